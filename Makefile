@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*.hpp)
+
+.PHONY: demo test lint format clean
+
+demo: .venv/installed
+	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
+
+test: .venv/installed
+	$(BIN)/pytest -q
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/installed
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	$(BIN)/clang-format -i $(KERNELS)
+
+clean:
+	rm -rf .venv build
+
+# An editable install: Python edits apply at once, and a changed kernel is compiled again.
+.venv/installed: pyproject.toml CMakeLists.txt $(KERNELS)
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

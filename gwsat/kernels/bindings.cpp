@@ -1,0 +1,218 @@
+// Python's view of the kernels; _native.pyi describes it. Long calls release the GIL.
+// The kernels trust the indices that they are given: the Python types that hold them check them.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <iterator>
+#include <stdexcept>
+
+#include "cholesky.hpp"
+#include "clause_weighting.hpp"
+#include "dispatch.hpp"
+#include "evaluate.hpp"
+#include "low_rank.hpp"
+#include "normalise.hpp"
+#include "tokeniser.hpp"
+
+namespace nb = nanobind;
+using namespace gwsat;
+
+namespace {
+
+template <class T>
+using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Release = nb::call_guard<nb::gil_scoped_release>;
+
+template <class T>
+Span<const T> span(const Input<T>& array) {
+  return {array.data(), array.size()};
+}
+
+// The array stays alive through `owner`, which must hold it with exactly this type.
+template <class T>
+Span<const T> field(nb::handle owner, const char* name) {
+  return span(nb::cast<Input<T>>(owner.attr(name), false));
+}
+
+Clauses clauses_of(nb::handle clauses) {
+  return {field<int32_t>(clauses, "literals"), field<int64_t>(clauses, "starts")};
+}
+
+Formula formula_of(nb::handle formula) {
+  return {nb::cast<int32_t>(formula.attr("variable_count")), clauses_of(formula.attr("clauses")),
+          field<uint64_t>(formula, "weights"), field<bool>(formula, "hard")};
+}
+
+SparseRows rows_of(nb::handle matrix) {
+  return {field<int64_t>(matrix, "starts"), field<int32_t>(matrix, "columns"),
+          field<double>(matrix, "values")};
+}
+
+// Hands a vector to NumPy without copying it.
+template <class T>
+nb::object to_numpy(std::vector<T> values) {
+  auto* owned = new std::vector<T>(std::move(values));
+  nb::capsule owner(owned, [](void* held) noexcept { delete static_cast<std::vector<T>*>(held); });
+  return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
+}
+
+template <class Call>
+auto without_gil(Call call) {
+  nb::gil_scoped_release release;
+  return call();
+}
+
+template <class Call>
+nb::object array_from(Call call) {
+  return to_numpy(without_gil(call));
+}
+
+void require_size(size_t size, size_t expected) {
+  if (size != expected) throw std::invalid_argument("an array has the wrong length");
+}
+
+void bind_reading(nb::module_& module) {
+  module.def("tokenise", [](nb::bytes text, size_t offset, bool weighted, bool by_line,
+                            int32_t variable_limit) {
+    const Span<const char> bytes{text.c_str(), text.size()};
+    Tokens tokens =
+        without_gil([&] { return tokenise(bytes, offset, weighted, by_line, variable_limit); });
+    const char* faults[] = {"", "not_a_literal", "variable_too_large", "missing_zero"};
+    return nb::make_tuple(to_numpy(std::move(tokens.clauses.items)),
+                          to_numpy(std::move(tokens.clauses.starts)),
+                          to_numpy(std::move(tokens.weights)), to_numpy(std::move(tokens.marks)),
+                          tokens.largest_variable, faults[int(tokens.fault)], tokens.end,
+                          tokens.first_open_line, tokens.last_clause_open);
+  });
+  module.attr("HARD_MARK") = int(kHard);
+  module.attr("UNUSUAL_WEIGHT_MARK") = int(kUnusualWeight);
+  module.def("normalise", [](nb::handle flat) {
+    const Formula formula = formula_of(flat);
+    Normalised result = without_gil([&] { return normalise(formula); });
+    return nb::make_tuple(
+        to_numpy(std::move(result.clauses.items)), to_numpy(std::move(result.clauses.starts)),
+        to_numpy(std::move(result.kept_clauses)), to_numpy(std::move(result.kept_variables)),
+        result.empty_weight, result.has_empty_hard);
+  });
+}
+
+void bind_evaluation(nb::module_& module) {
+  module.def("falsified_clauses", [](nb::handle flat, Input<bool> values) {
+    const Formula formula = formula_of(flat);
+    require_size(values.size(), size_t(formula.variable_count));
+    return array_from([&] { return falsified_clauses(formula.clauses, span(values)); });
+  });
+  module.def("formula_batch_costs", [](nb::handle flat, Input<uint64_t> values) {
+    const Formula formula = formula_of(flat);
+    require_size(values.size(), size_t(formula.variable_count));
+    BatchCosts batch = without_gil([&] { return formula_batch_costs(formula, span(values)); });
+    return nb::make_tuple(to_numpy(std::move(batch.costs)), to_numpy(std::move(batch.broken_hard)));
+  });
+}
+
+void bind_low_rank(nb::module_& module) {
+  module.def("simd_paths", simd_path_names);
+  module.attr("RANKS") = std::vector<int>(std::begin(kRanks), std::end(kRanks));
+  nb::class_<LowRank>(module, "LowRank")
+      .def("__init__",
+           [](LowRank* self, int32_t order, Input<int32_t> first, Input<int32_t> second,
+              nb::handle groups, const std::string& path) {
+             const Clauses members = clauses_of(groups);
+             nb::gil_scoped_release release;
+             new (self) LowRank(order, span(first), span(second), members, simd_path(path));
+           })
+      .def_prop_ro("rank", &LowRank::rank)
+      .def("widen", &LowRank::widen, Release())
+      .def("sweep", &LowRank::sweep, Release())
+      .def("set_coefficients",
+           [](LowRank& self, Input<double> values) {
+             without_gil([&] { self.set_coefficients(span(values)); });
+           })
+      .def("set_damping",
+           [](LowRank& self, Input<double> values) { self.set_damping(span(values)); })
+      .def("vectors", [](LowRank& self) { return array_from([&] { return self.vectors(); }); })
+      .def("features", [](LowRank& self) { return array_from([&] { return self.features(); }); })
+      .def("alignments",
+           [](LowRank& self) { return array_from([&] { return self.alignments(); }); });
+}
+
+void bind_matrices(nb::module_& module) {
+  module.def("multiply", [](nb::handle matrix, Input<double> vector) {
+    const SparseRows rows = rows_of(matrix);
+    return array_from([&] { return multiply(rows, span(vector)); });
+  });
+  module.def("multiply_transposed", [](nb::handle matrix, Input<double> vector, size_t columns) {
+    const SparseRows rows = rows_of(matrix);
+    require_size(vector.size(), rows.starts.size - 1);
+    return array_from([&] { return multiply_transposed(rows, span(vector), columns); });
+  });
+  nb::class_<EliminationPlan>(module, "EliminationPlan")
+      .def_ro("seconds", &EliminationPlan::seconds)
+      .def_prop_ro("tail_order", &EliminationPlan::tail_order);
+  nb::class_<SymmetricMatrix>(module, "SymmetricMatrix")
+      .def("__init__",
+           [](SymmetricMatrix* self, int32_t order, Input<int32_t> first, Input<int32_t> second,
+              Input<double> values) {
+             nb::gil_scoped_release release;
+             new (self) SymmetricMatrix(order, span(first), span(second), span(values));
+           })
+      .def_prop_ro("entry_count", [](const SymmetricMatrix& self) { return self.values.size(); })
+      .def("absolute_row_sums",
+           [](const SymmetricMatrix& self) {
+             return array_from([&] { return self.absolute_row_sums(); });
+           })
+      .def("multiply",
+           [](const SymmetricMatrix& self, Input<double> vector) {
+             require_size(vector.size(), size_t(self.order()));
+             return array_from([&] { return multiply(self.rows(), span(vector)); });
+           })
+      .def("plan_elimination", plan_elimination, Release())
+      .def("eliminate_sparse_pivots",
+           [](const SymmetricMatrix& self, Input<double> diagonal, const EliminationPlan& plan) {
+             auto rest =
+                 without_gil([&] { return eliminate_sparse_pivots(self, span(diagonal), plan); });
+             return rest ? to_numpy(std::move(*rest)) : nb::none();
+           });
+}
+
+void bind_search(nb::module_& module) {
+  nb::class_<ClauseWeighting>(module, "ClauseWeighting")
+      .def("__init__",
+           [](ClauseWeighting* self, nb::handle flat, uint64_t seed) {
+             const Formula formula = formula_of(flat);
+             nb::gil_scoped_release release;
+             new (self) ClauseWeighting(formula, seed);
+           })
+      .def("restart",
+           [](ClauseWeighting& self, Input<bool> values, nb::handle style) {
+             auto real = [&](const char* name) { return nb::cast<double>(style.attr(name)); };
+             auto whole = [&](const char* name) { return nb::cast<int32_t>(style.attr(name)); };
+             const WeightingStyle settings{real("hard_step"),
+                                           real("soft_start"),
+                                           real("soft_step"),
+                                           whole("soft_raises"),
+                                           whole("decay_period"),
+                                           whole("sample_size"),
+                                           float(real("walk_probability"))};
+             without_gil([&] { self.restart(span(values), settings); });
+           })
+      .def("run", &ClauseWeighting::run, Release())
+      .def_prop_ro("best_cost", &ClauseWeighting::best_cost)
+      .def_prop_ro("flips_since_best", &ClauseWeighting::flips_since_best)
+      .def("best_values", [](const ClauseWeighting& self) { return to_numpy(self.best_values()); });
+}
+
+}  // namespace
+
+NB_MODULE(_native, module) {
+  // A stage that is abandoned at exit still holds its kernel; that is no leak to tell users of.
+  nb::set_leak_warnings(false);
+  bind_reading(module);
+  bind_evaluation(module);
+  bind_low_rank(module);
+  bind_matrices(module);
+  bind_search(module);
+}

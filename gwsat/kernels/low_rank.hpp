@@ -1,0 +1,54 @@
+// The unit vectors of a vector program, and the sweeps that improve them.
+// The program's features are the inner products of given pairs, then the squared lengths of the
+// signed sums of given groups. The caller sets a coefficient for each, and sweeps lower the total.
+#pragma once
+
+#include <memory>
+
+#include "arrays.hpp"
+#include "simd.hpp"
+
+namespace gwsat {
+
+class LowRank {
+ public:
+  // A group's members are signed row numbers, so row 0 is in no group.
+  LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> second, Clauses groups,
+          const SimdPath& path);
+
+  int32_t order() const { return order_; }
+  int rank() const { return rank_; }
+  size_t feature_count() const { return first_.size() + group_coefficients_.size(); }
+
+  // Adds random coordinates of about `size` to every vector, and normalises it.
+  void widen(int rank, float size, uint64_t seed);
+  void set_coefficients(Span<const double> coefficients);
+  void set_damping(Span<const double> damping);
+  double sweep(int count, float momentum);
+
+  std::vector<float> vectors() const;
+  std::vector<double> features();
+  std::vector<double> alignments();
+
+ private:
+  struct Free {
+    void operator()(float* floats) const { std::free(floats); }
+  };
+  using Floats = std::unique_ptr<float[], Free>;
+  static Floats allocate(size_t count);
+
+  VectorView view();
+  void sum_groups(double* squares);
+
+  const SimdPath& path_;
+  int32_t order_;
+  int rank_ = 0;
+  std::vector<int32_t> first_, second_;
+  Rows<Neighbour> neighbours_;
+  std::vector<int32_t> neighbour_pairs_;  // the pair that each neighbour entry stands for
+  Rows<Membership> memberships_;
+  std::vector<float> group_coefficients_, damping_;
+  Floats vectors_, group_sums_;
+};
+
+}  // namespace gwsat

@@ -1,0 +1,54 @@
+// The loops over vectors, once for each instruction set, and the choice among them.
+// simd_path.cpp includes this header under wider instruction sets, so it must define no function:
+// the linker could keep that copy and run it on a CPU that lacks them.
+#pragma once
+
+#include <cstdint>
+
+namespace gwsat {
+
+struct Neighbour {
+  int32_t row;
+  float coefficient;
+};
+
+struct Membership {
+  int32_t group;
+  float sign;
+};
+
+// The function to minimise: the sum of coefficient * v_i.v_j over pairs of rows, plus the sum of
+// coefficient * |signed sum of the members' vectors|^2 over groups.
+struct VectorView {
+  int rank;        // one of kRanks
+  float* vectors;  // rows of `rank` floats, aligned to 64 bytes
+  const int64_t* neighbour_starts;
+  const Neighbour* neighbours;
+  const int64_t* membership_starts;  // null without groups
+  const Membership* memberships;
+  const float* group_coefficients;
+  float* group_sums;
+  const float* damping;  // a pull on each row towards where it is, or null
+  bool prefetch;         // the vectors do not fit in the cache
+};
+
+constexpr int kRanks[] = {16, 32, 48, 64, 96, 128};
+
+// A prefetch reads this many neighbours ahead, so the array carries as many spare ones.
+constexpr int kPrefetchAhead = 24;
+
+struct SimdPath {
+  // Moves rows [begin, end) in turn to their best place and `momentum` times further.
+  // Returns the decrease of the function, to second order in the steps.
+  double (*sweep)(const VectorView&, int32_t begin, int32_t end, float momentum);
+  // For each row, its vector's inner product with the function's gradient.
+  void (*alignments)(const VectorView&, int32_t begin, int32_t end, double* out);
+  void (*inner_products)(int rank, const float* vectors, const int32_t* first,
+                         const int32_t* second, int64_t count, double* out);
+  void (*sum_groups)(const VectorView&, int32_t row_count, int32_t group_count, double* squares);
+  void (*normalise)(int rank, float* vectors, int32_t row_count);
+};
+
+extern const SimdPath portable_path, avx2_path, avx512_path;
+
+}  // namespace gwsat

@@ -1,0 +1,1 @@
+"""Problems, options, results and the budget: flat arrays and exact costs."""

@@ -1,0 +1,13 @@
+"""Names for the array types that pass between packages."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Assignment = NDArray[np.bool_]  # variable or vertex 1 first
+Batch = NDArray[np.uint64]  # 64 assignments: a word for each variable, a bit for each assignment
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.int32]
+Offsets = NDArray[np.int64]
+Reals = NDArray[np.float64]
+Vectors = NDArray[np.float32]  # a unit vector in each row; row 0 stands for "true"
+Weights = NDArray[np.uint64]

@@ -1,0 +1,55 @@
+"""The one budget of a run: a deadline, a work limit and a stop flag.
+
+Stages charge their work in nominal seconds, estimated from what they counted. Under a time limit
+the clock decides; without one the charged work does, so that a seed gives the same answer on a
+busy machine and an idle one.
+"""
+
+import math
+import time
+from collections.abc import Generator
+
+
+class Budget:
+    def __init__(self, time_limit: float | None = None, *, started: float | None = None) -> None:
+        self.time_limit = time_limit
+        self.work_limit = math.inf
+        self.stopped = False
+        self._started = time.monotonic() if started is None else started
+        self._work = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def spent(self) -> float:
+        return self._work if self.time_limit is None else self.elapsed
+
+    @property
+    def remaining(self) -> float:
+        if self.stopped:
+            return 0.0
+        limit = self.work_limit if self.time_limit is None else self.time_limit
+        return max(0.0, limit - self.spent)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.remaining == 0
+
+    def charge(self, seconds: float) -> None:
+        self._work += seconds
+
+    def stop(self) -> None:
+        """Safe to call from any thread and from a signal handler."""
+        self.stopped = True
+
+
+# A stage hands back control about this often, so that limits are kept and stages take turns.
+SLICE_SECONDS = 0.01
+
+# Nominal seconds for one entry of an instance in a compiled pass.
+PASS_SECONDS = 4e-9
+
+# A stage does a slice of work each time that it is advanced, and ends when it has no more.
+Stage = Generator[None, None, None]

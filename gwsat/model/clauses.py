@@ -1,0 +1,95 @@
+"""Clauses in flat arrays: the form in which every stage and kernel sees a formula."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from gwsat.kernels import native
+from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights
+from gwsat.model.weights import Scale, exact_sum
+
+
+def starts_of(lengths: Offsets) -> Offsets:
+    starts = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """Clause j is ``literals[starts[j]:starts[j + 1]]``."""
+
+    literals: Indices = field(default_factory=lambda: np.zeros(0, np.int32))
+    starts: Offsets = field(default_factory=lambda: np.zeros(1, np.int64))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __iter__(self) -> Iterator[list[int]]:
+        # In blocks: Python lists take ten times the memory of the arrays.
+        for first in range(0, len(self), 4096):
+            starts = self.starts[first : first + 4097]
+            literals = self.literals[starts[0] : starts[-1]].tolist()
+            for start, end in pairwise((starts - starts[0]).tolist()):
+                yield literals[start:end]
+
+    @property
+    def lengths(self) -> Offsets:
+        return np.diff(self.starts)
+
+    def select(self, chosen: Flags) -> "Clauses":
+        if chosen.all():
+            return self
+        lengths = self.lengths
+        return Clauses(self.literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]))
+
+    def of_length(self, length: int, chosen: Flags) -> Indices:
+        """The chosen clauses, which must all have this length, as the rows of a matrix."""
+        return self.select(chosen).literals.reshape(-1, length)
+
+
+@dataclass(frozen=True, eq=False)
+class FlatFormula:
+    """A weighted partial formula. A hard clause has weight 0."""
+
+    variable_count: int
+    clauses: Clauses
+    weights: Weights
+    hard: Flags
+    scale: Scale = field(default_factory=Scale)
+
+    @cached_property
+    def total_weight(self) -> int:
+        return exact_sum(self.weights)
+
+    @cached_property
+    def hard_count(self) -> int:
+        return int(np.count_nonzero(self.hard))
+
+    @cached_property
+    def longest_clause(self) -> int:
+        return int(self.clauses.lengths.max(initial=0))
+
+    @property
+    def size(self) -> int:
+        """What a pass over the formula costs."""
+        return len(self.clauses.literals) + len(self.clauses)
+
+    def cost(self, assignment: Assignment) -> int | None:
+        """The falsified weight; None if a hard clause is falsified."""
+        falsified = native.falsified_clauses(self, assignment)
+        return None if self.hard[falsified].any() else int(self.weights[falsified].sum())
+
+    def batch_costs(self, batch: Batch) -> tuple[Weights, Weights]:
+        """For each of 64 assignments, the falsified weight and number of hard clauses."""
+        return native.formula_batch_costs(self, batch)
+
+    def falsified_soft(self, assignment: Assignment) -> list[int]:
+        """Positions among the soft clauses, counted from 0."""
+        falsified = np.zeros(len(self.clauses), dtype=np.bool_)
+        falsified[native.falsified_clauses(self, assignment)] = True
+        positions: list[int] = np.flatnonzero(falsified[~self.hard]).tolist()
+        return positions

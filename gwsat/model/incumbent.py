@@ -1,0 +1,111 @@
+"""The best answer and the best bound of a run. It alone sets the status."""
+
+import threading
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from gwsat.model.arrays import Assignment
+from gwsat.model.errors import InternalError
+from gwsat.model.reduction import Reduction
+from gwsat.model.result import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """In the original instance's terms, and in the integer units of its scale."""
+
+    bound: int
+    infeasible: bool
+    cost: int | None = None
+    assignment: Assignment | None = None
+
+    @property
+    def status(self) -> Status:
+        if self.infeasible:
+            return Status.INFEASIBLE
+        if self.cost is None:
+            return Status.UNKNOWN
+        return Status.OPTIMAL if self.cost == self.bound else Status.FEASIBLE
+
+
+class Listener:
+    """Hears of a run's progress, on whichever thread makes it. This one ignores all of it."""
+
+    def on_answer(self, standing: Standing) -> None: ...
+
+    def on_bound(self, standing: Standing) -> None: ...
+
+
+class Incumbent:
+    """Stages offer it what they find, in the working instance's terms, from any thread."""
+
+    def __init__(self, reduction: Reduction, listener: Listener, gap: float = 0.0) -> None:
+        self._reduction = reduction
+        self._listener = listener
+        self._gap = Fraction(float(gap))
+        self._lock = threading.Lock()
+        self._frozen = False
+        self.standing = Standing(reduction.fixed_cost, reduction.infeasible)
+        self.assignment: Assignment | None = None  # of the working instance
+
+    @property
+    def cost(self) -> int | None:
+        cost = self.standing.cost
+        return None if cost is None else cost - self._reduction.fixed_cost
+
+    @property
+    def bound(self) -> int:
+        return self.standing.bound - self._reduction.fixed_cost
+
+    @property
+    def settled(self) -> bool:
+        """Nothing is left to look for."""
+        now = self.standing
+        if now.cost is None:
+            return now.infeasible
+        return now.cost - now.bound <= self._gap * now.cost
+
+    def improved_by(self, cost: int) -> bool:
+        return (best := self.cost) is None or cost < best
+
+    def offer(self, assignment: Assignment, claimed_cost: int | None = None) -> None:
+        """The cost is always worked out again, from the instance that the user gave."""
+        expanded = self._reduction.expand(assignment)
+        cost = self._reduction.original.cost(expanded)
+        if claimed_cost is not None and cost != claimed_cost + self._reduction.fixed_cost:
+            raise InternalError(f"a stage claimed the cost {claimed_cost}, but it is {cost}")
+        with self._lock:
+            best = self.standing.cost
+            if cost is None or self._frozen or (best is not None and cost >= best):
+                return
+            self._advance(replace(self.standing, cost=cost, assignment=expanded))
+            self.assignment = assignment.copy()
+            self._listener.on_answer(self.standing)
+
+    def offer_bound(self, bound: int) -> None:
+        """Only what is proved may come here."""
+        if bound > self._reduction.working.total_weight:
+            self.declare_infeasible()  # no assignment costs that much, so there is none
+            return
+        with self._lock:
+            if bound > self.bound and not self._frozen:
+                self._advance(replace(self.standing, bound=bound + self._reduction.fixed_cost))
+                self._listener.on_bound(self.standing)
+
+    def declare_infeasible(self) -> None:
+        with self._lock:
+            if not self._frozen:
+                self._advance(replace(self.standing, infeasible=True))
+
+    def freeze(self) -> Standing:
+        """After this nothing changes, so the last answer announced is the one returned."""
+        with self._lock:
+            self._frozen = True
+            return self.standing
+
+    def _advance(self, standing: Standing) -> None:
+        if standing.cost is not None and standing.infeasible:
+            raise InternalError("the hard clauses were both satisfied and proved unsatisfiable")
+        if standing.cost is not None and standing.bound > standing.cost:
+            raise InternalError(f"the bound {standing.bound} is above the cost {standing.cost}")
+        self.standing = standing

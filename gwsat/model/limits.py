@@ -1,0 +1,9 @@
+"""The largest inputs that are accepted. docs/formats.md lists them for users."""
+
+MAX_VARIABLES = 250_000_000
+MAX_CLAUSES = 2**31 - 2
+MAX_TEXT_BYTES = 8 * 2**30
+# 2^64 - 1 stays free to mean "no answer yet" in the kernels.
+MAX_TOTAL_WEIGHT = 2**64 - 2
+# Arithmetic on 1e999999999 as a fraction would take minutes.
+MAX_DECIMAL_EXPONENT = 400

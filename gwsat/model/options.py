@@ -1,0 +1,51 @@
+"""Every option, with its default and its range. The command line and the library share them."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from gwsat.model.errors import InputError
+
+METHODS = ("auto", "gw")
+RELAXATIONS = ("auto", "2sat", "mix")
+BACKENDS = ("lowrank", "cvxpy")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    time_limit: float | None = None
+    exact: bool = False
+    gap: float = 0.0
+    method: str = "auto"
+    relaxation: str = "auto"
+    backend: str = "lowrank"
+    tolerance: float = 1e-4
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None:
+            _require_number("time_limit", self.time_limit, 0, math.inf)
+        _require_number("gap", self.gap, 0, 1)
+        _require_number("tolerance", self.tolerance, 1e-7, 1)
+        _require_choice("method", self.method, METHODS)
+        _require_choice("relaxation", self.relaxation, RELAXATIONS)
+        _require_choice("backend", self.backend, BACKENDS)
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"seed must be a whole number, at least 0, not {self.seed!r}")
+        if self.exact and self.method == "gw":
+            raise InputError("method gw only relaxes and rounds, so it cannot be exact")
+
+    @property
+    def insists_on_relaxation(self) -> bool:
+        return self.method == "gw" or self.relaxation != "auto" or self.backend != "lowrank"
+
+
+def _require_number(name: str, value: object, lowest: float, highest: float) -> None:
+    if not isinstance(value, Real) or not lowest <= float(value) <= highest:
+        allowed = f"at least {lowest}" if highest == math.inf else f"from {lowest} to {highest}"
+        raise InputError(f"{name} must be a number, {allowed}, not {value!r}")
+
+
+def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
