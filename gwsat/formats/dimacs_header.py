@@ -1,0 +1,73 @@
+"""The "p" line of a DIMACS formula."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+
+from gwsat.formats.source import Source
+from gwsat.model.errors import InputError
+from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
+from gwsat.model.weights import soft_weight
+
+_COMMENTS_THEN_LINE = re.compile(rb"(?:\s++|[cC#][^\r\n]*+)*+([^\r\n]*)")
+_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Header:
+    weighted: bool
+    variable_count: int
+    clause_count: int
+    top: int | Fraction | None  # weights from this one up mark hard clauses
+    offset: int
+    end: int
+
+
+def read_header(source: Source) -> Header | None:
+    line = _COMMENTS_THEN_LINE.match(source.text)
+    assert line is not None  # the pattern matches empty text too
+    offset = line.start(1)
+    if source.text[offset : offset + 1] not in (b"p", b"P"):
+        return None
+    words = line[1].decode(errors="replace").lower().split()
+    kind = words[1] if len(words) > 1 and words[0] == "p" else ""
+    if kind in ("edge", "edges", "col"):
+        raise source.error("this is a graph, not a formula: use gwsat maxcut", offset)
+    lengths = {"cnf": (4,), "wcnf": (4, 5)}.get(kind, ())
+    if len(words) not in lengths or not all(re.fullmatch("[0-9]{1,99}", w) for w in words[2:4]):
+        raise source.error(
+            "expected 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]', "
+            f"found {' '.join(words)[:60]!r}",
+            offset,
+        )
+    variables, clauses = int(words[2]), int(words[3])
+    if variables > MAX_VARIABLES:
+        raise source.error(f"{variables} variables pass the limit of {MAX_VARIABLES:,}", offset)
+    if clauses > MAX_CLAUSES:
+        raise source.error(f"{clauses} clauses pass the limit of {MAX_CLAUSES:,}", offset)
+    top = parse_weight(words[4], source, offset) if len(words) == 5 else None
+    return Header(kind == "wcnf", variables, clauses, top, offset, line.end())
+
+
+def parse_weight(token: str, source: Source, offset: int) -> int | Fraction:
+    if not _DECIMAL.fullmatch(token):
+        raise source.error(unexpected_token(token, "a weight"), offset)
+    try:
+        return soft_weight(Decimal(token))
+    except InvalidOperation:
+        raise source.error(f"the weight {token} is out of range", offset) from None
+    except InputError as error:
+        raise source.error(str(error), offset) from None
+
+
+def unexpected_token(token: str, expected: str) -> str:
+    hints = {
+        "a": "quantifiers are not supported",
+        "e": "quantifiers are not supported, and a graph needs gwsat maxcut",
+        "p": "a 'p' line may only come once, before the clauses",
+        "h": "hard clauses need a WCNF file",
+        "x": "XOR clauses are not supported",
+    }
+    hint = f": {hints[token.lower()]}" if token.lower() in hints else ""
+    return f"expected {expected}, found {token[:40]!r}{hint}"
