@@ -1,0 +1,1 @@
+"""From multipliers to a proved bound."""

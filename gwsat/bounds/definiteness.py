@@ -1,0 +1,64 @@
+"""Proves a bound from a dual vector y, by a Cholesky factorisation of C - Diag(y).
+
+If that matrix is positive semidefinite, x^T C x >= sum(y) for every assignment x. In floating
+point, a factorisation that runs to its end gives R with R^T R = C - Diag(y) + E, and
+|E| <= gamma |R^T| |R| (Higham, "Accuracy and Stability of Numerical Algorithms", theorem 10.3;
+Rump, "Verification of positive definiteness", 2006). With at most w entries in a row of R,
+x^T E x <= gamma * w * trace(R^T R), and that much is taken off the bound.
+"""
+
+import math
+
+import numpy as np
+
+from gwsat.bounds.lagrangian import Lagrangian
+from gwsat.formulations.program import UNIT_ROUNDOFF
+from gwsat.kernels import native
+from gwsat.model.arrays import Reals
+
+# The dense tail and LAPACK's two copies of it then take at most 1.5 GB.
+LONGEST_COLUMN = 8000
+
+
+def plan_factorisation(form: Lagrangian, seconds: float) -> native.EliminationPlan | None:
+    """None where the fill puts a factorisation beyond this time, or beyond memory."""
+    return form.matrix.plan_elimination(seconds, LONGEST_COLUMN)
+
+
+def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan) -> float | None:
+    """The proved bound on cost; None if C - Diag(duals) does not factor."""
+    alone = form.row_sums == 0
+    if (duals[alone] > 0).any():
+        return None
+    # A row with only its diagonal is semidefinite at 0 too, where a pivot would fail.
+    diagonal = np.where(alone, 1.0, -duals)
+    rest = form.matrix.eliminate_sparse_pivots(diagonal, plan)
+    if rest is None:
+        return None
+    try:
+        factor = np.linalg.cholesky(rest.reshape(plan.tail_order, plan.tail_order).T)
+    except np.linalg.LinAlgError:
+        return None
+    if not (np.isfinite(factor.diagonal()) & (factor.diagonal() > 0)).all():
+        return None
+    return _bound(form, duals, min(len(duals), LONGEST_COLUMN))
+
+
+def dominant_duals(form: Lagrangian) -> Reals:
+    """The best y that needs no factorisation: C - Diag(y) is then diagonally dominant."""
+    return -form.row_sums
+
+
+def dominant_bound(form: Lagrangian, duals: Reals) -> float | None:
+    """The proved bound on cost; None if C - Diag(duals) is not diagonally dominant."""
+    return _bound(form, duals, 1) if (duals <= -form.row_sums).all() else None
+
+
+def _bound(form: Lagrangian, duals: Reals, width: int) -> float | None:
+    trace = -float(duals.sum())
+    # Twice Higham's gamma: that covers a BLAS that multiplies by reciprocals, the sum above, and
+    # the difference between the two traces. The last term outweighs any underflow.
+    gamma = 2 * (len(duals) + 8) * UNIT_ROUNDOFF
+    margin = gamma * ((width + 1) * trace + abs(form.constant)) + 1e-200
+    bound = form.constant - trace - margin
+    return bound if math.isfinite(bound) else None

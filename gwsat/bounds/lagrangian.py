@@ -1,0 +1,106 @@
+"""What multipliers leave of a vector program: cost >= constant + x^T C x at every assignment x.
+
+For multipliers m >= 0 that add up to at most its weight, a term costs at least
+sum_r m_r * shortfall_r. Nothing here depends on how the multipliers were found.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gwsat.formulations.program import UNIT_ROUNDOFF, VectorProgram
+from gwsat.kernels import native
+from gwsat.model.arrays import Indices, Reals
+from gwsat.model.clauses import Clauses
+
+# Only a factorisation needs a group as pairs. It may take this many, or four for each member.
+_GROUP_PAIRS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Lagrangian:
+    constant: float  # lowered by all that rounding can have changed, in C too
+    matrix: native.SymmetricMatrix  # C, whose diagonal is empty
+    row_sums: Reals  # of |C|
+
+
+def lagrangian(program: VectorProgram, multipliers: Reals) -> Lagrangian:
+    """The multipliers must be finite and not negative."""
+    coefficients = program.coefficients(multipliers)
+    pair_count, lengths = len(program.first), program.groups.lengths
+    of_groups = coefficients[pair_count:]
+    first, second, values = _group_pairs(program.groups, of_groups)
+    matrix = native.SymmetricMatrix(
+        program.order,
+        np.concatenate([program.first, *first]),
+        np.concatenate([program.second, *second]),
+        np.concatenate([coefficients[:pair_count] / 2, *values]),
+    )
+    constant = (
+        program.constant
+        + float(program.shortfalls.constants @ multipliers)
+        + float(of_groups @ lengths)
+        - _excess(program, multipliers)
+        - _rounding_error(program, multipliers)
+    )
+    return Lagrangian(constant, matrix, matrix.absolute_row_sums())
+
+
+def without_oversize_groups(program: VectorProgram, multipliers: Reals) -> Reals:
+    """Sets to 0 the multipliers that reach the longest groups, until the rest fit as pairs."""
+    lengths = program.groups.lengths
+    allowed = max(_GROUP_PAIRS, 4 * len(program.groups.literals))
+    if pair_count(program, multipliers) <= allowed:
+        return multipliers
+    in_use = program.coefficients(multipliers)[len(program.first) :] != 0
+    shortest_first = np.argsort(lengths, kind="stable")
+    pairs = np.cumsum((in_use * lengths * (lengths - 1) // 2)[shortest_first])
+    oversize = np.zeros(len(program.linear))
+    oversize[len(program.first) + shortest_first[pairs > allowed]] = 1
+    return np.where(native.multiply(program.shortfalls, oversize) != 0, 0.0, multipliers)
+
+
+def pair_count(program: VectorProgram, multipliers: Reals) -> int:
+    """How many pairs the groups in use amount to."""
+    if len(program.groups) == 0:
+        return 0
+    lengths = program.groups.lengths[program.coefficients(multipliers)[len(program.first) :] != 0]
+    return int((lengths * (lengths - 1) // 2).sum())
+
+
+def _group_pairs(
+    groups: Clauses, coefficients: Reals
+) -> tuple[list[Indices], list[Indices], list[Reals]]:
+    first, second, values = [], [], []
+    lengths = groups.lengths
+    for length in np.flatnonzero(np.bincount(lengths[coefficients != 0])).tolist():
+        chosen = np.flatnonzero((lengths == length) & (coefficients != 0))
+        members = groups.literals[groups.starts[chosen, None] + np.arange(length)]
+        one, other = (members[:, places] for places in np.triu_indices(length, 1))
+        first.append(np.abs(one).ravel())
+        second.append(np.abs(other).ravel())
+        values.append((np.sign(one) * np.sign(other) * coefficients[chosen, None]).ravel())
+    return first, second, values
+
+
+def _excess(program: VectorProgram, multipliers: Reals) -> float:
+    """Shortfalls are at most 1, so multipliers above a weight add no more than their excess."""
+    return sum(
+        float(np.maximum(block.table(multipliers).sum(axis=0) - block.weights, 0).sum())
+        for block in program.terms
+    )
+
+
+def _rounding_error(program: VectorProgram, multipliers: Reals) -> float:
+    """A sum of n numbers, in any order, is off by at most about n roundoffs of their sizes' sum."""
+    shortfalls = program.shortfalls
+    largest_feature = np.concatenate([np.ones(len(program.first)), program.groups.lengths**2.0])
+    row_sizes = np.abs(shortfalls.values) * largest_feature[shortfalls.columns]
+    magnitude = (
+        abs(program.constant)
+        + float(np.abs(program.linear) @ largest_feature)
+        + float((np.abs(shortfalls.constants) + 2) @ multipliers)
+        + float(row_sizes @ np.repeat(multipliers, np.diff(shortfalls.starts)))
+    )
+    additions = 2 * len(shortfalls) + len(program.linear) + 16
+    return program.rounding_error + 2 * additions * UNIT_ROUNDOFF * magnitude

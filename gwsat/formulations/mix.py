@@ -1,0 +1,37 @@
+"""The combined LP and SDP relaxation (Goemans and Williamson, 1995, section 7). Ratio 0.7584.
+
+A clause of k literals, whose vectors add up to s, is worth the least of 1, the LP's
+L = (k + v_0.s)/2, and Q, the sum of the 2SAT forms of all its pairs divided by k - 1.
+"""
+
+import numpy as np
+
+from gwsat.formulations import two_sat
+from gwsat.formulations.builder import Forms, ProgramBuilder, term_weights, truth_sum
+from gwsat.formulations.program import VectorProgram
+from gwsat.model.clauses import Clauses, FlatFormula
+
+
+def _lp_shortfall(clauses: Clauses) -> Forms:
+    return 1 - (truth_sum(clauses) + clauses.lengths.astype(np.float64)) / 2
+
+
+def _pairs_shortfall(builder: ProgramBuilder, clauses: Clauses) -> Forms:
+    """Q = 3k/8 + v_0.s/4 - (|s|^2 - k) / (8(k - 1)), which needs no pairs."""
+    k = clauses.lengths.astype(np.float64)
+    spread = (builder.squared_sum(clauses) - k) / (8 * (k - 1))
+    return (1 - 3 * k / 8) - truth_sum(clauses) / 4 + spread
+
+
+def formulate(formula: FlatFormula) -> VectorProgram:
+    builder = ProgramBuilder("mix", formula.variable_count, formula.total_weight)
+    weights, lengths = term_weights(formula), formula.clauses.lengths
+    two_sat.add_quadratic_clauses(builder, formula, 1)
+
+    binary = formula.clauses.select(lengths == 2)
+    pair_shortfall = two_sat.shortfall(binary.literals.reshape(-1, 2))
+    builder.add_terms(weights[lengths == 2], [_lp_shortfall(binary), pair_shortfall])
+
+    long = formula.clauses.select(lengths > 2)
+    builder.add_terms(weights[lengths > 2], [_lp_shortfall(long), _pairs_shortfall(builder, long)])
+    return builder.build()

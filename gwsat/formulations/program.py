@@ -1,0 +1,104 @@
+"""The one vector program that every relaxation is written in.
+
+Row 0 of the vectors is v_0, "true", and row i belongs to variable i. A *feature* is the inner
+product of a pair of rows, or the squared length of a signed sum of rows (a *group*). The program is
+
+    minimise  constant + linear . features + sum_j weight_j * max(0, max_r shortfall_jr)
+
+over unit vectors, where each shortfall is affine in the features. A shortfall is 1 minus a piece
+of the usual "maximise the least piece" form; counting cost keeps small optima accurate beside large
+totals. A term of infinite weight is the constraint that its shortfalls are at most 0.
+
+What a formulation must ensure, and bounds rely on: at an assignment, each shortfall is at most 0 if
+the term's clause is satisfied, and at most 1 otherwise.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gwsat.kernels import native
+from gwsat.model.arrays import Indices, Offsets, Reals
+from gwsat.model.clauses import Clauses
+
+UNIT_ROUNDOFF = 2.0**-53
+
+
+@dataclass(frozen=True, eq=False)
+class Shortfalls:
+    """Affine forms in the features, as compressed rows."""
+
+    constants: Reals
+    starts: Offsets
+    columns: Indices
+    values: Reals
+
+    def __len__(self) -> int:
+        return len(self.constants)
+
+    def at(self, features: Reals) -> Reals:
+        return self.constants + native.multiply(self, features)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Terms with equally many shortfalls: every term's first, then every term's second, ..."""
+
+    weights: Reals
+    rows: slice  # of the program's shortfalls
+
+    def table(self, values: Reals) -> Reals:
+        """A view of this block's part of one value per shortfall, with a column for each term."""
+        return values[self.rows].reshape(-1, len(self.weights))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VectorProgram:
+    name: str
+    order: int
+    first: Indices
+    second: Indices
+    groups: Clauses
+    constant: float
+    linear: Reals
+    shortfalls: Shortfalls
+    terms: tuple[Terms, ...]
+    total_weight: float  # this minus the cost is the value that the literature maximises
+    # The most that rounding in `constant` and `linear` can change the objective.
+    rounding_error: float
+
+    @cached_property
+    def size(self) -> int:
+        """What a pass over the program costs."""
+        entries = 2 * len(self.first) + 3 * len(self.groups.literals) + len(self.shortfalls.values)
+        return entries + 4 * self.order
+
+    def coefficients(self, multipliers: Reals) -> Reals:
+        """Of the features in the Lagrangian, given a multiplier for each shortfall."""
+        if not self.terms:
+            return self.linear
+        features = len(self.linear)
+        return self.linear + native.multiply_transposed(self.shortfalls, multipliers, features)
+
+    def features(self, vectors: Reals) -> Reals:
+        """The plain definition; the kernels compute the same faster."""
+        products = np.einsum("ij,ij->i", vectors[self.first], vectors[self.second])
+        members = self.groups.literals
+        signed = np.sign(members)[:, None] * vectors[np.abs(members)]
+        sums = np.add.reduceat(signed, self.groups.starts[:-1]) if len(members) else signed
+        return np.concatenate([products, np.einsum("ij,ij->i", sums, sums)])
+
+    def cost(self, features: Reals) -> float:
+        """The objective, leaving constraints aside."""
+        cost = self.constant + float(self.linear @ features)
+        shortfalls = self.shortfalls.at(features)
+        for block in self.terms:
+            worst = block.table(shortfalls).max(axis=0, initial=0)
+            cost += float(np.where(np.isfinite(block.weights), block.weights, 0) @ worst)
+        return cost
+
+    def price_of_violations(self, features: Reals, multipliers: Reals) -> float:
+        """To first order, what the objective would rise by if the constraints were met."""
+        prices = multipliers * np.maximum(self.shortfalls.at(features), 0)
+        return sum(float(b.table(prices)[:, np.isinf(b.weights)].sum()) for b in self.terms)

@@ -1,0 +1,36 @@
+"""The MAX 2SAT quadratic form (Goemans and Williamson, 1995, section 7). Ratio 0.87856."""
+
+from gwsat.formulations.builder import Forms, ProgramBuilder, product, term_weights, truth
+from gwsat.formulations.program import VectorProgram
+from gwsat.model.arrays import Indices
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InputError
+
+
+def shortfall(clauses: Indices) -> Forms:
+    """For rows of one or two literals: 1 at an assignment that falsifies the row, else 0."""
+    if clauses.shape[1] == 1:
+        return (1 - truth(clauses[:, 0])) / 2
+    a, b = clauses.T
+    return (1 - truth(a) - truth(b) + product(a, b)) / 4
+
+
+def add_quadratic_clauses(builder: ProgramBuilder, formula: FlatFormula, length: int) -> None:
+    """Soft clauses of this length cost their form, and hard ones must have a form of 0."""
+    weights = term_weights(formula)
+    of_length = formula.clauses.lengths == length
+    soft, hard = of_length & ~formula.hard, of_length & formula.hard
+    builder.add_cost(weights[soft], shortfall(formula.clauses.of_length(length, soft)))
+    builder.add_terms(weights[hard], [shortfall(formula.clauses.of_length(length, hard))])
+
+
+def formulate(formula: FlatFormula) -> VectorProgram:
+    if formula.longest_clause > 2:
+        raise InputError(
+            "the 2sat relaxation takes clauses of at most 2 literals, "
+            f"and one here has {formula.longest_clause}: use mix"
+        )
+    builder = ProgramBuilder("2sat", formula.variable_count, formula.total_weight)
+    add_quadratic_clauses(builder, formula, 1)
+    add_quadratic_clauses(builder, formula, 2)
+    return builder.build()

@@ -1,0 +1,27 @@
+"""Which roundings go with a relaxation, and with what probabilities its ratio is proved."""
+
+import numpy as np
+
+from gwsat.model.arrays import Vectors
+from gwsat.model.clauses import FlatFormula
+from gwsat.rounding.coins import Coins
+from gwsat.rounding.hyperplane import Hyperplane
+from gwsat.rounding.scheme import Scheme
+
+# Hyperplane, fair coin, biased coin. These give 0.7584.
+MIX_SHARES = (0.066, 0.467, 0.467)
+
+
+def schemes_for(
+    relaxation: str, formula: FlatFormula, vectors: Vectors
+) -> list[tuple[Scheme, float]]:
+    hyperplane = Hyperplane(formula, vectors)
+    if relaxation != "mix":
+        return [(hyperplane, 1.0)]
+    leanings = np.clip((1 + vectors[1:] @ vectors[0]) / 2, 0, 1).astype(np.float64)
+    schemes: list[Scheme] = [
+        hyperplane,
+        Coins("fair coin", formula, np.full(len(leanings), 0.5)),
+        Coins("biased coin", formula, leanings),
+    ]
+    return list(zip(schemes, MIX_SHARES, strict=True))

@@ -1,0 +1,1 @@
+"""From a vector program to vectors and multipliers."""

@@ -1,0 +1,97 @@
+"""Solves a vector program on vectors of a few coordinates (Burer and Monteiro, 2003)."""
+
+import numpy as np
+
+from gwsat.formulations.program import VectorProgram
+from gwsat.kernels import native
+from gwsat.model.arrays import Reals, Vectors
+from gwsat.sdp.multipliers import MultiplierAscent
+
+# With multipliers moving too, more than this oscillates.
+_CONSTRAINED_MOMENTUM = 0.5
+
+
+class LowRankSolver:
+    finished = False
+
+    def __init__(
+        self, program: VectorProgram, random: np.random.Generator, *, simd_path: str = ""
+    ) -> None:
+        self._program = program
+        self._random = random
+        self._sweeps = 0
+        # The kernel works in single precision, so it gets coefficients of about 1.
+        self._unit = max(program.total_weight, 1.0) / program.order
+        self._kernel = native.LowRank(
+            program.order, program.first, program.second, program.groups, simd_path
+        )
+        self._add_coordinates(32 if program.terms and program.order > 16 else 16, size=1.0)
+        self._ascent = None
+        if program.terms:
+            self._ascent = MultiplierAscent(program, self.features(), self._unit)
+        else:
+            self._kernel.set_coefficients(program.linear / self._unit)
+
+    @property
+    def rank(self) -> int:
+        return self._kernel.rank
+
+    @property
+    def multipliers(self) -> Reals:
+        return self._ascent.multipliers if self._ascent else np.zeros(0)
+
+    def advance(self, seconds: float) -> float:
+        each = self._sweep_seconds()
+        count = max(1, round(seconds / each))
+        for _ in range(count):
+            self.sweep()
+        return count * each
+
+    def sweep(self) -> float:
+        """Returns about how much the cost fell."""
+        self._sweeps += 1
+        if self._ascent is None:
+            return self._unit * self._kernel.sweep(1, self._momentum())
+        self._load(self._ascent.ahead)
+        self._kernel.set_damping(self._ascent.damping / self._unit)
+        decrease = self._unit * self._kernel.sweep(1, _CONSTRAINED_MOMENTUM)
+        self._ascent.update(self.features(), decrease)
+        return decrease
+
+    def widen(self) -> None:
+        wider = [rank for rank in native.RANKS if rank > self.rank]
+        if not wider or self.rank >= self._program.order:
+            return
+        # Where the vectors leave a direction unused, another one cannot help.
+        vectors = self.vectors()
+        spread = np.linalg.eigvalsh(vectors.T @ vectors)
+        if spread[0] > 1e-3 * np.median(spread) and spread[0] > 1e-5 * spread[-1]:
+            self._add_coordinates(wider[0], size=0.05)
+
+    def vectors(self) -> Vectors:
+        return self._kernel.vectors().reshape(self._program.order, self.rank)
+
+    def features(self) -> Reals:
+        return self._kernel.features()
+
+    def duals(self, multipliers: Reals) -> Reals:
+        if self._ascent:
+            self._load(multipliers)
+        return self._kernel.alignments() * (self._unit / 2)
+
+    def _load(self, multipliers: Reals) -> None:
+        self._kernel.set_coefficients(self._program.coefficients(multipliers) / self._unit)
+
+    def _add_coordinates(self, rank: int, size: float) -> None:
+        self._kernel.widen(rank, size, int(self._random.integers(2**63)))
+
+    def _momentum(self) -> float:
+        """The error that is left after t sweeps is in modes that need about t sweeps."""
+        return min(1 - 4 / (self._sweeps + 8), 0.98)
+
+    def _sweep_seconds(self) -> float:
+        spills = self._program.order * self.rank > 2**20
+        per_entry = (3e-9 if spills else 1e-9) * self.rank / 16
+        if self._ascent:
+            return 8e-5 + self._program.size * (per_entry + 6e-9)
+        return 2e-6 + self._program.size * per_entry

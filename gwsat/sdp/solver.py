@@ -1,0 +1,35 @@
+"""What the rest of gwsat needs from a solver of vector programs."""
+
+from typing import Protocol
+
+from gwsat.model.arrays import Reals, Vectors
+
+
+class NoSolutionError(Exception):
+    """The solver ended without vectors."""
+
+
+class VectorSolver(Protocol):
+    @property
+    def rank(self) -> int: ...
+
+    @property
+    def finished(self) -> bool:
+        """More work would change nothing."""
+
+    @property
+    def multipliers(self) -> Reals:
+        """One for each shortfall, none negative."""
+
+    def advance(self, seconds: float) -> float:
+        """Works for about this many nominal seconds, and returns how many it took."""
+
+    def widen(self) -> None:
+        """Raises the rank, if the rank may be what holds the solution back."""
+
+    def vectors(self) -> Vectors: ...
+
+    def features(self) -> Reals: ...
+
+    def duals(self, multipliers: Reals) -> Reals:
+        """The y for which C - Diag(y) is closest to semidefinite under these multipliers."""
