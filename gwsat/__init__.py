@@ -1,0 +1,34 @@
+"""gwsat: MaxSAT answers with proved bounds, from Goemans and Williamson's relaxations.
+
+The names below are the public interface. Submodules may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gwsat.model.errors import InputError, InputWarning
+    from gwsat.model.formula import Formula
+    from gwsat.model.result import Result
+    from gwsat.solver.api import solve
+
+__all__ = ["Formula", "InputError", "InputWarning", "Result", "solve"]
+
+# Loaded on first use, so that the command line starts its clock before NumPy is imported.
+_HOMES = {
+    "Formula": "model.formula",
+    "InputError": "model.errors",
+    "InputWarning": "model.errors",
+    "Result": "model.result",
+    "solve": "solver.api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gwsat' has no attribute {name!r}")
+    return getattr(import_module(f"gwsat.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,62 @@
+"""`--check`: RC2's optimum, and the true ratio of each stage against it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gwsat.cli.session import Session
+from gwsat.cli.supervisor import supervised
+from gwsat.formats.numbers import number_text
+from gwsat.model.budget import Budget
+from gwsat.model.result import Result, Status
+from gwsat.model.weights import Number
+from gwsat.solver.reference_optimum import check_with_rc2
+from gwsat.solver.run import Run
+
+_DEFAULT_SECONDS = 30.0
+
+
+def run_check(session: Session, run: Run, result: Result) -> dict[str, Any]:
+    """RC2 gets as long again as the run's time limit."""
+    limit = session.options.time_limit
+    budget = Budget(_DEFAULT_SECONDS if limit is None else limit)
+    standing = supervised(lambda: check_with_rc2(run, budget), budget, session.process)
+    report: dict[str, Any] = {
+        "status": Status.UNKNOWN,
+        "optimum": None,
+        "seconds": budget.elapsed,
+        "ratios": {},
+    }
+    if standing is None or standing.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+        return report
+    if standing.cost is None:
+        return report | {"status": Status.INFEASIBLE}
+    optimum = run.reduction.original.scale.number(standing.cost)
+    best = result.total_weight - optimum
+    ratios = {name: float(value / best) if best else 1.0 for name, value in _values(result, run)}
+    return report | {"status": Status.OPTIMAL, "optimum": optimum, "ratios": ratios}
+
+
+def _values(result: Result, run: Run) -> Iterator[tuple[str, Number]]:
+    if result.relaxation:
+        yield "relaxation", result.relaxation.dual
+    # With hard clauses, a sample's value says nothing unless it satisfies them.
+    if result.rounding and not run.reduction.working.hard_count:
+        yield "rounding, expected", sum(way.share * way.expected for way in result.rounding)
+        yield "rounding, best sample", max(way.best for way in result.rounding)
+    for stage in result.stages:
+        if stage.cost is not None and stage.name != "relaxation":
+            yield f"after {stage.name}", result.total_weight - stage.cost
+    if result.cost is not None:
+        yield "answer", result.total_weight - result.cost
+
+
+def check_lines(report: dict[str, Any]) -> Iterator[str]:
+    time = f"{report['seconds']:.2f} s"
+    if report["status"] == Status.UNKNOWN:
+        yield f"check: RC2 did not finish in {time}, and contradicts nothing so far"
+    elif report["status"] == Status.INFEASIBLE:
+        yield f"check: RC2 finds the hard clauses unsatisfiable ({time})"
+    else:
+        yield f"check: RC2's optimum is {number_text(report['optimum'])} ({time})"
+    for name, ratio in report["ratios"].items():
+        yield f"check: true ratio {ratio:.5f}  {name}"

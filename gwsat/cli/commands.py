@@ -1,0 +1,44 @@
+"""Gathers the commands, and turns their failures into a message and an exit code."""
+
+import contextlib
+import sys
+
+import click
+
+from gwsat.cli.bound import bound
+from gwsat.cli.process import Process
+from gwsat.cli.solve import solve
+from gwsat.model.errors import InputError, InternalError
+
+
+@click.group(
+    commands=[solve, bound],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="gwsat", message="gwsat %(version)s")
+def gwsat() -> None:
+    """MaxSAT answers with proved bounds, from semidefinite relaxations."""
+
+
+def run_command(arguments: list[str], process: Process) -> int:
+    try:
+        code = gwsat.main(arguments, "gwsat", standalone_mode=False, obj=process)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except InputError as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except OSError as error:
+        return _fail(f"cannot write the output: {error.strerror or error}", 1)
+    except InternalError as error:
+        return _fail(f"internal fault, please report it: {error}", 70)
+    return int(code or 0)
+
+
+def _fail(message: str, code: int) -> int:
+    with contextlib.suppress(OSError):
+        print(f"gwsat: error: {message}", file=sys.stderr, flush=True)
+    return code

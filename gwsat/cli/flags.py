@@ -1,0 +1,61 @@
+"""The flags that commands share. Their defaults and ranges are those of model/options.py."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from gwsat.model.errors import InputError
+from gwsat.model.options import BACKENDS, METHODS, RELAXATIONS, Options
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _option(name: str, kind: Any, text: str, metavar: str | None = None) -> Any:
+    default = getattr(Options, name.replace("-", "_"))
+    return click.option(
+        f"--{name}", type=kind, default=default, show_default=True, metavar=metavar, help=text
+    )
+
+
+_FLAGS = {
+    "time-limit": _option(
+        "time-limit", float, "Stop after S seconds of wall time, reading included.", "S"
+    ),
+    "exact": click.option("--exact", is_flag=True, help="Go on until optimality is proved."),
+    "gap": _option("gap", float, "Stop once answer and bound are within this share.", "G"),
+    "method": _option(
+        "method", click.Choice(METHODS), "gw is the paper's algorithm alone: relax and round."
+    ),
+    "relaxation": _option(
+        "relaxation", click.Choice(RELAXATIONS), "auto is 2sat if no clause is longer, else mix."
+    ),
+    "backend": _option(
+        "backend", click.Choice(BACKENDS), "cvxpy is a slow reference for small instances."
+    ),
+    "tolerance": _option(
+        "tolerance", float, "Stop once the bound is within this share of the relaxation.", "T"
+    ),
+    "seed": _option("seed", int, "Without a time limit, a seed always gives one answer.", "N"),
+    "check": click.option(
+        "--check", is_flag=True, help="Also solve with RC2, and print each stage's true ratio."
+    ),
+    "json": click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead."),
+    "quiet": click.option("--quiet", is_flag=True, help="Print no comments and no progress."),
+}
+
+
+def flags(*names: str) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for name in reversed(names):
+            command = _FLAGS[name](command)
+        return command
+
+    return decorate
+
+
+def options_from(values: dict[str, Any]) -> Options:
+    try:
+        return Options(**values)
+    except InputError as error:
+        raise click.UsageError(str(error).replace("time_limit", "time-limit")) from None

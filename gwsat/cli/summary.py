@@ -1,0 +1,64 @@
+"""The closing lines that tell a person what a run found."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from gwsat.formats.numbers import number_text
+from gwsat.model.result import RelaxationSummary, Result, RoundingSummary, Status
+from gwsat.model.weights import Number
+
+
+def ratio_text(part: Number, whole: Number) -> str:
+    """Rounded down, so that a proved ratio is never overstated."""
+    ratio = Fraction(part) / Fraction(whole) if whole else Fraction(1)
+    return f"{math.floor(ratio * 10**5) / 10**5:.5f}"
+
+
+def relaxation_lines(relaxation: RelaxationSummary | None) -> Iterator[str]:
+    if relaxation is not None:
+        yield (
+            f"relaxation {relaxation.name}: value {relaxation.primal:.8g}, "
+            f"proved at most {relaxation.dual:.8g} "
+            f"(rank {relaxation.rank}, {relaxation.seconds:.2f} s)"
+        )
+
+
+def rounding_lines(rounding: tuple[RoundingSummary, ...]) -> Iterator[str]:
+    for way in rounding:
+        yield (
+            f"rounding by {way.name}: expected {_at_least(way.expected_is_exact)}"
+            f"{way.expected:.6g}; {way.samples} samples, mean {way.mean:.6g}, "
+            f"best {number_text(way.best)}"
+        )
+    if len(rounding) > 1:
+        is_exact = all(way.expected_is_exact for way in rounding)
+        yield (
+            f"rounding by the mix: expected {_at_least(is_exact)}"
+            f"{sum(way.share * way.expected for way in rounding):.6g}; "
+            f"mean {sum(way.share * way.mean for way in rounding):.6g}"
+        )
+
+
+def _at_least(is_exact: bool) -> str:
+    return "" if is_exact else "at least "
+
+
+def formula_lines(result: Result) -> Iterator[str]:
+    yield from relaxation_lines(result.relaxation)
+    yield from rounding_lines(result.rounding)
+    yield from result.notes
+    cost, bound, total = result.cost, result.lower_bound, result.total_weight
+    time = f"{result.seconds:.2f} s"
+    if result.status == Status.INFEASIBLE:
+        yield f"the hard clauses cannot all be satisfied ({time})"
+    elif cost is None:
+        yield f"no answer found; any costs at least {number_text(bound)} ({time})"
+    else:
+        gap = float((cost - bound) / cost) if cost else 0.0
+        yield f"cost {number_text(cost)}, lower bound {number_text(bound)}, gap {gap:.2%} ({time})"
+        share = float((total - cost) / total) if total else 1.0
+        yield (
+            f"satisfies {share:.2%} of the soft weight, "
+            f"proved at least {ratio_text(total - cost, total - bound)} of the best possible"
+        )

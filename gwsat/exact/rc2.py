@@ -1,0 +1,93 @@
+"""Proofs by unsatisfiable cores: PySAT's RC2 in its configuration b (Ignatiev and others, 2019).
+
+RC2 runs on our pausable oracle, and gets only distinct unit soft clauses of positive weight. That
+steers clear of its faults with interrupts, empty clauses and the caller's lists.
+"""
+
+from collections import Counter
+from typing import Any
+
+from pysat.examples.rc2 import RC2, RC2Stratified
+from pysat.formula import WCNF
+
+from gwsat.model.budget import PASS_SECONDS, Budget, Stage
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InternalError
+from gwsat.model.incumbent import Incumbent
+from gwsat.search.oracle import Oracle
+
+
+def prove_by_cores(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
+    """Feeds the incumbent RC2's running bound and its models. The formula must be normalised."""
+    search = _CoreSearch(formula, incumbent, budget)
+    slices = search.run(search.compute)
+    try:
+        for _ in slices:
+            search.offer_bound()
+            yield
+    finally:
+        slices.close()
+
+
+class _CoreSearch(Oracle):
+    def __init__(self, formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> None:
+        super().__init__(budget)
+        self._formula = formula
+        self._incumbent = incumbent
+        self._rc2: Any = None
+        self._next_offer = 0.0
+
+    def compute(self) -> None:
+        objective = self._load()
+        if not self.solve_limited():
+            self._incumbent.declare_infeasible()
+            return
+        if not objective.soft:
+            return
+        kind = RC2Stratified if len(set(objective.wght)) > 1 else RC2
+        rc2 = kind(objective, solver="g3", adapt=True, exhaust=True, minz=True)
+        rc2.oracle.delete()
+        rc2.oracle = self
+        self._rc2 = rc2
+        try:
+            if rc2.compute() is None:
+                raise InternalError("RC2 found no model of clauses that have one")
+            self._incumbent.offer(self.assignment(self._formula.variable_count), rc2.cost)
+            self.offer_bound()
+        finally:
+            self._rc2 = None
+
+    def offer_bound(self) -> None:
+        if self._rc2 is not None:
+            self._incumbent.offer_bound(self._rc2.cost)
+
+    def solve_limited(self, assumptions: Any = (), **_: object) -> bool | None:
+        answer = super().solve_limited(assumptions)
+        # Every model is an answer, but reading one costs a pass, so most are passed over.
+        if answer and self.seconds >= self._next_offer:
+            formula = self._formula
+            self._incumbent.offer(self.assignment(formula.variable_count))
+            seconds = 5e-5 + PASS_SECONDS * (formula.size + 25 * formula.variable_count)
+            self._next_offer = self.seconds + 10 * seconds
+            self.spend(seconds)
+        return answer
+
+    def _load(self) -> WCNF:
+        """Gives the solver every clause, and returns the literals that should be true."""
+        formula = self._formula
+        self.add_clauses(formula.clauses.select(formula.hard))
+        weights: Counter[int] = Counter()
+        top = formula.variable_count
+        soft = formula.clauses.select(~formula.hard)
+        for clause, weight in zip(soft, formula.weights[~formula.hard].tolist(), strict=True):
+            if len(clause) == 1:
+                weights[clause[0]] += weight
+                continue
+            top += 1
+            weights[top] = weight
+            self.add_clause([*clause, -top])
+        objective = WCNF()
+        objective.nv = top
+        objective.soft = [[literal] for literal in weights]
+        objective.wght = list(weights.values())
+        return objective

@@ -1,0 +1,144 @@
+"""A SAT solver that can be paused, so that code written around it becomes a stage.
+
+The code runs on a thread of its own and hands control back between slices of solving. That keeps
+PySAT from taking over SIGINT, as it does on the main thread. To stop it, the oracle raises: the
+caller never sees an interrupted call, which RC2 would count as a core.
+"""
+
+import queue
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from pysat.solvers import Glucose3
+
+from gwsat.model.arrays import Assignment
+from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
+
+_PROPAGATION_SECONDS = 1.2e-7
+_CONFLICT_SECONDS = 2e-5
+_SLICE_PROPAGATIONS = 100_000
+_POLL_SECONDS = 0.005
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class Oracle:
+    """Its methods have PySAT's names, since RC2 calls them."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._solver = Glucose3()
+        self._budget = budget
+        self._conflict_limit: int | None = None
+        self._conflicts = 0
+        self._search_seconds = 0.0
+        self._since_pause = 0.0
+        self._stopping = False
+        self._resume = threading.Semaphore(0)
+        self._paused: queue.SimpleQueue[BaseException | bool] = queue.SimpleQueue()
+        self.seconds = 0.0
+        self.get_core = self._solver.get_core
+        self.get_model = self._solver.get_model
+        self.get_status = self._solver.get_status
+        self.supports_atmost = self._solver.supports_atmost
+
+    def add_clause(self, clause: list[int]) -> None:
+        self._solver.add_clause(clause)
+        self.spend(2e-6 + 1e-7 * len(clause))
+
+    def add_clauses(self, clauses: Iterable[list[int]]) -> None:
+        for clause in clauses:
+            self.add_clause(clause)
+
+    def prefer(self, assignment: Assignment) -> None:
+        variables = np.arange(1, len(assignment) + 1)
+        self._solver.set_phases(np.where(assignment, variables, -variables).tolist())
+
+    def conf_budget(self, budget: int) -> None:
+        """Calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
+        self._conflict_limit = None if budget < 0 else self._conflicts + budget
+        self._solver.conf_budget(budget)
+
+    def solve_limited(self, assumptions: Iterable[int] = (), **_: object) -> bool | None:
+        assumptions = list(assumptions)
+        # A slice must have room to make all the assumptions again, however large the formula.
+        propagations = max(_SLICE_PROPAGATIONS, 10 * self._solver.nof_vars())
+        while True:
+            self._solver.prop_budget(propagations)
+            # Only with this flag does PySAT release the GIL.
+            answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
+            limit = self._conflict_limit
+            if answer is not None or (limit is not None and self._conflicts >= limit):
+                return answer
+
+    def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
+        answer = self._solver.propagate(assumptions, phase_saving)
+        self._spend_on_search(5e-6 + 2e-7 * len(answer[1]))
+        return answer
+
+    def assignment(self, variable_count: int) -> Assignment:
+        """The last model. Variables that the solver has not met are false."""
+        model = np.array(self._solver.get_model()[:variable_count]) > 0
+        return np.pad(model, (0, variable_count - len(model)))
+
+    def delete(self) -> None:
+        """RC2 calls this; the stage frees the solver when its thread has ended."""
+
+    def spend(self, seconds: float) -> None:
+        """Charges work, and pauses here if the slice is used up."""
+        self.seconds += seconds
+        self._since_pause += seconds
+        if self._since_pause >= SLICE_SECONDS and not self._stopping:
+            self._budget.charge(self._since_pause)
+            self._since_pause = 0.0
+            self._paused.put(True)
+            self._resume.acquire()
+        if self._stopping:
+            raise _StoppedError
+
+    def _spend_on_search(self, overhead: float) -> None:
+        counts = self._solver.accum_stats()
+        self._conflicts = counts["conflicts"]
+        total = counts["propagations"] * _PROPAGATION_SECONDS + self._conflicts * _CONFLICT_SECONDS
+        seconds, self._search_seconds = total - self._search_seconds, total
+        self.spend(seconds + overhead)
+
+    def run(self, task: Callable[[], None]) -> Stage:
+        """Runs `task`, which uses this oracle, a slice at a time."""
+        thread = threading.Thread(target=self._work, args=(task,), daemon=True)
+        thread.start()
+        try:
+            while self._wait_for_pause():
+                yield
+                self._resume.release()
+        finally:
+            self._stopping = True
+            self._solver.interrupt()
+            self._resume.release()
+            thread.join()
+            self._solver.delete()
+
+    def _work(self, task: Callable[[], None]) -> None:
+        try:
+            task()
+            self._paused.put(False)
+        except _StoppedError:
+            pass
+        except BaseException as error:
+            self._paused.put(error)
+
+    def _wait_for_pause(self) -> bool:
+        """Whether the task goes on."""
+        while not self._budget.exhausted:
+            try:
+                outcome = self._paused.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(outcome, BaseException):
+                raise outcome
+            return outcome
+        return False

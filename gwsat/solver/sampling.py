@@ -1,0 +1,91 @@
+"""The rounding stage: draw batches by each scheme, count them, and keep the best samples."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gwsat.model.arrays import Assignment
+from gwsat.model.budget import PASS_SECONDS, Budget, Stage
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.incumbent import Incumbent
+from gwsat.model.reduction import Reduction
+from gwsat.model.result import RoundingSummary
+from gwsat.model.weights import exact_sum
+from gwsat.rounding.scheme import BATCH_SIZE, Scheme, unpacked
+
+_SAMPLES_KEPT = 8
+
+
+@dataclass
+class _Tally:
+    scheme: Scheme
+    share: float
+    expected: tuple[float, bool] | None = None
+    samples: int = 0
+    total_cost: int = 0
+    least_cost: int = 2**64
+
+
+@dataclass(order=True)
+class _Sample:
+    broken_hard: int
+    cost: int
+    assignment: Assignment = field(compare=False)
+
+
+class Sampling:
+    def __init__(self, formula: FlatFormula, schemes: list[tuple[Scheme, float]]) -> None:
+        self._formula = formula
+        self._tallies = [_Tally(scheme, share) for scheme, share in schemes]
+        self._best: list[_Sample] = []
+
+    @property
+    def best_samples(self) -> list[Assignment]:
+        """Those that break the fewest hard clauses, and then cost least."""
+        return [sample.assignment for sample in self._best]
+
+    @property
+    def round_seconds(self) -> float:
+        """For one batch of every scheme."""
+        return len(self._tallies) * self._batch_seconds
+
+    @property
+    def _batch_seconds(self) -> float:
+        formula = self._formula
+        return 1e-4 + PASS_SECONDS * (2 * formula.size + 80 * formula.variable_count)
+
+    def draw_round(
+        self, incumbent: Incumbent, budget: Budget, random: np.random.Generator
+    ) -> Stage:
+        for tally in self._tallies:
+            batch = tally.scheme.sample(random)
+            costs, broken = self._formula.batch_costs(batch)
+            index = int(np.lexsort((costs, broken))[0])
+            sample = _Sample(int(broken[index]), int(costs[index]), unpacked(batch, index))
+            if sample.broken_hard == 0 and incumbent.improved_by(sample.cost):
+                incumbent.offer(sample.assignment, sample.cost)
+            self._best = sorted([*self._best, sample])[:_SAMPLES_KEPT]
+            tally.total_cost += exact_sum(costs)
+            tally.least_cost = min(tally.least_cost, int(costs.min()))
+            tally.samples += BATCH_SIZE
+            budget.charge(self._batch_seconds)
+            if tally.expected is None:
+                tally.expected = tally.scheme.expected_cost()
+                budget.charge(10 * PASS_SECONDS * self._formula.size)
+            yield
+
+    def summaries(self, reduction: Reduction) -> tuple[RoundingSummary, ...]:
+        scale = reduction.original.scale
+        return tuple(
+            RoundingSummary(
+                name=tally.scheme.name,
+                share=tally.share,
+                samples=tally.samples,
+                expected=scale.real(reduction.value(tally.expected[0])),
+                expected_is_exact=tally.expected[1],
+                mean=scale.real(reduction.value(tally.total_cost / tally.samples)),
+                best=scale.number(reduction.value(tally.least_cost)),
+            )
+            for tally in self._tallies
+            if tally.expected is not None
+        )
