@@ -1,0 +1,27 @@
+import subprocess
+
+import pytest
+from benchmarking import GWSAT
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli():
+    def run(*arguments, stdin=None):
+        command = [GWSAT, *map(str, arguments)]
+        return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=100)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="formula.wcnf"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file

@@ -1,0 +1,41 @@
+"""Answers worked out the slow and obvious way, with no code from gwsat."""
+
+from itertools import product
+
+import numpy as np
+from generators import Instance
+
+
+def assignments(count):
+    return [np.array(values, dtype=bool) for values in product([False, True], repeat=count)]
+
+
+def satisfies(values, clause):
+    return any(values[abs(literal) - 1] == (literal > 0) for literal in clause)
+
+
+def cost_of(instance, values):
+    if not all(satisfies(values, clause) for clause in instance.hard):
+        return None
+    pairs = zip(instance.wght, instance.soft, strict=True)
+    return sum(weight for weight, clause in pairs if not satisfies(values, clause))
+
+
+def optimum_of(instance):
+    costs = [cost_of(instance, values) for values in assignments(instance.nv)]
+    return min((cost for cost in costs if cost is not None), default=None)
+
+
+def untidy_instance(seed, longest=4):
+    """Small, with repeats, tautologies, empty clauses, and weights from 0 to 2^58."""
+    random = np.random.default_rng(seed)
+    count = int(random.integers(1, 8))
+
+    def clause(shortest):
+        length = int(random.integers(shortest, longest + 1))
+        return (random.integers(1, count + 1, length) * random.choice([-1, 1], length)).tolist()
+
+    hard = [clause(1) for _ in range(random.choice([0, 0, 2, 6]))]
+    soft = [clause(0 if seed % 5 == 0 else 1) for _ in range(random.integers(0, 25))]
+    base, spread = [(1, 1), (0, 10), (1, 10**6), (2**58, 3)][seed % 4]
+    return Instance(count, hard, soft, [base + int(random.integers(spread)) for _ in soft])

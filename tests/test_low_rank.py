@@ -1,0 +1,95 @@
+from itertools import combinations
+
+import cvxpy
+import numpy as np
+import pytest
+from generators import random_formula
+
+import gwsat
+from gwsat.formulations.choice import formulate
+from gwsat.kernels import native
+from gwsat.model.formula import flatten
+from gwsat.sdp.low_rank import LowRankSolver
+from gwsat.sdp.multipliers import project
+
+
+def papers_relaxation(instance, name):
+    """Written out pair by pair, as in section 7 of the paper."""
+    gram = cvxpy.Variable((instance.nv + 1,) * 2, PSD=True)
+
+    def truth(a):
+        return np.sign(a) * gram[0, abs(a)]
+
+    def pair(a, b):
+        return (3 + truth(a) + truth(b) - np.sign(a * b) * gram[abs(a), abs(b)]) / 4
+
+    def value(clause):
+        lp = sum((1 + truth(a)) / 2 for a in clause)
+        if len(clause) == 1:
+            return lp
+        pairs = sum(pair(a, b) for a, b in combinations(clause, 2)) / (len(clause) - 1)
+        return pairs if name == "2sat" else cvxpy.minimum(1, lp, pairs)
+
+    total = sum(w * value(clause) for w, clause in zip(instance.wght, instance.soft, strict=True))
+    limits = [cvxpy.diag(gram) == 1, *(value(clause) >= 1 for clause in instance.hard)]
+    return cvxpy.Problem(cvxpy.Maximize(total), limits).solve(solver=cvxpy.CLARABEL)
+
+
+@pytest.mark.parametrize("hard", [0, 8])
+@pytest.mark.parametrize(("name", "longest"), [("2sat", 2), ("mix", 2), ("mix", 5)])
+def test_both_back_ends_agree_with_the_papers_program(name, longest, hard):
+    instance = random_formula(hard + longest, 20, 90, (1, longest), hard=hard, heaviest=9)
+    expected = papers_relaxation(instance, name)
+    for backend in ("lowrank", "cvxpy"):
+        found = gwsat.solve(instance, method="gw", relaxation=name, backend=backend).relaxation
+        assert found.primal == pytest.approx(expected, rel=1e-3)
+        assert expected * (1 - 1e-6) <= found.dual <= expected * (1 + 1e-3)
+
+
+def test_cvxpy_refuses_what_it_cannot_hold():
+    with pytest.raises(gwsat.InputError, match=r"at most 2000 variables.*lowrank"):
+        gwsat.solve([[v, -v - 1] for v in range(1, 2500)], backend="cvxpy")
+
+
+@pytest.mark.parametrize("rank", native.RANKS)
+@pytest.mark.parametrize("variables", [40, 20_000])  # the larger one prefetches
+def test_every_simd_path_agrees_with_the_portable_one_and_with_numpy(rank, variables):
+    program = formulate(flatten(random_formula(0, variables, 400, (1, 5))))
+    coefficients = np.random.default_rng(0).uniform(0.1, 1, len(program.linear))
+
+    def swept(path):
+        kernel = native.LowRank(program.order, program.first, program.second, program.groups, path)
+        kernel.widen(rank, 1.0, 7)
+        kernel.set_coefficients(coefficients)
+        kernel.set_damping(np.full(program.order, 0.5))
+        before = coefficients @ kernel.features()
+        decrease = kernel.sweep(2, 0.3)
+        vectors = kernel.vectors().reshape(-1, rank).astype(float)
+        np.testing.assert_allclose(kernel.features(), program.features(vectors), atol=1e-4)
+        assert coefficients @ kernel.features() < before
+        return vectors, kernel.alignments(), decrease
+
+    portable = swept("portable")
+    for path in native.simd_paths():
+        for ours, theirs in zip(swept(path), portable, strict=True):
+            np.testing.assert_allclose(ours, theirs, rtol=2e-3, atol=2e-3)
+
+
+def test_the_rank_grows_only_while_it_is_used_up():
+    program = formulate(flatten(random_formula(0, 60, 400, (2, 2))))
+    fresh, converged = (LowRankSolver(program, np.random.default_rng(0)) for _ in range(2))
+    converged.advance(0.01)
+    fresh.widen()
+    converged.widen()
+    assert fresh.rank > converged.rank == 16
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3])
+def test_projection_finds_the_nearest_multipliers(rows):
+    points = np.random.default_rng(rows).normal(0.5, 1, (rows, 30))
+    caps = np.random.default_rng(0).uniform(0.1, 2, 30)
+    nearest = cvxpy.Variable(points.shape, nonneg=True)
+    distance = cvxpy.Minimize(cvxpy.sum_squares(nearest - points))
+    cvxpy.Problem(distance, [cvxpy.sum(nearest, axis=0) <= caps]).solve(solver=cvxpy.CLARABEL)
+    project(points, caps)
+    np.testing.assert_allclose(points, nearest.value, atol=1e-3)
