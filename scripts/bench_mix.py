@@ -42,7 +42,7 @@ def main() -> None:
     reference = CvxpySolver(program, accuracy=1e-3, time_limit=arguments.cap)
     with single_threaded_blas():
         reference.advance(0)
-    value = program.total_weight - program.cost(reference.features())
+    value = program.highest_cost - program.cost(reference.features())
     print(f"SCS: {value:.2f}, {reference.solver_seconds:.1f} s")
     print(f"low rank is {reference.solver_seconds / median(times):.0f} times as fast (median of 5)")
 

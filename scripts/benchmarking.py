@@ -2,12 +2,14 @@
 
 import csv
 import json
+import lzma
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
 GWSAT = str(Path(sys.executable).with_name("gwsat"))
@@ -40,3 +42,16 @@ def seconds_of(call: Callable[[], object]) -> float:
     start = time.perf_counter()
     call()
     return time.perf_counter() - start
+
+
+def geometric_mean_line(ratios: list[float]) -> str:
+    return (
+        f"geometric mean {geometric_mean(ratios):.1f}, from {min(ratios):.1f} to {max(ratios):.1f}"
+    )
+
+
+def unpacked(path: Path, folder: str) -> Path:
+    """Peers read only plain files, and some write beside them."""
+    plain = Path(folder, path.stem)
+    plain.write_bytes(lzma.decompress(path.read_bytes()))
+    return plain

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 @dataclass
@@ -66,3 +67,32 @@ def write_large_wcnf(path: Path, variables: int, clauses: int, length: int, heav
             literals = random.integers(1, variables + 1, shape) * random.choice([-1, 1], shape)
             rows = np.column_stack([random.integers(1, heaviest + 1, shape[0]), literals])
             file.write(("%d " * (length + 1) + "0\n") * shape[0] % tuple(rows.ravel().tolist()))
+
+
+def random_edges(
+    seed: int, vertices: int, count: int, weights: tuple[int, int] = (1, 1)
+) -> list[tuple[int, int, int]]:
+    """Between vertices 1..vertices, without loops; a pair may come twice."""
+    random = np.random.default_rng(seed)
+    tails = random.integers(vertices, size=count)
+    heads = (tails + random.integers(1, vertices, count)) % vertices
+    sizes = random.integers(weights[0], weights[1] + 1, count)
+    return list(zip((tails + 1).tolist(), (heads + 1).tolist(), sizes.tolist(), strict=True))
+
+
+def rudy_text(vertices: int, edges: list[tuple[int, int, int]]) -> str:
+    return f"{vertices} {len(edges)}\n" + "".join(f"{u} {v} {weight}\n" for u, v, weight in edges)
+
+
+def classic_graphs(seed: int, size: int) -> dict[str, NDArray[np.int64]]:
+    """Upper triangles of four usual kinds of random graph."""
+    random = np.random.default_rng(seed)
+    points = random.random((size, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    matrices = {
+        "dense": random.random((size, size)) < 0.5,
+        "sparse": random.random((size, size)) < 10 / size,
+        "signed": random.integers(-50, 51, (size, size)),
+        "geometric": distances < (10 / (np.pi * size)) ** 0.5,
+    }
+    return {name: np.triu(matrix, 1).astype(np.int64) for name, matrix in matrices.items()}

@@ -39,3 +39,10 @@ def untidy_instance(seed, longest=4):
     soft = [clause(0 if seed % 5 == 0 else 1) for _ in range(random.integers(0, 25))]
     base, spread = [(1, 1), (0, 10), (1, 10**6), (2**58, 3)][seed % 4]
     return Instance(count, hard, soft, [base + int(random.integers(spread)) for _ in soft])
+
+
+def cut_of(edges, sides, directed=False):
+    def is_cut(tail, head):
+        return tail and not head if directed else tail != head
+
+    return sum(weight for u, v, weight in edges if is_cut(sides[u - 1], sides[v - 1]))

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from generators import Instance, random_formula
+from generators import Instance, random_edges, random_formula
 from oracles import optimum_of, untidy_instance
 
 import gwsat
+from gwsat.bounds import definiteness
 from gwsat.bounds import lagrangian as lagrangian_module
 from gwsat.bounds.definiteness import dominant_bound, factored_bound, plan_factorisation
 from gwsat.bounds.lagrangian import Lagrangian, lagrangian, without_oversize_groups
@@ -17,12 +18,11 @@ from gwsat.sdp.low_rank import LowRankSolver
 
 def proofs(program, multipliers, duals):
     form = lagrangian(program, multipliers)
-    prover = Prover(form, multipliers, duals, np.random.default_rng(0))
-    if prover.lanczos:
-        prover.lanczos.advance(40)
-    prover.estimate()
-    spare = 1e-6 * (1 + form.row_sums.sum())
-    return prover.prove(plan_factorisation(form, 10), spare), prover.prove_without_factoring()
+    prover = Prover(form, multipliers, duals)
+    lanczos = prover.lanczos(np.random.default_rng(0))
+    lanczos.advance(40)
+    goal = prover.estimate(lanczos) - 1e-6 * (1 + form.row_sums.sum())
+    return prover.prove(plan_factorisation(form, 10), goal), prover.prove_without_factoring()
 
 
 @pytest.mark.parametrize("sweeps", [0, 1, 5, 100])
@@ -34,8 +34,7 @@ def test_a_bound_holds_wherever_the_solver_stops(sweeps):
             continue
         program = formulate(reduction.working)
         solver = LowRankSolver(program, np.random.default_rng(seed))
-        for _ in range(sweeps):
-            solver.sweep()
+        solver.sweep(sweeps)
         for proof in proofs(program, solver.multipliers, solver.duals(solver.multipliers)):
             assert proof.bound <= optimum - reduction.fixed_cost, seed
 
@@ -58,7 +57,7 @@ def sparse_form(seed, order, entries, hub=False):
     dense = np.zeros((order, order))
     np.add.at(dense, (first, second), values)
     matrix = native.SymmetricMatrix(order, first, second, values)
-    return Lagrangian(0.0, matrix, matrix.absolute_row_sums()), dense + dense.T
+    return Lagrangian(0.0, matrix), dense + dense.T
 
 
 @pytest.mark.parametrize(
@@ -112,3 +111,33 @@ def test_the_bound_comes_close_on_dense_max2sat():
     relaxation = result.relaxation
     assert 0 <= relaxation.dual - relaxation.primal <= 1e-4 * relaxation.dual
     assert result.lower_bound >= 0.85 * result.cost
+
+
+@pytest.mark.parametrize("steps", [20, 40, 200])
+def test_the_probable_bound_stays_below_the_eigenvalue_bound(steps):
+    for seed in range(20):
+        form, dense = sparse_form(seed, 300, 900, hub=True)
+        duals = -np.random.default_rng(seed).uniform(0, 3, 300)
+        scales = form.row_weights**-0.5
+        lowest = np.linalg.eigvalsh((dense - np.diag(duals)) * np.outer(scales, scales))[0]
+        exact = duals.sum() + lowest * form.row_weights.sum()
+        prover = Prover(form, np.zeros(0), duals)
+        lanczos = prover.lanczos(np.random.default_rng(seed))
+        lanczos.advance(steps)
+        assert prover.probable_bound(lanczos) <= exact <= prover.estimate(lanczos) + 1e-6
+        assert steps < 200 or prover.probable_bound(lanczos) > 1.01 * exact
+
+
+def test_out_of_reach_of_a_factorisation_the_proved_field_stays_proved(monkeypatch):
+    edges = random_edges(0, 300, 1500)
+    proved = gwsat.max_cut(edges, method="gw")
+    monkeypatch.setattr(definiteness, "LONGEST_COLUMN", 10)
+    result = gwsat.max_cut(edges, method="gw")
+    assert (result.upper_bound, proved.probable_bound) == (1500, None)
+    assert abs(result.probable_bound - proved.upper_bound) <= 1
+
+
+def test_a_probable_bound_never_proves_optimality(monkeypatch):
+    monkeypatch.setattr(definiteness, "LONGEST_COLUMN", 1)
+    result = gwsat.max_cut([(a, b) for a in range(8) for b in range(a)], method="gw")
+    assert (result.value, result.probable_bound, result.status) == (16, 16, "feasible")

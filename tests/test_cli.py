@@ -120,3 +120,29 @@ def test_progress_shows_on_a_terminal_only(cli, write):
 def test_the_examples_are_what_their_script_writes():
     folder = Path(__file__).parent.parent / "cnf_examples"
     assert {path.name: path.read_text() for path in folder.iterdir()} == examples()
+
+
+def test_maxcut_prints_a_summary_and_then_the_side_by_name(cli, write):
+    path = write("from,to,weight\nOslo,Bern,3\nBern,Le Puy,2\nOslo,Le Puy,1\n", "roads.csv")
+    lines = cli("maxcut", path, "--check").stdout.splitlines()
+    assert {"S Bern", "S Oslo 'Le Puy'"} & set(lines)
+    for start in ("c cut 5, upper bound 5", "c check: RC2's optimum is 5 "):
+        assert any(line.startswith(start) for line in lines)
+    fields = json.loads(cli("maxcut", path, "--together", "Bern", "Oslo", "--json").stdout)
+    assert (fields["value"], fields["upper_bound"], fields["stages"][-1]["value"]) == (3, 3, 3)
+    assert (fields["labels"], fields["assignment"] in ("001", "110")) == (
+        ["Oslo", "Bern", "Le Puy"],
+        True,
+    )
+    forced = ["--together", "Bern", "Oslo", "--apart", "Oslo", "Bern"]
+    assert cli("maxcut", path, *forced, "--quiet").stdout == "s UNSATISFIABLE\n"
+
+
+def test_bound_takes_graphs(cli):
+    cycle = "1 2\n2 3\n3 4\n4 5\n5 1\n"
+    done = cli("bound", "-", "--problem", "maxcut", "--tolerance", 1e-6, stdin=cycle)
+    assert "proved at most 4.52254" in done.stdout
+    assert done.stdout.endswith("upper bound 4\n")
+    assert (
+        cli("bound", "-", "--problem", "dicut", "--relaxation", "mix", stdin=cycle).returncode == 1
+    )

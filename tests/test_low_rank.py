@@ -3,12 +3,13 @@ from itertools import combinations
 import cvxpy
 import numpy as np
 import pytest
-from generators import random_formula
+from generators import random_edges, random_formula
 
 import gwsat
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
 from gwsat.model.formula import flatten
+from gwsat.model.graph_objects import graph_from
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.multipliers import project
 
@@ -58,12 +59,14 @@ def test_every_simd_path_agrees_with_the_portable_one_and_with_numpy(rank, varia
     coefficients = np.random.default_rng(0).uniform(0.1, 1, len(program.linear))
 
     def swept(path):
-        kernel = native.LowRank(program.order, program.first, program.second, program.groups, path)
+        kernel = native.LowRank(
+            program.order, program.first, program.second, program.groups, path, 1
+        )
         kernel.widen(rank, 1.0, 7)
         kernel.set_coefficients(coefficients)
         kernel.set_damping(np.full(program.order, 0.5))
         before = coefficients @ kernel.features()
-        decrease = kernel.sweep(2, 0.3)
+        decrease = kernel.sweep(np.full(2, 0.3))
         vectors = kernel.vectors().reshape(-1, rank).astype(float)
         np.testing.assert_allclose(kernel.features(), program.features(vectors), atol=1e-4)
         assert coefficients @ kernel.features() < before
@@ -93,3 +96,23 @@ def test_projection_finds_the_nearest_multipliers(rows):
     cvxpy.Problem(distance, [cvxpy.sum(nearest, axis=0) <= caps]).solve(solver=cvxpy.CLARABEL)
     project(points, caps)
     np.testing.assert_allclose(points, nearest.value, atol=1e-3)
+
+
+def test_threads_give_the_very_same_vectors():
+    program = formulate(graph_from(np.array(random_edges(0, 30_000, 120_000)), directed=True))
+    alone, shared = (
+        LowRankSolver(program, np.random.default_rng(0), threads) for threads in (1, 3)
+    )
+    for solver in (alone, shared):
+        solver.sweep(4)
+    assert np.array_equal(alone.vectors(), shared.vectors())
+    assert np.array_equal(alone.duals(np.zeros(0)), shared.duals(np.zeros(0)))
+    np.testing.assert_allclose(shared.features(), program.features(alone.vectors()), atol=1e-5)
+
+
+def test_many_components_of_unlike_weight_are_each_solved():
+    cycles = [
+        (5 * c + i, 5 * c + (i + 1) % 5, 1 + 999 * (c < 3)) for c in range(3000) for i in range(5)
+    ]
+    found = gwsat.max_cut(np.array(cycles), method="gw").relaxation
+    assert 1 <= found.dual / ((2997 + 3000) * (25 + 5 * 5**0.5) / 8) <= 1 + 1e-4

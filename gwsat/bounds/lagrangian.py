@@ -5,6 +5,7 @@ sum_r m_r * shortfall_r. Nothing here depends on how the multipliers were found.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,19 @@ _GROUP_PAIRS = 4_000_000
 class Lagrangian:
     constant: float  # lowered by all that rounding can have changed, in C too
     matrix: native.SymmetricMatrix  # C, whose diagonal is empty
-    row_sums: Reals  # of |C|
+
+    @cached_property
+    def row_sums(self) -> Reals:
+        """Of |C|."""
+        return self.matrix.absolute_row_sums()
+
+    @cached_property
+    def row_weights(self) -> Reals:
+        """A row's sum plus the mean of those in its component; 0 for a row without entries."""
+        components = self.matrix.components()
+        means = np.bincount(components, self.row_sums) / np.maximum(np.bincount(components), 1)
+        weights: Reals = self.row_sums + means[components]
+        return weights
 
 
 def lagrangian(program: VectorProgram, multipliers: Reals) -> Lagrangian:
@@ -43,14 +56,14 @@ def lagrangian(program: VectorProgram, multipliers: Reals) -> Lagrangian:
         - _excess(program, multipliers)
         - _rounding_error(program, multipliers)
     )
-    return Lagrangian(constant, matrix, matrix.absolute_row_sums())
+    return Lagrangian(constant, matrix)
 
 
 def without_oversize_groups(program: VectorProgram, multipliers: Reals) -> Reals:
     """Sets to 0 the multipliers that reach the longest groups, until the rest fit as pairs."""
     lengths = program.groups.lengths
     allowed = max(_GROUP_PAIRS, 4 * len(program.groups.literals))
-    if pair_count(program, multipliers) <= allowed:
+    if _pairs_in_use(program, multipliers) <= allowed:
         return multipliers
     in_use = program.coefficients(multipliers)[len(program.first) :] != 0
     shortest_first = np.argsort(lengths, kind="stable")
@@ -60,7 +73,7 @@ def without_oversize_groups(program: VectorProgram, multipliers: Reals) -> Reals
     return np.where(native.multiply(program.shortfalls, oversize) != 0, 0.0, multipliers)
 
 
-def pair_count(program: VectorProgram, multipliers: Reals) -> int:
+def _pairs_in_use(program: VectorProgram, multipliers: Reals) -> int:
     """How many pairs the groups in use amount to."""
     if len(program.groups) == 0:
         return 0

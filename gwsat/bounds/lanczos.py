@@ -9,15 +9,18 @@ import numpy as np
 
 from gwsat.model.arrays import Reals
 
+_WORTH_IMPORTING_SCIPY = 800  # steps
+
 
 class Lanczos:
     def __init__(self, multiply: Callable[[Reals], Reals], start: Reals) -> None:
         self._multiply = multiply
-        self._current = start / np.linalg.norm(start)
+        length = float(np.linalg.norm(start))
+        self._current = start / (length or 1)
         self._previous = np.zeros_like(start)
         self._diagonal: list[float] = []
         self._beside = [0.0]
-        self.finished = False  # the Krylov space is invariant, and the values are eigenvalues
+        self.finished = length == 0  # the Krylov space is invariant: the values are eigenvalues
 
     @property
     def steps(self) -> int:
@@ -28,9 +31,10 @@ class Lanczos:
             if self.finished:
                 return
             following = self._multiply(self._current)
-            following -= self._beside[-1] * self._previous
+            self._previous *= self._beside[-1]
+            following -= self._previous
             self._diagonal.append(float(following @ self._current))
-            following -= self._diagonal[-1] * self._current
+            following -= np.multiply(self._current, self._diagonal[-1], out=self._previous)
             length = float(following @ following) ** 0.5
             self.finished = length <= 1e-12 * (abs(self._diagonal[-1]) + self._beside[-1])
             if not self.finished:
@@ -39,6 +43,11 @@ class Lanczos:
                 self._previous, self._current = self._current, following
 
     def extremes(self) -> tuple[float, float]:
-        tridiagonal = np.diag(self._diagonal) + np.diag(self._beside[1 : self.steps], -1)
-        values = np.linalg.eigvalsh(tridiagonal)
+        beside = self._beside[1 : self.steps]
+        if self.steps > _WORTH_IMPORTING_SCIPY:
+            from scipy.linalg import eigvalsh_tridiagonal
+
+            values = eigvalsh_tridiagonal(self._diagonal, beside)
+        else:
+            values = np.linalg.eigvalsh(np.diag(self._diagonal or [0.0]) + np.diag(beside, -1))
         return float(values[0]), float(values[-1])

@@ -1,9 +1,13 @@
 """From an approximate dual vector to a proved bound (Goemans and Williamson, 1995, section 4.2).
 
-Lowering every y_i by the most negative eigenvalue of C - Diag(y) makes that matrix semidefinite,
-wherever the solver stopped. Lanczos suggests the shift, and only a factorisation accepts it.
+Lowering y by the most negative eigenvalue of C - Diag(y) makes that matrix semidefinite, wherever
+the solver stopped. Lanczos suggests the shift, and only a factorisation accepts it.
+
+Rows are shifted in proportion to their weight and their component's. A light component then pays
+nothing for the error of a heavy one, and a hub such as v_0 does not stretch the spectrum.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +17,8 @@ from gwsat.bounds.lagrangian import Lagrangian
 from gwsat.bounds.lanczos import Lanczos
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
+
+FAILURE_PROBABILITY = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,43 +33,42 @@ class Proof:
 
 class Prover:
     def __init__(
-        self, form: Lagrangian, multipliers: Reals, duals: Reals, random: np.random.Generator
+        self, form: Lagrangian, multipliers: Reals, duals: Reals, threads: int = 1
     ) -> None:
         self.form = form
         self._multipliers = multipliers
-        # A row without entries needs no shift, and would only dilute it.
-        self._linked = form.row_sums > 0
-        self._linked_count = int(self._linked.sum())
-        self._duals = np.where(self._linked, duals, 0.0)
+        self._threads = threads
+        linked = form.row_weights > 0
+        self._linked_count = int(linked.sum())
+        self._total_weight = float(form.row_weights.sum())
+        self._scales = np.divide(1, np.sqrt(form.row_weights), np.zeros(len(duals)), where=linked)
+        self._duals = np.where(linked, duals, 0.0)
         self._unshifted = form.constant + float(self._duals.sum())
-        self._shift = 0.0
-        self.lanczos = None
-        if self._linked_count:
-            start = random.standard_normal(len(duals)) * self._linked
-            self.lanczos = Lanczos(self._multiply, start)
 
     @property
     def step_seconds(self) -> float:
         spills = len(self._duals) > 2**17
-        entries = self.form.matrix.entry_count + 4 * len(self._duals)
-        return 1.5e-5 + entries * (3e-9 if spills else 1.3e-9)
+        entries = self.form.matrix.entry_count + 6 * len(self._duals)
+        return 1.5e-5 + entries * (4e-9 if spills else 1.3e-9)
+
+    def lanczos(self, random: np.random.Generator) -> Lanczos:
+        return Lanczos(
+            self._multiply, random.standard_normal(len(self._duals)) * (self._scales > 0)
+        )
 
     def steps_for(self, accuracy: float) -> int:
         """About how many Lanczos steps bring the estimate within `accuracy`."""
-        resolution = float(self.form.row_sums.sum()) / accuracy
-        return int(min(10 + resolution**0.5, 10 + self._linked_count))
+        return int(10 + min((self._total_weight / accuracy) ** 0.5, self._linked_count))
 
-    def estimate(self) -> float:
+    def estimate(self, lanczos: Lanczos) -> float:
         """What a proof would give if Lanczos has found the lowest eigenvalue. Not a bound."""
-        if self.lanczos and self.lanczos.steps:
-            self._shift = max(0.0, -self.lanczos.extremes()[0])
-        return self._unshifted - self._shift * self._linked_count
+        return self._unshifted + min(0.0, lanczos.extremes()[0]) * self._total_weight
 
-    def prove(self, plan: native.EliminationPlan, spare: float) -> Proof | None:
-        """Tries one factorisation, for a bound that is `spare` below the estimate."""
+    def prove(self, plan: native.EliminationPlan, goal: float) -> Proof | None:
+        """Tries one factorisation, for a bound of about `goal`."""
+        shift = (self._unshifted - goal) / self._total_weight if self._total_weight else 0.0
         # The last term keeps an exactly singular matrix clear of rounding.
-        shift = self._shift + spare / max(self._linked_count, 1) + 1e-10 * self.form.row_sums
-        duals = self._duals - shift * self._linked
+        duals = self._duals - (shift + 1e-10) * self.form.row_weights
         bound = factored_bound(self.form, duals, plan)
         return None if bound is None else Proof(bound, self._multipliers, duals, factored=True)
 
@@ -72,7 +77,32 @@ class Prover:
         bound = dominant_bound(self.form, duals)
         return None if bound is None else Proof(bound, self._multipliers, duals, factored=False)
 
+    def probable_steps_for(self, accuracy: float) -> int:
+        """The spectrum is about 1 wide, as the rows are scaled."""
+        return math.ceil((self._log_odds * math.sqrt(self._total_weight / accuracy) + 1) / 2)
+
+    def probable_bound(self, lanczos: Lanczos) -> float | None:
+        """Holds except with FAILURE_PROBABILITY, if the steps were not chosen by their outcome.
+
+        After k steps from a random start, each end of the spectrum is missed by more than eps
+        times its width with probability at most 1.648 sqrt(N) exp(-sqrt(eps) (2k - 1))
+        (Kuczynski and Wozniakowski, 1992).
+        """
+        miss = 0.0 if lanczos.finished else (self._log_odds / (2 * lanczos.steps - 1)) ** 2
+        if miss >= 0.25:
+            return None
+        lowest, highest = lanczos.extremes()
+        width = (highest - lowest) / (1 - 2 * miss)
+        return self._unshifted + (min(0.0, lowest - miss * width) - 1e-9) * self._total_weight
+
+    @property
+    def _log_odds(self) -> float:
+        return math.log(2 * 1.648 * max(self._linked_count, 1) ** 0.5 / FAILURE_PROBABILITY)
+
     def _multiply(self, vector: Reals) -> Reals:
-        product = self.form.matrix.multiply(vector)
-        product -= self._duals * vector
+        vector = vector * self._scales
+        product = self.form.matrix.multiply(vector, self._threads)
+        vector *= self._duals
+        product -= vector
+        product *= self._scales
         return product

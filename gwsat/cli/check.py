@@ -7,7 +7,8 @@ from gwsat.cli.session import Session
 from gwsat.cli.supervisor import supervised
 from gwsat.formats.numbers import number_text
 from gwsat.model.budget import Budget
-from gwsat.model.result import Result, Status
+from gwsat.model.graph import Graph
+from gwsat.model.result import Outcome, Status
 from gwsat.model.weights import Number
 from gwsat.solver.reference_optimum import check_with_rc2
 from gwsat.solver.run import Run
@@ -15,7 +16,7 @@ from gwsat.solver.run import Run
 _DEFAULT_SECONDS = 30.0
 
 
-def run_check(session: Session, run: Run, result: Result) -> dict[str, Any]:
+def run_check(session: Session, run: Run, result: Outcome) -> dict[str, Any]:
     """RC2 gets as long again as the run's time limit."""
     limit = session.options.time_limit
     budget = Budget(_DEFAULT_SECONDS if limit is None else limit)
@@ -30,24 +31,25 @@ def run_check(session: Session, run: Run, result: Result) -> dict[str, Any]:
         return report
     if standing.cost is None:
         return report | {"status": Status.INFEASIBLE}
-    optimum = run.reduction.original.scale.number(standing.cost)
-    best = result.total_weight - optimum
+    original = run.reduction.original
+    best = original.scale.number(original.total_weight - standing.cost)
+    optimum = best if isinstance(original, Graph) else original.scale.number(standing.cost)
     ratios = {name: float(value / best) if best else 1.0 for name, value in _values(result, run)}
     return report | {"status": Status.OPTIMAL, "optimum": optimum, "ratios": ratios}
 
 
-def _values(result: Result, run: Run) -> Iterator[tuple[str, Number]]:
+def _values(result: Outcome, run: Run) -> Iterator[tuple[str, Number]]:
     if result.relaxation:
         yield "relaxation", result.relaxation.dual
     # With hard clauses, a sample's value says nothing unless it satisfies them.
     if result.rounding and not run.reduction.working.hard_count:
         yield "rounding, expected", sum(way.share * way.expected for way in result.rounding)
         yield "rounding, best sample", max(way.best for way in result.rounding)
-    for stage in result.stages:
-        if stage.cost is not None and stage.name != "relaxation":
-            yield f"after {stage.name}", result.total_weight - stage.cost
-    if result.cost is not None:
-        yield "answer", result.total_weight - result.cost
+    original = run.reduction.original
+    costs = {f"after {name}": account.cost for name, account in list(run.schedule.accounts.items())}
+    for name, cost in (costs | {"answer": run.incumbent.standing.cost}).items():
+        if cost is not None and name != "after relaxation":
+            yield name, original.scale.number(original.total_weight - cost)
 
 
 def check_lines(report: dict[str, Any]) -> Iterator[str]:
@@ -55,7 +57,7 @@ def check_lines(report: dict[str, Any]) -> Iterator[str]:
     if report["status"] == Status.UNKNOWN:
         yield f"check: RC2 did not finish in {time}, and contradicts nothing so far"
     elif report["status"] == Status.INFEASIBLE:
-        yield f"check: RC2 finds the hard clauses unsatisfiable ({time})"
+        yield f"check: the hard constraints cannot be met ({time})"
     else:
         yield f"check: RC2's optimum is {number_text(report['optimum'])} ({time})"
     for name, ratio in report["ratios"].items():

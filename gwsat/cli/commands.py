@@ -6,18 +6,20 @@ import sys
 import click
 
 from gwsat.cli.bound import bound
+from gwsat.cli.cut import dicut, maxcut
 from gwsat.cli.process import Process
 from gwsat.cli.solve import solve
+from gwsat.cli.verify import verify
 from gwsat.model.errors import InputError, InternalError
 
 
 @click.group(
-    commands=[solve, bound],
+    commands=[solve, maxcut, dicut, bound, verify],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="gwsat", message="gwsat %(version)s")
 def gwsat() -> None:
-    """MaxSAT answers with proved bounds, from semidefinite relaxations."""
+    """MaxSAT and cuts with proved bounds, from semidefinite relaxations."""
 
 
 def run_command(arguments: list[str], process: Process) -> int:

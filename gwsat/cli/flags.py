@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
+from gwsat.formats.instances import PROBLEMS
 from gwsat.model.errors import InputError
 from gwsat.model.options import BACKENDS, METHODS, RELAXATIONS, Options
 
@@ -37,6 +38,31 @@ _FLAGS = {
         "tolerance", float, "Stop once the bound is within this share of the relaxation.", "T"
     ),
     "seed": _option("seed", int, "Without a time limit, a seed always gives one answer.", "N"),
+    "threads": _option("threads", int, "Threads that work on this one instance.", "N"),
+    "problem": click.option(
+        "--problem",
+        type=click.Choice(PROBLEMS),
+        default="maxsat",
+        show_default=True,
+        help="What FILE holds.",
+    ),
+    "together": click.option(
+        "--together",
+        nargs=2,
+        multiple=True,
+        metavar="U V",
+        help="MAX CUT: force these onto one side. Repeatable.",
+    ),
+    "apart": click.option(
+        "--apart",
+        nargs=2,
+        multiple=True,
+        metavar="U V",
+        help="MAX CUT: force these onto two sides. Repeatable.",
+    ),
+    "certificate": click.option(
+        "--certificate", metavar="PATH", help="Store the relaxation's proof, for gwsat verify."
+    ),
     "check": click.option(
         "--check", is_flag=True, help="Also solve with RC2, and print each stage's true ratio."
     ),

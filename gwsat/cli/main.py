@@ -1,7 +1,6 @@
 """The `gwsat` command."""
 
 import os
-import signal
 import sys
 import time
 from typing import NoReturn
@@ -11,8 +10,7 @@ from gwsat.cli.process import Process
 
 def main() -> NoReturn:
     process = Process(time.monotonic())
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, process.handle_signal)
+    process.collect_signals()
     # BLAS would otherwise start a thread for each core as NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from gwsat.cli.commands import run_command

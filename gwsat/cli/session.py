@@ -1,44 +1,53 @@
 """Reads an instance and runs on it, under supervision and with live progress."""
 
 from collections.abc import Callable
+from typing import Any
 
+from gwsat.bounds.certificate import certificate_text, make_certificate
+from gwsat.cli.fields import STOPPED_WHILE_READING, unread_fields
+from gwsat.cli.flags import options_from
 from gwsat.cli.process import Process
+from gwsat.cli.request import Request, describe
 from gwsat.cli.supervisor import supervised
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.dimacs import read_formula
-from gwsat.formats.numbers import number_text
-from gwsat.formats.source import open_source
+from gwsat.formats.numbers import json_text, number_text
+from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener, Standing
-from gwsat.model.options import Options
+from gwsat.solver.results import shown, shown_answer
 from gwsat.solver.run import Run
 
 
 class Session(Listener):
-    def __init__(self, process: Process, options: Options, *, as_json: bool, quiet: bool) -> None:
+    def __init__(
+        self,
+        process: Process,
+        request: Request,
+        *,
+        as_json: bool,
+        certificate: str | None,
+        quiet: bool = False,
+        **options: Any,
+    ) -> None:
         self.process = process
-        self.options = options
-        self.terminal = Terminal(show_progress=not quiet)
-        self._as_json = as_json
+        self.options = options_from(options | {"certify": certificate is not None})
+        self.as_json = as_json
+        self._request = request
+        self._certificate = certificate
         self._quiet = quiet
-        self._budget = Budget(options.time_limit, started=process.started)
+        self._terminal = Terminal(show_progress=not quiet)
+        self._budget = Budget(self.options.time_limit, started=process.started)
         self._run: Run | None = None
+        if certificate is not None:
+            require_writable(certificate, [request.file])
 
-    @property
-    def elapsed(self) -> float:
-        return self._budget.elapsed
-
-    def run(self, path: str, work: Callable[[Run], None], grace: float = 0.1) -> Run | None:
-        """None if it was stopped before the file was read."""
+    def run(self, work: Callable[[Run], None], grace: float = 0.1) -> Run | None:
+        """None, after saying so, if it was stopped before the file was read."""
 
         def read_and_work() -> None:
-            formula = read_formula(open_source(path, self.terminal.warn))
-            soft_count = len(formula.clauses) - formula.hard_count
-            self.comment(
-                f"{formula.variable_count} variables, "
-                f"{formula.hard_count} hard and {soft_count} soft clauses"
-            )
-            self._run = Run(formula, self.options, self._budget, self)
+            instance = self._request.read(self._terminal.warn)
+            self.comment(describe(instance))
+            self._run = Run(instance, self.options, self._budget, self)
             if self._run.incumbent.standing.bound:
                 self.on_bound(self._run.incumbent.standing)
             work(self._run)
@@ -46,34 +55,61 @@ class Session(Listener):
         try:
             supervised(read_and_work, self._budget, self.process, grace=grace, on_poll=self._poll)
         finally:
-            self.terminal.close()
-        return self._run
+            self._terminal.close()
+        if (run := self._run) is None:
+            self.comment(STOPPED_WHILE_READING)
+            fields = unread_fields(self._request.problem, self._budget.elapsed)
+            self._quiet, as_json, self.as_json = (
+                True,
+                self.as_json,
+                True,
+            )  # the reader may yet finish
+            self._terminal.print(json_text(fields) if as_json else "s UNKNOWN")
+        return run
+
+    def store_certificate(self, run: Run) -> None:
+        """After the answer is out, so that a full disk does not lose it."""
+        if self._certificate is None:
+            return
+        relaxation = run.relaxation
+        name, proof = (relaxation.program.name, relaxation.proof) if relaxation else (None, None)
+        text = certificate_text(make_certificate(run.reduction, name, proof))
+        write_atomically(self._certificate, text)
+
+    def print(self, line: str) -> None:
+        self._terminal.print(line)
 
     def comment(self, line: str) -> None:
-        if not self._quiet and not self._as_json:
-            self.terminal.print(f"c {line}")
+        if not self._quiet and not self.as_json:
+            self.print(f"c {line}")
 
     def on_answer(self, standing: Standing) -> None:
-        if not self._as_json:
-            self.terminal.print(f"o {self._number(standing.cost)}")
+        if not self.as_json:
+            self.print(f"o {self._texts(standing)[0]}")
 
     def on_bound(self, standing: Standing) -> None:
-        self.comment(f"LB {self._number(standing.bound)}")
+        self.comment(
+            f"{'LB' if self._request.problem == 'maxsat' else 'UB'} {self._texts(standing)[1]}"
+        )
 
-    def _number(self, units: int | None) -> str:
-        if units is None or self._run is None:
-            return "none yet"
-        return number_text(self._run.reduction.original.scale.number(units))
+    def _texts(self, standing: Standing) -> tuple[str, str]:
+        """Of the answer and the bound."""
+        assert self._run is not None
+        instance = self._run.reduction.original
+        answer = shown_answer(instance, standing)
+        return "none yet" if answer is None else number_text(answer), number_text(
+            shown(instance, standing.bound)
+        )
 
     def _poll(self) -> None:
         elapsed, limit = self._budget.elapsed, self._budget.time_limit
-        if not self.terminal.wants_progress(elapsed):
+        if not self._terminal.wants_progress(elapsed):
             return
         text = f"{elapsed:.1f} s" + ("" if limit is None else f" of {limit:g}")
         if self._run is None:
             text += "  reading"
         else:
-            standing = self._run.incumbent.standing
-            text += f"  cost {self._number(standing.cost)}  bound {self._number(standing.bound)}"
-            text += f"  {self._run.schedule.running}"
-        self.terminal.show_progress(elapsed, text)
+            answer, bound = self._texts(self._run.incumbent.standing)
+            noun = "cost" if self._request.problem == "maxsat" else "cut"
+            text += f"  {noun} {answer}  bound {bound}  {self._run.schedule.running}"
+        self._terminal.show_progress(elapsed, text)

@@ -4,8 +4,16 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
+from gwsat.bounds.prover import FAILURE_PROBABILITY
 from gwsat.formats.numbers import number_text
-from gwsat.model.result import RelaxationSummary, Result, RoundingSummary, Status
+from gwsat.model.result import (
+    CutResult,
+    Outcome,
+    RelaxationSummary,
+    Result,
+    RoundingSummary,
+    Status,
+)
 from gwsat.model.weights import Number
 
 
@@ -44,10 +52,39 @@ def _at_least(is_exact: bool) -> str:
     return "" if is_exact else "at least "
 
 
+def stage_lines(outcome: Outcome) -> Iterator[str]:
+    yield from relaxation_lines(outcome.relaxation)
+    yield from rounding_lines(outcome.rounding)
+    if promise := outcome.guarantee:
+        yield f"guaranteed in expectation: {promise.value:.6g} (ratio {promise.ratio:.5f})"
+    yield from outcome.notes
+    if outcome.probable_bound is not None:
+        yield (
+            f"probable bound {number_text(outcome.probable_bound)}: not proved, "
+            f"and wrong with probability below {FAILURE_PROBABILITY:g}"
+        )
+
+
+def cut_lines(result: CutResult) -> Iterator[str]:
+    yield from stage_lines(result)
+    value, bound, total = result.value, result.upper_bound, result.total_weight
+    time = f"{result.seconds:.2f} s"
+    if result.status == Status.INFEASIBLE:
+        yield f"the forced pairs contradict each other ({time})"
+    elif value is None:
+        yield f"no cut found; none is above {number_text(bound)} ({time})"
+    else:
+        gap = abs(float((bound - value) / bound)) if bound else float(value != 0)
+        yield f"cut {number_text(value)}, upper bound {number_text(bound)}, gap {gap:.2%} ({time})"
+        if value >= 0 and total > 0:
+            yield (
+                f"it is {float(value / total):.2%} of the positive weight, "
+                f"proved at least {ratio_text(value, bound)} of the best possible"
+            )
+
+
 def formula_lines(result: Result) -> Iterator[str]:
-    yield from relaxation_lines(result.relaxation)
-    yield from rounding_lines(result.rounding)
-    yield from result.notes
+    yield from stage_lines(result)
     cost, bound, total = result.cost, result.lower_bound, result.total_weight
     time = f"{result.seconds:.2f} s"
     if result.status == Status.INFEASIBLE:

@@ -38,7 +38,7 @@ def supervised(
         is_over = budget.stopped or (budget.time_limit is not None and budget.exhausted)
         if is_over and give_up is None:
             give_up = budget.elapsed + grace
-        if give_up is not None and (budget.elapsed > give_up or process.signals > 1):
+        if give_up is not None and (budget.elapsed > give_up or len(process.signals) > 1):
             return None
         worker.join(_POLL_SECONDS)
         on_poll()

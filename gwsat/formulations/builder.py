@@ -103,10 +103,10 @@ def term_weights(formula: FlatFormula) -> Reals:
 
 
 class ProgramBuilder:
-    def __init__(self, name: str, variable_count: int, total_weight: int) -> None:
+    def __init__(self, name: str, variable_count: int, highest_cost: int) -> None:
         self._name = name
         self._order = variable_count + 1
-        self._total_weight = total_weight
+        self._highest_cost = highest_cost
         self._groups: list[Clauses] = []
         self._linear: list[Forms] = []
         self._shortfalls: list[Forms] = []
@@ -149,6 +149,10 @@ class ProgramBuilder:
                 linear += np.bincount(columns.pop(0), part.values, len(linear))
                 magnitude += float(np.abs(part.values).sum())
                 additions += len(part.values)
+        shortfalls = self._compressed_shortfalls(columns)
+        if not self._terms:
+            # Terms cancel in a cut written as clauses; without them v_0 links no components.
+            pair_keys, linear = pair_keys[linear != 0], linear[linear != 0]
         return VectorProgram(
             name=self._name,
             order=self._order,
@@ -157,9 +161,9 @@ class ProgramBuilder:
             groups=groups,
             constant=constant,
             linear=linear,
-            shortfalls=self._compressed_shortfalls(columns),
+            shortfalls=shortfalls,
             terms=tuple(self._terms),
-            total_weight=float(self._total_weight),
+            highest_cost=float(self._highest_cost),
             rounding_error=2 * additions * UNIT_ROUNDOFF * magnitude,
         )
 

@@ -1,14 +1,21 @@
 """Which relaxation an instance gets."""
 
-from gwsat.formulations import mix, two_sat
+from gwsat.formulations import cut, dicut, mix, two_sat
 from gwsat.formulations.program import VectorProgram
-from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance
 
-_FORMULATIONS = {"2sat": two_sat.formulate, "mix": mix.formulate}
+_OF_FORMULAS = {"2sat": two_sat.formulate, "mix": mix.formulate}
 
 
-def formulate(formula: FlatFormula, name: str = "auto") -> VectorProgram:
-    """The formula must be normalised. "auto" takes the one with the better rounding ratio."""
-    if name == "auto":
-        name = "2sat" if formula.longest_clause <= 2 else "mix"
-    return _FORMULATIONS[name](formula)
+def formulate(instance: Instance, name: str = "auto") -> VectorProgram:
+    """The instance must be normalised. "auto" takes the one with the better rounding ratio."""
+    if isinstance(instance, Graph):
+        if name in ("auto", "dicut" if instance.directed else "cut"):
+            return dicut.formulate(instance) if instance.directed else cut.formulate(instance)
+    elif name == "auto":
+        return _OF_FORMULAS["2sat" if instance.longest_clause <= 2 else "mix"](instance)
+    elif name in _OF_FORMULAS:
+        return _OF_FORMULAS[name](instance)
+    raise InputError(f"the relaxation {name!r} does not apply to this problem")

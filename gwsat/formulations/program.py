@@ -64,7 +64,7 @@ class VectorProgram:
     linear: Reals
     shortfalls: Shortfalls
     terms: tuple[Terms, ...]
-    total_weight: float  # this minus the cost is the value that the literature maximises
+    highest_cost: float  # no assignment costs more
     # The most that rounding in `constant` and `linear` can change the objective.
     rounding_error: float
 

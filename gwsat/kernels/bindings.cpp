@@ -9,8 +9,10 @@
 #include <iterator>
 #include <stdexcept>
 
+#include "annealer.hpp"
 #include "cholesky.hpp"
 #include "clause_weighting.hpp"
+#include "cluster_moves.hpp"
 #include "dispatch.hpp"
 #include "evaluate.hpp"
 #include "low_rank.hpp"
@@ -44,6 +46,11 @@ Clauses clauses_of(nb::handle clauses) {
 Formula formula_of(nb::handle formula) {
   return {nb::cast<int32_t>(formula.attr("variable_count")), clauses_of(formula.attr("clauses")),
           field<uint64_t>(formula, "weights"), field<bool>(formula, "hard")};
+}
+
+Edges edges_of(nb::handle graph) {
+  return {field<int32_t>(graph, "tails"), field<int32_t>(graph, "heads"),
+          field<int64_t>(graph, "weights"), nb::cast<bool>(graph.attr("directed"))};
 }
 
 SparseRows rows_of(nb::handle matrix) {
@@ -100,6 +107,16 @@ void bind_reading(nb::module_& module) {
 }
 
 void bind_evaluation(nb::module_& module) {
+  module.def("cut_cost", [](nb::handle graph, Input<bool> sides) {
+    const Edges edges = edges_of(graph);
+    require_size(sides.size(), nb::cast<size_t>(graph.attr("variable_count")));
+    return without_gil([&] { return cut_cost(edges, span(sides)); });
+  });
+  module.def("cut_batch_costs", [](nb::handle graph, Input<uint64_t> sides) {
+    const Edges edges = edges_of(graph);
+    require_size(sides.size(), nb::cast<size_t>(graph.attr("variable_count")));
+    return array_from([&] { return cut_batch_costs(edges, span(sides)); });
+  });
   module.def("falsified_clauses", [](nb::handle flat, Input<bool> values) {
     const Formula formula = formula_of(flat);
     require_size(values.size(), size_t(formula.variable_count));
@@ -119,14 +136,18 @@ void bind_low_rank(nb::module_& module) {
   nb::class_<LowRank>(module, "LowRank")
       .def("__init__",
            [](LowRank* self, int32_t order, Input<int32_t> first, Input<int32_t> second,
-              nb::handle groups, const std::string& path) {
+              nb::handle groups, const std::string& path, int threads) {
              const Clauses members = clauses_of(groups);
              nb::gil_scoped_release release;
-             new (self) LowRank(order, span(first), span(second), members, simd_path(path));
+             new (self)
+                 LowRank(order, span(first), span(second), members, simd_path(path), threads);
            })
       .def_prop_ro("rank", &LowRank::rank)
       .def("widen", &LowRank::widen, Release())
-      .def("sweep", &LowRank::sweep, Release())
+      .def("sweep",
+           [](LowRank& self, Input<double> momenta) {
+             return without_gil([&] { return self.sweep(span(momenta)); });
+           })
       .def("set_coefficients",
            [](LowRank& self, Input<double> values) {
              without_gil([&] { self.set_coefficients(span(values)); });
@@ -142,7 +163,7 @@ void bind_low_rank(nb::module_& module) {
 void bind_matrices(nb::module_& module) {
   module.def("multiply", [](nb::handle matrix, Input<double> vector) {
     const SparseRows rows = rows_of(matrix);
-    return array_from([&] { return multiply(rows, span(vector)); });
+    return array_from([&] { return multiply(rows, span(vector), 1); });
   });
   module.def("multiply_transposed", [](nb::handle matrix, Input<double> vector, size_t columns) {
     const SparseRows rows = rows_of(matrix);
@@ -165,10 +186,13 @@ void bind_matrices(nb::module_& module) {
              return array_from([&] { return self.absolute_row_sums(); });
            })
       .def("multiply",
-           [](const SymmetricMatrix& self, Input<double> vector) {
+           [](const SymmetricMatrix& self, Input<double> vector, int threads) {
              require_size(vector.size(), size_t(self.order()));
-             return array_from([&] { return multiply(self.rows(), span(vector)); });
+             return array_from([&] { return multiply(self.rows(), span(vector), threads); });
            })
+      .def(
+          "components",
+          [](const SymmetricMatrix& self) { return array_from([&] { return self.components(); }); })
       .def("plan_elimination", plan_elimination, Release())
       .def("eliminate_sparse_pivots",
            [](const SymmetricMatrix& self, Input<double> diagonal, const EliminationPlan& plan) {
@@ -179,6 +203,24 @@ void bind_matrices(nb::module_& module) {
 }
 
 void bind_search(nb::module_& module) {
+  module.attr("REPLICAS") = kReplicas;
+  nb::class_<Annealer>(module, "Annealer")
+      .def(
+          "__init__",
+          [](Annealer* self, const SymmetricMatrix& couplings, uint64_t seed,
+             const std::string& path) { new (self) Annealer(couplings, seed, simd_path(path)); },
+          Release())
+      .def("set_spins", [](Annealer& self, Input<uint32_t> spins) { self.set_spins(span(spins)); })
+      .def("spins", [](const Annealer& self) { return to_numpy(self.spins()); })
+      .def("sweep", [](Annealer& self, Input<double> temperatures) {
+        without_gil([&] { self.sweep(span(temperatures)); });
+      });
+  module.def(
+      "adopt_clusters", [](const SymmetricMatrix& couplings, Input<bool> spins, Input<bool> donor) {
+        require_size(spins.size(), size_t(couplings.order()));
+        require_size(donor.size(), size_t(couplings.order()));
+        return array_from([&] { return adopt_clusters(couplings, span(spins), span(donor)); });
+      });
   nb::class_<ClauseWeighting>(module, "ClauseWeighting")
       .def("__init__",
            [](ClauseWeighting* self, nb::handle flat, uint64_t seed) {

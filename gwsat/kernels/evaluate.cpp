@@ -7,6 +7,13 @@ void add_to_each(std::vector<uint64_t>& totals, uint64_t samples, uint64_t amoun
   for (; samples; samples &= samples - 1) totals[__builtin_ctzll(samples)] += amount;
 }
 
+// The samples in which an edge costs its weight.
+template <class Word>
+uint64_t costly_samples(const Edges& edges, size_t edge, Span<const Word> sides) {
+  const uint64_t tail = sides[edges.tails[edge] - 1], head = sides[edges.heads[edge] - 1];
+  return (edges.directed ? tail & ~head : tail ^ head) ^ -uint64_t(edges.weights[edge] > 0);
+}
+
 }  // namespace
 
 std::vector<int64_t> falsified_clauses(const Clauses& clauses, Span<const bool> values) {
@@ -35,6 +42,22 @@ BatchCosts formula_batch_costs(const Formula& formula, Span<const uint64_t> valu
     }
   }
   return batch;
+}
+
+uint64_t cut_cost(const Edges& edges, Span<const bool> sides) {
+  uint64_t cost = 0;
+  for (size_t edge = 0; edge < edges.weights.size; ++edge) {
+    cost += (costly_samples(edges, edge, sides) & 1) * uint64_t(std::abs(edges.weights[edge]));
+  }
+  return cost;
+}
+
+std::vector<uint64_t> cut_batch_costs(const Edges& edges, Span<const uint64_t> sides) {
+  std::vector<uint64_t> costs(64);
+  for (size_t edge = 0; edge < edges.weights.size; ++edge) {
+    add_to_each(costs, costly_samples(edges, edge, sides), uint64_t(std::abs(edges.weights[edge])));
+  }
+  return costs;
 }
 
 }  // namespace gwsat

@@ -15,4 +15,15 @@ struct BatchCosts {
 
 BatchCosts formula_batch_costs(const Formula& formula, Span<const uint64_t> values);
 
+// Borrowed edges between vertices 1..n. A cut costs the positive weight that it misses and the
+// negative weight that it takes.
+struct Edges {
+  Span<const int32_t> tails, heads;
+  Span<const int64_t> weights;
+  bool directed;
+};
+
+uint64_t cut_cost(const Edges& edges, Span<const bool> sides);
+std::vector<uint64_t> cut_batch_costs(const Edges& edges, Span<const uint64_t> sides);
+
 }  // namespace gwsat

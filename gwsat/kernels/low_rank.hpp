@@ -7,6 +7,7 @@
 
 #include "arrays.hpp"
 #include "simd.hpp"
+#include "sweep_order.hpp"
 
 namespace gwsat {
 
@@ -14,7 +15,7 @@ class LowRank {
  public:
   // A group's members are signed row numbers, so row 0 is in no group.
   LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> second, Clauses groups,
-          const SimdPath& path);
+          const SimdPath& path, int threads);
 
   int32_t order() const { return order_; }
   int rank() const { return rank_; }
@@ -24,7 +25,8 @@ class LowRank {
   void widen(int rank, float size, uint64_t seed);
   void set_coefficients(Span<const double> coefficients);
   void set_damping(Span<const double> damping);
-  double sweep(int count, float momentum);
+  // One sweep for each momentum. Returns the decrease. The threads do not change the vectors.
+  double sweep(Span<const double> momenta);
 
   std::vector<float> vectors() const;
   std::vector<double> features();
@@ -38,11 +40,16 @@ class LowRank {
   static Floats allocate(size_t count);
 
   VectorView view();
+  double sweep_bundle(size_t bundle, Span<const double> momenta);
   void sum_groups(double* squares);
 
   const SimdPath& path_;
   int32_t order_;
+  int threads_;
   int rank_ = 0;
+  // All arrays below are indexed by position in this order, not by row.
+  SweepOrder layout_;
+  std::vector<bool> converged_;  // for each bundle
   std::vector<int32_t> first_, second_;
   Rows<Neighbour> neighbours_;
   std::vector<int32_t> neighbour_pairs_;  // the pair that each neighbour entry stands for

@@ -73,6 +73,9 @@ class Planner {
           plan_.columns.items.size() > kMostSparseEntries) {
         return std::nullopt;
       }
+      // Far from the tail they will rise a lot, so a random graph is given up on early.
+      if (left > 4.0 * longest_column && degree * left > kMostSparseEntries / 4)
+        return std::nullopt;
       const size_t length = eliminate(pivot);
       if (length >= size_t(longest_column)) return std::nullopt;
       plan_.seconds += sparse_column_seconds(double(length));

@@ -37,6 +37,19 @@ constexpr int kRanks[] = {16, 32, 48, 64, 96, 128};
 // A prefetch reads this many neighbours ahead, so the array carries as many spare ones.
 constexpr int kPrefetchAhead = 24;
 
+constexpr int kReplicas = 16;
+constexpr int kNoiseBits = 12;
+
+// kReplicas copies of an Ising model, whose energy is the sum of coefficient * s_i * s_j.
+struct SpinView {
+  int32_t row_count;
+  uint32_t* spins;  // bit r of a row's word is its spin in replica r
+  const int64_t* neighbour_starts;
+  const Neighbour* neighbours;
+  const float* half_totals;  // of each row's coefficients
+  const float* noise;        // 2^kNoiseBits + kReplicas exponential random numbers
+};
+
 struct SimdPath {
   // Moves rows [begin, end) in turn to their best place and `momentum` times further.
   // Returns the decrease of the function, to second order in the steps.
@@ -47,6 +60,8 @@ struct SimdPath {
                          const int32_t* second, int64_t count, double* out);
   void (*sum_groups)(const VectorView&, int32_t row_count, int32_t group_count, double* squares);
   void (*normalise)(int rank, float* vectors, int32_t row_count);
+  // Offers every spin of every replica one flip.
+  void (*metropolis)(const SpinView&, float temperature, uint32_t seed);
 };
 
 extern const SimdPath portable_path, avx2_path, avx512_path;

@@ -1,18 +1,26 @@
 #include "sparse.hpp"
 
 #include <cmath>
+#include <numeric>
+
+#include "threads.hpp"
 
 namespace gwsat {
 
-std::vector<double> multiply(const SparseRows& matrix, Span<const double> vector) {
+std::vector<double> multiply(const SparseRows& matrix, Span<const double> vector, int threads) {
   std::vector<double> product(matrix.starts.size - 1);
-  for (size_t row = 0; row < product.size(); ++row) {
-    double sum = 0;
-    for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {
-      sum += matrix.values[at] * vector[matrix.columns[at]];
+  threads = threads_for(matrix.values.size, threads);
+  on_threads(threads, [&](int thread) {
+    const auto [begin, end] =
+        share_of_rows(matrix.starts.data, 0, int32_t(product.size()), thread, threads);
+    for (int32_t row = begin; row < end; ++row) {
+      double sum = 0;
+      for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {
+        sum += matrix.values[at] * vector[matrix.columns[at]];
+      }
+      product[row] = sum;
     }
-    product[row] = sum;
-  }
+  });
   return product;
 }
 
@@ -30,27 +38,33 @@ std::vector<double> multiply_transposed(const SparseRows& matrix, Span<const dou
 
 SymmetricMatrix::SymmetricMatrix(int32_t order, Span<const int32_t> first,
                                  Span<const int32_t> second, Span<const double> entries) {
-  const auto pairs = Rows<int32_t>::gather(size_t(order), [&](auto put) {
+  struct __attribute__((packed)) Entry {
+    int32_t column;
+    double value;
+  };
+  const auto listed = Rows<Entry>::gather(size_t(order), [&](auto put) {
     for (size_t pair = 0; pair < entries.size; ++pair) {
       if (entries[pair] == 0) continue;
-      put(size_t(first[pair]), int32_t(pair));
-      put(size_t(second[pair]), int32_t(pair));
+      put(size_t(first[pair]), Entry{second[pair], entries[pair]});
+      put(size_t(second[pair]), Entry{first[pair], entries[pair]});
     }
   });
-  columns.items.reserve(pairs.items.size());
-  values.reserve(pairs.items.size());
+  columns.items.reserve(listed.items.size());
+  values.reserve(listed.items.size());
   // Both sides add repeated entries in the same order, so the sums are exactly symmetric.
-  std::vector<int64_t> place(size_t(order), -1);
+  std::vector<int32_t> place(size_t(order), 0);
   for (int32_t row = 0; row < order; ++row) {
-    for (int32_t pair : pairs[row]) {
-      const int32_t column = first[pair] ^ second[pair] ^ row;
-      if (place[column] >= columns.starts[row]) {
-        values[place[column]] += entries[pair];
+    const size_t start = values.size();
+    for (const Entry& entry : listed[row]) {
+      const int32_t column = entry.column;
+      const size_t at = start + size_t(place[column]);
+      if (at < values.size() && columns.items[at] == column) {
+        values[at] += entry.value;
         continue;
       }
-      place[column] = int64_t(values.size());
+      place[column] = int32_t(values.size() - start);
       columns.items.push_back(column);
-      values.push_back(entries[pair]);
+      values.push_back(double(entry.value));
     }
     columns.close_row();
   }
@@ -70,6 +84,24 @@ std::vector<double> SymmetricMatrix::absolute_row_sums() const {
     }
   }
   return sums;
+}
+
+std::vector<int32_t> SymmetricMatrix::components() const {
+  std::vector<int32_t> parent(columns.size());
+  std::iota(parent.begin(), parent.end(), 0);
+  auto root = [&](int32_t row) {
+    while (parent[row] != row) row = parent[row] = parent[parent[row]];
+    return row;
+  };
+  for (int32_t row = 0; row < order(); ++row) {
+    for (int32_t column : columns[row]) {
+      if (column > row) continue;
+      const int32_t one = root(row), other = root(column);
+      parent[std::max(one, other)] = std::min(one, other);
+    }
+  }
+  for (int32_t row = 0; row < order(); ++row) parent[row] = parent[parent[row]];
+  return parent;
 }
 
 }  // namespace gwsat

@@ -65,6 +65,10 @@ class FlatFormula:
     def total_weight(self) -> int:
         return exact_sum(self.weights)
 
+    @property
+    def highest_cost(self) -> int:
+        return self.total_weight
+
     @cached_property
     def hard_count(self) -> int:
         return int(np.count_nonzero(self.hard))
@@ -77,6 +81,9 @@ class FlatFormula:
     def size(self) -> int:
         """What a pass over the formula costs."""
         return len(self.clauses.literals) + len(self.clauses)
+
+    def as_formula(self) -> "FlatFormula":
+        return self
 
     def cost(self, assignment: Assignment) -> int | None:
         """The falsified weight; None if a hard clause is falsified."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InternalError
+from gwsat.model.graph import Graph
 from gwsat.model.reduction import Reduction
 from gwsat.model.result import Status
 
@@ -63,7 +64,9 @@ class Incumbent:
         now = self.standing
         if now.cost is None:
             return now.infeasible
-        return now.cost - now.bound <= self._gap * now.cost
+        original = self._reduction.original
+        larger = original.total_weight - now.bound if isinstance(original, Graph) else now.cost
+        return now.cost - now.bound <= self._gap * abs(larger)
 
     def improved_by(self, cost: int) -> bool:
         return (best := self.cost) is None or cost < best
@@ -84,7 +87,7 @@ class Incumbent:
 
     def offer_bound(self, bound: int) -> None:
         """Only what is proved may come here."""
-        if bound > self._reduction.working.total_weight:
+        if bound > self._reduction.working.highest_cost:
             self.declare_infeasible()  # no assignment costs that much, so there is none
             return
         with self._lock:

@@ -21,6 +21,8 @@ class Options:
     backend: str = "lowrank"
     tolerance: float = 1e-4
     seed: int = 0
+    threads: int = 1
+    certify: bool = False  # a certificate is wanted
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -30,20 +32,27 @@ class Options:
         _require_choice("method", self.method, METHODS)
         _require_choice("relaxation", self.relaxation, RELAXATIONS)
         _require_choice("backend", self.backend, BACKENDS)
-        if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"seed must be a whole number, at least 0, not {self.seed!r}")
+        _require_whole("seed", self.seed, 0, math.inf)
+        _require_whole("threads", self.threads, 1, 256)
         if self.exact and self.method == "gw":
             raise InputError("method gw only relaxes and rounds, so it cannot be exact")
 
     @property
     def insists_on_relaxation(self) -> bool:
-        return self.method == "gw" or self.relaxation != "auto" or self.backend != "lowrank"
+        chosen = self.relaxation != "auto" or self.backend != "lowrank"
+        return chosen or self.method == "gw" or self.certify
 
 
 def _require_number(name: str, value: object, lowest: float, highest: float) -> None:
-    if not isinstance(value, Real) or not lowest <= float(value) <= highest:
+    if not isinstance(value, Real) or value < lowest or not value <= highest:
         allowed = f"at least {lowest}" if highest == math.inf else f"from {lowest} to {highest}"
         raise InputError(f"{name} must be a number, {allowed}, not {value!r}")
+
+
+def _require_whole(name: str, value: object, lowest: int, highest: float) -> None:
+    if not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    _require_number(name, value, lowest, highest)
 
 
 def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

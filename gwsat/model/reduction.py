@@ -6,39 +6,96 @@ from typing import TypeVar
 import numpy as np
 
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment, Indices
+from gwsat.model.arrays import Assignment, Flags, Indices
 from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.graph import Graph
 
+Instance = FlatFormula | Graph
 _Cost = TypeVar("_Cost", int, float)
 
 
 @dataclass(frozen=True, eq=False)
+class Contraction:
+    """Each of `vertices` lies on the side of its leader, or opposite it. Indices are from 0."""
+
+    vertices: Indices
+    leaders: Indices
+    opposite: Flags
+
+
+@dataclass(frozen=True, eq=False)
 class Reduction:
-    original: FlatFormula
-    working: FlatFormula
+    original: Instance
+    working: Instance
     kept_variables: Indices  # the original index of each working variable
-    fixed_cost: int  # every assignment costs this much more in the original
-    infeasible: bool
+    fixed_cost: int = 0  # every assignment costs this much more in the original
+    infeasible: bool = False
+    contraction: Contraction | None = None
 
     def value(self, working_cost: _Cost) -> _Cost:
-        """The weight that is satisfied in the original."""
+        """The weight that is satisfied, or cut, in the original."""
         return self.original.total_weight - self.fixed_cost - working_cost
 
     def expand(self, assignment: Assignment) -> Assignment:
         expanded = np.zeros(self.original.variable_count, dtype=np.bool_)
         expanded[self.kept_variables] = assignment
+        if merged := self.contraction:
+            expanded[merged.vertices] = expanded[merged.leaders] ^ merged.opposite
         return expanded
 
 
-def normalise(formula: FlatFormula) -> Reduction:
+def normalise(instance: Instance) -> Reduction:
+    """Certificates count rows and multipliers in the working instance, so its order is fixed."""
+    return _of_graph(instance) if isinstance(instance, Graph) else _of_formula(instance)
+
+
+def _of_formula(formula: FlatFormula) -> Reduction:
     """Leaves non-empty clauses of distinct variables, numbered without gaps, in their order."""
     literals, starts, kept, variables, empty_weight, has_empty_hard = native.normalise(formula)
-    if len(literals) == len(formula.clauses.literals) and (
-        (len(kept), len(variables)) == (len(formula.clauses), formula.variable_count)
-    ):
-        return Reduction(formula, formula, variables, 0, infeasible=False)
+    counts = (len(formula.clauses.literals), len(formula.clauses), formula.variable_count)
+    if (len(literals), len(kept), len(variables)) == counts:
+        return Reduction(formula, formula, variables)
     clauses = Clauses(literals, starts)
-    working = FlatFormula(
-        len(variables), clauses, formula.weights[kept], formula.hard[kept], formula.scale
+    working = FlatFormula(len(variables), clauses, formula.weights[kept], formula.hard[kept])
+    return Reduction(formula, working, variables, empty_weight, has_empty_hard)
+
+
+def _of_graph(graph: Graph) -> Reduction:
+    """Contracts the forced pairs, and leaves the vertices that still have an edge."""
+    tails, heads, weights = graph.tails, graph.heads, graph.weights
+    merged, infeasible, fixed_cost = None, False, 0
+    if graph.hard_count:
+        merged, infeasible = _contraction(graph)
+        stand_in = np.arange(graph.variable_count + 1, dtype=np.int32)
+        stand_in[merged.vertices + 1] = (merged.leaders + 1) * np.where(merged.opposite, -1, 1)
+        tails, heads = stand_in[tails], stand_in[heads]
+        # With one end turned over, an edge is cut when its stand-in is not.
+        weights = weights * np.sign(tails) * np.sign(heads)
+        tails, heads = np.abs(tails), np.abs(heads)
+        loops = tails == heads
+        fixed_cost = int(np.maximum(weights[loops], 0).sum())
+        tails, heads, weights = tails[~loops], heads[~loops], weights[~loops]
+    used = np.zeros(graph.variable_count + 1, dtype=np.bool_)
+    used[tails] = used[heads] = True
+    kept = np.flatnonzero(used).astype(np.int32)
+    if len(kept) < graph.variable_count:
+        numbers = np.zeros(len(used), dtype=np.int32)
+        numbers[kept] = np.arange(1, len(kept) + 1)
+        tails, heads = numbers[tails], numbers[heads]
+    working = Graph(
+        variable_count=len(kept), tails=tails, heads=heads, weights=weights, directed=graph.directed
     )
-    return Reduction(formula, working, variables, empty_weight, infeasible=has_empty_hard)
+    return Reduction(graph, working, kept - 1, fixed_cost, infeasible, merged)
+
+
+def _contraction(graph: Graph) -> tuple[Contraction, bool]:
+    """Row 2v is "v is in S" and row 2v + 1 its negation; a pair makes two such rows equivalent."""
+    pairs = np.concatenate([graph.together, graph.apart]) - 1
+    vertices, places = np.unique(pairs.ravel(), return_inverse=True)
+    first, second = 2 * places.reshape(-1, 2).T.astype(np.int32)
+    second[len(graph.together) :] += 1
+    first, second = np.concatenate([first, first ^ 1]), np.concatenate([second, second ^ 1])
+    links = native.SymmetricMatrix(2 * len(vertices), first, second, (first != second) * 1.0)
+    lowest = links.components()
+    merged = Contraction(vertices, vertices[lowest[::2] // 2], lowest[::2] % 2 == 1)
+    return merged, bool((lowest[::2] == lowest[1::2]).any())

@@ -1,8 +1,10 @@
 """What a run returns."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -19,7 +21,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class RelaxationSummary:
-    """Values are satisfied weight. ``dual`` is proved; ``primal`` is the value at the vectors."""
+    """Values are satisfied or cut weight: ``primal`` at the vectors, ``dual`` as proved."""
 
     name: str
     primal: float
@@ -30,7 +32,7 @@ class RelaxationSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class RoundingSummary:
-    """One way of rounding. Values are satisfied weight, whatever the hard clauses say."""
+    """One way of rounding. Values are satisfied or cut weight, whatever the hard clauses say."""
 
     name: str
     share: float  # its probability in the mix
@@ -48,31 +50,68 @@ class StageSummary:
     seconds: float
 
 
-def bit_string(assignment: Assignment | None) -> str | None:
-    return None if assignment is None else (assignment.view(np.uint8) + 48).tobytes().decode()
+@dataclass(frozen=True, kw_only=True)
+class CutStageSummary:
+    name: str
+    value: Number | None
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guarantee:
+    """Rounding these vectors is worth at least ``value`` in expectation, by a theorem's ratio."""
+
+    ratio: float
+    value: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
-    """The best answer found, and what is proved about it. docs/library.md explains each field."""
+class Outcome:
+    """What formulas and graphs have in common. docs/library.md explains each field."""
 
     status: Status
-    cost: Number | None
-    lower_bound: Number
     probable_bound: Number | None
     total_weight: Number = field(repr=False)
-    falsified: list[int] | None = field(repr=False)
     relaxation: RelaxationSummary | None = field(repr=False)
     rounding: tuple[RoundingSummary, ...] = field(repr=False)
-    stages: tuple[StageSummary, ...] = field(repr=False)
+    guarantee: Guarantee | None = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     seconds: float = field(repr=False)
     _values: Assignment | None = field(repr=False)
 
     @cached_property
     def assignment(self) -> str | None:
-        """A 0 or 1 for each variable, variable 1 first."""
-        return bit_string(self._values)
+        """A 0 or 1 for each variable or vertex, in their order."""
+        values = self._values
+        return None if values is None else (values.view(np.uint8) + ord("0")).tobytes().decode()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CutResult(Outcome):
+    """The best cut found, and what is proved about it."""
+
+    value: Number | None
+    upper_bound: Number
+    labels: Sequence[Hashable] | None = field(repr=False)
+    stages: tuple[CutStageSummary, ...] = field(repr=False)
+
+    @cached_property
+    def partition(self) -> tuple[set[Hashable], set[Hashable]] | None:
+        """The vertices in S, and the others. A directed cut counts the arcs that leave S."""
+        if self._values is None:
+            return None
+        names = range(1, len(self._values) + 1) if self.labels is None else self.labels
+        return set(compress(names, self._values)), set(compress(names, ~self._values))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result(Outcome):
+    """The best assignment found, and what is proved about it."""
+
+    cost: Number | None
+    lower_bound: Number
+    falsified: list[int] | None = field(repr=False)
+    stages: tuple[StageSummary, ...] = field(repr=False)
 
     @cached_property
     def model(self) -> list[int] | None:

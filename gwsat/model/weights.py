@@ -21,13 +21,13 @@ Number = int | float | Fraction
 class Scale:
     """Turns the integers that the solver counts in back into the caller's numbers."""
 
-    denominator: int = 1
+    denominator: int | Fraction = 1  # a fraction only for rounded weights
     as_float: bool = False
 
     def number(self, units: int) -> Number:
         if self.as_float:
-            return units / self.denominator
-        return units if self.denominator == 1 else Fraction(units, self.denominator)
+            return float(units / self.denominator)
+        return units if self.denominator == 1 else Fraction(units) / self.denominator
 
     def real(self, units: float) -> float:
         return float(Fraction(units) / self.denominator)

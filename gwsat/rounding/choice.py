@@ -4,6 +4,7 @@ import numpy as np
 
 from gwsat.model.arrays import Vectors
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.reduction import Instance
 from gwsat.rounding.coins import Coins
 from gwsat.rounding.hyperplane import Hyperplane
 from gwsat.rounding.scheme import Scheme
@@ -13,15 +14,15 @@ MIX_SHARES = (0.066, 0.467, 0.467)
 
 
 def schemes_for(
-    relaxation: str, formula: FlatFormula, vectors: Vectors
+    relaxation: str, instance: Instance, vectors: Vectors
 ) -> list[tuple[Scheme, float]]:
-    hyperplane = Hyperplane(formula, vectors)
-    if relaxation != "mix":
+    hyperplane = Hyperplane(instance, vectors)
+    if relaxation != "mix" or not isinstance(instance, FlatFormula):
         return [(hyperplane, 1.0)]
     leanings = np.clip((1 + vectors[1:] @ vectors[0]) / 2, 0, 1).astype(np.float64)
     schemes: list[Scheme] = [
         hyperplane,
-        Coins("fair coin", formula, np.full(len(leanings), 0.5)),
-        Coins("biased coin", formula, leanings),
+        Coins("fair coin", instance, np.full(len(leanings), 0.5)),
+        Coins("biased coin", instance, leanings),
     ]
     return list(zip(schemes, MIX_SHARES, strict=True))

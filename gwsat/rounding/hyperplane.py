@@ -7,7 +7,9 @@ pairs are separated or none. That gives the expected value of every clause of up
 import numpy as np
 
 from gwsat.model.arrays import Batch, Flags, Indices, Reals, Vectors
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.clauses import Clauses
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance
 from gwsat.rounding.scheme import BATCH_SIZE, packed
 
 # The least of (2/pi) t / (1 - cos t), rounded down.
@@ -18,8 +20,8 @@ _PAIRS_AT_ONCE = 1 << 14
 class Hyperplane:
     name = "hyperplane"
 
-    def __init__(self, formula: FlatFormula, vectors: Vectors) -> None:
-        self._formula = formula
+    def __init__(self, instance: Instance, vectors: Vectors) -> None:
+        self._instance = instance
         self._vectors = vectors
 
     def sample(self, random: np.random.Generator) -> Batch:
@@ -32,9 +34,11 @@ class Hyperplane:
         return packed(len(self._vectors) - 1, draw)
 
     def expected_cost(self) -> tuple[float, bool]:
-        formula = self._formula
-        lengths, soft = formula.clauses.lengths, ~formula.hard
         to_truth = separation(self._vectors[1:] @ self._vectors[0])
+        if isinstance(self._instance, Graph):
+            return self._expected_cut_cost(self._instance, to_truth), True
+        formula = self._instance
+        lengths, soft = formula.clauses.lengths, ~formula.hard
         chances = np.zeros(len(lengths))
         for length in (1, 2):
             chosen = soft & (lengths == length)
@@ -44,6 +48,13 @@ class Hyperplane:
         if long.any():
             chances[long] = self._all_false_at_most(formula.clauses.select(long), to_truth)
         return float(formula.weights @ chances), not long.any()
+
+    def _expected_cut_cost(self, graph: Graph, to_truth: Reals) -> float:
+        if graph.directed:
+            cut = self._both_false(-graph.tails, graph.heads, to_truth)
+        else:
+            cut = separation(inner_products(self._vectors, graph.tails, graph.heads))
+        return graph.total_weight - float(graph.weights @ cut)
 
     def _both_false(self, first: Indices, second: Indices, to_truth: Reals) -> Reals:
         products = inner_products(self._vectors, np.abs(first), np.abs(second))

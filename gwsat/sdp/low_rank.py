@@ -8,22 +8,22 @@ from gwsat.model.arrays import Reals, Vectors
 from gwsat.sdp.multipliers import MultiplierAscent
 
 # With multipliers moving too, more than this oscillates.
-_CONSTRAINED_MOMENTUM = 0.5
+_CONSTRAINED_MOMENTUM = np.array([0.5])
 
 
 class LowRankSolver:
     finished = False
 
     def __init__(
-        self, program: VectorProgram, random: np.random.Generator, *, simd_path: str = ""
+        self, program: VectorProgram, random: np.random.Generator, threads: int = 1
     ) -> None:
         self._program = program
         self._random = random
         self._sweeps = 0
         # The kernel works in single precision, so it gets coefficients of about 1.
-        self._unit = max(program.total_weight, 1.0) / program.order
+        self._unit = max(program.highest_cost, 1.0) / program.order
         self._kernel = native.LowRank(
-            program.order, program.first, program.second, program.groups, simd_path
+            program.order, program.first, program.second, program.groups, "", threads
         )
         self._add_coordinates(32 if program.terms and program.order > 16 else 16, size=1.0)
         self._ascent = None
@@ -43,20 +43,19 @@ class LowRankSolver:
     def advance(self, seconds: float) -> float:
         each = self._sweep_seconds()
         count = max(1, round(seconds / each))
-        for _ in range(count):
-            self.sweep()
+        self.sweep(count)
         return count * each
 
-    def sweep(self) -> float:
-        """Returns about how much the cost fell."""
-        self._sweeps += 1
+    def sweep(self, count: int = 1) -> None:
         if self._ascent is None:
-            return self._unit * self._kernel.sweep(1, self._momentum())
-        self._load(self._ascent.ahead)
-        self._kernel.set_damping(self._ascent.damping / self._unit)
-        decrease = self._unit * self._kernel.sweep(1, _CONSTRAINED_MOMENTUM)
-        self._ascent.update(self.features(), decrease)
-        return decrease
+            self._kernel.sweep(self._momenta(count))
+            self._sweeps += count
+            return
+        for _ in range(count):
+            self._load(self._ascent.ahead)
+            self._kernel.set_damping(self._ascent.damping / self._unit)
+            decrease = self._unit * self._kernel.sweep(_CONSTRAINED_MOMENTUM)
+            self._ascent.update(self.features(), decrease)
 
     def widen(self) -> None:
         wider = [rank for rank in native.RANKS if rank > self.rank]
@@ -85,9 +84,10 @@ class LowRankSolver:
     def _add_coordinates(self, rank: int, size: float) -> None:
         self._kernel.widen(rank, size, int(self._random.integers(2**63)))
 
-    def _momentum(self) -> float:
+    def _momenta(self, count: int) -> Reals:
         """The error that is left after t sweeps is in modes that need about t sweeps."""
-        return min(1 - 4 / (self._sweeps + 8), 0.98)
+        momenta: Reals = np.minimum(1 - 4 / (np.arange(count) + self._sweeps + 9.0), 0.98)
+        return momenta
 
     def _sweep_seconds(self) -> float:
         spills = self._program.order * self.rank > 2**20

@@ -28,7 +28,7 @@ class CvxpySolver:
         self._settings = {"eps": accuracy, "max_iters": _MOST_ITERATIONS}
         if math.isfinite(time_limit):
             self._settings["time_limit_secs"] = max(time_limit, 1e-3)
-        self._unit = max(program.total_weight, 1.0) / (len(program.shortfalls) + program.order)
+        self._unit = max(program.highest_cost, 1.0) / (len(program.shortfalls) + program.order)
         self._vectors = np.ones((program.order, 1))
         self._duals = np.zeros(program.order)
         self.multipliers = np.zeros(len(program.shortfalls))

@@ -1,16 +1,19 @@
 """The library's entry points."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gwsat.formats.dimacs import read_formula
+from gwsat.formats.graphs import read_graph
 from gwsat.formats.source import PathLike, open_source
 from gwsat.model.budget import Budget
 from gwsat.model.formula import Formula, WeightedClauses, flatten
+from gwsat.model.graph import Pair
+from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
-from gwsat.model.result import Result
-from gwsat.solver.results import formula_result
+from gwsat.model.result import CutResult, Result
+from gwsat.solver.results import cut_result, formula_result
 from gwsat.solver.run import Run
 
 
@@ -24,6 +27,7 @@ def solve(
     relaxation: str = "auto",
     backend: str = "lowrank",
     seed: int = 0,
+    threads: int = 1,
 ) -> Result:
     """Finds a cheap assignment, and proves how much cheaper the best one can be.
 
@@ -42,6 +46,7 @@ def solve(
         relaxation=relaxation,
         backend=backend,
         seed=seed,
+        threads=threads,
     )
     budget = Budget(options.time_limit)
     if isinstance(formula, str | os.PathLike):
@@ -51,3 +56,84 @@ def solve(
     run = Run(flat, options, budget, Listener())
     run.solve()
     return formula_result(run)
+
+
+def max_cut(
+    graph: object,
+    *,
+    together: Iterable[Pair] = (),
+    apart: Iterable[Pair] = (),
+    time_limit: float | None = None,
+    exact: bool = False,
+    gap: float = 0.0,
+    method: str = "auto",
+    backend: str = "lowrank",
+    seed: int = 0,
+    threads: int = 1,
+) -> CutResult:
+    """Finds a heavy cut, and proves how much heavier the best one can be.
+
+    ``graph`` is a path, a list of ``(u, v)`` or ``(u, v, weight)``, a NumPy or SciPy matrix, or a
+    NetworkX graph. ``together`` and ``apart`` are pairs of vertices that must be on one side, and
+    on two. The other options are those of ``solve``.
+
+    >>> cut = max_cut([("a", "b", 2), ("b", "c", 3), ("a", "c", 1)])
+    >>> cut.value, cut.upper_bound, {"b"} in cut.partition
+    (5, 5, True)
+    """
+    options = Options(
+        time_limit=time_limit,
+        exact=exact,
+        gap=gap,
+        method=method,
+        backend=backend,
+        seed=seed,
+        threads=threads,
+    )
+    return _cut(graph, options, directed=False, together=list(together), apart=list(apart))
+
+
+def max_dicut(
+    graph: object,
+    *,
+    time_limit: float | None = None,
+    exact: bool = False,
+    gap: float = 0.0,
+    method: str = "auto",
+    backend: str = "lowrank",
+    seed: int = 0,
+    threads: int = 1,
+) -> CutResult:
+    """As ``max_cut``, counting only the arcs that leave S, the first set of the partition.
+
+    >>> max_dicut([("a", "b"), ("b", "c"), ("a", "c", 2)]).value
+    3
+    """
+    options = Options(
+        time_limit=time_limit,
+        exact=exact,
+        gap=gap,
+        method=method,
+        backend=backend,
+        seed=seed,
+        threads=threads,
+    )
+    return _cut(graph, options, directed=True)
+
+
+def _cut(
+    source: object,
+    options: Options,
+    *,
+    directed: bool,
+    together: Sequence[Pair] = (),
+    apart: Sequence[Pair] = (),
+) -> CutResult:
+    budget = Budget(options.time_limit)
+    if isinstance(source, str | os.PathLike):
+        graph = read_graph(open_source(source), directed=directed)
+    else:
+        graph = graph_from(source, directed=directed)
+    run = Run(graph.restricted(together, apart), options, budget, Listener())
+    run.solve()
+    return cut_result(run)

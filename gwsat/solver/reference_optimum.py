@@ -12,7 +12,7 @@ def check_with_rc2(run: Run, budget: Budget) -> Standing:
     from gwsat.exact.rc2 import prove_by_cores
 
     incumbent = Incumbent(run.reduction, Listener())
-    stage = prove_by_cores(run.reduction.working, incumbent, budget)
+    stage = prove_by_cores(run.reduction.working.as_formula(), incumbent, budget)
     Schedule(incumbent, budget).share([Task("rc2", stage)])
     theirs, ours = incumbent.freeze(), run.incumbent.freeze()
     for proof, answer in ((theirs, ours), (ours, theirs)):

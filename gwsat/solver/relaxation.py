@@ -6,18 +6,21 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from gwsat.bounds.definiteness import plan_factorisation
-from gwsat.bounds.lagrangian import lagrangian, without_oversize_groups
+from gwsat.bounds.lagrangian import Lagrangian, lagrangian, without_oversize_groups
+from gwsat.bounds.lanczos import Lanczos
 from gwsat.bounds.prover import Proof, Prover
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
+from gwsat.model.options import Options
 from gwsat.sdp.solver import VectorSolver
 
 # The share of the time that is kept back for the last proof.
 _PROOF_SHARE = 0.3
 # A proof this quick is worth having even when the time is already up.
 _LAST_MOMENT_SECONDS = 0.03
-_MOST_LANCZOS_STEPS = 400
+_MOST_ESTIMATING_STEPS = 500
+_MOST_PROBABLE_STEPS = 3000
 
 
 class Relaxation:
@@ -25,24 +28,30 @@ class Relaxation:
         self,
         program: VectorProgram,
         solver: VectorSolver,
-        tolerance: float,
+        best_value: float,
+        options: Options,
         budget: Budget,
         random: np.random.Generator,
         on_proof: Callable[[Proof], None],
     ) -> None:
+        """`best_value` is the value at cost 0; the tolerance is a share of the value."""
         self.program = program
+        self._best_value = best_value
         self.solver = solver
-        self._tolerance = tolerance
+        self._options = options
         self._budget = budget
         self._random = random
         self._on_proof = on_proof
         self._last_proof_at = budget.spent
         self._end = math.inf
         self._thoroughness = 1.0  # grows when an estimate turns out too hopeful
+        self._form: Lagrangian | None = None
+        self._planned_form: Lagrangian | None = None
         self._plan: native.EliminationPlan | None = None
         self._refused_seconds = 0.0  # a plan could not be found for this time
         self.cost = math.inf  # of the vectors
         self.proof: Proof | None = None
+        self.probable_bound: float | None = None
         self.converged = False
         self.too_large_to_factor = False
 
@@ -75,67 +84,92 @@ class Relaxation:
 
     def _check(self, is_last: bool) -> Generator[None, None, float]:
         """Proves a bound if it would end the stage or comes cheaply. Returns the estimated gap."""
-        program = self.program
-        multipliers = without_oversize_groups(program, self.solver.multipliers)
-        features = self.solver.features()
-        self.cost = program.cost(features)
-        # Vectors that break constraints look cheaper than they are, by about this much.
-        aim = self.cost + program.price_of_violations(features, self.solver.multipliers)
-        allowed = self._tolerance * max(
-            program.total_weight - aim, 1e-3 * program.total_weight, 1e-3
-        )
-        form = lagrangian(program, multipliers)
-        prover = Prover(form, multipliers, self.solver.duals(multipliers), self._random)
-        self._budget.charge(3e-4 + 10 * PASS_SECONDS * program.size)
+        aim, prover = self._measure()
+        highest = self.program.highest_cost
+        allowed = self._options.tolerance * max(self._best_value - aim, 1e-3 * highest, 1e-3)
         if self.proof is None:
             self._keep(prover.prove_without_factoring())
+        yield
+        if is_last and not self._planned(prover, self._seconds_for_proof()):
+            yield from self._settle_for_probable(prover, allowed / 2)
+            return math.inf
         estimate = yield from self._estimate(
             prover, allowed, -math.inf if is_last else aim - allowed
         )
 
-        gap = abs(aim - estimate)
-        is_close = gap <= 0.8 * allowed
-        seconds = max(self._time_left(), _LAST_MOMENT_SECONDS)
-        if estimate > program.total_weight + 1:  # the constraints cannot be met
-            self._prove(prover, (estimate - program.total_weight) / 2, seconds, insist=is_last)
-        elif is_close or is_last:
-            spare = (allowed - gap) / 2 if is_close else max(0.03 * gap, 0.1 * allowed)
-            self._prove(prover, spare, seconds, insist=is_last)
+        gap, seconds = abs(aim - estimate), self._seconds_for_proof()
+        if estimate > highest + 1:  # the constraints cannot be met
+            self._prove(prover, estimate, (estimate - highest) / 2, seconds, insist=is_last)
+        elif gap <= 0.7 * allowed and not self._planned(prover, seconds):
+            yield from self._settle_for_probable(prover, allowed - gap)
+            self.converged = True
+        elif gap <= 0.7 * allowed:
+            self._prove(prover, estimate, 0.6 * (allowed - gap), seconds, insist=is_last)
+        elif is_last:
+            self._prove(prover, estimate, max(0.03 * gap, 0.2 * allowed), seconds, insist=True)
         elif (quiet := self._budget.spent - self._last_proof_at) > 0.5:
-            self._prove(prover, gap / 2, min(quiet / 5, seconds), insist=False)
-
+            self._prove(prover, estimate, gap / 2, min(quiet / 5, seconds), insist=False)
         bound = self.proof.bound if self.proof else -math.inf
-        self.converged = (
-            abs(aim - bound) <= allowed
-            or bound > program.total_weight
-            or (is_close and self.too_large_to_factor)
-        )
+        self.converged |= abs(aim - bound) <= allowed or bound > highest
         return gap
+
+    def _measure(self) -> tuple[float, Prover]:
+        """The cost that the bound should reach, and a prover for the present duals."""
+        program, solver = self.program, self.solver
+        features = solver.features()
+        self.cost = aim = program.cost(features)
+        multipliers = without_oversize_groups(program, solver.multipliers)
+        if program.terms:
+            # Vectors that break constraints look cheaper than they are, by about this much.
+            aim += program.price_of_violations(features, solver.multipliers)
+        if self._form is None or program.terms:
+            self._form = lagrangian(program, multipliers)
+            self._budget.charge(3e-4 + 10 * PASS_SECONDS * program.size)
+        self._budget.charge(1e-4 + PASS_SECONDS * program.size)
+        duals = solver.duals(multipliers)
+        return aim, Prover(self._form, multipliers, duals, self._options.threads)
+
+    def _seconds_for_proof(self) -> float:
+        return max(self._time_left(), _LAST_MOMENT_SECONDS)
 
     def _estimate(
         self, prover: Prover, accuracy: float, hopeless: float
     ) -> Generator[None, None, float]:
         """The estimate only falls as Lanczos goes on, so it stops early below `hopeless`."""
-        lanczos, estimate = prover.lanczos, prover.estimate()
-        most = min(int(self._thoroughness * prover.steps_for(accuracy)), _MOST_LANCZOS_STEPS)
-        while lanczos and not lanczos.finished and lanczos.steps < most:
+        lanczos = prover.lanczos(self._random)
+        most = min(int(self._thoroughness * prover.steps_for(accuracy)), _MOST_ESTIMATING_STEPS)
+        while True:
             goal = min(most, max(30, 2 * lanczos.steps))
-            while lanczos.steps < goal and not lanczos.finished:
-                steps = min(goal - lanczos.steps, math.ceil(SLICE_SECONDS / prover.step_seconds))
-                lanczos.advance(steps)
-                self._budget.charge(steps * prover.step_seconds)
-                if self._time_left() <= 0 and goal * prover.step_seconds > _LAST_MOMENT_SECONDS:
-                    return prover.estimate()
-                yield
-            if (estimate := prover.estimate()) < hopeless:
-                break
-        return estimate
+            yield from self._take_steps(prover, lanczos, goal)
+            estimate = prover.estimate(lanczos)
+            if estimate < hopeless or lanczos.steps < goal or goal == most:
+                return estimate
 
-    def _prove(self, prover: Prover, spare: float, seconds: float, insist: bool) -> None:
+    def _take_steps(self, prover: Prover, lanczos: Lanczos, goal: int) -> Stage:
+        is_quick = goal * prover.step_seconds <= _LAST_MOMENT_SECONDS
+        while lanczos.steps < goal and not lanczos.finished:
+            steps = min(goal - lanczos.steps, math.ceil(SLICE_SECONDS / prover.step_seconds))
+            lanczos.advance(steps)
+            self._budget.charge(steps * prover.step_seconds)
+            if self._time_left() <= 3 * prover.step_seconds and not is_quick:
+                return
+            yield
+
+    def _settle_for_probable(self, prover: Prover, accuracy: float) -> Stage:
+        """A fresh start, since the estimate's steps depended on what they found."""
+        self.too_large_to_factor = True
+        lanczos = prover.lanczos(self._random)
+        steps = min(prover.probable_steps_for(accuracy), _MOST_PROBABLE_STEPS)
+        yield from self._take_steps(prover, lanczos, steps)
+        self.probable_bound = prover.probable_bound(lanczos)
+
+    def _prove(
+        self, prover: Prover, estimate: float, spare: float, seconds: float, insist: bool
+    ) -> None:
+        """Aims `spare` below the estimate; to insist is to aim lower after each failure."""
         plan = self._planned(prover, seconds)
-        self.too_large_to_factor = plan is None
         while plan is not None:
-            proof = prover.prove(plan, spare)
+            proof = prover.prove(plan, estimate - spare)
             self._budget.charge(plan.seconds + 1e-4)
             self._last_proof_at = self._budget.spent
             if proof is not None:
@@ -148,14 +182,16 @@ class Relaxation:
                 return
 
     def _planned(self, prover: Prover, seconds: float) -> native.EliminationPlan | None:
-        # Multipliers that reach 0 change the pattern; without any, one plan serves throughout.
-        if self._plan is None or self.program.terms:
+        if self._planned_form is not prover.form:
+            # A refusal is only worth trying again with much more time.
             if seconds <= 2 * self._refused_seconds:
                 return None
             self._plan = plan_factorisation(prover.form, seconds)
             self._budget.charge(10 * PASS_SECONDS * self.program.size)
             if self._plan is None:
                 self._refused_seconds = seconds
+                return None
+            self._planned_form = prover.form
         return self._plan if self._plan and self._plan.seconds <= seconds else None
 
     def _keep(self, proof: Proof | None) -> None:

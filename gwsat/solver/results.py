@@ -1,39 +1,119 @@
-"""Turns the state of a run into what the caller gets, in the caller's units."""
+"""Turns the state of a run into what the caller gets, in the caller's units.
+
+Each of these ends the run: nothing that a stage finds later counts.
+"""
 
 import math
 from fractions import Fraction
+from typing import Any
 
-from gwsat.model.result import RelaxationSummary, Result, StageSummary
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.graph import Graph
+from gwsat.model.incumbent import Standing
+from gwsat.model.reduction import Instance
+from gwsat.model.result import (
+    CutResult,
+    CutStageSummary,
+    Guarantee,
+    RelaxationSummary,
+    Result,
+    StageSummary,
+    Status,
+)
+from gwsat.model.weights import Number
+from gwsat.rounding.guarantee import guarantee
 from gwsat.solver.run import Run
 
 
+def result_of(run: Run) -> Result | CutResult:
+    return cut_result(run) if isinstance(run.reduction.original, Graph) else formula_result(run)
+
+
+def shown(instance: Instance, cost: int) -> Number:
+    """A cost as the user reads it: for a graph, as the value of the cut."""
+    return instance.scale.number(
+        instance.total_weight - cost if isinstance(instance, Graph) else cost
+    )
+
+
+def shown_answer(instance: Instance, standing: Standing) -> Number | None:
+    if standing.cost is None or standing.assignment is None:
+        return None
+    if isinstance(instance, Graph) and instance.real_weights is not None:
+        return instance.cut_value(standing.assignment)[0]
+    return shown(instance, standing.cost)
+
+
 def formula_result(run: Run) -> Result:
-    """Ends the run: nothing that a stage finds later counts."""
-    standing = run.incumbent.freeze()
-    formula = run.reduction.original
-    number = formula.scale.number
+    standing, formula = run.incumbent.freeze(), run.reduction.original
+    assert isinstance(formula, FlatFormula)
     values = standing.assignment
     return Result(
         status=standing.status,
-        cost=None if standing.cost is None else number(standing.cost),
-        lower_bound=number(standing.bound),
-        probable_bound=None,
-        total_weight=number(formula.total_weight),
+        cost=shown_answer(formula, standing),
+        lower_bound=shown(formula, standing.bound),
         falsified=None if values is None else formula.falsified_soft(values),
-        relaxation=_relaxation_summary(run),
-        rounding=run.sampling.summaries(run.reduction) if run.sampling else (),
-        stages=tuple(
-            StageSummary(
-                name=name,
-                cost=None if account.cost is None else number(account.cost),
-                seconds=account.seconds,
-            )
-            for name, account in list(run.schedule.accounts.items())
-        ),
-        notes=tuple(run.notes),
-        seconds=run.budget.elapsed,
-        _values=values,
+        stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
+        **_common_fields(run, standing),
     )
+
+
+def cut_result(run: Run) -> CutResult:
+    standing, graph = run.incumbent.freeze(), run.reduction.original
+    assert isinstance(graph, Graph)
+    status, sides = standing.status, standing.assignment
+    # The best cut under rounded weights need not be the best under the real ones.
+    if status == Status.OPTIMAL and sides is not None and not graph.cut_value(sides)[1]:
+        status = Status.FEASIBLE
+        run.notes.append("the weights had to be rounded, so optimality is not claimed")
+    return CutResult(
+        status=status,
+        value=shown_answer(graph, standing),
+        upper_bound=shown(graph, standing.bound),
+        labels=graph.labels,
+        stages=tuple(CutStageSummary(name=n, value=best, seconds=s) for n, best, s in _stages(run)),
+        **_common_fields(run, standing),
+    )
+
+
+def _stages(run: Run) -> list[tuple[str, Number | None, float]]:
+    original = run.reduction.original
+    return [
+        (name, None if account.cost is None else shown(original, account.cost), account.seconds)
+        for name, account in list(run.schedule.accounts.items())
+    ]
+
+
+def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
+    original = run.reduction.original
+    return {
+        "probable_bound": _probable_bound(run, standing),
+        "total_weight": original.scale.number(original.total_weight),
+        "relaxation": _relaxation_summary(run),
+        "rounding": run.sampling.summaries(run.reduction) if run.sampling else (),
+        "guarantee": _guarantee(run),
+        "notes": tuple(run.notes),
+        "seconds": run.budget.elapsed,
+        "_values": standing.assignment,
+    }
+
+
+def _probable_bound(run: Run, standing: Standing) -> Number | None:
+    """Only where it says more than the proved one, and no known answer refutes it."""
+    if run.relaxation is None or run.relaxation.probable_bound is None:
+        return None
+    bound = math.ceil(run.relaxation.probable_bound) + run.reduction.fixed_cost
+    if bound <= standing.bound or (standing.cost is not None and bound > standing.cost):
+        return None
+    return shown(run.reduction.original, bound)
+
+
+def _guarantee(run: Run) -> Guarantee | None:
+    if run.relaxation is None or run.sampling is None:
+        return None
+    original, value = run.reduction.original, run.reduction.value(run.relaxation.cost)
+    promise = guarantee(original, run.relaxation.program.name, value)
+    return promise and Guarantee(ratio=promise[0], value=original.scale.real(promise[1]))
 
 
 def _relaxation_summary(run: Run) -> RelaxationSummary | None:

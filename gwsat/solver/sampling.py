@@ -6,9 +6,8 @@ import numpy as np
 
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
-from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
-from gwsat.model.reduction import Reduction
+from gwsat.model.reduction import Instance, Reduction
 from gwsat.model.result import RoundingSummary
 from gwsat.model.weights import exact_sum
 from gwsat.rounding.scheme import BATCH_SIZE, Scheme, unpacked
@@ -34,8 +33,8 @@ class _Sample:
 
 
 class Sampling:
-    def __init__(self, formula: FlatFormula, schemes: list[tuple[Scheme, float]]) -> None:
-        self._formula = formula
+    def __init__(self, instance: Instance, schemes: list[tuple[Scheme, float]]) -> None:
+        self._instance = instance
         self._tallies = [_Tally(scheme, share) for scheme, share in schemes]
         self._best: list[_Sample] = []
 
@@ -51,15 +50,15 @@ class Sampling:
 
     @property
     def _batch_seconds(self) -> float:
-        formula = self._formula
-        return 1e-4 + PASS_SECONDS * (2 * formula.size + 80 * formula.variable_count)
+        instance = self._instance
+        return 1e-4 + PASS_SECONDS * (2 * instance.size + 80 * instance.variable_count)
 
     def draw_round(
         self, incumbent: Incumbent, budget: Budget, random: np.random.Generator
     ) -> Stage:
         for tally in self._tallies:
             batch = tally.scheme.sample(random)
-            costs, broken = self._formula.batch_costs(batch)
+            costs, broken = self._instance.batch_costs(batch)
             index = int(np.lexsort((costs, broken))[0])
             sample = _Sample(int(broken[index]), int(costs[index]), unpacked(batch, index))
             if sample.broken_hard == 0 and incumbent.improved_by(sample.cost):
@@ -71,7 +70,7 @@ class Sampling:
             budget.charge(self._batch_seconds)
             if tally.expected is None:
                 tally.expected = tally.scheme.expected_cost()
-                budget.charge(10 * PASS_SECONDS * self._formula.size)
+                budget.charge(10 * PASS_SECONDS * self._instance.size)
             yield
 
     def summaries(self, reduction: Reduction) -> tuple[RoundingSummary, ...]:

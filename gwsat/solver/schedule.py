@@ -1,5 +1,6 @@
 """Runs stages in turns, each for its share of the budget, and keeps their accounts."""
 
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -31,21 +32,40 @@ class Schedule:
 
     def finish(self, name: str, stage: Stage) -> None:
         """Runs to its end a stage that keeps to the budget by itself."""
-        self._run([Task(name, stage)], lambda: False)
+        self._run([Task(name, stage)], lambda: False, threads=1)
 
-    def share(self, tasks: list[Task]) -> None:
+    def share(self, tasks: list[Task], threads: int = 1) -> None:
         """Until the tasks have ended, the budget has, or nothing is left to look for."""
-        self._run(tasks, lambda: self._incumbent.settled or self._budget.exhausted)
+        self._run(tasks, lambda: self._incumbent.settled or self._budget.exhausted, threads)
 
-    def _run(self, tasks: list[Task], is_over: Callable[[], bool]) -> None:
-        with ExitStack() as stages:
+    def _run(self, tasks: list[Task], is_over: Callable[[], bool], threads: int) -> None:
+        waiting, lock = list(tasks), threading.Lock()
+        errors: list[BaseException] = []
+
+        def take_turns() -> None:
+            try:
+                while not errors and not is_over():
+                    with lock:
+                        if not waiting:
+                            return
+                        task = min(waiting, key=lambda task: task.spent / task.share)
+                        waiting.remove(task)
+                    if self._advance(task):
+                        with lock:
+                            waiting.append(task)
+            except BaseException as error:
+                errors.append(error)
+
+        with ExitStack() as stack:
             for task in tasks:
-                stages.enter_context(closing(task.stage))
-            waiting = list(tasks)
-            while waiting and not is_over():
-                task = min(waiting, key=lambda task: task.spent / task.share)
-                if not self._advance(task):
-                    waiting.remove(task)
+                stack.enter_context(closing(task.stage))
+            for _ in range(min(threads, len(tasks)) - 1):
+                helper = threading.Thread(target=take_turns, daemon=True)
+                helper.start()
+                stack.callback(helper.join)
+            take_turns()
+        if errors:
+            raise errors[0]
 
     def _advance(self, task: Task) -> bool:
         """Whether the task has more to do."""

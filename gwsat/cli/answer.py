@@ -1,0 +1,44 @@
+"""What solve, maxcut and dicut share: run, print the answer, check it, store the certificate."""
+
+import shlex
+from itertools import compress
+from typing import Any
+
+from gwsat.cli.check import check_lines, run_check
+from gwsat.cli.fields import fields_of
+from gwsat.cli.process import Process
+from gwsat.cli.request import Request
+from gwsat.cli.session import Session
+from gwsat.cli.summary import cut_lines, formula_lines
+from gwsat.formats.numbers import json_text
+from gwsat.formats.solutions import STATUS_WORDS
+from gwsat.model.result import CutResult, Result
+from gwsat.solver.results import result_of
+from gwsat.solver.run import Run
+
+
+def answer(process: Process, request: Request, *, check: bool, **flags: Any) -> None:
+    session = Session(process, request, **flags)
+    if (run := session.run(Run.solve)) is None:
+        return
+    result = result_of(run)
+    if session.as_json:
+        checked = {"check": run_check(session, run, result)} if check else {}
+        session.print(json_text(fields_of(result) | checked))
+    else:
+        session.print(f"s {STATUS_WORDS[result.status]}")
+        if isinstance(result, Result) and result.assignment is not None:
+            session.print(f"v {result.assignment}")
+        for line in formula_lines(result) if isinstance(result, Result) else cut_lines(result):
+            session.comment(line)
+        if isinstance(result, CutResult) and result.assignment is not None:
+            session.print(_side_line(result, result.assignment))
+        for line in check_lines(run_check(session, run, result)) if check else ():
+            session.print(f"c {line}")
+    session.store_certificate(run)
+
+
+def _side_line(result: CutResult, assignment: str) -> str:
+    names = range(1, len(assignment) + 1) if result.labels is None else result.labels
+    chosen = map(str, compress(names, map("1".__eq__, assignment)))
+    return " ".join(["S", *(name if name.isalnum() else shlex.quote(name) for name in chosen)])

@@ -1,0 +1,116 @@
+"""`gwsat verify`."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import click
+
+from gwsat.bounds.certificate import read_certificate
+from gwsat.bounds.checker import check_certificate
+from gwsat.cli.flags import flags
+from gwsat.cli.process import Process
+from gwsat.cli.request import NamedPairs, Request, describe
+from gwsat.cli.terminal import Terminal
+from gwsat.formats.numbers import number_text
+from gwsat.formats.solutions import Solution, read_solution
+from gwsat.formats.source import Source, open_source
+from gwsat.kernels import native
+from gwsat.model.arrays import Assignment
+from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance, normalise
+from gwsat.model.result import Status
+from gwsat.model.weights import Number
+
+
+@click.command()
+@click.argument("file")
+@click.argument("solution", required=False)
+@click.option("--certificate", metavar="PATH", help="Check the bound that this file claims.")
+@flags("problem", "together", "apart")
+@click.pass_obj
+def verify(
+    process: Process,
+    /,
+    file: str,
+    solution: str | None,
+    certificate: str | None,
+    problem: str,
+    together: NamedPairs,
+    apart: NamedPairs,
+) -> None:
+    """Check a solution and a certificate against FILE.
+
+    SOLUTION is the output of any MaxSAT Evaluation solver, or of gwsat as text or JSON. Nothing is
+    solved. The exit code is 1, with the reason, if a check fails.
+    """
+    process.end_on_signals()
+    instance = Request(file, problem, together, apart).read(Terminal(show_progress=False).warn)
+    print(f"instance: {describe(instance)}")
+    bound, infeasible = None, normalise(instance).infeasible
+    if certificate is not None:
+        bound = _checked_bound(open_source(certificate), instance)
+        infeasible |= (
+            bound * instance.scale.denominator > instance.highest_cost and problem == "maxsat"
+        )
+    if solution is not None:
+        source = open_source(solution)
+        _check_solution(source, read_solution(source, instance), instance, bound, infeasible)
+
+
+def _checked_bound(source: Source, instance: Instance) -> Fraction:
+    certificate = read_certificate(source)
+    try:
+        check_certificate(certificate, instance)
+    except InputError as error:
+        raise source.error(f"the certificate fails: {error}") from None
+    claim = "no cut is above" if isinstance(instance, Graph) else "no assignment costs less than"
+    print(f"certificate: valid, {claim} {number_text(certificate.bound)}")
+    return certificate.bound
+
+
+def _check_solution(
+    source: Source, solution: Solution, instance: Instance, bound: Fraction | None, infeasible: bool
+) -> None:
+    if solution.assignment is None:
+        if solution.status != Status.INFEASIBLE:
+            raise source.error("there is no assignment to check")
+        if not infeasible:
+            raise source.error("it claims that there is no solution, and nothing here proves that")
+        print("solution: none exists, as claimed")
+        return
+    if solution.status == Status.INFEASIBLE:
+        raise source.error("it gives an assignment, and claims that there is none")
+    cost = instance.cost(solution.assignment)
+    if cost is None:
+        raise source.error(_broken_constraint(instance, solution.assignment))
+    if isinstance(instance, Graph):
+        noun, (number, is_exact) = "value", instance.cut_value(solution.assignment)
+        units = instance.total_weight - cost
+    else:
+        noun, number, is_exact, units = "cost", instance.scale.number(cost), True, cost
+    if solution.claimed is not None and not _agrees(solution.claimed, number):
+        raise source.error(
+            f"it claims the {noun} {solution.claimed}, but has {number_text(number)}"
+        )
+    print(f"solution: valid, {noun} {number_text(number)}")
+    if cost == 0 or (bound is not None and bound * instance.scale.denominator == units):
+        print("optimality: proved" if is_exact else "optimality: proved for the rounded weights")
+    elif solution.status == Status.OPTIMAL:
+        print("optimality: claimed, but not proved by anything checked here")
+
+
+def _broken_constraint(instance: Instance, assignment: Assignment) -> str:
+    if isinstance(instance, Graph):
+        return "the cut breaks a forced pair"
+    falsified = native.falsified_clauses(instance, assignment)
+    index = int(falsified[instance.hard[falsified]][0])
+    start, end = instance.clauses.starts[index : index + 2]
+    literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
+    return f"the assignment falsifies a hard clause, number {index + 1} in the file: {literals}"
+
+
+def _agrees(claimed: Decimal, number: Number) -> bool:
+    """Sums of floats depend on their order, so those get a tolerance."""
+    return math.isclose(claimed, number) if isinstance(number, float) else claimed == number

@@ -1,0 +1,155 @@
+"""A weighted graph whose cut is to be maximised.
+
+Inside gwsat a cut has a cost, as an assignment does: the positive weight that it misses plus the
+negative weight that it takes. Its value is `total_weight` minus that.
+"""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from gwsat.kernels import native
+from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Reals, Weights
+from gwsat.model.clauses import Clauses, FlatFormula, starts_of
+from gwsat.model.edge_weights import EdgeWeights, SignedWeights
+from gwsat.model.errors import InputError
+from gwsat.model.weights import Number, Scale, exact_sum
+
+Pair = tuple[Hashable, Hashable]
+
+
+def _no_pairs() -> Indices:
+    return np.zeros((0, 2), dtype=np.int32)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Graph:
+    """Vertices are 1..variable_count. There is no loop."""
+
+    variable_count: int
+    tails: Indices
+    heads: Indices
+    weights: SignedWeights
+    directed: bool
+    scale: Scale = field(default_factory=Scale)
+    # The weights as given, where `weights` had to round them up.
+    real_weights: Reals | None = None
+    labels: Sequence[Hashable] | None = None
+    together: Indices = field(default_factory=_no_pairs)
+    apart: Indices = field(default_factory=_no_pairs)
+
+    @cached_property
+    def total_weight(self) -> int:
+        """Of the positive edges."""
+        return exact_sum(np.maximum(self.weights, 0))
+
+    @cached_property
+    def negative_weight(self) -> int:
+        return int(self.weights.sum()) - self.total_weight
+
+    @property
+    def highest_cost(self) -> int:
+        return self.total_weight - self.negative_weight
+
+    @property
+    def hard_count(self) -> int:
+        return len(self.together) + len(self.apart)
+
+    @property
+    def size(self) -> int:
+        """What a pass over the graph costs."""
+        return 3 * len(self.weights) + self.variable_count
+
+    @property
+    def names(self) -> Sequence[Hashable]:
+        return range(1, self.variable_count + 1) if self.labels is None else self.labels
+
+    def cost(self, sides: Assignment) -> int | None:
+        """None if a forced pair is not as it must be."""
+        if (
+            self._separates(sides, self.together).any()
+            or not self._separates(sides, self.apart).all()
+        ):
+            return None
+        return native.cut_cost(self, sides)
+
+    def batch_costs(self, batch: Batch) -> tuple[Weights, Weights]:
+        """As for formulas. Forced pairs must have been contracted."""
+        return native.cut_batch_costs(self, batch), np.zeros(64, dtype=np.uint64)
+
+    def cut_value(self, sides: Assignment) -> tuple[Number, bool]:
+        """In the weights as given, and whether the solver's integers give exactly the same."""
+        tails, heads = sides[self.tails - 1], sides[self.heads - 1]
+        cut = tails & ~heads if self.directed else tails ^ heads
+        if self.real_weights is None:
+            return self.scale.number(int(self.weights[cut].sum())), True
+        given = self.real_weights[cut]
+        return math.fsum(given), bool(
+            (self.weights[cut] == given * float(self.scale.denominator)).all()
+        )
+
+    def restricted(self, together: Sequence[Pair], apart: Sequence[Pair]) -> "Graph":
+        """MAX RES CUT: these pairs of named vertices must be on one side, and on two."""
+        if len(together) == 0 and len(apart) == 0:
+            return self
+        numbers = {name: number for number, name in enumerate(self.names, start=1)}
+
+        def numbered(pairs: Sequence[Pair]) -> Indices:
+            try:
+                return np.array([(numbers[a], numbers[b]) for a, b in pairs], np.int32).reshape(
+                    -1, 2
+                )
+            except KeyError as error:
+                raise InputError(f"a forced pair names {error}, which is not a vertex") from None
+            except (TypeError, ValueError):
+                raise InputError("forced pairs must be pairs of vertices") from None
+
+        return replace(self, together=numbered(together), apart=numbered(apart))
+
+    def as_formula(self) -> FlatFormula:
+        """Clauses with the same cost at every assignment, forced pairs aside."""
+        tails, heads, positive = self.tails, self.heads, self.weights > 0
+        if self.directed:
+            # Positive: (t) and (-t or -h). Negative: (-t or h). A 0 marks no literal.
+            none = np.zeros_like(tails)
+            columns = [tails * positive, none, -tails, np.where(positive, -heads, heads)]
+        else:
+            other = np.where(positive, heads, -heads)
+            columns = [tails, other, -tails, -other]
+        rows = np.column_stack(columns).reshape(-1, 2)
+        lengths = np.count_nonzero(rows, axis=1)
+        weights = np.abs(self.weights).repeat(2)[lengths > 0].astype(np.uint64)
+        clauses = Clauses(rows[rows != 0], starts_of(lengths[lengths > 0]))
+        return FlatFormula(self.variable_count, clauses, weights, np.zeros(len(weights), np.bool_))
+
+    @staticmethod
+    def _separates(sides: Assignment, pairs: Indices) -> Flags:
+        separated: Flags = sides[pairs[:, 0] - 1] != sides[pairs[:, 1] - 1]
+        return separated
+
+
+def make_graph(
+    vertex_count: int,
+    tails: Indices,
+    heads: Indices,
+    weights: EdgeWeights,
+    *,
+    directed: bool,
+    labels: Sequence[Hashable] | None = None,
+) -> Graph:
+    """Leaves out the edges that no cut depends on."""
+    counts = weights.units if weights.given is None else weights.given
+    kept = (tails != heads) & (counts != 0)
+    return Graph(
+        variable_count=vertex_count,
+        tails=tails[kept].astype(np.int32, copy=False),
+        heads=heads[kept].astype(np.int32, copy=False),
+        weights=weights.units[kept],
+        directed=directed,
+        scale=weights.scale,
+        real_weights=None if weights.given is None else weights.given[kept],
+        labels=labels,
+    )

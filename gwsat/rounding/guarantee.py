@@ -1,0 +1,27 @@
+"""What the theorems promise for the expected value of rounding."""
+
+import math
+
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance
+from gwsat.rounding.hyperplane import ALPHA
+
+_RATIOS = {"2sat": ALPHA, "mix": 0.7584, "dicut": 0.79607}
+# The share of the weight at which the worst angle of ALPHA is reached, rounded up.
+_LARGE_CUT = 0.84458
+
+
+def guarantee(instance: Instance, relaxation: str, value: float) -> tuple[float, float] | None:
+    """The ratio, and the expected value that it ensures, for vectors that are worth `value`.
+
+    None where nothing is proved: with hard clauses, and for MAX DICUT with negative weights.
+    """
+    if isinstance(instance, Graph) and not instance.directed:
+        # Sections 3.1 and 3.2 of the paper: the ratio holds above the sum of the negative weights.
+        above = value - instance.negative_weight
+        share = min(above / instance.highest_cost, 1.0) if instance.highest_cost else 1.0
+        ratio = math.acos(1 - 2 * share) / (math.pi * share) if share >= _LARGE_CUT else ALPHA
+        return ratio, instance.negative_weight + ratio * above
+    if instance.hard_count or instance.highest_cost > instance.total_weight:
+        return None
+    return _RATIOS[relaxation], _RATIOS[relaxation] * value
