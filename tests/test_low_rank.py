@@ -54,8 +54,9 @@ def test_cvxpy_refuses_what_it_cannot_hold():
 
 @pytest.mark.parametrize("rank", native.RANKS)
 @pytest.mark.parametrize("variables", [40, 20_000])  # the larger one prefetches
-def test_every_simd_path_agrees_with_the_portable_one_and_with_numpy(rank, variables):
-    program = formulate(flatten(random_formula(0, variables, 400, (1, 5))))
+@pytest.mark.parametrize("longest", [2, 5])  # without groups, and with
+def test_every_simd_path_agrees_with_the_portable_one_and_with_numpy(rank, variables, longest):
+    program = formulate(flatten(random_formula(0, variables, 400, (1, longest))))
     coefficients = np.random.default_rng(0).uniform(0.1, 1, len(program.linear))
 
     def swept(path):

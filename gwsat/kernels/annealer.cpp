@@ -10,14 +10,13 @@ namespace gwsat {
 Annealer::Annealer(const SymmetricMatrix& couplings, uint64_t seed, const SimdPath& path)
     : path_(path),
       random_(seed),
-      positions_(coloured_order(couplings.columns).positions),
-      half_totals_(positions_.size()),
+      half_totals_(couplings.order()),
       noise_((1 << kNoiseBits) + kReplicas),
-      spins_(positions_.size()) {
-  std::vector<int32_t> rows(positions_.size());
-  for (size_t row = 0; row < rows.size(); ++row) rows[positions_[row]] = int32_t(row);
+      spins_(couplings.order()) {
+  SweepOrder order = coloured_order(couplings.columns);
+  positions_ = std::move(order.positions);
   neighbours_.items.reserve(couplings.values.size());
-  for (int32_t row : rows) {
+  for (int32_t row : order.rows) {
     double total = 0;
     for (int64_t at = couplings.columns.starts[row]; at < couplings.columns.starts[row + 1]; ++at) {
       const Neighbour neighbour{positions_[couplings.columns.items[at]],

@@ -52,12 +52,12 @@ struct Rows {
 
   // `visit(put)` must call `put(row, item)` for every item. It runs twice: to count, then to place.
   template <class Visit>
-  static Rows gather(size_t row_count, Visit visit, size_t spare_items = 0) {
+  static Rows gather(size_t row_count, Visit visit) {
     Rows rows;
     rows.starts.assign(row_count + 2, 0);
     visit([&](size_t row, const T&) { ++rows.starts[row + 2]; });
     for (size_t row = 2; row < rows.starts.size(); ++row) rows.starts[row] += rows.starts[row - 1];
-    rows.items.resize(size_t(rows.starts.back()) + spare_items);
+    rows.items.resize(size_t(rows.starts.back()));
     visit([&](size_t row, const T& item) { rows.items[rows.starts[row + 1]++] = item; });
     rows.starts.pop_back();
     return rows;

@@ -3,7 +3,6 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <cstring>
 #include <iterator>
 #include <new>
 #include <numeric>
@@ -21,6 +20,27 @@ constexpr size_t kHugePage = size_t(1) << 21;
 // A decrease for each row, with coefficients of about 1, that is nothing but rounding.
 constexpr double kNoiseFloor = 1e-13;
 
+// Each row's neighbours and, in `pairs`, the number of the pair behind each.
+Rows<int32_t> links_of(int32_t order, Span<const int32_t> first, Span<const int32_t> second,
+                       std::vector<int32_t>& pairs) {
+  struct Link {
+    int32_t row, pair;
+  };
+  auto both = Rows<Link>::gather(size_t(order), [&](auto put) {
+    for (int32_t pair = 0; size_t(pair) < first.size; ++pair) {
+      put(size_t(first[pair]), Link{second[pair], pair});
+      put(size_t(second[pair]), Link{first[pair], pair});
+    }
+  });
+  Rows<int32_t> links{std::move(both.starts), std::vector<int32_t>(both.items.size())};
+  pairs.resize(both.items.size());
+  for (size_t at = 0; at < pairs.size(); ++at) {
+    links.items[at] = both.items[at].row;
+    pairs[at] = both.items[at].pair;
+  }
+  return links;
+}
+
 }  // namespace
 
 LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> second,
@@ -31,41 +51,34 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
       first_(first.size),
       second_(first.size),
       group_coefficients_(groups.size()) {
-  // Groups tie rows together in ways that the colouring does not see. A small dense program gains
-  // less from an order than finding one costs.
-  if (groups.size() > 0 || (first.size > 8 * size_t(order) && first.size < kEntriesForAThread)) {
-    layout_ = natural_order(order);
-    threads_ = 1;
-  } else {
-    layout_ = coloured_order(Rows<int32_t>::gather(size_t(order), [&](auto put) {
-      for (size_t pair = 0; pair < first.size; ++pair) {
-        put(size_t(first[pair]), second[pair]);
-        put(size_t(second[pair]), first[pair]);
-      }
-    }));
-  }
+  std::vector<int32_t> pairs;
+  const Rows<int32_t> links = links_of(order, first, second, pairs);
+  // Groups tie rows together in ways that the colouring does not see.
+  layout_ = groups.size() > 0 ? natural_order(order) : coloured_order(links);
+  if (groups.size() > 0) threads_ = 1;
   converged_.resize(layout_.bundle_starts.size() - 1);
-  for (size_t pair = 0; pair < first.size; ++pair) {
-    first_[pair] = layout_.positions[first[pair]];
-    second_[pair] = layout_.positions[second[pair]];
+  const auto& positions = layout_.positions;
+  neighbours_.starts.resize(size_t(order) + 1);
+  for (int32_t at = 0; at < order; ++at) {
+    neighbours_.starts[at + 1] = neighbours_.starts[at] + int64_t(links[layout_.rows[at]].size);
   }
-  // Until coefficients come, an entry keeps the number of its pair in their place.
-  neighbours_ = Rows<Neighbour>::gather(
-      size_t(order),
-      [&](auto put) {
-        for (int32_t pair = 0; size_t(pair) < first.size; ++pair) {
-          float number;
-          std::memcpy(&number, &pair, sizeof number);
-          put(size_t(first_[pair]), Neighbour{second_[pair], number});
-          put(size_t(second_[pair]), Neighbour{first_[pair], number});
-        }
-      },
-      kPrefetchAhead);
-  neighbour_pairs_.resize(2 * first.size);
-  for (size_t at = 0; at < neighbour_pairs_.size(); ++at) {
-    std::memcpy(&neighbour_pairs_[at], &neighbours_.items[at].coefficient, sizeof(float));
-    neighbours_.items[at].coefficient = 0;
-  }
+  neighbours_.items.resize(pairs.size() + kPrefetchAhead);
+  neighbour_pairs_.resize(pairs.size());
+  split_evenly(first.size, threads_, [&](size_t begin, size_t end) {
+    for (size_t pair = begin; pair < end; ++pair) {
+      first_[pair] = positions[first[pair]];
+      second_[pair] = positions[second[pair]];
+    }
+  });
+  split_rows(links.starts.data(), order, threads_, [&](int32_t begin, int32_t end) {
+    for (int32_t row = begin; row < end; ++row) {
+      int64_t to = neighbours_.starts[positions[row]];
+      for (int64_t from = links.starts[row]; from < links.starts[row + 1]; ++from, ++to) {
+        neighbours_.items[to].row = positions[links.items[from]];
+        neighbour_pairs_[to] = pairs[from];
+      }
+    }
+  });
   if (groups.size() == 0) return;
   memberships_ = Rows<Membership>::gather(size_t(order), [&](auto put) {
     for (size_t group = 0; group < groups.size(); ++group) {
@@ -115,9 +128,11 @@ void LowRank::widen(int rank, float size, uint64_t seed) {
 
 void LowRank::set_coefficients(Span<const double> coefficients) {
   if (coefficients.size != feature_count()) throw std::invalid_argument("one for each feature");
-  for (size_t at = 0; at < neighbour_pairs_.size(); ++at) {
-    neighbours_.items[at].coefficient = float(coefficients[neighbour_pairs_[at]]);
-  }
+  split_evenly(neighbour_pairs_.size(), threads_, [&](size_t begin, size_t end) {
+    for (size_t at = begin; at < end; ++at) {
+      neighbours_.items[at].coefficient = float(coefficients[neighbour_pairs_[at]]);
+    }
+  });
   std::copy(coefficients.begin() + first_.size(), coefficients.end(), group_coefficients_.begin());
   converged_.assign(converged_.size(), false);
 }
@@ -197,10 +212,8 @@ std::vector<float> LowRank::vectors() const {
 
 std::vector<double> LowRank::features() {
   std::vector<double> features(feature_count());
-  const int rank = view().rank, threads = threads_for(first_.size(), threads_);
-  on_threads(threads, [&](int thread) {
-    const size_t begin = first_.size() * thread / threads,
-                 end = first_.size() * (thread + 1) / threads;
+  const int rank = view().rank;
+  split_evenly(first_.size(), threads_, [&](size_t begin, size_t end) {
     path_.inner_products(rank, vectors_.get(), first_.data() + begin, second_.data() + begin,
                          int64_t(end - begin), features.data() + begin);
   });
@@ -211,9 +224,7 @@ std::vector<double> LowRank::features() {
 std::vector<double> LowRank::alignments() {
   std::vector<double> by_position(order_), alignments(order_);
   const VectorView rows = view();
-  const int threads = threads_for(neighbour_pairs_.size(), threads_);
-  on_threads(threads, [&](int thread) {
-    const auto [begin, end] = share_of_rows(rows.neighbour_starts, 0, order_, thread, threads);
+  split_rows(rows.neighbour_starts, order_, threads_, [&](int32_t begin, int32_t end) {
     path_.alignments(rows, begin, end, by_position.data());
   });
   for (int32_t row = 0; row < order_; ++row) alignments[row] = by_position[layout_.positions[row]];

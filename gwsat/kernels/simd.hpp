@@ -52,6 +52,7 @@ struct SpinView {
 
 struct SimdPath {
   // Moves rows [begin, end) in turn to their best place and `momentum` times further.
+  // Without groups, no two of these rows may be linked.
   // Returns the decrease of the function, to second order in the steps.
   double (*sweep)(const VectorView&, int32_t begin, int32_t end, float momentum);
   // For each row, its vector's inner product with the function's gradient.

@@ -2,10 +2,6 @@
 // all replicas together cost about what one does in scalar code on a sparse graph.
 #pragma once
 
-#if GWSAT_LANES > 4
-#include <immintrin.h>
-#endif
-
 #include "simd_lanes.hpp"
 
 namespace gwsat {

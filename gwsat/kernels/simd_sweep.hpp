@@ -20,12 +20,13 @@ struct __attribute__((may_alias)) Vector {
 #pragma GCC unroll 32
     for (int part = 0; part < kParts; ++part) parts[part] *= factor;
   }
-  GWSAT_INLINE float dot(const Vector& other) const {
+  GWSAT_INLINE Lanes products(const Vector& other) const {
     Lanes products = parts[0] * other.parts[0];
 #pragma GCC unroll 32
     for (int part = 1; part < kParts; ++part) products += parts[part] * other.parts[part];
-    return sum_lanes(products);
+    return products;
   }
+  GWSAT_INLINE float dot(const Vector& other) const { return sum_lanes(products(other)); }
 };
 
 // Below this squared length a gradient has no direction that a float can trust.
@@ -80,14 +81,55 @@ struct Loops {
     }
   }
 
+  // One row's update is a chain of about 150 cycles, most of them in sums across lanes and square
+  // roots. Rows that are not linked share those: each takes a lane.
   template <bool Prefetch>
-  static double sweep(const VectorView view, int32_t begin, int32_t end, float momentum) {
+  static GWSAT_INLINE float move_unlinked(const VectorView& view, int32_t first, int count, float momentum) {
+    Row* rows = reinterpret_cast<Row*>(view.vectors) + first;
+    Row moved[kLanes];
+    Lanes squares[kLanes], damping{};
+    for (int lane = count; lane < kLanes; ++lane) squares[lane] = Lanes{};
+    if (view.damping) __builtin_memcpy(&damping, view.damping + first, sizeof(float) * count);
+    for (int lane = 0; lane < count; ++lane) {
+      Row gradient = pair_gradient<Prefetch>(view, first + lane);
+      if (view.damping) gradient.add(-damping[lane], rows[lane]);
+      squares[lane] = gradient.products(gradient);
+      moved[lane] = gradient;
+    }
+    const Lanes square = sum_each(squares), length = square_roots(square);
+    // Without a gradient, a row's own vector outweighs the rest, and it stays.
+    const Lanes pull = square > kNegligible ? momentum / (1 + momentum) * length : -1 - Lanes{};
+    for (int lane = 0; lane < count; ++lane) {
+      moved[lane].add(pull[lane], rows[lane]);
+      squares[lane] = moved[lane].products(moved[lane]);
+    }
+    const Lanes scale = -1 / square_roots(sum_each(squares) + kNegligible * 1e-7f);
+    for (int lane = 0; lane < count; ++lane) {
+      Row fresh = moved[lane], step = rows[lane];
+      fresh.scale(scale[lane]);
+      step.add(-1, fresh);
+      rows[lane] = fresh;
+      squares[lane] = step.products(step);
+    }
+    return sum_lanes(sum_each(squares) * (length * ((1 - momentum) / (1 + momentum)) + damping)) / 2;
+  }
+
+  template <bool Prefetch>
+  static double sweep_unlinked(const VectorView view, int32_t begin, int32_t end, float momentum) {
+    double decrease = 0;
+    for (; end - begin >= kLanes; begin += kLanes) decrease += move_unlinked<Prefetch>(view, begin, kLanes, momentum);
+    if (begin < end) decrease += move_unlinked<Prefetch>(view, begin, end - begin, momentum);
+    return decrease;
+  }
+
+  template <bool Prefetch>
+  static double sweep_with_groups(const VectorView view, int32_t begin, int32_t end, float momentum) {
     Row* rows = reinterpret_cast<Row*>(view.vectors);
     double decrease = 0;
     for (int32_t row = begin; row < end; ++row) {
       const Row old = rows[row];
       Row moved = pair_gradient<Prefetch>(view, row);
-      if (view.membership_starts) add_group_gradient(view, row, moved);
+      add_group_gradient(view, row, moved);
       const float damping = view.damping ? view.damping[row] : 0;
       moved.add(-damping, old);
       const float square = moved.dot(moved);
@@ -99,7 +141,7 @@ struct Loops {
       moved.add(-1, old);
       // From the step's length: its product with the gradient would drown in rounding at the end.
       decrease += moved.dot(moved) * (length * (1 - momentum) / (1 + momentum) + damping) / 2;
-      if (view.membership_starts) add_to_groups(view, row, moved);
+      add_to_groups(view, row, moved);
     }
     return decrease;
   }
@@ -153,8 +195,12 @@ auto with_rank(int rank, Call call) {
 
 double sweep(const VectorView& view, int32_t begin, int32_t end, float momentum) {
   return with_rank(view.rank, [&](auto loops) {
-    return view.prefetch ? loops.template sweep<true>(view, begin, end, momentum)
-                         : loops.template sweep<false>(view, begin, end, momentum);
+    if (!view.membership_starts) {
+      return view.prefetch ? loops.template sweep_unlinked<true>(view, begin, end, momentum)
+                           : loops.template sweep_unlinked<false>(view, begin, end, momentum);
+    }
+    return view.prefetch ? loops.template sweep_with_groups<true>(view, begin, end, momentum)
+                         : loops.template sweep_with_groups<false>(view, begin, end, momentum);
   });
 }
 

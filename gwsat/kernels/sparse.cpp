@@ -9,10 +9,7 @@ namespace gwsat {
 
 std::vector<double> multiply(const SparseRows& matrix, Span<const double> vector, int threads) {
   std::vector<double> product(matrix.starts.size - 1);
-  threads = threads_for(matrix.values.size, threads);
-  on_threads(threads, [&](int thread) {
-    const auto [begin, end] =
-        share_of_rows(matrix.starts.data, 0, int32_t(product.size()), thread, threads);
+  split_rows(matrix.starts.data, int32_t(product.size()), threads, [&](int32_t begin, int32_t end) {
     for (int32_t row = begin; row < end; ++row) {
       double sum = 0;
       for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {

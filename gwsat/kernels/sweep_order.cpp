@@ -47,7 +47,7 @@ Rows<int32_t> bundles_of(const Rows<int32_t>& links) {
 SweepOrder coloured_order(const Rows<int32_t>& links) {
   const size_t count = links.size();
   const Rows<int32_t> bundles = bundles_of(links);
-  SweepOrder order{std::vector<int32_t>(count), {0}, {}};
+  SweepOrder order{{}, std::vector<int32_t>(count), {0}, {}};
   // Classes are numbered from 1 here, so that a row without one needs no test.
   std::vector<int32_t> classes(count, 0), taken_for(count + 2, -1);
   for (size_t bundle = 0; bundle < bundles.size(); ++bundle) {
@@ -75,12 +75,14 @@ SweepOrder coloured_order(const Rows<int32_t>& links) {
   });
   order.class_starts.assign(by_class.starts.begin(), by_class.starts.end());
   for (size_t at = 0; at < count; ++at) order.positions[by_class.items[at]] = int32_t(at);
+  order.rows = by_class.items;
   return order;
 }
 
 SweepOrder natural_order(int32_t row_count) {
-  SweepOrder order{std::vector<int32_t>(row_count), {0, 1}, {0, row_count}};
+  SweepOrder order{{}, std::vector<int32_t>(row_count), {0, 1}, {0, row_count}};
   std::iota(order.positions.begin(), order.positions.end(), 0);
+  order.rows = order.positions;
   return order;
 }
 

@@ -11,6 +11,7 @@
 namespace gwsat {
 
 struct SweepOrder {
+  std::vector<int32_t> rows;  // at each position
   std::vector<int32_t> positions;      // of each row
   std::vector<int64_t> bundle_starts;  // into the classes
   std::vector<int32_t> class_starts;   // into the positions

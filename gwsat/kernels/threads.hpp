@@ -53,6 +53,23 @@ inline std::pair<int32_t, int32_t> share_of_rows(const int64_t* starts, int32_t 
   return {boundary(thread), boundary(thread + 1)};
 }
 
+// Calls `work(begin, end)` on parts of the rows that `starts` describes.
+template <class Work>
+void split_rows(const int64_t* starts, int32_t row_count, int allowed, Work work) {
+  const int threads = threads_for(size_t(starts[row_count]), allowed);
+  on_threads(threads, [&](int thread) {
+    const auto [begin, end] = share_of_rows(starts, 0, row_count, thread, threads);
+    work(begin, end);
+  });
+}
+
+// Calls `work(begin, end)` on parts of [0, count).
+template <class Work>
+void split_evenly(size_t count, int allowed, Work work) {
+  const int threads = threads_for(count, allowed);
+  on_threads(threads, [&](int thread) { work(count * thread / threads, count * (thread + 1) / threads); });
+}
+
 class Barrier {
  public:
   explicit Barrier(int threads) : threads_(threads) {}

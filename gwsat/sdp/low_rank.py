@@ -9,6 +9,8 @@ from gwsat.sdp.multipliers import MultiplierAscent
 
 # With multipliers moving too, more than this oscillates.
 _CONSTRAINED_MOMENTUM = np.array([0.5])
+# 256 MB, of which there are two copies at times.
+_MOST_COORDINATES = 2**26
 
 
 class LowRankSolver:
@@ -25,7 +27,7 @@ class LowRankSolver:
         self._kernel = native.LowRank(
             program.order, program.first, program.second, program.groups, "", threads
         )
-        self._add_coordinates(32 if program.terms and program.order > 16 else 16, size=1.0)
+        self._add_coordinates(_first_rank(program), size=1.0)
         self._ascent = None
         if program.terms:
             self._ascent = MultiplierAscent(program, self.features(), self._unit)
@@ -59,7 +61,8 @@ class LowRankSolver:
 
     def widen(self) -> None:
         wider = [rank for rank in native.RANKS if rank > self.rank]
-        if not wider or self.rank >= self._program.order:
+        order = self._program.order
+        if not wider or self.rank >= order or order * wider[0] > _MOST_COORDINATES:
             return
         # Where the vectors leave a direction unused, another one cannot help.
         vectors = self.vectors()
@@ -86,12 +89,19 @@ class LowRankSolver:
 
     def _momenta(self, count: int) -> Reals:
         """The error that is left after t sweeps is in modes that need about t sweeps."""
-        momenta: Reals = np.minimum(1 - 4 / (np.arange(count) + self._sweeps + 9.0), 0.98)
+        momenta: Reals = np.minimum(1 - 4 / (np.arange(count) + self._sweeps + 7.0), 0.98)
         return momenta
 
     def _sweep_seconds(self) -> float:
         spills = self._program.order * self.rank > 2**20
-        per_entry = (3e-9 if spills else 1e-9) * self.rank / 16
+        per_entry = (3e-9 if spills else 0.7e-9) * (self.rank + 16) / 16
         if self._ascent:
             return 8e-5 + self._program.size * (per_entry + 6e-9)
         return 2e-6 + self._program.size * per_entry
+
+
+def _first_rank(program: VectorProgram) -> int:
+    """An optimum's rank grows with constraints, and with the order unless links are sparse."""
+    is_rich = program.order > 3000 and len(program.first) > 3 * program.order
+    wants_more = is_rich or (bool(program.terms) and program.order > 16)
+    return 32 if wants_more and 32 * program.order <= _MOST_COORDINATES else 16

@@ -59,7 +59,7 @@ class Relaxation:
         """Until `end` on the budget's clock. Checks grow rarer, to take a bounded share of it."""
         self._end = end
         reserve = max(0.0, _PROOF_SHARE * self._time_left())
-        worked, last_gap = 0.0, math.inf
+        worked, last_gap, last_cost = 0.0, math.inf, math.inf
         while True:
             goal = worked + max(worked / 2, 1e-3 + 50 * 1e-9 * self.program.size)
             while True:
@@ -73,9 +73,10 @@ class Relaxation:
             gap = yield from self._check(is_last)
             if is_last or self.converged:
                 return
-            if gap > 0.6 * last_gap:
+            # The vectors have settled and the bound has not followed: the mark of too low a rank.
+            if gap > 0.6 * last_gap and abs(last_cost - self.cost) < 0.05 * gap:
                 self.solver.widen()
-            last_gap = gap
+            last_gap, last_cost = gap, self.cost
             if self._plan is not None:
                 reserve = min(reserve, 4 * self._plan.seconds + worked / 2)
 
