@@ -50,13 +50,11 @@ def report_answer(command: str, path: Path, seconds: float) -> None:
 
 def report_threads(path: Path) -> None:
     runs = [
-        measured("bound", path, "--problem", "maxcut", "--tolerance", 1e-3, "--threads", threads)[0]
+        measured("bound", path, "--problem", "maxcut", "--tolerance", 1e-2, "--threads", threads)[0]
         for threads in (1, 2)
     ]
     one, two = (run["relaxation"]["seconds"] for run in runs)
-    print(
-        f"bound to 1e-3, set-up included: {one:.1f} s, on two threads {two:.1f} s: {one / two:.2f}"
-    )
+    print(f"bound to 1%, set-up included: {one:.1f} s, on two threads {two:.1f} s: {one / two:.2f}")
 
     program = formulate(read_graph(open_source(path), directed=False))
     solvers = [LowRankSolver(program, np.random.default_rng(0), threads) for threads in (1, 2)]

@@ -10,7 +10,8 @@ from gwsat.model.formula import flatten
 from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise
-from gwsat.search.annealing import Ising, improve_by_annealing
+from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.ising import Ising
 
 
 def couplings_of(edges, order):
@@ -26,7 +27,7 @@ def energy(edges, spins):
 def annealed(instance, work):
     reduction, budget = normalise(instance), Budget()
     budget.work_limit = work
-    incumbent, model = Incumbent(reduction, Listener()), Ising(formulate(reduction.working))
+    incumbent, model = Incumbent(reduction, Listener()), Ising.of(formulate(reduction.working))
     start = np.zeros(model.order - 1, dtype=bool)
     for _ in improve_by_annealing(model, [start], incumbent, budget, np.random.default_rng(0)):
         if budget.exhausted:
@@ -81,3 +82,16 @@ def test_cluster_moves_take_the_better_half_of_each_parent():
         other[0] = one[0]
         child = native.adopt_clusters(couplings_of(edges, 30), one, other)
         assert energy(edges, child) <= min(energy(edges, one), energy(edges, other))
+
+
+def test_blocks_keep_the_differences_in_energy():
+    random, edges = np.random.default_rng(0), random_edges(0, 40, 70, (-3, 3))
+    tails, heads, weights = np.array(edges, dtype=np.int32).T
+    model = Ising(40, tails - 1, heads - 1, weights.astype(float))
+    coarse = model.contracted(random.choice(np.array([0, 0xFFFF, 0x0F0F], np.uint32), 40))
+    blocks = random.integers(2**16, size=coarse.model.order, dtype=np.uint32)
+    fine = [energy(edges, coarse.lift(blocks) >> bit & 1) for bit in range(16)]
+    spins = [2.0 * (blocks >> bit & 1) - 1 for bit in range(16)]
+    rough = [s @ coarse.model.couplings.multiply(s) for s in spins]
+    assert coarse.model.order < 30
+    assert np.corrcoef(fine, rough)[0, 1] == pytest.approx(1)

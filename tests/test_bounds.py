@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.sparse
 from generators import Instance, random_edges, random_formula
 from oracles import optimum_of, untidy_instance
 
@@ -141,3 +142,16 @@ def test_a_probable_bound_never_proves_optimality(monkeypatch):
     monkeypatch.setattr(definiteness, "LONGEST_COLUMN", 1)
     result = gwsat.max_cut([(a, b) for a in range(8) for b in range(a)], method="gw")
     assert (result.value, result.probable_bound, result.status) == (16, 16, "feasible")
+
+
+def test_products_with_a_matrix_beyond_the_cache_agree_with_scipy():
+    order, random = 300_000, np.random.default_rng(0)
+    tails, heads, weights = np.array(random_edges(0, order, 200_000, (-3, 3)) * 2, np.int32).T
+    ours = native.SymmetricMatrix(order, tails - 1, heads - 1, weights * 1.0)
+    theirs = scipy.sparse.coo_array((weights * 1.0, (tails - 1, heads - 1)), shape=(order, order))
+    scales, diagonal, vector = random.random((3, order))
+    np.testing.assert_allclose(ours.multiply(vector), (theirs + theirs.T) @ vector, atol=1e-12)
+    expected = scales * ours.multiply(scales * vector) - diagonal * vector
+    for threads in (1, 2):
+        found = native.TiledMatrix(ours).multiply_scaled(scales, diagonal, vector, threads)
+        np.testing.assert_allclose(found, expected, atol=1e-5)

@@ -29,6 +29,10 @@ class Lagrangian:
         return self.matrix.absolute_row_sums()
 
     @cached_property
+    def tiles(self) -> native.TiledMatrix:
+        return native.TiledMatrix(self.matrix)
+
+    @cached_property
     def row_weights(self) -> Reals:
         """A row's sum plus the mean of those in its component; 0 for a row without entries."""
         components = self.matrix.components()

@@ -19,6 +19,9 @@ from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 
 FAILURE_PROBABILITY = 1e-6
+_CACHED_ROWS = 100_000
+# Well above the error of a product in single precision, on a spectrum that is about 1 wide.
+_PRODUCT_ERROR = 2e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +46,14 @@ class Prover:
         self._total_weight = float(form.row_weights.sum())
         self._scales = np.divide(1, np.sqrt(form.row_weights), np.zeros(len(duals)), where=linked)
         self._duals = np.where(linked, duals, 0.0)
+        self._diagonal = self._duals * self._scales**2
         self._unshifted = form.constant + float(self._duals.sum())
 
     @property
     def step_seconds(self) -> float:
-        spills = len(self._duals) > 2**17
+        spills = len(self._duals) > _CACHED_ROWS
         entries = self.form.matrix.entry_count + 6 * len(self._duals)
-        return 1.5e-5 + entries * (4e-9 if spills else 1.3e-9)
+        return 1.5e-5 + entries * (3e-9 if spills else 1.3e-9)
 
     def lanczos(self, random: np.random.Generator) -> Lanczos:
         return Lanczos(
@@ -93,16 +97,21 @@ class Prover:
             return None
         lowest, highest = lanczos.extremes()
         width = (highest - lowest) / (1 - 2 * miss)
-        return self._unshifted + (min(0.0, lowest - miss * width) - 1e-9) * self._total_weight
+        return (
+            self._unshifted
+            + (min(0.0, lowest - miss * width) - _PRODUCT_ERROR) * self._total_weight
+        )
 
     @property
     def _log_odds(self) -> float:
         return math.log(2 * 1.648 * max(self._linked_count, 1) ** 0.5 / FAILURE_PROBABILITY)
 
     def _multiply(self, vector: Reals) -> Reals:
-        vector = vector * self._scales
-        product = self.form.matrix.multiply(vector, self._threads)
-        vector *= self._duals
-        product -= vector
+        if len(vector) > _CACHED_ROWS:
+            return self.form.tiles.multiply_scaled(
+                self._scales, self._diagonal, vector, self._threads
+            )
+        product = self.form.matrix.multiply(vector * self._scales)
         product *= self._scales
+        product -= self._diagonal * vector
         return product

@@ -39,8 +39,8 @@ void Annealer::set_spins(Span<const uint32_t> spins) {
   }
 }
 
-std::vector<uint32_t> Annealer::spins() const {
-  std::vector<uint32_t> spins(spins_.size());
+Array<uint32_t> Annealer::spins() const {
+  Array<uint32_t> spins(spins_.size());
   for (size_t row = 0; row < spins.size(); ++row) spins[row] = spins_[positions_[row]];
   return spins;
 }

@@ -15,7 +15,7 @@ class Annealer {
 
   // A word for each row, with a bit for each replica.
   void set_spins(Span<const uint32_t> spins);
-  std::vector<uint32_t> spins() const;
+  Array<uint32_t> spins() const;
   // One sweep at each temperature.
   void sweep(Span<const double> temperatures);
 
@@ -24,10 +24,10 @@ class Annealer {
 
   const SimdPath& path_;
   Random random_;
-  std::vector<int32_t> positions_;
+  Array<int32_t> positions_;
   Rows<Neighbour> neighbours_;
-  std::vector<float> half_totals_, noise_;
-  std::vector<uint32_t> spins_;
+  Array<float> half_totals_, noise_;
+  Array<uint32_t> spins_;
 };
 
 }  // namespace gwsat

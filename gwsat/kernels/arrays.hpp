@@ -1,10 +1,13 @@
 // The array types that the kernels share.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
-#include <vector>
+#include <numeric>
+
+#include "allocator.hpp"
 
 namespace gwsat {
 
@@ -41,8 +44,8 @@ struct Formula {
 // Rows of varying length in one allocation.
 template <class T>
 struct Rows {
-  std::vector<int64_t> starts{0};
-  std::vector<T> items;
+  Array<int64_t> starts{0};
+  Array<T> items;
 
   size_t size() const { return starts.size() - 1; }
   Span<const T> operator[](size_t row) const {
@@ -53,6 +56,44 @@ struct Rows {
   // `visit(put)` must call `put(row, item)` for every item. It runs twice: to count, then to place.
   template <class Visit>
   static Rows gather(size_t row_count, Visit visit) {
+    return row_count > kCachedRows ? gather_by_blocks(row_count, visit)
+                                   : gather_directly(row_count, visit);
+  }
+
+ private:
+  static constexpr size_t kCachedRows = 1 << 16, kBlockRows = 1 << 12;
+
+  // Placing each item straight in its row would miss the cache three times. So items first go to
+  // their block of rows, and then each block is sorted on its own.
+  template <class Visit>
+  static Rows gather_by_blocks(size_t row_count, Visit visit) {
+    const size_t block_count = (row_count + kBlockRows - 1) / kBlockRows;
+    Array<int64_t> ends(block_count + 1);
+    visit([&](size_t row, const T&) { ++ends[row / kBlockRows + 1]; });
+    std::partial_sum(ends.begin(), ends.end(), ends.begin());
+    Rows rows{{0}, Array<T>(size_t(ends.back()))};
+    rows.starts.reserve(row_count + 1);
+    Array<uint16_t> places(rows.items.size());
+    visit([&](size_t row, const T& item) {
+      const int64_t at = ends[row / kBlockRows]++;
+      rows.items[at] = item;
+      places[at] = uint16_t(row % kBlockRows);
+    });
+    for (size_t block = 0; block < block_count; ++block) {
+      const int64_t begin = rows.starts.back();
+      const Rows sorted =
+          gather_directly(std::min(kBlockRows, row_count - block * kBlockRows), [&](auto put) {
+            for (int64_t at = begin; at < ends[block]; ++at) put(places[at], rows.items[at]);
+          });
+      std::copy(sorted.items.begin(), sorted.items.end(), rows.items.begin() + begin);
+      for (size_t row = 1; row < sorted.starts.size(); ++row)
+        rows.starts.push_back(begin + sorted.starts[row]);
+    }
+    return rows;
+  }
+
+  template <class Visit>
+  static Rows gather_directly(size_t row_count, Visit visit) {
     Rows rows;
     rows.starts.assign(row_count + 2, 0);
     visit([&](size_t row, const T&) { ++rows.starts[row + 2]; });

@@ -17,6 +17,7 @@
 #include "evaluate.hpp"
 #include "low_rank.hpp"
 #include "normalise.hpp"
+#include "tiled_matrix.hpp"
 #include "tokeniser.hpp"
 
 namespace nb = nanobind;
@@ -60,9 +61,9 @@ SparseRows rows_of(nb::handle matrix) {
 
 // Hands a vector to NumPy without copying it.
 template <class T>
-nb::object to_numpy(std::vector<T> values) {
-  auto* owned = new std::vector<T>(std::move(values));
-  nb::capsule owner(owned, [](void* held) noexcept { delete static_cast<std::vector<T>*>(held); });
+nb::object to_numpy(Array<T> values) {
+  auto* owned = new Array<T>(std::move(values));
+  nb::capsule owner(owned, [](void* held) noexcept { delete static_cast<Array<T>*>(held); });
   return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
 }
 
@@ -163,13 +164,23 @@ void bind_low_rank(nb::module_& module) {
 void bind_matrices(nb::module_& module) {
   module.def("multiply", [](nb::handle matrix, Input<double> vector) {
     const SparseRows rows = rows_of(matrix);
-    return array_from([&] { return multiply(rows, span(vector), 1); });
+    return array_from([&] { return multiply(rows, span(vector)); });
   });
   module.def("multiply_transposed", [](nb::handle matrix, Input<double> vector, size_t columns) {
     const SparseRows rows = rows_of(matrix);
     require_size(vector.size(), rows.starts.size - 1);
     return array_from([&] { return multiply_transposed(rows, span(vector), columns); });
   });
+  nb::class_<TiledMatrix>(module, "TiledMatrix")
+      .def(nb::init<const SymmetricMatrix&>(), Release())
+      .def("multiply_scaled", [](const TiledMatrix& self, Input<double> scales,
+                                 Input<double> diagonal, Input<double> vector, int threads) {
+        for (size_t size : {scales.size(), diagonal.size(), vector.size()})
+          require_size(size, self.order());
+        return array_from([&] {
+          return self.multiply_scaled(span(scales), span(diagonal), span(vector), threads);
+        });
+      });
   nb::class_<EliminationPlan>(module, "EliminationPlan")
       .def_ro("seconds", &EliminationPlan::seconds)
       .def_prop_ro("tail_order", &EliminationPlan::tail_order);
@@ -186,9 +197,9 @@ void bind_matrices(nb::module_& module) {
              return array_from([&] { return self.absolute_row_sums(); });
            })
       .def("multiply",
-           [](const SymmetricMatrix& self, Input<double> vector, int threads) {
+           [](const SymmetricMatrix& self, Input<double> vector) {
              require_size(vector.size(), size_t(self.order()));
-             return array_from([&] { return multiply(self.rows(), span(vector), threads); });
+             return array_from([&] { return multiply(self.rows(), span(vector)); });
            })
       .def(
           "components",

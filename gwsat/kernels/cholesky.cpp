@@ -6,23 +6,23 @@
 
 namespace gwsat {
 
-std::optional<std::vector<double>> eliminate_sparse_pivots(const SymmetricMatrix& matrix,
-                                                           Span<const double> diagonal,
-                                                           const EliminationPlan& plan) {
+std::optional<Array<double>> eliminate_sparse_pivots(const SymmetricMatrix& matrix,
+                                                     Span<const double> diagonal,
+                                                     const EliminationPlan& plan) {
   const size_t order = plan.rows.size(), pivots = plan.columns.size(), tail = plan.tail_order();
   if (size_t(matrix.order()) != order || diagonal.size != order) {
     throw std::invalid_argument("the matrix, its diagonal and the plan differ in order");
   }
   const auto& starts = plan.columns.starts;
   const int32_t* positions = plan.columns.items.data();
-  std::vector<int32_t> position(order);
+  Array<int32_t> position(order);
   for (size_t at = 0; at < order; ++at) position[plan.rows[at]] = int32_t(at);
 
-  std::vector<double> factor(plan.columns.items.size()), rest(tail * tail), work(order);
+  Array<double> factor(plan.columns.items.size()), rest(tail * tail), work(order);
   // A finished column waits in the list of the next position at which it has an entry.
-  std::vector<int32_t> waiting(order, -1), next_waiting(pivots);
-  std::vector<int64_t> cursor(pivots);
-  std::vector<size_t> planned_in(order, order);
+  Array<int32_t> waiting(order, -1), next_waiting(pivots);
+  Array<int64_t> cursor(pivots);
+  Array<size_t> planned_in(order, order);
   auto wait = [&](int32_t column, int64_t at) {
     if (at == starts[column + 1]) return;
     cursor[column] = at;

@@ -8,8 +8,8 @@ namespace gwsat {
 
 // Eliminates the plan's sparse pivots from `matrix` with the given diagonal. Returns what is left
 // of the tail, as the upper triangle of a row-major square; nothing if a pivot is not positive.
-std::optional<std::vector<double>> eliminate_sparse_pivots(const SymmetricMatrix& matrix,
-                                                           Span<const double> diagonal,
-                                                           const EliminationPlan& plan);
+std::optional<Array<double>> eliminate_sparse_pivots(const SymmetricMatrix& matrix,
+                                                     Span<const double> diagonal,
+                                                     const EliminationPlan& plan);
 
 }  // namespace gwsat

@@ -34,7 +34,7 @@ class ClauseWeighting {
   // The best since the last restart that satisfies the hard clauses; UINT64_MAX before there is
   // one.
   uint64_t best_cost() const { return best_cost_; }
-  const std::vector<uint8_t>& best_values() const { return best_values_; }
+  const Array<uint8_t>& best_values() const { return best_values_; }
   int64_t flips_since_best() const { return flips_ - flips_at_best_; }
 
  private:
@@ -49,7 +49,7 @@ class ClauseWeighting {
   };
   // A set of numbers with constant-time insertion, removal and random choice.
   struct IndexSet {
-    std::vector<int32_t> members, place;
+    Array<int32_t> members, place;
     void reset(size_t limit);
     bool has(int32_t member) const { return place[member] >= 0; }
     void insert(int32_t member);
@@ -70,17 +70,17 @@ class ClauseWeighting {
   int64_t step_of(int32_t clause) const;
   bool is_hard(int32_t clause) const { return true_weights_[clause] == 0; }
 
-  Rows<int32_t> literals_;     // of each clause, as 2 * variable + is_negated, variables from 0
-  Rows<int32_t> occurrences_;  // of each such literal
-  std::vector<uint64_t> true_weights_;  // 0 marks a hard clause
+  Rows<int32_t> literals_;        // of each clause, as 2 * variable + is_negated, variables from 0
+  Rows<int32_t> occurrences_;     // of each such literal
+  Array<uint64_t> true_weights_;  // 0 marks a hard clause
   double unit_per_weight_ = 0;
   WeightingStyle style_{};
   Random random_;
 
-  std::vector<Clause> clauses_;
-  std::vector<Variable> variables_;
-  std::vector<uint8_t> values_, best_values_;
-  std::vector<int32_t> raises_, raised_;
+  Array<Clause> clauses_;
+  Array<Variable> variables_;
+  Array<uint8_t> values_, best_values_;
+  Array<int32_t> raises_, raised_;
   IndexSet improving_, falsified_hard_, falsified_soft_;
   IndexSet changed_;  // flipped since best_values_ was written, so that a new best copies little
   uint64_t cost_ = 0, best_cost_ = UINT64_MAX;

@@ -2,11 +2,11 @@
 
 namespace gwsat {
 
-std::vector<uint8_t> adopt_clusters(const SymmetricMatrix& couplings, Span<const bool> original,
-                                    Span<const bool> donor) {
+Array<uint8_t> adopt_clusters(const SymmetricMatrix& couplings, Span<const bool> original,
+                              Span<const bool> donor) {
   enum State : uint8_t { kSame, kDifferent, kCollected };
-  std::vector<uint8_t> spins(original.begin(), original.end()), states(spins.size(), kSame);
-  std::vector<int32_t> cluster;
+  Array<uint8_t> spins(original.begin(), original.end()), states(spins.size(), kSame);
+  Array<int32_t> cluster;
   const auto& starts = couplings.columns.starts;
   for (bool mirrored : {false, true}) {
     for (size_t row = 1; row < spins.size(); ++row)

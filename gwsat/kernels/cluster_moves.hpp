@@ -9,7 +9,7 @@ namespace gwsat {
 
 // `spins` with every cluster of `donor`, or of its mirror image, that lowers the energy.
 // Row 0 keeps its spin.
-std::vector<uint8_t> adopt_clusters(const SymmetricMatrix& couplings, Span<const bool> spins,
-                                    Span<const bool> donor);
+Array<uint8_t> adopt_clusters(const SymmetricMatrix& couplings, Span<const bool> spins,
+                              Span<const bool> donor);
 
 }  // namespace gwsat

@@ -3,7 +3,7 @@
 namespace gwsat {
 namespace {
 
-void add_to_each(std::vector<uint64_t>& totals, uint64_t samples, uint64_t amount) {
+void add_to_each(Array<uint64_t>& totals, uint64_t samples, uint64_t amount) {
   for (; samples; samples &= samples - 1) totals[__builtin_ctzll(samples)] += amount;
 }
 
@@ -16,8 +16,8 @@ uint64_t costly_samples(const Edges& edges, size_t edge, Span<const Word> sides)
 
 }  // namespace
 
-std::vector<int64_t> falsified_clauses(const Clauses& clauses, Span<const bool> values) {
-  std::vector<int64_t> falsified;
+Array<int64_t> falsified_clauses(const Clauses& clauses, Span<const bool> values) {
+  Array<int64_t> falsified;
   for (size_t index = 0; index < clauses.size(); ++index) {
     bool satisfied = false;
     for (int32_t literal : clauses[index]) {
@@ -52,8 +52,8 @@ uint64_t cut_cost(const Edges& edges, Span<const bool> sides) {
   return cost;
 }
 
-std::vector<uint64_t> cut_batch_costs(const Edges& edges, Span<const uint64_t> sides) {
-  std::vector<uint64_t> costs(64);
+Array<uint64_t> cut_batch_costs(const Edges& edges, Span<const uint64_t> sides) {
+  Array<uint64_t> costs(64);
   for (size_t edge = 0; edge < edges.weights.size; ++edge) {
     add_to_each(costs, costly_samples(edges, edge, sides), uint64_t(std::abs(edges.weights[edge])));
   }

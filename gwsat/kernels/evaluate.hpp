@@ -6,11 +6,11 @@
 namespace gwsat {
 
 // The indices of the clauses that `values` (variable 1 first) falsifies.
-std::vector<int64_t> falsified_clauses(const Clauses& clauses, Span<const bool> values);
+Array<int64_t> falsified_clauses(const Clauses& clauses, Span<const bool> values);
 
 struct BatchCosts {
-  std::vector<uint64_t> costs = std::vector<uint64_t>(64);
-  std::vector<uint64_t> broken_hard = std::vector<uint64_t>(64);
+  Array<uint64_t> costs = Array<uint64_t>(64);
+  Array<uint64_t> broken_hard = Array<uint64_t>(64);
 };
 
 BatchCosts formula_batch_costs(const Formula& formula, Span<const uint64_t> values);
@@ -24,6 +24,6 @@ struct Edges {
 };
 
 uint64_t cut_cost(const Edges& edges, Span<const bool> sides);
-std::vector<uint64_t> cut_batch_costs(const Edges& edges, Span<const uint64_t> sides);
+Array<uint64_t> cut_batch_costs(const Edges& edges, Span<const uint64_t> sides);
 
 }  // namespace gwsat

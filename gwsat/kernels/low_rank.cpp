@@ -1,10 +1,7 @@
 #include "low_rank.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <iterator>
-#include <new>
 #include <numeric>
 #include <stdexcept>
 
@@ -16,13 +13,12 @@ namespace {
 
 // About the size of a second-level cache.
 constexpr size_t kCacheBytes = size_t(1) << 20;
-constexpr size_t kHugePage = size_t(1) << 21;
 // A decrease for each row, with coefficients of about 1, that is nothing but rounding.
 constexpr double kNoiseFloor = 1e-13;
 
 // Each row's neighbours and, in `pairs`, the number of the pair behind each.
 Rows<int32_t> links_of(int32_t order, Span<const int32_t> first, Span<const int32_t> second,
-                       std::vector<int32_t>& pairs) {
+                       Array<int32_t>& pairs) {
   struct Link {
     int32_t row, pair;
   };
@@ -32,7 +28,7 @@ Rows<int32_t> links_of(int32_t order, Span<const int32_t> first, Span<const int3
       put(size_t(second[pair]), Link{first[pair], pair});
     }
   });
-  Rows<int32_t> links{std::move(both.starts), std::vector<int32_t>(both.items.size())};
+  Rows<int32_t> links{std::move(both.starts), Array<int32_t>(both.items.size())};
   pairs.resize(both.items.size());
   for (size_t at = 0; at < pairs.size(); ++at) {
     links.items[at] = both.items[at].row;
@@ -51,7 +47,7 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
       first_(first.size),
       second_(first.size),
       group_coefficients_(groups.size()) {
-  std::vector<int32_t> pairs;
+  Array<int32_t> pairs;
   const Rows<int32_t> links = links_of(order, first, second, pairs);
   // Groups tie rows together in ways that the colouring does not see.
   layout_ = groups.size() > 0 ? natural_order(order) : coloured_order(links);
@@ -89,27 +85,15 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
   });
 }
 
-LowRank::Floats LowRank::allocate(size_t count) {
-  const size_t alignment = count * sizeof(float) > kHugePage ? kHugePage : 64;
-  const size_t bytes = (count * sizeof(float) / alignment + 1) * alignment;
-  Floats floats(static_cast<float*>(std::aligned_alloc(alignment, bytes)));
-  if (!floats) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  // Sweeps jump all over the vectors, and would otherwise wait on the page tables.
-  if (alignment == kHugePage) madvise(floats.get(), bytes, MADV_HUGEPAGE);
-#endif
-  return floats;
-}
-
 void LowRank::widen(int rank, float size, uint64_t seed) {
   if (rank <= rank_ || std::find(std::begin(kRanks), std::end(kRanks), rank) == std::end(kRanks)) {
     throw std::invalid_argument("the rank must grow to one of RANKS");
   }
-  Floats wider = allocate(size_t(order_) * rank);
+  Array<float> wider(size_t(order_) * rank);
   Random random(seed);
   for (size_t row = 0; row < size_t(order_); ++row) {
-    float* vector = wider.get() + row * rank;
-    std::copy_n(vectors_.get() + row * rank_, rank_, vector);
+    float* vector = wider.data() + row * rank;
+    std::copy_n(vectors_.data() + row * rank_, rank_, vector);
     for (int at = rank_; at < rank; at += 8) {
       const uint64_t bytes = random.next();
       for (int byte = 0; byte < 8; ++byte) {
@@ -120,9 +104,9 @@ void LowRank::widen(int rank, float size, uint64_t seed) {
   vectors_ = std::move(wider);
   rank_ = rank;
   converged_.assign(converged_.size(), false);
-  path_.normalise(rank_, vectors_.get(), order_);
-  group_sums_ = allocate(group_coefficients_.size() * rank);
-  std::vector<double> squares(group_coefficients_.size());
+  path_.normalise(rank_, vectors_.data(), order_);
+  group_sums_.resize(group_coefficients_.size() * rank);
+  Array<double> squares(group_coefficients_.size());
   sum_groups(squares.data());
 }
 
@@ -146,13 +130,13 @@ void LowRank::set_damping(Span<const double> damping) {
 VectorView LowRank::view() {
   if (rank_ == 0) throw std::logic_error("widen() must first give the vectors a rank");
   return {rank_,
-          vectors_.get(),
+          vectors_.data(),
           neighbours_.starts.data(),
           neighbours_.items.data(),
           group_coefficients_.empty() ? nullptr : memberships_.starts.data(),
           memberships_.items.data(),
           group_coefficients_.data(),
-          group_sums_.get(),
+          group_sums_.data(),
           damping_.empty() ? nullptr : damping_.data(),
           size_t(order_) * rank_ * sizeof(float) > kCacheBytes};
 }
@@ -175,7 +159,7 @@ double LowRank::sweep_bundle(size_t bundle, Span<const double> momenta) {
   // Each class ends with a wait for the slowest thread, so classes must be worth that.
   const int threads =
       threads_for(std::min(entries, 32 * entries / (last_class - first_class)), threads_);
-  std::vector<double> decreases(threads);
+  Array<double> decreases(threads);
   Barrier barrier(threads);
   on_threads(threads, [&](int thread) {
     double decrease = 0;
@@ -200,29 +184,29 @@ void LowRank::sum_groups(double* squares) {
   path_.sum_groups(view(), order_, int32_t(group_coefficients_.size()), squares);
 }
 
-std::vector<float> LowRank::vectors() const {
-  std::vector<float> vectors;
+Array<float> LowRank::vectors() const {
+  Array<float> vectors;
   vectors.reserve(size_t(order_) * rank_);
   for (int32_t position : layout_.positions) {
-    const float* vector = vectors_.get() + size_t(position) * rank_;
+    const float* vector = vectors_.data() + size_t(position) * rank_;
     vectors.insert(vectors.end(), vector, vector + rank_);
   }
   return vectors;
 }
 
-std::vector<double> LowRank::features() {
-  std::vector<double> features(feature_count());
+Array<double> LowRank::features() {
+  Array<double> features(feature_count());
   const int rank = view().rank;
   split_evenly(first_.size(), threads_, [&](size_t begin, size_t end) {
-    path_.inner_products(rank, vectors_.get(), first_.data() + begin, second_.data() + begin,
+    path_.inner_products(rank, vectors_.data(), first_.data() + begin, second_.data() + begin,
                          int64_t(end - begin), features.data() + begin);
   });
   sum_groups(features.data() + first_.size());
   return features;
 }
 
-std::vector<double> LowRank::alignments() {
-  std::vector<double> by_position(order_), alignments(order_);
+Array<double> LowRank::alignments() {
+  Array<double> by_position(order_), alignments(order_);
   const VectorView rows = view();
   split_rows(rows.neighbour_starts, order_, threads_, [&](int32_t begin, int32_t end) {
     path_.alignments(rows, begin, end, by_position.data());

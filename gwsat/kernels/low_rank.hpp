@@ -3,8 +3,6 @@
 // signed sums of given groups. The caller sets a coefficient for each, and sweeps lower the total.
 #pragma once
 
-#include <memory>
-
 #include "arrays.hpp"
 #include "simd.hpp"
 #include "sweep_order.hpp"
@@ -28,17 +26,11 @@ class LowRank {
   // One sweep for each momentum. Returns the decrease. The threads do not change the vectors.
   double sweep(Span<const double> momenta);
 
-  std::vector<float> vectors() const;
-  std::vector<double> features();
-  std::vector<double> alignments();
+  Array<float> vectors() const;
+  Array<double> features();
+  Array<double> alignments();
 
  private:
-  struct Free {
-    void operator()(float* floats) const { std::free(floats); }
-  };
-  using Floats = std::unique_ptr<float[], Free>;
-  static Floats allocate(size_t count);
-
   VectorView view();
   double sweep_bundle(size_t bundle, Span<const double> momenta);
   void sum_groups(double* squares);
@@ -49,13 +41,13 @@ class LowRank {
   int rank_ = 0;
   // All arrays below are indexed by position in this order, not by row.
   SweepOrder layout_;
-  std::vector<bool> converged_;  // for each bundle
-  std::vector<int32_t> first_, second_;
+  Array<bool> converged_;  // for each bundle
+  Array<int32_t> first_, second_;
   Rows<Neighbour> neighbours_;
-  std::vector<int32_t> neighbour_pairs_;  // the pair that each neighbour entry stands for
+  Array<int32_t> neighbour_pairs_;  // the pair that each neighbour entry stands for
   Rows<Membership> memberships_;
-  std::vector<float> group_coefficients_, damping_;
-  Floats vectors_, group_sums_;
+  Array<float> group_coefficients_, damping_;
+  Array<float> vectors_, group_sums_;
 };
 
 }  // namespace gwsat

@@ -39,8 +39,8 @@ class DegreeQueue {
   struct Link {
     int32_t previous, next, degree;
   };
-  std::vector<int32_t> head_;
-  std::vector<Link> links_;
+  Array<int32_t> head_;
+  Array<Link> links_;
   int32_t lowest_;
 };
 
@@ -169,7 +169,7 @@ class Planner {
     for (int32_t row = 0; row < order_; ++row) {
       if (!rows_[row].is_eliminated) plan_.rows.push_back(row);
     }
-    std::vector<int32_t> position(order_);
+    Array<int32_t> position(order_);
     for (int32_t at = 0; at < order_; ++at) position[plan_.rows[at]] = at;
     auto& columns = plan_.columns;
     for (int32_t& row : columns.items) row = position[row];
@@ -181,8 +181,8 @@ class Planner {
 
   const int32_t order_;
   Rows<int32_t> links_;
-  std::vector<Row> rows_;
-  std::vector<Element> elements_;
+  Array<Row> rows_;
+  Array<Element> elements_;
   DegreeQueue queue_;
   EliminationPlan plan_;
   size_t steps_ = 0;
@@ -192,6 +192,9 @@ class Planner {
 
 std::optional<EliminationPlan> plan_elimination(const SymmetricMatrix& matrix, double seconds,
                                                 int32_t longest_column) {
+  // Outside the cache, merely finding out that a large matrix fills in takes about this long.
+  if (matrix.order() > 200'000 && 3e-7 * double(matrix.values.size()) > seconds / 8)
+    return std::nullopt;
   return Planner(matrix).run(seconds, longest_column);
 }
 

@@ -11,9 +11,9 @@
 namespace gwsat {
 
 struct EliminationPlan {
-  std::vector<int32_t> rows;  // the matrix row at each position: sparse pivots, then the dense tail
-  Rows<int32_t> columns;      // for each sparse pivot, the later positions in its column, ascending
-  double seconds = 0;         // estimated for one factorisation, the tail included
+  Array<int32_t> rows;    // the matrix row at each position: sparse pivots, then the dense tail
+  Rows<int32_t> columns;  // for each sparse pivot, the later positions in its column, ascending
+  double seconds = 0;     // estimated for one factorisation, the tail included
 
   size_t tail_order() const { return rows.size() - columns.size(); }
 };

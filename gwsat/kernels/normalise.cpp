@@ -10,7 +10,7 @@ class Bits {
   bool has(size_t bit) const { return words[bit / 64] >> (bit % 64) & 1; }
   void set(size_t bit) { words[bit / 64] |= uint64_t(1) << (bit % 64); }
   void clear(size_t bit) { words[bit / 64] &= ~(uint64_t(1) << (bit % 64)); }
-  std::vector<uint64_t> words;
+  Array<uint64_t> words;
 };
 
 size_t slot(int32_t literal) { return 2 * size_t(std::abs(literal)) + (literal < 0); }
@@ -18,7 +18,7 @@ size_t slot(int32_t literal) { return 2 * size_t(std::abs(literal)) + (literal <
 void renumber(Normalised& result, int32_t variable_count) {
   Bits used{size_t(variable_count)};
   for (int32_t literal : result.clauses.items) used.set(size_t(std::abs(literal) - 1));
-  std::vector<int32_t> before(used.words.size());
+  Array<int32_t> before(used.words.size());
   for (size_t word = 0; word < used.words.size(); ++word) {
     before[word] = int32_t(result.kept_variables.size());
     for (uint64_t rest = used.words[word]; rest; rest &= rest - 1) {

@@ -7,9 +7,9 @@ namespace gwsat {
 
 struct Normalised {
   Rows<int32_t> clauses;
-  std::vector<int64_t> kept_clauses;    // the original index of each clause
-  std::vector<int32_t> kept_variables;  // the original index of each variable, from 0, ascending
-  uint64_t empty_weight = 0;            // of the empty soft clauses, which every assignment pays
+  Array<int64_t> kept_clauses;    // the original index of each clause
+  Array<int32_t> kept_variables;  // the original index of each variable, from 0, ascending
+  uint64_t empty_weight = 0;      // of the empty soft clauses, which every assignment pays
   bool has_empty_hard = false;
 };
 

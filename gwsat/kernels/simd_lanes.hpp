@@ -36,13 +36,16 @@ GWSAT_INLINE float sum_lanes(Lanes lanes) {
 // The sums of neighbouring lanes: those of `low`, then those of `high`.
 GWSAT_INLINE Lanes add_neighbours(Lanes low, Lanes high) {
 #if GWSAT_LANES == 16
-  return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30) +
-         __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31);
+  return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28,
+                                 30) +
+         __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29,
+                                 31);
 #elif GWSAT_LANES == 8
   return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14) +
          __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
 #else
-  return __builtin_shufflevector(low, high, 0, 2, 4, 6) + __builtin_shufflevector(low, high, 1, 3, 5, 7);
+  return __builtin_shufflevector(low, high, 0, 2, 4, 6) +
+         __builtin_shufflevector(low, high, 1, 3, 5, 7);
 #endif
 }
 
@@ -52,7 +55,8 @@ GWSAT_INLINE Lanes sum_each(const Lanes* registers) {
   if constexpr (Count == 1) {
     return *registers;
   } else {
-    return add_neighbours(sum_each<Count / 2>(registers), sum_each<Count / 2>(registers + Count / 2));
+    return add_neighbours(sum_each<Count / 2>(registers),
+                          sum_each<Count / 2>(registers + Count / 2));
   }
 }
 

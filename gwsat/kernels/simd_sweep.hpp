@@ -84,7 +84,8 @@ struct Loops {
   // One row's update is a chain of about 150 cycles, most of them in sums across lanes and square
   // roots. Rows that are not linked share those: each takes a lane.
   template <bool Prefetch>
-  static GWSAT_INLINE float move_unlinked(const VectorView& view, int32_t first, int count, float momentum) {
+  static GWSAT_INLINE float move_unlinked(const VectorView& view, int32_t first, int count,
+                                          float momentum) {
     Row* rows = reinterpret_cast<Row*>(view.vectors) + first;
     Row moved[kLanes];
     Lanes squares[kLanes], damping{};
@@ -111,19 +112,22 @@ struct Loops {
       rows[lane] = fresh;
       squares[lane] = step.products(step);
     }
-    return sum_lanes(sum_each(squares) * (length * ((1 - momentum) / (1 + momentum)) + damping)) / 2;
+    return sum_lanes(sum_each(squares) * (length * ((1 - momentum) / (1 + momentum)) + damping)) /
+           2;
   }
 
   template <bool Prefetch>
   static double sweep_unlinked(const VectorView view, int32_t begin, int32_t end, float momentum) {
     double decrease = 0;
-    for (; end - begin >= kLanes; begin += kLanes) decrease += move_unlinked<Prefetch>(view, begin, kLanes, momentum);
+    for (; end - begin >= kLanes; begin += kLanes)
+      decrease += move_unlinked<Prefetch>(view, begin, kLanes, momentum);
     if (begin < end) decrease += move_unlinked<Prefetch>(view, begin, end - begin, momentum);
     return decrease;
   }
 
   template <bool Prefetch>
-  static double sweep_with_groups(const VectorView view, int32_t begin, int32_t end, float momentum) {
+  static double sweep_with_groups(const VectorView view, int32_t begin, int32_t end,
+                                  float momentum) {
     Row* rows = reinterpret_cast<Row*>(view.vectors);
     double decrease = 0;
     for (int32_t row = begin; row < end; ++row) {

@@ -3,27 +3,23 @@
 #include <cmath>
 #include <numeric>
 
-#include "threads.hpp"
-
 namespace gwsat {
 
-std::vector<double> multiply(const SparseRows& matrix, Span<const double> vector, int threads) {
-  std::vector<double> product(matrix.starts.size - 1);
-  split_rows(matrix.starts.data, int32_t(product.size()), threads, [&](int32_t begin, int32_t end) {
-    for (int32_t row = begin; row < end; ++row) {
-      double sum = 0;
-      for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {
-        sum += matrix.values[at] * vector[matrix.columns[at]];
-      }
-      product[row] = sum;
+Array<double> multiply(const SparseRows& matrix, Span<const double> vector) {
+  Array<double> product(matrix.starts.size - 1);
+  for (size_t row = 0; row < product.size(); ++row) {
+    double sum = 0;
+    for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {
+      sum += matrix.values[at] * vector[matrix.columns[at]];
     }
-  });
+    product[row] = sum;
+  }
   return product;
 }
 
-std::vector<double> multiply_transposed(const SparseRows& matrix, Span<const double> vector,
-                                        size_t column_count) {
-  std::vector<double> product(column_count);
+Array<double> multiply_transposed(const SparseRows& matrix, Span<const double> vector,
+                                  size_t column_count) {
+  Array<double> product(column_count);
   for (size_t row = 0; row < vector.size; ++row) {
     if (vector[row] == 0) continue;
     for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {
@@ -49,18 +45,25 @@ SymmetricMatrix::SymmetricMatrix(int32_t order, Span<const int32_t> first,
   columns.items.reserve(listed.items.size());
   values.reserve(listed.items.size());
   // Both sides add repeated entries in the same order, so the sums are exactly symmetric.
-  std::vector<int32_t> place(size_t(order), 0);
+  // A bit for each column stays in the cache, where a place for each would not.
+  Array<bool> is_listed(size_t(order), false);
+  Array<int32_t> place;
+  place.resize(size_t(order));
   for (int32_t row = 0; row < order; ++row) {
     const size_t start = values.size();
+    bool has_repeats = false;
     for (const Entry& entry : listed[row]) {
-      const int32_t column = entry.column;
-      const size_t at = start + size_t(place[column]);
-      if (at < values.size() && columns.items[at] == column) {
-        values[at] += entry.value;
+      has_repeats |= is_listed[entry.column];
+      is_listed[entry.column] = true;
+    }
+    for (const Entry& entry : listed[row]) {
+      if (!is_listed[entry.column]) {
+        values[start + size_t(place[entry.column])] += entry.value;
         continue;
       }
-      place[column] = int32_t(values.size() - start);
-      columns.items.push_back(column);
+      is_listed[entry.column] = false;
+      if (has_repeats) place[entry.column] = int32_t(values.size() - start);
+      columns.items.push_back(int32_t(entry.column));
       values.push_back(double(entry.value));
     }
     columns.close_row();
@@ -73,8 +76,8 @@ SparseRows SymmetricMatrix::rows() const {
           {values.data(), values.size()}};
 }
 
-std::vector<double> SymmetricMatrix::absolute_row_sums() const {
-  std::vector<double> sums(columns.size());
+Array<double> SymmetricMatrix::absolute_row_sums() const {
+  Array<double> sums(columns.size());
   for (size_t row = 0; row < sums.size(); ++row) {
     for (int64_t at = columns.starts[row]; at < columns.starts[row + 1]; ++at) {
       sums[row] += std::fabs(values[at]);
@@ -83,8 +86,8 @@ std::vector<double> SymmetricMatrix::absolute_row_sums() const {
   return sums;
 }
 
-std::vector<int32_t> SymmetricMatrix::components() const {
-  std::vector<int32_t> parent(columns.size());
+Array<int32_t> SymmetricMatrix::components() const {
+  Array<int32_t> parent(columns.size());
   std::iota(parent.begin(), parent.end(), 0);
   auto root = [&](int32_t row) {
     while (parent[row] != row) row = parent[row] = parent[parent[row]];

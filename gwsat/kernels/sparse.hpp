@@ -13,9 +13,9 @@ struct SparseRows {
   Span<const double> values;
 };
 
-std::vector<double> multiply(const SparseRows& matrix, Span<const double> vector, int threads);
-std::vector<double> multiply_transposed(const SparseRows& matrix, Span<const double> vector,
-                                        size_t column_count);
+Array<double> multiply(const SparseRows& matrix, Span<const double> vector);
+Array<double> multiply_transposed(const SparseRows& matrix, Span<const double> vector,
+                                  size_t column_count);
 
 // A symmetric matrix with an empty diagonal.
 struct SymmetricMatrix {
@@ -25,12 +25,12 @@ struct SymmetricMatrix {
 
   int32_t order() const { return int32_t(columns.size()); }
   SparseRows rows() const;
-  std::vector<double> absolute_row_sums() const;
+  Array<double> absolute_row_sums() const;
   // For each row, the lowest row of its connected component.
-  std::vector<int32_t> components() const;
+  Array<int32_t> components() const;
 
   Rows<int32_t> columns;
-  std::vector<double> values;
+  Array<double> values;
 };
 
 }  // namespace gwsat

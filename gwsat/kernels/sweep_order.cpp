@@ -22,7 +22,7 @@ Rows<int32_t> bundles_of(const Rows<int32_t>& links) {
   }
   // Row 0, "true", may be linked to all others. A search through it would find no locality.
   const bool all_linked = links[0].size > 0;
-  std::vector<bool> seen(links.size());
+  Array<bool> seen(links.size());
   queue.reserve(links.size());
   queue.push_back(0);
   seen[0] = true;
@@ -47,9 +47,9 @@ Rows<int32_t> bundles_of(const Rows<int32_t>& links) {
 SweepOrder coloured_order(const Rows<int32_t>& links) {
   const size_t count = links.size();
   const Rows<int32_t> bundles = bundles_of(links);
-  SweepOrder order{{}, std::vector<int32_t>(count), {0}, {}};
+  SweepOrder order{{}, Array<int32_t>(count), {0}, {}};
   // Classes are numbered from 1 here, so that a row without one needs no test.
-  std::vector<int32_t> classes(count, 0), taken_for(count + 2, -1);
+  Array<int32_t> classes(count, 0), taken_for(count + 2, -1);
   for (size_t bundle = 0; bundle < bundles.size(); ++bundle) {
     const int32_t first = int32_t(order.bundle_starts.back()) + 1;
     int32_t last = first;
@@ -80,7 +80,7 @@ SweepOrder coloured_order(const Rows<int32_t>& links) {
 }
 
 SweepOrder natural_order(int32_t row_count) {
-  SweepOrder order{{}, std::vector<int32_t>(row_count), {0, 1}, {0, row_count}};
+  SweepOrder order{{}, Array<int32_t>(row_count), {0, 1}, {0, row_count}};
   std::iota(order.positions.begin(), order.positions.end(), 0);
   order.rows = order.positions;
   return order;

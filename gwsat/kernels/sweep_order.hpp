@@ -11,10 +11,10 @@
 namespace gwsat {
 
 struct SweepOrder {
-  std::vector<int32_t> rows;  // at each position
-  std::vector<int32_t> positions;      // of each row
-  std::vector<int64_t> bundle_starts;  // into the classes
-  std::vector<int32_t> class_starts;   // into the positions
+  Array<int32_t> rows;           // at each position
+  Array<int32_t> positions;      // of each row
+  Array<int64_t> bundle_starts;  // into the classes
+  Array<int32_t> class_starts;   // into the positions
 };
 
 SweepOrder coloured_order(const Rows<int32_t>& links);

@@ -67,7 +67,8 @@ void split_rows(const int64_t* starts, int32_t row_count, int allowed, Work work
 template <class Work>
 void split_evenly(size_t count, int allowed, Work work) {
   const int threads = threads_for(count, allowed);
-  on_threads(threads, [&](int thread) { work(count * thread / threads, count * (thread + 1) / threads); });
+  on_threads(threads,
+             [&](int thread) { work(count * thread / threads, count * (thread + 1) / threads); });
 }
 
 class Barrier {

@@ -14,8 +14,8 @@ enum Mark : uint8_t { kPlainWeight = 0, kHard = 1, kUnusualWeight = 2 };
 
 struct Tokens {
   Rows<int32_t> clauses;
-  std::vector<uint64_t> weights;  // these two stay empty for unweighted text
-  std::vector<uint8_t> marks;
+  Array<uint64_t> weights;  // these two stay empty for unweighted text
+  Array<uint8_t> marks;
   int32_t largest_variable = 0;
   TokenFault fault = TokenFault::none;
   int64_t end = 0;               // where reading stopped: the fault, a trailer or the last byte

@@ -43,7 +43,7 @@ class LowRankSolver:
         return self._ascent.multipliers if self._ascent else np.zeros(0)
 
     def advance(self, seconds: float) -> float:
-        each = self._sweep_seconds()
+        each = self.step_seconds
         count = max(1, round(seconds / each))
         self.sweep(count)
         return count * each
@@ -92,7 +92,8 @@ class LowRankSolver:
         momenta: Reals = np.minimum(1 - 4 / (np.arange(count) + self._sweeps + 7.0), 0.98)
         return momenta
 
-    def _sweep_seconds(self) -> float:
+    @property
+    def step_seconds(self) -> float:
         spills = self._program.order * self.rank > 2**20
         per_entry = (3e-9 if spills else 0.7e-9) * (self.rank + 16) / 16
         if self._ascent:

@@ -19,6 +19,8 @@ _MOST_ITERATIONS = 5000
 
 
 class CvxpySolver:
+    step_seconds = 0.0
+
     def __init__(
         self, program: VectorProgram, accuracy: float, time_limit: float = math.inf
     ) -> None:

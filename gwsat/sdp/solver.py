@@ -21,6 +21,10 @@ class VectorSolver(Protocol):
     def multipliers(self) -> Reals:
         """One for each shortfall, none negative."""
 
+    @property
+    def step_seconds(self) -> float:
+        """Nominal, for the least work that `advance` can do."""
+
     def advance(self, seconds: float) -> float:
         """Works for about this many nominal seconds, and returns how many it took."""
 

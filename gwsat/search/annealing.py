@@ -1,50 +1,29 @@
 """Annealing for instances whose cost is quadratic: cuts, and soft clauses of at most two literals.
 
-Each round cools many replicas at once. Then the best answer takes from each replica the clusters
-that it does better, which on sparse graphs gains more than the choice of the best replica does.
+Each round cools many replicas at once, and the best answer takes from each replica the clusters
+that it does better. Where the replicas agree on most neighbours, as they do on grids, those are
+joined into blocks and the blocks are annealed in turn (Houdayer and Martin, 1999).
 """
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 
-from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment, Reals
+from gwsat.model.arrays import Assignment
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
 from gwsat.model.incumbent import Incumbent
+from gwsat.search.ising import Ising, Population
 
 _FIRST_SWEEPS = 30
 _QUENCH_SWEEPS = 3
 # Each round is this much longer than the last, so that there is a good answer early.
-_GROWTH = 4
+_GROWTH = 6
 # Beyond this, more rounds find more than longer ones.
 _MOST_SWEEPS_PER_ROW = 100
-
-
-class Ising:
-    """The cost as couplings between spins; row 0 is "true". The program must have no terms."""
-
-    def __init__(self, program: VectorProgram) -> None:
-        weights = program.linear / max(float(np.abs(program.linear).max(initial=0)), 1e-300)
-        self.order = program.order
-        self.couplings = native.SymmetricMatrix(self.order, program.first, program.second, weights)
-        squares = np.bincount(program.first, weights**2, self.order)
-        squares += np.bincount(program.second, weights**2, self.order)
-        # A spin freezes at a temperature in proportion to the field that random neighbours give.
-        fields = np.sqrt(squares[1:][squares[1:] > 0])
-        weak, strong = np.quantile(fields, [0.2, 0.8]) if len(fields) else (1.0, 1.0)
-        self.hottest, self.coldest = 0.6 * float(strong), 0.1 * float(weak)
-
-    @property
-    def sweep_seconds(self) -> float:
-        per_entry = 2.5e-9 if self.order > 2**17 else 1e-9
-        return 1e-7 + per_entry * (self.couplings.entry_count + 6 * self.order)
-
-    def temperatures(self, start: float, end: float, count: int) -> Reals:
-        """For the part of a round from the share `start` to the share `end`."""
-        shares = np.minimum(np.linspace(start, end, count), 1)
-        return self.hottest * (self.coldest / self.hottest) ** shares
+# A round's time for each level of blocks, where they are worth annealing.
+_LEVEL_SHARES = (0.55, 0.2, 0.15, 0.1)
 
 
 def improve_by_annealing(
@@ -55,51 +34,99 @@ def improve_by_annealing(
     random: np.random.Generator,
 ) -> Stage:
     """Rounds follow the budget's clock, so that the last one ends cold and in time."""
-    annealer = native.Annealer(model.couplings, int(random.integers(2**63)), "")
-    spins = np.zeros(model.order, dtype=np.uint32)
-    for replica in range(native.REPLICAS):
-        spins |= np.append(True, starts[replica % len(starts)]).astype(np.uint32) << replica
-    annealer.set_spins(spins)
-    budget.charge(10 * model.sweep_seconds)
+    search = _Search(model, starts, incumbent, budget, random)
     yield
     seconds = _FIRST_SWEEPS * model.sweep_seconds
-    closing = 0.005 + 150 * model.sweep_seconds  # what a round needs after its cooling
+    overhead = 0.005 + 10 * model.sweep_seconds  # of a round, beyond its cooling
     while True:
-        available = budget.remaining - 1.5 * closing
-        if available < (_GROWTH + 1) * seconds / 2 + closing:
-            seconds = max(available, min(_FIRST_SWEEPS * model.sweep_seconds, budget.remaining / 2))
-        yield from _cool(model, annealer, seconds, budget)
-        cooled = budget.spent
-        yield from _harvest(model, annealer, incumbent, budget)
-        closing = budget.spent - cooled
+        available = budget.remaining - 1.3 * overhead
+        if available < 3 * seconds + overhead:  # the next round would be no longer than this one
+            shortest = min(_FIRST_SWEEPS * model.sweep_seconds, budget.remaining / 2)
+            seconds = max(available, shortest)
+        started = budget.spent
+        yield from search.run_round(seconds)
+        overhead = max(budget.spent - started - seconds, 0.005)
         seconds = min(_GROWTH * seconds, _MOST_SWEEPS_PER_ROW * model.order * model.sweep_seconds)
 
 
-def _cool(model: Ising, annealer: native.Annealer, seconds: float, budget: Budget) -> Stage:
-    count = math.ceil(min(SLICE_SECONDS, seconds / 8) / model.sweep_seconds) or 1
-    started, done, stride = budget.spent, 0.0, min(1 / 8, SLICE_SECONDS / max(seconds, 1e-9))
-    while done < 1:
-        annealer.sweep(model.temperatures(done, done + stride, count))
-        budget.charge(count * model.sweep_seconds + 2e-5)
-        yield
-        done = (budget.spent - started) / max(seconds, 1e-9)
-    annealer.sweep(np.full(_QUENCH_SWEEPS, model.coldest / 100))
+class _Search:
+    def __init__(
+        self,
+        model: Ising,
+        starts: list[Assignment],
+        incumbent: Incumbent,
+        budget: Budget,
+        random: np.random.Generator,
+    ) -> None:
+        self._model = model
+        self._incumbent = incumbent
+        self._budget = budget
+        self._random = random
+        self._annealer = self._annealer_for(model)
+        self._blocks_pay = False
+        population = np.zeros(model.order, dtype=np.uint32)
+        for replica in range(native.REPLICAS):
+            population |= (
+                np.append(True, starts[replica % len(starts)]).astype(np.uint32) << replica
+            )
+        self._annealer.set_spins(population)
 
+    def run_round(self, seconds: float) -> Stage:
+        model = self._model
+        first_share, *later_shares = _LEVEL_SHARES if self._blocks_pay else (1.0,)
+        population = yield from self._cool(model, self._annealer, first_share * seconds)
+        yield from self._harvest(population, seconds / 5)
+        if not later_shares and seconds < 300 * model.sweep_seconds:
+            return  # so short a cooling tells nothing, and contracting would cost more than it did
+        for level, share in enumerate(later_shares or [0.0]):
+            coarse = model.contracted(population)
+            self._budget.charge(3e-4 + 40 * model.sweep_seconds)
+            if level == 0:
+                self._blocks_pay = coarse.model.order < model.order / 2
+            if share == 0 or coarse.model.couplings.entry_count == 0:
+                return
+            annealer = self._annealer_for(coarse.model)
+            annealer.set_spins(
+                self._random.integers(2**32, size=coarse.model.order, dtype=np.uint32)
+            )
+            population = coarse.lift(
+                (yield from self._cool(coarse.model, annealer, share * seconds))
+            )
+            yield from self._harvest(population, seconds / 5)
 
-def _harvest(
-    model: Ising, annealer: native.Annealer, incumbent: Incumbent, budget: Budget
-) -> Stage:
-    spins = annealer.spins()
-    spins ^= ~spins[0]  # mirrored where need be, so that row 0 is true
-    replicas = [(spins >> replica & 1).astype(np.bool_) for replica in range(native.REPLICAS)]
-    best = replicas.pop()
-    if incumbent.assignment is not None:
-        replicas.append(np.append(True, incumbent.assignment))
-    for replica in replicas:
-        best = native.adopt_clusters(model.couplings, best, replica).view(np.bool_)
-        budget.charge(1e-5 + 8 * model.sweep_seconds)
-        if model.sweep_seconds > SLICE_SECONDS / 8:  # the time may end before the last replica
-            incumbent.offer(best[1:])
+    def _annealer_for(self, model: Ising) -> native.Annealer:
+        self._budget.charge(1e-4 + 15 * model.sweep_seconds)
+        return native.Annealer(model.couplings, int(self._random.integers(2**63)), "")
+
+    def _cool(
+        self, model: Ising, annealer: native.Annealer, seconds: float
+    ) -> Generator[None, None, Population]:
+        budget, seconds = self._budget, max(seconds, 1e-9)
+        stride = min(1 / 8, SLICE_SECONDS / seconds)
+        count = math.ceil(stride * seconds / model.sweep_seconds)
+        started, done = budget.spent, 0.0
+        while done < 1:
+            annealer.sweep(model.temperatures(done, done + stride, count))
+            budget.charge(count * model.sweep_seconds + 2e-5)
             yield
-    incumbent.offer(best[1:])
-    yield
+            done = (budget.spent - started) / seconds
+        annealer.sweep(np.full(_QUENCH_SWEEPS, model.temperature_range[1] / 100))
+        return annealer.spins()
+
+    def _harvest(self, population: Population, seconds: float) -> Stage:
+        model, incumbent = self._model, self._incumbent
+        population = population ^ ~population[0]  # mirrored where need be, so that row 0 is true
+        best = (population & 1).astype(np.bool_)
+        donors = [(population >> bit & 1).astype(np.bool_) for bit in range(1, native.REPLICAS)]
+        if incumbent.assignment is not None:
+            donors.insert(0, np.append(True, incumbent.assignment))
+        each = 1e-5 + 8 * model.sweep_seconds
+        # On a huge instance this would take longer than the cooling did.
+        for donor in donors[: int(max(seconds, 5 * SLICE_SECONDS) / each)]:
+            best = native.adopt_clusters(model.couplings, best, donor).view(np.bool_)
+            self._budget.charge(each)
+            if self._budget.remaining < 3 * each:
+                break
+            yield
+        incumbent.offer(best[1:])
+        yield

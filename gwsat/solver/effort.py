@@ -50,7 +50,10 @@ def relaxation_seconds(instance: Instance, options: Options, budget: Budget) -> 
     horizon = ordinary_seconds(instance) if math.isinf(budget.remaining) else budget.remaining
     if options.method == "gw":
         return 0.8 * horizon
-    return horizon * (0.5 if options.insists_on_relaxation or _relaxation_pays(instance) else 0.1)
+    if not options.insists_on_relaxation and not _relaxation_pays(instance):
+        return 0.1 * horizon
+    # Only a huge instance uses its whole share, and its probable bound needs a long Lanczos run.
+    return (0.7 if instance.size > 3_000_000 else 0.5) * horizon
 
 
 def _relaxation_pays(instance: Instance) -> bool:

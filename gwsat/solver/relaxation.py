@@ -11,12 +11,13 @@ from gwsat.bounds.lanczos import Lanczos
 from gwsat.bounds.prover import Proof, Prover
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
+from gwsat.model.arrays import Reals
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.model.options import Options
 from gwsat.sdp.solver import VectorSolver
 
-# The share of the time that is kept back for the last proof.
-_PROOF_SHARE = 0.3
+# The share of the time that is kept back for the last proof, or for a probable bound.
+_PROOF_SHARE = 0.6
 # A proof this quick is worth having even when the time is already up.
 _LAST_MOMENT_SECONDS = 0.03
 _MOST_ESTIMATING_STEPS = 500
@@ -58,10 +59,12 @@ class Relaxation:
     def run(self, end: float) -> Stage:
         """Until `end` on the budget's clock. Checks grow rarer, to take a bounded share of it."""
         self._end = end
+        if not self.program.terms:  # then one Lagrangian serves throughout
+            self._form = self._lagrangian(self.solver.multipliers)
         reserve = max(0.0, _PROOF_SHARE * self._time_left())
         worked, last_gap, last_cost = 0.0, math.inf, math.inf
         while True:
-            goal = worked + max(worked / 2, 1e-3 + 50 * 1e-9 * self.program.size)
+            goal = worked + max(worked / 2, 1e-3 + 30 * self.solver.step_seconds)
             while True:
                 done = self.solver.advance(min(goal - worked, SLICE_SECONDS))
                 self._budget.charge(done)
@@ -123,12 +126,14 @@ class Relaxation:
         if program.terms:
             # Vectors that break constraints look cheaper than they are, by about this much.
             aim += program.price_of_violations(features, solver.multipliers)
-        if self._form is None or program.terms:
-            self._form = lagrangian(program, multipliers)
-            self._budget.charge(3e-4 + 10 * PASS_SECONDS * program.size)
+        form = self._form or self._lagrangian(multipliers)
         self._budget.charge(1e-4 + PASS_SECONDS * program.size)
         duals = solver.duals(multipliers)
-        return aim, Prover(self._form, multipliers, duals, self._options.threads)
+        return aim, Prover(form, multipliers, duals, self._options.threads)
+
+    def _lagrangian(self, multipliers: Reals) -> Lagrangian:
+        self._budget.charge(3e-4 + 10 * PASS_SECONDS * self.program.size)
+        return lagrangian(self.program, multipliers)
 
     def _seconds_for_proof(self) -> float:
         return max(self._time_left(), _LAST_MOMENT_SECONDS)

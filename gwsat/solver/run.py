@@ -17,7 +17,8 @@ from gwsat.model.reduction import Instance, normalise
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, VectorSolver
-from gwsat.search.annealing import Ising, improve_by_annealing
+from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.ising import Ising
 from gwsat.search.weighting import improve_by_weighting, majority_assignment
 from gwsat.solver import effort
 from gwsat.solver.blas import single_threaded_blas
@@ -141,7 +142,7 @@ class Run:
     def _ising(self) -> Ising:
         program = self.relaxation.program if self.relaxation else None
         self.budget.charge(effort.setup_seconds(self._working))
-        return Ising(program if program and not program.terms else formulate(self._working))
+        return Ising.of(program if program and not program.terms else formulate(self._working))
 
     # PySAT is imported only once one of these two stages has its turn.
     def _first_model(self, phases: Assignment) -> Stage:
