@@ -12,15 +12,15 @@ from gwsat.cli.session import Session
 from gwsat.cli.summary import cut_lines, formula_lines
 from gwsat.formats.numbers import json_text
 from gwsat.formats.solutions import STATUS_WORDS
-from gwsat.model.result import CutResult, Result
+from gwsat.model.result import CutResult, Result, Status
 from gwsat.solver.results import result_of
 from gwsat.solver.run import Run
 
 
-def answer(process: Process, request: Request, *, check: bool, **flags: Any) -> None:
-    session = Session(process, request, **flags)
+def answer(process: Process, request: Request, *, check: bool, **flags: Any) -> Status:
+    session = Session(process, request, check=check, **flags)
     if (run := session.run(Run.solve)) is None:
-        return
+        return Status.UNKNOWN
     result = result_of(run)
     if session.as_json:
         checked = {"check": run_check(session, run, result)} if check else {}
@@ -36,6 +36,7 @@ def answer(process: Process, request: Request, *, check: bool, **flags: Any) -> 
         for line in check_lines(run_check(session, run, result)) if check else ():
             session.print(f"c {line}")
     session.store_certificate(run)
+    return result.status
 
 
 def _side_line(result: CutResult, assignment: str) -> str:

@@ -7,6 +7,7 @@ import click
 
 from gwsat.cli.bound import bound
 from gwsat.cli.cut import dicut, maxcut
+from gwsat.cli.mse import mse
 from gwsat.cli.process import Process
 from gwsat.cli.solve import solve
 from gwsat.cli.verify import verify
@@ -22,9 +23,10 @@ def gwsat() -> None:
     """MaxSAT and cuts with proved bounds, from semidefinite relaxations."""
 
 
-def run_command(arguments: list[str], process: Process) -> int:
+def run_command(program: str, arguments: list[str], process: Process) -> int:
+    command = mse if program == "gwsat-mse" else gwsat
     try:
-        code = gwsat.main(arguments, "gwsat", standalone_mode=False, obj=process)
+        code = command.main(arguments, program, standalone_mode=False, obj=process)
         sys.stdout.flush()
     except click.ClickException as error:
         error.show()

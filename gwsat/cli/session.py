@@ -27,10 +27,11 @@ class Session(Listener):
         as_json: bool,
         certificate: str | None,
         quiet: bool = False,
+        check: bool = False,
         **options: Any,
     ) -> None:
         self.process = process
-        self.options = options_from(options | {"certify": certificate is not None})
+        self.options = options_from(options | {"must_relax": check or certificate is not None})
         self.as_json = as_json
         self._request = request
         self._certificate = certificate
@@ -41,7 +42,7 @@ class Session(Listener):
         if certificate is not None:
             require_writable(certificate, [request.file])
 
-    def run(self, work: Callable[[Run], None], grace: float = 0.1) -> Run | None:
+    def run(self, work: Callable[[Run], None], grace: float = 0.05) -> Run | None:
         """None, after saying so, if it was stopped before the file was read."""
 
         def read_and_work() -> None:

@@ -60,34 +60,30 @@ class _CoreSearch(Oracle):
     def offer_bound(self) -> None:
         if self._rc2 is not None:
             self._incumbent.offer_bound(self._rc2.cost)
+            # With this, RC2 hardens each soft clause that is heavier than the gap.
+            if (cost := self._incumbent.cost) is not None and hasattr(self._rc2, "ubnd"):
+                self._rc2.ubnd = min(self._rc2.ubnd, cost)
 
-    def solve_limited(self, assumptions: Any = (), **_: object) -> bool | None:
+    def solve_limited(self, assumptions: Any = (), *_: object, **__: object) -> bool | None:
         answer = super().solve_limited(assumptions)
         # Every model is an answer, but reading one costs a pass, so most are passed over.
         if answer and self.seconds >= self._next_offer:
             formula = self._formula
             self._incumbent.offer(self.assignment(formula.variable_count))
-            seconds = 5e-5 + PASS_SECONDS * (formula.size + 25 * formula.variable_count)
-            self._next_offer = self.seconds + 10 * seconds
+            seconds = 5e-5 + PASS_SECONDS * formula.size
+            self._next_offer = self.seconds + 10 * (seconds + 1e-7 * formula.variable_count)
             self.spend(seconds)
         return answer
 
     def _load(self) -> WCNF:
         """Gives the solver every clause, and returns the literals that should be true."""
         formula = self._formula
-        self.add_clauses(formula.clauses.select(formula.hard))
+        targets = self.load(formula).tolist()
         weights: Counter[int] = Counter()
-        top = formula.variable_count
-        soft = formula.clauses.select(~formula.hard)
-        for clause, weight in zip(soft, formula.weights[~formula.hard].tolist(), strict=True):
-            if len(clause) == 1:
-                weights[clause[0]] += weight
-                continue
-            top += 1
-            weights[top] = weight
-            self.add_clause([*clause, -top])
+        for target, weight in zip(targets, formula.weights[~formula.hard].tolist(), strict=True):
+            weights[target] += weight
         objective = WCNF()
-        objective.nv = top
+        objective.nv = max(formula.variable_count, max(targets, default=0))
         objective.soft = [[literal] for literal in weights]
         objective.wght = list(weights.values())
         return objective

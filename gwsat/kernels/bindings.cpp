@@ -13,10 +13,12 @@
 #include "cholesky.hpp"
 #include "clause_weighting.hpp"
 #include "cluster_moves.hpp"
+#include "decimation.hpp"
 #include "dispatch.hpp"
 #include "evaluate.hpp"
 #include "low_rank.hpp"
 #include "normalise.hpp"
+#include "simplify.hpp"
 #include "tiled_matrix.hpp"
 #include "tokeniser.hpp"
 
@@ -214,6 +216,19 @@ void bind_matrices(nb::module_& module) {
 }
 
 void bind_search(nb::module_& module) {
+  module.def("simplify", [](nb::handle flat) {
+    const Formula formula = formula_of(flat);
+    Simplified result = without_gil([&] { return simplify(formula); });
+    return nb::make_tuple(to_numpy(std::move(result.clauses.items)),
+                          to_numpy(std::move(result.clauses.starts)),
+                          to_numpy(std::move(result.weights)), to_numpy(std::move(result.hard)),
+                          to_numpy(std::move(result.true_variables)));
+  });
+  module.def("decimate", [](nb::handle flat, Input<bool> preferred, uint64_t seed) {
+    const Formula formula = formula_of(flat);
+    require_size(preferred.size(), size_t(formula.variable_count));
+    return array_from([&] { return decimate(formula, span(preferred), seed); });
+  });
   module.attr("REPLICAS") = kReplicas;
   nb::class_<Annealer>(module, "Annealer")
       .def(
@@ -243,18 +258,20 @@ void bind_search(nb::module_& module) {
            [](ClauseWeighting& self, Input<bool> values, nb::handle style) {
              auto real = [&](const char* name) { return nb::cast<double>(style.attr(name)); };
              auto whole = [&](const char* name) { return nb::cast<int32_t>(style.attr(name)); };
-             const WeightingStyle settings{real("hard_step"),
-                                           real("soft_start"),
-                                           real("soft_step"),
-                                           whole("soft_raises"),
-                                           whole("decay_period"),
-                                           whole("sample_size"),
-                                           float(real("walk_probability"))};
+             const WeightingStyle settings{
+                 real("hard_step"),
+                 real("soft_start"),
+                 real("soft_step"),
+                 whole("soft_raises"),
+                 whole("decay_period"),
+                 real("soft_growth"),
+                 nb::cast<bool>(style.attr("raises_soft_only_if_feasible")),
+                 whole("sample_size"),
+                 float(real("walk_probability"))};
              without_gil([&] { self.restart(span(values), settings); });
            })
       .def("run", &ClauseWeighting::run, Release())
       .def_prop_ro("best_cost", &ClauseWeighting::best_cost)
-      .def_prop_ro("flips_since_best", &ClauseWeighting::flips_since_best)
       .def("best_values", [](const ClauseWeighting& self) { return to_numpy(self.best_values()); });
 }
 

@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "occurrences.hpp"
+
 namespace gwsat {
 namespace {
 
 // Search weights are integers, so that scores never drift. This one stands for the mean soft
 // weight.
 constexpr double kUnit = 1 << 16;
+// Beyond this, all weights are scaled down, so that a hard step keeps its effect.
+constexpr double kHighestSoftLevel = 1e4;
 
 }  // namespace
 
@@ -35,16 +39,15 @@ ClauseWeighting::ClauseWeighting(const Formula& formula, uint64_t seed)
   literals_.starts.assign(formula.clauses.starts.begin(), formula.clauses.starts.end());
   literals_.items.reserve(formula.clauses.literals.size);
   for (int32_t literal : formula.clauses.literals) {
-    literals_.items.push_back(2 * (std::abs(literal) - 1) + (literal < 0));
+    literals_.items.push_back(literal_index(literal));
   }
-  occurrences_ = Rows<int32_t>::gather(2 * variables_.size(), [&](auto put) {
-    for (size_t clause = 0; clause < literals_.size(); ++clause) {
-      for (int32_t literal : literals_[clause]) put(size_t(literal), int32_t(clause));
-    }
-  });
+  occurrences_ = occurrences_in(formula);
   true_weights_.assign(formula.weights.begin(), formula.weights.end());
   double total = 0, soft_count = 0;
   for (uint64_t weight : true_weights_) total += double(weight), soft_count += weight > 0;
+  for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
+    if (!is_hard(clause)) soft_clauses_.push_back(clause);
+  }
   if (total > 0) unit_per_weight_ = kUnit * soft_count / total;
 }
 
@@ -61,8 +64,9 @@ void ClauseWeighting::restart(Span<const bool> values, const WeightingStyle& sty
   falsified_hard_.reset(clauses_.size());
   falsified_soft_.reset(clauses_.size());
   cost_ = 0;
+  soft_level_ = applied_soft_level_ = style.soft_start;
   best_cost_ = UINT64_MAX;
-  flips_ = flips_at_best_ = 0;
+  flips_ = 0;
   for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
     Clause& state = clauses_[clause] = Clause{0, 0, 0};
     for (int32_t literal : literals_[clause]) {
@@ -182,7 +186,6 @@ inline void ClauseWeighting::mark_satisfied(int32_t clause) {
 void ClauseWeighting::record_if_best() {
   if (cost_ >= best_cost_ || !falsified_hard_.members.empty()) return;
   best_cost_ = cost_;
-  flips_at_best_ = flips_;
   for (int32_t variable : changed_.members) {
     best_values_[variable] = values_[variable];
     changed_.place[variable] = -1;
@@ -213,13 +216,42 @@ inline void ClauseWeighting::raise(int32_t clause) {
 void ClauseWeighting::reweigh() {
   for (int32_t clause : falsified_hard_.members) raise(clause);
   // Soft clauses press harder only while that is needed for a new best.
-  if (cost_ >= best_cost_) {
-    for (int32_t clause : falsified_soft_.members) {
-      if (raises_[clause] < style_.soft_raises) raise(clause);
-    }
-    steps_ += int64_t(falsified_soft_.members.size() / 2);
+  const bool may_raise_soft =
+      !style_.raises_soft_only_if_feasible || falsified_hard_.members.empty();
+  if (cost_ >= best_cost_ && may_raise_soft)
+    style_.soft_growth > 0 ? raise_all_soft() : raise_soft();
+  if (style_.decay_period > 0 && ++optima_since_decay_ >= style_.decay_period) decay();
+}
+
+void ClauseWeighting::raise_soft() {
+  for (int32_t clause : falsified_soft_.members) {
+    if (raises_[clause] < style_.soft_raises) raise(clause);
   }
-  if (style_.decay_period == 0 || ++optima_since_decay_ < style_.decay_period) return;
+  steps_ += int64_t(falsified_soft_.members.size() / 2);
+}
+
+void ClauseWeighting::raise_all_soft() {
+  soft_level_ = style_.soft_growth * (soft_level_ + style_.soft_step);
+  // A pass over many soft clauses waits until the level has moved enough to matter.
+  if (soft_level_ < applied_soft_level_ * (1 + std::min(0.05, 1e-5 * double(soft_clauses_.size()))))
+    return;
+  if (soft_level_ > kHighestSoftLevel) {
+    soft_level_ /= 8;
+    for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
+      const int64_t excess = clauses_[clause].weight - step_of(clause);
+      if (is_hard(clause) && excess > 0) add_weight(clause, -excess / 8 * 7);
+    }
+    steps_ += int64_t(clauses_.size());
+  }
+  applied_soft_level_ = soft_level_;
+  for (int32_t clause : soft_clauses_) {
+    const double weight = soft_level_ * unit_per_weight_ * double(true_weights_[clause]);
+    add_weight(clause, int64_t(weight) + 1 - clauses_[clause].weight);
+  }
+  steps_ += int64_t(soft_clauses_.size() / 2);
+}
+
+void ClauseWeighting::decay() {
   optima_since_decay_ = 0;
   steps_ += int64_t(raised_.size());
   size_t kept = 0;

@@ -17,6 +17,10 @@ struct WeightingStyle {
   double soft_step;
   int32_t soft_raises;   // at most this many steps above the start
   int32_t decay_period;  // every raised clause falls a step after this many local optima; 0: never
+  // If not 0, all soft clauses rise together, by a step and then by this factor (SPB-MaxSAT;
+  // Zheng and others, 2024), instead of the falsified ones alone.
+  double soft_growth;
+  bool raises_soft_only_if_feasible;
   int32_t sample_size;
   float walk_probability;
 };
@@ -35,7 +39,6 @@ class ClauseWeighting {
   // one.
   uint64_t best_cost() const { return best_cost_; }
   const Array<uint8_t>& best_values() const { return best_values_; }
-  int64_t flips_since_best() const { return flips_ - flips_at_best_; }
 
  private:
   struct Clause {
@@ -64,6 +67,9 @@ class ClauseWeighting {
   void add_weight(int32_t clause, int64_t amount);
   void raise(int32_t clause);
   void reweigh();
+  void raise_soft();
+  void raise_all_soft();
+  void decay();
   void mark_falsified(int32_t clause);
   void mark_satisfied(int32_t clause);
   void record_if_best();
@@ -80,11 +86,12 @@ class ClauseWeighting {
   Array<Clause> clauses_;
   Array<Variable> variables_;
   Array<uint8_t> values_, best_values_;
-  Array<int32_t> raises_, raised_;
+  Array<int32_t> raises_, raised_, soft_clauses_;
+  double soft_level_ = 0, applied_soft_level_ = 0;
   IndexSet improving_, falsified_hard_, falsified_soft_;
   IndexSet changed_;  // flipped since best_values_ was written, so that a new best copies little
   uint64_t cost_ = 0, best_cost_ = UINT64_MAX;
-  int64_t flips_ = 0, flips_at_best_ = 0, steps_ = 0;
+  int64_t flips_ = 0, steps_ = 0;
   int32_t optima_since_decay_ = 0;
 };
 

@@ -1,7 +1,7 @@
 """Clauses in flat arrays: the form in which every stage and kernel sees a formula."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -81,6 +81,15 @@ class FlatFormula:
     def size(self) -> int:
         """What a pass over the formula costs."""
         return len(self.clauses.literals) + len(self.clauses)
+
+    def soft_part(self) -> "FlatFormula":
+        soft = ~self.hard
+        return replace(
+            self,
+            clauses=self.clauses.select(soft),
+            weights=self.weights[soft],
+            hard=self.hard[soft],
+        )
 
     def as_formula(self) -> "FlatFormula":
         return self

@@ -1,7 +1,8 @@
 """The best answer and the best bound of a run. It alone sets the status."""
 
+import copy
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from gwsat.model.arrays import Assignment
@@ -37,6 +38,13 @@ class Listener:
     def on_bound(self, standing: Standing) -> None: ...
 
 
+@dataclass(eq=False)
+class _Record:
+    standing: Standing
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    frozen: bool = False
+
+
 class Incumbent:
     """Stages offer it what they find, in the working instance's terms, from any thread."""
 
@@ -44,10 +52,27 @@ class Incumbent:
         self._reduction = reduction
         self._listener = listener
         self._gap = Fraction(float(gap))
-        self._lock = threading.Lock()
-        self._frozen = False
-        self.standing = Standing(reduction.fixed_cost, reduction.infeasible)
-        self.assignment: Assignment | None = None  # of the working instance
+        self._record = _Record(Standing(reduction.fixed_cost, reduction.infeasible))
+
+    def through(self, reduction: Reduction) -> "Incumbent":
+        """The same incumbent, for stages that work on another reduction with the same optimum."""
+        view = copy.copy(self)
+        view._reduction = reduction
+        if reduction.infeasible:
+            view.declare_infeasible()
+        else:
+            view.offer_bound(0)
+        return view
+
+    @property
+    def standing(self) -> Standing:
+        return self._record.standing
+
+    @property
+    def assignment(self) -> Assignment | None:
+        """Of the working instance, where it costs at most `cost`."""
+        whole = self.standing.assignment
+        return None if whole is None else whole[self._reduction.kept_variables]
 
     @property
     def cost(self) -> int | None:
@@ -77,38 +102,39 @@ class Incumbent:
         cost = self._reduction.original.cost(expanded)
         if claimed_cost is not None and cost != claimed_cost + self._reduction.fixed_cost:
             raise InternalError(f"a stage claimed the cost {claimed_cost}, but it is {cost}")
-        with self._lock:
+        with self._record.lock:
             best = self.standing.cost
-            if cost is None or self._frozen or (best is not None and cost >= best):
+            if cost is None or (best is not None and cost >= best):
                 return
-            self._advance(replace(self.standing, cost=cost, assignment=expanded))
-            self.assignment = assignment.copy()
-            self._listener.on_answer(self.standing)
+            if self._advance(replace(self.standing, cost=cost, assignment=expanded)):
+                self._listener.on_answer(self.standing)
 
     def offer_bound(self, bound: int) -> None:
         """Only what is proved may come here."""
         if bound > self._reduction.working.highest_cost:
             self.declare_infeasible()  # no assignment costs that much, so there is none
             return
-        with self._lock:
-            if bound > self.bound and not self._frozen:
-                self._advance(replace(self.standing, bound=bound + self._reduction.fixed_cost))
+        with self._record.lock:
+            whole = bound + self._reduction.fixed_cost
+            if bound > self.bound and self._advance(replace(self.standing, bound=whole)):
                 self._listener.on_bound(self.standing)
 
     def declare_infeasible(self) -> None:
-        with self._lock:
-            if not self._frozen:
-                self._advance(replace(self.standing, infeasible=True))
+        with self._record.lock:
+            self._advance(replace(self.standing, infeasible=True))
 
     def freeze(self) -> Standing:
         """After this nothing changes, so the last answer announced is the one returned."""
-        with self._lock:
-            self._frozen = True
+        with self._record.lock:
+            self._record.frozen = True
             return self.standing
 
-    def _advance(self, standing: Standing) -> None:
+    def _advance(self, standing: Standing) -> bool:
+        if self._record.frozen:
+            return False
         if standing.cost is not None and standing.infeasible:
             raise InternalError("the hard clauses were both satisfied and proved unsatisfiable")
         if standing.cost is not None and standing.bound > standing.cost:
             raise InternalError(f"the bound {standing.bound} is above the cost {standing.cost}")
-        self.standing = standing
+        self._record.standing = standing
+        return True

@@ -22,7 +22,8 @@ class Options:
     tolerance: float = 1e-4
     seed: int = 0
     threads: int = 1
-    certify: bool = False  # a certificate is wanted
+    must_relax: bool = False  # for a certificate, or to report on it
+    without: frozenset[str] = frozenset()  # stages to leave out, for ablations and tests
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -40,7 +41,7 @@ class Options:
     @property
     def insists_on_relaxation(self) -> bool:
         chosen = self.relaxation != "auto" or self.backend != "lowrank"
-        return chosen or self.method == "gw" or self.certify
+        return chosen or self.method == "gw" or self.must_relax
 
 
 def _require_number(name: str, value: object, lowest: float, highest: float) -> None:

@@ -31,6 +31,7 @@ class Reduction:
     fixed_cost: int = 0  # every assignment costs this much more in the original
     infeasible: bool = False
     contraction: Contraction | None = None
+    true_variables: Indices | None = None  # of those that are not kept; the rest are false
 
     def value(self, working_cost: _Cost) -> _Cost:
         """The weight that is satisfied, or cut, in the original."""
@@ -39,6 +40,8 @@ class Reduction:
     def expand(self, assignment: Assignment) -> Assignment:
         expanded = np.zeros(self.original.variable_count, dtype=np.bool_)
         expanded[self.kept_variables] = assignment
+        if self.true_variables is not None:
+            expanded[self.true_variables] = True
         if merged := self.contraction:
             expanded[merged.vertices] = expanded[merged.leaders] ^ merged.opposite
         return expanded

@@ -8,13 +8,15 @@ caller never sees an interrupted call, which RC2 would count as a core.
 import queue
 import threading
 from collections.abc import Callable, Iterable
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from pysat.solvers import Glucose3
+from pysat.solvers import Glucose3, MinisatEP
 
-from gwsat.model.arrays import Assignment
+from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
+from gwsat.model.clauses import FlatFormula
 
 _PROPAGATION_SECONDS = 1.2e-7
 _CONFLICT_SECONDS = 2e-5
@@ -29,8 +31,11 @@ class _StoppedError(Exception):
 class Oracle:
     """Its methods have PySAT's names, since RC2 calls them."""
 
-    def __init__(self, budget: Budget) -> None:
-        self._solver = Glucose3()
+    def __init__(self, budget: Budget, *, keeps_phases: bool = False) -> None:
+        """Glucose overwrites given phases as it searches. This MiniSat keeps to them."""
+        self._solver = MinisatEP() if keeps_phases else Glucose3()
+        self._keeps_phases = keeps_phases
+        self._phases: Assignment | None = None
         self._budget = budget
         self._conflict_limit: int | None = None
         self._conflicts = 0
@@ -50,19 +55,47 @@ class Oracle:
         self.spend(2e-6 + 1e-7 * len(clause))
 
     def add_clauses(self, clauses: Iterable[list[int]]) -> None:
-        for clause in clauses:
-            self.add_clause(clause)
+        remaining, add = iter(clauses), self._solver.add_clause
+        while block := list(islice(remaining, 2000)):
+            for clause in block:
+                add(clause)
+            self.spend(1.5e-6 * len(block) + 1e-7 * sum(map(len, block)))
 
-    def prefer(self, assignment: Assignment) -> None:
-        variables = np.arange(1, len(assignment) + 1)
-        self._solver.set_phases(np.where(assignment, variables, -variables).tolist())
+    def load(self, formula: FlatFormula) -> Indices:
+        """Adds the formula. Returns for each soft clause a literal that implies it."""
+        self.add_clauses(formula.clauses.select(formula.hard))
+        soft = formula.clauses.select(~formula.hard)
+        targets, is_long = soft.literals[soft.starts[:-1]], soft.lengths > 1
+        targets[is_long] = formula.variable_count + 1 + np.arange(np.count_nonzero(is_long))
+        selectors = count(formula.variable_count + 1)
+        self.add_clauses([*clause, -next(selectors)] for clause in soft.select(is_long))
+        return targets
+
+    def guide(self, assignment: Assignment, targets: Indices | None = None) -> None:
+        """Branching prefers the targets, and for other variables their value in the assignment."""
+        phases = assignment.copy()
+        if targets is not None:
+            phases = np.pad(phases, (0, max(0, np.abs(targets).max(initial=0) - len(phases))))
+            phases[np.abs(targets) - 1] = targets > 0
+        known = self._phases if self._keeps_phases else None
+        is_known = known is not None and len(known) == len(phases)
+        variables = np.flatnonzero(phases != known) if is_known else np.arange(len(phases))
+        self._solver.set_phases(np.where(phases[variables], variables + 1, -variables - 1).tolist())
+        self._phases = phases
+        self.spend(3e-5 + 6e-8 * len(variables))
 
     def conf_budget(self, budget: int) -> None:
         """Calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
         self._conflict_limit = None if budget < 0 else self._conflicts + budget
         self._solver.conf_budget(budget)
 
-    def solve_limited(self, assumptions: Iterable[int] = (), **_: object) -> bool | None:
+    def solve_limited(
+        self,
+        assumptions: Iterable[int] = (),
+        until: Callable[[], bool] = lambda: False,
+        **_: object,
+    ) -> bool | None:
+        """None if the conflicts are used up, or if `until` holds between two slices."""
         assumptions = list(assumptions)
         # A slice must have room to make all the assumptions again, however large the formula.
         propagations = max(_SLICE_PROPAGATIONS, 10 * self._solver.nof_vars())
@@ -72,7 +105,7 @@ class Oracle:
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
             self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
             limit = self._conflict_limit
-            if answer is not None or (limit is not None and self._conflicts >= limit):
+            if answer is not None or (limit is not None and self._conflicts >= limit) or until():
                 return answer
 
     def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
@@ -82,8 +115,12 @@ class Oracle:
 
     def assignment(self, variable_count: int) -> Assignment:
         """The last model. Variables that the solver has not met are false."""
-        model = np.array(self._solver.get_model()[:variable_count]) > 0
-        return np.pad(model, (0, variable_count - len(model)))
+        model = self._solver.get_model()
+        known = min(len(model), variable_count)
+        assignment = np.zeros(variable_count, dtype=np.bool_)
+        assignment[:known] = np.fromiter(model, np.int32, known) > 0
+        self.spend(1e-5 + 8e-8 * len(model))
+        return assignment
 
     def delete(self) -> None:
         """RC2 calls this; the stage frees the solver when its thread has ended."""

@@ -19,10 +19,12 @@ class Style:
     """See kernels/clause_weighting.hpp."""
 
     hard_step: float = 1.0
-    soft_start: float
-    soft_step: float
-    soft_raises: int
-    decay_period: int
+    soft_start: float = 0.0
+    soft_step: float = 1.0
+    soft_raises: int = 0
+    decay_period: int = 0
+    soft_growth: float = 0.0
+    raises_soft_only_if_feasible: bool = False
     sample_size: int = 50
     walk_probability: float = 0.1
 
@@ -30,13 +32,26 @@ class Style:
 # No one style is best everywhere, so rounds take them in turn.
 _ALL_SOFT_STYLES = (
     Style(soft_start=1, soft_step=0.2, soft_raises=20, decay_period=3),
-    Style(soft_start=1, soft_step=1, soft_raises=400, decay_period=20),
+    Style(soft_start=1, soft_raises=400, decay_period=20),
 )
-_PARTIAL_STYLES = (
-    Style(hard_step=1, soft_start=0, soft_step=1, soft_raises=10, decay_period=0),
-    Style(hard_step=1, soft_start=1, soft_step=0.2, soft_raises=20, decay_period=10),
-    Style(hard_step=1, soft_start=0, soft_step=1, soft_raises=500, decay_period=0),
+_WEIGHTED_STYLES = (
+    Style(hard_step=28, soft_growth=1.001, sample_size=97),
+    Style(hard_step=5, soft_growth=1, raises_soft_only_if_feasible=True),
+    Style(soft_raises=10),
 )
+_UNWEIGHTED_STYLES = (
+    Style(soft_growth=1.0007),
+    Style(soft_growth=1, raises_soft_only_if_feasible=True),
+    Style(soft_raises=10),
+)
+_PATIENCE_SECONDS = 0.1
+
+
+def styles_for(formula: FlatFormula) -> tuple[Style, ...]:
+    if not formula.hard_count:
+        return _ALL_SOFT_STYLES
+    weights = formula.weights[~formula.hard]
+    return _UNWEIGHTED_STYLES if (weights == weights[:1]).all() else _WEIGHTED_STYLES
 
 
 def improve_by_weighting(
@@ -46,24 +61,29 @@ def improve_by_weighting(
     budget: Budget,
     random: np.random.Generator,
 ) -> Stage:
-    """Rounds start from each of `starts`, and from the best answer in between."""
+    """Rounds start from unit propagation towards one of `starts`, or from the best answer."""
     search = native.ClauseWeighting(formula, int(random.integers(2**63)))
-    styles = _PARTIAL_STYLES if formula.hard_count else _ALL_SOFT_STYLES
+    styles = styles_for(formula)
     step_seconds = 1.6e-8 if formula.size < 2**19 else 4e-8
     # Each new best is checked by a pass over the formula, which must stay the smaller part.
     slice_steps = int(max(SLICE_SECONDS, 4 * PASS_SECONDS * formula.size) / step_seconds)
     for round_number in count():
         turn, style = divmod(round_number, len(styles))
-        start = starts[turn // 2 % len(starts)]
-        if (turn % 2 or round_number == 0) and incumbent.assignment is not None:
-            start = incumbent.assignment
+        start = incumbent.assignment if turn % 2 else None
+        if start is None:
+            preferred = starts[turn // 2 % len(starts)]
+            start = native.decimate(formula, preferred, int(random.integers(2**63))).view(np.bool_)
+            yield
         search.restart(start, styles[style])
-        budget.charge(10 * PASS_SECONDS * formula.size)
-        patience = (10_000 + 10 * formula.variable_count) * (turn + 1)
-        while search.flips_since_best < patience:
-            budget.charge(1e-5 + step_seconds * search.run(slice_steps, incumbent.bound))
-            if search.best_cost != _NO_COST and incumbent.improved_by(search.best_cost):
-                incumbent.offer(search.best_values().view(np.bool_), search.best_cost)
+        budget.charge(20 * PASS_SECONDS * formula.size)
+        patience = max(_PATIENCE_SECONDS / step_seconds, 50 * formula.size) * (turn + 1)
+        idle_steps, best = 0, _NO_COST
+        while idle_steps < patience:
+            steps = search.run(slice_steps, incumbent.bound)
+            budget.charge(1e-5 + step_seconds * steps)
+            idle_steps = idle_steps + max(steps, 1000) if search.best_cost == best else 0
+            if (best := search.best_cost) != _NO_COST and incumbent.improved_by(best):
+                incumbent.offer(search.best_values().view(np.bool_), best)
                 budget.charge(PASS_SECONDS * formula.size)
             yield
 

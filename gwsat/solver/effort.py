@@ -1,4 +1,4 @@
-"""How much of the budget each stage gets. Everything here goes by structure and size."""
+"""How long a run lasts, and what the relaxation gets of it. It all goes by structure and size."""
 
 import math
 
@@ -9,8 +9,9 @@ from gwsat.model.graph import Graph
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
 
-# PySAT takes clauses one Python list at a time: beyond this, loading alone fills a default run.
-_LARGEST_FOR_CORES = 4_000_000
+# So small a relaxation takes a few hundredths of a second, whether it pays or not.
+_TINY_SIZE = 3000
+_TINY_SECONDS = 0.1
 
 
 def ordinary_seconds(instance: Instance) -> float:
@@ -33,6 +34,11 @@ def setup_seconds(instance: Instance) -> float:
     return (4e-7 if instance.longest_clause > 2 else 2e-7) * instance.size
 
 
+def is_quadratic(instance: Instance) -> bool:
+    """Whether the cost is a quadratic form in the spins, with no constraint."""
+    return isinstance(instance, Graph) or (instance.longest_clause <= 2 and not instance.hard_count)
+
+
 def reason_not_to_relax(instance: Instance, options: Options, budget: Budget) -> str | None:
     if instance.variable_count == 0:
         return "the cost depends on no variable"
@@ -40,46 +46,51 @@ def reason_not_to_relax(instance: Instance, options: Options, budget: Budget) ->
         return None
     if instance.highest_cost == 0:
         return "there is no soft clause to bound"
-    # The 10 ms let a tiny instance through even when the time is up.
-    if 3 * setup_seconds(instance) > max(relaxation_seconds(instance, options, budget), 0.01):
-        return "the instance is too large for the time"
+    if instance.size <= _TINY_SIZE:
+        return None
+    if _relaxation_pays(instance):
+        too_slow = 3 * setup_seconds(instance) > relaxation_seconds(instance, options, budget)
+        return "the instance is too large for the time" if too_slow else None
+    # Orthogonal vectors satisfy every clause of three literals or more, at no cost.
+    if _short_clauses(instance) < 0.5 * len(instance.as_formula().clauses):
+        return "most clauses have three or more literals, and its bound on those is 0"
+    if instance.variable_count > 1200 or instance.size > 400_000:
+        return "on a large formula with hard or long clauses, cores bound the cost sooner"
     return None
 
 
+def relaxes_first(instance: Instance, options: Options) -> bool:
+    """Otherwise the relaxation is one of the stages that take turns."""
+    return (
+        options.insists_on_relaxation or instance.size <= _TINY_SIZE or _relaxation_pays(instance)
+    )
+
+
 def relaxation_seconds(instance: Instance, options: Options, budget: Budget) -> float:
+    """For a relaxation that comes first."""
     horizon = ordinary_seconds(instance) if math.isinf(budget.remaining) else budget.remaining
     if options.method == "gw":
         return 0.8 * horizon
     if not options.insists_on_relaxation and not _relaxation_pays(instance):
-        return 0.1 * horizon
+        return min(0.1 * horizon, _TINY_SECONDS)
     # Only a huge instance uses its whole share, and its probable bound needs a long Lanczos run.
     return (0.7 if instance.size > 3_000_000 else 0.5) * horizon
 
 
 def _relaxation_pays(instance: Instance) -> bool:
-    """Orthogonal vectors satisfy every clause of three literals or more, at no cost."""
-    if isinstance(instance, Graph):
+    """It does where many short soft clauses contradict each other."""
+    if is_quadratic(instance):
         return True
-    short = np.count_nonzero((instance.clauses.lengths <= 2) & ~instance.hard)
-    return bool(short > 0.8 * len(instance.clauses))
+    clause_count = len(instance.as_formula().clauses)
+    is_dense = min(_short_clauses(instance), clause_count / 2) >= 3 * instance.variable_count
+    return is_dense and instance.hard_count <= clause_count / 10
+
+
+def _short_clauses(instance: Instance) -> int:
+    return int(np.count_nonzero(instance.as_formula().clauses.lengths <= 2))
 
 
 def rounding_seconds(round_seconds: float, options: Options, budget: Budget) -> float:
     if options.method == "auto":
         return min(8 * round_seconds, 0.02 * budget.remaining)
     return 64 * round_seconds if options.time_limit is None else math.inf
-
-
-def is_quadratic(instance: Instance) -> bool:
-    """Whether the cost is a quadratic form in the spins, with no constraint."""
-    return isinstance(instance, Graph) or (instance.longest_clause <= 2 and not instance.hard_count)
-
-
-def core_share(instance: Instance, options: Options) -> float:
-    """RC2's time, as a multiple of the local search's."""
-    if options.exact:
-        return 4.0
-    if is_quadratic(instance):
-        # Cores are weak here, and the annealer turns all its time into quality.
-        return 1.0 if instance.size < 3000 else 0.05 if instance.size < 30_000 else 0.0
-    return 1.0 if instance.size <= _LARGEST_FOR_CORES else 0.0

@@ -26,7 +26,10 @@ from gwsat.solver.run import Run
 
 
 def result_of(run: Run) -> Result | CutResult:
-    return cut_result(run) if isinstance(run.reduction.original, Graph) else formula_result(run)
+    """For printing, which should not wait for a list of the falsified clauses."""
+    if isinstance(run.reduction.original, Graph):
+        return cut_result(run)
+    return formula_result(run, lists_falsified=False)
 
 
 def shown(instance: Instance, cost: int) -> Number:
@@ -44,10 +47,10 @@ def shown_answer(instance: Instance, standing: Standing) -> Number | None:
     return shown(instance, standing.cost)
 
 
-def formula_result(run: Run) -> Result:
+def formula_result(run: Run, *, lists_falsified: bool = True) -> Result:
     standing, formula = run.incumbent.freeze(), run.reduction.original
     assert isinstance(formula, FlatFormula)
-    values = standing.assignment
+    values = standing.assignment if lists_falsified else None
     return Result(
         status=standing.status,
         cost=shown_answer(formula, standing),

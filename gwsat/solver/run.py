@@ -1,7 +1,6 @@
-"""One run on one instance: formulate, relax, bound, round, improve, prove."""
+"""One run on one instance: formulate, relax, bound, round, simplify, improve, prove."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from gwsat.bounds.prover import Proof
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Budget, Stage
+from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.options import Options
@@ -17,11 +16,11 @@ from gwsat.model.reduction import Instance, normalise
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, VectorSolver
-from gwsat.search.annealing import improve_by_annealing
-from gwsat.search.ising import Ising
-from gwsat.search.weighting import improve_by_weighting, majority_assignment
+from gwsat.search.simplification import simplify
+from gwsat.search.weighting import majority_assignment
 from gwsat.solver import effort
 from gwsat.solver.blas import single_threaded_blas
+from gwsat.solver.portfolio import Portfolio
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
 from gwsat.solver.schedule import Schedule, Task
@@ -52,16 +51,26 @@ class Run:
         if options.method == "auto" or working.variable_count == 0:
             # So that there is something to print, however early the run is stopped.
             self.incumbent.offer(self._first_guess())
+        reason = effort.reason_not_to_relax(working, options, self.budget)
+        if reason:
+            self.notes.append(f"the relaxation was skipped: {reason}")
+        relaxes = not reason and "relaxation" not in options.without
+        relaxes_first = relaxes and effort.relaxes_first(working, options)
         with single_threaded_blas():
-            if reason := effort.reason_not_to_relax(working, options, self.budget):
-                self.notes.append(f"the relaxation was skipped: {reason}")
-            else:
+            if relaxes_first:
                 seconds = effort.relaxation_seconds(working, options, self.budget)
                 self.schedule.finish("relaxation", self._relax(seconds))
             if self.relaxation and not self.incumbent.standing.infeasible:
                 self.schedule.finish("rounding", self._round(self.relaxation))
             if options.method == "auto" and not (self.incumbent.settled or self.budget.exhausted):
-                self.schedule.share(self._search_and_proof(), options.threads)
+                tasks = [
+                    task for task in self._search_and_proof() if task.name not in options.without
+                ]
+                if relaxes and not relaxes_first:
+                    tasks.append(Task("relaxation", self._relax(math.inf), share=0.15))
+                self.schedule.share(tasks, options.threads)
+        if relaxes and self.relaxation is None and "relaxation" not in self.schedule.accounts:
+            self.notes.append("the relaxation was skipped: the run ended before its turn")
         if options.method == "gw" and self.sampling and self.incumbent.cost is None:
             self.notes.append("no rounded sample satisfies the hard clauses; method auto seeks one")
 
@@ -121,37 +130,20 @@ class Run:
         return majority_assignment(self._working)
 
     def _search_and_proof(self) -> list[Task]:
-        working, incumbent, budget = self._working, self.incumbent, self.budget
+        working, incumbent, (random,) = self._working, self.incumbent, self._random.spawn(1)
         starts = self.sampling.best_samples if self.sampling else [self._first_guess()]
-        tasks = []
-        if incumbent.cost is None:
-            tasks.append(Task("sat", self._first_model(starts[0]), share=4))
-        # With several threads, each can have a search of its own.
-        for random in self._random.spawn(self.options.threads):
-            if effort.is_quadratic(working):
-                search = improve_by_annealing(self._ising, starts, incumbent, budget, random)
-            else:
-                formula = working.as_formula()
-                search = improve_by_weighting(formula, starts, incumbent, budget, random)
-            tasks.append(Task("local search", search))
-        if share := effort.core_share(working, self.options):
-            tasks.append(Task("rc2", self._cores(), share))
-        return tasks
-
-    @cached_property
-    def _ising(self) -> Ising:
-        program = self.relaxation.program if self.relaxation else None
-        self.budget.charge(effort.setup_seconds(self._working))
-        return Ising.of(program if program and not program.terms else formulate(self._working))
-
-    # PySAT is imported only once one of these two stages has its turn.
-    def _first_model(self, phases: Assignment) -> Stage:
-        from gwsat.search.first_model import find_first_model
-
-        formula = self._working.as_formula()
-        yield from find_first_model(formula, phases, self.incumbent, self.budget)
-
-    def _cores(self) -> Stage:
-        from gwsat.exact.rc2 import prove_by_cores
-
-        yield from prove_by_cores(self._working.as_formula(), self.incumbent, self.budget)
+        if effort.is_quadratic(working):
+            portfolio = Portfolio(starts, incumbent, self.options, self.budget, random)
+            return portfolio.for_quadratic(working, self.relaxation and self.relaxation.program)
+        if "simplification" not in self.options.without:
+            simplified = simplify(self.reduction, incumbent.cost)
+            self.budget.charge(25 * PASS_SECONDS * working.size)
+            kept = np.searchsorted(self.reduction.kept_variables, simplified.kept_variables)
+            starts, working = [start[kept] for start in starts], simplified.working
+            incumbent = incumbent.through(simplified)
+            if not simplified.infeasible:
+                incumbent.offer(starts[0])
+        if incumbent.settled:
+            return []
+        portfolio = Portfolio(starts, incumbent, self.options, self.budget, random)
+        return portfolio.for_clauses(working.as_formula())

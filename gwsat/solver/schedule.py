@@ -1,4 +1,7 @@
-"""Runs stages in turns, each for its share of the budget, and keeps their accounts."""
+"""Runs stages in turns, each for its share of the budget, and keeps their accounts.
+
+A stage that has lately narrowed the gap between the cost and the bound gets a larger share.
+"""
 
 import threading
 from collections.abc import Callable
@@ -6,7 +9,11 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
 from gwsat.model.budget import Budget, Stage
-from gwsat.model.incumbent import Incumbent
+from gwsat.model.incumbent import Incumbent, Standing
+
+_BOOST = 3.0
+# Narrowing the gap by this share counts as progress.
+_NOTABLE = 0.01
 
 
 @dataclass(eq=False)
@@ -14,7 +21,20 @@ class Task:
     name: str
     stage: Stage
     share: float = 1.0
+    is_ready: Callable[[], bool] = lambda: True  # asked until it first says yes
+    has_started: bool = False
     spent: float = 0.0  # on the budget's clock
+    turn: float = 0.0  # the task with the lowest goes next
+    progressed_at: float = 0.0
+    gains: float = 0.0  # since then, as shares of the gap
+
+    def account_for(self, seconds: float, gain: float) -> None:
+        is_boosted = self.spent - self.progressed_at <= 0.1 + 0.5 * self.progressed_at
+        self.turn += seconds / (self.share * (_BOOST if is_boosted else 1))
+        self.spent += seconds
+        self.gains += gain
+        if self.gains >= _NOTABLE:
+            self.progressed_at, self.gains = self.spent, 0.0
 
 
 @dataclass
@@ -46,10 +66,8 @@ class Schedule:
             try:
                 while not errors and not is_over():
                     with lock:
-                        if not waiting:
+                        if (task := _take_next(waiting)) is None:
                             return
-                        task = min(waiting, key=lambda task: task.spent / task.share)
-                        waiting.remove(task)
                     if self._advance(task):
                         with lock:
                             waiting.append(task)
@@ -71,9 +89,28 @@ class Schedule:
         """Whether the task has more to do."""
         budget, account = self._budget, self.accounts.setdefault(task.name, Account())
         self.running = task.name
-        spent, elapsed = budget.spent, budget.elapsed
+        spent, elapsed, before = budget.spent, budget.elapsed, self._incumbent.standing
         goes_on = next(task.stage, False) is None
-        task.spent += budget.spent - spent
+        task.account_for(budget.spent - spent, _gain(before, self._incumbent.standing))
         account.seconds += budget.elapsed - elapsed
         account.cost = self._incumbent.standing.cost
         return goes_on
+
+
+def _take_next(waiting: list[Task]) -> Task | None:
+    now = min((task.turn for task in waiting if task.has_started), default=0.0)
+    for task in waiting:
+        if not task.has_started and task.is_ready():
+            task.has_started, task.turn = True, now  # a latecomer has no time to catch up on
+    ready = [task for task in waiting if task.has_started]
+    if not ready:
+        return None
+    chosen = min(ready, key=lambda task: task.turn)
+    waiting.remove(chosen)
+    return chosen
+
+
+def _gain(before: Standing, after: Standing) -> float:
+    if before.cost is None or after.cost is None:
+        return float(after.cost is not None)
+    return 1 - (after.cost - after.bound) / max(before.cost - before.bound, 1)

@@ -1,0 +1,16 @@
+"""Whether cost tightening can afford its encoding. Asking does not import PySAT."""
+
+import numpy as np
+
+from gwsat.model.clauses import FlatFormula
+
+_MOST_CLAUSES = 400_000
+
+
+def is_affordable(formula: FlatFormula, cost: int) -> bool:
+    """Whether counting up to this cost takes few enough clauses."""
+    weights = formula.weights[(formula.weights > 0) & (formula.weights <= cost)]
+    if len(weights) == 0 or len(weights) > _MOST_CLAUSES:
+        return False
+    unit = int(np.gcd.reduce(weights))
+    return int(weights.sum()) // unit * (cost // unit + 1) <= _MOST_CLAUSES

@@ -1,0 +1,111 @@
+"""The stages that share the time after rounding, and what each gets of it."""
+
+from functools import cache
+
+import numpy as np
+
+from gwsat.exact.counting import is_affordable
+from gwsat.formulations.choice import formulate
+from gwsat.formulations.program import VectorProgram
+from gwsat.model.arrays import Assignment
+from gwsat.model.budget import Budget, Stage
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.incumbent import Incumbent
+from gwsat.model.options import Options
+from gwsat.model.reduction import Instance
+from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.ising import Ising
+from gwsat.search.weighting import improve_by_weighting
+from gwsat.solver import effort
+from gwsat.solver.schedule import Task
+
+# PySAT takes clauses one Python list at a time: beyond this, loading alone fills a default run.
+_LARGEST_FOR_PYSAT = 4_000_000
+
+
+class Portfolio:
+    def __init__(
+        self,
+        starts: list[Assignment],
+        incumbent: Incumbent,
+        options: Options,
+        budget: Budget,
+        random: np.random.Generator,
+    ) -> None:
+        self._starts = starts
+        self._incumbent = incumbent
+        self._options = options
+        self._budget = budget
+        self._random = random
+
+    def for_quadratic(self, instance: Instance, program: VectorProgram | None) -> list[Task]:
+        """`program` is the relaxation's, which saves building one if it has no terms."""
+        self._budget.charge(effort.setup_seconds(instance))
+        model = Ising.of(program if program and not program.terms else formulate(instance))
+        tasks = [
+            Task(
+                "local search",
+                improve_by_annealing(model, self._starts, self._incumbent, self._budget, random),
+            )
+            for random in self._random.spawn(self._options.threads)
+        ]
+        # Cores are weak here, and the annealer turns all its time into quality.
+        if self._options.exact or instance.size < 30_000:
+            share = 4 if self._options.exact else 1 if instance.size < 3000 else 0.03
+            tasks.append(Task("rc2", self._cores(instance), share))
+        return tasks
+
+    def for_clauses(self, formula: FlatFormula) -> list[Task]:
+        incumbent, options = self._incumbent, self._options
+        # Without hard clauses or near-satisfiability to exploit, SAT calls do little for an answer.
+        is_crowded = not formula.hard_count and len(formula.clauses) > 3.9 * formula.variable_count
+        sat_share = 0.15 if is_crowded else 1.0
+        tasks = [
+            Task(
+                "local search",
+                improve_by_weighting(formula, self._starts, incumbent, self._budget, random),
+            )
+            for random in self._random.spawn(max(1, options.threads - 2))
+        ]
+        # A huge formula is worth loading only for a first answer, or with time to spare.
+        minutes = min(max(self._budget.remaining / 60, 1), 5)
+        fits = options.exact or formula.size <= _LARGEST_FOR_PYSAT * minutes
+        if fits or incumbent.cost is None:
+            tasks.append(Task("sat search", self._guided(formula), sat_share))
+        if fits:
+            tasks.append(
+                Task("rc2", self._cores(formula), 6 if options.exact else 2.5 * sat_share**0.5)
+            )
+            affordable = cache(lambda cost: cost is not None and is_affordable(formula, cost))
+            tasks.append(
+                Task(
+                    "tightening",
+                    self._tightening(formula),
+                    sat_share,
+                    lambda: self._is_settling(tasks) and affordable(incumbent.cost),
+                )
+            )
+        return tasks
+
+    @staticmethod
+    def _is_settling(tasks: list[Task]) -> bool:
+        """Tightening encodes the best cost, so it lets the first rush of improvements pass."""
+        return sum(task.spent for task in tasks) > 0.5
+
+    # PySAT is imported only once one of these stages has its turn.
+    def _guided(self, formula: FlatFormula) -> Stage:
+        from gwsat.search.guided import improve_by_sat
+
+        yield from improve_by_sat(
+            formula, self._starts[0], self._incumbent, self._budget, self._random
+        )
+
+    def _cores(self, instance: Instance) -> Stage:
+        from gwsat.exact.rc2 import prove_by_cores
+
+        yield from prove_by_cores(instance.as_formula(), self._incumbent, self._budget)
+
+    def _tightening(self, formula: FlatFormula) -> Stage:
+        from gwsat.exact.tightening import tighten
+
+        yield from tighten(formula, self._incumbent, self._budget)
