@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from benchmarking import GWSAT, manifest, use_one_core
 from generators import write_large_wcnf
@@ -43,10 +44,8 @@ def main() -> None:
             stopped([f"{GWSAT}-mse", str(path)], 0.5 + index % 5 / 4)
             for index, (path, _) in enumerate(manifest(folder))
         ]
-        delays = sorted(run[0] for run in runs if run)
-        print(
-            f"{len(delays)} signals: median {delays[len(delays) // 2]:.3f} s, worst {delays[-1]:.3f} s"
-        )
+        delays = [run[0] for run in runs if run]
+        print(f"{len(delays)} signals: median {median(delays):.3f} s, worst {max(delays):.3f} s")
     if not arguments.huge:
         return
     with tempfile.TemporaryDirectory() as scratch:
@@ -56,10 +55,9 @@ def main() -> None:
         for command, after in solvers + [(shlex.split(arguments.peer or ""), 30)] * bool(
             arguments.peer
         ):
+            name = Path(command[0]).name
             if run := stopped([*command, str(path)], after):
-                print(
-                    f"{Path(command[0]).name} at {after} s: {run[0]:.2f} s, {run[1]:.0f} MB, answer: {run[2]}"
-                )
+                print(f"{name} at {after} s: {run[0]:.2f} s, {run[1]:.0f} MB, answer {run[2]}")
 
 
 if __name__ == "__main__":

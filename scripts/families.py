@@ -40,9 +40,9 @@ def timetable(seed: int, events: int = 150, slots: int = 12) -> Instance:
         draw = random.random()
         if draw < 0.25 and hidden[one] != hidden[other]:
             instance.hard += [[-a, -b] for a, b in zip(at[one], at[other], strict=True)]
-        if draw < 0.02:  # these two had better not follow each other
+        if draw < 0.1:  # these two had better not follow each other
             instance.soft += [[-a, -b] for a, b in zip(at[one], at[other][1:], strict=False)]
-    instance.soft += [[-literal] for row in at for literal in row if random.random() < 0.4]
+    instance.soft += [[-literal] for row in at for literal in row if random.random() < 0.6]
     instance.wght = random.integers(1, 6, len(instance.soft)).tolist()
     return instance
 

@@ -164,4 +164,4 @@ def test_a_stage_that_makes_progress_gets_more_of_the_time():
 
     useful, idle = Task("useful", stage(10**6)), Task("idle", stage(0))
     Schedule(incumbent, budget).share([useful, idle])
-    assert 2 * idle.spent < useful.spent < 4 * idle.spent
+    assert 3 * idle.spent < useful.spent < 10 * idle.spent

@@ -16,6 +16,10 @@ from gwsat.model.errors import InternalError
 from gwsat.model.incumbent import Incumbent
 from gwsat.search.oracle import Oracle
 
+# On an unweighted formula with more soft clauses than this, minimising cores and probing for
+# at-most-one constraints cost more than they save.
+_MOST_FOR_REFINING = 100_000
+
 
 def prove_by_cores(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
     """Feeds the incumbent RC2's running bound and its models. The formula must be normalised."""
@@ -44,8 +48,14 @@ class _CoreSearch(Oracle):
             return
         if not objective.soft:
             return
-        kind = RC2Stratified if len(set(objective.wght)) > 1 else RC2
-        rc2 = kind(objective, solver="g3", adapt=True, exhaust=True, minz=True)
+        # Merged duplicates give an unweighted formula a few small weights, which are no strata.
+        weights = objective.wght
+        is_level = weights.count(min(weights)) >= 0.9 * len(weights) and max(weights) <= 8 * min(
+            weights
+        )
+        refines = not is_level or len(weights) <= _MOST_FOR_REFINING
+        kind = RC2 if is_level else RC2Stratified
+        rc2 = kind(objective, solver="g3", adapt=refines, exhaust=True, minz=refines)
         rc2.oracle.delete()
         rc2.oracle = self
         self._rc2 = rc2

@@ -16,7 +16,7 @@ from gwsat.search.simplification import hardened
 
 def tighten(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
     """The incumbent must have an answer whose cost `is_affordable`."""
-    oracle = Oracle(budget, keeps_phases=False)
+    oracle = Oracle(budget, keeps_phases=True)
     yield from oracle.run(lambda: _tighten(oracle, formula, incumbent))
 
 

@@ -16,6 +16,8 @@ from gwsat.model.incumbent import Incumbent
 from gwsat.search.oracle import Oracle
 
 _CONFLICTS_FOR_A_MOVE = 1000
+# Greedy passes gain more for their time, so single moves are kept few.
+_MOVES_IN_A_PASS = 12
 
 
 def improve_by_sat(
@@ -60,24 +62,21 @@ class _GuidedSearch:
             if answer:
                 incumbent.offer(oracle.assignment(self._formula.variable_count))
         while len(self._targets):
-            while self._single_moves():
-                pass
             self._greedy_pass()
+            self._single_moves()
             oracle.spend(1e-4 + 20 * PASS_SECONDS * len(self._targets))
 
-    def _single_moves(self) -> bool:
-        """Whether the cost fell."""
+    def _single_moves(self) -> None:
         self._follow_incumbent()
-        before, untried = self._guide_cost, self._guide_falsified.copy()
+        untried = self._guide_falsified.copy()
         order = self._heaviest_first()
-        for clause in order[untried[order]].tolist():
+        for clause in order[untried[order]][:_MOVES_IN_A_PASS].tolist():
             # A model on the way that satisfied it has shown what this move would give.
             if (
                 untried[clause]
                 and (falsified := self._try([int(self._targets[clause])])) is not None
             ):
                 untried &= falsified
-        return self._guide_cost < before
 
     def _greedy_pass(self) -> None:
         self._follow_incumbent()

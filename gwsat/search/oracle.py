@@ -18,7 +18,7 @@ from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
 
-_PROPAGATION_SECONDS = 1.2e-7
+_PROPAGATION_SECONDS = 1.5e-7
 _CONFLICT_SECONDS = 2e-5
 _SLICE_PROPAGATIONS = 100_000
 _POLL_SECONDS = 0.005
@@ -110,7 +110,7 @@ class Oracle:
 
     def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
         answer = self._solver.propagate(assumptions, phase_saving)
-        self._spend_on_search(5e-6 + 2e-7 * len(answer[1]))
+        self.spend(5e-6 + 2e-7 * len(answer[1]))
         return answer
 
     def assignment(self, variable_count: int) -> Assignment:

@@ -29,21 +29,18 @@ class Style:
     walk_probability: float = 0.1
 
 
-# No one style is best everywhere, so rounds take them in turn.
+# No one style is best everywhere. Rounds try each, and then favour the one that did best.
 _ALL_SOFT_STYLES = (
     Style(soft_start=1, soft_step=0.2, soft_raises=20, decay_period=3),
     Style(soft_start=1, soft_raises=400, decay_period=20),
+    Style(soft_raises=300),
 )
-_WEIGHTED_STYLES = (
-    Style(hard_step=28, soft_growth=1.001, sample_size=97),
-    Style(hard_step=5, soft_growth=1, raises_soft_only_if_feasible=True),
-    Style(soft_raises=10),
+_COMMON_STYLES = (
+    Style(hard_step=10, soft_growth=1.0007),
+    Style(hard_step=3, soft_growth=1.003, raises_soft_only_if_feasible=True),
 )
-_UNWEIGHTED_STYLES = (
-    Style(soft_growth=1.0007),
-    Style(soft_growth=1, raises_soft_only_if_feasible=True),
-    Style(soft_raises=10),
-)
+_WEIGHTED_STYLES = (*_COMMON_STYLES, Style(soft_growth=1, raises_soft_only_if_feasible=True))
+_UNWEIGHTED_STYLES = (*_COMMON_STYLES, Style(hard_step=3, soft_raises=300))
 _PATIENCE_SECONDS = 0.1
 
 
@@ -64,14 +61,18 @@ def improve_by_weighting(
     """Rounds start from unit propagation towards one of `starts`, or from the best answer."""
     search = native.ClauseWeighting(formula, int(random.integers(2**63)))
     styles = styles_for(formula)
-    step_seconds = 1.6e-8 if formula.size < 2**19 else 4e-8
+    reached = [_NO_COST] * len(styles)  # in each style's last round from a fresh start
+    step_seconds = 1.2e-8 if formula.size < 2**20 else 4e-8
     # Each new best is checked by a pass over the formula, which must stay the smaller part.
     slice_steps = int(max(SLICE_SECONDS, 4 * PASS_SECONDS * formula.size) / step_seconds)
     for round_number in count():
         turn, style = divmod(round_number, len(styles))
-        start = incumbent.assignment if turn % 2 else None
+        if turn % 2:
+            style = min(range(len(styles)), key=reached.__getitem__)
+        from_best = turn > 0 and random.random() < 0.4
+        start = incumbent.assignment if from_best else None
         if start is None:
-            preferred = starts[turn // 2 % len(starts)]
+            preferred = starts[round_number % len(starts)]
             start = native.decimate(formula, preferred, int(random.integers(2**63))).view(np.bool_)
             yield
         search.restart(start, styles[style])
@@ -86,6 +87,8 @@ def improve_by_weighting(
                 incumbent.offer(search.best_values().view(np.bool_), best)
                 budget.charge(PASS_SECONDS * formula.size)
             yield
+        if not from_best:
+            reached[style] = best
 
 
 def majority_assignment(formula: FlatFormula) -> Assignment:

@@ -52,14 +52,11 @@ class Portfolio:
         # Cores are weak here, and the annealer turns all its time into quality.
         if self._options.exact or instance.size < 30_000:
             share = 4 if self._options.exact else 1 if instance.size < 3000 else 0.03
-            tasks.append(Task("rc2", self._cores(instance), share))
+            tasks.append(Task("rc2", self._cores(instance), share, least_boost=1))
         return tasks
 
     def for_clauses(self, formula: FlatFormula) -> list[Task]:
         incumbent, options = self._incumbent, self._options
-        # Without hard clauses or near-satisfiability to exploit, SAT calls do little for an answer.
-        is_crowded = not formula.hard_count and len(formula.clauses) > 3.9 * formula.variable_count
-        sat_share = 0.15 if is_crowded else 1.0
         tasks = [
             Task(
                 "local search",
@@ -70,27 +67,23 @@ class Portfolio:
         # A huge formula is worth loading only for a first answer, or with time to spare.
         minutes = min(max(self._budget.remaining / 60, 1), 5)
         fits = options.exact or formula.size <= _LARGEST_FOR_PYSAT * minutes
-        if fits or incumbent.cost is None:
-            tasks.append(Task("sat search", self._guided(formula), sat_share))
-        if fits:
-            tasks.append(
-                Task("rc2", self._cores(formula), 6 if options.exact else 2.5 * sat_share**0.5)
-            )
-            affordable = cache(lambda cost: cost is not None and is_affordable(formula, cost))
-            tasks.append(
-                Task(
-                    "tightening",
-                    self._tightening(formula),
-                    sat_share,
-                    lambda: self._is_settling(tasks) and affordable(incumbent.cost),
-                )
-            )
-        return tasks
+        if formula.hard_count and (fits or incumbent.cost is None):
+            tasks.append(Task("sat search", self._guided(formula)))
+        if not fits:
+            return tasks
+        # Proofs by SAT calls need structure, which a crowded formula of soft clauses seldom has.
+        is_crowded = not formula.hard_count and len(formula.clauses) > 4 * formula.variable_count
+        core_share = 6 if options.exact else 0.3 if is_crowded else 1 if formula.hard_count else 2
+        # A hard core is found after a long silence, so silence is not held against RC2 so much.
+        tasks.append(Task("rc2", self._cores(formula), core_share, least_boost=1.2))
+        affordable = cache(lambda cost: cost is not None and is_affordable(formula, cost))
 
-    @staticmethod
-    def _is_settling(tasks: list[Task]) -> bool:
-        """Tightening encodes the best cost, so it lets the first rush of improvements pass."""
-        return sum(task.spent for task in tasks) > 0.5
+        def can_tighten() -> bool:
+            """It encodes the best cost, so it lets the first rush of improvements pass."""
+            return sum(task.spent for task in tasks) > 0.5 and affordable(incumbent.cost)
+
+        tasks.append(Task("tightening", self._tightening(formula), 0.2, can_tighten))
+        return tasks
 
     # PySAT is imported only once one of these stages has its turn.
     def _guided(self, formula: FlatFormula) -> Stage:

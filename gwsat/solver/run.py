@@ -67,7 +67,7 @@ class Run:
                     task for task in self._search_and_proof() if task.name not in options.without
                 ]
                 if relaxes and not relaxes_first:
-                    tasks.append(Task("relaxation", self._relax(math.inf), share=0.15))
+                    tasks.append(Task("relaxation", self._relax(math.inf), share=0.1))
                 self.schedule.share(tasks, options.threads)
         if relaxes and self.relaxation is None and "relaxation" not in self.schedule.accounts:
             self.notes.append("the relaxation was skipped: the run ended before its turn")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.incumbent import Incumbent, Standing
 
-_BOOST = 3.0
+_BOOST = 4.0
 # Narrowing the gap by this share counts as progress.
 _NOTABLE = 0.01
 
@@ -22,6 +22,7 @@ class Task:
     stage: Stage
     share: float = 1.0
     is_ready: Callable[[], bool] = lambda: True  # asked until it first says yes
+    least_boost: float = 0.4  # what is left of it after a long time without progress
     has_started: bool = False
     spent: float = 0.0  # on the budget's clock
     turn: float = 0.0  # the task with the lowest goes next
@@ -29,8 +30,10 @@ class Task:
     gains: float = 0.0  # since then, as shares of the gap
 
     def account_for(self, seconds: float, gain: float) -> None:
-        is_boosted = self.spent - self.progressed_at <= 0.1 + 0.5 * self.progressed_at
-        self.turn += seconds / (self.share * (_BOOST if is_boosted else 1))
+        # A stage that has gone on for long may also pause for long between two gains.
+        idleness = (self.spent - self.progressed_at) / (0.15 + 0.7 * self.progressed_at)
+        boost = max(self.least_boost, _BOOST / (1 + idleness**2))
+        self.turn += seconds / (self.share * boost)
         self.spent += seconds
         self.gains += gain
         if self.gains >= _NOTABLE:
