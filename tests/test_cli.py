@@ -70,6 +70,8 @@ def test_bound_gives_the_relaxation_alone(cli, write):
     relaxation = fields["relaxation"]
     assert 0 <= relaxation["dual"] - relaxation["primal"] <= 1e-5 * relaxation["dual"]
     assert fields["cost"] is None
+    unlimited = json.loads(cli("bound", path, "--json", "--time-limit", "inf").stdout)
+    assert unlimited["relaxation"]["dual"] == pytest.approx(relaxation["dual"], rel=1e-4)
     assert 0 <= fields["lower_bound"] - (300 - relaxation["dual"]) < 1
     assert cli("bound", path).stdout.endswith(f"lower bound {fields['lower_bound']}\n")
 
@@ -146,3 +148,9 @@ def test_bound_takes_graphs(cli):
     assert (
         cli("bound", "-", "--problem", "dicut", "--relaxation", "mix", stdin=cycle).returncode == 1
     )
+
+
+def test_names_are_printed_in_an_ascii_locale_too(write):
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    output = subprocess.check_output([GWSAT, "dicut", write("Åre,x\n", "g.csv")], env=environment)
+    assert output.endswith("S Åre\n".encode())

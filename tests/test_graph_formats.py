@@ -64,6 +64,14 @@ def test_names_titles_and_decimal_commas(encoding):
     assert read(text, True) == ([("cork", "Åre", -0.25), ("Åre", "Le Puy", 1.5)], [])
 
 
+def test_a_stray_byte_changes_no_other_name():
+    assert read("Åre,x\n".encode() + b"\xc5re,y\n", True)[0] == [("Åre", "x", 1), ("Åre", "y", 1)]
+
+
+def test_half_a_header_warns():
+    assert "both source and target" in read("target,weight\nBern,3.5\n")[1][0]
+
+
 def test_ids_keep_their_names_and_arcs_their_direction():
     assert read("0 10\n10 0\n-5 10\n", True)[0] == [(-5, 10, 1), (0, 10, 1), (10, 0, 1)]
     assert read("p q\nc p\n", True)[0] == [("c", "p", 1), ("p", "q", 1)]
@@ -111,6 +119,7 @@ def test_without_weights_a_first_line_is_a_header_only_if_it_fits():
         (f"2 1\n1 2 {2**63}\n", "line 2: .*limit"),
         ("99999999999 1\n1 2 1\n", "line 1: .*limit"),
         ("a;b;1,234\n", "line 1: the comma"),
+        ("a;b;3,5\nb;c;1.200\n", "line 2: .*both points and commas"),
         ("1 2 3 4\n", "line 1: expected 2 or 3 columns"),
         ("p cnf 1 1\n1 0\n", "line 1: .*gwsat solve"),
         (MARKET + "coordinate complex general\n", "line 1: expected"),

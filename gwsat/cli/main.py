@@ -1,6 +1,7 @@
 """Where `gwsat` and `gwsat-mse` start."""
 
 import gc
+import io
 import os
 import sys
 import time
@@ -20,6 +21,8 @@ def main_mse() -> NoReturn:
 def _run(program: str) -> NoReturn:
     process = Process(time.monotonic())
     process.collect_signals()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # names must read back, whatever the locale
     # BLAS would otherwise start a thread for each core as NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A collection walks every clause list while it holds the GIL, and would delay a signal.

@@ -9,7 +9,7 @@ from itertools import chain, islice
 import numpy as np
 
 from gwsat.formats.edge_table import INTEGER, Edges, EdgeTable, parse_edge_weight, weight_array
-from gwsat.formats.source import Source
+from gwsat.formats.source import Source, decoded_names
 from gwsat.model.graph import Graph
 from gwsat.model.graph_objects import is_symmetric, numbered_ends, numbered_names
 
@@ -58,12 +58,17 @@ def _read_rows(source: Source) -> tuple[list[Hashable], list[int | float]]:
     columns, skipped = _find_columns(source, first_rows)
     names: list[str] = []
     weights: list[int | float] = []
+    marks: set[str] = set()
     for offset, cells in chain(first_rows[skipped:], rows):
         if len(cells) > columns.width:
             raise source.error(f"expected {columns.width} columns, found {len(cells)}", offset)
         cells += [""] * (columns.width - len(cells))
         if not cells[columns.tail] or not cells[columns.head]:
             raise source.error("an edge needs two vertices", offset)
+        if columns.weight is not None:
+            marks |= {".", ","} & set(cells[columns.weight])
+        if len(marks) > 1:
+            raise source.error("weights have both points and commas: which marks decimals?", offset)
         names += (cells[columns.tail], cells[columns.head])
         weights.append(
             1 if columns.weight is None else _weight(cells[columns.weight], source, offset)
@@ -112,6 +117,8 @@ def _find_columns(source: Source, rows: list[_Row]) -> tuple[_Columns, int]:
     )
     if is_header:
         source.warn(f"read as a header: {' '.join(first)[:60]!r}", offset)
+    elif any(kind.fullmatch(cell.lower()) for cell in first for kind in (_TAILS, _HEADS)):
+        source.warn("read as an edge; as a header it would need both source and target", offset)
     return _Columns(0, 1, 2 if len(first) == 3 else None, len(first)), int(is_header)
 
 
@@ -121,15 +128,10 @@ def _holds_number(cells: list[str]) -> bool:
 
 def _cells(source: Source) -> Iterator[_Row]:
     """The rows that are neither empty nor comments, without their empty last cells."""
-    try:
-        source.text.decode()
-        encoding = "utf-8"
-    except UnicodeError:
-        encoding = "cp1252"  # what Windows spreadsheets write; only names can depend on it
     lines = (
         (match.start(), line)
         for match in re.finditer(rb"[^\r\n\x1a]+", source.text)
-        if (line := match[0].decode(encoding, "replace").rstrip()) and line.lstrip()[0] not in "#%"
+        if (line := decoded_names(match[0]).rstrip()) and line.lstrip()[0] not in "#%"
     )
     first_lines = list(islice(lines, _LINES_BEFORE_A_HEADER))
     separator = _separator([line for _, line in first_lines])

@@ -9,7 +9,7 @@ from decimal import Decimal, InvalidOperation
 import numpy as np
 
 from gwsat.formats.edge_table import content_lines
-from gwsat.formats.source import Source
+from gwsat.formats.source import Source, decoded_names
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.reduction import Instance
@@ -112,7 +112,7 @@ def _values(words: list[str], source: Source, offset: int, instance: Instance) -
 def _named_side(source: Source, offset: int, end: int, instance: Instance) -> Assignment:
     if isinstance(instance, FlatFormula):
         raise source.error("this is a cut: give --problem maxcut or --problem dicut", offset)
-    line = source.text[offset:end].decode(errors="replace")
+    line = decoded_names(source.text[offset:end])
     indices = {str(name): index for index, name in enumerate(instance.names)}
     sides = np.zeros(instance.variable_count, dtype=np.bool_)
     try:

@@ -19,6 +19,7 @@ Warn = Callable[[str], None]
 _CHUNK_BYTES = 1 << 22
 _PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma))+$")
 _UNSUPPORTED_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _WIDE_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,6 +59,14 @@ class Source:
             return f"{self.name}: {cause}"
         feeds, returns, both = (self.text.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
         return f"{self.name}, line {feeds + returns - both + 1}: {cause}"
+
+
+def decoded_names(line: bytes) -> str:
+    """UTF-8, and any byte that is not as Windows-1252, which spreadsheets write."""
+    text = line.decode(errors="surrogateescape")
+    return _STRAY_BYTE.sub(
+        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text
+    )
 
 
 def open_source(path: PathLike, on_warning: Warn = python_warning) -> Source:

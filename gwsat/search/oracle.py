@@ -34,8 +34,7 @@ class Oracle:
     def __init__(self, budget: Budget, *, keeps_phases: bool = False) -> None:
         """Glucose overwrites given phases as it searches. This MiniSat keeps to them."""
         self._solver = MinisatEP() if keeps_phases else Glucose3()
-        self._keeps_phases = keeps_phases
-        self._phases: Assignment | None = None
+        self._phases = np.zeros(0, dtype=np.bool_)
         self._budget = budget
         self._conflict_limit: int | None = None
         self._conflicts = 0
@@ -72,14 +71,13 @@ class Oracle:
         return targets
 
     def guide(self, assignment: Assignment, targets: Indices | None = None) -> None:
-        """Branching prefers the targets, and for other variables their value in the assignment."""
+        """With `keeps_phases`: branch towards the targets, and else towards the assignment."""
         phases = assignment.copy()
         if targets is not None:
             phases = np.pad(phases, (0, max(0, np.abs(targets).max(initial=0) - len(phases))))
             phases[np.abs(targets) - 1] = targets > 0
-        known = self._phases if self._keeps_phases else None
-        is_known = known is not None and len(known) == len(phases)
-        variables = np.flatnonzero(phases != known) if is_known else np.arange(len(phases))
+        is_new = len(phases) != len(self._phases)
+        variables = np.arange(len(phases)) if is_new else np.flatnonzero(phases != self._phases)
         self._solver.set_phases(np.where(phases[variables], variables + 1, -variables - 1).tolist())
         self._phases = phases
         self.spend(3e-5 + 6e-8 * len(variables))

@@ -31,8 +31,8 @@ class Style:
 
 # No one style is best everywhere. Rounds try each, and then favour the one that did best.
 _ALL_SOFT_STYLES = (
-    Style(soft_start=1, soft_step=0.2, soft_raises=20, decay_period=3),
-    Style(soft_start=1, soft_raises=400, decay_period=20),
+    Style(soft_start=1, soft_step=0.2, soft_raises=20, decay_period=10, walk_probability=0),
+    Style(soft_start=1, soft_step=0.5, soft_raises=20, decay_period=5, walk_probability=0),
     Style(soft_raises=300),
 )
 _COMMON_STYLES = (

@@ -61,7 +61,7 @@ class Relaxation:
         self._end = end
         if not self.program.terms:  # then one Lagrangian serves throughout
             self._form = self._lagrangian(self.solver.multipliers)
-        reserve = max(0.0, _PROOF_SHARE * self._time_left())
+        reserve = _PROOF_SHARE * self._time_left() if 0 < self._time_left() < math.inf else 0.0
         worked, last_gap, last_cost = 0.0, math.inf, math.inf
         while True:
             goal = worked + max(worked / 2, 1e-3 + 30 * self.solver.step_seconds)

@@ -134,7 +134,8 @@ class Run:
         starts = self.sampling.best_samples if self.sampling else [self._first_guess()]
         if effort.is_quadratic(working):
             portfolio = Portfolio(starts, incumbent, self.options, self.budget, random)
-            return portfolio.for_quadratic(working, self.relaxation and self.relaxation.program)
+            program = self.relaxation.program if self.relaxation else None
+            return portfolio.for_quadratic(working, program)
         if "simplification" not in self.options.without:
             simplified = simplify(self.reduction, incumbent.cost)
             self.budget.charge(25 * PASS_SECONDS * working.size)
