@@ -4,6 +4,8 @@ from itertools import product
 
 import numpy as np
 from generators import Instance
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
 
 
 def assignments(count):
@@ -46,3 +48,27 @@ def cut_of(edges, sides, directed=False):
         return tail and not head if directed else tail != head
 
     return sum(weight for u, v, weight in edges if is_cut(sides[u - 1], sides[v - 1]))
+
+
+def least_cost_by_table(instance):
+    """As `optimum_of`, and quick enough for 18 variables."""
+    numbers = np.arange(2**instance.nv)
+    values = [None, *((numbers >> shift & 1).astype(bool) for shift in range(instance.nv))]
+
+    def falsified(clause):
+        return np.logical_and.reduce([values[abs(x)] != (x > 0) for x in clause])
+
+    costs, allowed = np.zeros(len(numbers), np.uint64), np.ones(len(numbers), bool)
+    for weight, clause in zip(instance.wght, instance.soft, strict=True):
+        costs += np.uint64(weight) * falsified(clause)
+    for clause in instance.hard:
+        allowed &= ~falsified(clause)
+    return int(costs[allowed].min()) if allowed.any() else None
+
+
+def rc2_optimum(instance):
+    formula = WCNF()
+    formula.extend(map(list, instance.hard))
+    formula.extend([list(clause) for clause in instance.soft], instance.wght)
+    with RC2(formula, adapt=True, exhaust=True, minz=True) as solver:
+        return None if solver.compute() is None else solver.cost

@@ -84,7 +84,8 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.solver.run", "formulate", DENSE),
         ("gwsat.sdp.low_rank", "LowRankSolver.sweep", DENSE),
         ("gwsat.bounds.prover", "factored_bound", DENSE),
-        ("gwsat.rounding.hyperplane", "Hyperplane.sample", DENSE),
+        ("gwsat.rounding.threshold", "Threshold.sample", DENSE),
+        ("gwsat.exact.node", "NodeSolver._separate", DENSE),
         ("gwsat.search.annealing", "_Search._harvest", DENSE),
         ("gwsat.solver.run", "simplify", PARTIAL),
         ("gwsat.search.weighting", "styles_for", PARTIAL),
@@ -147,7 +148,7 @@ def test_the_output_says_why_the_relaxation_was_skipped():
         result = gwsat.solve(instance, gap=1)
         assert result.relaxation is None
         assert any("skipped" in note and why in note for note in result.notes)
-    assert gwsat.solve(independent_set(0, 200), gap=0.2).relaxation.name == "2sat"
+    assert gwsat.solve(independent_set(0, 600), gap=0.4).relaxation.name == "llz"
 
 
 def test_a_stage_that_makes_progress_gets_more_of_the_time():
@@ -159,7 +160,7 @@ def test_a_stage_that_makes_progress_gets_more_of_the_time():
     def stage(gain):
         while True:
             budget.charge(0.01)
-            incumbent.offer_bound(incumbent.bound + gain)
+            incumbent.offer_bound(incumbent.bound + gain, "test")
             yield
 
     useful, idle = Task("useful", stage(10**6)), Task("idle", stage(0))

@@ -10,7 +10,7 @@ from generators import random_edges, random_formula, rudy_text
 from oracles import optimum_of, untidy_instance
 
 from gwsat import InputError
-from gwsat.bounds.certificate import certificate_text, make_certificate, read_certificate
+from gwsat.bounds.certificate import certificate_text, read_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.output_file import write_atomically
 from gwsat.formats.source import Source
@@ -28,10 +28,7 @@ STORED = Path(__file__).parent / "stored"
 def certificate_of(instance):
     run = Run(instance, Options(), Budget(), Listener())
     run.bound()
-    name, proof = (
-        (run.relaxation.program.name, run.relaxation.proof) if run.relaxation else (None,) * 2
-    )
-    return json.loads(certificate_text(make_certificate(run.reduction, name, proof)))
+    return json.loads(certificate_text(run.certificate()))
 
 
 def checked(fields, instance):
@@ -72,6 +69,10 @@ def test_honest_certificates_pass_and_no_change_proves_too_much():
         (lambda f: {"relaxation": "cut"}, "does not apply"),
         (lambda f: {"problem": "dicut"}, "for dicut, not for maxsat"),
         (lambda f: {"bound": "nan"}, "bound is missing or not valid"),
+        (lambda f: {"triangles": [[1, 2, -2]]}, "three different rows"),
+        (lambda f: {"triangles": [[1, 2, 3.0]]}, "three different rows"),
+        (lambda f: {"triangles": [[1, 2, 99]]}, "a row that the relaxation does not"),
+        (lambda f: {"triangles": [[1, 2, 3]]}, "the relaxation needs"),
         (lambda f: {"version": 2}, "version 2"),
         (lambda f: {"format": "pickle"}, "not a gwsat certificate"),
     ],

@@ -9,13 +9,16 @@ from gwsat import InputError
 from gwsat.formulations.choice import formulate
 from gwsat.model.formula import flatten
 
+LONGEST = {"2sat": 2, "llz": 2, "kz": 3, "mix": 5}
+
 
 def features_at(program, values, truth=1.0):
     return program.features(truth * np.array([1.0, *np.where(values, 1.0, -1.0)])[:, None])
 
 
 @pytest.mark.parametrize(
-    ("name", "length"), [("2sat", 1), ("2sat", 2), *(("mix", k) for k in range(1, 6))]
+    ("name", "length"),
+    [(name, k) for name, longest in LONGEST.items() for k in range(1, longest + 1)],
 )
 def test_each_form_is_the_clauses_truth_value(name, length):
     for signs in assignments(length):
@@ -27,7 +30,7 @@ def test_each_form_is_the_clauses_truth_value(name, length):
                 assert value == pytest.approx(int(satisfies(values, clause)))
 
 
-@pytest.mark.parametrize(("name", "longest"), [("2sat", 2), ("mix", 5)])
+@pytest.mark.parametrize(("name", "longest"), LONGEST.items())
 def test_a_program_has_the_formulas_cost_and_constraints(name, longest):
     for seed in range(10):
         instance = random_formula(seed, 6, 20, (1, longest), hard=3, heaviest=9)
@@ -58,6 +61,7 @@ def test_a_long_clause_costs_its_length():
     assert formulate(flatten([range(1, length + 1)])).size < 12 * length
 
 
-def test_2sat_refuses_longer_clauses():
-    with pytest.raises(InputError, match="use mix"):
-        formulate(flatten(Instance(3, hard=[[1, 2, 3]])), "2sat")
+@pytest.mark.parametrize("name", ["2sat", "llz", "kz"])
+def test_a_relaxation_refuses_longer_clauses(name):
+    with pytest.raises(InputError, match=f"the {name} relaxation.*use mix"):
+        formulate(flatten(Instance(4, hard=[list(range(1, LONGEST[name] + 2))])), name)

@@ -21,23 +21,35 @@ def papers_relaxation(instance, name):
     def truth(a):
         return np.sign(a) * gram[0, abs(a)]
 
+    def dot(a, b):
+        return np.sign(a * b) * gram[abs(a), abs(b)]
+
     def pair(a, b):
-        return (3 + truth(a) + truth(b) - np.sign(a * b) * gram[abs(a), abs(b)]) / 4
+        return (3 + truth(a) + truth(b) - dot(a, b)) / 4
 
     def value(clause):
         lp = sum((1 + truth(a)) / 2 for a in clause)
         if len(clause) == 1:
             return lp
+        if name == "kz" and len(clause) == 3:
+            turns = [clause[turn:] + clause[:turn] for turn in range(3)]
+            return cvxpy.minimum(
+                1, *(1 - (dot(a, b) + dot(a, c) - truth(b) - truth(c)) / 4 for a, b, c in turns)
+            )
         pairs = sum(pair(a, b) for a, b in combinations(clause, 2)) / (len(clause) - 1)
-        return pairs if name == "2sat" else cvxpy.minimum(1, lp, pairs)
+        return pairs if name in ("2sat", "llz") else cvxpy.minimum(1, lp, pairs)
 
     total = sum(w * value(clause) for w, clause in zip(instance.wght, instance.soft, strict=True))
     limits = [cvxpy.diag(gram) == 1, *(value(clause) >= 1 for clause in instance.hard)]
+    for a, b in (c for c in instance.soft + instance.hard if name == "llz" and len(c) == 2):
+        limits += [dot(a, x) >= cvxpy.abs(truth(a) + truth(x)) - 1 for x in (b, -b)]
     return cvxpy.Problem(cvxpy.Maximize(total), limits).solve(solver=cvxpy.CLARABEL)
 
 
 @pytest.mark.parametrize("hard", [0, 8])
-@pytest.mark.parametrize(("name", "longest"), [("2sat", 2), ("mix", 2), ("mix", 5)])
+@pytest.mark.parametrize(
+    ("name", "longest"), [("2sat", 2), ("mix", 2), ("mix", 5), ("llz", 2), ("kz", 3)]
+)
 def test_both_back_ends_agree_with_the_papers_program(name, longest, hard):
     instance = random_formula(hard + longest, 20, 90, (1, longest), hard=hard, heaviest=9)
     expected = papers_relaxation(instance, name)

@@ -80,9 +80,9 @@ def test_the_incumbent_refuses_contradictions():
         incumbent.offer(np.array([False]), claimed_cost=1)
     incumbent.offer(np.array([False]))
     with pytest.raises(InternalError, match="bound 3 is above the cost 2"):
-        incumbent.offer_bound(3)
+        incumbent.offer_bound(3, "test")
     with pytest.raises(InternalError, match="unsatisfiable"):
-        incumbent.declare_infeasible()
+        incumbent.declare_infeasible("test")
 
 
 @pytest.mark.parametrize("style", weighting._WEIGHTED_STYLES + weighting._UNWEIGHTED_STYLES)

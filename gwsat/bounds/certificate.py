@@ -12,7 +12,7 @@ import numpy as np
 
 from gwsat.bounds.prover import Proof
 from gwsat.formats.source import Source
-from gwsat.model.arrays import Reals
+from gwsat.model.arrays import Indices, Reals
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance, Reduction
 
@@ -28,6 +28,7 @@ class Certificate:
     bound: Fraction  # below every cost, or above every cut
     relaxation: str | None  # None claims only what holds without one
     method: str
+    triangles: Indices  # added to the relaxation, as in formulations/triangles.py
     multipliers: Reals
     duals: Reals
 
@@ -72,7 +73,10 @@ def claimed_bound(reduction: Reduction, working_bound: float) -> Fraction:
 
 
 def make_certificate(
-    reduction: Reduction, relaxation: str | None, proof: Proof | None
+    reduction: Reduction,
+    relaxation: str | None,
+    proof: Proof | None,
+    triangles: Indices | None = None,
 ) -> Certificate:
     return Certificate(
         problem=problem_of(reduction.original),
@@ -80,6 +84,7 @@ def make_certificate(
         bound=claimed_bound(reduction, proof.bound if proof else 0),
         relaxation=relaxation if proof else None,
         method="cholesky" if proof and proof.factored else "dominance",
+        triangles=np.zeros((0, 3), np.int32) if triangles is None else triangles,
         multipliers=proof.multipliers if proof else np.zeros(0),
         duals=proof.duals if proof else np.zeros(0),
     )
@@ -124,6 +129,20 @@ def read_certificate(source: Source) -> Certificate:
         if fields.get("relaxation") is None
         else text("relaxation", "(?!auto$).{1,40}"),
         method=text("method", "|".join(_METHODS)),
+        triangles=_triangles(source, fields.get("triangles", [])),
         multipliers=numbers("multipliers"),
         duals=numbers("duals"),
     )
+
+
+def _triangles(source: Source, listed: object) -> Indices:
+    def is_triangle(rows: object) -> bool:
+        return (
+            isinstance(rows, list)
+            and all(type(row) is int and 0 < abs(row) < 2**31 for row in rows)
+            and len(rows) == len(set(map(abs, rows))) == 3
+        )
+
+    if not isinstance(listed, list) or not all(map(is_triangle, listed)):
+        raise source.error("the field triangles is not a list of three different rows each")
+    return np.array(listed, dtype=np.int32).reshape(-1, 3)

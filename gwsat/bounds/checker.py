@@ -8,6 +8,7 @@ from gwsat.bounds.certificate import Certificate, claimed_bound, digest_of, prob
 from gwsat.bounds.definiteness import dominant_bound, factored_bound, plan_factorisation
 from gwsat.bounds.lagrangian import lagrangian, without_oversize_groups
 from gwsat.formulations.choice import formulate
+from gwsat.formulations.triangles import with_triangles
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance, normalise
@@ -31,6 +32,9 @@ def _proved_cost(certificate: Certificate, working: Instance) -> float:
     if certificate.relaxation is None:
         return 0.0
     program = formulate(working, certificate.relaxation)
+    if np.abs(certificate.triangles).max(initial=0) > program.order:
+        raise InputError("a triangle has a row that the relaxation does not")
+    program = with_triangles(program, certificate.triangles)
     multipliers, duals = certificate.multipliers, certificate.duals
     if (len(multipliers), len(duals)) != (len(program.shortfalls), program.order):
         raise InputError(

@@ -35,13 +35,24 @@ def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan)
     rest = form.matrix.eliminate_sparse_pivots(diagonal, plan)
     if rest is None:
         return None
+    if not _factors(rest.reshape(plan.tail_order, plan.tail_order)):
+        return None
+    return _bound(form.constant, duals, min(len(duals), LONGEST_COLUMN))
+
+
+def dense_bound(constant: float, matrix: Reals, duals: Reals) -> float | None:
+    """As `factored_bound`, for a C that is held whole. Its diagonal is overwritten."""
+    np.fill_diagonal(matrix, -duals)
+    return _bound(constant, duals, len(duals)) if _factors(matrix) else None
+
+
+def _factors(matrix: Reals) -> bool:
+    """Only the upper triangle is read."""
     try:
-        factor = np.linalg.cholesky(rest.reshape(plan.tail_order, plan.tail_order).T)
+        pivots = np.linalg.cholesky(matrix.T).diagonal()
     except np.linalg.LinAlgError:
-        return None
-    if not (np.isfinite(factor.diagonal()) & (factor.diagonal() > 0)).all():
-        return None
-    return _bound(form, duals, min(len(duals), LONGEST_COLUMN))
+        return False
+    return bool((np.isfinite(pivots) & (pivots > 0)).all())
 
 
 def dominant_duals(form: Lagrangian) -> Reals:
@@ -51,14 +62,14 @@ def dominant_duals(form: Lagrangian) -> Reals:
 
 def dominant_bound(form: Lagrangian, duals: Reals) -> float | None:
     """The proved bound on cost; None if C - Diag(duals) is not diagonally dominant."""
-    return _bound(form, duals, 1) if (duals <= -form.row_sums).all() else None
+    return _bound(form.constant, duals, 1) if (duals <= -form.row_sums).all() else None
 
 
-def _bound(form: Lagrangian, duals: Reals, width: int) -> float | None:
+def _bound(constant: float, duals: Reals, width: int) -> float | None:
     trace = -float(duals.sum())
     # Twice Higham's gamma: that covers a BLAS that multiplies by reciprocals, the sum above, and
     # the difference between the two traces. The last term outweighs any underflow.
     gamma = 2 * (len(duals) + 8) * UNIT_ROUNDOFF
-    margin = gamma * ((width + 1) * trace + abs(form.constant)) + 1e-200
-    bound = form.constant - trace - margin
+    margin = gamma * ((width + 1) * trace + abs(constant)) + 1e-200
+    bound = constant - trace - margin
     return bound if math.isfinite(bound) else None

@@ -21,8 +21,8 @@ _GRACE_SECONDS = 1.0
 
 @click.command()
 @click.argument("file")
-@flags("problem", "together", "apart", "tolerance", "time-limit", "relaxation", "backend")
-@flags("seed", "threads", "certificate", "json")
+@flags("problem", "together", "apart", "tolerance", "time-limit", "relaxation", "triangles")
+@flags("backend", "seed", "threads", "certificate", "json")
 @click.pass_obj
 def bound(
     process: Process,

@@ -14,7 +14,7 @@ _GRAPH = (
     "CSV, named vertices), plain or compressed, or - for standard input."
 )
 _shared_flags = flags(
-    *("time-limit", "exact", "gap", "method", "backend", "seed", "threads"),
+    *("time-limit", "exact", "gap", "method", "triangles", "backend", "seed", "threads"),
     *("check", "certificate", "json", "quiet"),
 )
 

@@ -22,6 +22,8 @@ def fields_of(result: Result | CutResult) -> dict[str, Any]:
         "total_weight": result.total_weight,
         "assignment": result.assignment,
         "relaxation": result.relaxation and asdict(result.relaxation),
+        "triangles": result.triangles and asdict(result.triangles),
+        "proved_by": result.proved_by,
         "rounding": [asdict(way) for way in result.rounding],
         "guarantee": result.guarantee and asdict(result.guarantee),
         "stages": [asdict(stage) for stage in result.stages],
@@ -38,6 +40,7 @@ def unread_fields(problem: str, seconds: float) -> dict[str, Any]:
         **dict.fromkeys(
             ["probable_bound", "total_weight", "assignment", "relaxation", "guarantee"]
         ),
+        **dict.fromkeys(["triangles", "proved_by"]),
         "rounding": [],
         "stages": [],
         "notes": [STOPPED_WHILE_READING],

@@ -29,7 +29,12 @@ _FLAGS = {
         "method", click.Choice(METHODS), "gw is the paper's algorithm alone: relax and round."
     ),
     "relaxation": _option(
-        "relaxation", click.Choice(RELAXATIONS), "auto is 2sat if no clause is longer, else mix."
+        "relaxation", click.Choice(RELAXATIONS), "auto takes the strongest that fits the time."
+    ),
+    "triangles": click.option(
+        "--triangles/--no-triangles",
+        default=None,
+        help="Tighten the relaxation with triangle inequalities.  [default: where they pay]",
     ),
     "backend": _option(
         "backend", click.Choice(BACKENDS), "cvxpy is a slow reference for small instances."

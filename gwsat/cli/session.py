@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from gwsat.bounds.certificate import certificate_text, make_certificate
+from gwsat.bounds.certificate import certificate_text
 from gwsat.cli.fields import STOPPED_WHILE_READING, unread_fields
 from gwsat.cli.flags import options_from
 from gwsat.cli.process import Process
@@ -60,11 +60,8 @@ class Session(Listener):
         if (run := self._run) is None:
             self.comment(STOPPED_WHILE_READING)
             fields = unread_fields(self._request.problem, self._budget.elapsed)
-            self._quiet, as_json, self.as_json = (
-                True,
-                self.as_json,
-                True,
-            )  # the reader may yet finish
+            as_json = self.as_json
+            self.as_json = True  # the reader may yet finish, and must then print nothing
             self._terminal.print(json_text(fields) if as_json else "s UNKNOWN")
         return run
 
@@ -72,10 +69,7 @@ class Session(Listener):
         """After the answer is out, so that a full disk does not lose it."""
         if self._certificate is None:
             return
-        relaxation = run.relaxation
-        name, proof = (relaxation.program.name, relaxation.proof) if relaxation else (None, None)
-        text = certificate_text(make_certificate(run.reduction, name, proof))
-        write_atomically(self._certificate, text)
+        write_atomically(self._certificate, certificate_text(run.certificate()))
 
     def print(self, line: str) -> None:
         self._terminal.print(line)

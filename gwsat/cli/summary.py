@@ -54,10 +54,18 @@ def _at_least(is_exact: bool) -> str:
 
 def stage_lines(outcome: Outcome) -> Iterator[str]:
     yield from relaxation_lines(outcome.relaxation)
+    if added := outcome.triangles:
+        yield (
+            f"with {added.count} triangle inequalities: proved at most {added.dual:.8g} "
+            f"({added.rounds} rounds, {added.seconds:.2f} s)"
+        )
     yield from rounding_lines(outcome.rounding)
     if promise := outcome.guarantee:
         yield f"guaranteed in expectation: {promise.value:.6g} (ratio {promise.ratio:.5f})"
     yield from outcome.notes
+    if outcome.proved_by is not None:
+        claims = {Status.OPTIMAL: "optimality", Status.INFEASIBLE: "infeasibility"}
+        yield f"{claims.get(outcome.status, 'the bound')} was proved by: {outcome.proved_by}"
     if outcome.probable_bound is not None:
         yield (
             f"probable bound {number_text(outcome.probable_bound)}: not proved, "

@@ -44,7 +44,7 @@ class _CoreSearch(Oracle):
     def compute(self) -> None:
         objective = self._load()
         if not self.solve_limited():
-            self._incumbent.declare_infeasible()
+            self._incumbent.declare_infeasible("rc2")
             return
         if not objective.soft:
             return
@@ -69,7 +69,7 @@ class _CoreSearch(Oracle):
 
     def offer_bound(self) -> None:
         if self._rc2 is not None:
-            self._incumbent.offer_bound(self._rc2.cost)
+            self._incumbent.offer_bound(self._rc2.cost, "rc2")
             # With this, RC2 hardens each soft clause that is heavier than the gap.
             if (cost := self._incumbent.cost) is not None and hasattr(self._rc2, "ubnd"):
                 self._rc2.ubnd = min(self._rc2.ubnd, cost)

@@ -53,4 +53,4 @@ def _tighten(oracle: Oracle, formula: FlatFormula, incumbent: Incumbent) -> None
         if answer:
             incumbent.offer(oracle.assignment(formula.variable_count))
         elif answer is not None:
-            incumbent.offer_bound(cost)
+            incumbent.offer_bound(cost, "tightening")

@@ -15,13 +15,14 @@ from numpy.typing import NDArray
 from gwsat.formulations.program import UNIT_ROUNDOFF, Shortfalls, Terms, VectorProgram
 from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
+from gwsat.model.errors import InputError
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
 class _Entries:
-    """Features are named by keys until they are numbered: see `_pair_keys` and `squared_sum`."""
+    """Features are named by keys until they are numbered: see `pair_keys` and `squared_sum`."""
 
     forms: Offsets
     keys: Offsets
@@ -64,7 +65,7 @@ def _joined(arrays: Sequence[NDArray[Any]], kind: type[_Scalar]) -> NDArray[_Sca
     return np.concatenate([np.zeros(0, kind), *arrays], dtype=kind)
 
 
-def _pair_keys(first: Indices, second: Indices) -> Offsets:
+def pair_keys(first: Indices, second: Indices) -> Offsets:
     """The lower row in the high half, so that the key of v_0.v_i is i."""
     keys: Offsets = np.minimum(first, second).astype(np.int64)
     keys <<= 32
@@ -87,7 +88,7 @@ def truth(literals: Indices) -> Forms:
 
 def product(first: Indices, second: Indices) -> Forms:
     """u_a.u_b for each two literals, of different variables."""
-    return _one_each(_pair_keys(np.abs(first), np.abs(second)), _signs(first) * _signs(second))
+    return _one_each(pair_keys(np.abs(first), np.abs(second)), _signs(first) * _signs(second))
 
 
 def truth_sum(clauses: Clauses) -> Forms:
@@ -100,6 +101,14 @@ def truth_sum(clauses: Clauses) -> Forms:
 def term_weights(formula: FlatFormula) -> Reals:
     """Infinite for hard clauses."""
     return np.where(formula.hard, np.inf, formula.weights.astype(np.float64))
+
+
+def require_short_clauses(formula: FlatFormula, relaxation: str, longest: int) -> None:
+    if formula.longest_clause > longest:
+        raise InputError(
+            f"the {relaxation} relaxation takes clauses of at most {longest} literals, "
+            f"and one here has {formula.longest_clause}: use mix"
+        )
 
 
 class ProgramBuilder:
@@ -134,12 +143,12 @@ class ProgramBuilder:
     def build(self) -> VectorProgram:
         """Features come as v_0.v_i for each i, then other pairs in ascending order, then groups."""
         parts = [part for forms in self._linear + self._shortfalls for part in forms.parts]
-        pair_keys, columns = self._number_features(parts)
+        keys, columns = self._number_features(parts)
         groups = Clauses(
             _joined([group.literals for group in self._groups], np.int32),
             starts_of(_joined([group.lengths for group in self._groups], np.int64)),
         )
-        linear = np.zeros(len(pair_keys) + len(groups))
+        linear = np.zeros(len(keys) + len(groups))
         constant = magnitude = 0.0
         additions = 8
         for forms in self._linear:
@@ -152,12 +161,12 @@ class ProgramBuilder:
         shortfalls = self._compressed_shortfalls(columns)
         if not self._terms:
             # Terms cancel in a cut written as clauses; without them v_0 links no components.
-            pair_keys, linear = pair_keys[linear != 0], linear[linear != 0]
+            keys, linear = keys[linear != 0], linear[linear != 0]
         return VectorProgram(
             name=self._name,
             order=self._order,
-            first=(pair_keys >> 32).astype(np.int32),
-            second=(pair_keys & 0xFFFFFFFF).astype(np.int32),
+            first=(keys >> 32).astype(np.int32),
+            second=(keys & 0xFFFFFFFF).astype(np.int32),
             groups=groups,
             constant=constant,
             linear=linear,

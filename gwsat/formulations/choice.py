@@ -1,16 +1,21 @@
 """Which relaxation an instance gets."""
 
-from gwsat.formulations import cut, dicut, mix, two_sat
+from gwsat.formulations import cut, dicut, kz, llz, mix, two_sat
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance
 
-_OF_FORMULAS = {"2sat": two_sat.formulate, "mix": mix.formulate}
+_OF_FORMULAS = {
+    "2sat": two_sat.formulate,
+    "mix": mix.formulate,
+    "llz": llz.formulate,
+    "kz": kz.formulate,
+}
 
 
 def formulate(instance: Instance, name: str = "auto") -> VectorProgram:
-    """The instance must be normalised. "auto" takes the one with the better rounding ratio."""
+    """The instance must be normalised. "auto" takes the paper's own relaxation for it."""
     if isinstance(instance, Graph):
         if name in ("auto", "dicut" if instance.directed else "cut"):
             return dicut.formulate(instance) if instance.directed else cut.formulate(instance)

@@ -23,15 +23,19 @@ def _pairs_shortfall(builder: ProgramBuilder, clauses: Clauses) -> Forms:
     return (1 - 3 * k / 8) - truth_sum(clauses) / 4 + spread
 
 
+def add_short_clauses(builder: ProgramBuilder, formula: FlatFormula) -> None:
+    """Those of one or two literals."""
+    two_sat.add_quadratic_clauses(builder, formula, 1)
+    are_binary = formula.clauses.lengths == 2
+    binary = formula.clauses.select(are_binary)
+    pair_shortfall = two_sat.shortfall(binary.literals.reshape(-1, 2))
+    builder.add_terms(term_weights(formula)[are_binary], [_lp_shortfall(binary), pair_shortfall])
+
+
 def formulate(formula: FlatFormula) -> VectorProgram:
     builder = ProgramBuilder("mix", formula.variable_count, formula.total_weight)
     weights, lengths = term_weights(formula), formula.clauses.lengths
-    two_sat.add_quadratic_clauses(builder, formula, 1)
-
-    binary = formula.clauses.select(lengths == 2)
-    pair_shortfall = two_sat.shortfall(binary.literals.reshape(-1, 2))
-    builder.add_terms(weights[lengths == 2], [_lp_shortfall(binary), pair_shortfall])
-
+    add_short_clauses(builder, formula)
     long = formula.clauses.select(lengths > 2)
     builder.add_terms(weights[lengths > 2], [_lp_shortfall(long), _pairs_shortfall(builder, long)])
     return builder.build()

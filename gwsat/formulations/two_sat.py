@@ -1,10 +1,16 @@
 """The MAX 2SAT quadratic form (Goemans and Williamson, 1995, section 7). Ratio 0.87856."""
 
-from gwsat.formulations.builder import Forms, ProgramBuilder, product, term_weights, truth
+from gwsat.formulations.builder import (
+    Forms,
+    ProgramBuilder,
+    product,
+    require_short_clauses,
+    term_weights,
+    truth,
+)
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.errors import InputError
 
 
 def shortfall(clauses: Indices) -> Forms:
@@ -25,11 +31,7 @@ def add_quadratic_clauses(builder: ProgramBuilder, formula: FlatFormula, length:
 
 
 def formulate(formula: FlatFormula) -> VectorProgram:
-    if formula.longest_clause > 2:
-        raise InputError(
-            "the 2sat relaxation takes clauses of at most 2 literals, "
-            f"and one here has {formula.longest_clause}: use mix"
-        )
+    require_short_clauses(formula, "2sat", 2)
     builder = ProgramBuilder("2sat", formula.variable_count, formula.total_weight)
     add_quadratic_clauses(builder, formula, 1)
     add_quadratic_clauses(builder, formula, 2)

@@ -85,8 +85,10 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
   });
 }
 
+static bool is_rank(int rank) { return std::count(std::begin(kRanks), std::end(kRanks), rank); }
+
 void LowRank::widen(int rank, float size, uint64_t seed) {
-  if (rank <= rank_ || std::find(std::begin(kRanks), std::end(kRanks), rank) == std::end(kRanks)) {
+  if (rank <= rank_ || !is_rank(rank)) {
     throw std::invalid_argument("the rank must grow to one of RANKS");
   }
   Array<float> wider(size_t(order_) * rank);
@@ -101,7 +103,22 @@ void LowRank::widen(int rank, float size, uint64_t seed) {
       }
     }
   }
-  vectors_ = std::move(wider);
+  adopt(rank, std::move(wider));
+}
+
+void LowRank::set_vectors(int rank, Span<const float> vectors) {
+  if (!is_rank(rank) || vectors.size != size_t(order_) * rank) {
+    throw std::invalid_argument("a vector for each row, with one of RANKS");
+  }
+  Array<float> placed(vectors.size);
+  for (size_t row = 0; row < size_t(order_); ++row)
+    std::copy_n(vectors.data + row * rank, rank,
+                placed.data() + size_t(layout_.positions[row]) * rank);
+  adopt(rank, std::move(placed));
+}
+
+void LowRank::adopt(int rank, Array<float> vectors) {
+  vectors_ = std::move(vectors);
   rank_ = rank;
   converged_.assign(converged_.size(), false);
   path_.normalise(rank_, vectors_.data(), order_);

@@ -21,6 +21,8 @@ class LowRank {
 
   // Adds random coordinates of about `size` to every vector, and normalises it.
   void widen(int rank, float size, uint64_t seed);
+  // Row after row. They are normalised.
+  void set_vectors(int rank, Span<const float> vectors);
   void set_coefficients(Span<const double> coefficients);
   void set_damping(Span<const double> damping);
   // One sweep for each momentum. Returns the decrease. The threads do not change the vectors.
@@ -32,6 +34,7 @@ class LowRank {
 
  private:
   VectorView view();
+  void adopt(int rank, Array<float> vectors);
   double sweep_bundle(size_t bundle, Span<const double> momenta);
   void sum_groups(double* squares);
 

@@ -50,6 +50,38 @@ struct SpinView {
   const float* noise;        // 2^kNoiseBits + kReplicas exponential random numbers
 };
 
+// The rank of the vectors in branch and bound, and the most lanes that any path has.
+constexpr int kNodeRank = 48;
+constexpr int kMostLanes = 16;
+
+// Inequalities |sum of `size` signed vectors|^2 >= 1. The count is a multiple of kMostLanes.
+struct OddSumsView {
+  int size;  // 3, 5 or 7
+  int32_t count;
+  const Neighbour* members;  // each one's coefficient is its sign
+  float* multipliers;
+  const float* penalties;
+  float lowest_multiplier;
+};
+
+struct NodeView {
+  int32_t row_count;
+  float* vectors;
+  float* velocities;
+  float* forces;  // the inequalities' part of the gradient
+  const float* masses;
+  const int64_t* neighbour_starts;
+  const Neighbour* neighbours;
+  float* alignments;  // of each vector with its gradient
+};
+
+// Rows are `stride` apart, a multiple of kMostLanes, and are filled up with zeros.
+struct GramView {
+  int32_t order;
+  int32_t stride;
+  const float* entries;
+};
+
 struct SimdPath {
   // Moves rows [begin, end) in turn to their best place and `momentum` times further.
   // Without groups, no two of these rows may be linked.
@@ -63,6 +95,15 @@ struct SimdPath {
   void (*normalise)(int rank, float* vectors, int32_t row_count);
   // Offers every spin of every replica one flip.
   void (*metropolis)(const SpinView&, float temperature, uint32_t seed);
+  // Adds to the forces of an augmented Lagrangian with `penalty` times the penalties, and moves
+  // each multiplier the share `rate` of the way to its augmented value.
+  void (*add_forces)(const OddSumsView&, const NodeView&, float penalty, float rate);
+  // One step of the heavy-ball method on the spheres. It records alignments and clears the forces.
+  void (*roll)(const NodeView&, float step, float momentum);
+  // For each later row j, how far the worst triangle of `row`, j and a yet later one is violated.
+  void (*triangle_violations)(const GramView&, int32_t row, float* out);
+  // The row, other than the members, that is most nearly parallel or opposite to their sum.
+  int32_t (*most_parallel)(const GramView&, const Neighbour* members, int count);
 };
 
 extern const SimdPath portable_path, avx2_path, avx512_path;

@@ -60,6 +60,11 @@ GWSAT_INLINE Lanes sum_each(const Lanes* registers) {
   }
 }
 
+template <class Register>
+GWSAT_INLINE Register larger(Register one, Register other) {
+  return one > other ? one : other;
+}
+
 GWSAT_INLINE Lanes square_roots(Lanes lanes) {
 #if GWSAT_LANES == 16
   return _mm512_maskz_sqrt_ps(0xffff, lanes);

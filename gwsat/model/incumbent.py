@@ -20,6 +20,7 @@ class Standing:
     infeasible: bool
     cost: int | None = None
     assignment: Assignment | None = None
+    proved_by: str | None = None  # the method behind the bound, or behind `infeasible`
 
     @property
     def status(self) -> Status:
@@ -59,9 +60,9 @@ class Incumbent:
         view = copy.copy(self)
         view._reduction = reduction
         if reduction.infeasible:
-            view.declare_infeasible()
+            view.declare_infeasible("simplification")
         else:
-            view.offer_bound(0)
+            view.offer_bound(0, "simplification")
         return view
 
     @property
@@ -109,19 +110,21 @@ class Incumbent:
             if self._advance(replace(self.standing, cost=cost, assignment=expanded)):
                 self._listener.on_answer(self.standing)
 
-    def offer_bound(self, bound: int) -> None:
+    def offer_bound(self, bound: int, method: str) -> None:
         """Only what is proved may come here."""
         if bound > self._reduction.working.highest_cost:
-            self.declare_infeasible()  # no assignment costs that much, so there is none
+            self.declare_infeasible(method)  # no assignment costs that much, so there is none
             return
         with self._record.lock:
-            whole = bound + self._reduction.fixed_cost
-            if bound > self.bound and self._advance(replace(self.standing, bound=whole)):
+            raised = replace(
+                self.standing, bound=bound + self._reduction.fixed_cost, proved_by=method
+            )
+            if bound > self.bound and not raised.infeasible and self._advance(raised):
                 self._listener.on_bound(self.standing)
 
-    def declare_infeasible(self) -> None:
+    def declare_infeasible(self, method: str) -> None:
         with self._record.lock:
-            self._advance(replace(self.standing, infeasible=True))
+            self._advance(replace(self.standing, infeasible=True, proved_by=method))
 
     def freeze(self) -> Standing:
         """After this nothing changes, so the last answer announced is the one returned."""

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from gwsat.model.errors import InputError
 
 METHODS = ("auto", "gw")
-RELAXATIONS = ("auto", "2sat", "mix")
+RELAXATIONS = ("auto", "2sat", "mix", "llz", "kz")
 BACKENDS = ("lowrank", "cvxpy")
 
 
@@ -18,6 +18,7 @@ class Options:
     gap: float = 0.0
     method: str = "auto"
     relaxation: str = "auto"
+    triangles: bool | None = None  # None leaves it to the schedule
     backend: str = "lowrank"
     tolerance: float = 1e-4
     seed: int = 0
@@ -40,7 +41,7 @@ class Options:
 
     @property
     def insists_on_relaxation(self) -> bool:
-        chosen = self.relaxation != "auto" or self.backend != "lowrank"
+        chosen = self.relaxation != "auto" or self.backend != "lowrank" or bool(self.triangles)
         return chosen or self.method == "gw" or self.must_relax
 
 

@@ -31,6 +31,16 @@ class RelaxationSummary:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TrianglesSummary:
+    """The relaxation with ``count`` triangle inequalities is proved worth at most ``dual``."""
+
+    count: int
+    rounds: int
+    dual: float
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class RoundingSummary:
     """One way of rounding. Values are satisfied or cut weight, whatever the hard clauses say."""
 
@@ -73,6 +83,8 @@ class Outcome:
     probable_bound: Number | None
     total_weight: Number = field(repr=False)
     relaxation: RelaxationSummary | None = field(repr=False)
+    triangles: TrianglesSummary | None = field(repr=False)
+    proved_by: str | None = field(repr=False)
     rounding: tuple[RoundingSummary, ...] = field(repr=False)
     guarantee: Guarantee | None = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)

@@ -8,6 +8,7 @@ from gwsat.model.reduction import Instance
 from gwsat.rounding.coins import Coins
 from gwsat.rounding.hyperplane import Hyperplane
 from gwsat.rounding.scheme import Scheme
+from gwsat.rounding.threshold import Threshold
 
 # Hyperplane, fair coin, biased coin. These give 0.7584.
 MIX_SHARES = (0.066, 0.467, 0.467)
@@ -16,6 +17,8 @@ MIX_SHARES = (0.066, 0.467, 0.467)
 def schemes_for(
     relaxation: str, instance: Instance, vectors: Vectors
 ) -> list[tuple[Scheme, float]]:
+    if relaxation == "llz" and isinstance(instance, FlatFormula):
+        return [(Threshold(instance, vectors), 1.0)]
     hyperplane = Hyperplane(instance, vectors)
     if relaxation != "mix" or not isinstance(instance, FlatFormula):
         return [(hyperplane, 1.0)]

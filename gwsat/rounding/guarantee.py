@@ -6,7 +6,7 @@ from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance
 from gwsat.rounding.hyperplane import ALPHA
 
-_RATIOS = {"2sat": ALPHA, "mix": 0.7584, "dicut": 0.79607}
+_RATIOS = {"2sat": ALPHA, "mix": 0.7584, "llz": 0.94016, "kz": 7 / 8, "dicut": 0.79607}
 # The share of the weight at which the worst angle of ALPHA is reached, rounded up.
 _LARGE_CUT = 0.84458
 

@@ -47,6 +47,9 @@ class Hyperplane:
         long = soft & (lengths > 2)
         if long.any():
             chances[long] = self._all_false_at_most(formula.clauses.select(long), to_truth)
+        if (ternary := soft & (lengths == 3)).any():
+            worth = self._worth_of_ternary(formula.clauses.of_length(3, ternary))
+            chances[ternary] = np.minimum(chances[ternary], 1 - 7 / 8 * worth)
         return float(formula.weights @ chances), not long.any()
 
     def _expected_cut_cost(self, graph: Graph, to_truth: Reals) -> float:
@@ -62,6 +65,23 @@ class Hyperplane:
             first == second, 0, separation(products * np.sign(first) * np.sign(second))
         )
         return (of_literals(to_truth, first) + of_literals(to_truth, second) - apart) / 2
+
+    def _worth_of_ternary(self, clauses: Indices) -> Reals:
+        """In Karloff and Zwick's relaxation. A clause holds with at least 7/8 of that chance."""
+        rows, signs = np.abs(clauses.T), np.sign(clauses.T)
+        truths = (self._vectors @ self._vectors[0])[rows] * signs
+        # The side of the triangle that lies opposite each literal.
+        sides = np.array(
+            [
+                inner_products(self._vectors, rows[a - 1], rows[a - 2])
+                * signs[a - 1]
+                * signs[a - 2]
+                for a in range(3)
+            ]
+        )
+        differences = sides - truths
+        worth: Reals = 1 - (differences.sum(axis=0) - differences).max(axis=0, initial=0) / 4
+        return worth
 
     def _all_false_at_most(self, clauses: Clauses, to_truth: Reals) -> Reals:
         """Longer clauses have no closed form, so this takes the lower of two bounds.

@@ -6,6 +6,7 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals, Vectors
 from gwsat.sdp.multipliers import MultiplierAscent
+from gwsat.sdp.solver import Start
 
 # With multipliers moving too, more than this oscillates.
 _CONSTRAINED_MOMENTUM = np.array([0.5])
@@ -17,7 +18,11 @@ class LowRankSolver:
     finished = False
 
     def __init__(
-        self, program: VectorProgram, random: np.random.Generator, threads: int = 1
+        self,
+        program: VectorProgram,
+        random: np.random.Generator,
+        threads: int = 1,
+        start: Start | None = None,
     ) -> None:
         self._program = program
         self._random = random
@@ -27,10 +32,15 @@ class LowRankSolver:
         self._kernel = native.LowRank(
             program.order, program.first, program.second, program.groups, "", threads
         )
-        self._add_coordinates(_first_rank(program), size=1.0)
+        if start is None:
+            self._add_coordinates(_first_rank(program), size=1.0)
+        else:
+            self._start_near(start.vectors)
         self._ascent = None
         if program.terms:
-            self._ascent = MultiplierAscent(program, self.features(), self._unit)
+            self._ascent = MultiplierAscent(
+                program, self.features(), self._unit, start.multipliers if start else None
+            )
         else:
             self._kernel.set_coefficients(program.linear / self._unit)
 
@@ -83,6 +93,13 @@ class LowRankSolver:
 
     def _load(self, multipliers: Reals) -> None:
         self._kernel.set_coefficients(self._program.coefficients(multipliers) / self._unit)
+
+    def _start_near(self, vectors: Vectors) -> None:
+        """The noise lets directions grow that the last solve had no use for."""
+        rank = max(vectors.shape[1], _first_rank(self._program))
+        noisy = 0.01 * self._random.standard_normal((len(vectors), rank), dtype=np.float32)
+        noisy[:, : vectors.shape[1]] += vectors
+        self._kernel.set_vectors(rank, noisy.ravel())
 
     def _add_coordinates(self, rank: int, size: float) -> None:
         self._kernel.widen(rank, size, int(self._random.integers(2**63)))

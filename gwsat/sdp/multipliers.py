@@ -34,12 +34,20 @@ def project(table: Reals, caps: Reals) -> None:
 
 
 class MultiplierAscent:
-    def __init__(self, program: VectorProgram, features: Reals, typical_weight: float) -> None:
+    def __init__(
+        self,
+        program: VectorProgram,
+        features: Reals,
+        typical_weight: float,
+        start: Reals | None = None,
+    ) -> None:
         self._program = program
         self._steps, self._safe_damping = _step_sizes(program, typical_weight)
         self._damping_level = 0.2
         self._shortfalls = program.shortfalls.at(features)
-        self.multipliers = self._stepped(np.zeros(len(program.shortfalls)))
+        self.multipliers = self._stepped(
+            np.zeros(len(program.shortfalls)) if start is None else start
+        )
         self.ahead = self._stepped(self.multipliers)
 
     @property

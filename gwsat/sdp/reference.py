@@ -43,6 +43,8 @@ class CvxpySolver:
 
     def advance(self, seconds: float) -> float:
         """SCS cannot pause, so one call solves the program."""
+        if self.finished:
+            return 0.0
         program = self._program
         gram = cvxpy.Variable((program.order, program.order), PSD=True)
         entries = cvxpy.vec(gram, order="F")

@@ -1,5 +1,6 @@
 """What the rest of gwsat needs from a solver of vector programs."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 from gwsat.model.arrays import Reals, Vectors
@@ -7,6 +8,14 @@ from gwsat.model.arrays import Reals, Vectors
 
 class NoSolutionError(Exception):
     """The solver ended without vectors."""
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Where the solve of a similar program ended."""
+
+    vectors: Vectors
+    multipliers: Reals | None = None
 
 
 class VectorSolver(Protocol):

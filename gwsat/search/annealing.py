@@ -43,9 +43,12 @@ def improve_by_annealing(
         if available < 3 * seconds + overhead:  # the next round would be no longer than this one
             shortest = min(_FIRST_SWEEPS * model.sweep_seconds, budget.remaining / 2)
             seconds = max(available, shortest)
-        started = budget.spent
-        yield from search.run_round(seconds)
-        overhead = max(budget.spent - started - seconds, 0.005)
+        worked, resumed = 0.0, budget.spent
+        for _ in search.run_round(seconds):
+            worked += budget.spent - resumed
+            yield
+            resumed = budget.spent
+        overhead = max(worked - seconds, 0.005)
         seconds = min(_GROWTH * seconds, _MOST_SWEEPS_PER_ROW * model.order * model.sweep_seconds)
 
 
@@ -104,12 +107,16 @@ class _Search:
         budget, seconds = self._budget, max(seconds, 1e-9)
         stride = min(1 / 8, SLICE_SECONDS / seconds)
         count = math.ceil(stride * seconds / model.sweep_seconds)
-        started, done = budget.spent, 0.0
+        first, left = budget.spent, budget.remaining
+        worked = done = 0.0
         while done < 1:
+            resumed = budget.spent
             annealer.sweep(model.temperatures(done, done + stride, count))
             budget.charge(count * model.sweep_seconds + 2e-5)
+            worked += budget.spent - resumed
             yield
-            done = (budget.spent - started) / seconds
+            # Other stages' turns do not cool it, unless the time would run out first.
+            done = max(worked / seconds, (budget.spent - first) / max(seconds, 0.9 * left))
         annealer.sweep(np.full(_QUENCH_SWEEPS, model.temperature_range[1] / 100))
         return annealer.spins()
 

@@ -57,7 +57,7 @@ class _GuidedSearch:
             oracle.guide(phases)
             answer = oracle.solve_limited(until=lambda: incumbent.cost is not None)
             if answer is False:
-                incumbent.declare_infeasible()
+                incumbent.declare_infeasible("sat search")
                 return
             if answer:
                 incumbent.offer(oracle.assignment(self._formula.variable_count))

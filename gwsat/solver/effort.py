@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gwsat.exact.dense_problem import can_branch
 from gwsat.model.budget import Budget
 from gwsat.model.graph import Graph
 from gwsat.model.options import Options
@@ -12,6 +13,8 @@ from gwsat.model.reduction import Instance
 # So small a relaxation takes a few hundredths of a second, whether it pays or not.
 _TINY_SIZE = 3000
 _TINY_SECONDS = 0.1
+# What llz and kz take to converge, for each clause.
+_STRONGER_SECONDS = 6e-5
 
 
 def ordinary_seconds(instance: Instance) -> float:
@@ -77,6 +80,31 @@ def relaxation_seconds(instance: Instance, options: Options, budget: Budget) -> 
     return (0.7 if instance.size > 3_000_000 else 0.5) * horizon
 
 
+def relaxation_name(instance: Instance, options: Options, seconds: float) -> str:
+    """The strongest that the time allows. "auto" stands for the paper's own."""
+    if options.relaxation != "auto" or options.method == "gw" or isinstance(instance, Graph):
+        return options.relaxation
+    # Branch and bound soon passes any root bound, so it should not be kept waiting.
+    if options.exact and can_branch(instance) and not options.must_relax:
+        return "auto"
+    fits = _STRONGER_SECONDS * len(instance.clauses) <= min(seconds, ordinary_seconds(instance)) / 5
+    if not fits or instance.longest_clause > 3 or options.backend != "lowrank":
+        return "auto"
+    return "kz" if instance.longest_clause == 3 else "llz"
+
+
+def triangle_seconds(instance: Instance, options: Options, seconds: float) -> float:
+    """Of `seconds`, after the relaxation. Unasked, they go to small cuts and short clauses."""
+    if options.triangles is not None:
+        return seconds * options.triangles
+    is_plain = (
+        options.method == "gw" or options.backend != "lowrank" or options.relaxation != "auto"
+    )
+    if is_plain or not can_branch(instance) or instance.variable_count > 600:
+        return 0.0
+    return min(seconds, 4.0) if options.time_limit is None else seconds
+
+
 def _relaxation_pays(instance: Instance) -> bool:
     """It does where many short soft clauses contradict each other."""
     if is_quadratic(instance):
@@ -88,6 +116,16 @@ def _relaxation_pays(instance: Instance) -> bool:
 
 def _short_clauses(instance: Instance) -> int:
     return int(np.count_nonzero(instance.as_formula().clauses.lengths <= 2))
+
+
+def tree_share(instance: Instance, options: Options) -> float:
+    """Branch and bound's share, where local search has 1. It follows the chance of finishing."""
+    count = instance.variable_count
+    if not can_branch(instance) or (count > 512 and not options.exact):
+        return 0.0
+    if instance.hard_count:  # then cores and SAT calls are as likely to finish
+        return 4.0 if options.exact else 1.0 if count <= 256 else 0.1
+    return 10.0 if options.exact or count <= 256 else 0.5
 
 
 def rounding_seconds(round_seconds: float, options: Options, budget: Budget) -> float:

@@ -1,9 +1,12 @@
 """The stages that share the time after rounding, and what each gets of it."""
 
-from functools import cache
+import threading
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
+from gwsat.exact.branch_and_bound import NAME, Tree
 from gwsat.exact.counting import is_affordable
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
@@ -21,6 +24,8 @@ from gwsat.solver.schedule import Task
 
 # PySAT takes clauses one Python list at a time: beyond this, loading alone fills a default run.
 _LARGEST_FOR_PYSAT = 4_000_000
+# Annealing has mostly found the optimum of a few hundred spins by then.
+_FIRST_SWEEPS = 5000
 
 
 class Portfolio:
@@ -50,10 +55,39 @@ class Portfolio:
             for random in self._random.spawn(self._options.threads)
         ]
         # Cores are weak here, and the annealer turns all its time into quality.
+        first_rounds = _FIRST_SWEEPS * model.sweep_seconds
+        trees = self._trees(instance, lambda: tasks[0].spent >= first_rounds)
         if self._options.exact or instance.size < 30_000:
             share = 4 if self._options.exact else 1 if instance.size < 3000 else 0.03
-            tasks.append(Task("rc2", self._cores(instance), share, least_boost=1))
-        return tasks
+            if trees and instance.size > 10 * instance.variable_count:  # dense: the tree's ground
+                tasks.append(
+                    Task("rc2", self._cores(instance), min(share, 0.2), lambda: trees[0].spent > 1)
+                )
+            else:
+                tasks.append(Task("rc2", self._cores(instance), share, least_boost=1))
+        return tasks + trees
+
+    def _trees(self, instance: Instance, is_ready: Callable[[], bool]) -> list[Task]:
+        """A task for each thread, all on one tree. It waits for a good answer to prune with."""
+        share = effort.tree_share(instance, self._options)
+        if share == 0:
+            return []
+        if "local search" in self._options.without:
+            is_ready = Task.is_ready
+        tree, lock = (
+            cache(partial(Tree, instance, self._incumbent, self._budget, self._random.spawn(1)[0])),
+            threading.Lock(),
+        )
+
+        def explore(random: np.random.Generator) -> Stage:
+            with lock:
+                shared = tree()
+            yield from shared.explore(random)
+
+        return [
+            Task(NAME, explore(random), share, is_ready, least_boost=1)
+            for random in self._random.spawn(self._options.threads)
+        ]
 
     def for_clauses(self, formula: FlatFormula) -> list[Task]:
         incumbent, options = self._incumbent, self._options
@@ -83,7 +117,7 @@ class Portfolio:
             return sum(task.spent for task in tasks) > 0.5 and affordable(incumbent.cost)
 
         tasks.append(Task("tightening", self._tightening(formula), 0.2, can_tighten))
-        return tasks
+        return tasks + self._trees(formula, lambda: tasks[0].spent > 0.1)
 
     # PySAT is imported only once one of these stages has its turn.
     def _guided(self, formula: FlatFormula) -> Stage:

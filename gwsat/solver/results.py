@@ -7,6 +7,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
+from gwsat.bounds.prover import Proof
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Standing
@@ -17,8 +18,10 @@ from gwsat.model.result import (
     Guarantee,
     RelaxationSummary,
     Result,
+    RoundingSummary,
     StageSummary,
     Status,
+    TrianglesSummary,
 )
 from gwsat.model.weights import Number
 from gwsat.rounding.guarantee import guarantee
@@ -89,12 +92,15 @@ def _stages(run: Run) -> list[tuple[str, Number | None, float]]:
 
 def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
     original = run.reduction.original
+    rounding = run.sampling.summaries(run.reduction) if run.sampling else ()
     return {
         "probable_bound": _probable_bound(run, standing),
         "total_weight": original.scale.number(original.total_weight),
         "relaxation": _relaxation_summary(run),
-        "rounding": run.sampling.summaries(run.reduction) if run.sampling else (),
-        "guarantee": _guarantee(run),
+        "triangles": _triangles_summary(run),
+        "proved_by": standing.proved_by,
+        "rounding": rounding,
+        "guarantee": _guarantee(run, rounding),
         "notes": tuple(run.notes),
         "seconds": run.budget.elapsed,
         "_values": standing.assignment,
@@ -111,24 +117,45 @@ def _probable_bound(run: Run, standing: Standing) -> Number | None:
     return shown(run.reduction.original, bound)
 
 
-def _guarantee(run: Run) -> Guarantee | None:
-    if run.relaxation is None or run.sampling is None:
+def _guarantee(run: Run, rounding: tuple[RoundingSummary, ...]) -> Guarantee | None:
+    if run.relaxation is None or not rounding:
         return None
-    original, value = run.reduction.original, run.reduction.value(run.relaxation.cost)
-    promise = guarantee(original, run.relaxation.program.name, value)
-    return promise and Guarantee(ratio=promise[0], value=original.scale.real(promise[1]))
+    original, name = run.reduction.original, run.relaxation.program.name
+    if (promise := guarantee(original, name, run.reduction.value(run.relaxation.cost))) is None:
+        return None
+    value = original.scale.real(promise[1])
+    # This ratio needs the triangle inequalities, which the vectors meet only in the limit.
+    if name == "llz" and rounding[0].expected < value:
+        return None
+    return Guarantee(ratio=promise[0], value=value)
+
+
+def _proved_value(run: Run, proof: Proof) -> float:
+    value = (
+        run.reduction.value(0) - Fraction(proof.bound)
+    ) / run.reduction.original.scale.denominator
+    return math.nextafter(float(value), math.inf)
+
+
+def _triangles_summary(run: Run) -> TrianglesSummary | None:
+    if run.triangles is None or (best := run.triangles.best) is None:
+        return None
+    return TrianglesSummary(
+        count=len(best.triangles),
+        rounds=run.triangles.rounds,
+        dual=_proved_value(run, best.proof),
+        seconds=run.schedule.accounts["triangles"].seconds,
+    )
 
 
 def _relaxation_summary(run: Run) -> RelaxationSummary | None:
     relaxation, reduction = run.relaxation, run.reduction
     if relaxation is None or relaxation.proof is None:
         return None
-    scale = reduction.original.scale
-    dual = (reduction.value(0) - Fraction(relaxation.proof.bound)) / scale.denominator
     return RelaxationSummary(
         name=relaxation.program.name,
-        primal=scale.real(reduction.value(relaxation.cost)),
-        dual=math.nextafter(float(dual), math.inf),
+        primal=reduction.original.scale.real(reduction.value(relaxation.cost)),
+        dual=_proved_value(run, relaxation.proof),
         rank=relaxation.solver.rank,
         seconds=run.schedule.accounts["relaxation"].seconds,
     )

@@ -1,12 +1,15 @@
 """One run on one instance: formulate, relax, bound, round, simplify, improve, prove."""
 
 import math
+from functools import partial
 
 import numpy as np
 
+from gwsat.bounds.certificate import Certificate, make_certificate
 from gwsat.bounds.prover import Proof
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
+from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.graph import Graph
@@ -15,7 +18,7 @@ from gwsat.model.options import Options
 from gwsat.model.reduction import Instance, normalise
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
-from gwsat.sdp.solver import NoSolutionError, VectorSolver
+from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
 from gwsat.search.simplification import simplify
 from gwsat.search.weighting import majority_assignment
 from gwsat.solver import effort
@@ -24,6 +27,7 @@ from gwsat.solver.portfolio import Portfolio
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
 from gwsat.solver.schedule import Schedule, Task
+from gwsat.solver.triangle_rounds import TriangleRounds
 
 
 class Run:
@@ -38,6 +42,7 @@ class Run:
         self.incumbent = Incumbent(self.reduction, listener, options.gap)
         self.schedule = Schedule(self.incumbent, budget)
         self.relaxation: Relaxation | None = None
+        self.triangles: TriangleRounds | None = None
         self.sampling: Sampling | None = None
         self.notes: list[str] = []
         self._working = self.reduction.working
@@ -62,6 +67,8 @@ class Run:
                 self.schedule.finish("relaxation", self._relax(seconds))
             if self.relaxation and not self.incumbent.standing.infeasible:
                 self.schedule.finish("rounding", self._round(self.relaxation))
+            if options.must_relax or options.triangles:
+                self._add_triangles(effort.relaxation_seconds(working, options, self.budget))
             if options.method == "auto" and not (self.incumbent.settled or self.budget.exhausted):
                 tasks = [
                     task for task in self._search_and_proof() if task.name not in options.without
@@ -80,16 +87,22 @@ class Run:
             return
         with single_threaded_blas():
             self.schedule.finish("relaxation", self._relax(self.budget.remaining))
+            self._add_triangles(self.budget.remaining)
+
+    def certificate(self) -> Certificate:
+        if self.relaxation is None:
+            return make_certificate(self.reduction, None, None)
+        name = self.relaxation.program.name
+        if self.triangles and (best := self.triangles.best):
+            return make_certificate(self.reduction, name, best.proof, best.triangles)
+        return make_certificate(self.reduction, name, self.relaxation.proof)
 
     def _relax(self, seconds: float) -> Stage:
         end = self.budget.spent + seconds
-        program = formulate(self._working, self.options.relaxation)
+        name = effort.relaxation_name(self._working, self.options, seconds)
+        program = formulate(self._working, name)
         self.budget.charge(effort.setup_seconds(self._working))
-        solver = self._vector_solver(program, seconds)
-        best_value = min(self.reduction.value(0), program.highest_cost)
-        relaxation = Relaxation(
-            program, solver, best_value, self.options, self.budget, self._random, self._accept
-        )
+        relaxation = self._relaxation_of(program, None, "relaxation", seconds)
         self.relaxation = relaxation
         try:
             yield from relaxation.run(end)
@@ -102,16 +115,43 @@ class Run:
         elif not relaxation.converged:
             self.notes.append("the relaxation was stopped early; its bound holds all the same")
 
-    def _vector_solver(self, program: VectorProgram, seconds: float) -> VectorSolver:
+    def _add_triangles(self, seconds: float) -> None:
+        base = self.relaxation
+        if base is None or self.incumbent.standing.infeasible or self.budget.exhausted:
+            return
+        if self.options.triangles and base.program.order > MAX_ORDER:
+            self.notes.append(
+                f"triangles were skipped: they take at most {MAX_ORDER - 1} variables"
+            )
+        elif seconds := effort.triangle_seconds(self._working, self.options, seconds):
+            relaxation_of = partial(self._relaxation_of, method="triangles", seconds=seconds)
+            self.triangles = TriangleRounds(base, relaxation_of, self.budget)
+            try:
+                self.schedule.finish("triangles", self.triangles.run(seconds))
+            except NoSolutionError as error:
+                self.notes.append(f"the relaxation with triangles has no solution: {error}")
+
+    def _relaxation_of(
+        self, program: VectorProgram, start: Start | None, method: str, seconds: float
+    ) -> Relaxation:
+        def accept(proof: Proof) -> None:
+            self.incumbent.offer_bound(math.ceil(proof.bound), method)
+
+        solver = self._vector_solver(program, start, seconds)
+        best_value = min(self.reduction.value(0), program.highest_cost)
+        return Relaxation(
+            program, solver, best_value, self.options, self.budget, self._random, accept
+        )
+
+    def _vector_solver(
+        self, program: VectorProgram, start: Start | None, seconds: float
+    ) -> VectorSolver:
         if self.options.backend == "lowrank":
-            return LowRankSolver(program, self._random, self.options.threads)
+            return LowRankSolver(program, self._random, self.options.threads, start)
         from gwsat.sdp.reference import CvxpySolver
 
         time_limit = math.inf if self.options.time_limit is None else 0.7 * seconds
         return CvxpySolver(program, self.options.tolerance / 10, time_limit)
-
-    def _accept(self, proof: Proof) -> None:
-        self.incumbent.offer_bound(math.ceil(proof.bound))
 
     def _round(self, relaxation: Relaxation) -> Stage:
         schemes = schemes_for(relaxation.program.name, self._working, relaxation.solver.vectors())

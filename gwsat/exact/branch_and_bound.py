@@ -1,0 +1,96 @@
+"""Branch and bound on the semidefinite relaxation, for cuts and clauses of at most two literals.
+
+A node is pruned only on a bound that a factorisation has proved, and the last few variables are
+enumerated in exact arithmetic. So a poor solve of a node costs time, and never the optimum.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from gwsat.exact.dense_problem import DenseProblem, Spins
+from gwsat.exact.frontier import Frontier, OpenNode
+from gwsat.exact.node import NodeSolver
+from gwsat.model.budget import PASS_SECONDS, Budget, Stage
+from gwsat.model.incumbent import Incumbent
+from gwsat.model.reduction import Instance
+from gwsat.rounding.scheme import unpacked
+
+NAME = "branch and bound"
+_MOST_BYTES = 256 * 2**20
+# Bit k of word j is bit j of k, so a batch holds every assignment of six variables.
+_ALL_PATTERNS = np.array(
+    [sum((k >> j & 1) << k for k in range(64)) for j in range(6)], dtype=np.uint64
+)
+
+
+class Tree:
+    """Any number of `explore` stages may work on it at once."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        incumbent: Incumbent,
+        budget: Budget,
+        random: np.random.Generator,
+        *,
+        rounds_vectors: bool = True,
+        most_bytes: int = _MOST_BYTES,
+    ) -> None:
+        """The instance must be normalised, and one that `can_branch`."""
+        self._problem = problem = DenseProblem(instance)
+        self._incumbent = incumbent
+        self._budget = budget
+        self._rounds_vectors = rounds_vectors
+        spins, start = problem.root_spins(), problem.root_start(random)
+        roots = [] if spins is None else [OpenNode(incumbent.bound, -math.inf, spins, start)]
+        self.frontier = Frontier(roots, most_bytes)
+        self.node_count = 0
+
+    def explore(self, random: np.random.Generator) -> Stage:
+        while True:
+            if node := self.frontier.take():
+                yield from self._process(node, random)
+            # In this order: what left the frontier has offered its answer, or is no cheaper.
+            bound, cutoff = self.frontier.bound, self._cutoff()
+            self._incumbent.offer_bound(cutoff if bound is None else min(bound, cutoff), NAME)
+            if bound is None:
+                return
+            if node is None:
+                time.sleep(1e-3)  # other threads hold all the nodes
+            yield
+
+    def _cutoff(self) -> int:
+        """Only a cost below this is worth finding."""
+        cost, impossible = self._incumbent.cost, self._problem.instance.highest_cost + 1
+        return impossible if cost is None else min(cost, impossible)
+
+    def _process(self, node: OpenNode, random: np.random.Generator) -> Stage:
+        children = []
+        self.node_count += 1
+        self._budget.charge(1e-4)
+        if node.bound >= self._cutoff():
+            pass
+        elif np.count_nonzero(node.spins == 0) <= len(_ALL_PATTERNS):
+            self._enumerate(node.spins)
+        else:
+            solver = NodeSolver(self._problem, node, random)
+            for seconds in solver.tighten(self._cutoff):
+                self._budget.charge(seconds)
+                yield
+            if solver.bound < self._cutoff() and self._rounds_vectors:
+                self._incumbent.offer(solver.rounded())
+            if solver.bound < self._cutoff():
+                children = solver.children()
+        self.frontier.replace(node, children)
+
+    def _enumerate(self, spins: Spins) -> None:
+        instance, free = self._problem.instance, np.flatnonzero(spins[1:] == 0)
+        batch = np.where(spins[1:] > 0, ~np.uint64(0), np.uint64(0))
+        batch[free] = _ALL_PATTERNS[: len(free)]
+        costs, broken = instance.batch_costs(batch)
+        best = int(np.lexsort((costs, broken))[0])
+        if not broken[best] and self._incumbent.improved_by(int(costs[best])):
+            self._incumbent.offer(unpacked(batch, best), int(costs[best]))
+        self._budget.charge(2 * PASS_SECONDS * instance.size)

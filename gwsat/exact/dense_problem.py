@@ -1,0 +1,112 @@
+"""An instance whose clauses have at most two literals, as branch and bound needs it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gwsat.formulations.choice import formulate
+from gwsat.formulations.program import UNIT_ROUNDOFF
+from gwsat.kernels import native
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance
+
+Spins = NDArray[np.int8]  # for each row 1, -1, or 0 while it is free; row 0 is "true"
+
+# A node costs the cube of this, and the couplings take its square.
+MAX_VARIABLES = 1024
+# Up to here, sums of quarters of weights are exact in a double.
+_EXACT_TOTAL = 2**48
+
+
+@dataclass(frozen=True, eq=False)
+class WarmStart:
+    """What a node hands to its children. See kernels/node.hpp."""
+
+    vectors: NDArray[np.float32]
+    sums: NDArray[np.int16]
+    multipliers: NDArray[np.float32]
+
+    @property
+    def byte_count(self) -> int:
+        return self.vectors.nbytes + self.sums.nbytes + self.multipliers.nbytes
+
+
+def can_branch(instance: Instance) -> bool:
+    is_short = isinstance(instance, Graph) or instance.longest_clause <= 2
+    return is_short and instance.variable_count <= MAX_VARIABLES
+
+
+class DenseProblem:
+    """The cost is offset + unit * energy: the sum of couplings[i, j] x_i x_j over i < j."""
+
+    def __init__(self, instance: Instance) -> None:
+        """The instance must be normalised."""
+        self.instance = instance
+        program = formulate(instance if isinstance(instance, Graph) else instance.soft_part())
+        self.order = order = program.order
+        keys = program.first.astype(np.int64) * order + program.second
+        halves = np.bincount(keys, program.linear, order * order).reshape(order, order)
+        couplings = (halves + halves.T).astype(np.float64)
+        # A power of two, so that dividing by it is exact.
+        self._unit = 2.0 ** math.frexp(float(np.abs(couplings).max()))[1]
+        self.couplings = couplings / self._unit
+        self._offset = program.constant
+        magnitude = abs(program.constant) + float(np.abs(program.linear).sum())
+        self._error = program.rounding_error + 2 * (len(keys) + 8) * UNIT_ROUNDOFF * magnitude
+        self._grain = int(np.gcd.reduce(np.abs(instance.weights))) or 1  # divides every cost
+        self._hard = np.zeros((0, 2), dtype=np.int32)  # a unit has its literal twice
+        if not isinstance(instance, Graph):
+            hard = instance.clauses.select(instance.hard)
+            self._hard = hard.literals[np.column_stack([hard.starts[:-1], hard.starts[1:] - 1])]
+
+    def least_cost(self, energy: float) -> int:
+        """What a proved bound on the energy proves about the cost."""
+        if not math.isfinite(energy):
+            return 0
+        scaled = self._unit * energy
+        cost = self._offset + scaled - (self._error + 4 * UNIT_ROUNDOFF * abs(scaled))
+        return -(-math.ceil(cost) // self._grain) * self._grain
+
+    def energy_to_prove(self, cost: int) -> float:
+        """About the least energy for which `least_cost` reaches this cost."""
+        below = (cost - 1) // self._grain * self._grain
+        return (below + 1e-3 * self._grain + 2 * self._error - self._offset) / self._unit
+
+    def root_spins(self) -> Spins | None:
+        """Fixes what loses no optimum. None if the hard clauses contradict each other."""
+        spins = np.zeros(self.order, dtype=np.int8)
+        strengths = np.abs(self.couplings).sum(axis=1)
+        is_cut = isinstance(self.instance, Graph) and not self.instance.directed
+        # With huge weights, a coupling can be 0 by rounding alone.
+        is_exact = self.instance.highest_cost < _EXACT_TOTAL
+        if is_exact:
+            spins[strengths == 0] = 1
+            spins[np.abs(self._hard)] = 0
+        if is_cut or (is_exact and strengths[0] == 0 and len(self._hard) == 0):
+            spins[strengths.argmax()] = 1  # an assignment and its mirror image cost the same
+        spins[0] = 1
+        return self.propagated(spins)
+
+    def root_start(self, random: np.random.Generator) -> WarmStart:
+        vectors = random.standard_normal((self.order, native.NODE_RANK), dtype=np.float32)
+        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+        sums = np.zeros((len(self._hard), native.STORED_SUM_WIDTH), dtype=np.int16)
+        sums[:, 0] = sums[:, -1] = 1
+        sums[:, 1:3] = -(self._hard + np.sign(self._hard))
+        return WarmStart(vectors.ravel(), sums.ravel(), np.zeros(len(sums), dtype=np.float32))
+
+    def propagated(self, spins: Spins) -> Spins | None:
+        """Sets, in place, what the hard clauses force. None if one of them is falsified."""
+        rows, signs = np.abs(self._hard), np.sign(self._hard).astype(np.int8)
+        while len(rows):
+            truths = spins[rows] * signs
+            if (truths.max(axis=1) < 0).any():
+                return None
+            is_unit = rows[:, :1] == rows[:, 1:]
+            forced = (truths == 0) & ((truths[:, ::-1] < 0) | is_unit)
+            if not forced.any():
+                break
+            spins[rows[forced]] = signs[forced]
+        return spins

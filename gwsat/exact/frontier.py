@@ -1,0 +1,63 @@
+"""The open nodes of branch and bound, which threads share.
+
+The node with the lowest bound goes first, so the global bound rises. Once the warm starts fill
+their memory, subtrees are finished depth first, which needs room for one path only.
+"""
+
+import heapq
+import threading
+from dataclasses import dataclass, field
+
+from gwsat.exact.dense_problem import Spins, WarmStart
+
+
+@dataclass(frozen=True, order=True)
+class OpenNode:
+    bound: int  # proved, for every assignment that agrees with the spins
+    promise: float  # among equal bounds, the lowest goes first
+    spins: Spins = field(compare=False)
+    start: WarmStart = field(compare=False)
+
+
+class Frontier:
+    def __init__(self, roots: list[OpenNode], most_bytes: int) -> None:
+        self._lock = threading.Lock()
+        self._most_bytes = most_bytes
+        self._best_first: list[OpenNode] = []
+        self._depth_first: list[OpenNode] = []
+        self._taken: dict[int, OpenNode] = {}
+        self._byte_count = 0
+        self._add(roots)
+
+    def __len__(self) -> int:
+        return len(self._best_first) + len(self._depth_first)
+
+    @property
+    def bound(self) -> int | None:
+        """Of all that is not finished; None if all is."""
+        with self._lock:
+            nodes = (*self._best_first[:1], *self._depth_first, *self._taken.values())
+            return min((node.bound for node in nodes), default=None)
+
+    def take(self) -> OpenNode | None:
+        """The node still counts for the bound, until it is replaced."""
+        with self._lock:
+            if not self._depth_first and not self._best_first:
+                return None
+            node = self._depth_first.pop() if self._depth_first else heapq.heappop(self._best_first)
+            self._byte_count -= node.start.byte_count
+            self._taken[id(node)] = node
+            return node
+
+    def replace(self, node: OpenNode, children: list[OpenNode]) -> None:
+        with self._lock:
+            self._add(children)
+            del self._taken[id(node)]
+
+    def _add(self, nodes: list[OpenNode]) -> None:
+        for node in sorted(nodes, reverse=True):
+            self._byte_count += node.start.byte_count
+            if self._byte_count > self._most_bytes:
+                self._depth_first.append(node)
+            else:
+                heapq.heappush(self._best_first, node)

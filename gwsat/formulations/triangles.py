@@ -1,0 +1,58 @@
+"""Triangle inequalities, which tighten any program (Feige and Goemans, 1995).
+
+Three spins never add up to 0, so every assignment has |u_a + u_b + u_c|^2 >= 1. A triangle is three
+signed numbers: r + 1 stands for the vector of row r, and -(r + 1) for its negation.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gwsat.formulations.builder import pair_keys
+from gwsat.formulations.program import Shortfalls, Terms, VectorProgram
+from gwsat.kernels import native
+from gwsat.model.arrays import Indices, Vectors
+
+# Separation takes the cube of this, and the Gram matrix its square.
+MAX_ORDER = 4096
+
+
+def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
+    """Each adds the constraint -(1 + u_a.u_b + u_b.u_c + u_c.u_a) / 4 <= 0, after all others."""
+    if len(triangles) == 0:
+        return program
+    rows, signs = np.abs(triangles) - 1, np.sign(triangles)
+    wanted = pair_keys(rows.ravel(), np.roll(rows, -1, axis=1).ravel())
+    known = pair_keys(program.first, program.second)
+    keys, earliest, places = np.unique(
+        np.concatenate([known, wanted]), return_index=True, return_inverse=True
+    )
+    is_new = earliest >= len(known)
+    features = np.where(is_new, len(known) + np.cumsum(is_new) - 1, earliest)
+    new_keys, old, count = keys[is_new], program.shortfalls, len(triangles)
+    # The new pairs go in before the groups.
+    old_columns = np.where(old.columns < len(known), old.columns, old.columns + len(new_keys))
+    return replace(
+        program,
+        first=np.concatenate([program.first, new_keys >> 32], dtype=np.int32),
+        second=np.concatenate([program.second, new_keys & 0xFFFFFFFF], dtype=np.int32),
+        linear=np.insert(program.linear, len(known), np.zeros(len(new_keys))),
+        shortfalls=Shortfalls(
+            np.concatenate([old.constants, np.full(count, -0.25)]),
+            np.concatenate([old.starts, old.starts[-1] + 3 * np.arange(1, count + 1)]),
+            np.concatenate([old_columns, features[places[len(known) :]]], dtype=np.int32),
+            np.concatenate([old.values, -(signs * np.roll(signs, -1, axis=1)).ravel() / 4]),
+        ),
+        terms=(*program.terms, Terms(np.full(count, np.inf), slice(len(old), len(old) + count))),
+    )
+
+
+def violated_triangles(
+    program: VectorProgram, vectors: Vectors, most: int, least_violation: float
+) -> Indices:
+    """The worst ones, by (1 - |sum|^2) / 2. Rows ascend, and the first is positive."""
+    in_use = np.zeros(program.order, dtype=np.float32)  # v_0 plays no part in a cut
+    in_use[program.first] = in_use[program.second] = 1
+    used = vectors * in_use[:, None]
+    gram = (used @ used.T).ravel()
+    return native.violated_triangles(gram, program.order, most, least_violation, "").reshape(-1, 3)
