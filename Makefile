@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
 
 test: .venv/installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed
 	$(BIN)/ruff check .

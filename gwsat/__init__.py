@@ -7,17 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from gwsat.library.api import max_cut, max_dicut, solve
+    from gwsat.library.call import Progress
+    from gwsat.library.formula import Formula
+    from gwsat.library.solver import Solver
     from gwsat.model.errors import InputError, InputWarning
-    from gwsat.model.formula import Formula
     from gwsat.model.result import CutResult, Result
-    from gwsat.solver.api import max_cut, max_dicut, solve
 
 __all__ = [
     "CutResult",
     "Formula",
     "InputError",
     "InputWarning",
+    "Progress",
     "Result",
+    "Solver",
     "max_cut",
     "max_dicut",
     "solve",
@@ -26,13 +30,15 @@ __all__ = [
 # Loaded on first use, so that the command line starts its clock before NumPy is imported.
 _HOMES = {
     "CutResult": "model.result",
-    "Formula": "model.formula",
+    "Formula": "library.formula",
     "InputError": "model.errors",
     "InputWarning": "model.errors",
+    "Progress": "library.call",
     "Result": "model.result",
-    "max_cut": "solver.api",
-    "max_dicut": "solver.api",
-    "solve": "solver.api",
+    "Solver": "library.solver",
+    "max_cut": "library.api",
+    "max_dicut": "library.api",
+    "solve": "library.api",
 }
 
 

@@ -11,8 +11,8 @@ from benchmarking import seconds_of, use_one_core
 from generators import random_formula
 
 from gwsat.formulations.choice import formulate
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.formula import flatten
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.sdp.reference import CvxpySolver

@@ -5,8 +5,8 @@ from oracles import assignments, optimum_of
 
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.formula import flatten
 from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise

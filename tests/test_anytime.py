@@ -12,8 +12,8 @@ from oracles import cost_of, optimum_of, untidy_instance
 from pysat.examples.genhard import PHP
 
 import gwsat
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.formula import flatten
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import normalise

@@ -12,7 +12,7 @@ from gwsat.bounds.lagrangian import Lagrangian, lagrangian, without_oversize_gro
 from gwsat.bounds.prover import Prover
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
-from gwsat.model.formula import flatten
+from gwsat.library.formula import flatten
 from gwsat.model.reduction import normalise
 from gwsat.sdp.low_rank import LowRankSolver
 

@@ -10,8 +10,8 @@ import gwsat
 from gwsat.exact.branch_and_bound import Tree
 from gwsat.exact.dense_problem import DenseProblem
 from gwsat.kernels import native
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.formula import flatten
 from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise

@@ -14,8 +14,8 @@ from gwsat.bounds.certificate import certificate_text, read_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.output_file import write_atomically
 from gwsat.formats.source import Source
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.formula import flatten
 from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
@@ -99,6 +99,9 @@ def test_a_certificate_is_for_one_graph_and_one_bound(directed):
     [
         ("2sat", "short.wcnf", []),
         ("mix", "long.wcnf", []),
+        ("llz", "short.wcnf", []),
+        ("kz", "ternary.wcnf", []),
+        ("triangles", "graph.txt", ["--problem", "maxcut"]),
         ("cut", "graph.txt", ["--problem", "maxcut", "--apart", 1, 2, "--together", 4, 6]),
         ("dicut", "graph.txt", ["--problem", "dicut"]),
     ],

@@ -5,14 +5,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from benchmarking import GWSAT
 
 ROOT = Path(__file__).parent.parent
 
 
-def test_the_library_page_runs():
-    failed, attempted = doctest.testfile(str(ROOT / "docs/library.md"), module_relative=False)
-    assert (failed, attempted > 5) == (0, True)
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/planning.md"])
+def test_the_python_examples_run(page):
+    failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False)
+    assert (failed, attempted > 2) == (0, True)
 
 
 def test_the_certificate_example_runs(tmp_path):

@@ -7,7 +7,7 @@ from oracles import assignments, cost_of, satisfies
 
 from gwsat import InputError
 from gwsat.formulations.choice import formulate
-from gwsat.model.formula import flatten
+from gwsat.library.formula import flatten
 
 LONGEST = {"2sat": 2, "llz": 2, "kz": 3, "mix": 5}
 

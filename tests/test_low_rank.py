@@ -8,7 +8,7 @@ from generators import random_edges, random_formula
 import gwsat
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
-from gwsat.model.formula import flatten
+from gwsat.library.formula import flatten
 from gwsat.model.graph_objects import graph_from
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.multipliers import project

@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal, norm
 
 import gwsat
 from gwsat.formulations.choice import formulate
-from gwsat.model.formula import flatten
+from gwsat.library.formula import flatten
 from gwsat.rounding.hyperplane import Hyperplane
 from gwsat.rounding.threshold import BETA, Threshold, _covariance
 

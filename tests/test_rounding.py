@@ -4,7 +4,7 @@ from generators import random_formula
 from oracles import cost_of
 
 import gwsat
-from gwsat.model.formula import flatten
+from gwsat.library.formula import flatten
 from gwsat.rounding.choice import MIX_SHARES, schemes_for
 from gwsat.rounding.hyperplane import ALPHA
 from gwsat.rounding.scheme import unpacked

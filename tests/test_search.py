@@ -9,9 +9,9 @@ from pysat.examples.genhard import PHP
 from gwsat.exact.rc2 import prove_by_cores
 from gwsat.exact.tightening import tighten
 from gwsat.kernels import native
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
-from gwsat.model.formula import flatten
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise
 from gwsat.search import oracle, weighting

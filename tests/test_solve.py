@@ -11,11 +11,13 @@ import pytest
 from generators import Instance, random_formula
 from oracles import cost_of, optimum_of, satisfies, untidy_instance
 from pysat.examples.rc2 import RC2
-from pysat.formula import CNF, WCNF, CNFPlus
+from pysat.formula import CNF, WCNF
 
 import gwsat
-from gwsat.model import formula as formula_module
-from gwsat.solver import api, effort
+from gwsat.library import api
+from gwsat.library import formula as formula_module
+from gwsat.library import solver as solver_module
+from gwsat.solver import effort
 
 
 @pytest.mark.parametrize(
@@ -110,8 +112,9 @@ def test_a_few_variables_with_huge_numbers_are_cheap():
         ([[2**40]], {}, "limit"),
         (Instance(1, [], [[1]], [-1]), {}, "soft clause 0: the weight -1 is negative"),
         (Instance(1, [], [[1]], [float("nan")]), {}, "not finite"),
-        (Instance(1, [], [[1], [1]], [2**63, 2**63]), {}, "sum of the soft weights"),
-        (CNFPlus(from_string="p cnf+ 2 1\n1 2 <= 1\n"), {}, "cardinality"),
+        ([[1]], {"assumptions": [0]}, "assumptions: 0 is not a literal"),
+        ([[1]], {"initial": [2]}, "initial: the formula has no variable 2"),
+        ([[1], [2]], {"initial": [1, 1]}, "signed numbers"),
         (None, {}, "expected a path"),
         ("no-such-file.cnf", {}, "no-such-file.cnf: cannot be read"),
         ([[1]], {"time_limit": -1}, "time_limit"),
@@ -130,7 +133,7 @@ def test_a_doubtful_file_warns(write):
         gwsat.solve(write("p cnf 1 2\n1 0\n"))
 
 
-@pytest.mark.parametrize("module", [api, formula_module])
+@pytest.mark.parametrize("module", [api, formula_module, solver_module])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert (failed, attempted > 0) == (0, True)

@@ -11,8 +11,8 @@ from gwsat.bounds.checker import check_certificate
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.triangles import with_triangles
 from gwsat.kernels import native
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.formula import flatten
 from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options

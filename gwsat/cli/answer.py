@@ -5,26 +5,36 @@ from itertools import compress
 from typing import Any
 
 from gwsat.cli.check import check_lines, run_check
-from gwsat.cli.fields import fields_of
 from gwsat.cli.process import Process
 from gwsat.cli.request import Request
 from gwsat.cli.session import Session
 from gwsat.cli.summary import cut_lines, formula_lines
-from gwsat.formats.numbers import json_text
-from gwsat.formats.solutions import STATUS_WORDS
+from gwsat.formats.solutions import STATUS_WORDS, read_solution
+from gwsat.formats.source import open_source
+from gwsat.model.arrays import Assignment
+from gwsat.model.number_text import json_text
 from gwsat.model.result import CutResult, Result, Status
+from gwsat.solver.head_start import HeadStart
 from gwsat.solver.results import result_of
 from gwsat.solver.run import Run
 
 
-def answer(process: Process, request: Request, *, check: bool, **flags: Any) -> Status:
+def answer(
+    process: Process, request: Request, *, check: bool, initial: str | None = None, **flags: Any
+) -> Status:
     session = Session(process, request, check=check, **flags)
-    if (run := session.run(Run.solve)) is None:
+
+    def solve(run: Run) -> None:
+        starts = () if initial is None else (_read_start(initial, run, session),)
+        run.start(HeadStart(assignments=starts))
+        run.solve()
+
+    if (run := session.run(solve)) is None:
         return Status.UNKNOWN
     result = result_of(run)
     if session.as_json:
         checked = {"check": run_check(session, run, result)} if check else {}
-        session.print(json_text(fields_of(result) | checked))
+        session.print(json_text(result._fields() | checked))
     else:
         session.print(f"s {STATUS_WORDS[result.status]}")
         if isinstance(result, Result) and result.assignment is not None:
@@ -37,6 +47,15 @@ def answer(process: Process, request: Request, *, check: bool, **flags: Any) -> 
             session.print(f"c {line}")
     session.store_certificate(run)
     return result.status
+
+
+def _read_start(path: str, run: Run, session: Session) -> Assignment:
+    instance, source = run.reduction.original, open_source(path, session.warn)
+    if (assignment := read_solution(source, instance).assignment) is None:
+        raise source.error("there is no assignment to start from")
+    if instance.cost(assignment) is None:
+        source.warn("it breaks a hard constraint, so it serves only as a hint")
+    return assignment
 
 
 def _side_line(result: CutResult, assignment: str) -> str:

@@ -4,13 +4,12 @@ from typing import Any
 
 import click
 
-from gwsat.cli.fields import fields_of
 from gwsat.cli.flags import flags
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request
 from gwsat.cli.session import Session
 from gwsat.cli.summary import stage_lines
-from gwsat.formats.numbers import json_text, number_text
+from gwsat.model.number_text import number_text
 from gwsat.model.result import Result, Status
 from gwsat.solver.results import result_of
 from gwsat.solver.run import Run
@@ -41,7 +40,7 @@ def bound(
     for line in stage_lines(result):
         session.comment(line)
     if session.as_json:
-        session.print(json_text(fields_of(result)))
+        session.print(result.to_json())
     elif result.status == Status.INFEASIBLE:
         session.print("the hard constraints cannot all be met")
     elif isinstance(result, Result):

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from gwsat.cli.session import Session
-from gwsat.cli.supervisor import supervised
-from gwsat.formats.numbers import number_text
 from gwsat.model.budget import Budget
 from gwsat.model.graph import Graph
+from gwsat.model.incumbent import Standing
+from gwsat.model.number_text import number_text
 from gwsat.model.result import Outcome, Status
 from gwsat.model.weights import Number
 from gwsat.solver.reference_optimum import check_with_rc2
 from gwsat.solver.run import Run
+from gwsat.solver.supervisor import Supervisor
 
 _DEFAULT_SECONDS = 30.0
 
@@ -20,7 +21,12 @@ def run_check(session: Session, run: Run, result: Outcome) -> dict[str, Any]:
     """RC2 gets as long again as the run's time limit."""
     limit = session.options.time_limit
     budget = Budget(_DEFAULT_SECONDS if limit is None else limit)
-    standing = supervised(lambda: check_with_rc2(run, budget), budget, session.process)
+    found: list[Standing] = []
+    Supervisor(budget, grace=0.1).run(
+        lambda: found.append(check_with_rc2(run, budget)),
+        lambda: session.process.heed_signals(budget),
+    )
+    standing = found[0] if found else None
     report: dict[str, Any] = {
         "status": Status.UNKNOWN,
         "optimum": None,

@@ -65,6 +65,9 @@ _FLAGS = {
         metavar="U V",
         help="MAX CUT: force these onto two sides. Repeatable.",
     ),
+    "initial": click.option(
+        "--initial", metavar="SOLUTION", help="Start from this answer, as any solver printed it."
+    ),
     "certificate": click.option(
         "--certificate", metavar="PATH", help="Store the relaxation's proof, for gwsat verify."
     ),

@@ -25,5 +25,8 @@ def mse(process: Process, /, file: str, timeout: float) -> int:
     The exit code is 30 for an optimum, 20 if unsatisfiable, 10 for another answer, and 0 for none.
     """
     time_limit = max(timeout - _MARGIN_SECONDS, timeout / 2)
-    flags = {"as_json": False, "certificate": None, "time_limit": time_limit}
-    return _EXIT_CODES[answer(process, Request(file, "maxsat"), check=False, **flags)]
+    request = Request(file, "maxsat")
+    status = answer(
+        process, request, check=False, as_json=False, certificate=None, time_limit=time_limit
+    )
+    return _EXIT_CODES[status]

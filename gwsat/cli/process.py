@@ -3,6 +3,8 @@
 import signal
 from dataclasses import dataclass, field
 
+from gwsat.model.budget import Budget
+
 _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -15,6 +17,12 @@ class Process:
         """The command then stops its run, and prints the best answer so far."""
         for number in _STOPPING_SIGNALS:
             signal.signal(number, lambda received, _: self.signals.append(received))
+
+    def heed_signals(self, budget: Budget) -> bool:
+        """The first signal stops the budget. Returns False at the second, which will not wait."""
+        if self.signals:
+            budget.stop()
+        return len(self.signals) < 2
 
     def end_on_signals(self) -> None:
         """For a command that has no partial answer to give."""

@@ -8,14 +8,14 @@ from gwsat.cli.fields import STOPPED_WHILE_READING, unread_fields
 from gwsat.cli.flags import options_from
 from gwsat.cli.process import Process
 from gwsat.cli.request import Request, describe
-from gwsat.cli.supervisor import supervised
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.numbers import json_text, number_text
 from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener, Standing
+from gwsat.model.number_text import json_text, number_text
 from gwsat.solver.results import shown, shown_answer
 from gwsat.solver.run import Run
+from gwsat.solver.supervisor import Supervisor
 
 
 class Session(Listener):
@@ -37,6 +37,7 @@ class Session(Listener):
         self._certificate = certificate
         self._quiet = quiet
         self._terminal = Terminal(show_progress=not quiet)
+        self.warn = self._terminal.warn
         self._budget = Budget(self.options.time_limit, started=process.started)
         self._run: Run | None = None
         if certificate is not None:
@@ -54,12 +55,14 @@ class Session(Listener):
             work(self._run)
 
         try:
-            supervised(read_and_work, self._budget, self.process, grace=grace, on_poll=self._poll)
+            Supervisor(self._budget, grace).run(read_and_work, self._poll)
         finally:
             self._terminal.close()
         if (run := self._run) is None:
             self.comment(STOPPED_WHILE_READING)
-            fields = unread_fields(self._request.problem, self._budget.elapsed)
+            fields = unread_fields(
+                self._request.problem, self._budget.elapsed, self._budget.end_reason
+            )
             as_json = self.as_json
             self.as_json = True  # the reader may yet finish, and must then print nothing
             self._terminal.print(json_text(fields) if as_json else "s UNKNOWN")
@@ -96,7 +99,11 @@ class Session(Listener):
             shown(instance, standing.bound)
         )
 
-    def _poll(self) -> None:
+    def _poll(self) -> bool:
+        self._show_progress()
+        return self.process.heed_signals(self._budget)
+
+    def _show_progress(self) -> None:
         elapsed, limit = self._budget.elapsed, self._budget.time_limit
         if not self._terminal.wants_progress(elapsed):
             return

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from gwsat.bounds.prover import FAILURE_PROBABILITY
-from gwsat.formats.numbers import number_text
+from gwsat.model.number_text import number_text
 from gwsat.model.result import (
     CutResult,
     Outcome,

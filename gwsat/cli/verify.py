@@ -12,13 +12,13 @@ from gwsat.cli.flags import flags
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request, describe
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.numbers import number_text
 from gwsat.formats.solutions import Solution, read_solution
 from gwsat.formats.source import Source, open_source
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
+from gwsat.model.number_text import number_text
 from gwsat.model.reduction import Instance, normalise
 from gwsat.model.result import Status
 from gwsat.model.weights import Number

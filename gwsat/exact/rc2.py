@@ -5,6 +5,8 @@ steers clear of its faults with interrupts, empty clauses and the caller's lists
 """
 
 from collections import Counter
+from collections.abc import Callable
+from contextlib import closing
 from typing import Any
 
 from pysat.examples.rc2 import RC2, RC2Stratified
@@ -23,26 +25,46 @@ _MOST_FOR_REFINING = 100_000
 
 def prove_by_cores(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
     """Feeds the incumbent RC2's running bound and its models. The formula must be normalised."""
-    search = _CoreSearch(formula, incumbent, budget)
-    slices = search.run(search.compute)
-    try:
-        for _ in slices:
-            search.offer_bound()
-            yield
-    finally:
-        slices.close()
+    search = CoreSearch(formula, incumbent, budget)
+    yield from search.stage(search.load_and_minimise)
 
 
-class _CoreSearch(Oracle):
-    def __init__(self, formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> None:
-        super().__init__(budget)
+def objective_of(targets: list[int], formula: FlatFormula, top: int) -> WCNF:
+    """From a literal for each soft clause. The solver's variables end at `top`."""
+    weights: Counter[int] = Counter()
+    for target, weight in zip(targets, formula.weights[~formula.hard].tolist(), strict=True):
+        if weight:
+            weights[target] += weight
+    objective = WCNF()
+    objective.nv = top
+    objective.soft = [[literal] for literal in weights]
+    objective.wght = list(weights.values())
+    return objective
+
+
+class CoreSearch(Oracle):
+    def __init__(
+        self, formula: FlatFormula, incumbent: Incumbent, budget: Budget, borrowed: Any = None
+    ) -> None:
+        super().__init__(budget, borrowed=borrowed)
         self._formula = formula
         self._incumbent = incumbent
         self._rc2: Any = None
         self._next_offer = 0.0
 
-    def compute(self) -> None:
-        objective = self._load()
+    def stage(self, task: Callable[[], None]) -> Stage:
+        with closing(self.run(task)) as slices:
+            for _ in slices:
+                self.offer_bound()
+                yield
+
+    def load_and_minimise(self) -> None:
+        formula = self._formula
+        targets = self.load(formula).tolist()
+        top = max(formula.variable_count, max(targets, default=0))
+        self.minimise(objective_of(targets, formula, top))
+
+    def minimise(self, objective: WCNF) -> None:
         if not self.solve_limited():
             self._incumbent.declare_infeasible("rc2")
             return
@@ -84,16 +106,3 @@ class _CoreSearch(Oracle):
             self._next_offer = self.seconds + 10 * (seconds + 1e-7 * formula.variable_count)
             self.spend(seconds)
         return answer
-
-    def _load(self) -> WCNF:
-        """Gives the solver every clause, and returns the literals that should be true."""
-        formula = self._formula
-        targets = self.load(formula).tolist()
-        weights: Counter[int] = Counter()
-        for target, weight in zip(targets, formula.weights[~formula.hard].tolist(), strict=True):
-            weights[target] += weight
-        objective = WCNF()
-        objective.nv = max(formula.variable_count, max(targets, default=0))
-        objective.soft = [[literal] for literal in weights]
-        objective.wght = list(weights.values())
-        return objective

@@ -23,15 +23,16 @@ def require_writable(path: str, inputs: list[str]) -> None:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def write_atomically(path: str, text: str) -> None:
+def write_atomically(path: str, content: str | bytes) -> None:
+    data = content.encode() if isinstance(content, str) else content
     target = Path(path)
     draft = _draft_of(target.resolve())
     try:
         if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            target.write_text(text, encoding="utf-8")
+            target.write_bytes(data)
             return
-        with draft.open("x", encoding="utf-8") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target.resolve())

@@ -5,6 +5,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
+#include <unistd.h>
 
 #include <iterator>
 #include <stdexcept>
@@ -30,7 +31,26 @@ namespace {
 
 template <class T>
 using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using Release = nb::call_guard<nb::gil_scoped_release>;
+
+// At exit, Python unwinds any daemon thread that asks for the GIL. Through a destructor that would
+// abort the process, so such a thread sleeps here until the process has ended.
+class GilRelease {
+ public:
+  GilRelease() : state_(PyEval_SaveThread()) {}
+  GilRelease(const GilRelease&) = delete;
+  ~GilRelease() {
+    try {
+      PyEval_RestoreThread(state_);
+    } catch (...) {
+      for (;;) pause();
+    }
+  }
+
+ private:
+  PyThreadState* state_;
+};
+
+using Release = nb::call_guard<GilRelease>;
 
 template <class T>
 Span<const T> span(const Input<T>& array) {
@@ -72,7 +92,7 @@ nb::object to_numpy(Array<T> values) {
 
 template <class Call>
 auto without_gil(Call call) {
-  nb::gil_scoped_release release;
+  GilRelease release;
   return call();
 }
 
@@ -142,7 +162,7 @@ void bind_low_rank(nb::module_& module) {
            [](LowRank* self, int32_t order, Input<int32_t> first, Input<int32_t> second,
               nb::handle groups, const std::string& path, int threads) {
              const Clauses members = clauses_of(groups);
-             nb::gil_scoped_release release;
+             GilRelease release;
              new (self)
                  LowRank(order, span(first), span(second), members, simd_path(path), threads);
            })
@@ -193,7 +213,7 @@ void bind_matrices(nb::module_& module) {
       .def("__init__",
            [](SymmetricMatrix* self, int32_t order, Input<int32_t> first, Input<int32_t> second,
               Input<double> values) {
-             nb::gil_scoped_release release;
+             GilRelease release;
              new (self) SymmetricMatrix(order, span(first), span(second), span(values));
            })
       .def_prop_ro("entry_count", [](const SymmetricMatrix& self) { return self.values.size(); })
@@ -254,7 +274,7 @@ void bind_search(nb::module_& module) {
       .def("__init__",
            [](ClauseWeighting* self, nb::handle flat, uint64_t seed) {
              const Formula formula = formula_of(flat);
-             nb::gil_scoped_release release;
+             GilRelease release;
              new (self) ClauseWeighting(formula, seed);
            })
       .def("restart",
@@ -301,7 +321,7 @@ void bind_branching(nb::module_& module) {
              require_size(couplings.size(), spins.size() * spins.size());
              require_size(warm.vectors.size, spins.size() * kNodeRank);
              require_size(warm.sums.size, warm.multipliers.size * kStoredSumWidth);
-             nb::gil_scoped_release release;
+             GilRelease release;
              new (self) Node(span(couplings), span(spins), warm, simd_path(path));
            })
       .def_prop_ro("entry_count", &Node::entry_count)

@@ -37,6 +37,13 @@ class Budget:
     def exhausted(self) -> bool:
         return self.remaining == 0
 
+    @property
+    def end_reason(self) -> str:
+        """Why a run ended that had not settled its instance."""
+        if self.stopped:
+            return "cancelled"
+        return "time limit" if self.time_limit is not None and self.exhausted else "effort"
+
     def charge(self, seconds: float) -> None:
         self._work += seconds
 

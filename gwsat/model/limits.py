@@ -7,5 +7,7 @@ MAX_TEXT_BYTES = 8 * 2**30
 MAX_TOTAL_WEIGHT = 2**64 - 2
 # Arithmetic on 1e999999999 as a fraction would take minutes.
 MAX_DECIMAL_EXPONENT = 400
+# Any sum of such weights is still a float, as the relaxation reports it.
+MAX_WEIGHT = 10**290
 # A complete graph on these has 50 million edges.
 MAX_COMPLETE_VERTICES = 10_000

@@ -47,6 +47,10 @@ class Reduction:
         return expanded
 
 
+def unreduced(instance: Instance) -> Reduction:
+    return Reduction(instance, instance, np.arange(instance.variable_count, dtype=np.int32))
+
+
 def normalise(instance: Instance) -> Reduction:
     """Certificates count rows and multipliers in the working instance, so its order is fixed."""
     return _of_graph(instance) if isinstance(instance, Graph) else _of_formula(instance)

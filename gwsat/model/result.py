@@ -1,14 +1,16 @@
 """What a run returns."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from gwsat.model.arrays import Assignment
+from gwsat.model.number_text import json_text
 from gwsat.model.weights import Number
 
 
@@ -75,21 +77,22 @@ class Guarantee:
     value: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outcome:
     """What formulas and graphs have in common. docs/library.md explains each field."""
 
     status: Status
     probable_bound: Number | None
-    total_weight: Number = field(repr=False)
-    relaxation: RelaxationSummary | None = field(repr=False)
-    triangles: TrianglesSummary | None = field(repr=False)
-    proved_by: str | None = field(repr=False)
-    rounding: tuple[RoundingSummary, ...] = field(repr=False)
-    guarantee: Guarantee | None = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
-    seconds: float = field(repr=False)
-    _values: Assignment | None = field(repr=False)
+    total_weight: Number
+    relaxation: RelaxationSummary | None
+    triangles: TrianglesSummary | None
+    proved_by: str | None
+    rounding: tuple[RoundingSummary, ...]
+    guarantee: Guarantee | None
+    stop_reason: str | None
+    notes: tuple[str, ...]
+    seconds: float
+    _values: Assignment | None
 
     @cached_property
     def assignment(self) -> str | None:
@@ -97,15 +100,38 @@ class Outcome:
         values = self._values
         return None if values is None else (values.view(np.uint8) + ord("0")).tobytes().decode()
 
+    def to_json(self) -> str:
+        """The object that ``--json`` prints. Numbers are exact where a decimal can be."""
+        return json_text(self._fields())
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "probable_bound": self.probable_bound,
+            "total_weight": self.total_weight,
+            "assignment": self.assignment,
+            "relaxation": self.relaxation and asdict(self.relaxation),
+            "triangles": self.triangles and asdict(self.triangles),
+            "proved_by": self.proved_by,
+            "rounding": [asdict(way) for way in self.rounding],
+            "guarantee": self.guarantee and asdict(self.guarantee),
+            "stop_reason": self.stop_reason,
+            "notes": self.notes,
+            "seconds": self.seconds,
+        }
+
+    def _describe(self, numbers: str) -> str:
+        reason = "" if self.stop_reason in (None, self.status) else f", ended by {self.stop_reason}"
+        return f"<{type(self).__name__}: {self.status}{numbers}{reason}>"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CutResult(Outcome):
     """The best cut found, and what is proved about it."""
 
     value: Number | None
     upper_bound: Number
-    labels: Sequence[Hashable] | None = field(repr=False)
-    stages: tuple[CutStageSummary, ...] = field(repr=False)
+    labels: Sequence[Hashable] | None
+    stages: tuple[CutStageSummary, ...]
 
     @cached_property
     def partition(self) -> tuple[set[Hashable], set[Hashable]] | None:
@@ -115,15 +141,41 @@ class CutResult(Outcome):
         names = range(1, len(self._values) + 1) if self.labels is None else self.labels
         return set(compress(names, self._values)), set(compress(names, ~self._values))
 
+    def __repr__(self) -> str:
+        value = "" if self.value is None else f", value {self.value}"
+        bound = "" if self.status == Status.INFEASIBLE else f", upper bound {self.upper_bound}"
+        return self._describe(value + bound)
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "value": self.value,
+            "upper_bound": self.upper_bound,
+            "labels": None if self.labels is None else list(self.labels),
+            **super()._fields(),
+            "stages": [asdict(stage) for stage in self.stages],
+        }
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Outcome):
     """The best assignment found, and what is proved about it."""
 
     cost: Number | None
     lower_bound: Number
-    falsified: list[int] | None = field(repr=False)
-    stages: tuple[StageSummary, ...] = field(repr=False)
+    falsified: list[int] | None
+    stages: tuple[StageSummary, ...]
+    priority_costs: dict[int, Number] | None = None
+    conflict: list[int] | None = None
+    _names: dict[Hashable, int] = field(default_factory=dict)
+
+    @cached_property
+    def values(self) -> dict[Hashable, bool] | None:
+        """Of the named variables, by name."""
+        if self._values is None:
+            return None
+        values = self._values.tolist()
+        return {name: values[number - 1] for name, number in self._names.items()}
 
     @cached_property
     def model(self) -> list[int] | None:
@@ -133,3 +185,27 @@ class Result(Outcome):
         variables = np.arange(1, len(self._values) + 1)
         literals: list[int] = np.where(self._values, variables, -variables).tolist()
         return literals
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f", cost {self.cost}"
+        bound = "" if self.status == Status.INFEASIBLE else f", lower bound {self.lower_bound}"
+        return self._describe(
+            cost + bound + (f", conflict {self.conflict}" if self.conflict else "")
+        )
+
+    def _fields(self) -> dict[str, Any]:
+        of_library: dict[str, Any] = {
+            "falsified": self.falsified,
+            "priority_costs": self.priority_costs
+            and {str(k): v for k, v in self.priority_costs.items()},
+            "values": {str(name): value for name, value in (self.values or {}).items()} or None,
+            "conflict": self.conflict,
+        }
+        return {
+            "status": self.status,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            **super()._fields(),
+            "stages": [asdict(stage) for stage in self.stages],
+            **{name: value for name, value in of_library.items() if value is not None},
+        }

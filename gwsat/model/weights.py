@@ -7,11 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 
-import numpy as np
-
 from gwsat.model.arrays import Offsets, Weights
 from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_TOTAL_WEIGHT
+from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_TOTAL_WEIGHT, MAX_WEIGHT
 
 Weight = int | float | Decimal | Fraction
 Number = int | float | Fraction
@@ -21,13 +19,16 @@ Number = int | float | Fraction
 class Scale:
     """Turns the integers that the solver counts in back into the caller's numbers."""
 
-    denominator: int | Fraction = 1  # a fraction only for rounded weights
+    denominator: int | Fraction = 1  # a fraction only for huge or rounded weights
     as_float: bool = False
 
     def number(self, units: int) -> Number:
         if self.as_float:
             return float(units / self.denominator)
-        return units if self.denominator == 1 else Fraction(units) / self.denominator
+        if self.denominator == 1:
+            return units
+        exact = Fraction(units) / self.denominator
+        return int(exact) if exact.denominator == 1 else exact
 
     def real(self, units: float) -> float:
         return float(Fraction(units) / self.denominator)
@@ -35,7 +36,7 @@ class Scale:
 
 def exact_weight(weight: object) -> int | Fraction:
     """A float counts as the decimal that it prints as: 0.1 is one tenth."""
-    if isinstance(weight, Integral):
+    if isinstance(weight, int | Integral):
         return int(weight)
     if isinstance(weight, Rational):
         return Fraction(weight)
@@ -53,6 +54,8 @@ def soft_weight(weight: object) -> int | Fraction:
     exact = exact_weight(weight)
     if exact < 0:
         raise InputError(f"the weight {weight} is negative")
+    if exact > MAX_WEIGHT:
+        raise InputError("the weight passes the limit of 1e290")
     return exact
 
 
@@ -70,12 +73,3 @@ def total_weight_fault(total: int, denominator: int) -> str | None:
         return None
     unit = "" if denominator == 1 else f" in units of 1/{denominator}"
     return f"the sum of the soft weights{unit} passes the limit of 2^64 - 2"
-
-
-def scaled_to_integers(weights: list[int | Fraction]) -> tuple[Weights, int]:
-    """The numerators of non-negative weights, and their common denominator."""
-    denominator = common_denominator(weights)
-    numerators = [int(weight * denominator) for weight in weights]
-    if fault := total_weight_fault(sum(numerators), denominator):
-        raise InputError(fault)
-    return np.array(numerators, dtype=np.uint64), denominator

@@ -32,10 +32,13 @@ def improve_by_annealing(
     incumbent: Incumbent,
     budget: Budget,
     random: np.random.Generator,
+    is_warm: bool = False,
 ) -> Stage:
     """Rounds follow the budget's clock, so that the last one ends cold and in time."""
     search = _Search(model, starts, incumbent, budget, random)
     yield
+    if is_warm:
+        yield from search.mend(starts[0])
     seconds = _FIRST_SWEEPS * model.sweep_seconds
     overhead = 0.005 + 10 * model.sweep_seconds  # of a round, beyond its cooling
     while True:
@@ -73,6 +76,18 @@ class _Search:
                 np.append(True, starts[replica % len(starts)]).astype(np.uint32) << replica
             )
         self._annealer.set_spins(population)
+
+    def mend(self, start: Assignment) -> Stage:
+        """Reheats a good answer too little to melt it, and then a little more."""
+        model = self._model
+        for share in (0.8, 0.6, 0.45):
+            spins = np.append(True, start).astype(np.uint32) * np.uint32(2**native.REPLICAS - 1)
+            self._annealer.set_spins(spins)
+            self._annealer.sweep(model.temperatures(share, 1, _FIRST_SWEEPS))
+            self._annealer.sweep(np.full(_QUENCH_SWEEPS, model.temperature_range[1] / 100))
+            self._budget.charge(_FIRST_SWEEPS * model.sweep_seconds)
+            yield from self._harvest(self._annealer.spins(), 0)
+            start = start if (best := self._incumbent.assignment) is None else best
 
     def run_round(self, seconds: float) -> Stage:
         model = self._model

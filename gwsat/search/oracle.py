@@ -31,23 +31,29 @@ class _StoppedError(Exception):
 class Oracle:
     """Its methods have PySAT's names, since RC2 calls them."""
 
-    def __init__(self, budget: Budget, *, keeps_phases: bool = False) -> None:
-        """Glucose overwrites given phases as it searches. This MiniSat keeps to them."""
-        self._solver = MinisatEP() if keeps_phases else Glucose3()
+    def __init__(self, budget: Budget, *, keeps_phases: bool = False, borrowed: Any = None) -> None:
+        """Glucose overwrites given phases as it searches. This MiniSat keeps to them.
+
+        A `borrowed` solver outlives the oracle.
+        """
+        self._solver = borrowed or (MinisatEP() if keeps_phases else Glucose3())
+        self._owns_solver = borrowed is None
         self._phases = np.zeros(0, dtype=np.bool_)
         self._budget = budget
         self._conflict_limit: int | None = None
-        self._conflicts = 0
-        self._search_seconds = 0.0
+        self._conflicts, self._search_seconds = self._search_so_far()
         self._since_pause = 0.0
         self._stopping = False
         self._resume = threading.Semaphore(0)
         self._paused: queue.SimpleQueue[BaseException | bool] = queue.SimpleQueue()
         self.seconds = 0.0
-        self.get_core = self._solver.get_core
         self.get_model = self._solver.get_model
         self.get_status = self._solver.get_status
         self.supports_atmost = self._solver.supports_atmost
+
+    def get_core(self) -> list[int] | None:
+        core: list[int] | None = self._solver.get_core()
+        return core
 
     def add_clause(self, clause: list[int]) -> None:
         self._solver.add_clause(clause)
@@ -135,10 +141,13 @@ class Oracle:
         if self._stopping:
             raise _StoppedError
 
-    def _spend_on_search(self, overhead: float) -> None:
+    def _search_so_far(self) -> tuple[int, float]:
         counts = self._solver.accum_stats()
-        self._conflicts = counts["conflicts"]
-        total = counts["propagations"] * _PROPAGATION_SECONDS + self._conflicts * _CONFLICT_SECONDS
+        seconds = counts["propagations"] * _PROPAGATION_SECONDS
+        return counts["conflicts"], seconds + counts["conflicts"] * _CONFLICT_SECONDS
+
+    def _spend_on_search(self, overhead: float) -> None:
+        self._conflicts, total = self._search_so_far()
         seconds, self._search_seconds = total - self._search_seconds, total
         self.spend(seconds + overhead)
 
@@ -155,7 +164,11 @@ class Oracle:
             self._solver.interrupt()
             self._resume.release()
             thread.join()
-            self._solver.delete()
+            if self._owns_solver:
+                self._solver.delete()
+            else:
+                self._solver.clear_interrupt()
+                self._solver.conf_budget(-1)
 
     def _work(self, task: Callable[[], None]) -> None:
         try:

@@ -62,6 +62,15 @@ def reason_not_to_relax(instance: Instance, options: Options, budget: Budget) ->
     return None
 
 
+def opening_core_seconds(instance: Instance, options: Options, budget: Budget) -> float:
+    """Cores settle most small planning formulas before another stage would have started."""
+    if not instance.hard_count or options.insists_on_relaxation:
+        return 0.0
+    if instance.size > _TINY_SIZE and _relaxation_pays(instance):
+        return 0.0
+    return min(0.05, 0.3 * budget.remaining)
+
+
 def relaxes_first(instance: Instance, options: Options) -> bool:
     """Otherwise the relaxation is one of the stages that take turns."""
     return (

@@ -36,21 +36,28 @@ class Portfolio:
         options: Options,
         budget: Budget,
         random: np.random.Generator,
+        cores: Stage | None = None,
     ) -> None:
+        """`cores` takes the place of RC2, and may have begun."""
+        self._given_cores = cores
         self._starts = starts
         self._incumbent = incumbent
         self._options = options
         self._budget = budget
         self._random = random
 
-    def for_quadratic(self, instance: Instance, program: VectorProgram | None) -> list[Task]:
+    def for_quadratic(
+        self, instance: Instance, program: VectorProgram | None, is_warm: bool
+    ) -> list[Task]:
         """`program` is the relaxation's, which saves building one if it has no terms."""
         self._budget.charge(effort.setup_seconds(instance))
         model = Ising.of(program if program and not program.terms else formulate(instance))
         tasks = [
             Task(
                 "local search",
-                improve_by_annealing(model, self._starts, self._incumbent, self._budget, random),
+                improve_by_annealing(
+                    model, self._starts, self._incumbent, self._budget, random, is_warm
+                ),
             )
             for random in self._random.spawn(self._options.threads)
         ]
@@ -130,7 +137,9 @@ class Portfolio:
     def _cores(self, instance: Instance) -> Stage:
         from gwsat.exact.rc2 import prove_by_cores
 
-        yield from prove_by_cores(instance.as_formula(), self._incumbent, self._budget)
+        yield from self._given_cores or prove_by_cores(
+            instance.as_formula(), self._incumbent, self._budget
+        )
 
     def _tightening(self, formula: FlatFormula) -> Stage:
         from gwsat.exact.tightening import tighten

@@ -1,6 +1,6 @@
 """Turns the state of a run into what the caller gets, in the caller's units.
 
-Each of these ends the run: nothing that a stage finds later counts.
+Unless it is given a standing, each of these ends the run: nothing that a stage finds later counts.
 """
 
 import math
@@ -50,8 +50,14 @@ def shown_answer(instance: Instance, standing: Standing) -> Number | None:
     return shown(instance, standing.cost)
 
 
-def formula_result(run: Run, *, lists_falsified: bool = True) -> Result:
-    standing, formula = run.incumbent.freeze(), run.reduction.original
+def formula_result(
+    run: Run,
+    standing: Standing | None = None,
+    *,
+    is_last: bool = True,
+    lists_falsified: bool = True,
+) -> Result:
+    standing, formula = standing or run.incumbent.freeze(), run.reduction.original
     assert isinstance(formula, FlatFormula)
     values = standing.assignment if lists_falsified else None
     return Result(
@@ -60,6 +66,7 @@ def formula_result(run: Run, *, lists_falsified: bool = True) -> Result:
         lower_bound=shown(formula, standing.bound),
         falsified=None if values is None else formula.falsified_soft(values),
         stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
+        stop_reason=_stop_reason(run, standing.status) if is_last else None,
         **_common_fields(run, standing),
     )
 
@@ -77,9 +84,16 @@ def cut_result(run: Run) -> CutResult:
         value=shown_answer(graph, standing),
         upper_bound=shown(graph, standing.bound),
         labels=graph.labels,
+        stop_reason=_stop_reason(run, status),
         stages=tuple(CutStageSummary(name=n, value=best, seconds=s) for n, best, s in _stages(run)),
         **_common_fields(run, standing),
     )
+
+
+def _stop_reason(run: Run, status: Status) -> str:
+    if status in (Status.OPTIMAL, Status.INFEASIBLE):
+        return status.value
+    return "gap" if run.incumbent.settled else run.budget.end_reason
 
 
 def _stages(run: Run) -> list[tuple[str, Number | None, float]]:

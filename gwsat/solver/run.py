@@ -1,7 +1,8 @@
 """One run on one instance: formulate, relax, bound, round, simplify, improve, prove."""
 
 import math
-from functools import partial
+from contextlib import closing
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.options import Options
-from gwsat.model.reduction import Instance, normalise
+from gwsat.model.reduction import Instance, normalise, unreduced
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
@@ -23,6 +24,7 @@ from gwsat.search.simplification import simplify
 from gwsat.search.weighting import majority_assignment
 from gwsat.solver import effort
 from gwsat.solver.blas import single_threaded_blas
+from gwsat.solver.head_start import HeadStart
 from gwsat.solver.portfolio import Portfolio
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
@@ -46,21 +48,67 @@ class Run:
         self.sampling: Sampling | None = None
         self.notes: list[str] = []
         self._working = self.reduction.working
+        self._head_start = HeadStart()
+        self._has_started = False
         self._random = np.random.default_rng(options.seed)
 
-    def solve(self) -> None:
-        options, working = self.options, self._working
-        self.budget.work_limit = effort.work_limit(working, options)
-        if self.incumbent.settled:
-            return
-        if options.method == "auto" or working.variable_count == 0:
-            # So that there is something to print, however early the run is stopped.
+    def start(self, head_start: HeadStart) -> None:
+        """So that there is something to give, however early the run is stopped."""
+        self._has_started = True
+        if self.options.method == "auto":
+            self._head_start = head_start
+        for assignment in self._head_start.assignments:
+            self._whole.offer(assignment)
+        if self._head_start.bound:
+            self._whole.offer_bound(self._head_start.bound, "an earlier solve")
+        has_guess = self.options.method == "auto" or self._working.variable_count == 0
+        if has_guess and not self.incumbent.settled:
             self.incumbent.offer(self._first_guess())
+
+    def solve(self) -> None:
+        self.budget.work_limit = effort.work_limit(self._working, self.options)
+        if not self._has_started:
+            self.start(HeadStart())
+        if self.incumbent.standing.infeasible:
+            return
+        if self._head_start.cores is None:
+            self._relax_and_search(None)
+            return
+        with closing(self._head_start.cores(self._whole)) as cores:
+            seconds = effort.opening_core_seconds(self._working, self.options, self.budget)
+            seconds *= not self._searches_first
+            self.schedule.begin("rc2", cores, seconds)
+            if seconds and self.incumbent.settled:
+                self.notes.append("the relaxation was skipped: the run ended before its turn")
+            else:
+                self._relax_and_search(cores)
+
+    @property
+    def _searches_first(self) -> bool:
+        has_answer = self._head_start.searches_first and self.incumbent.cost is not None
+        return has_answer and not self.options.insists_on_relaxation
+
+    @cached_property
+    def _whole(self) -> Incumbent:
+        """For offers in the original instance's terms."""
+        return self.incumbent.through(unreduced(self.reduction.original))
+
+    def _relax_and_search(self, cores: Stage | None) -> None:
+        options, working = self.options, self._working
         reason = effort.reason_not_to_relax(working, options, self.budget)
+        if (
+            not reason
+            and self._head_start.assignments
+            and self.incumbent.settled
+            and not options.insists_on_relaxation
+        ):
+            reason = "the first answer left nothing to prove"
         if reason:
             self.notes.append(f"the relaxation was skipped: {reason}")
         relaxes = not reason and "relaxation" not in options.without
-        relaxes_first = relaxes and effort.relaxes_first(working, options)
+        relaxes_first = (
+            relaxes and effort.relaxes_first(working, options) and not self._searches_first
+        )
         with single_threaded_blas():
             if relaxes_first:
                 seconds = effort.relaxation_seconds(working, options, self.budget)
@@ -71,7 +119,9 @@ class Run:
                 self._add_triangles(effort.relaxation_seconds(working, options, self.budget))
             if options.method == "auto" and not (self.incumbent.settled or self.budget.exhausted):
                 tasks = [
-                    task for task in self._search_and_proof() if task.name not in options.without
+                    task
+                    for task in self._search_and_proof(cores)
+                    if task.name not in options.without
                 ]
                 if relaxes and not relaxes_first:
                     tasks.append(Task("relaxation", self._relax(math.inf), share=0.1))
@@ -102,7 +152,9 @@ class Run:
         name = effort.relaxation_name(self._working, self.options, seconds)
         program = formulate(self._working, name)
         self.budget.charge(effort.setup_seconds(self._working))
-        relaxation = self._relaxation_of(program, None, "relaxation", seconds)
+        known, rows = self._head_start.vectors, np.append(0, self.reduction.kept_variables + 1)
+        start = None if known is None else Start(known[rows])
+        relaxation = self._relaxation_of(program, start, "relaxation", seconds)
         self.relaxation = relaxation
         try:
             yield from relaxation.run(end)
@@ -169,13 +221,16 @@ class Run:
             return self._random.random(self._working.variable_count) < 0.5
         return majority_assignment(self._working)
 
-    def _search_and_proof(self) -> list[Task]:
+    def _search_and_proof(self, cores: Stage | None) -> list[Task]:
         working, incumbent, (random,) = self._working, self.incumbent, self._random.spawn(1)
         starts = self.sampling.best_samples if self.sampling else [self._first_guess()]
+        starts = [
+            each[self.reduction.kept_variables] for each in self._head_start.assignments
+        ] + starts
         if effort.is_quadratic(working):
-            portfolio = Portfolio(starts, incumbent, self.options, self.budget, random)
+            portfolio = Portfolio(starts, incumbent, self.options, self.budget, random, cores)
             program = self.relaxation.program if self.relaxation else None
-            return portfolio.for_quadratic(working, program)
+            return portfolio.for_quadratic(working, program, bool(self._head_start.assignments))
         if "simplification" not in self.options.without:
             simplified = simplify(self.reduction, incumbent.cost)
             self.budget.charge(25 * PASS_SECONDS * working.size)
@@ -186,5 +241,5 @@ class Run:
                 incumbent.offer(starts[0])
         if incumbent.settled:
             return []
-        portfolio = Portfolio(starts, incumbent, self.options, self.budget, random)
+        portfolio = Portfolio(starts, incumbent, self.options, self.budget, random, cores)
         return portfolio.for_clauses(working.as_formula())

@@ -57,6 +57,13 @@ class Schedule:
         """Runs to its end a stage that keeps to the budget by itself."""
         self._run([Task(name, stage)], lambda: False, threads=1)
 
+    def begin(self, name: str, stage: Stage, seconds: float) -> None:
+        """Runs a stage for about this long, and leaves it ready to go on."""
+        task = Task(name, stage)
+        while task.spent < seconds and not (self._incumbent.settled or self._budget.exhausted):
+            if not self._advance(task):
+                return
+
     def share(self, tasks: list[Task], threads: int = 1) -> None:
         """Until the tasks have ended, the budget has, or nothing is left to look for."""
         self._run(tasks, lambda: self._incumbent.settled or self._budget.exhausted, threads)

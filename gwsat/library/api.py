@@ -1,61 +1,36 @@
 """The library's entry points."""
 
 import os
+import threading
 from collections.abc import Iterable, Sequence
+from typing import Unpack
 
-from gwsat.formats.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
-from gwsat.formats.source import PathLike, open_source
+from gwsat.formats.source import open_source
+from gwsat.library.call import Call
+from gwsat.library.formula import FormulaSource
+from gwsat.library.solver import SolveOptions, Solver
 from gwsat.model.budget import Budget
-from gwsat.model.formula import Formula, WeightedClauses, flatten
 from gwsat.model.graph import Pair
 from gwsat.model.graph_objects import graph_from
-from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.result import CutResult, Result
-from gwsat.solver.results import cut_result, formula_result
-from gwsat.solver.run import Run
+from gwsat.solver.head_start import HeadStart
+from gwsat.solver.results import cut_result
 
 
-def solve(
-    formula: PathLike | Formula | Iterable[Iterable[int]] | WeightedClauses,
-    *,
-    time_limit: float | None = None,
-    exact: bool = False,
-    gap: float = 0.0,
-    method: str = "auto",
-    relaxation: str = "auto",
-    backend: str = "lowrank",
-    seed: int = 0,
-    threads: int = 1,
-) -> Result:
+def solve(formula: FormulaSource, **options: Unpack[SolveOptions]) -> Result:
     """Finds a cheap assignment, and proves how much cheaper the best one can be.
 
     ``formula`` is a path, a Formula, a PySAT CNF or WCNF, or clause lists (each soft, of weight 1).
-    The options are those of ``gwsat solve``. Bad input raises InputError.
+    docs/library.md explains the options. Bad input raises InputError.
 
     >>> result = solve([[1, 2], [-1], [-2], [-2]])
     >>> str(result.status), result.cost, result.lower_bound
     ('optimal', 1, 1)
     """
-    options = Options(
-        time_limit=time_limit,
-        exact=exact,
-        gap=gap,
-        method=method,
-        relaxation=relaxation,
-        backend=backend,
-        seed=seed,
-        threads=threads,
-    )
-    budget = Budget(options.time_limit)
-    if isinstance(formula, str | os.PathLike):
-        flat = read_formula(open_source(formula))
-    else:
-        flat = flatten(formula)
-    run = Run(flat, options, budget, Listener())
-    run.solve()
-    return formula_result(run)
+    budget = Budget()  # reading counts
+    return Solver(formula)._solve(options, budget, is_last=True)
 
 
 def max_cut(
@@ -70,6 +45,7 @@ def max_cut(
     backend: str = "lowrank",
     seed: int = 0,
     threads: int = 1,
+    cancel: threading.Event | None = None,
 ) -> CutResult:
     """Finds a heavy cut, and proves how much heavier the best one can be.
 
@@ -90,7 +66,7 @@ def max_cut(
         seed=seed,
         threads=threads,
     )
-    return _cut(graph, options, directed=False, together=list(together), apart=list(apart))
+    return _cut(graph, options, cancel, directed=False, together=list(together), apart=list(apart))
 
 
 def max_dicut(
@@ -103,6 +79,7 @@ def max_dicut(
     backend: str = "lowrank",
     seed: int = 0,
     threads: int = 1,
+    cancel: threading.Event | None = None,
 ) -> CutResult:
     """As ``max_cut``, counting only the arcs that leave S, the first set of the partition.
 
@@ -118,12 +95,13 @@ def max_dicut(
         seed=seed,
         threads=threads,
     )
-    return _cut(graph, options, directed=True)
+    return _cut(graph, options, cancel, directed=True)
 
 
 def _cut(
     source: object,
     options: Options,
+    cancel: threading.Event | None,
     *,
     directed: bool,
     together: Sequence[Pair] = (),
@@ -134,6 +112,7 @@ def _cut(
         graph = read_graph(open_source(source), directed=directed)
     else:
         graph = graph_from(source, directed=directed)
-    run = Run(graph.restricted(together, apart), options, budget, Listener())
-    run.solve()
-    return cut_result(run)
+    call = Call(graph.restricted(together, apart), options, budget, cancel)
+    call.run.start(HeadStart())
+    call.perform(call.run.solve)
+    return cut_result(call.run)

@@ -28,4 +28,4 @@ def json_text(value: object) -> str:
         return "{" + ", ".join(fields) + "}"
     if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
         return "[" + ", ".join(map(json_text, value)) + "]"
-    return json.dumps(value, allow_nan=False)
+    return json.dumps(value, allow_nan=False, default=str)  # a vertex may be named by any object

@@ -1,0 +1,70 @@
+"""What a Solver carries over from one solve to the next."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from gwsat.exact.kept_cores import KeptSolver
+from gwsat.library.snapshot import Snapshot
+from gwsat.model.arrays import Assignment, Vectors
+from gwsat.model.incumbent import Standing
+from gwsat.solver.run import Run
+
+
+class Memory:
+    """Between two solves, clauses may be added and weights changed, but no clause is removed."""
+
+    def __init__(self) -> None:
+        self.sat = KeptSolver()
+        self.left_a_gap = False
+        self._answer: tuple[Assignment, int] | None = None  # and how many are the caller's own
+        self._vectors: Vectors | None = None  # of the caller's own variables
+        self._bound: tuple[int, Snapshot] | None = None
+
+    def remember(self, standing: Standing, snapshot: Snapshot) -> None:
+        if standing.assignment is not None:
+            self._answer = standing.assignment, snapshot.own_variable_count
+            self.left_a_gap = standing.cost != standing.bound
+        if not standing.infeasible:
+            self._bound = standing.bound, snapshot
+
+    def remember_vectors(self, run: Run, snapshot: Snapshot) -> None:
+        if run.relaxation is not None and run.options.backend == "lowrank":
+            found, rows = run.relaxation.solver.vectors(), run.reduction.kept_variables + 1
+            if snapshot.own_variable_count <= 10 * len(rows):  # else the gaps would fill memory
+                vectors = np.zeros((snapshot.flat.variable_count + 1, found.shape[1]), np.float32)
+                vectors[np.append(0, rows)] = found
+                self._vectors = vectors[: snapshot.own_variable_count + 1]
+
+    def answer(self, now: Snapshot) -> Assignment | None:
+        """New variables are false in it."""
+        if self._answer is None:
+            return None
+        own, helpers = np.split(self._answer[0], [self._answer[1]])
+        values, count = np.zeros(now.flat.variable_count, np.bool_), now.own_variable_count
+        values[: min(len(own), count)] = own[:count]
+        values[count : count + len(helpers)] = helpers
+        return values
+
+    def vectors(self, now: Snapshot) -> Vectors | None:
+        if self._vectors is None:
+            return None
+        known = self._vectors[: now.own_variable_count + 1]
+        return np.pad(known, ((0, now.flat.variable_count + 1 - len(known)), (0, 0)))
+
+    def bound(self, now: Snapshot) -> int:
+        """More clauses and assumptions cannot lower the optimum; a weight can, by what it lost."""
+        if self._bound is None:
+            return 0
+        bound, then = self._bound
+        if not set(then.assumptions) <= set(now.assumptions):
+            return 0
+        old = then.objective.units
+        new = now.objective.units[: len(old)]
+        ratio = Fraction(now.objective.scale.denominator) / then.objective.scale.denominator
+        if ratio == 1:
+            return max(0, bound - int((old - np.minimum(old, new)).sum()))
+        pairs = zip(old.tolist(), new.tolist(), strict=True)
+        lost = sum(max(0, before * ratio - after) for before, after in pairs)
+        return max(0, math.ceil(bound * ratio - lost))

@@ -1,0 +1,90 @@
+"""The soft clauses' weights as the caller gave them, and the integers that the solver counts in."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from gwsat.model.arrays import Weights
+from gwsat.model.errors import InputError
+from gwsat.model.limits import MAX_TOTAL_WEIGHT
+from gwsat.model.weights import Number, Scale
+
+Exact = int | Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    weights: list[Exact]
+    priorities: list[int]
+    combined: list[Exact]  # each weight times its priority's factor
+    units: Weights
+    scale: Scale
+    is_rounded: bool  # then `units` are rounded down, so that a bound on them is one on the cost
+
+    def number(self, exact: Exact) -> Number:
+        if self.scale.as_float:
+            return float(exact)
+        return int(exact) if exact.denominator == 1 else exact
+
+    def cost(self, falsified: list[int]) -> Exact:
+        return sum(self.combined[index] for index in falsified)
+
+    def priority_costs(self, falsified: list[int]) -> dict[int, Number]:
+        costs: dict[int, Exact] = dict.fromkeys(sorted(set(self.priorities), reverse=True), 0)
+        for index in falsified:
+            costs[self.priorities[index]] += self.weights[index]
+        return {priority: self.number(cost) for priority, cost in costs.items()}
+
+
+def objective_of(weights: list[Exact], priorities: list[int], as_float: bool) -> Objective:
+    has_levels = len(set(priorities)) > 1
+    combined = _with_factors(weights, priorities) if has_levels else weights
+    if exact := _exact_units(combined):
+        units, denominator = exact
+    elif has_levels:
+        raise InputError(
+            "the priority levels do not fit into 64 bits together: "
+            "use fewer levels, or weights with fewer digits"
+        )
+    else:
+        highest = Fraction(max(combined) * len(combined))
+        exponent = highest.numerator.bit_length() - highest.denominator.bit_length()
+        denominator = Fraction(2) ** (62 - exponent)
+        units = [math.floor(weight * denominator) for weight in combined]
+    scale = Scale(denominator, as_float)
+    return Objective(weights, priorities, combined, np.array(units, np.uint64), scale, not exact)
+
+
+def _exact_units(weights: list[Exact]) -> tuple[list[int], Exact] | None:
+    denominator = 1
+    for each in {weight.denominator for weight in weights}:
+        denominator = math.lcm(denominator, each)
+        if denominator.bit_length() > 4096:  # many unlike fractions would take minutes
+            return None
+    units = [weight.numerator * (denominator // weight.denominator) for weight in weights]
+    if sum(units) <= MAX_TOTAL_WEIGHT:
+        return units, denominator
+    common = math.gcd(*units)
+    if sum(units) // common > MAX_TOTAL_WEIGHT:
+        return None
+    return [unit // common for unit in units], Fraction(denominator, common)
+
+
+def _with_factors(weights: list[Exact], priorities: list[int]) -> list[Exact]:
+    """A level's factor is the least whole one with which its finest step outweighs all below."""
+    levels = defaultdict(list)
+    for weight, priority in zip(weights, priorities, strict=True):
+        levels[priority].append(weight)
+    factors: dict[int, int] = {}
+    below: Exact = 0
+    for priority, level in sorted(levels.items()):
+        step = Fraction(
+            math.gcd(*(weight.numerator for weight in level)) or 1,
+            math.lcm(*{weight.denominator for weight in level}),
+        )
+        factors[priority] = below // step + 1
+        below += factors[priority] * sum(level)
+    return [weight * factors[level] for weight, level in zip(weights, priorities, strict=True)]

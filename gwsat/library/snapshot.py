@@ -1,0 +1,50 @@
+"""A formula as it stood when a solve began, and the way from that run to the caller's result."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from gwsat.library.objective import Objective
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.incumbent import Standing
+from gwsat.model.result import Result, Status
+from gwsat.solver.results import formula_result
+from gwsat.solver.run import Run
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    flat: FlatFormula  # its last clauses are the assumptions, and its last variables are helpers
+    own_variable_count: int
+    assumptions: list[int]
+    objective: Objective
+    names: dict[Hashable, int]
+
+    def result(self, run: Run, standing: Standing | None = None) -> Result:
+        """The run's last, or the one that it had at `standing`."""
+        is_last = standing is None
+        standing = standing or run.incumbent.freeze()
+        result, objective = formula_result(run, standing, is_last=is_last), self.objective
+        if objective.is_rounded:
+            result = replace(result, total_weight=objective.number(sum(objective.combined)))
+        if standing.assignment is None or (falsified := result.falsified) is None:
+            return result
+        result = replace(
+            result,
+            _values=standing.assignment[: self.own_variable_count],
+            _names=self.names,
+            priority_costs=objective.priority_costs(falsified),
+        )
+        if not objective.is_rounded:
+            return result
+        cost = objective.cost(falsified)
+        result = replace(result, cost=objective.number(cost))
+        if (
+            result.status != Status.OPTIMAL
+            or cost == Fraction(standing.bound) / objective.scale.denominator
+        ):
+            return result
+        note = "the weights had to be rounded, so optimality is not claimed"
+        return replace(
+            result, status=Status.FEASIBLE, stop_reason="gap", notes=(*result.notes, note)
+        )

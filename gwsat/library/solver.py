@@ -1,0 +1,182 @@
+"""The incremental solver."""
+
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+
+from gwsat.library.call import Call, Progress
+from gwsat.library.clause_store import checked_literals
+from gwsat.library.formula import Clause, Formula, FormulaSource
+from gwsat.library.memory import Memory
+from gwsat.library.snapshot import Snapshot
+from gwsat.library.work import Work
+from gwsat.model.budget import Budget
+from gwsat.model.errors import InputError, about
+from gwsat.model.options import Options
+from gwsat.model.result import Result, Status
+from gwsat.model.weights import Weight
+from gwsat.solver.supervisor import Supervisor
+
+
+class SolveOptions(TypedDict, total=False):
+    """docs/library.md explains each."""
+
+    time_limit: float | None
+    exact: bool
+    gap: float
+    method: str
+    relaxation: str
+    backend: str
+    seed: int
+    threads: int
+    assumptions: Iterable[int]
+    initial: Result | Iterable[int] | None
+    on_improve: Callable[[Result], object] | None
+    on_progress: Callable[[Progress], object] | None
+    cancel: threading.Event | None
+
+
+class Solver(Formula):
+    """A formula that can be solved again and again as it changes. It starts as a copy.
+
+    It keeps its last answer and vectors, its learnt clauses, and its bound while that still holds.
+
+    >>> solver = Solver(hard=[[1, 2]], soft=[[-1], [-2]], weights=[3, 5])
+    >>> solver.solve().cost, solver.solve(assumptions=[2]).cost
+    (3, 5)
+    >>> solver.set_weight(0, 9)
+    >>> solver.solve().model
+    [-1, 2]
+    """
+
+    def __init__(
+        self,
+        source: FormulaSource = (),
+        *,
+        hard: Iterable[Clause] = (),
+        soft: Iterable[Clause] = (),
+        weights: Iterable[Weight] | None = None,
+    ) -> None:
+        super().__init__(source, hard=hard, soft=soft, weights=weights)
+        self._memory = Memory()
+        self._lock = threading.RLock()
+        self._budget: Budget | None = None  # of the solve that is under way
+        self._last_supervisor: Supervisor | None = None
+        self._ranking: Solver | None = None  # the copy that `best` is solving
+
+    def solve(self, **options: Unpack[SolveOptions]) -> Result:
+        """As ``gwsat.solve``. ``assumptions`` are literals that must hold in this call only."""
+        return self._solve(options, Budget(), is_last=False)
+
+    def best(self, count: int, **options: Unpack[SolveOptions]) -> list[Result]:
+        """Up to ``count`` distinct answers, cheapest first, within one time limit.
+
+        The k-th result's bound holds for the k-th best answer that there is.
+        """
+        if not isinstance(count, int | np.integer) or count < 1:
+            raise InputError(f"count must be a whole number, at least 1, not {count!r}")
+        whole = Budget(_options_of(options).time_limit)
+        options["assumptions"] = list(options.get("assumptions", ()))
+        rest, found = Solver(self), list[Result]()
+        self._ranking = rest
+        while len(found) < count:
+            if whole.time_limit is not None:  # what an early answer does not need is left over
+                options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
+            result = rest.solve(**options)
+            if result.model is not None:
+                found.append(result)
+                rest.add_hard([-literal for literal in result.model])
+            has_given_up = result.model is None and result.stop_reason != "time limit"
+            if has_given_up or result.stop_reason == "cancelled" or whole.exhausted:
+                break
+        self._ranking = None
+        return _ranked(found)
+
+    def cancel(self) -> None:
+        """From any thread: the solve that is under way returns its best answer so far."""
+        if (budget := self._budget) is not None:
+            budget.stop()
+        if (ranking := self._ranking) is not None:
+            ranking.cancel()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle has the formula, and has learnt nothing."""
+        return Solver, (Formula(self),)
+
+    def _solve(self, given: SolveOptions, budget: Budget, *, is_last: bool) -> Result:
+        options = _options_of(given)
+        budget.time_limit = options.time_limit
+        with about("assumptions"):
+            assumptions = checked_literals(given.get("assumptions", ()))
+        with self._lock:
+            if self._budget is not None:
+                raise RuntimeError("a callback cannot solve with the solver that called it")
+            try:
+                self._budget = budget
+                return self._run(self._snapshot(assumptions), options, budget, given, is_last)
+            finally:
+                self._budget = None
+
+    def _run(
+        self,
+        snapshot: Snapshot,
+        options: Options,
+        budget: Budget,
+        given: SolveOptions,
+        is_last: bool,
+    ) -> Result:
+        initial = _initial_literals(given.get("initial"), snapshot)
+        call = Call(snapshot.flat, options, budget, given.get("cancel"))
+        call.on_progress = given.get("on_progress")
+        if on_improve := given.get("on_improve"):
+            call.on_improve = lambda standing: on_improve(snapshot.result(call.run, standing))
+        earlier = self._last_supervisor
+        work = Work(call.run, snapshot, self._memory, initial, is_last)
+
+        def after_the_earlier_call() -> None:
+            if earlier is not None:
+                earlier.wait()
+            work.do()
+
+        call.run.start(work.head_start())
+        try:
+            call.perform(after_the_earlier_call)
+        finally:
+            self._memory.remember(call.run.incumbent.standing, snapshot)
+            if call.supervisor.has_started:
+                self._last_supervisor = call.supervisor
+        result = snapshot.result(call.run)
+        if result.status == Status.INFEASIBLE:
+            return replace(result, conflict=work.conflict)
+        return result
+
+
+def _options_of(given: SolveOptions) -> Options:
+    if unknown := given.keys() - SolveOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    values: dict[str, Any] = {k: v for k, v in given.items() if k in Options.__dataclass_fields__}
+    return Options(**values)
+
+
+def _initial_literals(initial: Result | Iterable[int] | None, snapshot: Snapshot) -> list[int]:
+    model = initial.model if isinstance(initial, Result) else initial
+    with about("initial"):
+        literals = checked_literals(() if model is None else model)
+        if (largest := max(map(abs, literals), default=0)) > snapshot.own_variable_count:
+            raise InputError(f"the formula has no variable {largest}")
+        if len(set(map(abs, literals))) < len(literals):
+            raise InputError("a variable is listed twice; give signed numbers, as in `model`")
+    return literals
+
+
+def _ranked(found: list[Result]) -> list[Result]:
+    """An answer that was not proved best may be beaten by a later one. Bounds keep their places."""
+    ranked = []
+    for answer, place in zip(sorted(found, key=lambda each: each.cost or 0), found, strict=True):
+        if answer is not place:
+            answer = replace(answer, lower_bound=place.lower_bound, status=Status.FEASIBLE)
+        ranked.append(answer)
+    return ranked

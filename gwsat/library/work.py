@@ -1,0 +1,75 @@
+"""One solve with a solver's memory. Only the run's own thread touches the kept SAT solver."""
+
+import numpy as np
+
+from gwsat.exact.kept_cores import KeptCoreSearch
+from gwsat.library.memory import Memory
+from gwsat.library.snapshot import Snapshot
+from gwsat.model.arrays import Assignment
+from gwsat.model.budget import Stage
+from gwsat.model.incumbent import Incumbent
+from gwsat.solver.head_start import HeadStart
+from gwsat.solver.run import Run
+
+# A larger formula that is solved only once is better served by RC2 on its simplified form.
+_LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
+
+
+class Work:
+    def __init__(
+        self, run: Run, snapshot: Snapshot, memory: Memory, initial: list[int], is_last: bool
+    ) -> None:
+        self._run = run
+        self._snapshot = snapshot
+        self._memory = memory
+        self._initial = initial
+        self._is_last = is_last
+        # The kept solver has room for every variable, also for those that no clause has.
+        flat = snapshot.flat
+        self._is_sparse = flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE + 10 * flat.size
+        self._explanation: KeptCoreSearch | None = None
+
+    @property
+    def conflict(self) -> list[int]:
+        found = self._explanation.conflict if self._explanation else self._snapshot.assumptions
+        return list(dict.fromkeys(found))
+
+    def head_start(self) -> HeadStart:
+        snapshot, memory, flat = self._snapshot, self._memory, self._snapshot.flat
+        is_large = flat.size + flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE
+        keeps = not self._is_sparse and (bool(self._initial) or not (self._is_last and is_large))
+        starts = (self._initial_assignment(), memory.answer(snapshot))
+        return HeadStart(
+            assignments=tuple(start for start in starts if start is not None),
+            searches_first=memory.left_a_gap,
+            bound=memory.bound(snapshot),
+            vectors=memory.vectors(snapshot),
+            cores=self._cores if keeps else None,
+        )
+
+    def do(self) -> None:
+        run, snapshot = self._run, self._snapshot
+        run.solve()
+        if not self._is_last:
+            self._memory.remember_vectors(run, snapshot)
+        if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
+            self._explanation = self._search(run.incumbent)
+            run.schedule.finish("conflict", self._explanation.explain())
+
+    def _cores(self, incumbent: Incumbent) -> Stage:
+        yield from self._search(incumbent).prove(self._initial)
+
+    def _search(self, incumbent: Incumbent) -> KeptCoreSearch:
+        snapshot, sat = self._snapshot, self._memory.sat
+        sat.prepare(snapshot.own_variable_count, snapshot.flat.variable_count)
+        return KeptCoreSearch(sat, snapshot.flat, snapshot.assumptions, incumbent, self._run.budget)
+
+    def _initial_assignment(self) -> Assignment | None:
+        if not self._initial:
+            return None
+        values, literals = (
+            np.zeros(self._snapshot.flat.variable_count, np.bool_),
+            np.array(self._initial),
+        )
+        values[literals[literals > 0] - 1] = True
+        return values

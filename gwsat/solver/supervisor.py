@@ -1,0 +1,100 @@
+"""Does a run's work on a thread, so that a signal or the deadline is answered whatever it does."""
+
+import atexit
+import math
+import os
+import queue
+import threading
+from collections.abc import Callable
+
+from gwsat.model.budget import Budget
+
+_POLL_SECONDS = 0.01
+_at_work: set["Supervisor"] = set()
+
+
+class Supervisor:
+    """For one piece of work, which must end by itself once the budget is stopped."""
+
+    def __init__(self, budget: Budget, grace: float) -> None:
+        """The work is waited for `grace` seconds past the end of the budget."""
+        self._budget = budget
+        self._grace = grace
+        self._calls: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._error: BaseException | None = None
+        self._ended = threading.Event()
+        self.has_started = False
+
+    def post(self, call: Callable[[], object]) -> None:
+        """From any thread: has the thread that is in `run` make this call."""
+        self._calls.put(call)
+
+    def run(self, work: Callable[[], object], poll: Callable[[], bool]) -> bool:
+        """Whether the work ended. `poll` is called every few ms, and says whether to wait on."""
+        budget, give_up = self._budget, math.inf
+        if budget.time_limit is not None:
+            give_up = max(budget.time_limit, budget.elapsed) + self._grace
+        try:
+            self._start(work)
+            while poll() and budget.elapsed < give_up:
+                if budget.stopped:
+                    give_up = min(give_up, budget.elapsed + self._grace)
+                try:
+                    call = self._calls.get(
+                        timeout=min(max(give_up - budget.elapsed, 0), _POLL_SECONDS)
+                    )
+                except queue.Empty:
+                    continue
+                if call is None:
+                    if self._error is not None:
+                        raise self._error
+                    return True
+                call()
+        except BaseException:
+            budget.stop()
+            raise
+        if self._ended.is_set() and self._error is not None:
+            raise self._error
+        return False
+
+    def make_posted_calls(self) -> None:
+        """Those that `run` had no time for."""
+        while not self._calls.empty():
+            if call := self._calls.get():
+                call()
+
+    def wait(self) -> None:
+        """For work that was given up on, which may be inside a long call."""
+        if self in _at_work:
+            self._budget.stop()
+            self._ended.wait()
+
+    def _start(self, work: Callable[[], object]) -> None:
+        _at_work.add(self)
+        try:
+            threading.Thread(target=self._work, args=(work,), daemon=True).start()
+        except RuntimeError:  # no thread could be had
+            _at_work.discard(self)
+            raise
+        finally:
+            self.has_started = self in _at_work or self._ended.is_set()
+
+    def _work(self, work: Callable[[], object]) -> None:
+        try:
+            work()
+        except BaseException as error:
+            self._error = error
+        finally:
+            self._ended.set()
+            _at_work.discard(self)
+            self._calls.put(None)
+
+
+@atexit.register
+def _wait_for_all() -> None:
+    """No stage should still be running while Python takes its modules apart."""
+    for supervisor in list(_at_work):
+        supervisor.wait()
+
+
+os.register_at_fork(after_in_child=_at_work.clear)
