@@ -77,6 +77,7 @@ def main() -> None:
     parser.add_argument("--peer", action="append", default=[], metavar="NAME=COMMAND")
     parser.add_argument("--without", action="append", default=[], metavar="STAGE")
     parser.add_argument("--match", default="", help="only files whose name has this pattern")
+    parser.add_argument("--no-proofs", action="store_true", help="stop gwsat at an optimum too")
     arguments = parser.parse_args()
     use_one_core()
     seconds = arguments.time_limit
@@ -95,7 +96,8 @@ def main() -> None:
                 files = write_both_formats(path, scratch)
                 for name, command in (ours | peers).items():
                     words = [str(files.get(word[1:-1], word)) for word in command]
-                    is_known = row["best_is_optimal"] == "yes" and name in peers
+                    is_known = row["best_is_optimal"] == "yes"
+                    is_known &= name in peers or arguments.no_proofs
                     output = output_within(words, seconds, row["best_known"] if is_known else None)
                     found = _COSTS.findall(output)
                     costs[name] = int(found[-1]) if found else None

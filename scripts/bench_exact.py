@@ -44,21 +44,25 @@ def main() -> None:
     parser.add_argument("--peer", action="append", default=[], metavar="NAME=COMMAND")
     parser.add_argument("--match", default="", help="only files whose name has this pattern")
     parser.add_argument("--family", default="", help="only families with this pattern")
+    parser.add_argument("--peers-every", type=int, default=1, metavar="N", help="to save time")
     arguments = parser.parse_args()
     use_one_core()
     peers = {name: shlex.split(line) for name, line in (p.split("=", 1) for p in arguments.peer)}
     times: dict[str, dict[str, float]] = defaultdict(dict)
-    for path, row in manifest(arguments.folder):
-        if not (
-            re.search(arguments.match, path.name) and re.search(arguments.family, row["family"])
-        ):
-            continue
+    chosen = [
+        (path, row)
+        for path, row in manifest(arguments.folder)
+        if re.search(arguments.match, path.name) and re.search(arguments.family, row["family"])
+    ]
+    compared = {path.name for path, _ in chosen[:: arguments.peers_every]}
+    for path, row in chosen:
+        others = peers if path.name in compared else {}
         is_formula = "cnf" in path.name
         ours = [GWSAT, "solve" if is_formula else "maxcut", str(path), "--exact", "--json"]
         optima = {int(row["best_known"])} if row["best_is_optimal"] == "yes" else set()
         with tempfile.TemporaryDirectory() as scratch:
-            files = write_both_formats(path, scratch) if peers else {}
-            for name, command in ({"gwsat": ours} | peers).items():
+            files = write_both_formats(path, scratch) if others else {}
+            for name, command in ({"gwsat": ours} | others).items():
                 words = [str(files.get(word[1:-1], word)) for word in command]
                 output, seconds = timed_output(words, arguments.time_limit)
                 if (optimum := proved_optimum(output)) is not None:
@@ -66,10 +70,11 @@ def main() -> None:
                     optima.add(optimum)
         if len(optima) > 1 or (is_formula and max(optima, default=0) > int(row["best_known"])):
             raise SystemExit(f"{path}: the optima {optima} contradict each other or the manifest")
-        each = (f"{times[name].get(path.name, float('inf')):6.2f}" for name in ["gwsat", *peers])
+        each = (f"{times[name].get(path.name, float('inf')):6.2f}" for name in ["gwsat", *others])
         print(f"{path.name[:36]:36} {row['best_known']} {optima or ''}", *each, flush=True)
+    print(f"all files: gwsat proves {len(times['gwsat'])} of {len(chosen)}")
     for name, proved in times.items():
-        print(f"{name}: {len(proved)} proved")
+        print(f"{name}: {len(compared & set(proved))} of {len(compared)} proved")
         ratios = [
             seconds / times["gwsat"].get(file, arguments.time_limit)
             for file, seconds in proved.items()

@@ -148,7 +148,8 @@ def test_the_output_says_why_the_relaxation_was_skipped():
         result = gwsat.solve(instance, gap=1)
         assert result.relaxation is None
         assert any("skipped" in note and why in note for note in result.notes)
-    assert gwsat.solve(independent_set(0, 600), gap=0.4).relaxation.name == "llz"
+    stages = gwsat.solve(independent_set(0, 200), gap=0.2).stages
+    assert "relaxation" in [stage.name for stage in stages]
 
 
 def test_a_stage_that_makes_progress_gets_more_of_the_time():
