@@ -1,16 +1,20 @@
 """The soft clauses' weights as the caller gave them, and the integers that the solver counts in."""
 
 import math
+from array import array
 from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
 from gwsat.model.arrays import Weights
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_TOTAL_WEIGHT
-from gwsat.model.weights import Number, Scale
+from gwsat.model.weights import Number, Scale, exact_sum
 
 Exact = int | Fraction
 
@@ -19,6 +23,7 @@ Exact = int | Fraction
 class Objective:
     weights: list[Exact]
     priorities: list[int]
+    levels: list[int]  # the priorities that occur, highest first
     combined: list[Exact]  # each weight times its priority's factor
     units: Weights
     scale: Scale
@@ -33,14 +38,15 @@ class Objective:
         return sum(self.combined[index] for index in falsified)
 
     def priority_costs(self, falsified: list[int]) -> dict[int, Number]:
-        costs: dict[int, Exact] = dict.fromkeys(sorted(set(self.priorities), reverse=True), 0)
+        costs: dict[int, Exact] = dict.fromkeys(self.levels, 0)
         for index in falsified:
             costs[self.priorities[index]] += self.weights[index]
         return {priority: self.number(cost) for priority, cost in costs.items()}
 
 
 def objective_of(weights: list[Exact], priorities: list[int], as_float: bool) -> Objective:
-    has_levels = len(set(priorities)) > 1
+    levels = sorted(set(priorities), reverse=True)
+    has_levels = len(levels) > 1
     combined = _with_factors(weights, priorities) if has_levels else weights
     if exact := _exact_units(combined):
         units, denominator = exact
@@ -55,10 +61,16 @@ def objective_of(weights: list[Exact], priorities: list[int], as_float: bool) ->
         denominator = Fraction(2) ** (62 - exponent)
         units = [math.floor(weight * denominator) for weight in combined]
     scale = Scale(denominator, as_float)
-    return Objective(weights, priorities, combined, np.array(units, np.uint64), scale, not exact)
+    return Objective(
+        weights, priorities, levels, combined, np.array(units, np.uint64), scale, not exact
+    )
 
 
-def _exact_units(weights: list[Exact]) -> tuple[list[int], Exact] | None:
+def _exact_units(weights: list[Exact]) -> tuple[Sequence[int], Exact] | None:
+    with suppress(TypeError, OverflowError):  # plain integers, of which there may be millions
+        words = array("Q", cast(list[int], weights))
+        if exact_sum(np.asarray(words)) <= MAX_TOTAL_WEIGHT:
+            return words, 1
     denominator = 1
     for each in {weight.denominator for weight in weights}:
         denominator = math.lcm(denominator, each)
