@@ -1,4 +1,4 @@
-"""What solve, maxcut and dicut share: run, print the answer, check it, store the certificate."""
+"""What solve, maxcut and dicut share: run, print the answer, check it, write its files."""
 
 import shlex
 from itertools import compress
@@ -46,6 +46,8 @@ def answer(
         for line in check_lines(run_check(session, run, result)) if check else ():
             session.print(f"c {line}")
     session.store_certificate(run)
+    if session.report is not None:
+        session.report.write(run, result)
     return result.status
 
 

@@ -6,16 +6,18 @@ import sys
 import click
 
 from gwsat.cli.bound import bound
+from gwsat.cli.compare import compare
 from gwsat.cli.cut import dicut, maxcut
 from gwsat.cli.mse import mse
 from gwsat.cli.process import Process
 from gwsat.cli.solve import solve
 from gwsat.cli.verify import verify
+from gwsat.formats.names import printable
 from gwsat.model.errors import InputError, InternalError
 
 
 @click.group(
-    commands=[solve, maxcut, dicut, bound, verify],
+    commands=[solve, maxcut, dicut, bound, verify, compare],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="gwsat", message="gwsat %(version)s")
@@ -44,5 +46,5 @@ def run_command(program: str, arguments: list[str], process: Process) -> int:
 
 def _fail(message: str, code: int) -> int:
     with contextlib.suppress(OSError):
-        print(f"gwsat: error: {message}", file=sys.stderr, flush=True)
+        print(f"gwsat: error: {printable(message)}", file=sys.stderr, flush=True)
     return code

@@ -15,7 +15,7 @@ _GRAPH = (
 )
 _shared_flags = flags(
     *("time-limit", "exact", "gap", "method", "triangles", "backend", "seed", "threads"),
-    *("initial", "check", "certificate", "json", "quiet"),
+    *("initial", "check", "certificate", "report", "json", "quiet"),
 )
 
 

@@ -71,6 +71,9 @@ _FLAGS = {
     "certificate": click.option(
         "--certificate", metavar="PATH", help="Store the relaxation's proof, for gwsat verify."
     ),
+    "report": click.option(
+        "--report", metavar="PATH.html", help="Write a page with charts of the run."
+    ),
     "check": click.option(
         "--check", is_flag=True, help="Also solve with RC2, and print each stage's true ratio."
     ),

@@ -14,12 +14,12 @@ def main() -> NoReturn:
     _run("gwsat")
 
 
-def main_mse() -> NoReturn:
-    _run("gwsat-mse")
+def main_mse(without: frozenset[str] = frozenset()) -> NoReturn:
+    _run("gwsat-mse", without)
 
 
-def _run(program: str) -> NoReturn:
-    process = Process(time.monotonic())
+def _run(program: str, without: frozenset[str] = frozenset()) -> NoReturn:
+    process = Process(time.monotonic(), without)
     process.collect_signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # names must read back, whatever the locale

@@ -11,6 +11,7 @@ _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 @dataclass
 class Process:
     started: float  # on the monotonic clock
+    without: frozenset[str] = frozenset()  # stages to leave out, for ablations
     signals: list[int] = field(default_factory=list)
 
     def collect_signals(self) -> None:

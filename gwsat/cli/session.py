@@ -8,6 +8,7 @@ from gwsat.cli.fields import STOPPED_WHILE_READING, unread_fields
 from gwsat.cli.flags import options_from
 from gwsat.cli.process import Process
 from gwsat.cli.request import Request, describe
+from gwsat.cli.run_report import RunReport
 from gwsat.cli.terminal import Terminal
 from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.model.budget import Budget
@@ -27,11 +28,15 @@ class Session(Listener):
         as_json: bool,
         certificate: str | None,
         quiet: bool = False,
+        report: str | None = None,
         check: bool = False,
         **options: Any,
     ) -> None:
         self.process = process
-        self.options = options_from(options | {"must_relax": check or certificate is not None})
+        must_relax = check or certificate is not None
+        self.options = options_from(
+            options | {"must_relax": must_relax, "without": process.without}
+        )
         self.as_json = as_json
         self._request = request
         self._certificate = certificate
@@ -42,6 +47,7 @@ class Session(Listener):
         self._run: Run | None = None
         if certificate is not None:
             require_writable(certificate, [request.file])
+        self.report = None if report is None else RunReport(report, request, certificate)
 
     def run(self, work: Callable[[Run], None], grace: float = 0.05) -> Run | None:
         """None, after saying so, if it was stopped before the file was read."""
@@ -50,6 +56,7 @@ class Session(Listener):
             instance = self._request.read(self._terminal.warn)
             self.comment(describe(instance))
             self._run = Run(instance, self.options, self._budget, self)
+            self._note(self._run.incumbent.standing)
             if self._run.incumbent.standing.bound:
                 self.on_bound(self._run.incumbent.standing)
             work(self._run)
@@ -82,13 +89,19 @@ class Session(Listener):
             self.print(f"c {line}")
 
     def on_answer(self, standing: Standing) -> None:
+        self._note(standing)
         if not self.as_json:
             self.print(f"o {self._texts(standing)[0]}")
 
     def on_bound(self, standing: Standing) -> None:
+        self._note(standing)
         self.comment(
             f"{'LB' if self._request.problem == 'maxsat' else 'UB'} {self._texts(standing)[1]}"
         )
+
+    def _note(self, standing: Standing) -> None:
+        if self.report is not None:
+            self.report.note(self._budget.elapsed, standing)
 
     def _texts(self, standing: Standing) -> tuple[str, str]:
         """Of the answer and the bound."""

@@ -4,6 +4,8 @@ import sys
 import threading
 from typing import TYPE_CHECKING
 
+from gwsat.formats.names import printable
+
 if TYPE_CHECKING:
     from rich.live import Live
 
@@ -17,6 +19,7 @@ class Terminal:
 
     def __init__(self, show_progress: bool) -> None:
         self._enabled = show_progress and sys.stderr.isatty()
+        self._logs = show_progress and not self._enabled
         self._lock = threading.Lock()
         self._live: Live | None = None
         self._next_refresh = _DELAY_SECONDS
@@ -29,7 +32,12 @@ class Terminal:
     def warn(self, message: str) -> None:
         with self._lock:
             self._clear()
-            print(f"gwsat: warning: {message}", file=sys.stderr, flush=True)
+            print(f"gwsat: warning: {printable(message)}", file=sys.stderr, flush=True)
+
+    def log_progress(self, text: str) -> None:
+        """For work of hours, whose standard error is a batch job's log."""
+        if self._logs:
+            print(f"gwsat: {text}", file=sys.stderr, flush=True)
 
     def wants_progress(self, elapsed: float) -> bool:
         return self._enabled and elapsed >= self._next_refresh

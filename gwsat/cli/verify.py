@@ -12,10 +12,8 @@ from gwsat.cli.flags import flags
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request, describe
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.solutions import Solution, read_solution
+from gwsat.formats.solutions import Solution, broken_constraint, read_solution
 from gwsat.formats.source import Source, open_source
-from gwsat.kernels import native
-from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
 from gwsat.model.number_text import number_text
@@ -84,7 +82,7 @@ def _check_solution(
         raise source.error("it gives an assignment, and claims that there is none")
     cost = instance.cost(solution.assignment)
     if cost is None:
-        raise source.error(_broken_constraint(instance, solution.assignment))
+        raise source.error(broken_constraint(instance, solution.assignment))
     if isinstance(instance, Graph):
         noun, (number, is_exact) = "value", instance.cut_value(solution.assignment)
         units = instance.total_weight - cost
@@ -99,16 +97,6 @@ def _check_solution(
         print("optimality: proved" if is_exact else "optimality: proved for the rounded weights")
     elif solution.status == Status.OPTIMAL:
         print("optimality: claimed, but not proved by anything checked here")
-
-
-def _broken_constraint(instance: Instance, assignment: Assignment) -> str:
-    if isinstance(instance, Graph):
-        return "the cut breaks a forced pair"
-    falsified = native.falsified_clauses(instance, assignment)
-    index = int(falsified[instance.hard[falsified]][0])
-    start, end = instance.clauses.starts[index : index + 2]
-    literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
-    return f"the assignment falsifies a hard clause, number {index + 1} in the file: {literals}"
 
 
 def _agrees(claimed: Decimal, number: Number) -> bool:

@@ -7,7 +7,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
+
 from gwsat.formats.output_file import write_atomically
+from gwsat.kernels import native
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_TOTAL_WEIGHT
@@ -31,13 +34,18 @@ def write_wcnf(formula: FlatFormula, path: str, dialect: str) -> None:
             f"{path}: WCNF cannot hold multiples of {unit}: "
             f"multiply the weights by {unit.denominator}"
         )
-    weights, top = formula.weights.tolist(), formula.total_weight * unit // 1 + 1
-    texts = {units: number_text(units * unit) for units in set(weights)}
+    compress = _COMPRESSORS.get(Path(path).suffix.lower(), bytes)
+    write_atomically(path, compress(wcnf_text(formula, dialect, unit)))
+
+
+def wcnf_text(formula: FlatFormula, dialect: str, unit: int | Fraction = 1) -> bytes:
+    """Each weight is written times `unit`."""
+    top = formula.total_weight * unit // 1 + 1
     if dialect == "old":
-        lines, mark = [f"p wcnf {formula.variable_count} {len(weights)} {top}"], str(top)
+        header, mark = f"p wcnf {formula.variable_count} {len(formula.clauses)} {top}\n", str(top)
     else:
-        lines, mark = ["c WCNF of 2022"], "h"
-    for clause, units, is_hard in zip(formula.clauses, weights, formula.hard.tolist(), strict=True):
-        lines.append(" ".join([mark if is_hard else texts[units], *map(str, clause), "0"]))
-    content = ("\n".join(lines) + "\n").encode()
-    write_atomically(path, _COMPRESSORS.get(Path(path).suffix.lower(), bytes)(content))
+        header, mark = "c WCNF of 2022\n", "h"
+    distinct, head_of = np.unique(formula.weights, return_inverse=True)
+    heads = [*(number_text(units * unit) for units in distinct.tolist()), mark]
+    head_of[formula.hard] = len(distinct)
+    return header.encode() + native.clause_lines(formula.clauses, heads, head_of)

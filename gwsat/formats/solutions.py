@@ -5,13 +5,16 @@ import re
 import shlex
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from itertools import filterfalse
 
 import numpy as np
 
 from gwsat.formats.edge_table import content_lines
 from gwsat.formats.source import Source, decoded_names
+from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance
 from gwsat.model.result import Status
 
@@ -21,7 +24,8 @@ STATUS_WORDS = {
     Status.INFEASIBLE: "UNSATISFIABLE",
     Status.UNKNOWN: "UNKNOWN",
 }
-_STATUSES = {words: status for status, words in STATUS_WORDS.items()}
+STATUSES = {words: status for status, words in STATUS_WORDS.items()}
+_LITERAL = re.compile("-?[0-9]{1,18}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,7 @@ def read_solution(source: Source, instance: Instance) -> Solution:
         if kind == "o":
             claimed = _number(words[0] if words else "", source, offset)
         elif kind == "s":
-            status = _STATUSES.get(" ".join(words).upper())
+            status = STATUSES.get(" ".join(words).upper())
         elif kind == "S":
             assignment = _named_side(source, offset, end, instance)
         elif kind == "v":
@@ -52,7 +56,7 @@ def read_solution(source: Source, instance: Instance) -> Solution:
             assignment = np.zeros(0, dtype=np.bool_)
         in_values = kind == "v"
     if assignment is not None and (values or len(assignment) != instance.variable_count):
-        assignment = _values(values, source, values_at, instance)
+        assignment = read_values(values, source, values_at, instance)
     return Solution(assignment, claimed, status)
 
 
@@ -63,7 +67,7 @@ def _read_json(source: Source, instance: Instance) -> Solution:
         raise source.error(f"this is not valid JSON: {error}") from None
     bits, claimed = fields.get("assignment"), fields.get("cost", fields.get("value"))
     return Solution(
-        None if bits is None else _values(str(bits).split(), source, 0, instance),
+        None if bits is None else read_values(str(bits).split(), source, 0, instance),
         None if claimed is None else _number(str(claimed), source, 0),
         next((status for status in Status if status == fields.get("status")), None),
     )
@@ -78,15 +82,29 @@ def _number(token: str, source: Source, offset: int) -> Decimal:
     raise source.error(f"expected a number, found {token[:40]!r}", offset)
 
 
-def _values(words: list[str], source: Source, offset: int, instance: Instance) -> Assignment:
+def read_values(
+    words: list[str],
+    source: Source,
+    offset: int | None,
+    instance: Instance,
+    allows_more: bool = False,
+) -> Assignment:
     """A string of 0 and 1, as since 2020, or signed variable numbers."""
     count, joined = instance.variable_count, "".join(words)
+    is_formula = isinstance(instance, FlatFormula)
+    used = (
+        np.abs(instance.clauses.literals)
+        if isinstance(instance, FlatFormula)
+        else np.arange(1, count + 1)
+    )
     if re.fullmatch("[01]*", joined):
-        if len(joined) == count:
-            return (np.frombuffer(joined.encode(), dtype=np.uint8) & 1).astype(np.bool_)
+        # The format of 2022 has no header, so a solver cannot know of unused last variables.
+        if len(joined) >= used.max(initial=0) and (allows_more or len(joined) <= count):
+            bits = joined[:count].ljust(count, "0").encode()
+            return (np.frombuffer(bits, dtype=np.uint8) & 1).astype(np.bool_)
         if words != ["1", "0"]:
             raise source.error(f"there are {len(joined)} values for {count} variables", offset)
-    if wrong := next((word for word in words if not re.fullmatch("-?[0-9]{1,18}", word)), None):
+    if wrong := next(filterfalse(_LITERAL.fullmatch, words), None):
         raise source.error(f"expected a literal, found {wrong[:40]!r}", offset)
     literals = np.array(words, dtype=np.int64)
     # Some solvers print the variables of their own encodings too.
@@ -95,12 +113,6 @@ def _values(words: list[str], source: Source, offset: int, instance: Instance) -
     true[literals[literals > 0]] = false[-literals[literals < 0]] = True
     if (both := np.flatnonzero(true & false)).size:
         raise source.error(f"variable {both[0]} is both true and false", offset)
-    is_formula = isinstance(instance, FlatFormula)
-    used = (
-        np.abs(instance.clauses.literals)
-        if isinstance(instance, FlatFormula)
-        else np.arange(1, count + 1)
-    )
     if (missing := used[~(true | false)[used]]).size:
         raise source.error(
             f"{'variable' if is_formula else 'vertex'} {missing[0]} has no value", offset
@@ -123,3 +135,13 @@ def _named_side(source: Source, offset: int, end: int, instance: Instance) -> As
     except ValueError:
         raise source.error("a quoted name is not closed", offset) from None
     return sides
+
+
+def broken_constraint(instance: Instance, assignment: Assignment) -> str:
+    if isinstance(instance, Graph):
+        return "the cut breaks a forced pair"
+    falsified = native.falsified_clauses(instance, assignment)
+    index = int(falsified[instance.hard[falsified]][0])
+    start, end = instance.clauses.starts[index : index + 2]
+    literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
+    return f"the assignment falsifies a hard clause, number {index + 1} in the file: {literals}"

@@ -17,7 +17,7 @@ PathLike = str | os.PathLike[str]
 Warn = Callable[[str], None]
 
 _CHUNK_BYTES = 1 << 22
-_PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma))+$")
+PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma))+$", re.IGNORECASE)
 _UNSUPPORTED_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -43,7 +43,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return os.path.splitext(_PACKED_SUFFIXES.sub("", self.name.lower()))[1]
+        return os.path.splitext(PACKED_SUFFIXES.sub("", self.name.lower()))[1]
 
     def token_at(self, offset: int) -> str:
         return self.text[offset : offset + 400].split()[0].decode(errors="replace")
@@ -80,6 +80,10 @@ def open_source(path: PathLike, on_warning: Warn = python_warning) -> Source:
                 content = _read_all(file, name)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
+    return source_of(name, content, on_warning)
+
+
+def source_of(name: str, content: bytes, on_warning: Warn = python_warning) -> Source:
     return Source(name, _decoded(_unpacked(content, name), name), on_warning)
 
 

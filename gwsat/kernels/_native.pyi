@@ -23,6 +23,7 @@ def tokenise(
     int,
     bool,
 ]: ...
+def clause_lines(clauses: object, heads: list[str], head_of: NDArray[np.int64], /) -> bytes: ...
 def normalise(
     formula: object, /
 ) -> tuple[

@@ -12,6 +12,7 @@
 
 #include "annealer.hpp"
 #include "cholesky.hpp"
+#include "clause_lines.hpp"
 #include "clause_weighting.hpp"
 #include "cluster_moves.hpp"
 #include "decimation.hpp"
@@ -105,7 +106,7 @@ void require_size(size_t size, size_t expected) {
   if (size != expected) throw std::invalid_argument("an array has the wrong length");
 }
 
-void bind_reading(nb::module_& module) {
+void bind_text(nb::module_& module) {
   module.def("tokenise", [](nb::bytes text, size_t offset, bool weighted, bool by_line,
                             int32_t variable_limit) {
     const Span<const char> bytes{text.c_str(), text.size()};
@@ -120,6 +121,13 @@ void bind_reading(nb::module_& module) {
   });
   module.attr("HARD_MARK") = int(kHard);
   module.attr("UNUSUAL_WEIGHT_MARK") = int(kUnusualWeight);
+  module.def("clause_lines", [](nb::handle rows, const std::vector<std::string>& heads,
+                                Input<int64_t> head_of) {
+    const Clauses clauses = clauses_of(rows);
+    require_size(head_of.size(), clauses.size());
+    const auto text = without_gil([&] { return clause_lines(clauses, heads, span(head_of)); });
+    return nb::bytes(text.data(), text.size());
+  });
   module.def("normalise", [](nb::handle flat) {
     const Formula formula = formula_of(flat);
     Normalised result = without_gil([&] { return normalise(formula); });
@@ -351,7 +359,7 @@ void bind_branching(nb::module_& module) {
 NB_MODULE(_native, module) {
   // A stage that is abandoned at exit still holds its kernel; that is no leak to tell users of.
   nb::set_leak_warnings(false);
-  bind_reading(module);
+  bind_text(module);
   bind_evaluation(module);
   bind_low_rank(module);
   bind_matrices(module);

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 
 class InputError(ValueError):
@@ -23,3 +24,14 @@ def about(subject: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
+
+
+_EXTRAS = {"report": ("jinja2", "matplotlib"), "cluster": ("distributed",)}
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    if missing := [module for module in _EXTRAS[extra] if find_spec(module) is None]:
+        raise InputError(
+            f"{purpose} needs {' and '.join(missing)}: "
+            f'in gwsat\'s folder, run pip install ".[{extra}]"'
+        )

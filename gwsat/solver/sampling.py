@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gwsat.model.arrays import Assignment
+from gwsat.model.arrays import Assignment, Weights
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.reduction import Instance, Reduction
@@ -13,6 +14,7 @@ from gwsat.model.weights import exact_sum
 from gwsat.rounding.scheme import BATCH_SIZE, Scheme, unpacked
 
 _SAMPLES_KEPT = 8
+_BATCHES_FOR_HISTOGRAM = 2000
 
 
 @dataclass
@@ -23,6 +25,7 @@ class _Tally:
     samples: int = 0
     total_cost: int = 0
     least_cost: int = 2**64
+    costs: list[Weights] = field(default_factory=list)
 
 
 @dataclass(order=True)
@@ -66,12 +69,23 @@ class Sampling:
             self._best = sorted([*self._best, sample])[:_SAMPLES_KEPT]
             tally.total_cost += exact_sum(costs)
             tally.least_cost = min(tally.least_cost, int(costs.min()))
+            if len(tally.costs) < _BATCHES_FOR_HISTOGRAM:
+                tally.costs.append(costs)
             tally.samples += BATCH_SIZE
             budget.charge(self._batch_seconds)
             if tally.expected is None:
                 tally.expected = tally.scheme.expected_cost()
                 budget.charge(10 * PASS_SECONDS * self._instance.size)
             yield
+
+    def values(self, reduction: Reduction) -> dict[str, NDArray[np.float64]]:
+        """The satisfied or cut weight of the first samples, by scheme."""
+        unit, most = reduction.original.scale.real(1), float(reduction.value(0))
+        return {
+            tally.scheme.name: unit * (most - np.concatenate(tally.costs).astype(np.float64))
+            for tally in self._tallies
+            if tally.costs
+        }
 
     def summaries(self, reduction: Reduction) -> tuple[RoundingSummary, ...]:
         scale = reduction.original.scale

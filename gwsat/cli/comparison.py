@@ -1,0 +1,153 @@
+"""The course of `gwsat compare`: check the request, run what is missing, write the results."""
+
+import logging
+import math
+import os
+import shutil
+import time
+from collections import Counter
+from contextlib import closing
+from datetime import timedelta
+from pathlib import Path
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from gwsat.cli.process import Process
+from gwsat.cli.terminal import Terminal
+from gwsat.compare.campaign import Campaign
+from gwsat.compare.entrants import Entrant, parse_entrant
+from gwsat.compare.instances import best_known_of, find_instances
+from gwsat.compare.records import Limits
+from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, score_rows
+from gwsat.compare.store import Store, key_of
+from gwsat.compare.tables import RANKING_TITLES, ranking_cells, results_csv
+from gwsat.compare.workers import ClusterWorkers, Workers
+from gwsat.formats.names import printable
+from gwsat.formats.output_file import require_writable, write_atomically
+from gwsat.model.errors import InputError, require_extra
+
+_LOG_SECONDS = 10.0
+
+
+def run_comparison(
+    process: Process,
+    *,
+    paths: tuple[str, ...],
+    solvers: tuple[str, ...],
+    time_limit: float,
+    memory_limit: int,
+    grace: float,
+    tables: tuple[str, ...],
+    out: str,
+    jobs: int | None,
+    scheduler: str | None,
+    quiet: bool,
+) -> int:
+    # Each run is on disk as it ends, and the reaper clears away the others.
+    process.end_on_signals()
+    logging.disable(logging.ERROR)  # Dask logs a lost connection as a traceback
+    if jobs and scheduler:
+        raise click.UsageError("--jobs and --scheduler exclude each other")
+    terminal, limits = Terminal(not quiet), Limits(time_limit, memory_limit, grace)
+    entrants, instances = _entrants(solvers, is_local=not scheduler), find_instances(paths)
+    known = best_known_of(instances, tables, terminal.warn)
+    if jobs and jobs > (os.cpu_count() or jobs):
+        terminal.warn(f"{jobs} jobs share {os.cpu_count()} cores, so each gets less than its time")
+    table_path, page_path = (str(Path(out, name)) for name in ("results.csv", "report.html"))
+    with closing(Store(Path(out), limits, entrants)) as store, closing(terminal):
+        require_writable(table_path, list(tables))
+        writes_page = _can_write_page(page_path, terminal)
+        campaign = Campaign(entrants, instances, limits, store, terminal.warn)
+        if campaign.left:
+            with closing(ClusterWorkers(scheduler) if scheduler else Workers(jobs or 1)) as workers:
+                _follow(campaign, workers, terminal, process)
+    runs = {
+        instance.name: {e.name: store.records[key_of(e, instance)] for e in entrants}
+        for instance in instances
+        if all(key_of(entrant, instance) in store.records for entrant in entrants)
+    }
+    if runs:
+        names = [entrant.name for entrant in entrants]
+        comparison = Comparison(limits, names, score_rows(runs, known, terminal.warn))
+        write_atomically(table_path, results_csv(comparison))
+        if writes_page:
+            from gwsat.report.comparison_page import comparison_page
+
+            write_atomically(page_path, comparison_page(comparison))
+        _print_ranking(comparison)
+        print(printable(f"results: {table_path}" + f", {page_path}" * writes_page))
+    if len(runs) < len(instances):
+        missing = f"{len(instances) - len(runs)} of {len(instances)} instances lack runs"
+        terminal.warn(f"{missing}, and are left out; the same command makes up for them")
+    if process.signals:
+        return 128 + process.signals[0]
+    return int(len(runs) < len(instances))
+
+
+def _entrants(solvers: tuple[str, ...], is_local: bool) -> list[Entrant]:
+    try:
+        entrants = list(dict.fromkeys(map(parse_entrant, solvers)))
+    except InputError as error:
+        raise click.BadParameter(str(error), param_hint="--solver") from None
+    uses = Counter([VIRTUAL_BEST, *(entrant.name for entrant in entrants)])
+    for entrant in entrants:
+        if uses[entrant.name] > 1:
+            raise click.BadParameter(f"the name {entrant.name!r} is taken", param_hint="--solver")
+        if is_local and entrant.words and not shutil.which(entrant.words[0]):
+            raise InputError(f"solver {entrant.name!r}: there is no program {entrant.words[0]!r}")
+    return entrants
+
+
+def _can_write_page(path: str, terminal: Terminal) -> bool:
+    require_writable(path, [])
+    try:
+        require_extra("report", "report.html")
+    except InputError as error:
+        terminal.warn(f"{error}; the same command then adds it, and runs nothing again")
+        return False
+    return True
+
+
+def _follow(campaign: Campaign, workers: Workers, terminal: Terminal, process: Process) -> None:
+    process.collect_signals()
+    next_log = 0.0
+    for _ in campaign.run(workers):
+        if process.signals:
+            return
+        elapsed = time.monotonic() - process.started
+        if terminal.wants_progress(elapsed):
+            terminal.show_progress(elapsed, _progress(campaign))
+        elif elapsed >= next_log:
+            next_log = elapsed + max(_LOG_SECONDS, elapsed / 20)
+            terminal.log_progress(_progress(campaign))
+
+
+def _progress(campaign: Campaign) -> str:
+    done, seconds = f"{campaign.total - campaign.left} of {campaign.total}", campaign.seconds_left()
+    if math.isinf(seconds):
+        return f"{done} runs done, waiting for workers"
+    left = timedelta(seconds=math.ceil(min(seconds, 1e9)))
+    return f"{done} runs done, {campaign.worker_count} at a time, about {left} left"
+
+
+def _print_ranking(comparison: Comparison) -> None:
+    table = Table(*RANKING_TITLES, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.columns[0].overflow = "fold"
+    for column in table.columns[1:]:
+        column.justify, column.no_wrap = "right", True
+    for cells in ranking_cells(comparison):
+        table.add_row(*map(Text, cells))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 1000
+    console.print(table)
+    for solver in comparison.solvers:
+        faulty = [row for row in comparison.rows if row.runs[solver].verdict.is_fault]
+        for verdict, count in Counter(row.runs[solver].verdict for row in faulty).items():
+            row = next(row for row in faulty if row.runs[solver].verdict == verdict)
+            example = f"{row.instance}: {row.runs[solver].detail}"
+            print(printable(f"{solver}: {verdict} on {count}, such as {example}"))

@@ -1,0 +1,1 @@
+"""Many solvers on many instances, by the rules of the MaxSAT Evaluation."""

@@ -1,0 +1,55 @@
+"""The solvers of a comparison, and the command that starts each."""
+
+import re
+import shlex
+import sys
+from dataclasses import dataclass
+
+from gwsat.model.errors import InputError
+
+# -P keeps a folder named gwsat in the working directory from hiding the package.
+_GWSAT = ("-P", "-m", "gwsat", "solve", "{file}", "--time-limit", "{timeout}")
+BUILT_IN = {
+    "gwsat": _GWSAT,
+    "gw": (*_GWSAT, "--method", "gw"),
+    "rc2": ("-P", "-m", "gwsat.compare.stock_rc2", "{file}"),
+}
+DIALECTS = {"file": "2022", "old": "old"}
+_PLACEHOLDER = re.compile(r"\{(file|old|timeout)\}")
+
+
+@dataclass(frozen=True)
+class Entrant:
+    name: str
+    words: tuple[str, ...] = ()  # none for a built-in one, whose Python is that of the worker
+
+    @property
+    def file_placeholders(self) -> list[str]:
+        words = self.words or BUILT_IN[self.name]
+        return [key for key in DIALECTS if any(f"{{{key}}}" in word for word in words)]
+
+    def command(self, values: dict[str, str]) -> list[str]:
+        """Values go in after the splitting, so none can become a second word."""
+        words = self.words or (sys.executable, *BUILT_IN[self.name])
+        return [_PLACEHOLDER.sub(lambda found: values[found[1]], word) for word in words]
+
+
+def parse_entrant(text: str) -> Entrant:
+    """From NAME or NAME=COMMAND."""
+    # A name may start with "=", so the separator is looked for behind its first character.
+    rest, separator, line = text[1:].partition("=")
+    name = (text[:1] + rest).strip()
+    if not separator:
+        if name not in BUILT_IN:
+            raise InputError(
+                f"{text!r} is none of {', '.join(BUILT_IN)}: give NAME='COMMAND {{file}}'"
+            )
+        return Entrant(name)
+    try:
+        words = tuple(shlex.split(line))
+    except ValueError as error:
+        raise InputError(f"the command of {name!r} cannot be split: {error}") from None
+    if not name or not words:
+        raise InputError(f"expected NAME='COMMAND {{file}}', found {text!r}")
+    entrant = Entrant(name, words)
+    return entrant if entrant.file_placeholders else Entrant(name, (*words, "{file}"))

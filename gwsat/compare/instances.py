@@ -1,0 +1,113 @@
+"""Finds the files of a comparison, names them, and matches them with best known costs."""
+
+import hashlib
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gwsat.formats.best_known import BestKnown, read_best_known
+from gwsat.formats.source import PACKED_SUFFIXES, Warn, open_source
+from gwsat.model.errors import InputError
+
+_FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class InstanceFile:
+    name: str  # as shown, and unique in the comparison
+    path: Path
+    digest: str  # of the file's bytes
+
+    def read(self) -> bytes:
+        try:
+            content = self.path.read_bytes()
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
+        if hashlib.sha256(content).hexdigest() != self.digest:
+            raise InputError(f"{self.path}: it has changed since the comparison began")
+        return content
+
+
+def find_instances(paths: Sequence[str]) -> list[InstanceFile]:
+    """A file is taken whatever its name; a folder gives the formulas at any depth."""
+    found: dict[str, tuple[str, Path]] = {}
+    for given in map(Path, paths):
+        files = _formulas_in(given) if given.is_dir() else [given]
+        for path in files:
+            name = str(path.relative_to(given)) if path != given else path.name
+            found.setdefault(os.path.abspath(path), (name, path))
+    uses = Counter(name for name, _ in found.values())
+    return [
+        InstanceFile(name if uses[name] == 1 else str(path), path, _digest(path))
+        for name, path in found.values()
+    ]
+
+
+def _formulas_in(folder: Path) -> list[Path]:
+    files = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if _FORMULA_SUFFIX.search(PACKED_SUFFIXES.sub("", path.name))
+        and not path.name.startswith("._")  # what macOS adds to an archive
+        and not path.is_dir()
+    ]
+    if not files:
+        raise InputError(f"{folder}: there is no .cnf or .wcnf file in it, plain or compressed")
+    return files
+
+
+def _digest(path: Path) -> str:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: it must be a regular file, since each solver reads it")
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def stem(name: str) -> str:
+    """Tables and downloads differ in folders, compression and dialect."""
+    return _FORMULA_SUFFIX.sub("", PACKED_SUFFIXES.sub("", re.split(r"[/\\]", name)[-1]))
+
+
+def best_known_of(
+    instances: list[InstanceFile], tables: Sequence[str], warn: Warn
+) -> dict[str, BestKnown]:
+    """By instance name. A wrong match would convict an honest solver, so a doubt means none."""
+    known: dict[str, BestKnown] = {}
+    for table in tables:
+        rows = read_best_known(open_source(table, warn))
+        matches = _matches(instances, rows, Path(table).parent, warn)
+        if not matches:
+            warn(f"{table}: it gives a cost for none of the instances")
+        for name, row in matches.items():
+            known[name] = min(row, known.get(name, row), key=lambda r: (r.cost, not r.is_optimal))
+    return known
+
+
+def _matches(
+    instances: list[InstanceFile], rows: list[BestKnown], folder: Path, warn: Warn
+) -> dict[str, BestKnown]:
+    by_path = {os.path.abspath(folder / row.name): row for row in rows}
+    local = {os.path.abspath(instance.path): instance for instance in instances}
+    matches = {local[path].name: by_path[path] for path in local.keys() & by_path.keys()}
+    by_stem = defaultdict(list)
+    for row in rows:
+        if os.path.abspath(folder / row.name) not in local:
+            by_stem[stem(row.name)].append(row)
+    claims = defaultdict(list)
+    for path, instance in local.items():
+        # The evaluation's tables put the family's folder in front of the name.
+        keys = (f"{Path(path).parent.name}-{stem(path)}", stem(path))
+        if instance.name not in matches and (key := next((k for k in keys if k in by_stem), None)):
+            claims[key].append(instance)
+    for key, claimants in claims.items():
+        if len({row.cost for row in by_stem[key]}) > 1 or len({i.digest for i in claimants}) > 1:
+            warn(f"the name {key} fits several files or best known costs, so it is left without")
+        else:
+            matches |= {instance.name: by_stem[key][0] for instance in claimants}
+    return matches

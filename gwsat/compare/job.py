@@ -1,0 +1,47 @@
+"""One solver on one instance, on whichever machine. The instance comes along as bytes."""
+
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from gwsat.compare.entrants import DIALECTS, Entrant
+from gwsat.compare.execution import execute
+from gwsat.compare.instances import stem
+from gwsat.compare.judging import judge
+from gwsat.compare.reaper import reaped_if_we_die
+from gwsat.compare.records import Limits, Record
+from gwsat.compare.transcript import Transcript
+from gwsat.formats.dimacs import read_formula
+from gwsat.formats.dimacs_writer import wcnf_text
+from gwsat.formats.source import source_of
+from gwsat.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    entrant: Entrant
+    path: str
+    content: bytes
+    limits: Limits
+
+
+def run_job(job: Job) -> tuple[Record, list[str]]:
+    """Also returns the reader's warnings. InputError means that the solver was never tried."""
+    warnings: list[str] = []
+    formula = read_formula(source_of(job.path, job.content, warnings.append))
+    transcript = Transcript(formula.variable_count)
+    values = {"timeout": f"{job.limits.seconds:.10g}"}
+    # Some solvers are scripts that do not quote their arguments.
+    name = re.sub("[^A-Za-z0-9_.-]", "_", stem(job.path))[:100]
+    try:
+        with tempfile.TemporaryDirectory(prefix="gwsat-") as folder, reaped_if_we_die(folder):
+            for key in job.entrant.file_placeholders:
+                copy = Path(folder, key, f"{name}.wcnf")
+                copy.parent.mkdir()
+                copy.write_bytes(wcnf_text(formula, DIALECTS[key]))
+                values[key] = str(copy)
+            ending = execute(job.entrant.command(values), job.limits, transcript)
+    except OSError as error:
+        raise InputError(f"{job.path}: its temporary copy failed: {error.strerror}") from None
+    return judge(formula, transcript, ending), warnings

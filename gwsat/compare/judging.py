@@ -1,0 +1,85 @@
+"""Checks what one run said against its instance, trusting none of it."""
+
+import signal
+from fractions import Fraction
+
+from gwsat.compare.execution import Ending
+from gwsat.compare.records import Exact, Record, Verdict
+from gwsat.compare.transcript import Transcript, number_in
+from gwsat.formats.solutions import broken_constraint, read_values
+from gwsat.formats.source import Source
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InputError
+from gwsat.model.result import Status
+
+# The evaluation's, and the 40 with which solvers built on Open-WBO say "unknown".
+_ORDINARY_CODES = (0, 10, 20, 30, 40)
+_Finding = tuple[Verdict, str]
+
+
+def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
+    """The solver was given the weights as integers, and the record has them as in the file."""
+
+    def rescaled(units: Exact) -> Exact:
+        number = Fraction(units) / formula.scale.denominator
+        return int(number) if number.denominator == 1 else number
+
+    cost, flaw = _recomputed_cost(formula, said)
+    verdict, detail = _failure(ending) or _claims(formula, said, cost, flaw)
+    trace = []
+    if cost is not None:
+        found = next((time for time, each in said.trace if each == cost), ending.seconds)
+        trace = [*(point for point in said.trace if point[1] > cost), (found, Fraction(cost))]
+    return Record(
+        verdict=verdict,
+        cost=None if cost is None else rescaled(cost),
+        bound=None if said.bound is None else rescaled(said.bound),
+        seconds=round(ending.seconds, 4),
+        megabytes=round(ending.megabytes, 1),
+        trace=tuple((round(time, 4), rescaled(each)) for time, each in trace),
+        detail=detail,
+    )
+
+
+def _recomputed_cost(formula: FlatFormula, said: Transcript) -> tuple[int | None, str]:
+    """Or what is wrong with the assignment."""
+    if said.values is None:
+        return None, ""
+    words = said.values.decode(errors="replace").split()
+    try:
+        assignment = read_values(words, Source("the v line", b""), None, formula, allows_more=True)
+    except InputError as error:
+        return None, str(error)
+    cost = formula.cost(assignment)
+    return cost, broken_constraint(formula, assignment) if cost is None else ""
+
+
+def _failure(ending: Ending) -> _Finding | None:
+    if ending.fault == Verdict.HANG:
+        return ending.fault, "it outlasted SIGTERM, and was killed"
+    if ending.fault:
+        return ending.fault, f"it was killed at {ending.megabytes:.0f} MB"
+    # Handlers of SIGTERM exit with any code. A shell reports a signal as 128 + its number.
+    by_our_signal = ending.code in (-signal.SIGTERM, 128 + signal.SIGTERM) or 0 <= ending.code < 128
+    if ending.code in _ORDINARY_CODES or (ending.was_stopped and by_our_signal):
+        return None
+    cause = f"exit code {ending.code}" if ending.code > 0 else f"signal {-ending.code}"
+    last_line = ending.errors.decode(errors="replace").strip().rpartition("\n")[2][:300]
+    return Verdict.CRASH, f"{cause}: {last_line}" if last_line else cause
+
+
+def _claims(formula: FlatFormula, said: Transcript, cost: int | None, flaw: str) -> _Finding:
+    if said.status == Status.INFEASIBLE:
+        if cost is not None or not formula.hard_count:
+            return Verdict.FALSE_INFEASIBLE, "there is an answer"
+        return Verdict.INFEASIBLE, ""
+    if cost is None:
+        if said.status in (Status.OPTIMAL, Status.FEASIBLE):
+            flaw = flaw or "it claims an answer, and prints no v line"
+        if flaw:
+            return Verdict.WRONG_ANSWER, flaw
+        return Verdict.UNKNOWN, "" if said.cost_line is None else "an o line, but no v line"
+    if said.cost_line is not None and number_in(said.cost_line) != cost:
+        claimed = said.cost_line.decode(errors="replace").strip()
+        return Verdict.WRONG_COST, f"it claims {claimed}, but its v line costs {cost}"
+    return Verdict.OPTIMAL if said.status == Status.OPTIMAL else Verdict.FEASIBLE, ""

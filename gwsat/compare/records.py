@@ -1,0 +1,57 @@
+"""The limits of a comparison, and what is kept of each run."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+
+Exact = int | Fraction
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float
+    megabytes: int
+    grace: float  # seconds from SIGTERM to SIGKILL
+
+    def __str__(self) -> str:
+        return f"{self.seconds:g} s, {self.megabytes} MB and {self.grace:g} s of grace"
+
+
+class Verdict(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+    WRONG_ANSWER = "wrong answer"
+    WRONG_COST = "wrong cost"
+    FALSE_OPTIMUM = "false optimum"
+    FALSE_BOUND = "false bound"
+    FALSE_INFEASIBLE = "false infeasible"
+    CRASH = "crash"
+    HANG = "hang"
+    OUT_OF_MEMORY = "out of memory"
+
+    @property
+    def is_fault(self) -> bool:
+        return not self.is_proof and self not in (Verdict.FEASIBLE, Verdict.UNKNOWN)
+
+    @property
+    def is_proof(self) -> bool:
+        return self in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
+
+    @property
+    def is_false_claim(self) -> bool:
+        return self in (Verdict.FALSE_OPTIMUM, Verdict.FALSE_BOUND, Verdict.FALSE_INFEASIBLE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """What one run shows by itself. Other runs may still refute its claims: see scoring.py."""
+
+    verdict: Verdict
+    cost: Exact | None  # recomputed, of an assignment that satisfies the hard clauses
+    bound: Exact | None  # the highest that it claimed
+    seconds: float
+    megabytes: float
+    trace: tuple[tuple[float, Exact], ...]  # when it announced which cost
+    detail: str

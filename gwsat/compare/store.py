@@ -1,0 +1,151 @@
+"""runs.jsonl: a line with the format and the limits, then a line for each run as it ends.
+
+docs/compare.md describes the format. Lines are only ever added.
+"""
+
+import fcntl
+import json
+import os
+from dataclasses import asdict
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from gwsat.compare.entrants import Entrant
+from gwsat.compare.instances import InstanceFile
+from gwsat.compare.records import Exact, Limits, Record, Verdict
+from gwsat.model.errors import InputError
+from gwsat.model.number_text import number_text
+
+FORMAT, VERSION = "gwsat comparison", 1
+RunKey = tuple[str, str, str]
+
+
+def key_of(entrant: Entrant, instance: InstanceFile) -> RunKey:
+    """A file that has moved keeps its runs, and one that has changed does not."""
+    return entrant.name, instance.path.name, instance.digest
+
+
+class Store:
+    """It holds the file's lock until it is closed."""
+
+    def __init__(self, folder: Path, limits: Limits, entrants: list[Entrant]) -> None:
+        self.path = folder / "runs.jsonl"
+        self.records: dict[RunKey, Record] = {}
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._file = self.path.open("a+b", buffering=0)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+        try:
+            self._lock()
+            self._load(limits, {entrant.name: list(entrant.words) for entrant in entrants})
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def add(self, entrant: Entrant, instance: InstanceFile, record: Record) -> None:
+        key = key_of(entrant, instance)
+        self._append(
+            {
+                **dict(zip(("solver", "file", "sha256"), key, strict=True)),
+                "command": entrant.words,
+                "status": record.verdict,
+                "cost": None if record.cost is None else number_text(record.cost),
+                "bound": None if record.bound is None else number_text(record.bound),
+                "seconds": record.seconds,
+                "megabytes": record.megabytes,
+                "trace": [[seconds, number_text(cost)] for seconds, cost in record.trace],
+                "detail": record.detail,
+            }
+        )
+        self.records[key] = record
+
+    def _lock(self) -> None:
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{self.path}: another comparison is writing to it") from None
+        except OSError:
+            pass  # some cluster file systems have no locks
+
+    def _append(self, fields: dict[str, Any]) -> None:
+        line = (json.dumps(fields) + "\n").encode()
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+
+    def _load(self, limits: Limits, commands: dict[str, list[str]]) -> None:
+        self._file.seek(0)
+        content = self._file.readall()
+        *lines, last = content.split(b"\n")
+        header = {"format": FORMAT, "version": VERSION, "limits": asdict(limits)}
+        # A kill or a full disk leaves half a line; an editor may only drop the line's end.
+        is_torn = not _is_json(last) and (bool(lines) or _may_begin(header, last))
+        for number, line in enumerate(lines if is_torn else [*lines, last], start=1):
+            try:
+                if number == 1:
+                    _check_header(json.loads(line), limits)
+                elif line.strip():
+                    self._load_run(json.loads(line), commands)
+            except InputError as error:
+                raise InputError(f"{self.path}, line {number}: {error}") from None
+            except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
+                raise InputError(f"{self.path}, line {number}: it is damaged: {error!r}") from None
+        if is_torn:
+            self._file.truncate(len(content) - len(last))
+        else:
+            self._file.write(b"\n")
+        if is_torn and not lines:
+            self._append(header)
+
+    def _load_run(self, fields: dict[str, Any], commands: dict[str, list[str]]) -> None:
+        name = fields["solver"]
+        if commands.get(name, fields["command"]) != fields["command"]:
+            raise InputError(
+                f"the solver {name!r} had another command here: give it a new name, or a new --out"
+            )
+        record = Record(
+            verdict=Verdict(fields["status"]),
+            cost=None if fields["cost"] is None else _exact(fields["cost"]),
+            bound=None if fields["bound"] is None else _exact(fields["bound"]),
+            seconds=float(fields["seconds"]),
+            megabytes=float(fields["megabytes"]),
+            trace=tuple((float(seconds), _exact(cost)) for seconds, cost in fields["trace"]),
+            detail=str(fields["detail"]),
+        )
+        self.records[name, fields["file"], fields["sha256"]] = record
+
+
+def _check_header(header: dict[str, Any], limits: Limits) -> None:
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise InputError("this is not a gwsat comparison")
+    if header["version"] != VERSION:
+        raise InputError(f"format version {header['version']} needs a newer gwsat")
+    if (stored := Limits(**header["limits"])) != limits:
+        raise InputError(
+            f"these runs had the limits {stored}, not {limits}: give the same, or a new --out"
+        )
+
+
+def _is_json(line: bytes) -> bool:
+    try:
+        json.loads(line)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _may_begin(header: dict[str, Any], text: bytes) -> bool:
+    return json.dumps(header).encode().startswith(text[:30])
+
+
+def _exact(text: str) -> Exact:
+    number = Fraction(text)
+    return int(number) if number.denominator == 1 else number

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages. These modules need the extra `report`."""

@@ -1,0 +1,102 @@
+"""The report on a comparison: ranking, cactus plot, score over time, scatters, and all runs."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from gwsat.compare.records import Record, Verdict
+from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, Row
+from gwsat.compare.tables import RANKING_TITLES, exact_text, ranking_cells
+from gwsat.formats.names import printable
+from gwsat.report.charts import COLOURS, GREY, chart, logarithmic_seconds
+from gwsat.report.page import render
+
+# With more solvers than this, each is set against the first of the ranking only.
+_MOST_FOR_ALL_PAIRS = 4
+_LONGEST_LABEL = 28
+
+
+def comparison_page(comparison: Comparison) -> str:
+    *solvers, _ = [standing.solver for standing in comparison.ranking()]
+    colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(comparison.solvers)}
+    colours = {name: colours[name] for name in solvers} | {VIRTUAL_BEST: GREY}
+    pairs = list(combinations(solvers, 2))
+    if len(solvers) > _MOST_FOR_ALL_PAIRS:
+        pairs = pairs[: len(solvers) - 1]
+
+    def lines(draw: Callable[[Axes, Comparison, dict[str, str]], None]) -> str:
+        return chart(lambda axes: draw(axes, comparison, colours))
+
+    return render(
+        "comparison.html",
+        comparison=comparison,
+        solvers=solvers,
+        colours=colours,
+        titles=RANKING_TITLES,
+        ranking=zip(colours.values(), ranking_cells(comparison), strict=True),
+        cactus=lines(_draw_cactus),
+        scores=lines(_draw_scores),
+        scatters=[chart(partial(_draw_pair, comparison, *pair), 2.8, 2.8) for pair in pairs],
+        exact_text=exact_text,
+    )
+
+
+def _style(solver: str) -> str:
+    return "--" if solver == VIRTUAL_BEST else "-"
+
+
+def _draw_cactus(axes: Axes, comparison: Comparison, colours: dict[str, str]) -> None:
+    limit, most = comparison.limits.seconds, 1
+    for solver, colour in reversed(colours.items()):
+        runs = (row.run_of(solver) for row in comparison.rows)
+        times = sorted(min(run.seconds, limit) for run in runs if run.verdict.is_proof)
+        axes.plot(range(1, len(times) + 1), times, _style(solver), marker=".", color=colour)
+        most = max(most, len(times))
+    axes.set(xlabel="instances proved", ylabel="seconds", xlim=(0, most + 0.5))
+    axes.set_ylim(0, 1.02 * limit)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _draw_scores(axes: Axes, comparison: Comparison, colours: dict[str, str]) -> None:
+    limit = comparison.limits.seconds
+    times = np.geomspace(min(0.05, limit / 100), limit, 120)
+    scores = {
+        solver: np.array([_scores_at(times, row, row.runs[solver]) for row in comparison.rows])
+        for solver in comparison.solvers
+    }
+    scores[VIRTUAL_BEST] = np.max(list(scores.values()), axis=0)
+    for solver, colour in reversed(colours.items()):
+        axes.plot(times, scores[solver].mean(axis=0), _style(solver), color=colour)
+    logarithmic_seconds(axes, times[0], limit)
+    axes.set(ylabel="mean score", ylim=(0, 1.02))
+
+
+def _scores_at(times: NDArray[np.float64], row: Row, run: Record) -> NDArray[np.float64]:
+    """What came after SIGTERM counts as at the limit."""
+    scores = np.zeros(len(times))
+    steps = [(seconds, row.score_of(cost)) for seconds, cost in run.trace]
+    if run.verdict == Verdict.INFEASIBLE:
+        steps = [(run.seconds, row.score(run))]
+    for seconds, score in [] if run.verdict.is_fault else steps:
+        scores[times >= min(seconds, times[-1])] = score
+    return scores
+
+
+def _draw_pair(comparison: Comparison, one: str, other: str, axes: Axes) -> None:
+    across, up = ([row.score(row.runs[name]) for row in comparison.rows] for name in (other, one))
+    lowest = min(*across, *up, 0.99)
+    span = (lowest - 0.04 * (1 - lowest), 1 + 0.04 * (1 - lowest))
+    axes.plot(span, span, color=GREY, linewidth=0.7)
+    axes.plot(across, up, "o", markersize=4, alpha=0.6, color=COLOURS[0])
+    axes.set(xlim=span, ylim=span, xlabel=_label(other), ylabel=_label(one))
+    axes.locator_params(nbins=4)
+
+
+def _label(solver: str) -> str:
+    text = printable(solver)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"

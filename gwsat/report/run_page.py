@@ -1,0 +1,101 @@
+"""The report on one run: answer and bound over time, the stages, and the rounded samples."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from gwsat.model.number_text import number_text
+from gwsat.model.result import CutResult, Result, Status
+from gwsat.model.weights import Number
+from gwsat.report.charts import COLOURS, GREY, chart, logarithmic_seconds
+from gwsat.report.page import render
+
+_MOST_BINS = 60
+_MOST_STEPS = 2000
+Steps = list[tuple[float, Number]]
+
+
+@dataclass(frozen=True)
+class RunStory:
+    title: str
+    description: str
+    summary: list[str]
+    answers: Steps
+    bounds: Steps
+    samples: dict[str, NDArray[np.float64]]  # the satisfied or cut weights, by way of rounding
+
+
+def run_page(result: Result | CutResult, story: RunStory) -> str:
+    if isinstance(result, Result):
+        noun, answer, bound = "cost", result.cost, result.lower_bound
+        stages = [(stage.name, stage.cost, stage.seconds) for stage in result.stages]
+    else:
+        noun, answer, bound = "cut", result.value, result.upper_bound
+        stages = [(stage.name, stage.value, stage.seconds) for stage in result.stages]
+    is_infeasible = result.status == Status.INFEASIBLE
+    closing = partial(_draw_closing, story=story, noun=noun, end=result.seconds)
+    histogram = partial(_draw_histogram, result=result, story=story)
+    return render(
+        "run.html",
+        story=story,
+        noun=noun,
+        figures={
+            "status": result.status,
+            noun: _text(answer),
+            "proved bound": _text(None if is_infeasible else bound),
+            "seconds": f"{result.seconds:.2f}",
+        },
+        stages=[(name, _text(best), f"{seconds:.3f}") for name, best, seconds in stages],
+        closing=None if is_infeasible else chart(closing),
+        histogram=chart(histogram) if result.rounding else None,
+    )
+
+
+def _text(number: Number | None) -> str:
+    return "none" if number is None else number_text(number)
+
+
+def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
+    lines = (
+        (story.answers, f"best {noun}", COLOURS[0]),
+        (story.bounds, "proved bound", COLOURS[1]),
+    )
+    for steps, label, colour in lines:
+        if steps:
+            thinned = steps[:: 1 + len(steps) // _MOST_STEPS]
+            times, values = zip(*thinned, steps[-1], (end, steps[-1][1]), strict=True)
+            axes.step(times, list(map(float, values)), where="post", label=label, color=colour)
+    logarithmic_seconds(axes, 0.9 * story.bounds[0][0], 1.05 * end)
+    axes.set(ylabel=noun)
+    axes.legend()
+
+
+def _draw_histogram(axes: Axes, result: Result | CutResult, story: RunStory) -> None:
+    samples = {way.name: story.samples[way.name] for way in result.rounding}
+    values = np.concatenate(list(samples.values()))
+    low, high = values.min(), values.max()
+    # Bins of a whole width, or whole values would fill them unevenly.
+    is_whole = (values == np.rint(values)).all()
+    width = max(np.ceil((high - low) / _MOST_BINS), 1) if is_whole else (high - low) / _MOST_BINS
+    width = max(width or 0.01 * abs(high), 1e-12 * abs(high)) or 1
+    edges = low + width * (np.arange((high - low) // width + 3) - 0.5) + is_whole * (width - 1) / 2
+    for (name, each), colour in zip(samples.items(), COLOURS[::2], strict=False):
+        axes.stairs(*np.histogram(each, edges), fill=True, alpha=0.55, color=colour, label=name)
+
+    expected = sum(way.share * way.expected for way in result.rounding)
+    at_least = "" if all(way.expected_is_exact for way in result.rounding) else ", at least"
+    marks = [(expected, f"expectation{at_least}", "black", "--")]
+    if result.guarantee:
+        marks.append(
+            (result.guarantee.value, f"guarantee ({result.guarantee.ratio:.4f})", GREY, ":")
+        )
+    if result.relaxation:
+        marks.append((result.relaxation.dual, "relaxation's bound", COLOURS[1], "-"))
+    for value, label, colour, style in marks:
+        axes.axvline(value, label=label, color=colour, linestyle=style)
+    measure = "satisfied" if isinstance(result, Result) else "cut"
+    axes.set(xlabel=f"{measure} weight", ylabel="samples")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
