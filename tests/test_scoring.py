@@ -78,6 +78,8 @@ def test_output_reads_the_same_however_the_pipe_cuts_it(cuts):
     "text",
     [
         "a.wcnf.gz,1200\nb.wcnf.gz,0.5\n",
+        ";a.wcnf;1 200;\n;c.wcnf;n/a;\n;b.wcnf;0,5;\n",
+        "a.cnf,1.200E+03\nb.cnf,5E-01\n",
         "Instance,Best-cost\na,1200\nb,0.5\n",
         "instance, best_cost (-1 -> not known), weighted\nc,-1,True\na,1200,True\nb,0.5,False\n",
         'file,best_is_optimal,best_known,source\na,,1200,"x, y"\nb,,0.5,\nc,,,\n',
@@ -98,6 +100,7 @@ def test_tables_are_read_in_all_their_forms(text):
         ("file,best\na,1,200\n", "line 2: expected 2 cells, found 3"),
         ("file;best\na;1,200\n", "line 2: the comma in 1,200 may mark"),
         ("file,best\na,1.23E+15\n", "line 2: a spreadsheet has rounded"),
+        ("a.wcnf,inf\nb.wcnf,2\n", "line 1: expected a weight"),
         ("file,best\n\na,few\n", "line 3: expected a weight"),
     ],
 )

@@ -13,6 +13,7 @@ from gwsat.formats.source import Source, decoded_names
 _NAME_COLUMN = re.compile("file|instance|benchmark|name|problem")
 _COST_COLUMN = re.compile("best(?!.*(optimal|solver|time)).*|cost|optimum|o ?value")
 _OPTIMAL_COLUMN = re.compile("(best )?(is )?optimal")
+_FORMULA_NAME = re.compile(r"[^;\t|]+\.w?cnf(\.\w+)?", re.IGNORECASE)
 _UNKNOWN = ("", "-", "-1", "?", "na", "n/a", "nan", "none", "null", "unknown")
 _GROUPED = re.compile("[0-9]{1,3}((?:[, '\u00a0\u202f][0-9]{3})+)(\\.[0-9]+)?")
 _LINES_ABOVE_HEADER = 10
@@ -62,8 +63,10 @@ def _layout(source: Source, lines: list[str]) -> _Layout:
                 next((i for i, title in enumerate(titles) if matches(title)), None)
                 for matches in (_NAME_COLUMN.match, _COST_COLUMN.fullmatch, _OPTIMAL_COLUMN.match)
             )
-            if len(cells) == 2 and "cnf" in titles[0] and re.fullmatch("[-0-9.,]+", cells[1]):
-                return _Layout(separator, index)  # as in 2020, without a header
+            filled = [i for i, cell in enumerate(cells) if cell]
+            if index == 0 and len(filled) > 1 and _FORMULA_NAME.fullmatch(cells[filled[0]]):
+                # As in 2020, without a header.
+                return _Layout(separator, index, filled[0], filled[1], None, filled[1] + 1)
             if name is not None and cost is not None and (separator != " " or len(cells) <= 3):
                 return _Layout(separator, index + 1, name, cost, optimal, len(cells))
     raise source.error("expected a header with an instance's name and its best known cost", 0)
@@ -85,7 +88,9 @@ def _rows(source: Source, lines: list[tuple[int, str]], layout: _Layout) -> Iter
 def _cost(text: str, layout: _Layout, source: Source, offset: int) -> int | Fraction:
     if layout.separator != "," and re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", text):
         raise source.error(f"the comma in {text} may mark thousands or decimals", offset)
-    if re.fullmatch(r"[0-9.]+E\+[0-9]+", text):
+    if (short := re.fullmatch(r"[0-9][.,]([0-9]+)E\+([0-9]{2})", text)) and len(short[1]) < int(
+        short[2]
+    ):
         raise source.error(f"a spreadsheet has rounded {text}: write all its digits", offset)
     plain = re.sub("[^0-9.]", "", text) if _GROUPED.fullmatch(text) and text[0] != "0" else text
     cost = parse_weight(plain.replace(",", "."), source, offset)

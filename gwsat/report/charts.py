@@ -42,9 +42,12 @@ def chart(draw: Callable[[Axes], None], width: float = 5.4, height: float = 3.3)
     return Markup(text[text.index("<svg") :])
 
 
-def logarithmic_seconds(axes: Axes, first: float, last: float) -> None:
-    first = min(first, last / 10)
-    axes.set(xscale="log", xlim=(first, last), xlabel="seconds")
+def time_axis(axes: Axes, first: float, last: float) -> None:
+    """Logarithmic over a long span, since most happens early."""
+    axes.set(xlim=(first, last), xlabel="seconds")
+    if last < 10 * first:
+        return
+    axes.set_xscale("log")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if last < 1000 * first else (1,)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())

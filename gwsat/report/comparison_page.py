@@ -13,7 +13,7 @@ from gwsat.compare.records import Record, Verdict
 from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, Row
 from gwsat.compare.tables import RANKING_TITLES, exact_text, ranking_cells
 from gwsat.formats.names import printable
-from gwsat.report.charts import COLOURS, GREY, chart, logarithmic_seconds
+from gwsat.report.charts import COLOURS, GREY, chart, time_axis
 from gwsat.report.page import render
 
 # With more solvers than this, each is set against the first of the ranking only.
@@ -72,7 +72,7 @@ def _draw_scores(axes: Axes, comparison: Comparison, colours: dict[str, str]) ->
     scores[VIRTUAL_BEST] = np.max(list(scores.values()), axis=0)
     for solver, colour in reversed(colours.items()):
         axes.plot(times, scores[solver].mean(axis=0), _style(solver), color=colour)
-    logarithmic_seconds(axes, times[0], limit)
+    time_axis(axes, times[0], limit)
     axes.set(ylabel="mean score", ylim=(0, 1.02))
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gwsat.model.number_text import number_text
 from gwsat.model.result import CutResult, Result, Status
 from gwsat.model.weights import Number
-from gwsat.report.charts import COLOURS, GREY, chart, logarithmic_seconds
+from gwsat.report.charts import COLOURS, GREY, chart, time_axis
 from gwsat.report.page import render
 
 _MOST_BINS = 60
@@ -68,7 +68,7 @@ def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
             thinned = steps[:: 1 + len(steps) // _MOST_STEPS]
             times, values = zip(*thinned, steps[-1], (end, steps[-1][1]), strict=True)
             axes.step(times, list(map(float, values)), where="post", label=label, color=colour)
-    logarithmic_seconds(axes, 0.9 * story.bounds[0][0], 1.05 * end)
+    time_axis(axes, 0.98 * story.bounds[0][0], 1.02 * end)
     axes.set(ylabel=noun)
     axes.legend()
 
