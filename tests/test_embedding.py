@@ -116,3 +116,33 @@ def test_ctrl_c_raises_and_a_script_ends_cleanly_in_mid_solve(write):
 
 def test_the_package_declares_its_types():
     assert files("gwsat").joinpath("py.typed").is_file()
+
+
+def test_a_signal_that_outlasts_the_supervisors_wait_does_not_stop_its_polling():
+    program = """
+import signal, time
+from gwsat.model.budget import Budget
+from gwsat.solver.supervisor import Supervisor
+
+budget, handled = Budget(), []
+
+def handle(*_):
+    time.sleep(0.03)
+    handled.append(True)
+    if len(handled) < 5:
+        signal.setitimer(signal.ITIMER_REAL, 0.015)
+
+def work():
+    while not budget.stopped:
+        time.sleep(0.01)
+
+def poll():
+    if len(handled) == 5:
+        budget.stop()
+    return True
+
+signal.signal(signal.SIGALRM, handle)
+signal.setitimer(signal.ITIMER_REAL, 0.015)
+print(Supervisor(budget, grace=10).run(work, poll))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], timeout=15) == b"True\n"

@@ -45,7 +45,7 @@ class Oracle:
         self._since_pause = 0.0
         self._stopping = False
         self._resume = threading.Semaphore(0)
-        self._paused: queue.SimpleQueue[BaseException | bool] = queue.SimpleQueue()
+        self._paused: queue.Queue[BaseException | bool] = queue.Queue()
         self.seconds = 0.0
         self.get_model = self._solver.get_model
         self.get_status = self._solver.get_status

@@ -20,7 +20,7 @@ class Supervisor:
         """The work is waited for `grace` seconds past the end of the budget."""
         self._budget = budget
         self._grace = grace
-        self._calls: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._calls: queue.Queue[Callable[[], object] | None] = queue.Queue()
         self._error: BaseException | None = None
         self._ended = threading.Event()
         self.has_started = False
