@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*.hpp)
 
-.PHONY: demo test lint format clean
+.PHONY: demo test lint package format clean
 
 demo: .venv/installed
 	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
@@ -16,6 +16,9 @@ lint: .venv/installed
 	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+package: .venv/installed
+	$(BIN)/python scripts/check_package.py wheel
 
 format: .venv/installed
 	$(BIN)/ruff format .

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from pysat.formula import WCNF
 
 from gwsat import InputError
-from gwsat.formats import source as source_module
 from gwsat.formats.dimacs import read_formula
 from gwsat.formats.source import Source, open_source
 
@@ -132,10 +131,15 @@ def test_broken_archives_are_refused(packer, write):
         open_source(write(packed[:40] + bytes(20) + packed[60:]))
 
 
-def test_an_archive_stops_expanding_at_the_limit(write, monkeypatch):
-    monkeypatch.setattr(source_module, "MAX_TEXT_BYTES", 10_000)
-    with pytest.raises(InputError, match="limit"):
-        open_source(write(gzip.compress(b" " * 10_001)))
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_every_stream_of_an_archive_is_read(packer, write):
+    first, second = (packer.compress(part.encode()) for part in (PLAIN[:17], PLAIN[17:]))
+    for content in (first + second, first + bytes(4) + second, gzip.compress(first + second)):
+        assert open_source(write(content)).text == PLAIN.encode()
+    with pytest.raises(InputError, match="damaged"):
+        open_source(write(first + b"\xff" + second[1:]))
+    long = bytes(range(32, 127)) * 50_000
+    assert open_source(write(packer.compress(long))).text == long
 
 
 def test_agrees_with_pysat():

@@ -17,15 +17,41 @@ def test_the_python_examples_run(page):
     assert (failed, attempted > 2) == (0, True)
 
 
-def test_the_certificate_example_runs(tmp_path):
+@pytest.fixture
+def shell(tmp_path):
     (tmp_path / "cnf_examples").symlink_to(ROOT / "cnf_examples")
-    script = re.search("```sh\n(.*?)```", (ROOT / "docs/certificates.md").read_text(), re.S)[1]
     environment = {**os.environ, "PATH": f"{Path(GWSAT).parent}:{os.environ['PATH']}"}
-    output = subprocess.check_output(
+    return lambda script: subprocess.check_output(
         ["sh", "-ec", script], cwd=tmp_path, env=environment, text=True
     )
-    assert "certificate: valid" in output
-    assert "solution: valid" in output
+
+
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [("certificates", "certificate: valid.*solution: valid"), ("compare", "mse.*virtual best")],
+)
+def test_the_shell_examples_run(shell, page, expected):
+    script = re.search("```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)[1]
+    assert re.search(expected, shell(script), re.S)
+
+
+def test_the_readme_shows_real_output(shell):
+    """The path to the answer differs between processors, so only its end is compared."""
+    command, *shown = re.search(r"\$ (gwsat.*?)```", (ROOT / "README.md").read_text(), re.S)[
+        1
+    ].splitlines()
+    output = shell(command)
+    lasting = [line for line in shown if line.startswith(("c 100 ", "s ", "c cost", "c satisfies"))]
+    assert len(lasting) == 4
+    assert all(line.partition(" (")[0] in output for line in lasting)
+
+
+def test_every_flag_is_documented(cli):
+    pages = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("commands", "compare"))
+    for command in ("solve", "maxcut", "dicut", "bound", "verify", "compare"):
+        flags = set(re.findall("--[a-z-]+", cli(command, "--help").stdout)) - {"--help"}
+        assert "--strict" in flags
+        assert not [flag for flag in flags if flag not in pages]
 
 
 def test_the_papers_experiments_keep_their_order():

@@ -116,7 +116,9 @@ def test_costs_go_to_the_right_files_or_to_none(write, tmp_path):
         write(name, name)
     table = write("file,best\none/a.wcnf,1\ntwo-a.wcnf,2\nb.wcnf,3\nc.wcnf.gz,4\n", "best.csv")
     warnings = []
-    known = best_known_of(find_instances([str(tmp_path)]), [str(table)], warnings.append)
+    known = best_known_of(
+        find_instances([str(tmp_path)]), [str(table)], warnings.append, warnings.append
+    )
     costs = {name: row.cost for name, row in known.items()}
     assert costs == {"one/a.wcnf": 1, "two/a.wcnf": 2, "one/c.cnf.xz": 4}
     assert ["the name b fits several" in warning for warning in warnings] == [True]

@@ -12,6 +12,8 @@ import numpy as np
 
 from gwsat.bounds.prover import Proof
 from gwsat.formats.source import Source
+from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
+from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance, Reduction
@@ -94,6 +96,13 @@ def certificate_text(certificate: Certificate) -> str:
     fields = {"format": FORMAT, "version": VERSION, **vars(certificate)}
     fields["bound"] = str(certificate.bound)
     return json.dumps(fields, default=np.ndarray.tolist, allow_nan=False) + "\n"
+
+
+def certificate_limit(instance: Instance) -> TextLimit:
+    """Several times what the numbers and triangles of this instance can take, however laid out."""
+    megabytes = 16 + min(instance.variable_count, MAX_ORDER) // 64 + instance.size // 8192
+    description = f"the limit of {megabytes} MB for a certificate of this instance"
+    return DEFAULT_LIMIT.lowered(megabytes << 20, description)
 
 
 def read_certificate(source: Source) -> Certificate:

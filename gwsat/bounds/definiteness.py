@@ -20,9 +20,11 @@ from gwsat.model.arrays import Reals
 LONGEST_COLUMN = 8000
 
 
-def plan_factorisation(form: Lagrangian, seconds: float) -> native.EliminationPlan | None:
+def plan_factorisation(
+    form: Lagrangian, seconds: float, most_bytes: float = math.inf
+) -> native.EliminationPlan | None:
     """None where the fill puts a factorisation beyond this time, or beyond memory."""
-    return form.matrix.plan_elimination(seconds, LONGEST_COLUMN)
+    return form.matrix.plan_elimination(seconds, LONGEST_COLUMN, most_bytes)
 
 
 def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan) -> float | None:

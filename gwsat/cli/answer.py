@@ -22,7 +22,7 @@ from gwsat.solver.run import Run
 def answer(
     process: Process, request: Request, *, check: bool, initial: str | None = None, **flags: Any
 ) -> Status:
-    session = Session(process, request, check=check, **flags)
+    session = Session(process, request, check=check, initial=initial, **flags)
 
     def solve(run: Run) -> None:
         starts = () if initial is None else (_read_start(initial, run, session),)
@@ -45,14 +45,16 @@ def answer(
             session.print(_side_line(result, result.assignment))
         for line in check_lines(run_check(session, run, result)) if check else ():
             session.print(f"c {line}")
-    session.store_certificate(run)
-    if session.report is not None:
-        session.report.write(run, result)
+    try:
+        session.store_certificate(run)
+    finally:  # one file's fault should not cost the other
+        if session.report is not None:
+            session.report.write(run, result)
     return result.status
 
 
 def _read_start(path: str, run: Run, session: Session) -> Assignment:
-    instance, source = run.reduction.original, open_source(path, session.warn)
+    instance, source = run.reduction.original, open_source(path, session.on_doubt)
     if (assignment := read_solution(source, instance).assignment) is None:
         raise source.error("there is no assignment to start from")
     if instance.cost(assignment) is None:

@@ -20,8 +20,8 @@ _GRACE_SECONDS = 1.0
 
 @click.command()
 @click.argument("file")
-@flags("problem", "together", "apart", "tolerance", "time-limit", "relaxation", "triangles")
-@flags("backend", "seed", "threads", "certificate", "json")
+@flags("problem", "together", "apart", "tolerance", "time-limit", "memory-limit")
+@flags("relaxation", "triangles", "backend", "seed", "threads", "strict", "certificate", "json")
 @click.pass_obj
 def bound(
     process: Process,

@@ -21,10 +21,11 @@ def run_check(session: Session, run: Run, result: Outcome) -> dict[str, Any]:
     """RC2 gets as long again as the run's time limit."""
     limit = session.options.time_limit
     budget = Budget(_DEFAULT_SECONDS if limit is None else limit)
+    budget.memory = run.budget.memory
     found: list[Standing] = []
     Supervisor(budget, grace=0.1).run(
         lambda: found.append(check_with_rc2(run, budget)),
-        lambda: session.process.heed_signals(budget),
+        lambda: session.may_go_on(budget),
     )
     standing = found[0] if found else None
     report: dict[str, Any] = {

@@ -1,6 +1,5 @@
 """Gathers the commands, and turns their failures into a message and an exit code."""
 
-import contextlib
 import sys
 
 import click
@@ -38,13 +37,12 @@ def run_command(program: str, arguments: list[str], process: Process) -> int:
     except MemoryError:
         return _fail("out of memory", 1)
     except OSError as error:
-        return _fail(f"cannot write the output: {error.strerror or error}", 1)
+        return _fail(f"the system refused: {error}", 1)
     except InternalError as error:
         return _fail(f"internal fault, please report it: {error}", 70)
-    return int(code or 0)
+    return 1 if process.output.fault else int(code or 0)
 
 
 def _fail(message: str, code: int) -> int:
-    with contextlib.suppress(OSError):
-        print(f"gwsat: error: {printable(message)}", file=sys.stderr, flush=True)
+    print(f"gwsat: error: {printable(message)}", file=sys.stderr, flush=True)
     return code

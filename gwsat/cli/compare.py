@@ -1,21 +1,12 @@
 """`gwsat compare`. Its work is imported late, so that other commands start without it."""
 
 import math
-import re
 from typing import Any
 
 import click
 
+from gwsat.cli.flags import flags, megabytes
 from gwsat.cli.process import Process
-
-_UNITS = {"k": 2**-10, "": 1, "m": 1, "g": 2**10, "t": 2**20}
-
-
-def _megabytes(_context: click.Context, _parameter: click.Parameter, text: str) -> int:
-    found = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *(?:([kmgt])(?:i?b)?)?", text.lower())
-    if not found or (megabytes := int(float(found[1]) * _UNITS[found[2] or ""])) < 1:
-        raise click.BadParameter(f"expected megabytes, or a size such as 4G, not {text!r}")
-    return megabytes
 
 
 def _seconds(_context: click.Context, _parameter: click.Parameter, seconds: float) -> float:
@@ -36,7 +27,7 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, seconds: floa
 )
 @click.option("--time-limit", default=60.0, callback=_seconds, metavar="S", help="For each run.")
 @click.option(
-    "--memory-limit", default="32G", callback=_megabytes, metavar="MB", help="For each run."
+    "--memory-limit", default="32G", callback=megabytes, metavar="MB", help="For each run."
 )
 @click.option(
     "--grace", default=2.0, callback=_seconds, metavar="S", help="From SIGTERM to SIGKILL."
@@ -47,6 +38,7 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, seconds: floa
 @click.option("--out", default="comparison", metavar="DIR", help="Where the results go.")
 @click.option("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Runs at once, locally.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@flags("strict")
 @click.option("--quiet", is_flag=True, help="Print no progress.")
 @click.pass_obj
 def compare(process: Process, /, **values: Any) -> int:

@@ -28,6 +28,7 @@ from gwsat.compare.tables import RANKING_TITLES, ranking_cells, results_csv
 from gwsat.compare.workers import ClusterWorkers, Workers
 from gwsat.formats.names import printable
 from gwsat.formats.output_file import require_writable, write_atomically
+from gwsat.formats.source import strict_warning
 from gwsat.model.errors import InputError, require_extra
 
 _LOG_SECONDS = 10.0
@@ -45,6 +46,7 @@ def run_comparison(
     out: str,
     jobs: int | None,
     scheduler: str | None,
+    strict: bool,
     quiet: bool,
 ) -> int:
     # Each run is on disk as it ends, and the reaper clears away the others.
@@ -54,14 +56,16 @@ def run_comparison(
         raise click.UsageError("--jobs and --scheduler exclude each other")
     terminal, limits = Terminal(not quiet), Limits(time_limit, memory_limit, grace)
     entrants, instances = _entrants(solvers, is_local=not scheduler), find_instances(paths)
-    known = best_known_of(instances, tables, terminal.warn)
+    known = best_known_of(
+        instances, tables, terminal.warn, strict_warning if strict else terminal.warn
+    )
     if jobs and jobs > (os.cpu_count() or jobs):
         terminal.warn(f"{jobs} jobs share {os.cpu_count()} cores, so each gets less than its time")
     table_path, page_path = (str(Path(out, name)) for name in ("results.csv", "report.html"))
     with closing(Store(Path(out), limits, entrants)) as store, closing(terminal):
         require_writable(table_path, list(tables))
         writes_page = _can_write_page(page_path, terminal)
-        campaign = Campaign(entrants, instances, limits, store, terminal.warn)
+        campaign = Campaign(entrants, instances, limits, store, terminal.warn, strict)
         if campaign.left:
             with closing(ClusterWorkers(scheduler) if scheduler else Workers(jobs or 1)) as workers:
                 _follow(campaign, workers, terminal, process)

@@ -14,8 +14,8 @@ _GRAPH = (
     "CSV, named vertices), plain or compressed, or - for standard input."
 )
 _shared_flags = flags(
-    *("time-limit", "exact", "gap", "method", "triangles", "backend", "seed", "threads"),
-    *("initial", "check", "certificate", "report", "json", "quiet"),
+    *("time-limit", "memory-limit", "exact", "gap", "method", "triangles", "backend"),
+    *("seed", "threads", "initial", "strict", "check", "certificate", "report", "json", "quiet"),
 )
 
 

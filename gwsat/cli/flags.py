@@ -1,5 +1,6 @@
 """The flags that commands share. Their defaults and ranges are those of model/options.py."""
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,6 +11,16 @@ from gwsat.model.errors import InputError
 from gwsat.model.options import BACKENDS, METHODS, RELAXATIONS, Options
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+_UNITS = {"k": 2**-10, "": 1, "m": 1, "g": 2**10, "t": 2**20}
+
+
+def megabytes(_context: click.Context, _parameter: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *(?:([kmgt])(?:i?b)?)?", text.lower())
+    if not found or (count := int(float(found[1]) * _UNITS[found[2] or ""])) < 1:
+        raise click.BadParameter(f"expected megabytes, or a size such as 4G, not {text!r}")
+    return count
 
 
 def _option(name: str, kind: Any, text: str, metavar: str | None = None) -> Any:
@@ -23,6 +34,13 @@ _FLAGS = {
     "time-limit": _option(
         "time-limit", float, "Stop after S seconds of wall time, reading included.", "S"
     ),
+    "memory-limit": click.option(
+        "--memory-limit",
+        callback=megabytes,
+        metavar="MB",
+        help="Lower the rank or skip stages to stay within MB, or a size such as 4G.",
+    ),
+    "strict": click.option("--strict", is_flag=True, help="Make warnings about a file errors."),
     "exact": click.option("--exact", is_flag=True, help="Go on until optimality is proved."),
     "gap": _option("gap", float, "Stop once answer and bound are within this share.", "G"),
     "method": _option(

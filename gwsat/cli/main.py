@@ -1,13 +1,13 @@
 """Where `gwsat` and `gwsat-mse` start."""
 
 import gc
-import io
 import os
 import sys
 import time
 from typing import NoReturn
 
 from gwsat.cli.process import Process
+from gwsat.cli.streams import replace_streams
 
 
 def main() -> NoReturn:
@@ -19,10 +19,8 @@ def main_mse(without: frozenset[str] = frozenset()) -> NoReturn:
 
 
 def _run(program: str, without: frozenset[str] = frozenset()) -> NoReturn:
-    process = Process(time.monotonic(), without)
+    process = Process(time.monotonic(), replace_streams(), without)
     process.collect_signals()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # names must read back, whatever the locale
     # BLAS would otherwise start a thread for each core as NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A collection walks every clause list while it holds the GIL, and would delay a signal.

@@ -3,6 +3,7 @@
 import signal
 from dataclasses import dataclass, field
 
+from gwsat.cli.streams import Stream
 from gwsat.model.budget import Budget
 
 _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -11,6 +12,7 @@ _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 @dataclass
 class Process:
     started: float  # on the monotonic clock
+    output: Stream
     without: frozenset[str] = frozenset()  # stages to leave out, for ablations
     signals: list[int] = field(default_factory=list)
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import click
 
 from gwsat.formats.instances import read_instance
-from gwsat.formats.source import Warn, open_source
+from gwsat.formats.source import Warn, name_of, open_source
+from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
+from gwsat.model.errors import reading
 from gwsat.model.graph import Graph, Pair
 from gwsat.model.reduction import Instance
 
@@ -23,8 +25,9 @@ class Request:
         if (self.together or self.apart) and self.problem != "maxcut":
             raise click.UsageError("--together and --apart need --problem maxcut")
 
-    def read(self, warn: Warn) -> Instance:
-        instance = read_instance(open_source(self.file, warn), self.problem)
+    def read(self, warn: Warn, limit: TextLimit = DEFAULT_LIMIT) -> Instance:
+        with reading(name_of(self.file)):
+            instance = read_instance(open_source(self.file, warn, limit), self.problem)
         if not isinstance(instance, Graph) or not (self.together or self.apart):
             return instance
         names = {str(name): name for name in instance.names}

@@ -5,6 +5,7 @@ import os
 from gwsat.cli.request import Request, describe
 from gwsat.cli.summary import cut_lines, formula_lines
 from gwsat.formats.output_file import require_writable, write_atomically
+from gwsat.formats.source import name_of
 from gwsat.model.errors import InputError, require_extra
 from gwsat.model.incumbent import Standing
 from gwsat.model.result import CutResult, Result
@@ -13,13 +14,15 @@ from gwsat.solver.run import Run
 
 
 class RunReport:
-    def __init__(self, path: str, request: Request, certificate: str | None) -> None:
+    def __init__(
+        self, path: str, request: Request, inputs: list[str], certificate: str | None
+    ) -> None:
         require_extra("report", "--report")
-        require_writable(path, [request.file])
+        require_writable(path, inputs)
         if certificate is not None and os.path.realpath(certificate) == os.path.realpath(path):
             raise InputError(f"{path}: it cannot hold both the certificate and the report")
         self._path = path
-        self._title = "standard input" if request.file == "-" else os.path.basename(request.file)
+        self._title = os.path.basename(name_of(request.file))
         self._history: list[tuple[float, int | None, int]] = []
 
     def note(self, seconds: float, standing: Standing) -> None:

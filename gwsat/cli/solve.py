@@ -12,8 +12,8 @@ from gwsat.cli.request import Request
 
 @click.command()
 @click.argument("file")
-@flags("time-limit", "exact", "gap", "method", "relaxation", "triangles", "backend")
-@flags("seed", "threads", "initial", "check", "certificate", "report", "json", "quiet")
+@flags("time-limit", "memory-limit", "exact", "gap", "method", "relaxation", "triangles", "backend")
+@flags("seed", "threads", "initial", "strict", "check", "certificate", "report", "json", "quiet")
 @click.pass_obj
 def solve(process: Process, /, file: str, **values: Any) -> None:
     """Solve weighted partial MaxSAT, with a proved bound.

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 import click
 
-from gwsat.bounds.certificate import read_certificate
+from gwsat.bounds.certificate import certificate_limit, read_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.cli.flags import flags
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request, describe
 from gwsat.cli.terminal import Terminal
 from gwsat.formats.solutions import Solution, broken_constraint, read_solution
-from gwsat.formats.source import Source, open_source
-from gwsat.model.errors import InputError
+from gwsat.formats.source import Source, name_of, open_source, strict_warning
+from gwsat.model.errors import InputError, reading
 from gwsat.model.graph import Graph
 from gwsat.model.number_text import number_text
 from gwsat.model.reduction import Instance, normalise
@@ -26,7 +26,7 @@ from gwsat.model.weights import Number
 @click.argument("file")
 @click.argument("solution", required=False)
 @click.option("--certificate", metavar="PATH", help="Check the bound that this file claims.")
-@flags("problem", "together", "apart")
+@flags("problem", "together", "apart", "strict")
 @click.pass_obj
 def verify(
     process: Process,
@@ -37,6 +37,7 @@ def verify(
     problem: str,
     together: NamedPairs,
     apart: NamedPairs,
+    strict: bool,
 ) -> None:
     """Check a solution and a certificate against FILE.
 
@@ -44,17 +45,22 @@ def verify(
     solved. The exit code is 1, with the reason, if a check fails.
     """
     process.end_on_signals()
-    instance = Request(file, problem, together, apart).read(Terminal(show_progress=False).warn)
+    on_doubt = strict_warning if strict else Terminal(show_progress=False).warn
+    instance = Request(file, problem, together, apart).read(on_doubt)
     print(f"instance: {describe(instance)}")
     bound, infeasible = None, normalise(instance).infeasible
     if certificate is not None:
-        bound = _checked_bound(open_source(certificate), instance)
+        with reading(name_of(certificate)):
+            source = open_source(certificate, on_doubt, certificate_limit(instance))
+            bound = _checked_bound(source, instance)
         infeasible |= (
             bound * instance.scale.denominator > instance.highest_cost and problem == "maxsat"
         )
     if solution is not None:
-        source = open_source(solution)
-        _check_solution(source, read_solution(source, instance), instance, bound, infeasible)
+        with reading(name_of(solution)):
+            source = open_source(solution, on_doubt)
+            found = read_solution(source, instance)
+        _check_solution(source, found, instance, bound, infeasible)
 
 
 def _checked_bound(source: Source, instance: Instance) -> Fraction:

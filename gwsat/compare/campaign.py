@@ -29,7 +29,9 @@ class Campaign:
         limits: Limits,
         store: Store,
         warn: Warn,
+        strict: bool = False,
     ) -> None:
+        self._strict = strict
         self._limits = limits
         self._store = store
         self._warn = warn
@@ -76,7 +78,7 @@ class Campaign:
     def _hand_out(self, run: _Run, workers: Workers) -> None:
         entrant, instance = run
         try:
-            job = Job(entrant, str(instance.path), instance.read(), self._limits)
+            job = Job(entrant, str(instance.path), instance.read(), self._limits, self._strict)
         except InputError as error:
             self._warn_once(str(error))
         else:

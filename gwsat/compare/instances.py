@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gwsat.formats.best_known import BestKnown, read_best_known
-from gwsat.formats.source import PACKED_SUFFIXES, Warn, open_source
+from gwsat.formats.source import Warn, open_source
+from gwsat.formats.unpacking import PACKED_SUFFIXES
 from gwsat.model.errors import InputError
 
 _FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs)$", re.IGNORECASE)
@@ -75,12 +76,12 @@ def stem(name: str) -> str:
 
 
 def best_known_of(
-    instances: list[InstanceFile], tables: Sequence[str], warn: Warn
+    instances: list[InstanceFile], tables: Sequence[str], warn: Warn, on_doubt: Warn
 ) -> dict[str, BestKnown]:
     """By instance name. A wrong match would convict an honest solver, so a doubt means none."""
     known: dict[str, BestKnown] = {}
     for table in tables:
-        rows = read_best_known(open_source(table, warn))
+        rows = read_best_known(open_source(table, on_doubt))
         matches = _matches(instances, rows, Path(table).parent, warn)
         if not matches:
             warn(f"{table}: it gives a cost for none of the instances")

@@ -14,7 +14,7 @@ from gwsat.compare.records import Limits, Record
 from gwsat.compare.transcript import Transcript
 from gwsat.formats.dimacs import read_formula
 from gwsat.formats.dimacs_writer import wcnf_text
-from gwsat.formats.source import source_of
+from gwsat.formats.source import source_of, strict_warning
 from gwsat.model.errors import InputError
 
 
@@ -24,12 +24,14 @@ class Job:
     path: str
     content: bytes
     limits: Limits
+    strict: bool = False
 
 
 def run_job(job: Job) -> tuple[Record, list[str]]:
     """Also returns the reader's warnings. InputError means that the solver was never tried."""
     warnings: list[str] = []
-    formula = read_formula(source_of(job.path, job.content, warnings.append))
+    on_doubt = strict_warning if job.strict else warnings.append
+    formula = read_formula(source_of(job.path, job.content, on_doubt))
     transcript = Transcript(formula.variable_count)
     values = {"timeout": f"{job.limits.seconds:.10g}"}
     # Some solvers are scripts that do not quote their arguments.

@@ -45,7 +45,7 @@ class Tree:
         self._rounds_vectors = rounds_vectors
         spins, start = problem.root_spins(), problem.root_start(random)
         roots = [] if spins is None else [OpenNode(incumbent.bound, -math.inf, spins, start)]
-        self.frontier = Frontier(roots, most_bytes)
+        self.frontier = Frontier(roots, min(most_bytes, budget.memory.room / 3))
         self.node_count = 0
 
     def explore(self, random: np.random.Generator) -> Stage:

@@ -20,7 +20,7 @@ class OpenNode:
 
 
 class Frontier:
-    def __init__(self, roots: list[OpenNode], most_bytes: int) -> None:
+    def __init__(self, roots: list[OpenNode], most_bytes: float) -> None:
         self._lock = threading.Lock()
         self._most_bytes = most_bytes
         self._best_first: list[OpenNode] = []

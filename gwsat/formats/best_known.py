@@ -43,6 +43,7 @@ def read_best_known(source: Source) -> list[BestKnown]:
         for start, end, _ in content_lines(source, 0, "#")
     ]
     layout = _layout(source, [line for _, line in lines[:_LINES_ABOVE_HEADER]])
+    source.warn_if_cut_at(lines[-1][0])
     return list(_rows(source, lines[layout.start :], layout))
 
 

@@ -8,7 +8,14 @@ from itertools import chain, islice
 
 import numpy as np
 
-from gwsat.formats.edge_table import INTEGER, Edges, EdgeTable, parse_edge_weight, weight_array
+from gwsat.formats.edge_table import (
+    INTEGER,
+    Edges,
+    EdgeTable,
+    content_lines,
+    parse_edge_weight,
+    weight_array,
+)
 from gwsat.formats.source import Source, decoded_names
 from gwsat.model.graph import Graph
 from gwsat.model.graph_objects import is_symmetric, numbered_ends, numbered_names
@@ -41,6 +48,9 @@ def read_edge_list(source: Source, directed: bool) -> Graph:
         count, numbers, labels = numbered_names(ends)
         weights = weight_array(listed)
     edges = Edges(numbers[:, 0], numbers[:, 1], weights)
+    last_line = max(source.text.rfind(b"\n"), source.text.rfind(b"\r")) + 1
+    if next(content_lines(source, last_line, "#%"), None):
+        source.warn_if_cut_at(last_line)
     upper = edges.tails < edges.heads
     if not len(edges):
         source.warn("there are no edges")

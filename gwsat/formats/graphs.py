@@ -69,11 +69,14 @@ def _read_rudy(source: Source, directed: bool) -> Graph | None:
     else:
         # Without weights the first line may be an edge; only matching counts make it a header.
         found = table.read_quickly() if len(lines) == 2 else table.read()
-        if found is None or len(found) != int(declared):
+        if found is None:
             return None
-        edges = found
-        ends = np.append(edges.tails, edges.heads)
-        if not ((ends >= 1) & (ends <= int(vertices))).all():
+        edges, ends, most = found, np.append(found.tails, found.heads), int(vertices)
+        if not ((ends >= 1) & (ends <= most)).all():
+            return None
+        if len(edges) < int(declared) <= most * (most - 1):
+            source.warn("read as an edge; if it is a header, the file may be cut short", offset)
+        if len(edges) != int(declared):
             return None
         source.warn("read as a header, since it matches the numbers of vertices and edges", offset)
     count = checked_vertex_count(vertices, source, offset)

@@ -47,6 +47,7 @@ def read_solution(source: Source, instance: Instance) -> Solution:
         elif kind == "s":
             status = STATUSES.get(" ".join(words).upper())
         elif kind == "S":
+            source.warn_if_cut_at(offset)
             assignment = _named_side(source, offset, end, instance)
         elif kind == "v":
             # A solver may print an assignment with each improvement; the last one counts.

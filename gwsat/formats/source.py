@@ -8,17 +8,15 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import IO, cast
+from typing import IO
 
-from gwsat.model.errors import InputError, InputWarning
-from gwsat.model.limits import MAX_TEXT_BYTES
+from gwsat.formats.unpacking import DEFAULT_LIMIT, PACKED_SUFFIXES, TextLimit, read_unpacked
+from gwsat.model.errors import InputError, InputWarning, about
 
 PathLike = str | os.PathLike[str]
 Warn = Callable[[str], None]
 
-_CHUNK_BYTES = 1 << 22
-PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma))+$", re.IGNORECASE)
-_UNSUPPORTED_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
+_LINE_END = re.compile(rb"[\r\n\x1a]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _WIDE_MARKS = (
@@ -31,6 +29,10 @@ _WIDE_MARKS = (
 
 def python_warning(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def strict_warning(message: str) -> None:
+    raise InputError(f"{message} (--strict makes this warning an error)")
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,11 @@ class Source:
     def warn(self, cause: str, offset: int | None = None) -> None:
         self.on_warning(self._located(cause, offset))
 
+    def warn_if_cut_at(self, start: int) -> None:
+        """For a line of values that no count confirms, and that may be the last."""
+        if not _LINE_END.search(self.text, start):
+            self.warn("the last line has no line end: the file may be cut short", start)
+
     def _located(self, cause: str, offset: int | None) -> str:
         if offset is None:
             return f"{self.name}: {cause}"
@@ -69,61 +76,36 @@ def decoded_names(line: bytes) -> str:
     )
 
 
-def open_source(path: PathLike, on_warning: Warn = python_warning) -> Source:
+def open_source(
+    path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
+) -> Source:
     """The path "-" means standard input. Compression and encoding are told by content."""
-    name = "standard input" if path == "-" else os.fspath(path)
+    name = name_of(path)
     try:
-        if path == "-":
-            content = _read_all(sys.stdin.buffer, name)
-        else:
+        if path != "-":
             with open(path, "rb") as file:
-                content = _read_all(file, name)
+                return _source(name, file, on_warning, limit)
+        if sys.stdin is None:
+            raise OSError("it is closed")
+        return _source(name, sys.stdin.buffer, on_warning, limit)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
-    return source_of(name, content, on_warning)
+
+
+def name_of(path: PathLike) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
 
 
 def source_of(name: str, content: bytes, on_warning: Warn = python_warning) -> Source:
-    return Source(name, _decoded(_unpacked(content, name), name), on_warning)
+    return _source(name, io.BytesIO(content), on_warning, DEFAULT_LIMIT)
 
 
-def _read_all(stream: IO[bytes], name: str) -> bytes:
-    too_large = InputError(f"{name}: the text passes the limit of {MAX_TEXT_BYTES >> 30} GiB")
-    if isinstance(stream, io.BufferedReader) and (size := os.fstat(stream.fileno()).st_size):
-        if size > MAX_TEXT_BYTES:
-            raise too_large
-        return stream.read()
-    content = io.BytesIO()
-    while chunk := stream.read(_CHUNK_BYTES):
-        if content.tell() + len(chunk) > MAX_TEXT_BYTES:
-            raise too_large
-        content.write(chunk)
-    return content.getvalue()
+def _source(name: str, stream: IO[bytes], on_warning: Warn, limit: TextLimit) -> Source:
+    with about(name):
+        return Source(name, _decoded(read_unpacked(stream, limit)), on_warning)
 
 
-def _unpacked(content: bytes, name: str) -> bytes:
-    for magic, kind in _UNSUPPORTED_ARCHIVES.items():
-        if content.startswith(magic):
-            raise InputError(f"{name}: {kind} archives are not supported; use gz, bz2 or xz")
-    if not re.match(rb"\x1f\x8b|BZh[1-9]|\xfd7zXZ\0|\x5d\0\0(?!\0)", content):
-        return content
-
-    import bz2
-    import gzip
-    import lzma
-    import zlib
-
-    packed = io.BytesIO(content)
-    opener = {0x1F: gzip.open, ord("B"): bz2.open}.get(content[0], lzma.open)
-    try:
-        return _read_all(cast(Callable[[IO[bytes]], IO[bytes]], opener)(packed), name)
-    except EOFError:
-        raise InputError(f"{name}: the archive is truncated") from None
-    except (OSError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(f"{name}: the archive is damaged: {error}") from None
-
-
-def _decoded(content: bytes, name: str) -> bytes:
+def _decoded(content: bytes) -> bytes:
     encoding = next((encoding for mark, encoding in _WIDE_MARKS if content.startswith(mark)), None)
     if encoding is None and re.match(rb"([^\0]\0){2}|(\0[^\0]){2}", content):
         encoding = "utf-16-le" if content[0] else "utf-16-be"
@@ -131,7 +113,7 @@ def _decoded(content: bytes, name: str) -> bytes:
         try:
             content = content.decode(encoding).encode()
         except UnicodeError as error:
-            raise InputError(f"{name}: the text is not valid {encoding}: {error}") from None
+            raise InputError(f"the text is not valid {encoding}: {error}") from None
     if content[257:262] == b"ustar":
-        raise InputError(f"{name}: this is a tar archive; unpack it first")
+        raise InputError("this is a tar archive; unpack it first")
     return content.removeprefix(codecs.BOM_UTF8)

@@ -111,17 +111,15 @@ def _measured(source: Source, rows: _Rows, count: int, kind: str, offset: int) -
 
 def _listed(source: Source, rows: _Rows, count: int, layout: str, offset: int) -> Edges:
     gap, triangle = int("DIAG_" not in layout), layout.replace("DIAG_", "")
-    if layout == "FULL_MATRIX":
-        tails, heads = np.triu_indices(count, -count)
-    elif triangle not in _IS_UPPER_BY_ROWS:
+    is_full = layout == "FULL_MATRIX"
+    if not is_full and triangle not in _IS_UPPER_BY_ROWS:
         raise source.error(f"the edge weight format {layout[:40]} is not supported", offset)
-    elif _IS_UPPER_BY_ROWS[triangle]:
-        tails, heads = np.triu_indices(count, gap)
+    weights = [parse_edge_weight(word, source, at) for at, words in rows for word in words]
+    needed = count**2 if is_full else count * (count + 1) // 2 - gap * count
+    if len(weights) != needed:
+        raise source.error(f"{layout} needs {needed} weights, but there are {len(weights)}", offset)
+    if is_full or _IS_UPPER_BY_ROWS[triangle]:
+        tails, heads = np.triu_indices(count, -count if is_full else gap)
     else:
         tails, heads = np.tril_indices(count, -gap)
-    weights = [parse_edge_weight(word, source, at) for at, words in rows for word in words]
-    if len(weights) != len(tails):
-        raise source.error(
-            f"{layout} needs {len(tails)} weights, but there are {len(weights)}", offset
-        )
     return Edges(tails + 1, heads + 1, weight_array(weights))

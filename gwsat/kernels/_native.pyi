@@ -10,6 +10,8 @@ REPLICAS: int
 NODE_RANK: int
 STORED_SUM_WIDTH: int
 
+def park_crashing_threads() -> None: ...
+def crash_signal() -> int: ...
 def tokenise(
     text: bytes, offset: int, weighted: bool, by_line: bool, variable_limit: int, /
 ) -> tuple[
@@ -96,7 +98,7 @@ class SymmetricMatrix:
     def components(self) -> NDArray[np.int32]: ...
     def multiply(self, vector: NDArray[np.float64], /) -> NDArray[np.float64]: ...
     def plan_elimination(
-        self, seconds: float, longest_column: int, /
+        self, seconds: float, longest_column: int, most_bytes: float, /
     ) -> EliminationPlan | None: ...
     def eliminate_sparse_pivots(
         self, diagonal: NDArray[np.float64], plan: EliminationPlan, /

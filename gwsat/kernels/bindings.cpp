@@ -15,6 +15,7 @@
 #include "clause_lines.hpp"
 #include "clause_weighting.hpp"
 #include "cluster_moves.hpp"
+#include "crashes.hpp"
 #include "decimation.hpp"
 #include "dispatch.hpp"
 #include "evaluate.hpp"
@@ -365,4 +366,6 @@ NB_MODULE(_native, module) {
   bind_matrices(module);
   bind_search(module);
   bind_branching(module);
+  module.def("park_crashing_threads", park_crashing_threads);
+  module.def("crash_signal", crash_signal);
 }

@@ -62,7 +62,7 @@ class Planner {
     }
   }
 
-  std::optional<EliminationPlan> run(double seconds, int32_t longest_column) && {
+  std::optional<EliminationPlan> run(double seconds, int32_t longest_column, double most_bytes) && {
     for (int32_t pivot; (pivot = queue_.lowest()) >= 0;) {
       const double left = remaining(), degree = queue_.degree(pivot);
       const double column_seconds = sparse_column_seconds(degree);
@@ -70,7 +70,7 @@ class Planner {
       // Degrees seldom fall, so this is close to a lower bound on what is still to pay.
       const double ahead = std::min(column_seconds * left / 2, dense_seconds(left) / 2);
       if (plan_.seconds + ahead > seconds || double(steps_) * kPlanningStepSeconds > seconds / 2 ||
-          plan_.columns.items.size() > kMostSparseEntries) {
+          plan_.columns.items.size() > kMostSparseEntries || bytes_with_tail(0) > most_bytes) {
         return std::nullopt;
       }
       // Far from the tail they will rise a lot, so a random graph is given up on early.
@@ -82,6 +82,7 @@ class Planner {
     }
     plan_.seconds += dense_seconds(remaining());
     if (plan_.seconds > seconds || remaining() > longest_column) return std::nullopt;
+    if (bytes_with_tail(remaining()) > most_bytes) return std::nullopt;
     number_positions();
     return std::move(plan_);
   }
@@ -101,6 +102,10 @@ class Planner {
   };
 
   int32_t remaining() const { return order_ - int32_t(plan_.rows.size()); }
+  // The plan, the factor, and the dense tail with LAPACK's two copies of it.
+  double bytes_with_tail(double tail) const {
+    return 16 * double(plan_.columns.items.size()) + 64.0 * order_ + 24 * tail * tail;
+  }
   int32_t* slice(int32_t row) { return links_.items.data() + links_.starts[row]; }
   Span<int32_t> elements_of(int32_t row) {
     return {slice(row) + rows_[row].link_count, size_t(rows_[row].element_count)};
@@ -191,11 +196,12 @@ class Planner {
 }  // namespace
 
 std::optional<EliminationPlan> plan_elimination(const SymmetricMatrix& matrix, double seconds,
-                                                int32_t longest_column) {
+                                                int32_t longest_column, double most_bytes) {
   // Outside the cache, merely finding out that a large matrix fills in takes about this long.
   if (matrix.order() > 200'000 && 3e-7 * double(matrix.values.size()) > seconds / 8)
     return std::nullopt;
-  return Planner(matrix).run(seconds, longest_column);
+  if (8 * double(matrix.values.size()) + 64.0 * matrix.order() > most_bytes) return std::nullopt;
+  return Planner(matrix).run(seconds, longest_column, most_bytes);
 }
 
 }  // namespace gwsat

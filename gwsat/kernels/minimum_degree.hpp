@@ -18,9 +18,9 @@ struct EliminationPlan {
   size_t tail_order() const { return rows.size() - columns.size(); }
 };
 
-// Nothing if a factorisation would take more than `seconds`, or have a column longer than
-// `longest_column`.
+// Nothing if a factorisation would take more than `seconds` or `most_bytes`, or have a column
+// longer than `longest_column`.
 std::optional<EliminationPlan> plan_elimination(const SymmetricMatrix& matrix, double seconds,
-                                                int32_t longest_column);
+                                                int32_t longest_column, double most_bytes);
 
 }  // namespace gwsat

@@ -30,7 +30,7 @@ class Memory:
             self._bound = standing.bound, snapshot
 
     def remember_vectors(self, run: Run, snapshot: Snapshot) -> None:
-        if run.relaxation is not None and run.options.backend == "lowrank":
+        if run.relaxation and run.has_vectors and run.options.backend == "lowrank":
             found, rows = run.relaxation.solver.vectors(), run.reduction.kept_variables + 1
             if snapshot.own_variable_count <= 10 * len(rows):  # else the gaps would fill memory
                 vectors = np.zeros((snapshot.flat.variable_count + 1, found.shape[1]), np.float32)

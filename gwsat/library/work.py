@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gwsat.exact.kept_cores import KeptCoreSearch
+from gwsat.exact.kept_cores import KeptCoreSearch, KeptSolver
 from gwsat.library.memory import Memory
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
@@ -50,11 +50,18 @@ class Work:
     def do(self) -> None:
         run, snapshot = self._run, self._snapshot
         run.solve()
+        self._forget_a_failed_solver()
         if not self._is_last:
             self._memory.remember_vectors(run, snapshot)
         if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
             run.schedule.finish("conflict", self._explanation.explain())
+            self._forget_a_failed_solver()
+
+    def _forget_a_failed_solver(self) -> None:
+        """It may hold half of a block of clauses, and would then prove false bounds."""
+        if self._run.schedule.dropped.keys() & {"rc2", "conflict"}:
+            self._memory.sat = KeptSolver()
 
     def _cores(self, incumbent: Incumbent) -> Stage:
         yield from self._search(incumbent).prove(self._initial)

@@ -1,4 +1,4 @@
-"""The one budget of a run: a deadline, a work limit and a stop flag.
+"""The one budget of a run: a deadline, a work limit, memory and a stop flag.
 
 Stages charge their work in nominal seconds, estimated from what they counted. Under a time limit
 the clock decides; without one the charged work does, so that a seed gives the same answer on a
@@ -9,12 +9,22 @@ import math
 import time
 from collections.abc import Generator
 
+from gwsat.model.memory import Memory
+
 
 class Budget:
-    def __init__(self, time_limit: float | None = None, *, started: float | None = None) -> None:
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        *,
+        started: float | None = None,
+        megabytes: int | None = None,
+    ) -> None:
+        self.memory = Memory(megabytes)
         self.time_limit = time_limit
         self.work_limit = math.inf
         self.stopped = False
+        self._stop_reason = "cancelled"
         self._started = time.monotonic() if started is None else started
         self._work = 0.0
 
@@ -41,15 +51,16 @@ class Budget:
     def end_reason(self) -> str:
         """Why a run ended that had not settled its instance."""
         if self.stopped:
-            return "cancelled"
+            return self._stop_reason
         return "time limit" if self.time_limit is not None and self.exhausted else "effort"
 
     def charge(self, seconds: float) -> None:
         self._work += seconds
 
-    def stop(self) -> None:
+    def stop(self, reason: str = "cancelled") -> None:
         """Safe to call from any thread and from a signal handler."""
-        self.stopped = True
+        if not self.stopped:
+            self._stop_reason, self.stopped = reason, True
 
 
 # A stage hands back control about this often, so that limits are kept and stages take turns.

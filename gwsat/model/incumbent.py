@@ -38,6 +38,8 @@ class Listener:
 
     def on_bound(self, standing: Standing) -> None: ...
 
+    def on_fault(self, message: str) -> None: ...
+
 
 @dataclass(eq=False)
 class _Record:

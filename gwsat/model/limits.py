@@ -3,6 +3,9 @@
 MAX_VARIABLES = 250_000_000
 MAX_CLAUSES = 2**31 - 2
 MAX_TEXT_BYTES = 8 * 2**30
+# Past its first bytes, an archive may expand this many times; real instances stay well below.
+MAX_EXPANSION = 300
+EXPANSION_FREE_BYTES = 128 * 2**20
 # 2^64 - 1 stays free to mean "no answer yet" in the kernels.
 MAX_TOTAL_WEIGHT = 2**64 - 2
 # Arithmetic on 1e999999999 as a fraction would take minutes.

@@ -5,6 +5,7 @@ import numpy as np
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals, Vectors
+from gwsat.model.memory import Memory
 from gwsat.sdp.multipliers import MultiplierAscent
 from gwsat.sdp.solver import Start
 
@@ -12,6 +13,8 @@ from gwsat.sdp.solver import Start
 _CONSTRAINED_MOMENTUM = np.array([0.5])
 # 256 MB, of which there are two copies at times.
 _MOST_COORDINATES = 2**26
+# With the copies that widening and rounding make.
+_BYTES_PER_COORDINATE = 16
 
 
 class LowRankSolver:
@@ -23,7 +26,10 @@ class LowRankSolver:
         random: np.random.Generator,
         threads: int = 1,
         start: Start | None = None,
+        memory: Memory | None = None,
     ) -> None:
+        self._memory = memory or Memory()
+        self.denied_rank: int | None = None
         self._program = program
         self._random = random
         self._sweeps = 0
@@ -33,7 +39,10 @@ class LowRankSolver:
             program.order, program.first, program.second, program.groups, "", threads
         )
         if start is None:
-            self._add_coordinates(_first_rank(program), size=1.0)
+            rank = _first_rank(program)
+            # The first proof is still to be paid for.
+            fits = rank == native.RANKS[0] or self._has_room_for(rank, 60 * program.size)
+            self._add_coordinates(rank if fits else native.RANKS[0], size=1.0)
         else:
             self._start_near(start.vectors)
         self._ascent = None
@@ -74,6 +83,8 @@ class LowRankSolver:
         order = self._program.order
         if not wider or self.rank >= order or order * wider[0] > _MOST_COORDINATES:
             return
+        if not self._has_room_for(wider[0]):
+            return
         # Where the vectors leave a direction unused, another one cannot help.
         vectors = self.vectors()
         spread = np.linalg.eigvalsh(vectors.T @ vectors)
@@ -90,6 +101,11 @@ class LowRankSolver:
         if self._ascent:
             self._load(multipliers)
         return self._kernel.alignments() * (self._unit / 2)
+
+    def _has_room_for(self, rank: int, other_bytes: float = 0) -> bool:
+        fits = _BYTES_PER_COORDINATE * rank * self._program.order + other_bytes <= self._memory.room
+        self.denied_rank = None if fits else rank
+        return fits
 
     def _load(self, multipliers: Reals) -> None:
         self._kernel.set_coefficients(self._program.coefficients(multipliers) / self._unit)

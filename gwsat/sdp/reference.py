@@ -20,6 +20,7 @@ _MOST_ITERATIONS = 5000
 
 class CvxpySolver:
     step_seconds = 0.0
+    denied_rank = None
 
     def __init__(
         self, program: VectorProgram, accuracy: float, time_limit: float = math.inf

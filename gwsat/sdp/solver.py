@@ -23,6 +23,10 @@ class VectorSolver(Protocol):
     def rank(self) -> int: ...
 
     @property
+    def denied_rank(self) -> int | None:
+        """A higher rank that it wanted, and had no memory for."""
+
+    @property
     def finished(self) -> bool:
         """More work would change nothing."""
 

@@ -12,6 +12,7 @@ from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
 
 _NO_COST = 2**64 - 1
+_BLOCK_CLAUSES = 1 << 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,5 +96,11 @@ def majority_assignment(formula: FlatFormula) -> Assignment:
     """Each variable sides with the greater weight, short clauses counting more."""
     clauses = formula.clauses
     weights = np.where(formula.hard, float(formula.weights.max(initial=1)), formula.weights)
-    pulls = (weights / clauses.lengths**2).repeat(clauses.lengths) * np.sign(clauses.literals)
-    return np.bincount(np.abs(clauses.literals), pulls, formula.variable_count + 1)[1:] > 0
+    pulls, sums = weights / clauses.lengths**2, np.zeros(formula.variable_count + 1)
+    # In blocks, or this would be the peak of a large run's memory.
+    for first in range(0, len(clauses), _BLOCK_CLAUSES):
+        starts = clauses.starts[first : first + _BLOCK_CLAUSES + 1]
+        literals = clauses.literals[starts[0] : starts[-1]]
+        sizes = pulls[first : first + _BLOCK_CLAUSES].repeat(np.diff(starts))
+        np.add.at(sums, np.abs(literals), sizes * np.sign(literals))
+    return sums[1:] > 0

@@ -19,7 +19,7 @@ from gwsat.model.reduction import Instance
 from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
 from gwsat.search.weighting import improve_by_weighting
-from gwsat.solver import effort
+from gwsat.solver import effort, footprint
 from gwsat.solver.schedule import Task
 
 # PySAT takes clauses one Python list at a time: beyond this, loading alone fills a default run.
@@ -58,20 +58,21 @@ class Portfolio:
                 improve_by_annealing(
                     model, self._starts, self._incumbent, self._budget, random, is_warm
                 ),
+                bytes_needed=footprint.of_annealing(instance),
             )
             for random in self._random.spawn(self._options.threads)
         ]
         # Cores are weak here, and the annealer turns all its time into quality.
         first_rounds = _FIRST_SWEEPS * model.sweep_seconds
-        trees = self._trees(instance, lambda: tasks[0].spent >= first_rounds)
+        trees = self._trees(instance, tasks[0].has_had(first_rounds))
         if self._options.exact or instance.size < 30_000:
             share = 4 if self._options.exact else 1 if instance.size < 3000 else 0.03
             if trees and instance.size > 10 * instance.variable_count:  # dense: the tree's ground
-                tasks.append(
-                    Task("rc2", self._cores(instance), min(share, 0.2), lambda: trees[0].spent > 1)
-                )
+                cores = Task("rc2", self._cores(instance), min(share, 0.2), trees[0].has_had(1))
             else:
-                tasks.append(Task("rc2", self._cores(instance), share, least_boost=1))
+                cores = Task("rc2", self._cores(instance), share, least_boost=1)
+            cores.bytes_needed = footprint.of_sat_solver(instance)
+            tasks.append(cores)
         return tasks + trees
 
     def _trees(self, instance: Instance, is_ready: Callable[[], bool]) -> list[Task]:
@@ -86,13 +87,15 @@ class Portfolio:
             threading.Lock(),
         )
 
+        needed = footprint.of_tree(instance)
+
         def explore(random: np.random.Generator) -> Stage:
             with lock:
                 shared = tree()
             yield from shared.explore(random)
 
         return [
-            Task(NAME, explore(random), share, is_ready, least_boost=1)
+            Task(NAME, explore(random), share, is_ready, least_boost=1, bytes_needed=needed)
             for random in self._random.spawn(self._options.threads)
         ]
 
@@ -102,29 +105,41 @@ class Portfolio:
             Task(
                 "local search",
                 improve_by_weighting(formula, self._starts, incumbent, self._budget, random),
+                bytes_needed=footprint.of_weighting(formula),
             )
             for random in self._random.spawn(max(1, options.threads - 2))
         ]
+        loaded = footprint.of_sat_solver(formula)
         # A huge formula is worth loading only for a first answer, or with time to spare.
         minutes = min(max(self._budget.remaining / 60, 1), 5)
         fits = options.exact or formula.size <= _LARGEST_FOR_PYSAT * minutes
         if formula.hard_count and (fits or incumbent.cost is None):
-            tasks.append(Task("sat search", self._guided(formula)))
+            tasks.append(Task("sat search", self._guided(formula), bytes_needed=loaded))
         if not fits:
             return tasks
         # Proofs by SAT calls need structure, which a crowded formula of soft clauses seldom has.
         is_crowded = not formula.hard_count and len(formula.clauses) > 4 * formula.variable_count
         core_share = 6 if options.exact else 0.3 if is_crowded else 1 if formula.hard_count else 2
         # A hard core is found after a long silence, so silence is not held against RC2 so much.
-        tasks.append(Task("rc2", self._cores(formula), core_share, least_boost=1.2))
+        tasks.append(
+            Task("rc2", self._cores(formula), core_share, least_boost=1.2, bytes_needed=loaded)
+        )
         affordable = cache(lambda cost: cost is not None and is_affordable(formula, cost))
 
         def can_tighten() -> bool:
             """It encodes the best cost, so it lets the first rush of improvements pass."""
             return sum(task.spent for task in tasks) > 0.5 and affordable(incumbent.cost)
 
-        tasks.append(Task("tightening", self._tightening(formula), 0.2, can_tighten))
-        return tasks + self._trees(formula, lambda: tasks[0].spent > 0.1)
+        tasks.append(
+            Task(
+                "tightening",
+                self._tightening(formula),
+                0.2,
+                can_tighten,
+                bytes_needed=loaded + footprint.OF_COUNTER,
+            )
+        )
+        return tasks + self._trees(formula, tasks[0].has_had(0.1))
 
     # PySAT is imported only once one of these stages has its turn.
     def _guided(self, formula: FlatFormula) -> Stage:

@@ -3,6 +3,7 @@
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
 from gwsat.model.incumbent import Incumbent, Listener, Standing
+from gwsat.solver import footprint
 from gwsat.solver.run import Run
 from gwsat.solver.schedule import Schedule, Task
 
@@ -13,7 +14,8 @@ def check_with_rc2(run: Run, budget: Budget) -> Standing:
 
     incumbent = Incumbent(run.reduction, Listener())
     stage = prove_by_cores(run.reduction.working.as_formula(), incumbent, budget)
-    Schedule(incumbent, budget).share([Task("rc2", stage)])
+    task = Task("rc2", stage, bytes_needed=footprint.of_sat_solver(run.reduction.working))
+    Schedule(incumbent, budget, lambda _, text, __: run.listener.on_fault(text)).share([task])
     theirs, ours = incumbent.freeze(), run.incumbent.freeze()
     for proof, answer in ((theirs, ours), (ours, theirs)):
         if answer.cost is not None and (proof.infeasible or proof.bound > answer.cost):

@@ -192,7 +192,7 @@ class Relaxation:
             # A refusal is only worth trying again with much more time.
             if seconds <= 2 * self._refused_seconds:
                 return None
-            self._plan = plan_factorisation(prover.form, seconds)
+            self._plan = plan_factorisation(prover.form, seconds, self._budget.memory.room)
             self._budget.charge(10 * PASS_SECONDS * self.program.size)
             if self._plan is None:
                 self._refused_seconds = seconds

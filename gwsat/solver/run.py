@@ -8,6 +8,7 @@ import numpy as np
 
 from gwsat.bounds.certificate import Certificate, make_certificate
 from gwsat.bounds.prover import Proof
+from gwsat.exact.branch_and_bound import NAME as TREE
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import MAX_ORDER
@@ -22,7 +23,7 @@ from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
 from gwsat.search.simplification import simplify
 from gwsat.search.weighting import majority_assignment
-from gwsat.solver import effort
+from gwsat.solver import effort, footprint
 from gwsat.solver.blas import single_threaded_blas
 from gwsat.solver.head_start import HeadStart
 from gwsat.solver.portfolio import Portfolio
@@ -42,7 +43,8 @@ class Run:
         self.budget = budget
         self.reduction = normalise(instance)
         self.incumbent = Incumbent(self.reduction, listener, options.gap)
-        self.schedule = Schedule(self.incumbent, budget)
+        self.schedule = Schedule(self.incumbent, budget, self._on_drop)
+        self.listener = listener
         self.relaxation: Relaxation | None = None
         self.triangles: TriangleRounds | None = None
         self.sampling: Sampling | None = None
@@ -50,6 +52,7 @@ class Run:
         self._working = self.reduction.working
         self._head_start = HeadStart()
         self._has_started = False
+        self._provers: set[str] = set()  # the stages that could finish an exact run
         self._random = np.random.default_rng(options.seed)
 
     def start(self, head_start: HeadStart) -> None:
@@ -66,6 +69,25 @@ class Run:
             self.incumbent.offer(self._first_guess())
 
     def solve(self) -> None:
+        try:
+            self._solve()
+        except MemoryError:  # between two stages
+            self._on_drop("", "the run ended early: it ran out of memory", True)
+
+    def _on_drop(self, name: str, message: str, is_fault: bool) -> None:
+        self.notes.append(message)
+        if is_fault:
+            self.listener.on_fault(message)
+        if name in self._provers:
+            self._expect_proof_from(self._provers)
+
+    def _expect_proof_from(self, stages: set[str]) -> None:
+        """With none left, an exact run would never end."""
+        self._provers = stages - self.schedule.dropped.keys()
+        if self.options.exact and not self._provers:
+            self.budget.work_limit = self.budget.spent + effort.ordinary_seconds(self._working)
+
+    def _solve(self) -> None:
         self.budget.work_limit = effort.work_limit(self._working, self.options)
         if not self._has_started:
             self.start(HeadStart())
@@ -82,6 +104,12 @@ class Run:
                 self.notes.append("the relaxation was skipped: the run ended before its turn")
             else:
                 self._relax_and_search(cores)
+
+    @property
+    def has_vectors(self) -> bool:
+        """That are worth going on from."""
+        is_whole = self.relaxation is not None and "relaxation" not in self.schedule.dropped
+        return is_whole and not self.incumbent.standing.infeasible
 
     @property
     def _searches_first(self) -> bool:
@@ -113,7 +141,7 @@ class Run:
             if relaxes_first:
                 seconds = effort.relaxation_seconds(working, options, self.budget)
                 self.schedule.finish("relaxation", self._relax(seconds))
-            if self.relaxation and not self.incumbent.standing.infeasible:
+            if self.relaxation and self.has_vectors:
                 self.schedule.finish("rounding", self._round(self.relaxation))
             if options.must_relax or options.triangles:
                 self._add_triangles(effort.relaxation_seconds(working, options, self.budget))
@@ -125,6 +153,7 @@ class Run:
                 ]
                 if relaxes and not relaxes_first:
                     tasks.append(Task("relaxation", self._relax(math.inf), share=0.1))
+                self._expect_proof_from({task.name for task in tasks} & {"rc2", TREE})
                 self.schedule.share(tasks, options.threads)
         if relaxes and self.relaxation is None and "relaxation" not in self.schedule.accounts:
             self.notes.append("the relaxation was skipped: the run ended before its turn")
@@ -149,7 +178,8 @@ class Run:
 
     def _relax(self, seconds: float) -> Stage:
         end = self.budget.spent + seconds
-        name = effort.relaxation_name(self._working, self.options, seconds)
+        if (name := self._relaxation_that_fits(seconds)) is None:
+            return
         program = formulate(self._working, name)
         self.budget.charge(effort.setup_seconds(self._working))
         known, rows = self._head_start.vectors, np.append(0, self.reduction.kept_variables + 1)
@@ -162,20 +192,40 @@ class Run:
             self.relaxation = None
             self.notes.append(f"the relaxation has no solution: {error}")
             return
+        solver, memory = relaxation.solver, self.budget.memory
+        if solver.denied_rank:
+            self.notes.append(
+                f"{memory} held the rank at {solver.rank}, below {solver.denied_rank}"
+            )
         if relaxation.too_large_to_factor:
-            self.notes.append("a factorisation was out of reach, so the proved bound is weak")
+            within = "" if math.isinf(memory.limit) else f" in the time and {memory}"
+            self.notes.append(
+                f"a factorisation was out of reach{within}, so the proved bound is weak"
+            )
         elif not relaxation.converged:
             self.notes.append("the relaxation was stopped early; its bound holds all the same")
 
+    def _relaxation_that_fits(self, seconds: float) -> str | None:
+        working, options = self._working, self.options
+        name = effort.relaxation_name(working, options, seconds)
+        if self.budget.memory.shortage(footprint.of_relaxation(working, name)):
+            name = options.relaxation  # unless one was asked for, the paper's, which is the least
+        needed = footprint.of_relaxation(working, name)
+        if options.backend == "cvxpy":
+            needed += footprint.of_cvxpy(working)
+        return name if self.schedule.admits("relaxation", needed) else None
+
     def _add_triangles(self, seconds: float) -> None:
         base = self.relaxation
-        if base is None or self.incumbent.standing.infeasible or self.budget.exhausted:
+        if base is None or not self.has_vectors or self.budget.exhausted:
             return
         if self.options.triangles and base.program.order > MAX_ORDER:
             self.notes.append(
                 f"triangles were skipped: they take at most {MAX_ORDER - 1} variables"
             )
         elif seconds := effort.triangle_seconds(self._working, self.options, seconds):
+            if not self.schedule.admits("triangles", footprint.of_triangles(self._working)):
+                return
             relaxation_of = partial(self._relaxation_of, method="triangles", seconds=seconds)
             self.triangles = TriangleRounds(base, relaxation_of, self.budget)
             try:
@@ -199,7 +249,8 @@ class Run:
         self, program: VectorProgram, start: Start | None, seconds: float
     ) -> VectorSolver:
         if self.options.backend == "lowrank":
-            return LowRankSolver(program, self._random, self.options.threads, start)
+            threads, memory = self.options.threads, self.budget.memory
+            return LowRankSolver(program, self._random, threads, start, memory)
         from gwsat.sdp.reference import CvxpySolver
 
         time_limit = math.inf if self.options.time_limit is None else 0.7 * seconds
@@ -228,10 +279,14 @@ class Run:
             each[self.reduction.kept_variables] for each in self._head_start.assignments
         ] + starts
         if effort.is_quadratic(working):
+            if not self.schedule.admits("local search", footprint.of_ising_model(working)):
+                return []
             portfolio = Portfolio(starts, incumbent, self.options, self.budget, random, cores)
             program = self.relaxation.program if self.relaxation else None
             return portfolio.for_quadratic(working, program, bool(self._head_start.assignments))
-        if "simplification" not in self.options.without:
+        if "simplification" not in self.options.without and self.schedule.admits(
+            "simplification", footprint.of_simplification(working)
+        ):
             simplified = simplify(self.reduction, incumbent.cost)
             self.budget.charge(25 * PASS_SECONDS * working.size)
             kept = np.searchsorted(self.reduction.kept_variables, simplified.kept_variables)
