@@ -11,6 +11,7 @@ import pytest
 from gwsat import InputError
 from gwsat.formats.best_known import read_best_known
 from gwsat.formats.instances import read_instance
+from gwsat.formats.solutions import read_solution
 from gwsat.formats.source import source_of, strict_warning
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -83,3 +84,36 @@ def test_a_file_with_counts_that_has_lost_a_line_is_never_silent(name):
 def test_a_header_without_weights_is_not_taken_for_an_edge_in_silence():
     with pytest.raises(InputError, match="line 1: read as an edge; if it is a header"):
         read_instance(source_of("g", b"4 5\n1 2\n2 3\n", strict_warning), "maxcut")
+
+
+def read_strictly(text, problem="maxcut"):
+    return read_instance(source_of("input", text.encode(), strict_warning), problem)
+
+
+@pytest.mark.parametrize("form", ["{:.1f}", "{:.18e}"])
+def test_vertex_numbers_may_be_written_as_reals(form):
+    text = "".join(" ".join(map(form.format, row)) + "\n" for row in [(0, 12, 1), (12, 7, 2)])
+    assert sorted(read_strictly(text).labels) == [0, 7, 12]
+    assert read_strictly("1.10 1.1\n1.1 2.0\n").variable_count == 3
+
+
+@pytest.mark.parametrize("other", ["\u00c5RE", "A\u030are", "\u00c5re.", "\u00c5\uff52e"])
+def test_names_that_look_alike_warn(other):
+    with pytest.raises(InputError, match="read as two vertices"):
+        read_strictly(f"\u00c5re,Bern\nBern,{other}\n")
+
+
+def test_a_point_among_semicolons_may_mark_thousands():
+    with pytest.raises(InputError, match=r"line 2: the point in 1\.234"):
+        read_best_known(source_of("best.csv", b"file;best\na.wcnf;1.234\n"))
+
+
+@pytest.mark.parametrize("form", ["s {}\nv 1\n", '{{"status": "{}", "assignment": "1"}}'])
+def test_a_status_is_understood_or_warned_of(form):
+    def status_of(words):
+        source = source_of("answer", form.format(words).encode(), strict_warning)
+        return read_solution(source, read_strictly("h 1 0\n", "maxsat")).status
+
+    assert status_of(" Optimal") == status_of("optimum found") == "optimal"
+    with pytest.raises(InputError, match="status 'best' is not known"):
+        status_of("best")

@@ -110,9 +110,9 @@ def test_with_no_room_for_any_stage_there_is_still_an_answer(cli, write):
 
 def test_little_room_lowers_the_rank_and_says_so(monkeypatch):
     edges = random_edges(0, 4000, 16_000)
-    assert gwsat.max_cut(edges, method="gw", time_limit=1).relaxation.rank >= 32
-    monkeypatch.setattr(Memory, "room", 4.5e6)
-    result = gwsat.max_cut(edges, method="gw", time_limit=1)
+    assert gwsat.max_cut(edges, method="gw").relaxation.rank >= 32
+    monkeypatch.setattr(Memory, "room", 3.6e6)
+    result = gwsat.max_cut(edges, method="gw")
     assert result.relaxation.rank == 16
     assert any("held the rank at 16" in note for note in result.notes)
     assert any("factorisation was out of reach" in note for note in result.notes)

@@ -89,6 +89,8 @@ def _rows(source: Source, lines: list[tuple[int, str]], layout: _Layout) -> Iter
 def _cost(text: str, layout: _Layout, source: Source, offset: int) -> int | Fraction:
     if layout.separator != "," and re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", text):
         raise source.error(f"the comma in {text} may mark thousands or decimals", offset)
+    if layout.separator == ";" and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
+        raise source.error(f"the point in {text} may mark thousands or decimals", offset)
     if (short := re.fullmatch(r"[0-9][.,]([0-9]+)E\+([0-9]{2})", text)) and len(short[1]) < int(
         short[2]
     ):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -26,6 +27,7 @@ _HEADS = re.compile(
 )
 _WEIGHTS = re.compile(r"w|weights?|value|cost|capacity|distance")
 _NETWORKX_DATA = re.compile(r"\{(?:.*'weight': ([^,}]+))?.*\}$")
+_WRITTEN_REAL = re.compile(r"-?[0-9]+(\.0+|\.[0-9]+[eE]\+[0-9]{2})?")
 _LINES_BEFORE_A_HEADER = 20
 
 _Row = tuple[int, list[str]]
@@ -85,7 +87,26 @@ def _read_rows(source: Source) -> tuple[list[Hashable], list[int | float]]:
         )
     if all(map(INTEGER.fullmatch, set(names))):
         return list(map(int, names)), weights
+    if all(map(_is_whole_real, set(names))):
+        return [int(float(name)) for name in names], weights
+    _warn_of_lookalikes(source, names)
     return list(names), weights
+
+
+def _is_whole_real(name: str) -> bool:
+    """As NumPy's savetxt and pandas write vertex numbers."""
+    return bool(_WRITTEN_REAL.fullmatch(name)) and abs(float(name)) < 2**53 and float(name) % 1 == 0
+
+
+def _warn_of_lookalikes(source: Source, names: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        other = spellings.setdefault(
+            unicodedata.normalize("NFKC", name).casefold().rstrip("."), name
+        )
+        if other != name:
+            source.warn(f"{other[:40]!a} and {name[:40]!a} are read as two vertices")
+            return
 
 
 def _weight(cell: str, source: Source, offset: int) -> int | float:

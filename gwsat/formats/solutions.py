@@ -45,7 +45,7 @@ def read_solution(source: Source, instance: Instance) -> Solution:
         if kind == "o":
             claimed = _number(words[0] if words else "", source, offset)
         elif kind == "s":
-            status = STATUSES.get(" ".join(words).upper())
+            status = _status(" ".join(words), source, offset)
         elif kind == "S":
             source.warn_if_cut_at(offset)
             assignment = _named_side(source, offset, end, instance)
@@ -70,8 +70,15 @@ def _read_json(source: Source, instance: Instance) -> Solution:
     return Solution(
         None if bits is None else read_values(str(bits).split(), source, 0, instance),
         None if claimed is None else _number(str(claimed), source, 0),
-        next((status for status in Status if status == fields.get("status")), None),
+        None if fields.get("status") is None else _status(str(fields["status"]), source, 0),
     )
+
+
+def _status(text: str, source: Source, offset: int) -> Status | None:
+    known = STATUSES | {status.upper(): status for status in Status}
+    if (status := known.get(text.strip().upper())) is None:
+        source.warn(f"the status {text[:40]!r} is not known, and is ignored", offset)
+    return status
 
 
 def _number(token: str, source: Source, offset: int) -> Decimal:

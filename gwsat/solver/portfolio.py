@@ -71,7 +71,7 @@ class Portfolio:
                 cores = Task("rc2", self._cores(instance), min(share, 0.2), trees[0].has_had(1))
             else:
                 cores = Task("rc2", self._cores(instance), share, least_boost=1)
-            cores.bytes_needed = footprint.of_sat_solver(instance)
+            cores.bytes_needed = footprint.of_cores(instance)
             tasks.append(cores)
         return tasks + trees
 
@@ -122,7 +122,13 @@ class Portfolio:
         core_share = 6 if options.exact else 0.3 if is_crowded else 1 if formula.hard_count else 2
         # A hard core is found after a long silence, so silence is not held against RC2 so much.
         tasks.append(
-            Task("rc2", self._cores(formula), core_share, least_boost=1.2, bytes_needed=loaded)
+            Task(
+                "rc2",
+                self._cores(formula),
+                core_share,
+                least_boost=1.2,
+                bytes_needed=footprint.of_cores(formula),
+            )
         )
         affordable = cache(lambda cost: cost is not None and is_affordable(formula, cost))
 

@@ -14,7 +14,7 @@ def check_with_rc2(run: Run, budget: Budget) -> Standing:
 
     incumbent = Incumbent(run.reduction, Listener())
     stage = prove_by_cores(run.reduction.working.as_formula(), incumbent, budget)
-    task = Task("rc2", stage, bytes_needed=footprint.of_sat_solver(run.reduction.working))
+    task = Task("rc2", stage, bytes_needed=footprint.of_cores(run.reduction.working))
     Schedule(incumbent, budget, lambda _, text, __: run.listener.on_fault(text)).share([task])
     theirs, ours = incumbent.freeze(), run.incumbent.freeze()
     for proof, answer in ((theirs, ours), (ours, theirs)):
