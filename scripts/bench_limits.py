@@ -1,30 +1,32 @@
 """How time and memory grow with a file, and how closely `--memory-limit` is kept."""
 
 import json
-import os
 import subprocess
+import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarking import GWSAT, use_one_core
+from benchmarking import GWSAT, seconds_of, use_one_core
 from generators import random_edges, rudy_text, write_large_wcnf
+
+
+# A child's peak starts at the size of its parent, so the parent must be a small one.
+_REPORT_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def measured(*arguments: object) -> tuple[float, float, dict[str, object]]:
     """The seconds, the peak MB and the JSON of one command."""
     with tempfile.TemporaryFile() as output:
-        started = time.perf_counter()
-        # Through a shell that forks: a child's peak starts at the size of its parent.
-        command = ["sh", "-c", '"$@"; exit', "sh", GWSAT, *map(str, arguments), "--json"]
-        process = subprocess.Popen(command, stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            raise SystemExit(f"{arguments} failed")
+        command = [sys.executable, "-S", "-c", _REPORT_PEAK, GWSAT, *map(str, arguments), "--json"]
+        seconds = seconds_of(lambda: subprocess.run(command, stdout=output, check=True))
         output.seek(0)
-        return seconds, usage.ru_maxrss / 1024, json.load(output)
+        fields, kilobytes = map(json.loads, output)
+        return seconds, kilobytes / 1024, fields
 
 
 def shapes(path: Path) -> Iterator[str]:

@@ -14,6 +14,7 @@ from oracles import cost_of, cut_of
 
 import gwsat
 from gwsat.model.memory import MEGABYTE, Memory
+from gwsat.solver import footprint
 
 BLANKS = b" " * (8 * MEGABYTE)
 TSPLIB = "NAME: t\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nDIMENSION: "
@@ -111,7 +112,8 @@ def test_with_no_room_for_any_stage_there_is_still_an_answer(cli, write):
 def test_little_room_lowers_the_rank_and_says_so(monkeypatch):
     edges = random_edges(0, 4000, 16_000)
     assert gwsat.max_cut(edges, method="gw").relaxation.rank >= 32
-    monkeypatch.setattr(Memory, "room", 3.6e6)
+    monkeypatch.setattr(Memory, "room", 2e6)
+    monkeypatch.setattr(footprint, "of_relaxation", lambda *_: 1e6)
     result = gwsat.max_cut(edges, method="gw")
     assert result.relaxation.rank == 16
     assert any("held the rank at 16" in note for note in result.notes)

@@ -84,7 +84,7 @@ def test_output_reads_the_same_however_the_pipe_cuts_it(cuts):
         "instance, best_cost (-1 -> not known), weighted\nc,-1,True\na,1200,True\nb,0.5,False\n",
         'file,best_is_optimal,best_known,source\na,,1200,"x, y"\nb,,0.5,\nc,,,\n',
         "Best costs;\r\n\r\nINSTANCE;BEST KNOWN\r\na ; 1 200\r\n;\r\nb;0,5\r\n",
-        'Name\tCost\r"a"\t1.2e3\rb\t.5',
+        'Name\tCost\r"a"\t1.2e3\rb\t.5\r',
         'file,best\na,"1,200"\nb,"0,500"\n',
     ],
 )

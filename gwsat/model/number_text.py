@@ -1,6 +1,7 @@
 """Writes exact numbers, and JSON that keeps them exact."""
 
 import json
+from collections.abc import Iterator
 from fractions import Fraction
 
 from gwsat.model.weights import Number
@@ -21,11 +22,22 @@ def number_text(number: Number) -> str:
 
 def json_text(value: object) -> str:
     """The json module would take a fraction through a float."""
+    return "".join(_json_pieces(value))
+
+
+def _json_pieces(value: object) -> Iterator[str]:
+    """They are joined once, since an assignment may be hundreds of megabytes long."""
     if isinstance(value, Fraction):
-        return number_text(value)
-    if isinstance(value, dict):
-        fields = (f"{json.dumps(key)}: {json_text(item)}" for key, item in value.items())
-        return "{" + ", ".join(fields) + "}"
-    if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
-        return "[" + ", ".join(map(json_text, value)) + "]"
-    return json.dumps(value, allow_nan=False, default=str)  # a vertex may be named by any object
+        yield number_text(value)
+    elif isinstance(value, str) and value.isascii() and value.encode().isdigit():
+        yield from ('"', value, '"')
+    elif isinstance(value, dict):
+        yield "{"
+        for index, (key, item) in enumerate(value.items()):
+            yield f"{', ' * bool(index)}{json.dumps(key)}: "
+            yield from _json_pieces(item)
+        yield "}"
+    elif isinstance(value, list | tuple) and value and isinstance(value[0], dict):
+        yield "[" + ", ".join(map(json_text, value)) + "]"
+    else:
+        yield json.dumps(value, allow_nan=False, default=str)  # a vertex may be any object

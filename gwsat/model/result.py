@@ -98,7 +98,7 @@ class Outcome:
     def assignment(self) -> str | None:
         """A 0 or 1 for each variable or vertex, in their order."""
         values = self._values
-        return None if values is None else (values.view(np.uint8) + ord("0")).tobytes().decode()
+        return None if values is None else str((values.view(np.uint8) + ord("0")).data, "ascii")
 
     def to_json(self) -> str:
         """The object that ``--json`` prints. Numbers are exact where a decimal can be."""

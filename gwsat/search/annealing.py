@@ -24,6 +24,7 @@ _GROWTH = 6
 _MOST_SWEEPS_PER_ROW = 100
 # A round's time for each level of blocks, where they are worth annealing.
 _LEVEL_SHARES = (0.55, 0.2, 0.15, 0.1)
+_CONTRACTION_BYTES = 90  # for each entry
 
 
 def improve_by_annealing(
@@ -96,6 +97,8 @@ class _Search:
         yield from self._harvest(population, seconds / 5)
         if not later_shares and seconds < 300 * model.sweep_seconds:
             return  # so short a cooling tells nothing, and contracting would cost more than it did
+        if self._budget.memory.room < _CONTRACTION_BYTES * model.couplings.entry_count:
+            return
         for level, share in enumerate(later_shares or [0.0]):
             coarse = model.contracted(population)
             self._budget.charge(3e-4 + 40 * model.sweep_seconds)

@@ -42,7 +42,8 @@ def of_ising_model(instance: Instance) -> float:
 
 
 def of_annealing(instance: Instance) -> float:
-    return 55 * instance.size + 100 * instance.variable_count
+    """Without the annealing of blocks, which keeps to the room that is left."""
+    return 8 * instance.size + 100 * instance.variable_count
 
 
 def of_weighting(instance: Instance) -> float:
