@@ -90,6 +90,11 @@ def test_a_declared_count_allocates_nothing(write):
     assert (done.returncode, "\no 1\n" in done.stdout) == (0, True)
 
 
+def test_a_large_variable_number_costs_only_its_place_in_the_answer(write):
+    done = capped("solve", write("h 60000000 0\n2 -1 0\n"), "--json", megabytes=900)
+    assert json.loads(done.stdout)["assignment"] == "1".zfill(60_000_000)
+
+
 def test_a_run_under_a_cap_on_address_space_answers(tmp_path):
     write_large_wcnf(path := tmp_path / "large.wcnf", 200_000, 1_000_000, 2, 9)
     done = capped("solve", path, "--time-limit", 6, "--json", megabytes=600)

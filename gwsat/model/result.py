@@ -174,8 +174,8 @@ class Result(Outcome):
         """Of the named variables, by name."""
         if self._values is None:
             return None
-        values = self._values.tolist()
-        return {name: values[number - 1] for name, number in self._names.items()}
+        places = np.fromiter(self._names.values(), np.int64) - 1
+        return dict(zip(self._names, self._values[places].tolist(), strict=True))
 
     @cached_property
     def model(self) -> list[int] | None:
