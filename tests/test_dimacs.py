@@ -107,6 +107,7 @@ def test_doubtful_forms_warn(text, warning):
         ("p cnf 2 1\n1 0\np cnf 2 1\n", "line 3: .*only come once"),
         ("c\np cnf 2\n", "line 2: expected 'p cnf"),
         ("p edge 2 1\ne 1 2\n", "line 1: this is a graph"),
+        ("3 2\n1 2 5\n2 3 1\n", "line 1: no clause ends in 0; a graph needs"),
         ("p cnf 99999999999 1\n", "line 1: .*limit"),
         (f"1 {2**64 + 1} 0\n", "line 1: .*limit"),
         ("h 1 0\n-3 1 0\n", "line 2: the weight -3 is negative"),

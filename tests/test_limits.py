@@ -91,7 +91,7 @@ def test_a_declared_count_allocates_nothing(write):
 
 
 def test_a_large_variable_number_costs_only_its_place_in_the_answer(write):
-    done = capped("solve", write("h 60000000 0\n2 -1 0\n"), "--json", megabytes=900)
+    done = capped("solve", write("h 60000000 0\n2 -1 0\n"), "--json", megabytes=680)
     assert json.loads(done.stdout)["assignment"] == "1".zfill(60_000_000)
 
 

@@ -89,6 +89,13 @@ def _read_clauses(source: Source, header: Header | None, weighted: bool) -> _Tok
             "missing_zero": "the clause before this one lacks its closing 0",
         }
         raise source.error(causes[tokens.fault], tokens.end)
+    never_closed = (
+        tokens.clause_count == 1 and tokens.last_clause_open and tokens.first_open_line >= 0
+    )
+    if not header and never_closed and source.text[tokens.first_open_line : tokens.end].strip():
+        raise source.error(
+            "no clause ends in 0; a graph needs gwsat maxcut, or --problem", tokens.first_open_line
+        )
     if tokens.clause_count > MAX_CLAUSES:
         raise source.error(f"{tokens.clause_count} clauses pass the limit of {MAX_CLAUSES:,}")
     return tokens

@@ -7,7 +7,7 @@ from typing import Any
 
 MEGABYTE = 2**20
 # Threads' stacks, malloc's arenas and BLAS's buffers take address space that is never resident.
-_RESERVED_ADDRESSES = 200 * MEGABYTE
+_RESERVED_ADDRESSES = 48 * MEGABYTE
 
 
 class Memory:
