@@ -46,7 +46,6 @@ class Tree:
         spins, start = problem.root_spins(), problem.root_start(random)
         roots = [] if spins is None else [OpenNode(incumbent.bound, -math.inf, spins, start)]
         self.frontier = Frontier(roots, min(most_bytes, budget.memory.room / 3))
-        self.node_count = 0
 
     def explore(self, random: np.random.Generator) -> Stage:
         while True:
@@ -68,7 +67,6 @@ class Tree:
 
     def _process(self, node: OpenNode, random: np.random.Generator) -> Stage:
         children = []
-        self.node_count += 1
         self._budget.charge(1e-4)
         if node.bound >= self._cutoff():
             pass

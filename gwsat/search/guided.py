@@ -46,7 +46,6 @@ class _GuidedSearch:
         self._incumbent = incumbent
         self._random = random
         self._targets = np.zeros(0, dtype=np.int32)  # a literal for each soft clause
-        self._guide = np.zeros(formula.variable_count, dtype=np.bool_)
         self._guide_cost = self._soft.total_weight + 1
         self._guide_falsified = np.zeros(0, dtype=np.bool_)
 
@@ -113,7 +112,7 @@ class _GuidedSearch:
             self._incumbent.offer(assignment, cost)
             self.oracle.spend(PASS_SECONDS * self._formula.size)
         if cost <= self._guide_cost:
-            self._guide, self._guide_cost, self._guide_falsified = assignment, cost, falsified
+            self._guide_cost, self._guide_falsified = cost, falsified
             self.oracle.guide(assignment, self._targets)
         self.oracle.spend(3e-5 + PASS_SECONDS * self._soft.size)
         return falsified

@@ -1,7 +1,7 @@
 """The relaxation stage: solve, and prove a bound, until the two meet or the time is up."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -82,6 +82,17 @@ class Relaxation:
             last_gap, last_cost = gap, self.cost
             if self._plan is not None:
                 reserve = min(reserve, 4 * self._plan.seconds + worked / 2)
+
+    def notes(self) -> Iterator[str]:
+        """On what held it back."""
+        solver, memory = self.solver, self._budget.memory
+        if solver.denied_rank:
+            yield f"{memory} held the rank at {solver.rank}, below {solver.denied_rank}"
+        if self.too_large_to_factor:
+            within = "" if math.isinf(memory.limit) else f" in the time and {memory}"
+            yield f"a factorisation was out of reach{within}, so the proved bound is weak"
+        elif not self.converged:
+            yield "the relaxation was stopped early; its bound holds all the same"
 
     def _time_left(self) -> float:
         return min(self._end - self._budget.spent, self._budget.remaining)

@@ -192,18 +192,7 @@ class Run:
             self.relaxation = None
             self.notes.append(f"the relaxation has no solution: {error}")
             return
-        solver, memory = relaxation.solver, self.budget.memory
-        if solver.denied_rank:
-            self.notes.append(
-                f"{memory} held the rank at {solver.rank}, below {solver.denied_rank}"
-            )
-        if relaxation.too_large_to_factor:
-            within = "" if math.isinf(memory.limit) else f" in the time and {memory}"
-            self.notes.append(
-                f"a factorisation was out of reach{within}, so the proved bound is weak"
-            )
-        elif not relaxation.converged:
-            self.notes.append("the relaxation was stopped early; its bound holds all the same")
+        self.notes += relaxation.notes()
 
     def _relaxation_that_fits(self, seconds: float) -> str | None:
         working, options = self._working, self.options
