@@ -10,7 +10,6 @@ from pathlib import Path
 from benchmarking import GWSAT, seconds_of, use_one_core
 from generators import random_edges, rudy_text, write_large_wcnf
 
-
 # A child's peak starts at the size of its parent, so the parent must be a small one.
 _REPORT_PEAK = """
 import resource, subprocess, sys

@@ -1,8 +1,9 @@
 """What solve, maxcut and dicut share: run, print the answer, check it, write its files."""
 
 import shlex
-from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from gwsat.cli.check import check_lines, run_check
 from gwsat.cli.process import Process
@@ -41,8 +42,8 @@ def answer(
             session.print(f"v {result.assignment}")
         for line in formula_lines(result) if isinstance(result, Result) else cut_lines(result):
             session.comment(line)
-        if isinstance(result, CutResult) and result.assignment is not None:
-            session.print(_side_line(result, result.assignment))
+        if isinstance(result, CutResult) and result._values is not None:
+            session.print(_side_line(result, result._values))
         for line in check_lines(run_check(session, run, result)) if check else ():
             session.print(f"c {line}")
     try:
@@ -62,7 +63,7 @@ def _read_start(path: str, run: Run, session: Session) -> Assignment:
     return assignment
 
 
-def _side_line(result: CutResult, assignment: str) -> str:
-    names = range(1, len(assignment) + 1) if result.labels is None else result.labels
-    chosen = map(str, compress(names, map("1".__eq__, assignment)))
+def _side_line(result: CutResult, sides: Assignment) -> str:
+    names = range(1, len(sides) + 1) if result.labels is None else result.labels
+    chosen = (str(names[index]) for index in np.flatnonzero(sides).tolist())
     return " ".join(["S", *(name if name.isalnum() else shlex.quote(name) for name in chosen)])
