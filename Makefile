@@ -17,8 +17,8 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-package: .venv/installed
-	$(BIN)/python scripts/check_package.py wheel
+package:
+	$(PYTHON) scripts/check_package.py wheel
 
 format: .venv/installed
 	$(BIN)/ruff format .
@@ -31,5 +31,5 @@ clean:
 # An editable install: Python edits apply at once, and a changed kernel is compiled again.
 .venv/installed: pyproject.toml CMakeLists.txt $(KERNELS)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
 	touch $@

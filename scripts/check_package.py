@@ -28,19 +28,19 @@ def run(folder: Path, *command: object, code: int = 0) -> str:
     return done.stdout + done.stderr
 
 
-def package(kind: str, top: Path) -> str:
+def package(kind: str, top: Path, tools: Path) -> str:
     if kind == "git":
         return f"git+{ROOT.as_uri()}"
-    run(
-        top, sys.executable, "-m", "build", "--outdir", kind, *["--sdist"] * (kind == "sdist"), ROOT
-    )
+    run(top, tools / "pip", "install", "--no-compile", "build")
+    only_sdist = ["--sdist"] if kind == "sdist" else []
+    run(top, tools / "python", "-m", "build", "--outdir", kind, *only_sdist, ROOT)
     return str(next((top / kind).glob("*.whl" if kind == "wheel" else "*.tar.gz")))
 
 
 def check(kind: str, top: Path) -> None:
     tools = top / f"{kind}-environment" / "bin"
     run(top, sys.executable, "-m", "venv", tools.parent)
-    run(top, tools / "pip", "install", "--no-compile", package(kind, top))
+    run(top, tools / "pip", "install", "--no-compile", package(kind, top, tools))
     example = shutil.copy(ROOT / "cnf_examples" / "partial.wcnf", top)
     answer = run(top, tools / "gwsat", "solve", example, "--certificate", "proof.json")
     (top / "answer.txt").write_text(answer)

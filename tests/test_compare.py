@@ -14,7 +14,6 @@ from comparing import FORMULA, MOCK, has_ended, logged, mock, results, wait_unti
 VERDICTS = {
     "honest": ("optimal", "3", 1),
     "literals": ("optimal", "3", 1),
-    "flood": ("optimal", "3", 1),
     "orphan": ("optimal", "3", 1),
     "repeats": ("feasible", "3", 1),
     "poor": ("feasible", "10", 4 / 11),
@@ -31,7 +30,6 @@ VERDICTS = {
     "crash": ("crash", "3", 0),
     "abort": ("crash", "3", 0),
     "hang": ("hang", "3", 0),
-    "hog": ("out of memory", "", 0),
 }
 
 
@@ -44,7 +42,7 @@ def test_each_misbehaviour_is_named_and_no_process_is_left(cli, write, out, tmp_
     log = tmp_path / "log"
     script = f"{shlex.join([*MOCK, 'anytime'])} $0; true"
     done = cli(
-        *("compare", write(FORMULA), "--out", out, "--time-limit", 4, "--memory-limit", 150),
+        *("compare", write(FORMULA), "--out", out, "--time-limit", 4),
         *("--jobs", 5, *(mock(manner, log=log) for manner in VERDICTS)),
         *(mock("old", file="{old}"), f"--solver=wrapped=sh -c {shlex.quote(script)}"),
     )
@@ -54,6 +52,13 @@ def test_each_misbehaviour_is_named_and_no_process_is_left(cli, write, out, tmp_
     assert "exit code 1: no licence" in done.stdout
     assert len(logged(log)) == len(VERDICTS) + 2
     wait_until(lambda: all(has_ended(pid) for _, pid, _ in logged(log)), 5)
+
+
+def test_a_flood_of_output_is_borne_and_a_hog_is_killed(cli, write, out):
+    """Both take real work, so a busy machine must not run them into the time limit."""
+    cli("compare", write(FORMULA), "--out", out, "--memory-limit", 150, mock("flood"), mock("hog"))
+    found = {row["solver"]: (row["status"], row["cost"]) for row in results(out)}
+    assert found == {"flood": ("optimal", "3"), "hog": ("out of memory", "")}
 
 
 def test_the_built_in_solvers_take_every_kind_of_formula(cli, write, out, tmp_path):

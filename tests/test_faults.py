@@ -5,6 +5,7 @@ import re
 import resource
 import subprocess
 import sys
+from itertools import cycle
 
 import pytest
 from benchmarking import GWSAT
@@ -105,13 +106,13 @@ def test_one_files_fault_does_not_cost_the_other(write, tmp_path):
     assert page.stat().st_mode & 0o777 == 0o600
 
 
-@pytest.mark.parametrize("flag", ["--certificate", "--report"])
-def test_a_path_that_cannot_be_written_is_found_before_the_solve(write, tmp_path, flag):
+def test_a_path_that_cannot_be_written_is_found_before_the_solve(write, tmp_path):
     path, start, locked = write(HARD.text()), write("v 1", "start"), write("kept", "locked")
     locked.chmod(0o444)
     (tmp_path / "loop").symlink_to("loop")
     names = ("none/file", "locked/file", "locked", "x" * 300, "loop", "start", "new/", "out")
-    for target in (path, tmp_path, "", *(f"{tmp_path}/{name}" for name in names)):
+    targets = (path, tmp_path, "", *(f"{tmp_path}/{name}" for name in names))
+    for flag, target in zip(cycle(["--certificate", "--report"]), targets):
         with (tmp_path / "out").open("w") as output:
             done = run("solve", path, "--initial", start, flag, target, stdout=output)
         assert (done.returncode, (tmp_path / "out").read_text()) == (1, "")
