@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*.hpp)
+# Modules are compiled as they are first used. Without a cache, every test process would do it again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint package format clean
 
