@@ -1,15 +1,17 @@
 """The same program through CVXPY and SCS, on the full Gram matrix: slow, and independent."""
 
 import math
-import warnings
+from collections.abc import Callable
 
 import cvxpy
 import numpy as np
 import scipy.sparse
+from cvxpy.reductions.solvers.conic_solvers.scs_conif import dims_to_solver_dict
 
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.arrays import Reals, Vectors
 from gwsat.model.errors import InputError
+from gwsat.sdp.scs_process import solve_with_scs
 from gwsat.sdp.solver import NoSolutionError
 
 # SCS takes several GB here, and seconds for each of its hundreds of iterations.
@@ -23,12 +25,17 @@ class CvxpySolver:
     denied_rank = None
 
     def __init__(
-        self, program: VectorProgram, accuracy: float, time_limit: float = math.inf
+        self,
+        program: VectorProgram,
+        accuracy: float,
+        time_limit: float = math.inf,
+        is_stopped: Callable[[], bool] = lambda: False,
     ) -> None:
         _refuse_oversize(program)
         self._program = program
+        self._is_stopped = is_stopped
         # With hard clauses SCS can crawl for hours; the proof then tells how far it got.
-        self._settings = {"eps": accuracy, "max_iters": _MOST_ITERATIONS}
+        self._settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": _MOST_ITERATIONS}
         if math.isfinite(time_limit):
             self._settings["time_limit_secs"] = max(time_limit, 1e-3)
         self._unit = max(program.highest_cost, 1.0) / (len(program.shortfalls) + program.order)
@@ -66,21 +73,26 @@ class CvxpySolver:
         unit_length = entries[:: program.order + 1] == 1
         problem = cvxpy.Problem(cvxpy.Minimize(cost), [unit_length, *limits])
         self.finished = True
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # "may be inaccurate": the proof will tell
-                problem.solve(solver=cvxpy.SCS, **self._settings)
-        except cvxpy.SolverError as error:
-            raise NoSolutionError(str(error)) from error
-        if gram.value is None:
-            raise NoSolutionError(f"SCS ended with the status {problem.status}")
-
-        self.solver_seconds = problem.solver_stats.setup_time + problem.solver_stats.solve_time
+        self._solve(problem)
         self._vectors = _unit_vectors(gram.value)
         self._duals = -self._unit * np.ravel(unit_length.dual_value)
         found = np.concatenate([[], *(np.ravel(limit.dual_value) for limit in limits)])
         self.multipliers = self._unit * np.maximum(found, 0)
         return 0.0  # the choice of back end should not take work from the later stages
+
+    def _solve(self, problem: cvxpy.Problem) -> None:
+        """`problem.solve` would run SCS here, and warn of an inaccuracy that the proof measures."""
+        data, chain, inverse = problem.get_problem_data(cvxpy.SCS)
+        matrices, cones = {name: data[name] for name in "Abc"}, dims_to_solver_dict(data["dims"])
+        try:
+            answer = solve_with_scs(matrices, cones, self._settings, self._is_stopped)
+        except OSError as error:
+            raise NoSolutionError(str(error)) from None
+        solution, info = chain.invert(answer, inverse), answer["info"]
+        if solution.status not in cvxpy.settings.SOLUTION_PRESENT:
+            raise NoSolutionError(f"SCS ended with the status {solution.status}")
+        problem.unpack(solution)
+        self.solver_seconds = (info["setup_time"] + info["solve_time"]) / 1000
 
     def widen(self) -> None:
         """The rank is never limited here."""

@@ -4,14 +4,15 @@ The setting belongs to the whole process, so with runs on several threads the fi
 and the last one out puts it back.
 """
 
-import threading
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-_lock = threading.Lock()
+from gwsat.model.forking import NO_FORK
+
 _limit = ExitStack()
 _runs = 0
 
@@ -24,14 +25,23 @@ def _controller() -> ThreadpoolController:
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
     global _runs
-    with _lock:
+    with NO_FORK:
         if _runs == 0:
             _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
         _runs += 1
     try:
         yield
     finally:
-        with _lock:
+        with NO_FORK:
             _runs -= 1
             if _runs == 0:
                 _limit.close()
+
+
+def _forget_the_parents_runs() -> None:
+    global _runs
+    _runs = 0
+    _limit.close()
+
+
+os.register_at_fork(after_in_child=_forget_the_parents_runs)
