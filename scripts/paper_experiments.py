@@ -14,11 +14,10 @@ from benchmarking import manifest
 from generators import classic_graphs
 
 import gwsat
-from gwsat.formats.graphs import read_graph
+from gwsat.formats.graphs import graph_from, read_graph
 from gwsat.formats.source import open_source
 from gwsat.model.budget import Budget
 from gwsat.model.graph import Graph
-from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.rounding.hyperplane import Hyperplane

@@ -3,11 +3,11 @@ import pytest
 from generators import random_edges, random_formula
 from oracles import assignments, optimum_of
 
+from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise
 from gwsat.search.annealing import improve_by_annealing

@@ -9,10 +9,10 @@ from oracles import least_cost_by_table, rc2_optimum
 import gwsat
 from gwsat.exact.branch_and_bound import Tree
 from gwsat.exact.dense_problem import DenseProblem
+from gwsat.formats.graphs import graph_from
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise
 from gwsat.solver.schedule import Schedule, Task

@@ -12,11 +12,11 @@ from oracles import optimum_of, untidy_instance
 from gwsat import InputError
 from gwsat.bounds.certificate import certificate_text, read_certificate
 from gwsat.bounds.checker import check_certificate
+from gwsat.formats.graphs import graph_from
 from gwsat.formats.output_file import write_atomically
 from gwsat.formats.source import Source
 from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.solver.run import Run

@@ -10,8 +10,8 @@ from generators import random_edges
 from oracles import assignments, cut_of
 
 import gwsat
+from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
-from gwsat.model.graph_objects import graph_from
 from gwsat.rounding.hyperplane import ALPHA, Hyperplane
 
 FIVE_CYCLE = [(1, 2), (2, 3), (3, 4), (4, 5), (5, 1)]

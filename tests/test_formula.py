@@ -13,7 +13,7 @@ from pysat.solvers import Glucose3
 
 import gwsat
 from gwsat import Formula, InputError
-from gwsat.library import encodings
+from gwsat.model import encodings
 
 
 def models_of(formula, count):

@@ -94,7 +94,7 @@ def read_strictly(text, problem="maxcut"):
 def test_vertex_numbers_may_be_written_as_reals(form):
     text = "".join(" ".join(map(form.format, row)) + "\n" for row in [(0, 12, 1), (12, 7, 2)])
     assert sorted(read_strictly(text).labels) == [0, 7, 12]
-    assert read_strictly("1.10 1.1\n1.1 2.0\n").variable_count == 3
+    assert read_strictly("1.10 1.1\n1.1 2.0\n2.0 1.10\n").variable_count == 3
 
 
 @pytest.mark.parametrize("other", ["\u00c5RE", "A\u030are", "\u00c5re.", "\u00c5\uff52e"])

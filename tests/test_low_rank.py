@@ -6,10 +6,10 @@ import pytest
 from generators import random_edges, random_formula
 
 import gwsat
+from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
-from gwsat.model.graph_objects import graph_from
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.multipliers import project
 

@@ -71,7 +71,7 @@ def test_output_reads_the_same_however_the_pipe_cuts_it(cuts):
         said.feed(text[start:end], second)
     said.close(99, was_killed=False)
     assert (said.status, said.bound, said.trace[-1][1]) == ("optimal", 2, 4)
-    assert said.values.split() == [b"-1", b"2", b"-3", b"0"]
+    assert said.models[-1].text.split() == [b"-1", b"2", b"-3", b"0"]
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,6 @@ def test_a_few_variables_with_huge_numbers_are_cheap():
         ([[1.5]], {}, "not a list of integers"),
         ([1, 2], {}, "not a list of integers"),
         ([[2**40]], {}, "limit"),
-        (Instance(1, [], [[1]], [-1]), {}, "soft clause 0: the weight -1 is negative"),
         (Instance(1, [], [[1]], [float("nan")]), {}, "not finite"),
         ([[1]], {"assumptions": [0]}, "assumptions: 0 is not a literal"),
         ([[1]], {"initial": [2]}, "initial: the formula has no variable 2"),

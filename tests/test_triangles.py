@@ -8,12 +8,12 @@ from generators import random_edges, random_formula, rudy_text
 from oracles import assignments
 
 from gwsat.bounds.checker import check_certificate
+from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.triangles import with_triangles
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
-from gwsat.model.graph_objects import graph_from
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.solver.results import result_of

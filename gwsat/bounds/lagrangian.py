@@ -5,7 +5,6 @@ sum_r m_r * shortfall_r. Nothing here depends on how the multipliers were found.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from gwsat.formulations.program import UNIT_ROUNDOFF, VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.clauses import Clauses
+from gwsat.model.forking import cached_property
 
 # Only a factorisation needs a group as pairs. It may take this many, or four for each member.
 _GROUP_PAIRS = 4_000_000

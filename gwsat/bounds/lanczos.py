@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gwsat.model.arrays import Reals
+from gwsat.model.forking import NO_FORK
 
 _WORTH_IMPORTING_SCIPY = 800  # steps
 
@@ -45,7 +46,8 @@ class Lanczos:
     def extremes(self) -> tuple[float, float]:
         beside = self._beside[1 : self.steps]
         if self.steps > _WORTH_IMPORTING_SCIPY:
-            from scipy.linalg import eigvalsh_tridiagonal
+            with NO_FORK:
+                from scipy.linalg import eigvalsh_tridiagonal
 
             values = eigvalsh_tridiagonal(self._diagonal, beside)
         else:

@@ -1,6 +1,5 @@
 """What solve, maxcut and dicut share: run, print the answer, check it, write its files."""
 
-import shlex
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,12 @@ from gwsat.cli.process import Process
 from gwsat.cli.request import Request
 from gwsat.cli.session import Session
 from gwsat.cli.summary import cut_lines, formula_lines
-from gwsat.formats.solutions import STATUS_WORDS, read_solution
-from gwsat.formats.source import open_source
+from gwsat.formats.names import quoted_name
+from gwsat.formats.printout import STATUS_WORDS
+from gwsat.formats.solutions import read_solution
+from gwsat.formats.source import name_of, open_source
 from gwsat.model.arrays import Assignment
+from gwsat.model.errors import reading
 from gwsat.model.number_text import json_text
 from gwsat.model.result import CutResult, Result, Status
 from gwsat.solver.head_start import HeadStart
@@ -55,8 +57,10 @@ def answer(
 
 
 def _read_start(path: str, run: Run, session: Session) -> Assignment:
-    instance, source = run.reduction.original, open_source(path, session.on_doubt)
-    if (assignment := read_solution(source, instance).assignment) is None:
+    with reading(name_of(path)):
+        instance, source = run.reduction.original, open_source(path, session.on_doubt)
+        assignment = read_solution(source, instance).assignment
+    if assignment is None:
         raise source.error("there is no assignment to start from")
     if instance.cost(assignment) is None:
         source.warn("it breaks a hard constraint, so it serves only as a hint")
@@ -66,4 +70,4 @@ def _read_start(path: str, run: Run, session: Session) -> Assignment:
 def _side_line(result: CutResult, sides: Assignment) -> str:
     names = range(1, len(sides) + 1) if result.labels is None else result.labels
     chosen = (str(names[index]) for index in np.flatnonzero(sides).tolist())
-    return " ".join(["S", *(name if name.isalnum() else shlex.quote(name) for name in chosen)])
+    return " ".join(["S", *map(quoted_name, chosen)])

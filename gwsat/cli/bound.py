@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gwsat.cli.flags import flags
+from gwsat.cli.flags import flags, take_choices
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request
 from gwsat.cli.session import Session
@@ -21,7 +21,8 @@ _GRACE_SECONDS = 1.0
 @click.command()
 @click.argument("file")
 @flags("problem", "together", "apart", "tolerance", "time-limit", "memory-limit")
-@flags("relaxation", "triangles", "backend", "seed", "threads", "strict", "certificate", "json")
+@flags("relaxation", "triangles", "backend", "seed", "threads")
+@flags("format", "header", "weight", "strict", "certificate", "json")
 @click.pass_obj
 def bound(
     process: Process,
@@ -33,7 +34,8 @@ def bound(
     **values: Any,
 ) -> None:
     """Solve only the relaxation, and print its proved bound."""
-    session = Session(process, Request(file, problem, together, apart), **values)
+    request = Request(file, problem, together, apart, take_choices(values))
+    session = Session(process, request, **values)
     if (run := session.run(Run.bound, _GRACE_SECONDS)) is None:
         return
     result = result_of(run)

@@ -5,17 +5,19 @@ from typing import Any
 import click
 
 from gwsat.cli.answer import answer
-from gwsat.cli.flags import flags
+from gwsat.cli.flags import flags, take_choices
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request
 
 _GRAPH = (
-    "GRAPH is a Gset or rudy file, a DIMACS graph, Matrix Market, TSPLIB or an edge list (SNAP, "
-    "CSV, named vertices), plain or compressed, or - for standard input."
+    "GRAPH is an edge list (SNAP, CSV, NetworkX), a matrix, or a Gset, METIS, DIMACS, Matrix "
+    "Market, TSPLIB, GraphML, GEXF, GML or Pajek file, plain or compressed, or - for standard "
+    "input."
 )
 _shared_flags = flags(
     *("time-limit", "memory-limit", "exact", "gap", "method", "triangles", "backend"),
-    *("seed", "threads", "initial", "strict", "check", "certificate", "report", "json", "quiet"),
+    *("seed", "threads", "initial", "format", "header", "weight", "strict"),
+    *("check", "certificate", "report", "json", "quiet"),
 )
 
 
@@ -28,7 +30,8 @@ def maxcut(
     process: Process, /, graph: str, together: NamedPairs, apart: NamedPairs, **values: Any
 ) -> None:
     """Find a maximum cut, with a proved bound."""
-    answer(process, Request(graph, "maxcut", together, apart), **values)
+    request = Request(graph, "maxcut", together, apart, take_choices(values))
+    answer(process, request, **values)
 
 
 @click.command(epilog=_GRAPH)
@@ -37,4 +40,5 @@ def maxcut(
 @click.pass_obj
 def dicut(process: Process, /, graph: str, **values: Any) -> None:
     """Find a maximum directed cut, with a proved bound."""
-    answer(process, Request(graph, "dicut"), **values)
+    request = Request(graph, "dicut", choices=take_choices(values))
+    answer(process, request, **values)

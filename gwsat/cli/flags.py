@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from gwsat.formats.instances import PROBLEMS
+from gwsat.formats.reading import FORMULA_FORMATS, GRAPH_FORMATS, USUAL_WEIGHT, Choices
 from gwsat.model.errors import InputError
 from gwsat.model.options import BACKENDS, METHODS, RELAXATIONS, Options
 
@@ -41,6 +42,24 @@ _FLAGS = {
         help="Lower the rank or skip stages to stay within MB, or a size such as 4G.",
     ),
     "strict": click.option("--strict", is_flag=True, help="Make warnings about a file errors."),
+    "format": click.option(
+        "--format",
+        "format_name",
+        type=click.Choice(FORMULA_FORMATS + GRAPH_FORMATS),
+        metavar="NAME",
+        help="How to read the file, where its content leaves a doubt. Warnings name the choices.",
+    ),
+    "header": click.option(
+        "--header/--no-header",
+        default=None,
+        help="Whether a graph's first row names its columns.  [default: by the evidence]",
+    ),
+    "weight": click.option(
+        "--weight",
+        default=USUAL_WEIGHT,
+        metavar="COLUMN",
+        help="The column or attribute with the edges' weights: a name, a number from 1, or none.",
+    ),
     "exact": click.option("--exact", is_flag=True, help="Go on until optimality is proved."),
     "gap": _option("gap", float, "Stop once answer and bound are within this share.", "G"),
     "method": _option(
@@ -107,6 +126,17 @@ def flags(*names: str) -> Callable[[_Command], _Command]:
         return command
 
     return decorate
+
+
+def take_choices(values: dict[str, Any]) -> Choices:
+    """Removes the flags that say how to read the file."""
+    weight = values.pop("weight", USUAL_WEIGHT)
+    return Choices(
+        format=values.pop("format_name"),
+        header=values.pop("header", None),
+        weight=None if weight.lower() == "none" else weight,
+        are_flags=True,
+    )
 
 
 def options_from(values: dict[str, Any]) -> Options:

@@ -9,7 +9,7 @@ from gwsat.formats.source import name_of
 from gwsat.model.errors import InputError, require_extra
 from gwsat.model.incumbent import Standing
 from gwsat.model.result import CutResult, Result
-from gwsat.solver.results import shown
+from gwsat.solver.results import shown, shown_bound
 from gwsat.solver.run import Run
 
 
@@ -38,7 +38,7 @@ class RunReport:
             describe(instance),
             list(formula_lines(result) if isinstance(result, Result) else cut_lines(result)),
             answers=[(at, shown(instance, cost)) for at, cost, _ in history if cost is not None],
-            bounds=[(at, shown(instance, bound)) for at, _, bound in history],
+            bounds=[(at, shown_bound(instance, bound)) for at, _, bound in history],
             samples=run.sampling.values(run.reduction) if run.sampling else {},
         )
         write_atomically(self._path, run_page(result, story))

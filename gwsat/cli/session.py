@@ -19,7 +19,7 @@ from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
 from gwsat.model.incumbent import Listener, Standing
 from gwsat.model.number_text import json_text, number_text
-from gwsat.solver.results import shown, shown_answer
+from gwsat.solver.results import shown_answer, shown_bound
 from gwsat.solver.run import Run
 from gwsat.solver.supervisor import Supervisor
 
@@ -149,7 +149,7 @@ class Session(Listener):
         instance = self._run.reduction.original
         answer = shown_answer(instance, standing)
         return "none yet" if answer is None else number_text(answer), number_text(
-            shown(instance, standing.bound)
+            shown_bound(instance, standing.bound)
         )
 
     def _poll(self) -> bool:

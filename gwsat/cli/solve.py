@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from gwsat.cli.answer import answer
-from gwsat.cli.flags import flags
+from gwsat.cli.flags import flags, take_choices
 from gwsat.cli.process import Process
 from gwsat.cli.request import Request
 
@@ -13,7 +13,8 @@ from gwsat.cli.request import Request
 @click.command()
 @click.argument("file")
 @flags("time-limit", "memory-limit", "exact", "gap", "method", "relaxation", "triangles", "backend")
-@flags("seed", "threads", "initial", "strict", "check", "certificate", "report", "json", "quiet")
+@flags("seed", "threads", "initial", "format", "strict")
+@flags("check", "certificate", "report", "json", "quiet")
 @click.pass_obj
 def solve(process: Process, /, file: str, **values: Any) -> None:
     """Solve weighted partial MaxSAT, with a proved bound.
@@ -21,4 +22,5 @@ def solve(process: Process, /, file: str, **values: Any) -> None:
     FILE is DIMACS CNF or WCNF, plain or compressed, or - for standard input. Without a time limit
     the run ends when its answer is optimal, or after about 10 s on an ordinary file.
     """
-    answer(process, Request(file, "maxsat"), **values)
+    request = Request(file, "maxsat", choices=take_choices(values))
+    answer(process, request, **values)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from gwsat.bounds.prover import FAILURE_PROBABILITY
-from gwsat.model.number_text import number_text
+from gwsat.model.number_text import number_text, short_bound_text
 from gwsat.model.result import (
     CutResult,
     Outcome,
@@ -14,54 +14,64 @@ from gwsat.model.result import (
     RoundingSummary,
     Status,
 )
-from gwsat.model.weights import Number
+from gwsat.model.weights import Number, Side, exact_weight
 
 
 def ratio_text(part: Number, whole: Number) -> str:
     """Rounded down, so that a proved ratio is never overstated."""
-    ratio = Fraction(part) / Fraction(whole) if whole else Fraction(1)
+    ratio = exact_weight(part) / Fraction(exact_weight(whole)) if whole else Fraction(1)
     return f"{math.floor(ratio * 10**5) / 10**5:.5f}"
+
+
+def gap_text(larger: Number, smaller: Number) -> str:
+    """Rounded up, so that only an optimum has the gap 0."""
+    high, low = exact_weight(larger), exact_weight(smaller)
+    gap = abs((high - low) / Fraction(high)) if high else Fraction(low != 0)
+    return f"{math.ceil(gap * 10**4) / 100:.2f}%"
 
 
 def relaxation_lines(relaxation: RelaxationSummary | None) -> Iterator[str]:
     if relaxation is not None:
         yield (
             f"relaxation {relaxation.name}: value {relaxation.primal:.8g}, "
-            f"proved at most {relaxation.dual:.8g} "
+            f"proved at most {short_bound_text(relaxation.dual, 8, Side.ABOVE)} "
             f"(rank {relaxation.rank}, {relaxation.seconds:.2f} s)"
         )
 
 
 def rounding_lines(rounding: tuple[RoundingSummary, ...]) -> Iterator[str]:
     for way in rounding:
+        expectation = _expectation(way.expected, way.expected_is_exact)
         yield (
-            f"rounding by {way.name}: expected {_at_least(way.expected_is_exact)}"
-            f"{way.expected:.6g}; {way.samples} samples, mean {way.mean:.6g}, "
+            f"rounding by {way.name}: expected {expectation}; "
+            f"{way.samples} samples, mean {way.mean:.6g}, "
             f"best {number_text(way.best)}"
         )
     if len(rounding) > 1:
         is_exact = all(way.expected_is_exact for way in rounding)
+        expected = sum(way.share * way.expected for way in rounding)
         yield (
-            f"rounding by the mix: expected {_at_least(is_exact)}"
-            f"{sum(way.share * way.expected for way in rounding):.6g}; "
+            f"rounding by the mix: expected {_expectation(expected, is_exact)}; "
             f"mean {sum(way.share * way.mean for way in rounding):.6g}"
         )
 
 
-def _at_least(is_exact: bool) -> str:
-    return "" if is_exact else "at least "
+def _expectation(value: float, is_exact: bool) -> str:
+    return f"{value:.6g}" if is_exact else f"at least {short_bound_text(value, 6, Side.BELOW)}"
 
 
 def stage_lines(outcome: Outcome) -> Iterator[str]:
     yield from relaxation_lines(outcome.relaxation)
     if added := outcome.triangles:
         yield (
-            f"with {added.count} triangle inequalities: proved at most {added.dual:.8g} "
+            f"with {added.count} triangle inequalities: "
+            f"proved at most {short_bound_text(added.dual, 8, Side.ABOVE)} "
             f"({added.rounds} rounds, {added.seconds:.2f} s)"
         )
     yield from rounding_lines(outcome.rounding)
     if promise := outcome.guarantee:
-        yield f"guaranteed in expectation: {promise.value:.6g} (ratio {promise.ratio:.5f})"
+        value = short_bound_text(promise.value, 6, Side.BELOW)
+        yield f"guaranteed in expectation: {value} (ratio {ratio_text(promise.ratio, 1)})"
     yield from outcome.notes
     if outcome.proved_by is not None:
         claims = {Status.OPTIMAL: "optimality", Status.INFEASIBLE: "infeasibility"}
@@ -82,8 +92,8 @@ def cut_lines(result: CutResult) -> Iterator[str]:
     elif value is None:
         yield f"no cut found; none is above {number_text(bound)} ({time})"
     else:
-        gap = abs(float((bound - value) / bound)) if bound else float(value != 0)
-        yield f"cut {number_text(value)}, upper bound {number_text(bound)}, gap {gap:.2%} ({time})"
+        gap = gap_text(bound, value)
+        yield f"cut {number_text(value)}, upper bound {number_text(bound)}, gap {gap} ({time})"
         if value >= 0 and total > 0:
             yield (
                 f"it is {float(value / total):.2%} of the positive weight, "
@@ -100,8 +110,8 @@ def formula_lines(result: Result) -> Iterator[str]:
     elif cost is None:
         yield f"no answer found; any costs at least {number_text(bound)} ({time})"
     else:
-        gap = float((cost - bound) / cost) if cost else 0.0
-        yield f"cost {number_text(cost)}, lower bound {number_text(bound)}, gap {gap:.2%} ({time})"
+        gap = gap_text(cost, bound)
+        yield f"cost {number_text(cost)}, lower bound {number_text(bound)}, gap {gap} ({time})"
         share = float((total - cost) / total) if total else 1.0
         yield (
             f"satisfies {share:.2%} of the soft weight, "

@@ -11,7 +11,7 @@ from pathlib import Path
 from gwsat.formats.best_known import BestKnown, read_best_known
 from gwsat.formats.source import Warn, open_source
 from gwsat.formats.unpacking import PACKED_SUFFIXES
-from gwsat.model.errors import InputError
+from gwsat.model.errors import InputError, reading
 
 _FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs)$", re.IGNORECASE)
 
@@ -81,7 +81,8 @@ def best_known_of(
     """By instance name. A wrong match would convict an honest solver, so a doubt means none."""
     known: dict[str, BestKnown] = {}
     for table in tables:
-        rows = read_best_known(open_source(table, on_doubt))
+        with reading(table):
+            rows = read_best_known(open_source(table, on_doubt))
         matches = _matches(instances, rows, Path(table).parent, warn)
         if not matches:
             warn(f"{table}: it gives a cost for none of the instances")

@@ -14,6 +14,7 @@ from gwsat.compare.records import Limits, Record
 from gwsat.compare.transcript import Transcript
 from gwsat.formats.dimacs import read_formula
 from gwsat.formats.dimacs_writer import wcnf_text
+from gwsat.formats.solutions import variable_counts
 from gwsat.formats.source import source_of, strict_warning
 from gwsat.model.errors import InputError
 
@@ -32,7 +33,7 @@ def run_job(job: Job) -> tuple[Record, list[str]]:
     warnings: list[str] = []
     on_doubt = strict_warning if job.strict else warnings.append
     formula = read_formula(source_of(job.path, job.content, on_doubt))
-    transcript = Transcript(formula.variable_count)
+    transcript = Transcript(formula.variable_count, variable_counts(formula)[1])
     values = {"timeout": f"{job.limits.seconds:.10g}"}
     # Some solvers are scripts that do not quote their arguments.
     name = re.sub("[^A-Za-z0-9_.-]", "_", stem(job.path))[:100]

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from gwsat.compare.execution import Ending
 from gwsat.compare.records import Exact, Record, Verdict
-from gwsat.compare.transcript import Transcript, number_in
-from gwsat.formats.solutions import broken_constraint, read_values
+from gwsat.compare.transcript import Transcript, claim_in
+from gwsat.formats.solutions import assignment_in, broken_constraint
 from gwsat.formats.source import Source
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
@@ -43,13 +43,15 @@ def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
 
 def _recomputed_cost(formula: FlatFormula, said: Transcript) -> tuple[int | None, str]:
     """Or what is wrong with the assignment."""
-    if said.values is None:
-        return None, ""
-    words = said.values.decode(errors="replace").split()
+    claimed = None if said.cost_line is None else claim_in(said.cost_line.text)
+    # What would be a warning to a person is no fault of a solver.
+    nowhere = Source("the v line", b"", lambda _: None)
     try:
-        assignment = read_values(words, Source("the v line", b""), None, formula, allows_more=True)
+        assignment = assignment_in(said, nowhere, formula, claimed)
     except InputError as error:
         return None, str(error)
+    if assignment is None:
+        return None, ""
     cost = formula.cost(assignment)
     return cost, broken_constraint(formula, assignment) if cost is None else ""
 
@@ -79,7 +81,7 @@ def _claims(formula: FlatFormula, said: Transcript, cost: int | None, flaw: str)
         if flaw:
             return Verdict.WRONG_ANSWER, flaw
         return Verdict.UNKNOWN, "" if said.cost_line is None else "an o line, but no v line"
-    if said.cost_line is not None and number_in(said.cost_line) != cost:
-        claimed = said.cost_line.decode(errors="replace").strip()
+    if said.cost_line is not None and claim_in(said.cost_line.text) != cost:
+        claimed = said.cost_line.text[:200].decode(errors="replace").strip()
         return Verdict.WRONG_COST, f"it claims {claimed}, but its v line costs {cost}"
     return Verdict.OPTIMAL if said.status == Status.OPTIMAL else Verdict.FEASIBLE, ""

@@ -6,6 +6,7 @@ docs/compare.md describes the format. Lines are only ever added.
 import fcntl
 import json
 import os
+import re
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
@@ -19,6 +20,8 @@ from gwsat.model.number_text import number_text
 
 FORMAT, VERSION = "gwsat comparison", 1
 RunKey = tuple[str, str, str]
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,200}(\.[0-9]{1,4000})?")
+_LARGEST_AMOUNT = 1e15
 
 
 def key_of(entrant: Entrant, instance: InstanceFile) -> RunKey:
@@ -97,7 +100,9 @@ class Store:
             except InputError as error:
                 raise InputError(f"{self.path}, line {number}: {error}") from None
             except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
-                raise InputError(f"{self.path}, line {number}: it is damaged: {error!r}") from None
+                raise InputError(
+                    f"{self.path}, line {number}: it is damaged: {error!r:.200}"
+                ) from None
         if is_torn:
             self._file.truncate(len(content) - len(last))
         else:
@@ -113,13 +118,18 @@ class Store:
             )
         record = Record(
             verdict=Verdict(fields["status"]),
-            cost=None if fields["cost"] is None else _exact(fields["cost"]),
+            cost=None if fields["cost"] is None else _cost(fields["cost"]),
             bound=None if fields["bound"] is None else _exact(fields["bound"]),
-            seconds=float(fields["seconds"]),
-            megabytes=float(fields["megabytes"]),
-            trace=tuple((float(seconds), _exact(cost)) for seconds, cost in fields["trace"]),
+            seconds=_amount(fields["seconds"]),
+            megabytes=_amount(fields["megabytes"]),
+            trace=tuple((_amount(seconds), _cost(cost)) for seconds, cost in fields["trace"]),
             detail=str(fields["detail"]),
         )
+        is_answer = record.verdict in (Verdict.OPTIMAL, Verdict.FEASIBLE)
+        if (record.cost is None and (is_answer or record.trace)) or (
+            record.cost is not None and record.verdict in (Verdict.INFEASIBLE, Verdict.UNKNOWN)
+        ):
+            raise ValueError("its status and its cost disagree")
         self.records[name, fields["file"], fields["sha256"]] = record
 
 
@@ -147,5 +157,20 @@ def _may_begin(header: dict[str, Any], text: bytes) -> bool:
 
 
 def _exact(text: str) -> Exact:
+    """Only what `number_text` writes: Fraction would take minutes over 1e999999999."""
+    if not _PLAIN_DECIMAL.fullmatch(text):
+        raise ValueError(f"{text[:40]} is no plain decimal")
     number = Fraction(text)
     return int(number) if number.denominator == 1 else number
+
+
+def _cost(text: str) -> Exact:
+    if (cost := _exact(text)) < 0:
+        raise ValueError("a cost is negative")
+    return cost
+
+
+def _amount(number: float) -> float:
+    if not 0 <= number < _LARGEST_AMOUNT:
+        raise ValueError("a time or a size is out of range")
+    return float(number)

@@ -97,13 +97,19 @@ class KeptCoreSearch(CoreSearch):
             self._load_clauses()
             meanings = dict(zip(self._translated(self.conflict), self.conflict, strict=True))
             Oracle.solve_limited(self, list(meanings))
-            core = self._solver.get_core() or []
-            for literal in list(meanings):
+
+            def adopt_core() -> dict[int, None]:
+                core = dict.fromkeys(self._solver.get_core() or [])
                 self.conflict = [meanings[each] for each in meanings if each in core]
-                rest = [each for each in core if each != literal]
-                if literal in core and self._solve_under(rest) is False:
-                    core = self._solver.get_core() or []
-            self.conflict = [meanings[each] for each in meanings if each in core]
+                return core
+
+            core = adopt_core()
+            for literal in meanings:
+                if (
+                    literal in core
+                    and self._solve_under([x for x in core if x != literal]) is False
+                ):
+                    core = adopt_core()
 
         return self.run(narrow)
 

@@ -21,6 +21,9 @@ from gwsat.search.oracle import Oracle
 # On an unweighted formula with more soft clauses than this, minimising cores and probing for
 # at-most-one constraints cost more than they save.
 _MOST_FOR_REFINING = 100_000
+_UNKNOWN_RC2 = (
+    "this python-sat's RC2 is not as gwsat knows it: install a version that gwsat declares"
+)
 
 
 def prove_by_cores(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
@@ -40,6 +43,20 @@ def objective_of(targets: list[int], formula: FlatFormula, top: int) -> WCNF:
     objective.soft = [[literal] for literal in weights]
     objective.wght = list(weights.values())
     return objective
+
+
+def _require_known_internals(rc2: Any, top: int) -> None:
+    """Its SAT solver is swapped for ours, and its running cost is taken as a proved bound.
+
+    That is sound only if it has no cost yet, has told its own solver nothing, simplifies nothing,
+    and numbers new variables above ours. Otherwise the stage is dropped, with a note.
+    """
+    try:
+        found = (rc2.cost, rc2.oracle.nof_clauses(), rc2.processor, rc2.pool.top)
+    except AttributeError:
+        found = None
+    if found != (0, 0, None, top):
+        raise RuntimeError(_UNKNOWN_RC2)
 
 
 class CoreSearch(Oracle):
@@ -78,6 +95,7 @@ class CoreSearch(Oracle):
         refines = not is_level or len(weights) <= _MOST_FOR_REFINING
         kind = RC2 if is_level else RC2Stratified
         rc2 = kind(objective, solver="g3", adapt=refines, exhaust=True, minz=refines)
+        _require_known_internals(rc2, objective.nv)
         rc2.oracle.delete()
         rc2.oracle = self
         self._rc2 = rc2
@@ -91,6 +109,8 @@ class CoreSearch(Oracle):
 
     def offer_bound(self) -> None:
         if self._rc2 is not None:
+            if self._rc2.oracle is not self:
+                raise RuntimeError(_UNKNOWN_RC2)
             self._incumbent.offer_bound(self._rc2.cost, "rc2")
             # With this, RC2 hardens each soft clause that is heavier than the gap.
             if (cost := self._incumbent.cost) is not None and hasattr(self._rc2, "ubnd"):

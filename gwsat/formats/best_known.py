@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from gwsat.formats.dimacs_header import parse_weight
-from gwsat.formats.edge_table import content_lines
 from gwsat.formats.source import Source, decoded_names
 
 _NAME_COLUMN = re.compile("file|instance|benchmark|name|problem")
@@ -40,10 +39,10 @@ def read_best_known(source: Source) -> list[BestKnown]:
     """Leaves out the rows whose cost is unknown."""
     lines = [
         (start, decoded_names(source.text[start:end]).replace("\x1a", ""))
-        for start, end, _ in content_lines(source, 0, "#")
+        for start, end, _ in source.lines(0, "#")
     ]
     layout = _layout(source, [line for _, line in lines[:_LINES_ABOVE_HEADER]])
-    source.warn_if_cut_at(lines[-1][0])
+    source.warn_if_cut("#")
     return list(_rows(source, lines[layout.start :], layout))
 
 

@@ -8,10 +8,10 @@ from fractions import Fraction
 from gwsat.formats.source import Source
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
+from gwsat.model.number_text import DECIMAL
 from gwsat.model.weights import soft_weight
 
 _COMMENTS_THEN_LINE = re.compile(rb"(?:\s++|[cC#][^\r\n]*+)*+([^\r\n]*)")
-_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def read_header(source: Source) -> Header | None:
     if source.text[offset : offset + 1] not in (b"p", b"P"):
         return None
     words = line[1].decode(errors="replace").lower().split()
-    kind = words[1] if len(words) > 1 and words[0] == "p" else ""
+    kind = words[1].removesuffix("+") if len(words) > 1 and words[0] == "p" else ""
     if kind in ("edge", "edges", "col"):
         raise source.error("this is a graph, not a formula: use gwsat maxcut", offset)
     lengths = {"cnf": (4,), "wcnf": (4, 5)}.get(kind, ())
@@ -51,12 +51,12 @@ def read_header(source: Source) -> Header | None:
 
 
 def parse_weight(token: str, source: Source, offset: int) -> int | Fraction:
-    if not _DECIMAL.fullmatch(token):
+    if not DECIMAL.fullmatch(token):
         raise source.error(unexpected_token(token, "a weight"), offset)
     try:
         return soft_weight(Decimal(token))
     except InvalidOperation:
-        raise source.error(f"the weight {token} is out of range", offset) from None
+        raise source.error(f"the weight {token[:40]} is out of range", offset) from None
     except InputError as error:
         raise source.error(str(error), offset) from None
 
@@ -68,6 +68,7 @@ def unexpected_token(token: str, expected: str) -> str:
         "p": "a 'p' line may only come once, before the clauses",
         "h": "hard clauses need a WCNF file",
         "x": "XOR clauses are not supported",
+        "-0": "there is no variable 0, since variables are counted from 1",
     }
     hint = f": {hints[token.lower()]}" if token.lower() in hints else ""
     return f"expected {expected}, found {token[:40]!r}{hint}"

@@ -1,12 +1,13 @@
 """The one place that turns a path into text: it opens, decompresses and decodes."""
 
 import codecs
+import inspect
 import io
 import os
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO
 
@@ -16,7 +17,8 @@ from gwsat.model.errors import InputError, InputWarning, about
 PathLike = str | os.PathLike[str]
 Warn = Callable[[str], None]
 
-_LINE_END = re.compile(rb"[\r\n\x1a]")
+_LINE = re.compile(rb"[^\r\n]+")
+_TOKEN = re.compile(rb"[^\s\x1a]+|\x1a")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _WIDE_MARKS = (
@@ -25,10 +27,22 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Without a mark, the zero bytes of the first characters tell.
+_WIDE_STARTS = (
+    (rb"(?s)[^\0].\0\0", "utf-32-le"),
+    (rb"(?s)\0\0.[^\0]", "utf-32-be"),
+    (rb"([^\0]\0){2}", "utf-16-le"),
+    (rb"(\0[^\0]){2}", "utf-16-be"),
+)
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def python_warning(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    """It names the caller's line. Python shows a text only once for each line that it names."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def strict_warning(message: str) -> None:
@@ -48,7 +62,8 @@ class Source:
         return os.path.splitext(PACKED_SUFFIXES.sub("", self.name.lower()))[1]
 
     def token_at(self, offset: int) -> str:
-        return self.text[offset : offset + 400].split()[0].decode(errors="replace")
+        token = _TOKEN.search(self.text, offset)
+        return token[0].decode(errors="replace") if token else ""
 
     def error(self, cause: str, offset: int | None = None) -> InputError:
         return InputError(self._located(cause, offset))
@@ -56,13 +71,22 @@ class Source:
     def warn(self, cause: str, offset: int | None = None) -> None:
         self.on_warning(self._located(cause, offset))
 
-    def warn_if_cut_at(self, start: int) -> None:
-        """For a line of values that no count confirms, and that may be the last."""
-        if not _LINE_END.search(self.text, start):
-            self.warn("the last line has no line end: the file may be cut short", start)
+    def lines(self, start: int = 0, comments: str = "") -> Iterator[tuple[int, int, list[str]]]:
+        """Where each line that is no comment starts and ends, and its words."""
+        for line in _LINE.finditer(self.text, start):
+            words = line[0].decode(errors="replace").replace("\x1a", "").split()
+            if words and words[0][0] not in comments:
+                yield line.start(), line.end(), words
+
+    def warn_if_cut(self, comments: str = "") -> None:
+        """For a file whose last line, unless it is a comment, has values that no count confirms."""
+        if not self.text.endswith((b"\n", b"\r")):
+            start = max(map(self.text.rfind, (b"\n", b"\r", b"\x1a"))) + 1
+            if next(self.lines(start, comments), None):
+                self.warn("the last line has no line end: the file may be cut short", start)
 
     def _located(self, cause: str, offset: int | None) -> str:
-        if offset is None:
+        if offset is None or not self.text:
             return f"{self.name}: {cause}"
         feeds, returns, both = (self.text.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
         return f"{self.name}, line {feeds + returns - both + 1}: {cause}"
@@ -107,8 +131,8 @@ def _source(name: str, stream: IO[bytes], on_warning: Warn, limit: TextLimit) ->
 
 def _decoded(content: bytes) -> bytes:
     encoding = next((encoding for mark, encoding in _WIDE_MARKS if content.startswith(mark)), None)
-    if encoding is None and re.match(rb"([^\0]\0){2}|(\0[^\0]){2}", content):
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    if encoding is None:
+        encoding = next((name for start, name in _WIDE_STARTS if re.match(start, content)), None)
     if encoding is not None:
         try:
             content = content.decode(encoding).encode()

@@ -13,7 +13,7 @@ from typing import IO, Any
 from gwsat.model.errors import InputError
 from gwsat.model.limits import EXPANSION_FREE_BYTES, MAX_EXPANSION, MAX_TEXT_BYTES
 
-PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma))+$", re.IGNORECASE)
+PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma)){1,8}$", re.IGNORECASE)
 _PACKED = re.compile(rb"\x1f\x8b|BZh[1-9]|\xfd7zXZ\0|\x5d\0\0(?!\0)")
 _UNSUPPORTED = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
 _HEAD_BYTES = 6

@@ -14,13 +14,13 @@ the term's clause is satisfied, and at most 1 otherwise.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses
+from gwsat.model.forking import cached_property
 
 UNIT_ROUNDOFF = 2.0**-53
 

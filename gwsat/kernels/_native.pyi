@@ -23,8 +23,12 @@ def tokenise(
     str,
     int,
     int,
+    int,
     bool,
 ]: ...
+def scan_cells(
+    text: bytes, offset: int, comments: str, keeps_empty_rows: bool, most_rows: int, /
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.uint8], NDArray[np.float64], int]: ...
 def clause_lines(clauses: object, heads: list[str], head_of: NDArray[np.int64], /) -> bytes: ...
 def normalise(
     formula: object, /

@@ -11,6 +11,7 @@
 #include <stdexcept>
 
 #include "annealer.hpp"
+#include "cells.hpp"
 #include "cholesky.hpp"
 #include "clause_lines.hpp"
 #include "clause_weighting.hpp"
@@ -114,11 +115,21 @@ void bind_text(nb::module_& module) {
     Tokens tokens =
         without_gil([&] { return tokenise(bytes, offset, weighted, by_line, variable_limit); });
     const char* faults[] = {"", "not_a_literal", "variable_too_large", "missing_zero"};
-    return nb::make_tuple(to_numpy(std::move(tokens.clauses.items)),
-                          to_numpy(std::move(tokens.clauses.starts)),
-                          to_numpy(std::move(tokens.weights)), to_numpy(std::move(tokens.marks)),
-                          tokens.largest_variable, faults[int(tokens.fault)], tokens.end,
-                          tokens.first_open_line, tokens.last_clause_open);
+    return nb::make_tuple(
+        to_numpy(std::move(tokens.clauses.items)), to_numpy(std::move(tokens.clauses.starts)),
+        to_numpy(std::move(tokens.weights)), to_numpy(std::move(tokens.marks)),
+        tokens.largest_variable, faults[int(tokens.fault)], tokens.end, tokens.first_open_line,
+        tokens.first_shared_line, tokens.last_clause_open);
+  });
+  module.def("scan_cells", [](nb::bytes text, size_t offset, const std::string& comments,
+                              bool keeps_empty_rows, size_t most_rows) {
+    const Span<const char> bytes{text.c_str(), text.size()};
+    Cells cells = without_gil([&] {
+      return scan_cells(bytes, std::min(offset, bytes.size), comments, keeps_empty_rows, most_rows);
+    });
+    return nb::make_tuple(to_numpy(std::move(cells.row_starts)), to_numpy(std::move(cells.values)),
+                          to_numpy(std::move(cells.kinds)), to_numpy(std::move(cells.reals)),
+                          cells.end);
   });
   module.attr("HARD_MARK") = int(kHard);
   module.attr("UNUSUAL_WEIGHT_MARK") = int(kUnusualWeight);

@@ -39,10 +39,12 @@ class Tokeniser {
         while (at_ < end_ && !is_line_end(*at_)) ++at_;
       } else if (is_trailer(byte) && !clause_on_this_line_) {
         break;
-      } else if (weighted_ && !clause_open_) {
-        read_weight();
       } else {
-        read_literals();
+        if (closed_on_this_line_ && tokens_.first_shared_line < 0 && !is_hard_mark(byte)) {
+          tokens_.first_shared_line = at_ - begin_;
+        }
+        closed_on_this_line_ = false;
+        weighted_ && !clause_open_ ? read_weight() : read_literals();
       }
     }
     tokens_.end = at_ - begin_;
@@ -113,6 +115,7 @@ class Tokeniser {
       }
       if (variable == 0) {
         close_clause();
+        closed_on_this_line_ = true;
         break;
       }
       const int32_t sign = -int32_t(negative);
@@ -126,7 +129,7 @@ class Tokeniser {
   void end_line() {
     if (clause_open_ && tokens_.first_open_line < 0) tokens_.first_open_line = at_ - begin_;
     if (clause_open_ && by_line_) close_clause();
-    clause_on_this_line_ = false;
+    clause_on_this_line_ = closed_on_this_line_ = false;
     ++at_;
   }
 
@@ -144,6 +147,7 @@ class Tokeniser {
   const bool weighted_, by_line_;
   const uint64_t variable_limit_;
   bool clause_open_ = false;
+  bool closed_on_this_line_ = false;
   bool clause_on_this_line_ = false;  // inside a clause, "c" and "%" are faults, not comments
   Tokens tokens_;
 };

@@ -18,8 +18,9 @@ struct Tokens {
   Array<uint8_t> marks;
   int32_t largest_variable = 0;
   TokenFault fault = TokenFault::none;
-  int64_t end = 0;               // where reading stopped: the fault, a trailer or the last byte
-  int64_t first_open_line = -1;  // the end of the first line that a clause runs past
+  int64_t end = 0;                 // where reading stopped: the fault, a trailer or the last byte
+  int64_t first_open_line = -1;    // the end of the first line that a clause runs past
+  int64_t first_shared_line = -1;  // the first number that follows a 0 on its line
   bool last_clause_open = false;
 };
 

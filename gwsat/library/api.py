@@ -2,24 +2,28 @@
 
 import os
 import threading
-from collections.abc import Iterable, Sequence
-from typing import Unpack
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Unpack
 
-from gwsat.formats.graphs import read_graph
+from gwsat.formats.containers import is_frame
+from gwsat.formats.graphs import graph_from, read_graph
+from gwsat.formats.reading import USUAL_WEIGHT, Choices
 from gwsat.formats.source import open_source
 from gwsat.library.call import Call
 from gwsat.library.formula import FormulaSource
 from gwsat.library.solver import SolveOptions, Solver
 from gwsat.model.budget import Budget
+from gwsat.model.errors import InputError
 from gwsat.model.graph import Pair
-from gwsat.model.graph_objects import graph_from
 from gwsat.model.options import Options
 from gwsat.model.result import CutResult, Result
 from gwsat.solver.head_start import HeadStart
 from gwsat.solver.results import cut_result
 
 
-def solve(formula: FormulaSource, **options: Unpack[SolveOptions]) -> Result:
+def solve(
+    formula: FormulaSource, *, format: str | None = None, **options: Unpack[SolveOptions]
+) -> Result:
     """Finds a cheap assignment, and proves how much cheaper the best one can be.
 
     ``formula`` is a path, a Formula, a PySAT CNF or WCNF, or clause lists (each soft, of weight 1).
@@ -30,7 +34,7 @@ def solve(formula: FormulaSource, **options: Unpack[SolveOptions]) -> Result:
     ('optimal', 1, 1)
     """
     budget = Budget()  # reading counts
-    return Solver(formula)._solve(options, budget, is_last=True)
+    return Solver(formula, format=format)._solve(options, budget, is_last=True)
 
 
 def max_cut(
@@ -46,12 +50,16 @@ def max_cut(
     seed: int = 0,
     threads: int = 1,
     cancel: threading.Event | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    weight: Hashable = USUAL_WEIGHT,
 ) -> CutResult:
     """Finds a heavy cut, and proves how much heavier the best one can be.
 
-    ``graph`` is a path, a list of ``(u, v)`` or ``(u, v, weight)``, a NumPy or SciPy matrix, or a
-    NetworkX graph. ``together`` and ``apart`` are pairs of vertices that must be on one side, and
-    on two. The other options are those of ``solve``.
+    ``graph`` is a path, a list of ``(u, v)`` or ``(u, v, weight)``, a mapping, a frame, a matrix,
+    or a graph of NetworkX, rustworkx or igraph. ``format``, ``header`` and ``weight`` say how to
+    read it, where it leaves a doubt. ``together`` and ``apart`` are pairs of vertices that must be
+    on one side, and on two. The other options are those of ``solve``.
 
     >>> cut = max_cut([("a", "b", 2), ("b", "c", 3), ("a", "c", 1)])
     >>> cut.value, cut.upper_bound, {"b"} in cut.partition
@@ -66,7 +74,9 @@ def max_cut(
         seed=seed,
         threads=threads,
     )
-    return _cut(graph, options, cancel, directed=False, together=list(together), apart=list(apart))
+    choices = Choices(format=format, header=header, weight=weight)
+    pairs = _listed_pairs(together, "together"), _listed_pairs(apart, "apart")
+    return _cut(graph, choices, options, cancel, directed=False, pairs=pairs)
 
 
 def max_dicut(
@@ -80,6 +90,9 @@ def max_dicut(
     seed: int = 0,
     threads: int = 1,
     cancel: threading.Event | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    weight: Hashable = USUAL_WEIGHT,
 ) -> CutResult:
     """As ``max_cut``, counting only the arcs that leave S, the first set of the partition.
 
@@ -95,24 +108,37 @@ def max_dicut(
         seed=seed,
         threads=threads,
     )
-    return _cut(graph, options, cancel, directed=True)
+    choices = Choices(format=format, header=header, weight=weight)
+    return _cut(graph, choices, options, cancel, directed=True)
+
+
+def _listed_pairs(pairs: Any, name: str) -> list[Pair]:
+    if is_frame(pairs):
+        return list(pairs.itertuples(index=False))
+    if isinstance(pairs, dict):  # its keys, its items or its true values might be meant
+        if all(isinstance(key, tuple) and value for key, value in pairs.items()):
+            return list(pairs)
+        raise InputError(
+            f"{name} must be pairs of vertices: give a mapping's items() or its keys()"
+        )
+    return list(pairs)
 
 
 def _cut(
     source: object,
+    choices: Choices,
     options: Options,
     cancel: threading.Event | None,
     *,
     directed: bool,
-    together: Sequence[Pair] = (),
-    apart: Sequence[Pair] = (),
+    pairs: tuple[Sequence[Pair], Sequence[Pair]] = ((), ()),
 ) -> CutResult:
     budget = Budget(options.time_limit)
     if isinstance(source, str | os.PathLike):
-        graph = read_graph(open_source(source), directed=directed)
+        graph = read_graph(open_source(source), directed=directed, choices=choices)
     else:
-        graph = graph_from(source, directed=directed)
-    call = Call(graph.restricted(together, apart), options, budget, cancel)
+        graph = graph_from(source, directed=directed, choices=choices)
+    call = Call(graph.restricted(*pairs), options, budget, cancel.is_set if cancel else None)
     call.run.start(HeadStart())
     call.perform(call.run.solve)
     return cut_result(call.run)

@@ -1,9 +1,8 @@
 """The formula that callers build."""
 
 import copy
-import operator
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -12,18 +11,22 @@ from pysat.formula import WCNF
 
 from gwsat.formats.dimacs import read_formula
 from gwsat.formats.dimacs_writer import write_wcnf
-from gwsat.formats.source import PathLike, open_source
-from gwsat.library import encodings
+from gwsat.formats.reading import Choices
+from gwsat.formats.source import PathLike, open_source, python_warning
 from gwsat.library.clause_store import ClauseStore, checked_clauses, checked_literals
 from gwsat.library.objective import Exact, objective_of
+from gwsat.library.rewards import Rewards
 from gwsat.library.snapshot import Snapshot
+from gwsat.library.sources import Parts, hard_parts, parts_of_source, soft_parts, whole
+from gwsat.model import encodings
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError, about
-from gwsat.model.limits import MAX_VARIABLES, MAX_WEIGHT
-from gwsat.model.weights import Weight, soft_weight
+from gwsat.model.limits import MAX_WEIGHT
+from gwsat.model.number_text import number_text
+from gwsat.model.weights import Weight, signed_weight
 
 Clause = Iterable[int]
-_MOST_REPEATS = 100_000
+SoftWeights = Iterable[Weight] | Mapping[Any, Weight]
 
 
 class WeightedClauses(Protocol):
@@ -37,8 +40,9 @@ class WeightedClauses(Protocol):
 class Formula:
     """A weighted partial MaxSAT formula. A clause is a list of signed variable numbers.
 
-    It starts as a copy of ``source``: a path, a Formula, a PySAT CNF or WCNF, or clause lists,
-    which are soft. ``hard`` and ``soft`` are clause lists or arrays with a clause in each row.
+    It starts as a copy of ``source``: a path, a Formula, a PySAT formula, or clause lists,
+    which are soft. ``hard`` and ``soft`` are clause lists, arrays with a clause in each row, or
+    PySAT formulas. ``format`` says whether a file without a header is "cnf" or "wcnf".
 
     >>> formula = Formula(hard=[[1, 2]], soft=[[-1]], weights=[3])
     >>> formula.add_soft([formula.variable("rain")], weight=2)
@@ -53,22 +57,30 @@ class Formula:
         *,
         hard: Iterable[Clause] = (),
         soft: Iterable[Clause] = (),
-        weights: Iterable[Weight] | None = None,
+        weights: SoftWeights | None = None,
+        format: str | None = None,
     ) -> None:
         self._store = ClauseStore()
         self._weights: list[Exact] = []
         self._priorities: list[int] = []
         self._names: dict[Hashable, int] = {}
         self._has_float_weight = False
+        self._rewards = Rewards()
+        if format is not None and not isinstance(source, str | os.PathLike):
+            raise InputError("format is for files; an object is read as what it is")
         if isinstance(source, Formula):
             self._store, self._names = copy.deepcopy(source._store), dict(source._names)
             self._weights, self._priorities = list(source._weights), list(source._priorities)
             self._has_float_weight = source._has_float_weight
+            self._rewards = copy.deepcopy(source._rewards)
         elif isinstance(source, str | os.PathLike):
-            self._add_flat(read_formula(open_source(source)))
-        else:
-            self._add_foreign(source)
-        self._add_all(hard, soft, weights)
+            self._add_flat(read_formula(open_source(source), Choices(format=format)))
+        elif not _is_left_out(source):
+            self._add_parts(parts_of_source(source))
+        if not _is_left_out(hard):
+            self._add_parts(hard_parts(hard))
+        if not _is_left_out(soft) or weights is not None:
+            self._add_parts(soft_parts(soft, weights))
 
     def variable(self, name: Hashable = None) -> int:
         """The number of the variable with this name. A new name, or none, takes the next number."""
@@ -92,6 +104,7 @@ class Formula:
     def add_soft(self, clause: Clause, weight: Weight = 1, *, priority: int = 0) -> int:
         """Adds a clause that costs ``weight`` when it is falsified, and returns its index.
 
+        A negative weight is a reward for falsifying it.
         Any cost at a higher ``priority`` is worse than all the costs at lower ones.
         """
         with about(f"soft clause {len(self._weights)}"):
@@ -107,40 +120,45 @@ class Formula:
         """As ``add_soft``, for clauses that cost ``weight`` once if any of them is falsified."""
         with about(f"soft clause {len(self._weights)}"):
             rows = list(checked_clauses(clauses, "clause"))
-            index = self._add_weight(weight, priority)
+            with self._store.whole_or_not_at_all():
+                holds, definition = encodings.conjunction(rows, self._store.new_helpers)
+                self._add_encoded(definition)
+                self._store.append([holds], hard=False)
+                index = self._add_weight(weight, priority)
         self._store.mention(literal for row in rows for literal in row)
-        holds, definition = encodings.conjunction(rows, self._store.new_helpers)
-        self._add_encoded(definition)
-        self._store.append([holds], hard=False)
         return index
 
     def add_at_most(self, literals: Iterable[int], count: int) -> None:
         """Requires that at most ``count`` of the literals are true."""
         with about("at-most constraint"):
-            listed, most = checked_literals(literals), _whole("count", count)
+            listed, most = checked_literals(literals), whole("count", count)
         self._store.mention(listed)
-        self._add_encoded(encodings.at_most(listed, most, self._store.new_helpers))
+        with self._store.whole_or_not_at_all():
+            self._add_encoded(encodings.at_most(listed, most, self._store.new_helpers))
 
     def add_exactly_one(self, literals: Iterable[int]) -> None:
         """Requires that exactly one of the literals is true."""
         with about("exactly-one constraint"):
             listed = checked_literals(literals)
-        self.add_at_most(listed, 1)
-        self.add_hard(listed)
+        with self._store.whole_or_not_at_all():
+            self.add_at_most(listed, 1)
+            self.add_hard(listed)
 
     def set_weight(self, index: int, weight: Weight) -> None:
         """Changes the weight of a soft clause or group. The weight 0 switches it off."""
-        if not 0 <= _whole("index", index) < len(self._weights):
+        if not 0 <= whole("index", index) < len(self._weights):
             raise InputError(f"there is no soft clause {index}: there are {len(self._weights)}")
         with about(f"soft clause {index}"):
             self._weights[index] = self._exact(weight)
 
     def to_pysat(self) -> WCNF:
         """With encodings as clauses and priorities as weights. Clauses of weight 0 are left out."""
-        snapshot, formula = self._snapshot([]), WCNF()
+        snapshot, formula = self._as_wcnf(), WCNF()
         flat, objective = snapshot.flat, snapshot.objective
         formula.nv, formula.hard = flat.variable_count, list(flat.clauses.select(flat.hard))
-        for clause, weight in zip(flat.clauses.select(~flat.hard), objective.combined, strict=True):
+        for clause, weight in zip(
+            flat.clauses.select(~flat.hard), objective.row_weights, strict=True
+        ):
             if weight:  # PySAT's tools may take the weight 0 for hard
                 formula.soft.append(clause)
                 formula.wght.append(objective.number(weight))
@@ -149,10 +167,14 @@ class Formula:
 
     def write(self, path: PathLike, *, dialect: str = "2022") -> None:
         """Writes WCNF, of 2022 or "old". The suffix .gz, .bz2 or .xz compresses it."""
-        snapshot = self._snapshot([])
+        snapshot = self._as_wcnf()
         if snapshot.objective.is_rounded:
             raise InputError(f"{path}: WCNF cannot hold these weights: they pass 64 bits")
         write_wcnf(snapshot.flat, os.fspath(path), dialect)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release knows of no rewards."""
+        vars(self).update({"_rewards": Rewards(), **state})
 
     def __repr__(self) -> str:
         return (
@@ -162,27 +184,43 @@ class Formula:
 
     @property
     def _hard_count(self) -> int:
-        return len(self._store) - len(self._weights)
+        return len(self._store) - len(self._weights) - self._rewards.added_count
+
+    def _as_wcnf(self) -> Snapshot:
+        snapshot = self._snapshot([])
+        if offset := snapshot.objective.offset:
+            python_warning(
+                "WCNF has no negative weights, so each reward becomes a cost of its clause's "
+                f"negation: every cost there is {number_text(-offset)} higher"
+            )
+        return snapshot
 
     def _snapshot(self, assumptions: list[int]) -> Snapshot:
+        owners = self._rewards.owners(self._store, self._weights)
         clauses, hard, count = self._store.snapshot(assumptions)
         objective = objective_of(
-            list(self._weights), list(self._priorities), self._has_float_weight
+            list(self._weights), list(self._priorities), owners, self._has_float_weight
         )
         weights = np.zeros(len(clauses), np.uint64)
         weights[~hard] = objective.units
         flat = FlatFormula(
-            count + self._store.helper_count, clauses, weights, hard, objective.scale
+            count + self._store.helper_count,
+            clauses,
+            weights,
+            hard,
+            objective.scale,
+            objective.offset,
         )
         return Snapshot(flat, count, assumptions, objective, dict(self._names))
 
     def _exact(self, weight: Weight) -> Exact:
-        exact = soft_weight(weight)
+        exact = signed_weight(weight)
+        self._rewards.may_exist |= exact < 0
         self._has_float_weight |= isinstance(weight, float | np.floating)
         return exact
 
     def _add_weight(self, weight: Weight, priority: int) -> int:
-        level = _whole("priority", priority)
+        level = whole("priority", priority)
         self._weights.append(self._exact(weight))
         self._priorities.append(level)
         return len(self._weights) - 1
@@ -191,68 +229,35 @@ class Formula:
         for clause in clauses:
             self._store.append(clause, hard=True)
 
-    def _add_all(self, hard: Any, soft: Any, weights: Any) -> None:
-        if len(required := checked_clauses(hard, "hard clause")):
-            self._store.extend(required, np.ones(len(required), np.bool_))
-        wanted = checked_clauses(soft, "soft clause")
-        given = [1] * len(wanted) if weights is None else list(weights)
-        if len(given) != len(wanted):
-            raise InputError(f"{len(wanted)} soft clauses have {len(given)} weights")
+    def _add_parts(self, parts: Parts) -> None:
+        self._store.extend(parts.hard, np.ones(len(parts.hard), np.bool_))
+        given = [1] * len(parts.soft) if parts.weights is None else parts.weights
         for index, weight in enumerate(given):
             if type(weight) is not int or not 0 <= weight <= MAX_WEIGHT:
                 with about(f"soft clause {len(self._weights) + index}"):
                     given[index] = self._exact(weight)
-        self._store.extend(wanted, np.zeros(len(wanted), np.bool_))
+        self._store.extend(parts.soft, np.zeros(len(parts.soft), np.bool_))
         self._weights += given
         self._priorities += [0] * len(given)
+        self._store.mention([parts.variable_count, *parts.names.values()])
+        self._names |= parts.names
+        for constraint in parts.constraints:
+            self.add_at_most(constraint.literals, constraint.count)
 
     def _add_flat(self, flat: FlatFormula) -> None:
-        self._store.extend(flat.clauses, flat.hard)
-        self._store.variable_count = flat.variable_count
+        self._store.adopt(flat)
         self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
         if denominator != 1:
             self._weights = [Fraction(units) / denominator for units in self._weights]
         self._priorities = [0] * len(self._weights)
 
-    def _add_foreign(self, source: Any) -> None:
-        if hasattr(source, "wght"):
-            self._add_all(source.hard, source.soft, source.wght)
-        elif isinstance(source, Iterable) and not isinstance(source, bytes):
-            # A CNFPlus also lists its cardinality constraints when it is iterated.
-            self._add_all((), getattr(source, "clauses", source), None)
-        else:
-            raise InputError(
-                f"expected a path, clause lists, a CNF, WCNF or Formula, "
-                f"not {type(source).__name__}"
-            )
-        if (declared := getattr(source, "nv", 0)) > MAX_VARIABLES:
-            raise InputError(f"{declared} variables pass the limit of {MAX_VARIABLES:,}")
-        self._store.mention([declared])
-        for literals, count, *factors in getattr(source, "atmosts", getattr(source, "atms", ())):
-            self.add_at_most(_repeated(literals, *factors), count)
-
 
 FormulaSource = PathLike | Formula | Iterable[Clause] | WeightedClauses
 
 
+def _is_left_out(argument: object) -> bool:
+    return isinstance(argument, tuple) and not argument
+
+
 def flatten(source: FormulaSource) -> FlatFormula:
     return Formula(source)._snapshot([]).flat
-
-
-def _whole(name: str, value: Any) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise InputError(f"the {name} must be a whole number, not {value!r}") from None
-
-
-def _repeated(literals: list[int], factors: list[int] | None = None) -> list[int]:
-    """PySAT may give each literal of a native constraint a factor."""
-    if not factors:
-        return literals
-    if any(_whole("factor", factor) < 0 for factor in factors) or sum(factors) > _MOST_REPEATS:
-        raise InputError(
-            f"a native constraint's factors must not be negative, or pass {_MOST_REPEATS:,} in "
-            "all: encode it with pysat.pb"
-        )
-    return [each for each, factor in zip(literals, factors, strict=True) for _ in range(factor)]

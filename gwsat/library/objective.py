@@ -14,25 +14,36 @@ import numpy as np
 from gwsat.model.arrays import Weights
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_TOTAL_WEIGHT
-from gwsat.model.weights import Number, Scale, exact_sum
+from gwsat.model.weights import Number, Scale, common_denominator, exact_sum
 
 Exact = int | Fraction
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
+    """A negative weight is a reward. The solver sees a cost for the clause's negation instead.
+
+    So the solver's soft clauses, the "rows", are the caller's and then some: see `Rewards`.
+    """
+
     weights: list[Exact]
     priorities: list[int]
     levels: list[int]  # the priorities that occur, highest first
     combined: list[Exact]  # each weight times its priority's factor
-    units: Weights
+    owners: list[int] | None  # as in `Rewards`; None if the rows are just the caller's clauses
+    row_weights: list[Exact]
+    units: Weights  # of the rows
     scale: Scale
+    offset: Exact  # the caller's cost, less that of the rows
     is_rounded: bool  # then `units` are rounded down, so that a bound on them is one on the cost
 
     def number(self, exact: Exact) -> Number:
-        if self.scale.as_float:
-            return float(exact)
-        return int(exact) if exact.denominator == 1 else exact
+        return self.scale.shown(exact)
+
+    def own_indices(self, rows: list[int]) -> list[int]:
+        if (owners := self.owners) is None:
+            return rows
+        return [owners[row] for row in rows if owners[row] >= 0]
 
     def cost(self, falsified: list[int]) -> Exact:
         return sum(self.combined[index] for index in falsified)
@@ -44,11 +55,17 @@ class Objective:
         return {priority: self.number(cost) for priority, cost in costs.items()}
 
 
-def objective_of(weights: list[Exact], priorities: list[int], as_float: bool) -> Objective:
+def objective_of(
+    weights: list[Exact], priorities: list[int], owners: list[int] | None, as_float: bool
+) -> Objective:
     levels = sorted(set(priorities), reverse=True)
     has_levels = len(levels) > 1
-    combined = _with_factors(weights, priorities) if has_levels else weights
-    if exact := _exact_units(combined):
+    rows = combined = _with_factors(weights, priorities) if has_levels else weights
+    offset: Exact = 0
+    if owners is not None:
+        rows = [max(combined[each] if each >= 0 else -combined[~each], 0) for each in owners]
+        offset = sum(weight for weight in combined if weight < 0)
+    if exact := _exact_units(rows):
         units, denominator = exact
     elif has_levels:
         raise InputError(
@@ -56,13 +73,21 @@ def objective_of(weights: list[Exact], priorities: list[int], as_float: bool) ->
             "use fewer levels, or weights with fewer digits"
         )
     else:
-        highest = Fraction(max(combined) * len(combined))
+        highest = Fraction(max(rows) * len(rows))
         exponent = highest.numerator.bit_length() - highest.denominator.bit_length()
         denominator = Fraction(2) ** (62 - exponent)
-        units = [math.floor(weight * denominator) for weight in combined]
-    scale = Scale(denominator, as_float)
+        units = [math.floor(weight * denominator) for weight in rows]
     return Objective(
-        weights, priorities, levels, combined, np.array(units, np.uint64), scale, not exact
+        weights=weights,
+        priorities=priorities,
+        levels=levels,
+        combined=combined,
+        owners=owners,
+        row_weights=rows,
+        units=np.array(units, np.uint64),
+        scale=Scale(denominator, as_float),
+        offset=offset,
+        is_rounded=not exact,
     )
 
 
@@ -71,11 +96,8 @@ def _exact_units(weights: list[Exact]) -> tuple[Sequence[int], Exact] | None:
         words = array("Q", cast(list[int], weights))
         if exact_sum(np.asarray(words)) <= MAX_TOTAL_WEIGHT:
             return words, 1
-    denominator = 1
-    for each in {weight.denominator for weight in weights}:
-        denominator = math.lcm(denominator, each)
-        if denominator.bit_length() > 4096:  # many unlike fractions would take minutes
-            return None
+    if (denominator := common_denominator(weights)) is None:
+        return None
     units = [weight.numerator * (denominator // weight.denominator) for weight in weights]
     if sum(units) <= MAX_TOTAL_WEIGHT:
         return units, denominator
@@ -89,7 +111,7 @@ def _with_factors(weights: list[Exact], priorities: list[int]) -> list[Exact]:
     """A level's factor is the least whole one with which its finest step outweighs all below."""
     levels = defaultdict(list)
     for weight, priority in zip(weights, priorities, strict=True):
-        levels[priority].append(weight)
+        levels[priority].append(max(weight, -weight))
     factors: dict[int, int] = {}
     below: Exact = 0
     for priority, level in sorted(levels.items()):

@@ -8,6 +8,7 @@ from gwsat.library.objective import Objective
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Standing
 from gwsat.model.result import Result, Status
+from gwsat.model.weights import Side, exact_sum, float_beside
 from gwsat.solver.results import formula_result
 from gwsat.solver.run import Run
 
@@ -26,25 +27,41 @@ class Snapshot:
         standing = standing or run.incumbent.freeze()
         result, objective = formula_result(run, standing, is_last=is_last), self.objective
         if objective.is_rounded:
-            result = replace(result, total_weight=objective.number(sum(objective.combined)))
-        if standing.assignment is None or (falsified := result.falsified) is None:
+            result = _with_unrounded_total(result, objective)
+        if standing.assignment is None or result.falsified is None:
             return result
+        falsified = objective.own_indices(result.falsified)
         result = replace(
             result,
             _values=standing.assignment[: self.own_variable_count],
             _names=self.names,
+            falsified=falsified,
             priority_costs=objective.priority_costs(falsified),
         )
         if not objective.is_rounded:
             return result
         cost = objective.cost(falsified)
         result = replace(result, cost=objective.number(cost))
-        if (
-            result.status != Status.OPTIMAL
-            or cost == Fraction(standing.bound) / objective.scale.denominator
-        ):
+        bound = objective.scale.exact(standing.bound) + objective.offset
+        if result.status != Status.OPTIMAL or cost == bound:
             return result
         note = "the weights had to be rounded, so optimality is not claimed"
         return replace(
             result, status=Status.FEASIBLE, stop_reason="gap", notes=(*result.notes, note)
         )
+
+
+def _with_unrounded_total(result: Result, objective: Objective) -> Result:
+    """What rounding took off the weights may all be satisfied too."""
+    total = sum(objective.row_weights)
+    lost = total - objective.scale.exact(exact_sum(objective.units))
+    if relaxation := result.relaxation:
+        dual = float_beside(Fraction(relaxation.dual) + lost, Side.ABOVE)
+        relaxation = replace(relaxation, dual=dual)
+    if triangles := result.triangles:
+        triangles = replace(
+            triangles, dual=float_beside(Fraction(triangles.dual) + lost, Side.ABOVE)
+        )
+    return replace(
+        result, total_weight=objective.number(total), relaxation=relaxation, triangles=triangles
+    )

@@ -1,6 +1,8 @@
 """The incremental solver."""
 
+import os
 import threading
+import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypedDict, Unpack
@@ -8,8 +10,8 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 
 from gwsat.library.call import Call, Progress
-from gwsat.library.clause_store import checked_literals
-from gwsat.library.formula import Clause, Formula, FormulaSource
+from gwsat.library.clause_store import checked_values
+from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.memory import Memory
 from gwsat.library.snapshot import Snapshot
 from gwsat.library.work import Work
@@ -17,7 +19,6 @@ from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError, about
 from gwsat.model.options import Options
 from gwsat.model.result import Result, Status
-from gwsat.model.weights import Weight
 from gwsat.solver.supervisor import Supervisor
 
 
@@ -58,14 +59,19 @@ class Solver(Formula):
         *,
         hard: Iterable[Clause] = (),
         soft: Iterable[Clause] = (),
-        weights: Iterable[Weight] | None = None,
+        weights: SoftWeights | None = None,
+        format: str | None = None,
     ) -> None:
-        super().__init__(source, hard=hard, soft=soft, weights=weights)
+        super().__init__(source, hard=hard, soft=soft, weights=weights, format=format)
+        self._start_afresh()
+        _solvers.add(self)
+
+    def _start_afresh(self) -> None:
         self._memory = Memory()
         self._lock = threading.RLock()
         self._budget: Budget | None = None  # of the solve that is under way
+        self._rankings: set[Budget] = set()  # of the calls of `best` that are under way
         self._last_supervisor: Supervisor | None = None
-        self._ranking: Solver | None = None  # the copy that `best` is solving
 
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
         """As ``gwsat.solve``. ``assumptions`` are literals that must hold in this call only."""
@@ -79,67 +85,79 @@ class Solver(Formula):
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"count must be a whole number, at least 1, not {count!r}")
         whole = Budget(_options_of(options).time_limit)
-        options["assumptions"] = list(options.get("assumptions", ()))
-        rest, found = Solver(self), list[Result]()
-        self._ranking = rest
-        while len(found) < count:
-            if whole.time_limit is not None:  # what an early answer does not need is left over
-                options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
-            result = rest.solve(**options)
-            if result.model is not None:
-                found.append(result)
-                rest.add_hard([-literal for literal in result.model])
-            has_given_up = result.model is None and result.stop_reason != "time limit"
-            if has_given_up or result.stop_reason == "cancelled" or whole.exhausted:
-                break
-        self._ranking = None
-        return _ranked(found)
+        with about("assumptions"):
+            options["assumptions"] = checked_values(options.get("assumptions", ()))
+        rankings = self._rankings
+        rankings.add(whole)
+        try:
+            return Solver(self)._rank(count, options, whole)
+        finally:
+            rankings.discard(whole)
 
     def cancel(self) -> None:
         """From any thread: the solve that is under way returns its best answer so far."""
         if (budget := self._budget) is not None:
             budget.stop()
-        if (ranking := self._ranking) is not None:
-            ranking.cancel()
+        for ranking in list(self._rankings):
+            ranking.stop()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy or a pickle has the formula, and has learnt nothing."""
         return Solver, (Formula(self),)
 
-    def _solve(self, given: SolveOptions, budget: Budget, *, is_last: bool) -> Result:
+    def _rank(self, count: int, options: SolveOptions, whole: Budget) -> list[Result]:
+        """Solves again and again, and rules out each answer."""
+        found: list[Result] = []
+        while len(found) < count:
+            if whole.time_limit is not None:  # what an early answer does not need is left over
+                options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
+            result = self._solve(options, Budget(), is_last=False, whole=whole)
+            if result.model is not None:
+                found.append(result)
+                self.add_hard([-literal for literal in result.model])
+            has_given_up = result.model is None and result.stop_reason != "time limit"
+            if has_given_up or result.stop_reason == "cancelled" or whole.exhausted:
+                break
+        return _ranked(found)
+
+    def _solve(
+        self, given: SolveOptions, budget: Budget, *, is_last: bool, whole: Budget | None = None
+    ) -> Result:
+        """If the solve is part of a longer call, stopping the `whole` of that cancels it."""
+        event = given.get("cancel")
+
+        def is_cancelled() -> bool:
+            return bool((event and event.is_set()) or (whole and whole.stopped))
+
         options = _options_of(given)
         budget.time_limit = options.time_limit
         with about("assumptions"):
-            assumptions = checked_literals(given.get("assumptions", ()))
+            assumptions = checked_values(given.get("assumptions", ()))
         with self._lock:
             if self._budget is not None:
                 raise RuntimeError("a callback cannot solve with the solver that called it")
             try:
                 self._budget = budget
-                return self._run(self._snapshot(assumptions), options, budget, given, is_last)
+                snapshot = self._snapshot(assumptions)
+                call = Call(snapshot.flat, options, budget, is_cancelled)
+                return self._run(snapshot, call, given, is_last)
             finally:
                 self._budget = None
 
-    def _run(
-        self,
-        snapshot: Snapshot,
-        options: Options,
-        budget: Budget,
-        given: SolveOptions,
-        is_last: bool,
-    ) -> Result:
+    def _run(self, snapshot: Snapshot, call: Call, given: SolveOptions, is_last: bool) -> Result:
         initial = _initial_literals(given.get("initial"), snapshot)
-        call = Call(snapshot.flat, options, budget, given.get("cancel"))
         call.on_progress = given.get("on_progress")
         if on_improve := given.get("on_improve"):
-            call.on_improve = lambda standing: on_improve(snapshot.result(call.run, standing))
+            call.announcer.callback = lambda standing: on_improve(
+                snapshot.result(call.run, standing)
+            )
         earlier = self._last_supervisor
-        work = Work(call.run, snapshot, self._memory, initial, is_last)
+        work = Work(call.run.budget, snapshot, self._memory, initial, is_last)
 
         def after_the_earlier_call() -> None:
             if earlier is not None:
                 earlier.wait()
-            work.do()
+            work.do(call.run)
 
         call.run.start(work.head_start())
         try:
@@ -154,6 +172,18 @@ class Solver(Formula):
         return result
 
 
+_solvers: "weakref.WeakSet[Solver]" = weakref.WeakSet()
+
+
+def _forget_the_parents_solves() -> None:
+    """A fork may have copied a SAT solver in mid-search, which would then prove falsehoods."""
+    for solver in list(_solvers):
+        solver._start_afresh()
+
+
+os.register_at_fork(after_in_child=_forget_the_parents_solves)
+
+
 def _options_of(given: SolveOptions) -> Options:
     if unknown := given.keys() - SolveOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -164,7 +194,7 @@ def _options_of(given: SolveOptions) -> Options:
 def _initial_literals(initial: Result | Iterable[int] | None, snapshot: Snapshot) -> list[int]:
     model = initial.model if isinstance(initial, Result) else initial
     with about("initial"):
-        literals = checked_literals(() if model is None else model)
+        literals = checked_values(() if model is None else model)
         if (largest := max(map(abs, literals), default=0)) > snapshot.own_variable_count:
             raise InputError(f"the formula has no variable {largest}")
         if len(set(map(abs, literals))) < len(literals):

@@ -6,7 +6,7 @@ from gwsat.exact.kept_cores import KeptCoreSearch, KeptSolver
 from gwsat.library.memory import Memory
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Stage
+from gwsat.model.budget import Budget, Stage
 from gwsat.model.incumbent import Incumbent
 from gwsat.solver.head_start import HeadStart
 from gwsat.solver.run import Run
@@ -17,9 +17,9 @@ _LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
 
 class Work:
     def __init__(
-        self, run: Run, snapshot: Snapshot, memory: Memory, initial: list[int], is_last: bool
+        self, budget: Budget, snapshot: Snapshot, memory: Memory, initial: list[int], is_last: bool
     ) -> None:
-        self._run = run
+        self._budget = budget
         self._snapshot = snapshot
         self._memory = memory
         self._initial = initial
@@ -47,20 +47,20 @@ class Work:
             cores=self._cores if keeps else None,
         )
 
-    def do(self) -> None:
-        run, snapshot = self._run, self._snapshot
+    def do(self, run: Run) -> None:
+        snapshot = self._snapshot
         run.solve()
-        self._forget_a_failed_solver()
+        self._forget_a_failed_solver(run)
         if not self._is_last:
             self._memory.remember_vectors(run, snapshot)
         if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
             run.schedule.finish("conflict", self._explanation.explain())
-            self._forget_a_failed_solver()
+            self._forget_a_failed_solver(run)
 
-    def _forget_a_failed_solver(self) -> None:
+    def _forget_a_failed_solver(self, run: Run) -> None:
         """It may hold half of a block of clauses, and would then prove false bounds."""
-        if self._run.schedule.dropped.keys() & {"rc2", "conflict"}:
+        if run.schedule.dropped.keys() & {"rc2", "conflict"}:
             self._memory.sat = KeptSolver()
 
     def _cores(self, incumbent: Incumbent) -> Stage:
@@ -69,7 +69,7 @@ class Work:
     def _search(self, incumbent: Incumbent) -> KeptCoreSearch:
         snapshot, sat = self._snapshot, self._memory.sat
         sat.prepare(snapshot.own_variable_count, snapshot.flat.variable_count)
-        return KeptCoreSearch(sat, snapshot.flat, snapshot.assumptions, incumbent, self._run.budget)
+        return KeptCoreSearch(sat, snapshot.flat, snapshot.assumptions, incumbent, self._budget)
 
     def _initial_assignment(self) -> Assignment | None:
         if not self._initial:

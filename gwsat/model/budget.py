@@ -48,11 +48,16 @@ class Budget:
         return self.remaining == 0
 
     @property
+    def is_over(self) -> bool:
+        """Whether the caller has stopped waiting. A used-up work limit does not mean that."""
+        return self.stopped or (self.time_limit is not None and self.exhausted)
+
+    @property
     def end_reason(self) -> str:
         """Why a run ended that had not settled its instance."""
         if self.stopped:
             return self._stop_reason
-        return "time limit" if self.time_limit is not None and self.exhausted else "effort"
+        return "time limit" if self.is_over else "effort"
 
     def charge(self, seconds: float) -> None:
         self._work += seconds

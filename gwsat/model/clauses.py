@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights
+from gwsat.model.forking import cached_property
 from gwsat.model.weights import Scale, exact_sum
 
 
@@ -60,6 +61,11 @@ class FlatFormula:
     weights: Weights
     hard: Flags
     scale: Scale = field(default_factory=Scale)
+    # Each cost is shown with this added, in the caller's numbers: the sum of the negative weights.
+    offset: int | Fraction = 0
+    # So many of the last variables and clauses encode a file's counting constraints.
+    helper_count: int = 0
+    encoded_count: int = 0
 
     @cached_property
     def total_weight(self) -> int:

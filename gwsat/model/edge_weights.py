@@ -1,11 +1,12 @@
 """Signed and real edge weights as integers: exact where they fit, and rounded up where not.
 
 Rounding up can only raise a cut, so an upper bound for the integers holds for the real weights.
+Certificates name a graph by these integers, so the units of a given file must never change.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +20,8 @@ from gwsat.model.weights import Scale, common_denominator, exact_sum, exact_weig
 SignedWeights = NDArray[np.int64]
 
 _MOST_DECIMAL_PLACES = 12
+# Decimals of up to 15 digits are different floats, each of which prints as its decimal.
+SHORT_UNITS = 10**15
 _TOO_HEAVY = "the sizes of the weights add up to more than the limit of 2^63 - 1"
 
 
@@ -26,14 +29,22 @@ _TOO_HEAVY = "the sizes of the weights add up to more than the limit of 2^63 - 1
 class EdgeWeights:
     units: SignedWeights
     scale: Scale
-    given: Reals | None = None  # only where `units` are rounded
+    given: NDArray[Any] | None = None  # floats or exact numbers; only where `units` are rounded
+    # A cut may weigh up to this many units more than its edges' units: see `as_decimals`.
+    slack: int = 0
 
 
 def from_array(weights: NDArray[Any]) -> EdgeWeights:
     if weights.dtype.kind == "O":
-        return from_numbers(weights.tolist())
+        return _from_numbers(weights.tolist())
     if weights.dtype.kind == "f":
-        return _from_floats(weights.astype(np.float64, copy=False))
+        with np.errstate(all="ignore"):
+            doubles = weights.astype(np.float64, copy=False)
+        if weights.itemsize > 8 and np.isfinite(weights).all() and (doubles != weights).any():
+            return from_exact(
+                [Fraction(*each.as_integer_ratio()) for each in weights], are_reals=True
+            )
+        return _from_floats(doubles)
     if weights.dtype.kind not in "biu":
         raise InputError(f"weights must be real numbers, not {weights.dtype}")
     sizes = np.abs(weights.astype(np.int64)) if weights.dtype.kind == "i" else weights
@@ -42,36 +53,87 @@ def from_array(weights: NDArray[Any]) -> EdgeWeights:
     return EdgeWeights(weights.astype(np.int64), Scale())
 
 
-def from_numbers(weights: Sequence[Any]) -> EdgeWeights:
-    """One float among them makes all of them floats, as in Python's arithmetic."""
-    exact: list[Any] = []
-    has_float = False
-    for index, weight in enumerate(weights):
-        if type(weight) is int:
-            exact.append(weight)
-        elif isinstance(weight, float | np.floating) and math.isfinite(weight):
-            exact.append(weight)
-            has_float = True
-        else:
-            try:
-                exact.append(exact_weight(weight))
-            except InputError as error:
-                raise InputError(f"edge {index}: {error}") from None
-    if has_float:
-        return _from_floats(np.array(exact, dtype=np.float64))
-    denominator = common_denominator(exact)
-    units = [int(weight * denominator) for weight in exact]
-    if sum(map(abs, units)) >= 2**63:
-        raise InputError(_TOO_HEAVY + (f" in units of 1/{denominator}" if denominator > 1 else ""))
-    return EdgeWeights(np.array(units, dtype=np.int64), Scale(denominator))
+def from_written(weights: NDArray[Any]) -> EdgeWeights:
+    """For the numbers of a file, whose floats stand for the decimals that were written."""
+    if weights.dtype.kind == "O":
+        return from_exact(
+            list(map(exact_weight, weights)), are_reals=Fraction in map(type, weights)
+        )
+    converted = as_decimals(from_array(weights))
+    scale = converted.scale
+    is_decimal = converted.given is None and scale.denominator != 1
+    if is_decimal and np.abs(converted.units).sum() >= SHORT_UNITS:
+        # No float prints as every such sum.
+        return replace(converted, scale=replace(scale, as_float=False))
+    return converted
+
+
+def may_be_decimal(weights: Reals) -> bool:
+    """Whether `from_array` might take these floats for decimals, and not round them."""
+    return bool((np.abs(weights) < 2**53).all()) and any(
+        _is_decimal(weights[:64], places) and _is_decimal(weights, places)
+        for places in range(_MOST_DECIMAL_PLACES + 1)
+    )
+
+
+def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) -> EdgeWeights:
+    """Integers that do not fit are refused, unless some were given as reals."""
+    if (common := common_denominator(weights)) is None:
+        raise InputError("the weights have too many unlike denominators: give floats")
+    units = [weight.numerator * (common // weight.denominator) for weight in weights]
+    if (total := sum(map(abs, units))) < 2**63:
+        return EdgeWeights(np.array(units, dtype=np.int64), Scale(common))
+    if common == 1 and not are_reals:
+        raise InputError(_TOO_HEAVY)
+    _require_ordinary(Fraction(max(map(abs, units)), common))
+    denominator = _binary_denominator(total / common)
+    up, down = (denominator / common).as_integer_ratio()
+    rounded = np.array([-(-unit * up // down) for unit in units], dtype=np.int64)
+    return EdgeWeights(rounded, Scale(denominator, as_float=True), np.array(weights, dtype=object))
+
+
+def as_decimals(weights: EdgeWeights) -> EdgeWeights:
+    """For floats that stand for the decimals that they print as.
+
+    Such a decimal is above its units only if the float needed no rounding up. It is then above by
+    at most 2^-53 of itself, and all of them together by less than one unit.
+    """
+    if (given := weights.given) is None:
+        return weights
+    unrounded = np.unique(given[weights.units == given * float(weights.scale.denominator)])
+    is_exact = all(Fraction(repr(each)) == each for each in unrounded.tolist())
+    return replace(weights, slack=int(not is_exact))
+
+
+def _from_numbers(weights: list[Any]) -> EdgeWeights:
+    """One float among them makes all of them floats, unless that would change one."""
+    kinds = set(map(type, weights))
+    if kinds <= {int}:
+        return from_exact(weights)
+    others = [] if kinds == {float} else [w for w in weights if not _is_float(w)]
+    exact = list(map(exact_weight, others))
+    if len(others) == len(weights):
+        return from_exact(exact)
+    if not all(map(_survives_as_float, set(exact))):
+        return from_exact(list(map(exact_weight, weights)), are_reals=True)
+    floats = _from_floats(np.array(weights, dtype=np.float64))
+    return floats if all(each.denominator == 1 for each in exact) else as_decimals(floats)
+
+
+def _is_float(weight: object) -> bool:
+    return isinstance(weight, float | np.float32 | np.float16)
+
+
+def _survives_as_float(exact: int | Fraction) -> bool:
+    if not -(2**53) < exact < 2**53:
+        return False
+    return exact.denominator == 1 or Fraction(repr(float(exact))) == exact
 
 
 def _from_floats(weights: Reals) -> EdgeWeights:
     if not np.isfinite(weights).all():
         raise InputError(f"the weight {weights[~np.isfinite(weights)][0]} is not finite")
-    largest = float(np.abs(weights).max(initial=0))
-    if largest and not 1e-200 < largest < 1e200:
-        raise InputError(f"the largest weight, {largest}, is not between 1e-200 and 1e200")
+    _require_ordinary(float(np.abs(weights).max(initial=0)))
     total = float(np.abs(weights).sum())
     for places in range(_MOST_DECIMAL_PLACES + 1):
         if total * 10**places >= 2**53:
@@ -79,12 +141,24 @@ def _from_floats(weights: Reals) -> EdgeWeights:
         # A few weights rule out most scales, and save a pass over all of them.
         if all(_is_decimal(part, places) for part in (weights[:64], weights)):
             units = np.rint(weights * 10**places).astype(np.int64)
+            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most nine
+                units[index] = int(Fraction(repr(float(weights[index]))) * 10**places)
             return EdgeWeights(units, Scale(10**places, as_float=True))
-    # A power of two scales without error, and sums of these units are exact as floats.
-    denominator = Fraction(2) ** (52 - math.frexp(total)[1])
-    units = np.ceil(weights * float(denominator)).astype(np.int64)
+    denominator = _binary_denominator(total)
+    with np.errstate(under="ignore"):
+        units = np.ceil(weights * float(denominator)).astype(np.int64)
     units[(weights > 0) & (units == 0)] = 1  # the product underflowed
     return EdgeWeights(units, Scale(denominator, as_float=True), weights)
+
+
+def _binary_denominator(total: float) -> Fraction:
+    """A power of two scales without error, and sums of these units are exact as floats."""
+    return Fraction(2) ** (52 - math.frexp(total)[1])
+
+
+def _require_ordinary(largest: float | Fraction) -> None:
+    if largest and not 1e-200 < largest < 1e200:
+        raise InputError("the largest weight is not between 1e-200 and 1e200")
 
 
 def _is_decimal(weights: Reals, places: int) -> bool:

@@ -5,17 +5,19 @@ negative weight that it takes. Its value is `total_weight` minus that.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Reals, Weights
+from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Weights
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.edge_weights import EdgeWeights, SignedWeights
 from gwsat.model.errors import InputError
+from gwsat.model.forking import cached_property
 from gwsat.model.weights import Number, Scale, exact_sum
 
 Pair = tuple[Hashable, Hashable]
@@ -36,7 +38,8 @@ class Graph:
     directed: bool
     scale: Scale = field(default_factory=Scale)
     # The weights as given, where `weights` had to round them up.
-    real_weights: Reals | None = None
+    real_weights: NDArray[Any] | None = None
+    slack: int = 0  # see EdgeWeights
     labels: Sequence[Hashable] | None = None
     together: Indices = field(default_factory=_no_pairs)
     apart: Indices = field(default_factory=_no_pairs)
@@ -87,9 +90,11 @@ class Graph:
         if self.real_weights is None:
             return self.scale.number(int(self.weights[cut].sum())), True
         given = self.real_weights[cut]
-        return math.fsum(given), bool(
-            (self.weights[cut] == given * float(self.scale.denominator)).all()
-        )
+        if given.dtype.kind == "O":
+            value = Scale().shown(sum(given))
+            return value, value == self.scale.exact(int(self.weights[cut].sum()))
+        is_exact = (self.weights[cut] == given * float(self.scale.denominator)).all()
+        return math.fsum(given), bool(is_exact) and not self.slack
 
     def restricted(self, together: Sequence[Pair], apart: Sequence[Pair]) -> "Graph":
         """MAX RES CUT: these pairs of named vertices must be on one side, and on two."""
@@ -99,6 +104,8 @@ class Graph:
 
         def numbered(pairs: Sequence[Pair]) -> Indices:
             try:
+                if any(isinstance(pair, str | bytes | Mapping) for pair in pairs):
+                    raise TypeError
                 return np.array([(numbers[a], numbers[b]) for a, b in pairs], np.int32).reshape(
                     -1, 2
                 )
@@ -151,5 +158,6 @@ def make_graph(
         directed=directed,
         scale=weights.scale,
         real_weights=None if weights.given is None else weights.given[kept],
+        slack=weights.slack,
         labels=labels,
     )

@@ -93,8 +93,11 @@ class Incumbent:
         if now.cost is None:
             return now.infeasible
         original = self._reduction.original
-        larger = original.total_weight - now.bound if isinstance(original, Graph) else now.cost
-        return now.cost - now.bound <= self._gap * abs(larger)
+        if isinstance(original, Graph):
+            larger: int | Fraction = original.total_weight - now.bound
+        else:
+            larger = now.cost + original.offset * original.scale.denominator
+        return now.cost - now.bound <= self._gap * max(larger, -larger)
 
     def improved_by(self, cost: int) -> bool:
         return (best := self.cost) is None or cost < best

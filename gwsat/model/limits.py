@@ -10,6 +10,7 @@ EXPANSION_FREE_BYTES = 128 * 2**20
 MAX_TOTAL_WEIGHT = 2**64 - 2
 # Arithmetic on 1e999999999 as a fraction would take minutes.
 MAX_DECIMAL_EXPONENT = 400
+MAX_NUMBER_LENGTH = 1000
 # Any sum of such weights is still a float, as the relaxation reports it.
 MAX_WEIGHT = 10**290
 # A complete graph on these has 50 million edges.

@@ -2,8 +2,9 @@
 
 import math
 import resource
-from functools import cached_property
 from typing import Any
+
+from gwsat.model.forking import NO_FORK, cached_property
 
 MEGABYTE = 2**20
 # Threads' stacks, malloc's arenas and BLAS's buffers take address space that is never resident.
@@ -40,6 +41,7 @@ class Memory:
 
     @cached_property
     def _process(self) -> Any:
-        import psutil
+        with NO_FORK:
+            import psutil
 
         return psutil.Process()

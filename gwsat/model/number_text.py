@@ -1,23 +1,44 @@
 """Writes exact numbers, and JSON that keeps them exact."""
 
 import json
+import math
+import re
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 
-from gwsat.model.weights import Number
+from gwsat.model.weights import Number, Side, float_beside
+
+# A decimal number as programs write it. The quantifiers never give back, which keeps it linear.
+DECIMAL = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 
 
 def number_text(number: Number) -> str:
     """A fraction is written as the decimal that it is; weights from a file always give one."""
     if not isinstance(number, Fraction):
         return repr(number)
-    places = 0
-    while 10**places % number.denominator:
-        places += 1
-        if places > number.denominator.bit_length():
-            return repr(float(number))
+    if (places := _decimal_places(number)) is None:
+        return repr(float(number))
     whole, part = divmod(int(abs(number) * 10**places), 10**places)
     return ("-" if number < 0 else "") + str(whole) + (f".{part:0{places}}" if places else "")
+
+
+def writable_bound(bound: Number, side: Side) -> Number:
+    """`number_text` would round a fraction that is no decimal to the nearest float."""
+    is_endless = isinstance(bound, Fraction) and _decimal_places(bound) is None
+    return float_beside(Fraction(bound), side) if is_endless else bound
+
+
+def short_bound_text(bound: float, digits: int, side: Side) -> str:
+    """As the format "g", rounded to that side."""
+    context = Context(digits, ROUND_CEILING if side == Side.ABOVE else ROUND_FLOOR, traps=[])
+    return f"{float(context.create_decimal(repr(float(bound)))):.{digits}g}"
+
+
+def _decimal_places(number: Fraction) -> int | None:
+    twos = (number.denominator & -number.denominator).bit_length() - 1
+    fives = round(math.log(number.denominator >> twos, 5))
+    return max(twos, fives) if 5**fives << twos == number.denominator else None
 
 
 def json_text(value: object) -> str:

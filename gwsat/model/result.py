@@ -3,15 +3,15 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
-from functools import cached_property
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from gwsat.model.arrays import Assignment
-from gwsat.model.number_text import json_text
-from gwsat.model.weights import Number
+from gwsat.model.forking import cached_property
+from gwsat.model.number_text import json_text, writable_bound
+from gwsat.model.weights import Number, Side
 
 
 class Status(StrEnum):
@@ -105,8 +105,9 @@ class Outcome:
         return json_text(self._fields())
 
     def _fields(self) -> dict[str, Any]:
+        side = Side.ABOVE if isinstance(self, CutResult) else Side.BELOW
         return {
-            "probable_bound": self.probable_bound,
+            "probable_bound": self.probable_bound and writable_bound(self.probable_bound, side),
             "total_weight": self.total_weight,
             "assignment": self.assignment,
             "relaxation": self.relaxation and asdict(self.relaxation),
@@ -150,7 +151,7 @@ class CutResult(Outcome):
         return {
             "status": self.status,
             "value": self.value,
-            "upper_bound": self.upper_bound,
+            "upper_bound": writable_bound(self.upper_bound, Side.ABOVE),
             "labels": None if self.labels is None else list(self.labels),
             **super()._fields(),
             "stages": [asdict(stage) for stage in self.stages],
@@ -204,7 +205,7 @@ class Result(Outcome):
         return {
             "status": self.status,
             "cost": self.cost,
-            "lower_bound": self.lower_bound,
+            "lower_bound": writable_bound(self.lower_bound, Side.BELOW),
             **super()._fields(),
             "stages": [asdict(stage) for stage in self.stages],
             **{name: value for name, value in of_library.items() if value is not None},

@@ -4,15 +4,35 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import IntEnum
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 
 from gwsat.model.arrays import Offsets, Weights
 from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_TOTAL_WEIGHT, MAX_WEIGHT
+from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH, MAX_TOTAL_WEIGHT, MAX_WEIGHT
 
 Weight = int | float | Decimal | Fraction
 Number = int | float | Fraction
+
+_MOST_DENOMINATOR_BITS = 8192
+
+
+class Side(IntEnum):
+    """Which way a number may move if it has to be rounded."""
+
+    BELOW = -1
+    NEAREST = 0
+    ABOVE = 1
+
+
+def float_beside(exact: int | Fraction, side: Side) -> float:
+    """A float that prints as `exact`, or else one that is on that side, as it is and as printed."""
+    near = float(exact)
+    if side and Fraction(repr(near)) != exact:
+        while any(side * (Fraction(each) - exact) < 0 for each in (near, repr(near))):
+            near = math.nextafter(near, side * math.inf)
+    return near
 
 
 @dataclass(frozen=True)
@@ -22,12 +42,15 @@ class Scale:
     denominator: int | Fraction = 1  # a fraction only for huge or rounded weights
     as_float: bool = False
 
+    def exact(self, units: int) -> int | Fraction:
+        return units if self.denominator == 1 else Fraction(units) / self.denominator
+
     def number(self, units: int) -> Number:
+        return self.shown(self.exact(units))
+
+    def shown(self, exact: int | Fraction, side: Side = Side.NEAREST) -> Number:
         if self.as_float:
-            return float(units / self.denominator)
-        if self.denominator == 1:
-            return units
-        exact = Fraction(units) / self.denominator
+            return float_beside(exact, side)
         return int(exact) if exact.denominator == 1 else exact
 
     def real(self, units: float) -> float:
@@ -39,28 +62,42 @@ def exact_weight(weight: object) -> int | Fraction:
     if isinstance(weight, int | Integral):
         return int(weight)
     if isinstance(weight, Rational):
-        return Fraction(weight)
+        return Fraction(int(weight.numerator), int(weight.denominator))  # NumPy's would wrap around
     if not isinstance(weight, Real | Decimal):
-        raise InputError(f"the weight {weight!r} is not a number")
-    decimal = Decimal(str(weight))
+        raise InputError(f"the weight {weight!r:.40} is not a number")
+    decimal = Decimal(text := str(weight))
     if not decimal.is_finite():
         raise InputError(f"the weight {weight} is not finite")
     if abs(decimal.adjusted()) > MAX_DECIMAL_EXPONENT:
-        raise InputError(f"the weight {weight} is out of range")
+        raise InputError(f"the weight {weight!s:.40} is out of range")
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(
+            f"the weight {text[:40]}... passes the limit of {MAX_NUMBER_LENGTH:,} digits"
+        )
     return Fraction(decimal)
 
 
 def soft_weight(weight: object) -> int | Fraction:
+    if (exact := signed_weight(weight)) < 0:
+        raise InputError(f"the weight {weight!s:.40} is negative")
+    return exact
+
+
+def signed_weight(weight: object) -> int | Fraction:
     exact = exact_weight(weight)
-    if exact < 0:
-        raise InputError(f"the weight {weight} is negative")
-    if exact > MAX_WEIGHT:
+    if not -MAX_WEIGHT <= exact <= MAX_WEIGHT:
         raise InputError("the weight passes the limit of 1e290")
     return exact
 
 
-def common_denominator(weights: Iterable[int | Fraction]) -> int:
-    return math.lcm(*{weight.denominator for weight in weights})
+def common_denominator(weights: Iterable[int | Fraction]) -> int | None:
+    """None if it is vast: many unlike fractions would take minutes."""
+    common = 1
+    for each in {weight.denominator for weight in weights}:
+        common = math.lcm(common, each)
+        if common.bit_length() > _MOST_DENOMINATOR_BITS:
+            return None
+    return common
 
 
 def exact_sum(weights: Weights | Offsets) -> int:

@@ -1,7 +1,6 @@
 """A quadratic cost as couplings between spins. Row 0 is "true"."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Reals
+from gwsat.model.forking import cached_property
 
 Population = NDArray[np.uint32]  # a word for each row, with a bit for each replica
 _ALL_REPLICAS = (1 << native.REPLICAS) - 1

@@ -13,6 +13,7 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.forking import NO_FORK
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
@@ -130,11 +131,12 @@ class Portfolio:
                 bytes_needed=footprint.of_cores(formula),
             )
         )
+        earlier = list(tasks)
         affordable = cache(lambda cost: cost is not None and is_affordable(formula, cost))
 
         def can_tighten() -> bool:
             """It encodes the best cost, so it lets the first rush of improvements pass."""
-            return sum(task.spent for task in tasks) > 0.5 and affordable(incumbent.cost)
+            return sum(task.spent for task in earlier) > 0.5 and affordable(incumbent.cost)
 
         tasks.append(
             Task(
@@ -149,20 +151,23 @@ class Portfolio:
 
     # PySAT is imported only once one of these stages has its turn.
     def _guided(self, formula: FlatFormula) -> Stage:
-        from gwsat.search.guided import improve_by_sat
+        with NO_FORK:
+            from gwsat.search.guided import improve_by_sat
 
         yield from improve_by_sat(
             formula, self._starts[0], self._incumbent, self._budget, self._random
         )
 
     def _cores(self, instance: Instance) -> Stage:
-        from gwsat.exact.rc2 import prove_by_cores
+        with NO_FORK:
+            from gwsat.exact.rc2 import prove_by_cores
 
         yield from self._given_cores or prove_by_cores(
             instance.as_formula(), self._incumbent, self._budget
         )
 
     def _tightening(self, formula: FlatFormula) -> Stage:
-        from gwsat.exact.tightening import tighten
+        with NO_FORK:
+            from gwsat.exact.tightening import tighten
 
         yield from tighten(formula, self._incumbent, self._budget)

@@ -23,7 +23,7 @@ from gwsat.model.result import (
     Status,
     TrianglesSummary,
 )
-from gwsat.model.weights import Number
+from gwsat.model.weights import Number, Side
 from gwsat.rounding.guarantee import guarantee
 from gwsat.solver.run import Run
 
@@ -37,9 +37,22 @@ def result_of(run: Run) -> Result | CutResult:
 
 def shown(instance: Instance, cost: int) -> Number:
     """A cost as the user reads it: for a graph, as the value of the cut."""
-    return instance.scale.number(
-        instance.total_weight - cost if isinstance(instance, Graph) else cost
-    )
+    return instance.scale.shown(_in_the_callers_terms(instance, cost))
+
+
+def shown_bound(instance: Instance, cost: int) -> Number:
+    """As `shown`, and never rounded towards the optimum."""
+    if isinstance(instance, Graph):
+        exact, side = _in_the_callers_terms(instance, cost - instance.slack), Side.ABOVE
+    else:
+        exact, side = _in_the_callers_terms(instance, cost), Side.BELOW
+    return instance.scale.shown(exact, side)
+
+
+def _in_the_callers_terms(instance: Instance, cost: int) -> int | Fraction:
+    if isinstance(instance, Graph):
+        return instance.scale.exact(instance.total_weight - cost)
+    return instance.scale.exact(cost) + instance.offset
 
 
 def shown_answer(instance: Instance, standing: Standing) -> Number | None:
@@ -63,7 +76,7 @@ def formula_result(
     return Result(
         status=standing.status,
         cost=shown_answer(formula, standing),
-        lower_bound=shown(formula, standing.bound),
+        lower_bound=shown_bound(formula, standing.bound),
         falsified=None if values is None else formula.falsified_soft(values),
         stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
         stop_reason=_stop_reason(run, standing.status) if is_last else None,
@@ -79,10 +92,13 @@ def cut_result(run: Run) -> CutResult:
     if status == Status.OPTIMAL and sides is not None and not graph.cut_value(sides)[1]:
         status = Status.FEASIBLE
         run.notes.append("the weights had to be rounded, so optimality is not claimed")
+    value, bound = shown_answer(graph, standing), shown_bound(graph, standing.bound)
+    if status == Status.OPTIMAL and value is not None and graph.real_weights is not None:
+        bound = value  # it is exact, though it may not print so
     return CutResult(
         status=status,
-        value=shown_answer(graph, standing),
-        upper_bound=shown(graph, standing.bound),
+        value=value,
+        upper_bound=bound,
         labels=graph.labels,
         stop_reason=_stop_reason(run, status),
         stages=tuple(CutStageSummary(name=n, value=best, seconds=s) for n, best, s in _stages(run)),
@@ -107,6 +123,9 @@ def _stages(run: Run) -> list[tuple[str, Number | None, float]]:
 def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
     original = run.reduction.original
     rounding = run.sampling.summaries(run.reduction) if run.sampling else ()
+    values = standing.assignment
+    if values is not None and isinstance(original, FlatFormula):
+        values = values[: original.variable_count - original.helper_count]
     return {
         "probable_bound": _probable_bound(run, standing),
         "total_weight": original.scale.number(original.total_weight),
@@ -117,7 +136,7 @@ def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
         "guarantee": _guarantee(run, rounding),
         "notes": tuple(run.notes),
         "seconds": run.budget.elapsed,
-        "_values": standing.assignment,
+        "_values": values,
     }
 
 
@@ -128,7 +147,7 @@ def _probable_bound(run: Run, standing: Standing) -> Number | None:
     bound = math.ceil(run.relaxation.probable_bound) + run.reduction.fixed_cost
     if bound <= standing.bound or (standing.cost is not None and bound > standing.cost):
         return None
-    return shown(run.reduction.original, bound)
+    return shown_bound(run.reduction.original, bound)
 
 
 def _guarantee(run: Run, rounding: tuple[RoundingSummary, ...]) -> Guarantee | None:
@@ -145,10 +164,10 @@ def _guarantee(run: Run, rounding: tuple[RoundingSummary, ...]) -> Guarantee | N
 
 
 def _proved_value(run: Run, proof: Proof) -> float:
-    value = (
-        run.reduction.value(0) - Fraction(proof.bound)
-    ) / run.reduction.original.scale.denominator
-    return math.nextafter(float(value), math.inf)
+    original = run.reduction.original
+    slack = original.slack if isinstance(original, Graph) else 0
+    units = run.reduction.value(0) + slack - Fraction(proof.bound)
+    return math.nextafter(float(units / original.scale.denominator), math.inf)
 
 
 def _triangles_summary(run: Run) -> TrianglesSummary | None:

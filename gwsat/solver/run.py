@@ -1,8 +1,9 @@
 """One run on one instance: formulate, relax, bound, round, simplify, improve, prove."""
 
 import math
+import weakref
 from contextlib import closing
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
+from gwsat.model.forking import NO_FORK, cached_property
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.options import Options
@@ -43,7 +45,9 @@ class Run:
         self.budget = budget
         self.reduction = normalise(instance)
         self.incumbent = Incumbent(self.reduction, listener, options.gap)
-        self.schedule = Schedule(self.incumbent, budget, self._on_drop)
+        # The parts of a run refer to it weakly, so that it is freed as soon as it is over.
+        self._weak_self = run = weakref.proxy(self)
+        self.schedule = Schedule(self.incumbent, budget, lambda *drop: run._on_drop(*drop))
         self.listener = listener
         self.relaxation: Relaxation | None = None
         self.triangles: TriangleRounds | None = None
@@ -215,7 +219,9 @@ class Run:
         elif seconds := effort.triangle_seconds(self._working, self.options, seconds):
             if not self.schedule.admits("triangles", footprint.of_triangles(self._working)):
                 return
-            relaxation_of = partial(self._relaxation_of, method="triangles", seconds=seconds)
+            relaxation_of = partial(
+                Run._relaxation_of, self._weak_self, method="triangles", seconds=seconds
+            )
             self.triangles = TriangleRounds(base, relaxation_of, self.budget)
             try:
                 self.schedule.finish("triangles", self.triangles.run(seconds))
@@ -225,8 +231,10 @@ class Run:
     def _relaxation_of(
         self, program: VectorProgram, start: Start | None, method: str, seconds: float
     ) -> Relaxation:
+        incumbent = self.incumbent
+
         def accept(proof: Proof) -> None:
-            self.incumbent.offer_bound(math.ceil(proof.bound), method)
+            incumbent.offer_bound(math.ceil(proof.bound), method)
 
         solver = self._vector_solver(program, start, seconds)
         best_value = min(self.reduction.value(0), program.highest_cost)
@@ -240,10 +248,12 @@ class Run:
         if self.options.backend == "lowrank":
             threads, memory = self.options.threads, self.budget.memory
             return LowRankSolver(program, self._random, threads, start, memory)
-        from gwsat.sdp.reference import CvxpySolver
+        with NO_FORK:
+            from gwsat.sdp.reference import CvxpySolver
 
+        budget = self.budget
         time_limit = math.inf if self.options.time_limit is None else 0.7 * seconds
-        return CvxpySolver(program, self.options.tolerance / 10, time_limit)
+        return CvxpySolver(program, self.options.tolerance / 10, time_limit, lambda: budget.is_over)
 
     def _round(self, relaxation: Relaxation) -> Stage:
         schemes = schemes_for(relaxation.program.name, self._working, relaxation.solver.vectors())

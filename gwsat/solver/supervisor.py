@@ -10,6 +10,7 @@ from collections.abc import Callable
 from gwsat.model.budget import Budget
 
 _POLL_SECONDS = 0.01
+_MOST_SECONDS_BEFORE_A_FORK = 3.0
 _at_work: set["Supervisor"] = set()
 
 
@@ -21,7 +22,7 @@ class Supervisor:
         self._budget = budget
         self._grace = grace
         self._calls: queue.Queue[Callable[[], object] | None] = queue.Queue()
-        self._error: BaseException | None = None
+        self._errors: list[BaseException] = []
         self._ended = threading.Event()
         self.has_started = False
 
@@ -46,15 +47,14 @@ class Supervisor:
                 except queue.Empty:
                     continue
                 if call is None:
-                    if self._error is not None:
-                        raise self._error
+                    self._raise_any_error()
                     return True
                 call()
         except BaseException:
             budget.stop()
             raise
-        if self._ended.is_set() and self._error is not None:
-            raise self._error
+        if self._ended.is_set():
+            self._raise_any_error()
         return False
 
     def make_posted_calls(self) -> None:
@@ -63,11 +63,19 @@ class Supervisor:
             if call := self._calls.get():
                 call()
 
-    def wait(self) -> None:
+    def drop_posted_calls(self) -> None:
+        self._calls = queue.Queue()
+
+    def wait(self, timeout: float | None = None) -> None:
         """For work that was given up on, which may be inside a long call."""
         if self in _at_work:
             self._budget.stop()
-            self._ended.wait()
+            self._ended.wait(timeout)
+
+    def _raise_any_error(self) -> None:
+        """Its traceback holds the whole run, so it is not kept."""
+        if self._errors:
+            raise self._errors.pop()
 
     def _start(self, work: Callable[[], object]) -> None:
         _at_work.add(self)
@@ -83,7 +91,7 @@ class Supervisor:
         try:
             work()
         except BaseException as error:
-            self._error = error
+            self._errors.append(error)
         finally:
             self._ended.set()
             _at_work.discard(self)
@@ -97,4 +105,11 @@ def _wait_for_all() -> None:
         supervisor.wait()
 
 
-os.register_at_fork(after_in_child=_at_work.clear)
+def _let_late_work_end() -> None:
+    """A program whose solve has returned may take it that no thread of ours is left to copy."""
+    for supervisor in list(_at_work):
+        if supervisor._budget.is_over:
+            supervisor.wait(_MOST_SECONDS_BEFORE_A_FORK)
+
+
+os.register_at_fork(before=_let_late_work_end, after_in_child=_at_work.clear)

@@ -1,0 +1,21 @@
+"""Tells what kind of thing an object is, without importing the library that it comes from."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, MappingView, Sequence
+
+
+def is_frame(thing: object) -> bool:
+    return all(hasattr(type(thing), name) for name in ("columns", "index", "iloc"))
+
+
+def is_plain_collection(thing: object) -> bool:
+    """Whether it is nothing but the items that iterating over it gives.
+
+    That is so for Python's own collections, and for a class that offers only iteration. A mapping,
+    a frame or a graph gives its keys, which are not what it holds.
+    """
+    if isinstance(thing, str | bytes | bytearray | memoryview) or not isinstance(thing, Iterable):
+        return False
+    if isinstance(thing, Sequence | set | frozenset | deque | MappingView | Iterator):
+        return True
+    return all(name.startswith("_") for name in dir(type(thing)))

@@ -1,0 +1,71 @@
+"""Well-known formats that gwsat does not read. Each is refused by name, with a way to convert."""
+
+import re
+
+from gwsat.formats.source import Source
+
+_HEAD_BYTES = 4096
+_BY_NETWORKX = "load it with NetworkX's {}, and give the graph to gwsat.max_cut or write_edgelist"
+_AS_CLAUSES = "encode its constraints with pysat.pb, and its objective as soft clauses, in WCNF"
+_AS_A_CUT = (
+    "to minimise it as a cut, give each pair i, j an edge of weight Q_ij / 2, and join each i to "
+    "a new vertex by the weight -Q_ii less half of its Q_ij; the minimum is minus the maximum cut"
+)
+_AS_CSV = "save it as CSV, or load it in Python and give gwsat the object"
+
+# How its first line that is no comment starts, what it is, and what to do.
+_BY_FIRST_LINE = (
+    (rb"p\s+qubo\b", "a QUBO in qbsolv's format", _AS_A_CUT),
+    (
+        rb"\*.*#variable|(min|max|soft):.*(;|x[0-9])|[+-]?[0-9]+ +~?x[0-9]+ .*=.*;",
+        "a pseudo-Boolean problem (OPB)",
+        _AS_CLAUSES,
+    ),
+    (rb"(minimi[sz]e|maximi[sz]e)\s*$|\\.*(problem|model)", "a linear program (LP)", _AS_CLAUSES),
+    (rb"\((set-|declare-)", "an SMT-LIB script", "convert it to CNF, as with Z3's tseitin-cnf"),
+    (rb"a[ai]g( [0-9]+){5}", "an AIGER circuit", "convert it with aigtocnf"),
+    (
+        rb"(strict\s+)?(di)?graph\s*+(\w+\s*+|\"[^\"]*\"\s*+)?\{",
+        "a Graphviz DOT file",
+        _BY_NETWORKX.format("nx_pydot.read_dot"),
+    ),
+    (rb"LEDA\.GRAPH", "a LEDA graph", _BY_NETWORKX.format("read_leda")),
+    (
+        rb">>(graph|sparse)6<<",
+        "graph6 or sparse6",
+        _BY_NETWORKX.format("read_graph6 or read_sparse6"),
+    ),
+    (rb"33D32945 STP", "a SteinLib STP file", "keep the lines that start with E, without the E"),
+    (rb"DL[\s,]+N\s*=", "a UCINET DL file", "export it as an edge list or a matrix"),
+    (
+        rb"\{\s*(\"|$)|\[\s*(\{|\[|$)",
+        "JSON",
+        "load it with json.load, and give the object to gwsat.max_cut or gwsat.solve",
+    ),
+)
+_BY_FIRST_BYTES = {
+    b"\x93NUMPY": "a NumPy array file",
+    b"PAR1\x15": "a Parquet file",
+    b"ARROW1\0": "an Arrow file",
+    b"\x89HDF": "an HDF5 file",
+    b"MATLAB 5": "a MATLAB file",
+    b"\xd0\xcf\x11\xe0": "an Excel file",
+    b"SQLite format 3": "an SQLite database",
+    b"\x80\x04\x95": "a Python pickle",
+    b"\x80\x05\x95": "a Python pickle",
+}
+_FIRST_LINE = re.compile(rb"(?:\s++|(?:[#%;]|//|c\b|\*(?!.*#variable))[^\r\n]*+)*+([^\r\n]*)")
+
+
+def refuse_foreign_format(source: Source) -> None:
+    head = source.text[:_HEAD_BYTES]
+    for start, name in _BY_FIRST_BYTES.items():
+        if head.startswith(start):
+            raise source.error(f"this is {name}, which gwsat does not read: {_AS_CSV}")
+    line = _FIRST_LINE.match(source.text)
+    assert line is not None  # the pattern matches empty text too
+    for pattern, name, advice in _BY_FIRST_LINE:
+        if re.match(pattern, line[1][:200], re.IGNORECASE):
+            raise source.error(
+                f"this is {name}, which gwsat does not read: {advice}", line.start(1)
+            )

@@ -1,0 +1,113 @@
+"""Edges as they were listed, and the rules that make a graph of them, whatever their source."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gwsat.formats.reading import Reading
+from gwsat.model.edge_weights import from_array, from_written
+from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph, make_graph
+
+Labels = Sequence[Hashable] | None  # None if the vertices are named 1, 2, ...
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """Between vertices that are numbered from 1. The weights are still the numbers as given."""
+
+    tails: NDArray[Any]
+    heads: NDArray[Any]
+    weights: NDArray[Any]
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __getitem__(self, chosen: Any) -> "Edges":
+        return Edges(self.tails[chosen], self.heads[chosen], self.weights[chosen])
+
+    def both_ways(self) -> "Edges":
+        tails, heads = np.append(self.tails, self.heads), np.append(self.heads, self.tails)
+        return Edges(tails, heads, np.tile(self.weights, 2))
+
+    def pair_keys(self, directed: bool = False) -> NDArray[np.int64]:
+        """A number for each edge, which it shares with those that join the same vertices."""
+        ends = (self.tails, self.heads)
+        first, second = ends if directed else (np.minimum(*ends), np.maximum(*ends))
+        return (first.astype(np.int64) << 32) | second.astype(np.int64)
+
+    def is_symmetric(self) -> bool:
+        """Whether each edge is listed in both directions, with the same weight."""
+        if self.tails.sum() != self.heads.sum():
+            return False
+        forward, backward = self[self.tails < self.heads], self[self.tails > self.heads]
+        one, other = forward._in_order(), backward._in_order()
+        return all(np.array_equal(a, b) for a, b in zip(one, other, strict=True))
+
+    def _in_order(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        keys = self.pair_keys()
+        order = np.argsort(keys)
+        if (np.diff(keys[order]) == 0).any():
+            order = np.argsort(self.weights)
+            order = order[np.argsort(keys[order], kind="stable")]
+        return keys[order], self.weights[order]
+
+    def first_of_each_pair(self, directed: bool) -> tuple["Edges", NDArray[Any]]:
+        """Also returns which edges repeat an earlier one with another weight."""
+        _, firsts, places = np.unique(self.pair_keys(directed), True, True)
+        return self[np.sort(firsts)], np.flatnonzero(self.weights != self.weights[firsts[places]])
+
+    def graph(self, reading: Reading, count: int, labels: Labels = None) -> Graph:
+        given = np.ones(len(self), np.int64) if reading.choices.weight is None else self.weights
+        try:
+            weights = from_array(given) if reading.source is None else from_written(given)
+        except InputError as error:
+            raise reading.error(str(error)) from None
+        directed = reading.directed
+        return make_graph(count, self.tails, self.heads, weights, directed=directed, labels=labels)
+
+
+def listed_graph(
+    edges: Edges, reading: Reading, count: int, labels: Labels = None, *, adds_mirrors: bool
+) -> Graph:
+    """`adds_mirrors` says what this kind of list usually means by an edge in both directions."""
+    warn_of_loops(edges, reading, count)
+    if not reading.directed and reading.format != "arcs":
+        edges = _undirected(edges, reading, adds_mirrors)
+    return edges.graph(reading, count, labels)
+
+
+def _undirected(edges: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
+    upper = edges.tails < edges.heads
+    is_symmetric = edges.is_symmetric()
+    if reading.format == "symmetric":
+        if not is_symmetric:
+            raise reading.error("not every edge is listed in both directions with one weight")
+        return edges[upper]
+    if not (is_symmetric and upper.any()):
+        return edges
+    reading.warn(
+        "every edge is listed in both directions, and "
+        f"{'the two add up' if adds_mirrors else 'counts once'}: "
+        f"{reading.advice('format', 'symmetric')} counts it once, "
+        f"and {reading.advice('format', 'arcs')} adds the two"
+    )
+    return edges if adds_mirrors else edges[upper]
+
+
+def warn_of_loops(edges: Edges, reading: Reading, count: int) -> None:
+    """A stray loop is harmless. Weighted loops are how a QUBO lists its linear terms."""
+    loops = edges[edges.tails == edges.heads]
+    if reading.format is not None or not len(loops):
+        return
+    weighted = loops[(loops.weights != 0) & (loops.weights != 1)]
+    is_on_all = len(np.unique(loops.tails)) == count > 1 and (edges.weights != 1).any()
+    if len(np.unique(weighted.tails)) > 1 or (loops.weights < 0).any() or is_on_all:
+        reading.warn(
+            "weighted loops are ignored, since no cut takes a loop; if they are the diagonal of a "
+            "QUBO, this is not its optimum "
+            f"({reading.advice('format', 'edgelist')} confirms a graph)"
+        )

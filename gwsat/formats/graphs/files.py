@@ -1,0 +1,67 @@
+"""Tells a graph file's format from its content, and hands the file to that format's reader."""
+
+import re
+
+from gwsat.formats.foreign import refuse_foreign_format
+from gwsat.formats.graphs.counted import read_dimacs
+from gwsat.formats.graphs.matrix_market import read_matrix_market
+from gwsat.formats.graphs.plain_text import read_adjacency_list, read_plain_text
+from gwsat.formats.graphs.through_networkx import TITLES, read_through_networkx
+from gwsat.formats.graphs.tsplib import read_tsplib
+from gwsat.formats.reading import (
+    EDGE_LIST_FORMATS,
+    GRAPH_FORMATS,
+    MATRIX_FORMATS,
+    NO_CHOICES,
+    Choices,
+    Reading,
+)
+from gwsat.formats.source import Source
+from gwsat.model.graph import Graph
+
+_XML_PROLOGUE = rb"(?:\s++|<\?[^>]*+>|<!--.*?-->|<!DOCTYPE[^>[]*+(?:\[[^]]*+\]\s*+)?>)*+<(?:\w++:)?"
+_STARTS = {
+    "mtx": rb"\s*+%%?MatrixMarket",
+    "tsplib": rb"\s*+(NAME|TYPE|COMMENT|DIMENSION)\s*+:",
+    "graphml": _XML_PROLOGUE + rb"graphml",
+    "gexf": _XML_PROLOGUE + rb"gexf",
+    "gml": rb"(?:\s++|(?:#|Creator\b|Version\b)[^\r\n]*+)*+graph\s*+\[",
+    "pajek": rb"(?:\s++|%[^\r\n]*+)*+\*(network|vertices)\b",
+    "adjlist": rb"#[^\r\n]*+\s++# GMT \w{3} \w{3} ",  # the comments of NetworkX's write_adjlist
+}
+_DIMACS_KINDS = ("edge", "edges", "col", "sp", "cut", "maxcut")
+_WITHOUT_COLUMNS = {
+    "mtx": read_matrix_market,
+    "tsplib": read_tsplib,
+    "dimacs": read_dimacs,
+    "adjlist": read_adjacency_list,
+}
+
+
+def read_graph(source: Source, *, directed: bool, choices: Choices = NO_CHOICES) -> Graph:
+    choices.require_format(GRAPH_FORMATS)
+    reading, kind = Reading(directed=directed, choices=choices, source=source), choices.format
+    # These say what the rows mean, which is also a question in a file that names its format.
+    if kind in (None, *EDGE_LIST_FORMATS, *MATRIX_FORMATS):
+        kind = _named_format(source, is_chosen=kind is not None)
+    if kind in TITLES:
+        return read_through_networkx(source, kind, reading)
+    if kind in _WITHOUT_COLUMNS:
+        reading.refuse_named_weight(f"the format {kind}")
+        return _WITHOUT_COLUMNS[kind](source, reading)
+    return read_plain_text(source, reading)
+
+
+def _named_format(source: Source, is_chosen: bool) -> str | None:
+    for name, start in _STARTS.items():
+        if re.match(start, source.text, re.IGNORECASE | re.DOTALL):
+            return name
+    offset, _, words = next(source.lines(0, "cC#%"), (0, 0, []))
+    kind = words[1].lower() if len(words) >= 4 and words[0] in "pP" else None
+    if kind in _DIMACS_KINDS:
+        return "dimacs"
+    if not is_chosen:
+        if kind in ("cnf", "wcnf", "cnf+", "wcnf+") or source.suffix == ".wcnf":
+            raise source.error("this is a formula, not a graph: use gwsat solve", offset)
+        refuse_foreign_format(source)
+    return None

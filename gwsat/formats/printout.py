@@ -1,0 +1,161 @@
+"""Gathers what a solver prints as it prints it, in memory that a flood of output cannot fill.
+
+`verify`, `--initial` and `compare` all read through this class, so they cannot disagree.
+"""
+
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH
+from gwsat.model.number_text import DECIMAL
+from gwsat.model.result import Status
+
+STATUS_WORDS = {
+    Status.OPTIMAL: "OPTIMUM FOUND",
+    Status.FEASIBLE: "SATISFIABLE",
+    Status.INFEASIBLE: "UNSATISFIABLE",
+    Status.UNKNOWN: "UNKNOWN",
+}
+_STATUSES = {
+    **{words: status for status, words in STATUS_WORDS.items()},
+    **{status.upper(): status for status in Status},
+    **{"OPTIMUM": Status.OPTIMAL, "SAT": Status.FEASIBLE, "UNSAT": Status.INFEASIBLE},
+    **dict.fromkeys(("INDET", "INDETERMINATE"), Status.UNKNOWN),
+}
+# runsolver puts two times before each line. MiniSat's result file has no letters before its lines.
+_LINE = re.compile(
+    rb"^[ \t]*+(?:[0-9.]++/[0-9.]++[ \t]++)?(?:(?P<kind>[osvS]|c LB)(?:[ \t](?P<text>[^\n]*+))?"
+    rb"|(?P<verdict>SAT|UNSAT|INDET)[ \t]*+|(?P<bare>[-0-9][-+0-9 \t]*+))$",
+    re.MULTILINE,
+)
+_LINE_ENDS = bytes.maketrans(b"\r\x1a", b"\n\n")
+# Literals may be written as +1, x1, ~x1, or in a Python list.
+_PLAIN_LITERALS = bytes.maketrans(b"~,[]\t", b"-    ")
+_BEFORE_A_NUMBER = re.compile(rb"(?<![^ -])[+x](?=[0-9])")
+# Solvers may add the variables of their own encodings.
+_SPARE_BYTES = 1 << 26
+_BYTES_PER_VARIABLE = 16
+
+
+@dataclass(frozen=True)
+class Line:
+    text: bytes  # without its letter
+    offset: int
+
+
+@dataclass(eq=False)
+class Model:
+    """One assignment, from all its lines."""
+
+    offset: int
+    text: bytearray = field(default_factory=bytearray)
+    bit_count: int | None = 0  # None once it shows itself as literals
+
+
+class Printout:
+    """Of each kind of line it keeps the last. An o or s line ends a run of v lines."""
+
+    def __init__(self, variable_count: int, used_count: int | None = None) -> None:
+        """A solver need not know of variables past the last one that is used."""
+        self.status_line: Line | None = None
+        self.cost_line: Line | None = None
+        self.side_line: Line | None = None
+        self.models: list[Model] = []  # the first and the last of the last run of v lines
+        self._variable_count = variable_count
+        self._used_count = variable_count if used_count is None else used_count
+        self._most_bytes = _SPARE_BYTES + _BYTES_PER_VARIABLE * variable_count
+        self._unfinished = bytearray()
+        self._offset = 0
+        self._values_go_on = False
+        self._takes_bare_values = False
+
+    @property
+    def status(self) -> Status | None:
+        return None if self.status_line is None else status_in(self.status_line.text)
+
+    def read(self, chunk: bytes) -> None:
+        finished, line_end, rest = chunk.translate(_LINE_ENDS).rpartition(b"\n")
+        if line_end:
+            text = bytes(self._unfinished) + finished
+            for line in _LINE.finditer(text):
+                self._read_line(line, self._offset + line.start())
+            self._offset += len(text) + 1
+            self._unfinished.clear()
+        if len(self._unfinished) < self._most_bytes:
+            self._unfinished += rest
+
+    def finish(self, was_killed: bool = False) -> None:
+        """A kill may cut "o 1234" to "o 12"; a cut "v" line shows when it is checked."""
+        if not was_killed or self._unfinished.startswith(b"v"):
+            self.read(b"\n")
+
+    def on_cost(self, text: bytes) -> None:
+        """Called for each o line."""
+
+    def on_bound(self, text: bytes) -> None:
+        """Called for each "c LB" line."""
+
+    def _read_line(self, line: re.Match[bytes], offset: int) -> None:
+        kind, text = line["kind"], line["text"] or b""
+        if kind == b"c LB":
+            self.on_bound(text)
+        elif kind == b"v":
+            self._takes_bare_values = False
+            self._read_values(text, offset)
+        elif bare := line["bare"]:
+            if self._takes_bare_values or (offset == 0 and bare.rstrip().endswith(b" 0")):
+                self._read_values(bare, offset)
+        elif kind == b"S":
+            self.side_line = Line(text, offset)
+        elif kind == b"o":
+            self._values_go_on, self.cost_line = False, Line(text[: 2 * MAX_NUMBER_LENGTH], offset)
+            self.on_cost(text)
+        elif kind == b"s" or not (self.status_line or self.cost_line or self.models):
+            self._values_go_on, self._takes_bare_values = False, line["verdict"] == b"SAT"
+            self.status_line = Line(line["verdict"] or text[:200], offset)
+
+    def _read_values(self, text: bytes, offset: int) -> None:
+        text = text.translate(_PLAIN_LITERALS).strip()
+        if b"x" in text or b"+" in text:
+            text = _BEFORE_A_NUMBER.sub(b"", text)
+        bit_count = None if text.translate(None, b"01 ") else len(text) - text.count(b" ")
+        if not self._values_go_on:
+            self.models, self._values_go_on = [Model(offset)], True
+        elif text and self._starts_another(self.models[-1], text, bit_count):
+            self.models[1:] = [Model(offset)]
+        model = self.models[-1]
+        if text and len(model.text) < self._most_bytes:
+            model.text += b" " + text
+        are_bits = bit_count is not None and model.bit_count is not None
+        model.bit_count = (model.bit_count or 0) + (bit_count or 0) if are_bits else None
+
+    def _starts_another(self, model: Model, text: bytes, bit_count: int | None) -> bool:
+        """The evaluation's rules merge all v lines, and yet some solvers print several models."""
+        if model.bit_count is None:
+            first, again = (bytes(each[:24]).split()[0].lstrip(b"-") for each in (model.text, text))
+            return model.text.endswith(b" 0") or first == again
+        if not model.bit_count or (model.text == b" 1" and text == b"0"):
+            return False
+        if bit_count is None:  # "1" and "1 0" may have been literals
+            return model.text == b" 1 0" or (
+                model.text == b" 1" and text.split(None, 1)[0] == b"-1"
+            )
+        return (
+            model.bit_count >= self._used_count
+            and model.bit_count + bit_count > self._variable_count
+        )
+
+
+def status_in(text: bytes) -> Status | None:
+    return _STATUSES.get(" ".join(text.decode(errors="replace").upper().replace("_", " ").split()))
+
+
+def number_in(text: bytes) -> Decimal | None:
+    """The first word, if it is a number of a size that a cost can have."""
+    word = b"".join(text[: 2 * MAX_NUMBER_LENGTH].split()[:1]).decode(errors="replace")
+    exponent = word.lower().partition("e")[2]
+    if len(word) > MAX_NUMBER_LENGTH or len(exponent) > 9 or not DECIMAL.fullmatch(word):
+        return None
+    number = Decimal(word)
+    return number if abs(number.adjusted()) <= MAX_DECIMAL_EXPONENT else None

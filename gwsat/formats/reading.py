@@ -1,0 +1,84 @@
+"""One reading of a file or an object: what the user chose, and where errors and warnings go."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from gwsat.formats.source import Source, python_warning
+from gwsat.model.errors import InputError
+
+FORMULA_FORMATS = ("cnf", "wcnf")
+EDGE_LIST_FORMATS = ("edgelist", "arcs", "symmetric")
+MATRIX_FORMATS = ("matrix", "laplacian")
+GRAPH_FORMATS = (
+    *EDGE_LIST_FORMATS,
+    *MATRIX_FORMATS,
+    *("adjlist", "gset", "metis", "dimacs", "mtx", "tsplib", "graphml", "gexf", "gml", "pajek"),
+)
+USUAL_WEIGHT = "weight"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """`--format`, `--header` and `--weight`. By default the evidence decides."""
+
+    format: str | None = None
+    header: bool | None = None
+    weight: Hashable = USUAL_WEIGHT  # None gives every edge the weight 1
+    are_flags: bool = False  # so that advice is spelt as this user would type it
+
+    def __post_init__(self) -> None:
+        if self.header not in (None, False, True):
+            raise InputError(f"header must be True, False or None, not {self.header!r}")
+        if not isinstance(self.weight, Hashable) or callable(self.weight):
+            raise InputError(f"weight must name a column or an attribute, not {self.weight!r:.60}")
+
+    def require_format(self, known: tuple[str, ...]) -> None:
+        if self.format is not None and self.format not in known:
+            raise InputError(f"the format must be one of {', '.join(known)}, not {self.format!r}")
+
+    @property
+    def names_a_weight(self) -> bool:
+        return self.weight not in (None, USUAL_WEIGHT)
+
+    def advice(self, name: str, value: object) -> str:
+        """How to make this choice."""
+        if not self.are_flags:
+            return f"{name}={value!r:.40}"
+        if isinstance(value, bool):
+            return f"--{name}" if value else f"--no-{name}"
+        return f"--{name} {'none' if value is None else value!s:.40}"
+
+
+NO_CHOICES = Choices()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """A place is an offset in the file's text, or the index of one of an object's edges."""
+
+    directed: bool
+    choices: Choices = field(default_factory=Choices)
+    source: Source | None = None
+
+    @property
+    def format(self) -> str | None:
+        return self.choices.format
+
+    def advice(self, name: str, value: object) -> str:
+        return self.choices.advice(name, value)
+
+    def refuse_named_weight(self, subject: str) -> None:
+        if self.choices.names_a_weight:
+            advice = self.advice("weight", self.choices.weight)
+            raise self.error(f"{advice} chooses nothing in {subject}")
+
+    def error(self, cause: str, place: int | None = None) -> InputError:
+        if self.source is not None:
+            return self.source.error(cause, place)
+        return InputError(cause if place is None else f"edge {place}: {cause}")
+
+    def warn(self, cause: str, place: int | None = None) -> None:
+        if self.source is not None:
+            self.source.warn(cause, place)
+        else:
+            python_warning(cause if place is None else f"edge {place}: {cause}")

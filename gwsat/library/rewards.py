@@ -1,0 +1,45 @@
+"""Negative soft weights, as costs that the solver can take.
+
+To gain w when a clause is falsified is to gain w in any case, and pay w when it holds. So a clause
+with a negative weight gets further soft clauses that say "it does not hold". They stay when its
+weight changes sign, since a solver's clauses are only ever added to.
+"""
+
+from gwsat.library.clause_store import ClauseStore
+from gwsat.library.objective import Exact
+from gwsat.model.encodings import negation
+
+
+class Rewards:
+    def __init__(self) -> None:
+        self.may_exist = False  # saves a pass over the weights
+        # For each soft clause of the store: the caller's index i, or ~i if it negates that clause.
+        self._owners: list[int] = []
+        self._rows: list[int] = []  # for each of the caller's clauses, its place in `_owners`
+        self._negated: set[int] = set()
+
+    @property
+    def added_count(self) -> int:
+        return len(self._owners) - len(self._rows)
+
+    def owners(self, store: ClauseStore, weights: list[Exact]) -> list[int] | None:
+        """First adds the negations that are missing. None if there never was a reward."""
+        if not self.may_exist:
+            return None
+        for index in range(len(self._rows), len(weights)):
+            self._rows.append(len(self._owners))
+            self._owners.append(index)
+        new = [i for i, weight in enumerate(weights) if weight < 0 and i not in self._negated]
+        owners = []
+        with store.whole_or_not_at_all():
+            for index, clause in zip(
+                new, store.soft_clauses([self._rows[i] for i in new]), strict=True
+            ):
+                soft, hard = negation(clause, store.new_helpers)
+                for rows, is_hard in ((hard, True), (soft, False)):
+                    for row in rows:
+                        store.append(row, hard=is_hard)
+                owners += [~index] * len(soft)
+        self._owners += owners
+        self._negated.update(new)
+        return list(self._owners)

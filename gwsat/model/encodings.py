@@ -1,0 +1,176 @@
+"""Constraints that are not clauses, as clauses.
+
+The counting encodings are our own, for two reasons. PySAT's take over SIGINT and are quadratic in
+places. And in ours the helper variables follow from the others, so that an answer can be checked
+without them: see `with_helpers`.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, combinations, product, zip_longest
+
+import numpy as np
+
+from gwsat.model.arrays import Assignment
+from gwsat.model.clauses import Clauses, FlatFormula, starts_of
+from gwsat.model.errors import InputError
+
+NewHelpers = Callable[[int], Sequence[int]]
+
+_MOST_FOR_PAIRS = 6
+# The sequential counter is best for small counts, and has about this many variables.
+_LARGEST_COUNTER = 20_000
+# Up to this many pairs of inputs, merging two counts directly is smaller than a network.
+_LARGEST_DIRECT_MERGE = 36
+_MOST_REPEATS = 100_000
+_LONGEST_FOR_A_CHAIN = 3
+
+
+@dataclass(frozen=True)
+class AtMost:
+    """At most `count` of the literals are true. One that is listed twice counts twice."""
+
+    literals: list[int]
+    count: int
+
+    @classmethod
+    def with_factors(cls, literals: list[int], count: int, factors: list[int]) -> "AtMost":
+        if len(factors) != len(literals):
+            raise InputError(f"{len(literals)} literals have {len(factors)} factors")
+        if any(factor < 0 for factor in factors) or sum(factors) > _MOST_REPEATS:
+            raise InputError(
+                f"a native constraint's factors must not be negative, or pass {_MOST_REPEATS:,} "
+                "in all: encode it with pysat.pb"
+            )
+        pairs = zip(literals, factors, strict=True)
+        return cls([literal for literal, factor in pairs for _ in range(factor)], count)
+
+
+def at_most(literals: list[int], count: int, new_helpers: NewHelpers) -> list[list[int]]:
+    """A helper is made true only by clauses that end in it, and these come before its uses."""
+    size = len(literals)
+    if count < 0:
+        return [[]]
+    if count >= size:
+        return []
+    if count in (0, size - 1) or (count == 1 and size <= _MOST_FOR_PAIRS):
+        return [[-literal for literal in chosen] for chosen in combinations(literals, count + 1)]
+    if count == 1 or count * (size - count) <= _LARGEST_COUNTER:
+        return _sequential_counter(literals, count, new_helpers)
+    network = _CountingNetwork(new_helpers)
+    too_many = network.count(literals, count + 1)[count]
+    return [*network.clauses, [-too_many]]
+
+
+def _sequential_counter(literals: list[int], count: int, new: NewHelpers) -> list[list[int]]:
+    """After Sinz (2005). Helper j of row k: more than k of the first j + k + 1 literals hold."""
+    width = len(literals) - count
+    clauses: list[list[int]] = []
+    fewer: list[list[int]] = [[]] * width
+    for row in range(count):
+        helpers = new(width)
+        for place, helper in enumerate(helpers):
+            clauses.append([-literals[row + place], *fewer[place], helper])
+            if place:
+                clauses.append([-helpers[place - 1], helper])
+        fewer = [[-helper] for helper in helpers]
+    return clauses + [[-literals[count + place], *fewer[place]] for place in range(width)]
+
+
+class _CountingNetwork:
+    """Batcher's odd-even merges, cut off at the count that matters (Abío and others, 2013).
+
+    A count is a list of literals, of which number k follows from more than k true inputs.
+    """
+
+    def __init__(self, new_helpers: NewHelpers) -> None:
+        self._new_helpers = new_helpers
+        self.clauses: list[list[int]] = []
+
+    def count(self, literals: list[int], most: int) -> list[int]:
+        if (half := len(literals) // 2) == 0:
+            return literals
+        return self._sum(self.count(literals[:half], most), self.count(literals[half:], most), most)
+
+    def _sum(self, one: list[int], other: list[int], most: int) -> list[int]:
+        one, other = one[:most], other[:most]
+        if not one or not other:
+            return one or other
+        if len(one) * len(other) <= _LARGEST_DIRECT_MERGE:
+            return self._direct_sum(one, other, most)
+        total = self._sum(one[::2], other[::2], most // 2 + 1)
+        evens, odds = total[1:], self._sum(one[1::2], other[1::2], most // 2)
+        del total[1:]
+        for even, odd in zip_longest(evens, odds):
+            if even and odd:
+                total += self._sum([even], [odd], most - len(total))
+            else:
+                total.append(even or odd)
+        return total[:most]
+
+    def _direct_sum(self, one: list[int], other: list[int], most: int) -> list[int]:
+        total = list(self._new_helpers(min(len(one) + len(other), most)))
+        for (i, left), (j, right) in product(enumerate([0, *one]), enumerate([0, *other])):
+            if 0 < i + j <= len(total):
+                self.clauses.append([*(-each for each in (left, right) if each), total[i + j - 1]])
+        return total
+
+
+def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFormula:
+    """The encodings' clauses and variables follow the formula's own."""
+    top = formula.variable_count
+
+    def new_helpers(count: int) -> range:
+        nonlocal top
+        top += count
+        return range(top - count + 1, top + 1)
+
+    rows = [row for each in constraints for row in at_most(each.literals, each.count, new_helpers)]
+    literals = np.append(formula.clauses.literals, np.fromiter(chain(*rows), np.int32))
+    lengths = np.append(formula.clauses.lengths, np.fromiter(map(len, rows), np.int64))
+    return replace(
+        formula,
+        variable_count=top,
+        clauses=Clauses(literals, starts_of(lengths)),
+        weights=np.append(formula.weights, np.zeros(len(rows), np.uint64)),
+        hard=np.append(formula.hard, np.ones(len(rows), np.bool_)),
+        helper_count=top - formula.variable_count,
+        encoded_count=len(rows),
+    )
+
+
+def with_helpers(formula: FlatFormula, own: Assignment) -> Assignment:
+    """The helpers get their least values, which satisfy the encodings if any do."""
+    if not formula.helper_count:
+        return own
+    values = [False, *own.tolist(), *[False] * formula.helper_count]
+    is_encoded = np.arange(len(formula.clauses)) >= len(formula.clauses) - formula.encoded_count
+    for *others, last in filter(None, formula.clauses.select(is_encoded)):
+        if last > len(own) and all(values[abs(each)] != (each > 0) for each in others):
+            values[last] = True
+    return np.array(values[1:])
+
+
+def negation(clause: list[int], new_helpers: NewHelpers) -> tuple[list[list[int]], list[list[int]]]:
+    """Clauses of which one is falsified if this clause holds, and else none; and hard ones."""
+    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # told apart by the first literal that is true
+        return [[*clause[:place], -literal] for place, literal in enumerate(clause)], []
+    holds, definition = conjunction([clause], new_helpers)
+    return [[-holds]], definition
+
+
+def conjunction(clauses: list[list[int]], new_helpers: NewHelpers) -> tuple[int, list[list[int]]]:
+    """A literal that is true exactly if all the clauses are, and the clauses that define it.
+
+    One direction would do for the optimum, but an earlier answer could then overstate its cost.
+    """
+    (holds,) = new_helpers(1)
+    definition, witnesses = [[*clause, -holds] for clause in clauses], []
+    for clause in clauses:
+        if len(clause) == 1:
+            witnesses.append(-clause[0])
+        else:
+            (is_false,) = new_helpers(1)
+            witnesses.append(is_false)
+            definition += [[-literal, -is_false] for literal in clause]
+    return holds, [*definition, [holds, *witnesses]]
