@@ -18,7 +18,7 @@ from pathlib import Path
 from benchmarking import output_of
 
 ROOT = Path(__file__).resolve().parent.parent
-_TARGETS = ("formula", "graph", "solution", "best_known", "certificate")
+_TARGETS = ("formula", "graph", "solution", "best_known", "certificate", "runs")
 _BUILDS = {
     # The runtime that comes with atheris lacks the checks of C++'s types.
     "fuzz": (

@@ -6,6 +6,7 @@ import json
 import lzma
 import resource
 import subprocess
+import sys
 
 import pytest
 from benchmarking import GWSAT
@@ -135,3 +136,24 @@ def test_a_sat_solver_that_keeps_growing_is_stopped(monkeypatch):
         "the stage 'rc2' was stopped: it grew towards the memory limit of 1024 MB" in result.notes
     )
     assert result.cost == cost_of(formula, [literal > 0 for literal in result.model])
+
+
+@pytest.mark.parametrize("piece", ["{", "(", '"', "'", " ", ",", "{'a': ", "#", "1.", "<?", "np."])
+def test_no_line_takes_quadratic_time(write, piece):
+    """In quadratic time these take minutes."""
+    paths = [write(f"{start}{piece * 300_000}x\n", str(len(start))) for start in ("", "a ", "a,b,")]
+    program = """
+import contextlib, sys, gwsat
+for path in sys.argv[1:]:
+    for read in (gwsat.Formula, gwsat.max_cut):
+        with contextlib.suppress(gwsat.InputError):
+            read(path)
+"""
+    done = subprocess.run([sys.executable, "-Wignore", "-c", program, *paths], timeout=90)
+    assert done.returncode == 0
+
+
+def test_a_long_exactly_one_is_encoded_in_linear_size_and_time():
+    formula = gwsat.Formula()
+    formula.add_exactly_one(range(1, 300_001))  # in quadratic time, eight minutes
+    assert len(formula.to_pysat().hard) <= 3 * 300_000

@@ -1,6 +1,7 @@
 import dataclasses
 from fractions import Fraction
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,7 @@ from gwsat.compare.scoring import Comparison, score_rows
 from gwsat.compare.store import Store
 from gwsat.compare.transcript import Transcript
 from gwsat.formats.best_known import BestKnown, read_best_known
+from gwsat.formats.names import spreadsheet_text
 from gwsat.formats.source import source_of
 
 LIMITS = Limits(10, 100, 1)
@@ -139,3 +141,18 @@ def test_a_store_that_cannot_be_read_is_left_as_it_is(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         Store(tmp_path, LIMITS, [])
     assert path.read_text() == content
+
+
+@pytest.mark.parametrize(
+    "field",
+    ['"cost": "-1"', '"cost": "1e999999999"', '"cost": null', '"seconds": NaN', '"trace": [[1]]'],
+)
+def test_a_stored_run_with_an_impossible_value_is_damaged(tmp_path, field):
+    header, run = (Path(__file__).parent / "stored/comparison-v1.jsonl").read_text().split("\n")[:2]
+    (tmp_path / "runs.jsonl").write_text(f"{header}\n{run[:-1]}, {field}}}\n")
+    with pytest.raises(InputError, match="line 2: it is damaged"):
+        Store(tmp_path, Limits(5.0, 32768, 2.0), [])
+
+
+def test_no_part_of_a_name_is_a_formula_where_semicolons_end_cells():
+    assert spreadsheet_text("a;=2+2; @b;c.wcnf") == "a;'=2+2;' @b;c.wcnf"

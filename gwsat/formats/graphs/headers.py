@@ -18,6 +18,7 @@ from gwsat.formats.reading import MATRIX_FORMATS, Reading
 
 LINES_BEFORE_A_HEADER = 20
 _SHORTEST_STEM = 3
+_USUAL_LETTERS = (["u", "v"], ["i", "j"], ["a", "b"], ["x", "y"])
 
 
 @dataclass(eq=False)
@@ -168,7 +169,8 @@ def _evidence(
         return False, True
     if not is_apart:
         return False, not names_an_end(first) or all(cell in names for cell in first)
-    is_header = _share_a_stem(first, names)
+    are_letters = [str(cell).lower() for cell in first] in _USUAL_LETTERS
+    is_header = _share_a_stem(first, names) or (are_letters and min(map(len, names)) > 1)
     return is_header, not is_header and separator == " " and len(names) == 2 * len(body)
 
 
@@ -189,6 +191,8 @@ def _names_a_matrix(first: list[Any], body: list[list[Any]], reading: Reading) -
         is_counting = all(str(name) == str(at) for at, name in enumerate(first))
         are_names = is_counting or not any(map(is_number, first))
         return are_names and (is_asked or count >= SURELY_A_MATRIX)
+    if len(first) > count and is_number(first[0]) and not is_gap(first[0]):
+        return False  # the first row of any symmetric matrix is also its first column
     is_wide = is_asked or count >= SURELY_A_MATRIX or not any(map(is_number, first[:1]))
     rows = {str(cells[0]) for cells in body}
     is_filled = all(is_number(cell) or is_gap(cell) for cells in body for cell in cells[1:])

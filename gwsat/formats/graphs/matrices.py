@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gwsat.formats.graphs.edges import Edges, Labels
+from gwsat.formats.graphs.values import Column, counts_rows
 from gwsat.formats.reading import MATRIX_FORMATS, Reading
 from gwsat.model.graph import Graph
 
@@ -147,7 +148,8 @@ def is_matrix(square: NDArray[Any], reading: Reading, *, usually: bool) -> bool:
         is_sure = verdict
     else:
         verdict = fits_matrix and not fits_edges
-        is_sure = not fits_matrix and (fits_edges or not is_symmetric)
+        has_whole_ends = (values[:, :2] == np.rint(values[:, :2])).all()
+        is_sure = not has_whole_ends if fits_matrix else fits_edges or not is_symmetric
     if not is_sure:
         reading.warn(
             f"read as {'a matrix' if verdict else 'edges'}; these {len(square)} rows may be a "
@@ -155,6 +157,20 @@ def is_matrix(square: NDArray[Any], reading: Reading, *, usually: bool) -> bool:
             f"({reading.advice('format', 'edgelist')})"
         )
     return verdict
+
+
+def warn_of_labels(first_row: Column, first_column: Column, reading: Reading) -> None:
+    """Some people number a matrix's rows and columns, and fill the corner with a 0."""
+    if reading.format is not None or len(first_row) < SURELY_A_MATRIX:
+        return
+    sides = (
+        [str(cell).removesuffix(".0") for cell in side[1:]] for side in (first_row, first_column)
+    )
+    if all(map(counts_rows, sides)):
+        reading.warn(
+            f"the first row and column are read as weights: {reading.advice('format', 'matrix')} "
+            "confirms this; if they number the vertices, put a word in their corner"
+        )
 
 
 def _are_plain_edges(rows: NDArray[np.float64], directed: bool) -> bool:

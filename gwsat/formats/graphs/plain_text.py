@@ -10,8 +10,14 @@ from gwsat.formats.cells import PLAIN_INTEGER, Cells
 from gwsat.formats.graphs.columns import named_ends
 from gwsat.formats.graphs.counted import Counts, read_gset
 from gwsat.formats.graphs.edges import listed_graph
-from gwsat.formats.graphs.headers import LINES_BEFORE_A_HEADER, table_of
-from gwsat.formats.graphs.matrices import SURELY_A_MATRIX, entries_of, is_matrix, matrix_graph
+from gwsat.formats.graphs.headers import LINES_BEFORE_A_HEADER, Rows, table_of
+from gwsat.formats.graphs.matrices import (
+    SURELY_A_MATRIX,
+    entries_of,
+    is_matrix,
+    matrix_graph,
+    warn_of_labels,
+)
 from gwsat.formats.graphs.metis import as_metis, read_metis
 from gwsat.formats.graphs.neighbours import neighbours_graph
 from gwsat.formats.graphs.splitting import COMMENT_MARKS, separator_of, split_rows
@@ -20,6 +26,9 @@ from gwsat.formats.graphs.vertices import names_of_text, numbered_integers
 from gwsat.formats.reading import MATRIX_FORMATS, Reading
 from gwsat.formats.source import Source
 from gwsat.model.graph import Graph
+
+# A frame's labels, which tabs separate, above a row that starts with its own.
+_EMPTY_CORNER = re.compile(rb"(?:\t[0-9]++){2,}+[\r\n]++[0-9]++\t")
 
 
 def read_plain_text(source: Source, reading: Reading) -> Graph:
@@ -57,9 +66,24 @@ def read_adjacency_list(source: Source, reading: Reading) -> Graph:
             )
         cells[0] = cells[0].removesuffix(":")
     names = names_of_text([[cell for cells in rows.cells for cell in cells]], reading)
+    _warn_of_second_lines(rows, source)
     source.warn_if_cut(COMMENT_MARKS)
     lists = [(names[cells[0]], [(names[cell], 1) for cell in cells[1:]]) for cells in rows.cells]
     return neighbours_graph(lists, reading)
+
+
+def _warn_of_second_lines(rows: Rows, source: Source) -> None:
+    """NetworkX writes names with blanks as they are, and "New York" then reads as two vertices."""
+    heads = set()
+    for place, (head, *_) in zip(rows.places, rows.cells, strict=True):
+        if head in heads:
+            source.warn(
+                f"{head[:40]!r} starts a second line of neighbours; if it is only the first word "
+                "of a name, put such names in double quotes",
+                place,
+            )
+            return
+        heads.add(head)
 
 
 def _with_blanks(source: Source, separator: str) -> Source | None:
@@ -92,6 +116,8 @@ def _counts(source: Source, reading: Reading) -> Counts | None:
     if not lines or (reading.choices.header is False and reading.format not in ("gset", "metis")):
         return None
     offset, end, words = lines[0]
+    if _EMPTY_CORNER.match(source.text, offset) and reading.format not in ("gset", "metis"):
+        return None
     if len(lines) == 3 and len(words) == len(lines[1][2]) == 1 < len(lines[2][2]):
         end, words = lines[1][1], words + lines[1][2]
     if len(words) > 4 or not all(re.fullmatch("[0-9]{1,99}", word) for word in words):
@@ -148,6 +174,7 @@ def _as_matrix(cells: Cells, reading: Reading) -> Graph | None:
     square = cells.weights(slice(None)).reshape(count, count)
     if not is_matrix(square, reading, usually=False):
         return None
+    warn_of_labels(square[0], square[:, 0], reading)
     return matrix_graph(entries_of(square), reading, count, range(count))
 
 
@@ -159,9 +186,7 @@ def _of_numbers(source: Source, separator: str, reading: Reading) -> Graph | Non
     if not first.width or not first.are_numbers or _has_telling_comment(source, first):
         return None
     if first.width >= SURELY_A_MATRIX:
-        cells = Cells.scan(source, 0, COMMENT_MARKS)
-        is_labelled = cells.width == cells.row_count and _has_labels(cells)
-        return None if is_labelled else _as_matrix(cells, reading)
+        return _as_matrix(Cells.scan(source, 0, COMMENT_MARKS), reading)
     if first.row_count <= SURELY_A_MATRIX or first.width < 2 or reading.format in MATRIX_FORMATS:
         return None
     cells, width = Cells.scan(source, 0, COMMENT_MARKS), first.width
@@ -181,13 +206,6 @@ def _has_telling_comment(source: Source, first: Cells) -> bool:
     names = above[-1].lstrip(COMMENT_MARKS).split() if above else []
     ends = named_ends(names) if len(names) == first.width else None
     return ends is not None and (ends != (0, 1) or len(names) > 3)
-
-
-def _has_labels(cells: Cells) -> bool:
-    """Whether the first row and column count the others, as in a frame's file."""
-    across = cells.nearest(slice(1, cells.row_count))
-    down = cells.nearest(slice(cells.row_count, None, cells.row_count))
-    return bool((np.diff(across) == 1).all() and (across == down).all() and across[0] == 0)
 
 
 def _may_be_a_frame(cells: Cells, ends: np.typing.NDArray[np.int64], separator: str) -> bool:

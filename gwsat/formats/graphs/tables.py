@@ -7,9 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gwsat.formats.graphs.columns import Table, named_ends, named_weights, roles_of
+from gwsat.formats.graphs.columns import (
+    Table,
+    changes_the_order,
+    named_ends,
+    named_weights,
+    roles_of,
+)
 from gwsat.formats.graphs.edges import Edges, listed_graph
-from gwsat.formats.graphs.matrices import SURELY_A_MATRIX, entries_of, is_matrix, matrix_graph
+from gwsat.formats.graphs.matrices import (
+    SURELY_A_MATRIX,
+    entries_of,
+    is_matrix,
+    matrix_graph,
+    warn_of_labels,
+)
 from gwsat.formats.graphs.values import (
     Column,
     as_list,
@@ -99,6 +111,8 @@ def _as_matrix(table: Table, reading: Reading) -> Graph | None:
         return labelled_matrix(
             replace(table, columns=columns[1:]), as_list(columns[0]), names[1:], reading
         )
+    if names and reading.format is None and changes_the_order(names[:3]):
+        return None  # a frame's index, and then edges
     if len(columns) == count and all(map(is_numeric, columns)):
         row_names, body = names, table
     elif names is None and len(columns) == count + 1 and _may_name_rows(columns, reading):
@@ -111,6 +125,8 @@ def _as_matrix(table: Table, reading: Reading) -> Graph | None:
             return None
         if not is_matrix(_square(body, reading), reading, usually=False):
             return None
+    if row_names is None and reading.source is not None:
+        warn_of_labels([column[0] for column in columns], columns[0], reading)
     row_names = row_names or list(map(str if reading.source else int, range(count)))
     return labelled_matrix(body, row_names, row_names, reading)
 
