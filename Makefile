@@ -4,13 +4,16 @@ KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*.hpp)
 # Modules are compiled as they are first used. Without a cache, every test process would do it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint package format clean
+.PHONY: demo test quick lint package oldest format clean
 
 demo: .venv/installed
 	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
 
 test: .venv/installed
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+quick: .venv/installed
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -21,6 +24,9 @@ lint: .venv/installed
 
 package:
 	$(PYTHON) scripts/check_package.py wheel
+
+oldest:
+	$(PYTHON) scripts/check_oldest.py
 
 format: .venv/installed
 	$(BIN)/ruff format .

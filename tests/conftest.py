@@ -8,6 +8,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "cli" in item.fixturenames:  # each command takes a process of its own
+            item.add_marker("slow")
+
+
 @pytest.fixture
 def cli():
     def run(*arguments, stdin=None):

@@ -68,6 +68,7 @@ def assert_answer(done, instance):
     ],
     ids=["optimal", "empty", "unsatisfiable", "unknown"],
 )
+@pytest.mark.slow
 def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
     path = write(text)
     done = mse(path, 2 if code == 0 else 60)
@@ -96,6 +97,7 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_each_stage_can_be_interrupted(write, module, name, instance):
     path = write((instance or DENSE).text())
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -107,6 +109,7 @@ def test_each_stage_can_be_interrupted(write, module, name, instance):
             assert_answer(done, instance)
 
 
+@pytest.mark.slow
 def test_the_deadline_ends_a_stage_that_does_not_return(write):
     command = [
         sys.executable,

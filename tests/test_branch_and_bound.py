@@ -48,6 +48,7 @@ def short_formula(seed, variables):
 
 
 @pytest.mark.parametrize("block", range(3))
+@pytest.mark.slow
 def test_the_tree_agrees_with_enumeration_on_formulas(block):
     for seed in range(400 * block, 400 * block + 400):
         instance = short_formula(seed, 7 + seed % 6)
@@ -92,6 +93,7 @@ def test_weights_that_cancel_only_by_rounding_fix_nothing():
         assert finished(flatten(instance)) == 8 * 2**58
 
 
+@pytest.mark.slow
 def test_a_stop_in_mid_tree_leaves_a_true_and_useful_bound():
     for seed in range(25):
         instance = random_formula(seed, 18, 150, (2, 2), heaviest=1000)

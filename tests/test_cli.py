@@ -12,6 +12,8 @@ from generators import random_formula
 from make_examples import examples
 from oracles import cost_of, optimum_of
 
+pytestmark = pytest.mark.slow
+
 SMALL = random_formula(4, 10, 60, (1, 3), hard=4, heaviest=9)
 UNPROVABLE = random_formula(0, 150, 2000, (2, 3))
 

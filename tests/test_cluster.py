@@ -10,6 +10,8 @@ from benchmarking import GWSAT
 from comparing import FORMULA, has_ended, logged, mock, results, wait_until
 from local_cluster import local_cluster
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cluster(tmp_path):

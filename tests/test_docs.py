@@ -30,6 +30,7 @@ def shell(tmp_path):
     ("page", "expected"),
     [("certificates", "certificate: valid.*solution: valid"), ("compare", "mse.*virtual best")],
 )
+@pytest.mark.slow
 def test_the_shell_examples_run(shell, page, expected):
     script = re.search("```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)[1]
     assert re.search(expected, shell(script), re.S)

@@ -108,6 +108,7 @@ threading.Event().wait(0.2)
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_raises_and_a_script_ends_cleanly_in_mid_solve(write):
     command = [sys.executable, write(UNGUARDED, "script.py"), write(HARD.text())]
     done = subprocess.run(command, capture_output=True, text=True, timeout=100)

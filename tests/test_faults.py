@@ -98,6 +98,7 @@ def test_a_disk_that_fills_leaves_the_old_file_whole(write, tmp_path):
 
 
 @needs_full_device
+@pytest.mark.slow
 def test_one_files_fault_does_not_cost_the_other(write, tmp_path):
     page = write("the old page", "run.html")
     page.chmod(0o600)
@@ -106,6 +107,7 @@ def test_one_files_fault_does_not_cost_the_other(write, tmp_path):
     assert page.stat().st_mode & 0o777 == 0o600
 
 
+@pytest.mark.slow
 def test_a_path_that_cannot_be_written_is_found_before_the_solve(write, tmp_path):
     path, start, locked = write(HARD.text()), write("v 1", "start"), write("kept", "locked")
     locked.chmod(0o444)
@@ -130,6 +132,7 @@ def test_a_path_that_cannot_be_written_is_found_before_the_solve(write, tmp_path
         ("ctypes.CDLL(None).strlen(8)", "crashed with SIGSEGV"),  # without the GIL
     ],
 )
+@pytest.mark.slow
 def test_a_dying_sat_solver_does_not_take_the_answer_with_it(write, failure, message):
     command = [sys.executable, "-c", DYING, "solve", write(HARD.text()), "--time-limit=3", failure]
     done = subprocess.run(command, capture_output=True, text=True, timeout=100)

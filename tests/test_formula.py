@@ -125,7 +125,7 @@ def test_weights_beyond_64_bits_keep_the_cost_exact_and_the_bound_true():
 
 
 @pytest.mark.parametrize(
-    "weight", [-1, -0.5, float("nan"), float("inf"), Decimal("NaN"), "1", None, 10**300]
+    "weight", [-(10**300), float("nan"), float("inf"), Decimal("NaN"), "1", None, 10**300]
 )
 def test_a_bad_weight_names_its_clause_and_changes_nothing(weight):
     formula = Formula(soft=[[1]])

@@ -85,6 +85,7 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.parametrize("is_command", [True, False])
+@pytest.mark.slow
 def test_scs_neither_swallows_ctrl_c_nor_prints(write, is_command):
     path = write(rudy_text(500, random_edges(0, 500, 6000)), "g")
     command = [GWSAT, "maxcut", path, "--backend", "cvxpy", "--json", "--time-limit", "90"]
@@ -101,11 +102,12 @@ def test_scs_neither_swallows_ctrl_c_nor_prints(write, is_command):
 
 def test_ctrl_c_inside_an_encoding_leaves_nothing_behind():
     program = """
-import os, signal, threading, time, gwsat
+import os, subprocess, time, gwsat
 formula = gwsat.Formula()
 for work in (lambda: formula.add_at_most(range(1, 10**6), 3), lambda: time.sleep(60)):
-    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
     try:
+        # A thread of this process could not send it while compiled code holds the GIL.
+        subprocess.Popen(["sh", "-c", f"sleep 0.5; kill -INT {os.getpid()}"])
         work()
     except KeyboardInterrupt:
         print(len(formula.to_pysat().hard))

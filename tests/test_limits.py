@@ -17,6 +17,8 @@ import gwsat
 from gwsat.model.memory import MEGABYTE, Memory
 from gwsat.solver import footprint
 
+pytestmark = pytest.mark.slow
+
 BLANKS = b" " * (8 * MEGABYTE)
 TSPLIB = "NAME: t\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nDIMENSION: "
 
@@ -59,6 +61,12 @@ def test_giant_numbers(write, command, text, cause):
 def test_an_archive_that_expands_without_end(write, packer):
     path = write(packer.compress(BLANKS) * 2000)
     assert_refused(capped("solve", path), path, "times its size")
+
+
+def test_an_archive_that_asks_for_a_giant_dictionary(write):
+    packed = lzma.compress(b"1 0\n", lzma.FORMAT_ALONE)
+    path = write(b"\x5d\0\0\xff\xff" + packed[5:])
+    assert_refused(capped("solve", path), path, "damaged")
 
 
 def test_archives_within_archives(write):

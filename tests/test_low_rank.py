@@ -50,6 +50,7 @@ def papers_relaxation(instance, name):
 @pytest.mark.parametrize(
     ("name", "longest"), [("2sat", 2), ("mix", 2), ("mix", 5), ("llz", 2), ("kz", 3)]
 )
+@pytest.mark.slow
 def test_both_back_ends_agree_with_the_papers_program(name, longest, hard):
     instance = random_formula(hard + longest, 20, 90, (1, longest), hard=hard, heaviest=9)
     expected = papers_relaxation(instance, name)

@@ -78,6 +78,7 @@ def with_all_triangles(order, value):
 
 @pytest.mark.parametrize("backend", ["lowrank", "cvxpy"])
 @pytest.mark.parametrize("problem", ["maxsat", "maxcut", "dicut"])
+@pytest.mark.slow
 def test_rounds_reach_the_program_with_all_triangles(problem, backend):
     edges, formula = random_edges(1, 15, 80, (1, 9)), random_formula(1, 15, 120, (2, 2), heaviest=9)
 

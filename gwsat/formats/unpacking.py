@@ -21,6 +21,8 @@ _READ_BYTES = 1 << 16
 _EXPANDED_BYTES = 1 << 20
 # A download may pack a packed file again. An archive can also hold itself.
 _MOST_LAYERS = 3
+# A damaged header may ask for a dictionary of 4 GiB. The largest that xz writes has 1.5 GiB.
+_MOST_LZMA_BYTES = 1600 << 20
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ def _expanded(chunks: Iterator[bytes], first_byte: bytes) -> Iterator[bytes]:
         b"\x1f": partial(zlib.decompressobj, wbits=31),
         b"B": bz2.BZ2Decompressor,
     }
-    make, unpacker = makers.get(first_byte, lzma.LZMADecompressor), None
+    make = makers.get(first_byte, partial(lzma.LZMADecompressor, memlimit=_MOST_LZMA_BYTES))
+    unpacker = None
     for data in chunks:
         while unpacker or (data := data.lstrip(b"\0\r\n\x1a")):  # padding between streams
             unpacker = unpacker or make()
