@@ -75,6 +75,11 @@ def test_a_first_row_that_counts_may_be_labels(write, mark):
     assert gwsat.max_cut(matrix("id")).value == 3
 
 
+def test_a_label_on_one_side_of_a_matrix_may_be_misspelt(write):
+    with pytest.warns(gwsat.InputWarning, match="'Bob' names only a row"):
+        gwsat.max_dicut(write(",ann,bo,cy\nann,0,1,2\nBob,0,0,3\ncy,0,0,0\n", "g"))
+
+
 @strictly
 def test_a_weight_is_chosen_by_name_or_place(write):
     path = write("source,target,weight,km\na,b,1,5\nb,c,1,2\n", "roads.csv")

@@ -153,6 +153,7 @@ def labelled_matrix(
     if reading.source is not None:
         names = names_of_text([list(map(str, rows)), list(map(str, columns))], reading)
         rows, columns = ([names[str(name)] for name in side] for side in (rows, columns))
+        _warn_of_one_sided_names(rows, columns, reading)
     elif not set(rows) & set(columns):  # read_csv makes numbers of the index, and not of the header
         columns = list(map({str(name): name for name in rows}.get, map(str, columns), columns))
     if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
@@ -162,6 +163,17 @@ def labelled_matrix(
     entries = entries_of(_square(body, reading))
     entries = Edges(down[entries.tails - 1], across[entries.heads - 1], entries.weights)
     return matrix_graph(entries, reading, len(numbers), list(numbers))
+
+
+def _warn_of_one_sided_names(
+    rows: Sequence[Hashable], columns: Sequence[Hashable], reading: Reading
+) -> None:
+    if (lone := set(rows) ^ set(columns)) and reading.format is None:
+        name = next(each for each in (*rows, *columns) if each in lone)
+        reading.warn(
+            f"{name!r:.40} names only a row or only a column, and is read as a vertex of its own: "
+            f"{reading.advice('format', 'matrix')} confirms this; else spell both sides alike"
+        )
 
 
 def _square(body: Table, reading: Reading) -> NDArray[Any]:
