@@ -76,7 +76,8 @@ def test_blas_is_seen_and_held_to_one_thread():
 
 
 WITH_SCS = """
-import sys, gwsat
+import signal, sys, gwsat
+signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     gwsat.max_cut(sys.argv[1], backend="cvxpy", time_limit=90)
 except KeyboardInterrupt:
@@ -102,7 +103,8 @@ def test_scs_neither_swallows_ctrl_c_nor_prints(write, is_command):
 
 def test_ctrl_c_inside_an_encoding_leaves_nothing_behind():
     program = """
-import os, subprocess, time, gwsat
+import os, signal, subprocess, time, gwsat
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 formula = gwsat.Formula()
 for work in (lambda: formula.add_at_most(range(1, 10**6), 3), lambda: time.sleep(60)):
     try:
