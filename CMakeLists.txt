@@ -5,19 +5,20 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-Wall -Wextra)
+include_directories(gwsat/kernels)
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS gwsat/kernels/*.cpp)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS gwsat/kernels/*.cpp)
 list(FILTER kernel_sources EXCLUDE REGEX "simd_path.cpp$")
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${kernel_sources})
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # One source, compiled once for each instruction set; dispatch.cpp picks among them at run time.
 function(add_simd_path name lanes)
-  add_library(simd_${name} OBJECT gwsat/kernels/simd_path.cpp)
+  add_library(simd_${name} OBJECT gwsat/kernels/shared/simd_path.cpp)
   target_compile_definitions(simd_${name} PRIVATE GWSAT_PATH=${name}_path GWSAT_LANES=${lanes})
   target_compile_options(simd_${name} PRIVATE -fno-math-errno -ffp-contract=fast ${ARGN})
   target_link_libraries(_native PRIVATE simd_${name})

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*.hpp)
+KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*/*.[ch]pp)
 # Modules are compiled as they are first used. Without a cache, every test process would do it again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -18,20 +18,20 @@ quick: .venv/installed
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
+	@$(BIN)/clang-format --dry-run --Werror $(KERNELS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 package:
-	$(PYTHON) scripts/check_package.py wheel
+	$(PYTHON) scripts/checks/package.py wheel
 
 oldest:
-	$(PYTHON) scripts/check_oldest.py
+	$(PYTHON) scripts/checks/oldest.py
 
 format: .venv/installed
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
-	$(BIN)/clang-format -i $(KERNELS)
+	@$(BIN)/clang-format -i $(KERNELS)
 
 clean:
 	rm -rf .venv build

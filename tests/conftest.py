@@ -1,8 +1,9 @@
 import subprocess
 
 import pytest
-from benchmarking import GWSAT
 from hypothesis import settings
+
+from scripts.bench.benchmarking import GWSAT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150)
 settings.load_profile("seeded")

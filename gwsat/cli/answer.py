@@ -10,8 +10,8 @@ from gwsat.cli.request import Request
 from gwsat.cli.session import Session
 from gwsat.cli.summary import cut_lines, formula_lines
 from gwsat.formats.names import quoted_name
-from gwsat.formats.printout import STATUS_WORDS
-from gwsat.formats.solutions import read_solution
+from gwsat.formats.solutions.assignments import read_solution
+from gwsat.formats.solutions.printout import STATUS_WORDS
 from gwsat.formats.source import name_of, open_source
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import reading

@@ -12,7 +12,7 @@ from gwsat.cli.flags import flags, take_choices
 from gwsat.cli.process import Process
 from gwsat.cli.request import NamedPairs, Request, describe
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.solutions import Solution, broken_constraint, read_solution
+from gwsat.formats.solutions.assignments import Solution, broken_constraint, read_solution
 from gwsat.formats.source import Source, name_of, open_source, strict_warning
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, reading

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gwsat.formats.best_known import BestKnown, read_best_known
+from gwsat.formats.solutions.best_known import BestKnown, read_best_known
 from gwsat.formats.source import Warn, open_source
 from gwsat.formats.unpacking import PACKED_SUFFIXES
 from gwsat.model.errors import InputError, reading

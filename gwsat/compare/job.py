@@ -12,9 +12,9 @@ from gwsat.compare.judging import judge
 from gwsat.compare.reaper import reaped_if_we_die
 from gwsat.compare.records import Limits, Record
 from gwsat.compare.transcript import Transcript
-from gwsat.formats.dimacs import read_formula
-from gwsat.formats.dimacs_writer import wcnf_text
-from gwsat.formats.solutions import variable_counts
+from gwsat.formats.formulas.dimacs import read_formula
+from gwsat.formats.formulas.writer import wcnf_text
+from gwsat.formats.solutions.assignments import variable_counts
 from gwsat.formats.source import source_of, strict_warning
 from gwsat.model.errors import InputError
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from gwsat.compare.execution import Ending
 from gwsat.compare.records import Exact, Record, Verdict
 from gwsat.compare.transcript import Transcript, claim_in
-from gwsat.formats.solutions import assignment_in, broken_constraint
+from gwsat.formats.solutions.assignments import assignment_in, broken_constraint
 from gwsat.formats.source import Source
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError

@@ -5,7 +5,7 @@ from fractions import Fraction
 from statistics import fmean
 
 from gwsat.compare.records import Exact, Limits, Record, Verdict
-from gwsat.formats.best_known import BestKnown
+from gwsat.formats.solutions.best_known import BestKnown
 from gwsat.formats.source import Warn
 from gwsat.model.number_text import number_text
 

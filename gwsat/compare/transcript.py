@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from gwsat.formats.printout import Printout, number_in
+from gwsat.formats.solutions.printout import Printout, number_in
 
 # Of improvements that follow each other more closely, the trace keeps the last.
 _TRACE_RATIO = 1.03

@@ -22,7 +22,7 @@ _EXACT_TOTAL = 2**48
 
 @dataclass(frozen=True, eq=False)
 class WarmStart:
-    """What a node hands to its children. See kernels/node.hpp."""
+    """What a node hands to its children. See kernels/exact/node.hpp."""
 
     vectors: NDArray[np.float32]
     sums: NDArray[np.int16]

@@ -18,7 +18,7 @@ from gwsat.model.forking import cached_property
 from gwsat.model.number_text import DECIMAL
 from gwsat.model.weights import exact_weight
 
-# How a cell is written: see CellKind in kernels/cells.hpp.
+# How a cell is written: see CellKind in kernels/formats/cells.hpp.
 PLAIN_INTEGER, OTHER_INTEGER, SHORT_REAL, PRINTED_DOUBLE, LONG_NUMBER, WORD = range(6)
 
 Chosen = slice | NDArray[Any]

@@ -1,6 +1,6 @@
 """Reads whichever instance a problem takes."""
 
-from gwsat.formats.dimacs import read_formula
+from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.reading import NO_CHOICES, Choices
 from gwsat.formats.source import Source

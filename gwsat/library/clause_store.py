@@ -1,108 +1,17 @@
-"""Clauses that are checked as they arrive, and kept in flat arrays."""
+"""Keeps the clauses of a formula that is being built in flat arrays that can grow."""
 
-import operator
 from array import array
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gwsat.formats.containers import is_frame
-from gwsat.formats.source import python_warning
 from gwsat.model.arrays import Flags
-from gwsat.model.clauses import Clauses, FlatFormula, starts_of
-from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_VARIABLES
+from gwsat.model.clauses import Clauses, FlatFormula
 
 # Variables that encodings bring in are numbered from here on, so that the caller can always take
 # the next number. They follow the caller's own in the formula that is solved.
 FIRST_HELPER = 2**30
-
-
-def checked_literals(clause: Iterable[int]) -> list[int]:
-    try:
-        if isinstance(clause, Mapping | bytes):
-            raise TypeError
-        given = list(clause)
-        literals = list(map(operator.index, given))
-    except TypeError:
-        kind = " (a mapping)" if isinstance(clause, Mapping) else ""
-        raise InputError(f"{clause!r:.60}{kind} is not a list of integers") from None
-    if bool in map(type, given):
-        raise InputError("True and False are not literals; give signed variable numbers")
-    if 0 in literals:
-        raise InputError("0 is not a literal: there is no variable 0, as they are numbered from 1")
-    if (largest := max(map(abs, literals), default=0)) > MAX_VARIABLES:
-        raise InputError(f"variable {largest} passes the limit of {MAX_VARIABLES:,} variables")
-    return literals
-
-
-def checked_values(values: Iterable[int] | Mapping[int, bool]) -> list[int]:
-    """Literals, from themselves or from a mapping of variables to their truth."""
-    if not isinstance(values, Mapping):
-        return checked_literals(values)
-    if any(value not in (False, True) for value in values.values()):
-        raise InputError("a mapping must give each variable True or False")
-    pairs = zip(checked_literals(list(values)), values.values(), strict=True)
-    return [literal if value else -literal for literal, value in pairs]
-
-
-def checked_clauses(clauses: Any, kind: str) -> Clauses:
-    """From clause lists, or from the rows of an array or a frame, which zeros may fill up."""
-    if is_frame(clauses):
-        clauses = clauses.to_numpy()
-    if isinstance(clauses, np.ndarray) and clauses.ndim == 2 and clauses.dtype.kind in "iu":
-        return _of_rows(
-            np.asarray(np.ma.filled(clauses, 0) if hasattr(clauses, "mask") else clauses), kind
-        )
-    if isinstance(clauses, str | bytes | Mapping) or not isinstance(clauses, Iterable):
-        raise InputError(f"expected {kind}s as lists of integers, not {type(clauses).__name__}")
-    rows = list(clauses)
-    if (whole := _all_at_once(rows)) is not None:
-        return whole
-    for index, row in enumerate(rows):
-        try:
-            rows[index] = checked_literals(row)
-        except InputError as error:
-            raise InputError(f"{kind} {index}: {error}") from None
-    whole = _all_at_once(rows)
-    assert whole is not None
-    return whole
-
-
-def _of_rows(rows: NDArray[Any], kind: str) -> Clauses:
-    filled = rows != 0
-    literals, lengths = rows[filled], np.count_nonzero(filled, axis=1)
-    if max(-int(literals.min(initial=0)), int(literals.max(initial=0))) > MAX_VARIABLES:
-        return checked_clauses([row[row != 0].tolist() for row in rows], kind)  # names the culprit
-    gaps = (filled[:, 1:] & ~filled[:, :-1]).any(axis=1)
-    if (odd := np.flatnonzero(gaps | ((lengths == 0) & (rows.shape[1] > 0)))).size:
-        python_warning(
-            f"{kind} {odd[0]}: a zero that does not follow the literals is read as filling; if it "
-            "is variable 0, add 1 to each, since variables are numbered from 1"
-        )
-    return Clauses(literals.astype(np.int32), starts_of(lengths))
-
-
-def _all_at_once(rows: list[Any]) -> Clauses | None:
-    """None if a clause needs a closer look."""
-    if any(issubclass(kind, Mapping | bytes) for kind in set(map(type, rows))):
-        return None
-    try:
-        lengths = np.fromiter(map(len, rows), np.int64, len(rows))
-        given = list(chain.from_iterable(rows))
-        literals = np.array(array("i", given), np.int32)
-    except (TypeError, OverflowError):
-        return None
-    sizes = np.abs(literals.astype(np.int64))
-    if not sizes.all() or sizes.max(initial=0) > MAX_VARIABLES:
-        return None
-    if any(given[place] is True for place in np.flatnonzero(literals == 1).tolist()):
-        return None
-    return Clauses(literals, starts_of(lengths))
 
 
 class ClauseStore:

@@ -9,15 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 from pysat.formula import WCNF
 
-from gwsat.formats.dimacs import read_formula
-from gwsat.formats.dimacs_writer import write_wcnf
+from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
+from gwsat.formats.formulas.dimacs import read_formula
+from gwsat.formats.formulas.objects import Parts, hard_parts, parts_of_source, soft_parts, whole
+from gwsat.formats.formulas.writer import write_wcnf
 from gwsat.formats.reading import Choices
 from gwsat.formats.source import PathLike, open_source, python_warning
-from gwsat.library.clause_store import ClauseStore, checked_clauses, checked_literals
+from gwsat.library.clause_store import ClauseStore
 from gwsat.library.objective import Exact, objective_of
 from gwsat.library.rewards import Rewards
 from gwsat.library.snapshot import Snapshot
-from gwsat.library.sources import Parts, hard_parts, parts_of_source, soft_parts, whole
 from gwsat.model import encodings
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError, about

@@ -9,8 +9,8 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
+from gwsat.formats.formulas.clause_lists import checked_values
 from gwsat.library.call import Call, Progress
-from gwsat.library.clause_store import checked_values
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.memory import Memory
 from gwsat.library.snapshot import Snapshot

@@ -17,7 +17,7 @@ _BLOCK_CLAUSES = 1 << 16
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """See kernels/clause_weighting.hpp."""
+    """See kernels/search/clause_weighting.hpp."""
 
     hard_step: float = 1.0
     soft_start: float = 0.0

@@ -1,6 +1,6 @@
 """What each stage adds to memory at its peak, in bytes.
 
-These are about a third above what random instances take. scripts/bench_limits.py tries them.
+These are about a third above what random instances take. scripts/bench/limits.py tries them.
 """
 
 from gwsat.model.graph import Graph

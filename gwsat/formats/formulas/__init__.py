@@ -1,0 +1,1 @@
+"""Reads formulas from DIMACS files and from Python objects, and writes WCNF."""

@@ -1,0 +1,228 @@
+"""Reads DIMACS CNF, the old WCNF and the WCNF of 2022. docs/formats.md gives the rules."""
+
+import re
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from gwsat.formats.foreign import refuse_foreign_format
+from gwsat.formats.formulas.constraints import take_constraints
+from gwsat.formats.formulas.header import Header, parse_weight, read_header, unexpected_token
+from gwsat.formats.reading import FORMULA_FORMATS, NO_CHOICES, Choices
+from gwsat.formats.source import Source
+from gwsat.kernels import native
+from gwsat.model.arrays import Flags, Indices, Offsets, Weights
+from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.encodings import AtMost, with_constraints
+from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
+from gwsat.model.weights import Scale, common_denominator, exact_sum, total_weight_fault
+
+_HARD_LINE = re.compile(rb"(?:^|[\r\n])[ \t]*[hH][ \t]")
+_NEGATIVE_LINE = re.compile(rb"(?:^|[\r\n])[ \t]*-")
+_GRAPH_START = re.compile(rb"\s*+(<\?xml|<graphml|%%MatrixMarket|\*vertices|graph\s*+\[)", re.I)
+_BARE_TRAILER = re.compile(rb"(%\s*+0?)?[\s\x1a]*")
+
+
+class _Tokens(NamedTuple):
+    """See kernels/formats/tokeniser.hpp."""
+
+    literals: Indices
+    starts: Offsets
+    weights: Weights
+    marks: np.ndarray[tuple[int, ...], np.dtype[np.uint8]]
+    largest_variable: int
+    fault: str
+    end: int
+    first_open_line: int
+    first_shared_line: int
+    last_clause_open: bool
+
+    @property
+    def clause_count(self) -> int:
+        return len(self.starts) - 1
+
+
+def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
+    choices.require_format(FORMULA_FORMATS)
+    refuse_foreign_format(source)
+    if _GRAPH_START.match(source.text):
+        raise source.error("this is a graph, not a formula: use gwsat maxcut")
+    header = read_header(source)
+    weighted = _is_weighted(source, header, choices)
+    tokens = _tokenise(source, header, weighted)
+    constraints: list[AtMost] = []
+    if tokens.fault:  # only then is the text searched for counting constraints
+        source, constraints = take_constraints(source, header, weighted)
+    if constraints:  # the header counts them as clauses
+        header = header and replace(header, clause_count=header.clause_count - len(constraints))
+        tokens = _tokenise(source, header, weighted)
+    tokens = _checked(source, header, weighted, tokens)
+    counted = max((abs(each) for one in constraints for each in one.literals), default=0)
+    tokens = tokens._replace(largest_variable=max(tokens.largest_variable, counted))
+    formula = _formula_of(source, header, weighted, tokens)
+    _warn_of_doubts(source, header, tokens)
+    return with_constraints(formula, constraints) if constraints else formula
+
+
+def _formula_of(
+    source: Source, header: Header | None, weighted: bool, tokens: _Tokens
+) -> FlatFormula:
+    if weighted:
+        weights, hard, denominator = _read_weights(source, tokens, header.top if header else None)
+    else:
+        count = tokens.clause_count
+        weights, hard, denominator = np.ones(count, np.uint64), np.zeros(count, np.bool_), 1
+    variable_count = max(tokens.largest_variable, header.variable_count if header else 0)
+    clauses = Clauses(tokens.literals, tokens.starts)
+    return FlatFormula(variable_count, clauses, weights, hard, Scale(denominator))
+
+
+def _is_weighted(source: Source, header: Header | None, choices: Choices) -> bool:
+    """Without a "p" line, "3 1 0" is a clause of two literals, or one literal of weight 3."""
+    if header is not None:
+        if choices.format not in (None, "wcnf" if header.weighted else "cnf"):
+            raise source.error(f"the header says that this is no {choices.format}", header.offset)
+        return header.weighted
+    if choices.format is not None:
+        return choices.format == "wcnf"
+    if source.suffix == ".wcnf" or _HARD_LINE.search(source.text):
+        return True
+    if source.suffix == ".cnf" or _NEGATIVE_LINE.search(source.text):
+        source.warn(
+            "there is no 'p' line; read as CNF, in which every clause has weight 1. "
+            f"If each starts with its weight, give {choices.advice('format', 'wcnf')}"
+        )
+        return False
+    source.warn(
+        "there is no 'p' line; read as WCNF, in which a clause starts with its weight. "
+        f"If it does not, give {choices.advice('format', 'cnf')}"
+    )
+    return True
+
+
+def _tokenise(
+    source: Source, header: Header | None, weighted: bool, *, by_line: bool = False
+) -> _Tokens:
+    offset = header.end if header else 0
+    return _Tokens(*native.tokenise(source.text, offset, weighted, by_line, MAX_VARIABLES))
+
+
+def _look_for_variable_zero(source: Source, header: Header | None, tokens: _Tokens) -> None:
+    """A 0 within a line ends a clause. But PySAT writes a variable 0 in just the same way."""
+    if header and header.clause_count == tokens.clause_count:
+        return
+    lines = source.lines(header.end if header else 0, "cC#%")
+    has_a_clause_a_line = header is not None and header.clause_count == sum(1 for _ in lines)
+    has_empty_clause = not np.diff(tokens.starts).all()
+    has_odd_weight = any(
+        source.text[offset] == ord("-")
+        for offset in tokens.weights[tokens.marks == native.UNUSUAL_WEIGHT_MARK].tolist()
+    )
+    if has_a_clause_a_line or has_odd_weight or (has_empty_clause):
+        raise source.error(
+            "a 0 within a line looks like variable 0, but variables are counted from 1: add 1 to "
+            "each. If it does end a clause, give each clause its own line",
+            tokens.first_shared_line,
+        )
+    source.warn(
+        "a 0 within a line is read as the end of a clause; if it is variable 0, add 1 to each, "
+        "since variables are counted from 1",
+        tokens.first_shared_line,
+    )
+
+
+def _checked(source: Source, header: Header | None, weighted: bool, tokens: _Tokens) -> _Tokens:
+    """The tokens once they are found sound, or better ones."""
+    if tokens.first_shared_line >= 0:
+        _look_for_variable_zero(source, header, tokens)
+    if (
+        header
+        and tokens.first_open_line >= 0
+        and (tokens.fault or tokens.clause_count != header.clause_count)
+    ):
+        lines = _tokenise(source, header, weighted, by_line=True)
+        if not lines.fault and lines.clause_count == header.clause_count:
+            source.warn(
+                "a clause lacks its closing 0; read as one clause a line, which matches the header",
+                lines.first_open_line,
+            )
+            return lines
+    if tokens.fault:
+        token = source.token_at(tokens.end)
+        causes = {
+            "not_a_literal": unexpected_token(token, "a literal"),
+            "variable_too_large": f"{token[:40]} passes the limit of {MAX_VARIABLES:,} variables",
+            "missing_zero": "the clause before this one lacks its closing 0",
+        }
+        raise source.error(causes[tokens.fault], tokens.end)
+    never_closed = (
+        tokens.clause_count == 1 and tokens.last_clause_open and tokens.first_open_line >= 0
+    )
+    if not header and never_closed and source.text[tokens.first_open_line : tokens.end].strip():
+        raise source.error(
+            "no clause ends in 0; a graph needs gwsat maxcut, or --problem", tokens.first_open_line
+        )
+    if tokens.clause_count > MAX_CLAUSES:
+        raise source.error(f"{tokens.clause_count} clauses pass the limit of {MAX_CLAUSES:,}")
+    return tokens
+
+
+def _read_weights(
+    source: Source, tokens: _Tokens, top: int | Fraction | None
+) -> tuple[Weights, Flags, int]:
+    weights, hard = tokens.weights, tokens.marks == native.HARD_MARK
+    unusual_at = np.flatnonzero(tokens.marks == native.UNUSUAL_WEIGHT_MARK)
+    parsed: dict[str, int | Fraction] = {}
+    unusual = []
+    for offset in weights[unusual_at].tolist():
+        token = source.token_at(offset)
+        if token not in parsed:
+            parsed[token] = parse_weight(token, source, offset)
+        unusual.append(parsed[token])
+    if top is not None:
+        hard |= weights >= -(-top // 1)
+        hard[unusual_at] = [weight >= top for weight in unusual]
+        unusual = [0 if weight >= top else weight for weight in unusual]
+    weights[hard] = 0
+    weights[unusual_at] = 0
+
+    denominator = common_denominator(unusual)
+    assert denominator is not None  # it divides a power of ten that the limits keep small
+    numerators = [weight.numerator * (denominator // weight.denominator) for weight in unusual]
+    plain_total = exact_sum(weights) * denominator
+    if fault := total_weight_fault(plain_total + sum(numerators), denominator):
+        raise source.error(fault)
+    if plain_total > 0 and denominator > 1:
+        weights *= np.uint64(denominator)
+    weights[unusual_at] = np.array(numerators, dtype=np.uint64)
+    return weights, hard, denominator
+
+
+def _warn_of_doubts(source: Source, header: Header | None, tokens: _Tokens) -> None:
+    if not _BARE_TRAILER.fullmatch(source.text, tokens.end):
+        source.warn("this marks the end of the formula, and the rest is ignored", tokens.end)
+    if header and header.clause_count == tokens.clause_count:
+        pass  # the count confirms where the clauses end
+    elif tokens.last_clause_open:
+        source.warn("the last clause lacks its closing 0: the file may be cut short", tokens.end)
+    elif tokens.first_open_line >= 0:
+        source.warn("a clause runs on to the next line: is its 0 missing?", tokens.first_open_line)
+    if not source.text:
+        source.warn("the file is empty")
+    if header is None:
+        return
+    if tokens.clause_count != header.clause_count:
+        short = ": the file may be cut short" if tokens.clause_count < header.clause_count else ""
+        source.warn(
+            f"the header declares {header.clause_count} clauses, "
+            f"but there are {tokens.clause_count}{short}",
+            header.offset,
+        )
+    if tokens.largest_variable > header.variable_count:
+        source.warn(
+            f"the header declares {header.variable_count} variables, "
+            f"but variable {tokens.largest_variable} occurs",
+            header.offset,
+        )

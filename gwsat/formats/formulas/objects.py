@@ -1,0 +1,159 @@
+"""Takes the objects that callers give as formulas apart, each by what it is."""
+
+import operator
+from collections.abc import Hashable, ItemsView, Iterable, Mapping, Set
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from pysat import formula as pysat
+
+from gwsat.formats.containers import is_frame, is_plain_collection
+from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
+from gwsat.model.clauses import Clauses
+from gwsat.model.encodings import AtMost
+from gwsat.model.errors import InputError, about
+from gwsat.model.limits import MAX_VARIABLES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parts:
+    """The weights are not checked yet; None gives each soft clause the weight 1."""
+
+    hard: Clauses = field(default_factory=Clauses)
+    soft: Clauses = field(default_factory=Clauses)
+    weights: list[Any] | None = None
+    constraints: list[AtMost] = field(default_factory=list)
+    variable_count: int = 0
+    names: dict[Hashable, int] = field(default_factory=dict)
+
+
+def parts_of_source(source: Any) -> Parts:
+    if hasattr(source, "wght"):
+        hard = checked_clauses(source.hard, "hard clause")
+        return _with_extras(replace(soft_parts(source.soft, source.wght), hard=hard), source)
+    is_known = isinstance(source, Mapping | np.ndarray) or hasattr(source, "clauses")
+    if not (is_known or is_frame(source) or is_plain_collection(source)):
+        raise InputError(
+            "expected a path, clause lists, a mapping from clauses to weights, a PySAT formula or "
+            f"a Formula, not {type(source).__name__}"
+        )
+    return soft_parts(source, None)
+
+
+def hard_parts(given: Any) -> Parts:
+    if _is_boolean(given):
+        return Parts(hard=checked_clauses(_clausified(given), "hard clause"), names=_names(given))
+    hard = checked_clauses(getattr(given, "clauses", given), "hard clause")
+    return _with_extras(Parts(hard=hard), given)
+
+
+def soft_parts(given: Any, weights: Any) -> Parts:
+    if isinstance(given, Mapping | ItemsView):
+        if weights is not None:
+            raise InputError("a mapping from clauses to weights needs no other weights")
+        pairs = dict(given)
+        given, weights = list(pairs), list(pairs.values())
+    if _is_boolean(given):
+        parts = _of_conjuncts(given)
+    else:
+        soft = checked_clauses(getattr(given, "clauses", given), "soft clause")
+        parts = _with_extras(Parts(soft=soft), given)
+    if weights is None:
+        return parts
+    return replace(parts, weights=_listed_weights(weights, parts.soft, isinstance(given, Set)))
+
+
+def _listed_weights(weights: Any, soft: Clauses, is_unordered: bool) -> list[Any]:
+    if isinstance(weights, Mapping | ItemsView):
+        return _weights_by_key(dict(weights), soft, is_unordered)
+    is_table = is_frame(weights) or getattr(weights, "ndim", 1) != 1
+    if is_table or isinstance(weights, str | bytes) or not isinstance(weights, Iterable):
+        raise InputError(f"expected weights as a list or a mapping, not {type(weights).__name__}")
+    listed = list(weights)
+    if len(listed) != len(soft):
+        raise InputError(f"{len(soft)} soft clauses have {len(listed)} weights")
+    if isinstance(weights, set | frozenset) and len(listed) > 1:
+        raise InputError("a set of weights has no order: give a list")
+    return listed
+
+
+def _weights_by_key(weights: dict[Any, Any], soft: Clauses, is_unordered: bool) -> list[Any]:
+    if not is_unordered and all(isinstance(key, Integral) for key in weights):
+        keys: list[Hashable] = list(range(len(soft)))
+    else:
+        with about("a key of the mapping of weights"):
+            by_clause = {frozenset(checked_literals(key)): value for key, value in weights.items()}
+        keys = list(map(frozenset, soft))
+        weights = by_clause if len(by_clause) == len(weights) else {}
+    if weights.keys() != set(keys):
+        raise InputError(
+            "a mapping of weights needs one key for each soft clause: "
+            "its index, counted from 0, or the clause as a tuple"
+        )
+    return [weights[key] for key in keys]
+
+
+def _with_extras(parts: Parts, source: Any) -> Parts:
+    """PySAT's classes declare their variables, and CNFPlus and WCNFPlus count literals."""
+    if (declared := getattr(source, "nv", 0)) > MAX_VARIABLES:
+        raise InputError(f"{declared} variables pass the limit of {MAX_VARIABLES:,}")
+    with about("at-most constraint"):
+        native = getattr(source, "atmosts", getattr(source, "atms", ()))
+        constraints = [_constraint(*each) for each in native]
+    return replace(parts, constraints=constraints, variable_count=operator.index(declared))
+
+
+def _constraint(
+    literals: Iterable[int], count: int, factors: Iterable[int] | None = None
+) -> AtMost:
+    plain = AtMost(checked_literals(literals), whole("count", count))
+    if not (listed := [whole("factor", each) for each in (() if factors is None else factors)]):
+        return plain
+    return AtMost.with_factors(plain.literals, plain.count, listed)
+
+
+def whole(name: str, value: Any) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"the {name} must be a whole number, not {value!r}") from None
+
+
+def _is_boolean(source: object) -> bool:
+    """Whether it is built of PySAT's Atom, And, Or and the like."""
+    return isinstance(source, pysat.Formula) and not isinstance(source, pysat.CNF)
+
+
+def _clausified(formula: Any) -> list[list[int]]:
+    try:
+        return list(formula)
+    except RecursionError:
+        raise InputError("this PySAT formula is nested too deeply for PySAT to clausify") from None
+
+
+def _names(formula: Any) -> dict[Hashable, int]:
+    atoms = (atom for atom in formula.atoms() if isinstance(atom, pysat.Atom))
+    return {atom.object: atom.name for atom in atoms if not isinstance(atom.object, int)}
+
+
+def _of_conjuncts(formula: Any) -> Parts:
+    """Each is soft, as the clauses of a CNF are. The clauses that define them are hard."""
+    conjuncts, waiting = [], [formula]
+    while waiting:
+        if isinstance(each := waiting.pop(), pysat.And):
+            waiting += reversed(each.subformulas)
+        else:
+            conjuncts.append(each)
+    # This gives each a literal. Its own clause comes last, and is left out if it is plainly true.
+    definitions = _clausified(pysat.Or(*conjuncts))
+    literals, true = [each.name for each in conjuncts], pysat.PYSAT_TRUE.name
+    if true not in literals:
+        definitions.pop()
+    constants = {true: [1, -1], pysat.PYSAT_FALSE.name: []}
+    return Parts(
+        hard=checked_clauses(definitions, "hard clause"),
+        soft=checked_clauses([constants.get(each, [each]) for each in literals], "soft clause"),
+        names=_names(formula),
+    )

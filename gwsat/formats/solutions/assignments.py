@@ -1,0 +1,176 @@
+"""Reads what a solver printed: the MaxSAT Evaluation's lines, or gwsat's own text or JSON."""
+
+import json
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+
+import numpy as np
+
+from gwsat.formats.cells import OTHER_INTEGER, Cells
+from gwsat.formats.names import unquoted_names
+from gwsat.formats.solutions.printout import Line, Printout, number_in
+from gwsat.formats.source import Source, decoded_names
+from gwsat.kernels import native
+from gwsat.model.arrays import Assignment, Indices
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.encodings import with_helpers
+from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance
+from gwsat.model.result import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    assignment: Assignment | None
+    claimed: Decimal | None  # the cost, or the cut's value
+    status: Status | None
+
+
+def read_solution(source: Source, instance: Instance) -> Solution:
+    said = Printout(*variable_counts(instance))
+    said.read(_json_as_lines(source) if source.text.lstrip().startswith(b"{") else source.text)
+    said.finish()
+    claimed = None if said.cost_line is None else _claimed(said.cost_line, source)
+    if said.status_line is not None and said.status is None:
+        words = said.status_line.text.decode(errors="replace").strip()
+        source.warn(
+            f"the status {words[:40]!r} is not known, and is ignored", said.status_line.offset
+        )
+    if said.side_line is not None and not said.models:
+        return Solution(_named_side(source, said.side_line, instance), claimed, said.status)
+    aim = None if claimed is None else Fraction(claimed) * instance.scale.denominator
+    return Solution(assignment_in(said, source, instance, aim), claimed, said.status)
+
+
+def _json_as_lines(source: Source) -> bytes:
+    try:
+        fields = json.loads(source.text, parse_float=Decimal)
+    except (ValueError, RecursionError, InvalidOperation) as error:
+        raise source.error(f"this is not valid JSON: {error}") from None
+    parts = (
+        fields.get("cost", fields.get("value")),
+        fields.get("status"),
+        fields.get("assignment"),
+    )
+    lines = (
+        f"{kind} {' '.join(str(part).split())}"
+        for kind, part in zip("osv", parts, strict=True)
+        if part is not None
+    )
+    return "\n".join(lines).encode(errors="replace")
+
+
+def _claimed(line: Line, source: Source) -> Decimal:
+    if (number := number_in(line.text)) is None:
+        found = line.text.decode(errors="replace").strip()
+        raise source.error(f"expected a number, found {found[:40]!r}", line.offset)
+    return number
+
+
+def _used_variables(instance: Instance) -> Indices:
+    if isinstance(instance, Graph):
+        return np.arange(1, instance.variable_count + 1, dtype=np.int32)
+    used = np.abs(instance.clauses.literals)
+    return used[used <= _own_count(instance)] if instance.helper_count else used
+
+
+def _own_count(instance: Instance) -> int:
+    return instance.variable_count - (0 if isinstance(instance, Graph) else instance.helper_count)
+
+
+def variable_counts(instance: Instance) -> tuple[int, int]:
+    """How many there are, and the last that is used: the format of 2022 declares no others."""
+    return _own_count(instance), int(_used_variables(instance).max(initial=0))
+
+
+def assignment_in(
+    said: Printout, source: Source, instance: Instance, claimed_cost: Fraction | None
+) -> Assignment | None:
+    """Of several, the last; but the first if only it has the claimed cost, as in an enumeration."""
+    found, fault = [], None
+    for model in reversed(said.models):
+        try:
+            found.append((_values(bytes(model.text), source, model.offset, instance), model))
+        except InputError as error:
+            fault = fault or error
+    if not found:
+        if fault:
+            raise fault
+        return None
+    if len(said.models) == 1:
+        return found[0][0]
+    values, model = next(
+        (each for each in found if instance.cost(each[0]) == claimed_cost), found[0]
+    )
+    source.warn("there are several assignments in a row, and this one is read", model.offset)
+    return values
+
+
+def _values(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
+    """A string of 0 and 1, as since 2020, or signed variable numbers."""
+    count, used = _own_count(instance), _used_variables(instance)
+    bits = text.translate(None, b" ")
+    is_one_literal = text.split(None, 2) == [b"1", b"0"] and (count == 1 or used.max(initial=0) > 2)
+    if bits.translate(None, b"01") or is_one_literal:
+        values = _from_literals(text, source, offset, instance)
+    else:
+        cause = f"there are {len(bits)} values for {count} variables"
+        if len(bits) < used.max(initial=0):
+            raise source.error(cause, offset)
+        if len(bits) > count and len(bits) != instance.variable_count:
+            source.warn(f"{cause}; the rest are taken for the solver's own, and ignored", offset)
+        values = (np.frombuffer(bits[:count].ljust(count, b"0"), np.uint8) & 1).astype(np.bool_)
+    return values if isinstance(instance, Graph) else with_helpers(instance, values)
+
+
+def _from_literals(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
+    cells = Cells.scan(Source("", text), 0, "")
+    if (wrong := np.flatnonzero(cells.kinds > OTHER_INTEGER)).size:
+        raise source.error(f"expected a literal, found {cells.token(wrong[0])[:40]!r}", offset)
+    count, used, literals = (
+        _own_count(instance),
+        _used_variables(instance),
+        cells.whole_numbers(slice(None)),
+    )
+    # Some solvers print the variables of their own encodings too.
+    literals = literals[np.abs(literals) <= count]
+    true, false = np.zeros((2, count + 1), dtype=np.bool_)
+    true[literals[literals > 0]] = false[-literals[literals < 0]] = True
+    if (both := np.flatnonzero(true & false)).size:
+        raise source.error(f"variable {both[0]} is both true and false", offset)
+    if (missing := used[~(true | false)[used]]).size:
+        noun = "variable" if isinstance(instance, FlatFormula) else "vertex"
+        raise source.error(f"{noun} {missing[0]} has no value", offset)
+    assignment: Assignment = true[1:]
+    return assignment
+
+
+def _named_side(source: Source, line: Line, instance: Instance) -> Assignment:
+    if isinstance(instance, FlatFormula):
+        raise source.error("this is a cut: give --problem maxcut or --problem dicut", line.offset)
+    source.warn_if_cut("cosv")
+    indices = {str(name): index for index, name in enumerate(instance.names)}
+    sides = np.zeros(instance.variable_count, dtype=np.bool_)
+    try:
+        sides[[indices[name] for name in unquoted_names(decoded_names(line.text))]] = True
+    except KeyError as error:
+        raise source.error(f"{error!s:.60} is not a vertex", line.offset) from None
+    except ValueError:
+        raise source.error(
+            "a quoted name is not closed, or has a wrong escape", line.offset
+        ) from None
+    return sides
+
+
+def broken_constraint(instance: Instance, assignment: Assignment) -> str:
+    if isinstance(instance, Graph):
+        return "the cut breaks a forced pair"
+    falsified = native.falsified_clauses(instance, assignment)
+    index = int(falsified[instance.hard[falsified]][0])
+    if index >= len(instance.clauses) - instance.encoded_count:
+        return "the assignment breaks one of the file's counting constraints"
+    start, end = instance.clauses.starts[index : index + 2]
+    literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
+    return f"the assignment falsifies a hard clause, number {index + 1} in the file: {literals}"

@@ -1,0 +1,116 @@
+// The two halves of an iteration in a node of branch and bound. See node.hpp.
+#pragma once
+
+#include "shared/simd_lanes.hpp"
+
+namespace gwsat {
+namespace {
+
+constexpr int kNodeParts = kNodeRank / kLanes;
+
+GWSAT_INLINE Lanes* node_row(float* rows, int32_t row) {
+  return reinterpret_cast<Lanes*>(rows) + row * kNodeParts;
+}
+
+// A register of inequalities at a time, so that their multipliers move together.
+template <int Size>
+void add_forces_of_size(const OddSumsView sums, const NodeView node, float penalty, float rate) {
+  for (int32_t first = 0; first < sums.count; first += kLanes) {
+    const Neighbour* members = sums.members + int64_t(first) * Size;
+    Lanes totals[kLanes][kNodeParts], squares[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      Lanes total[kNodeParts] = {}, square = {};
+      for (int place = 0; place < Size; ++place) {
+        const Neighbour member = members[lane * Size + place];
+        const Lanes* vector = node_row(node.vectors, member.row);
+        for (int part = 0; part < kNodeParts; ++part)
+          total[part] += member.coefficient * vector[part];
+      }
+      for (int part = 0; part < kNodeParts; ++part) {
+        totals[lane][part] = total[part];
+        square += total[part] * total[part];
+      }
+      squares[lane] = square;
+    }
+    Lanes& multipliers = *reinterpret_cast<Lanes*>(sums.multipliers + first);
+    const Lanes penalties = *reinterpret_cast<const Lanes*>(sums.penalties + first) * penalty;
+    const Lanes slacks = (sum_each(squares) - 1.0f) * 0.5f;
+    const Lanes augmented =
+        larger(multipliers - penalties * slacks, Lanes{} + sums.lowest_multiplier);
+    const Lanes moved = multipliers + rate * (augmented - multipliers);
+    // A multiplier on its way to 0 would otherwise end as a slow subnormal number.
+    multipliers = larger(moved, -moved) > 1e-20f ? moved : Lanes{};
+    for (int lane = 0; lane < kLanes; ++lane) {
+      Lanes force[kNodeParts];
+      for (int part = 0; part < kNodeParts; ++part)
+        force[part] = augmented[lane] * totals[lane][part];
+      for (int place = 0; place < Size; ++place) {
+        const Neighbour member = members[lane * Size + place];
+        Lanes* forces = node_row(node.forces, member.row);
+        for (int part = 0; part < kNodeParts; ++part)
+          forces[part] -= member.coefficient * force[part];
+      }
+    }
+  }
+}
+
+void add_forces(const OddSumsView& sums, const NodeView& node, float penalty, float rate) {
+  if (sums.size == 3) add_forces_of_size<3>(sums, node, penalty, rate);
+  if (sums.size == 5) add_forces_of_size<5>(sums, node, penalty, rate);
+  if (sums.size == 7) add_forces_of_size<7>(sums, node, penalty, rate);
+}
+
+void add_couplings(const NodeView node) {
+  for (int32_t row = 0; row < node.row_count; ++row) {
+    const Lanes* vector = node_row(node.vectors, row);
+    Lanes* forces = node_row(node.forces, row);
+    Lanes gradient[kNodeParts], other_half[kNodeParts] = {}, products = {};
+    for (int part = 0; part < kNodeParts; ++part) gradient[part] = forces[part];
+    const auto add = [&](Lanes* total, Neighbour neighbour) {
+      const Lanes* other = node_row(node.vectors, neighbour.row);
+      for (int part = 0; part < kNodeParts; ++part)
+        total[part] += neighbour.coefficient * other[part];
+    };
+    const Neighbour* next = node.neighbours + node.neighbour_starts[row];
+    const Neighbour* end = node.neighbours + node.neighbour_starts[row + 1];
+    for (; next + 1 < end; next += 2) {  // two chains of additions hide each other's latency
+      add(gradient, next[0]);
+      add(other_half, next[1]);
+    }
+    if (next < end) add(gradient, *next);
+    for (int part = 0; part < kNodeParts; ++part) {
+      forces[part] = gradient[part] + other_half[part];
+      products += forces[part] * vector[part];
+    }
+    node.alignments[row] = sum_lanes(products);
+  }
+}
+
+// All rows move at once: momentum is unstable if a row sees the new places of earlier ones.
+void roll(const NodeView& view, float step, float momentum) {
+  const NodeView node = view;
+  add_couplings(node);
+  for (int32_t row = 0; row < node.row_count && step > 0; ++row) {
+    Lanes* vector = node_row(node.vectors, row);
+    Lanes* velocity = node_row(node.velocities, row);
+    const Lanes* gradient = node_row(node.forces, row);
+    const float reach = step / node.masses[row], alignment = node.alignments[row];
+    Lanes moved[kNodeParts], squares = {};
+    for (int part = 0; part < kNodeParts; ++part) {
+      moved[part] = vector[part] + momentum * velocity[part] -
+                    reach * (gradient[part] - alignment * vector[part]);
+      squares += moved[part] * moved[part];
+    }
+    const float shrink = 1 / __builtin_sqrtf(sum_lanes(squares) + 1e-30f);
+    for (int part = 0; part < kNodeParts; ++part) {
+      // The offset keeps unused coordinates from fading into slow subnormal numbers.
+      const Lanes unit = moved[part] * shrink + 1e-12f;
+      velocity[part] = unit - vector[part];
+      vector[part] = unit;
+    }
+  }
+  __builtin_memset(node.forces, 0, sizeof(float) * kNodeRank * node.row_count);
+}
+
+}  // namespace
+}  // namespace gwsat

@@ -1,0 +1,24 @@
+// Gathers the bindings of all folders into one module, which _native.pyi describes.
+#include <nanobind/nanobind.h>
+
+namespace gwsat {
+void bind_shared(nanobind::module_& module);
+void bind_formats(nanobind::module_& module);
+void bind_model(nanobind::module_& module);
+void bind_sdp(nanobind::module_& module);
+void bind_bounds(nanobind::module_& module);
+void bind_search(nanobind::module_& module);
+void bind_exact(nanobind::module_& module);
+}  // namespace gwsat
+
+NB_MODULE(_native, module) {
+  // A stage that is abandoned at exit still holds its kernel; that is no leak to tell users of.
+  nanobind::set_leak_warnings(false);
+  gwsat::bind_shared(module);
+  gwsat::bind_formats(module);
+  gwsat::bind_model(module);
+  gwsat::bind_sdp(module);
+  gwsat::bind_bounds(module);
+  gwsat::bind_search(module);
+  gwsat::bind_exact(module);
+}

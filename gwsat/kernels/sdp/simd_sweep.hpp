@@ -1,0 +1,230 @@
+// Coordinate descent on unit vectors (the Mixing method of Wang, Chang and Kolter, 2017) with
+// over-relaxation. The rank is a template argument so that a whole vector stays in registers.
+#pragma once
+
+#include "shared/simd_lanes.hpp"
+
+namespace gwsat {
+namespace {
+
+template <int Rank>
+struct __attribute__((may_alias)) Vector {
+  static constexpr int kParts = Rank / kLanes;
+  Lanes parts[kParts];
+
+  GWSAT_INLINE void add(float factor, const Vector& other) {
+#pragma GCC unroll 32
+    for (int part = 0; part < kParts; ++part) parts[part] += factor * other.parts[part];
+  }
+  GWSAT_INLINE void scale(float factor) {
+#pragma GCC unroll 32
+    for (int part = 0; part < kParts; ++part) parts[part] *= factor;
+  }
+  GWSAT_INLINE Lanes products(const Vector& other) const {
+    Lanes products = parts[0] * other.parts[0];
+#pragma GCC unroll 32
+    for (int part = 1; part < kParts; ++part) products += parts[part] * other.parts[part];
+    return products;
+  }
+  GWSAT_INLINE float dot(const Vector& other) const { return sum_lanes(products(other)); }
+};
+
+// Below this squared length a gradient has no direction that a float can trust.
+constexpr float kNegligible = 1e-30f;
+
+template <int Rank>
+struct Loops {
+  using Row = Vector<Rank>;
+
+  template <bool Prefetch>
+  static GWSAT_INLINE Row pair_gradient(const VectorView& view, int32_t row) {
+    const Row* rows = reinterpret_cast<const Row*>(view.vectors);
+    const Neighbour* at = view.neighbours + view.neighbour_starts[row];
+    const Neighbour* end = view.neighbours + view.neighbour_starts[row + 1];
+    auto add = [rows](Row& sum, const Neighbour* neighbour) {
+      if (Prefetch) {
+        const char* ahead = reinterpret_cast<const char*>(rows + neighbour[kPrefetchAhead].row);
+        for (int line = 0; line < Rank / 16; ++line) __builtin_prefetch(ahead + 64 * line);
+      }
+      sum.add(neighbour->coefficient, rows[neighbour->row]);
+    };
+    Row sum{};
+    if (Row::kParts <= 2) {
+      // A short vector needs several sums in flight to hide the latency of each addition.
+      Row second{}, third{}, fourth{};
+      for (; end - at >= 4; at += 4) {
+        add(sum, at), add(second, at + 1), add(third, at + 2), add(fourth, at + 3);
+      }
+      sum.add(1, second), third.add(1, fourth), sum.add(1, third);
+    }
+    for (; at < end; ++at) add(sum, at);
+    return sum;
+  }
+
+  // A row's own part of a group's sum has constant length, so it is left out of the gradient.
+  static GWSAT_INLINE void add_group_gradient(const VectorView& view, int32_t row, Row& gradient) {
+    const Row* sums = reinterpret_cast<const Row*>(view.group_sums);
+    float own = 0;
+    for (int64_t at = view.membership_starts[row]; at < view.membership_starts[row + 1]; ++at) {
+      const Membership member = view.memberships[at];
+      const float coefficient = 2 * view.group_coefficients[member.group];
+      gradient.add(coefficient * member.sign, sums[member.group]);
+      own += coefficient;
+    }
+    gradient.add(-own, reinterpret_cast<const Row*>(view.vectors)[row]);
+  }
+
+  static GWSAT_INLINE void add_to_groups(const VectorView& view, int32_t row, const Row& change) {
+    Row* sums = reinterpret_cast<Row*>(view.group_sums);
+    for (int64_t at = view.membership_starts[row]; at < view.membership_starts[row + 1]; ++at) {
+      sums[view.memberships[at].group].add(view.memberships[at].sign, change);
+    }
+  }
+
+  // One row's update is a chain of about 150 cycles, most of them in sums across lanes and square
+  // roots. Rows that are not linked share those: each takes a lane.
+  template <bool Prefetch>
+  static GWSAT_INLINE float move_unlinked(const VectorView& view, int32_t first, int count,
+                                          float momentum) {
+    Row* rows = reinterpret_cast<Row*>(view.vectors) + first;
+    Row moved[kLanes];
+    Lanes squares[kLanes], damping{};
+    for (int lane = count; lane < kLanes; ++lane) squares[lane] = Lanes{};
+    if (view.damping) __builtin_memcpy(&damping, view.damping + first, sizeof(float) * count);
+    for (int lane = 0; lane < count; ++lane) {
+      Row gradient = pair_gradient<Prefetch>(view, first + lane);
+      if (view.damping) gradient.add(-damping[lane], rows[lane]);
+      squares[lane] = gradient.products(gradient);
+      moved[lane] = gradient;
+    }
+    const Lanes square = sum_each(squares), length = square_roots(square);
+    // Without a gradient, a row's own vector outweighs the rest, and it stays.
+    const Lanes pull = square > kNegligible ? momentum / (1 + momentum) * length : -1 - Lanes{};
+    for (int lane = 0; lane < count; ++lane) {
+      moved[lane].add(pull[lane], rows[lane]);
+      squares[lane] = moved[lane].products(moved[lane]);
+    }
+    const Lanes scale = -1 / square_roots(sum_each(squares) + kNegligible * 1e-7f);
+    for (int lane = 0; lane < count; ++lane) {
+      Row fresh = moved[lane], step = rows[lane];
+      fresh.scale(scale[lane]);
+      step.add(-1, fresh);
+      rows[lane] = fresh;
+      squares[lane] = step.products(step);
+    }
+    return sum_lanes(sum_each(squares) * (length * ((1 - momentum) / (1 + momentum)) + damping)) /
+           2;
+  }
+
+  template <bool Prefetch>
+  static double sweep_unlinked(const VectorView view, int32_t begin, int32_t end, float momentum) {
+    double decrease = 0;
+    for (; end - begin >= kLanes; begin += kLanes)
+      decrease += move_unlinked<Prefetch>(view, begin, kLanes, momentum);
+    if (begin < end) decrease += move_unlinked<Prefetch>(view, begin, end - begin, momentum);
+    return decrease;
+  }
+
+  template <bool Prefetch>
+  static double sweep_with_groups(const VectorView view, int32_t begin, int32_t end,
+                                  float momentum) {
+    Row* rows = reinterpret_cast<Row*>(view.vectors);
+    double decrease = 0;
+    for (int32_t row = begin; row < end; ++row) {
+      const Row old = rows[row];
+      Row moved = pair_gradient<Prefetch>(view, row);
+      add_group_gradient(view, row, moved);
+      const float damping = view.damping ? view.damping[row] : 0;
+      moved.add(-damping, old);
+      const float square = moved.dot(moved);
+      if (!(square > kNegligible)) continue;
+      const float length = __builtin_sqrtf(square);
+      moved.add(momentum / (1 + momentum) * length, old);
+      moved.scale(-1 / __builtin_sqrtf(moved.dot(moved)));
+      rows[row] = moved;
+      moved.add(-1, old);
+      // From the step's length: its product with the gradient would drown in rounding at the end.
+      decrease += moved.dot(moved) * (length * (1 - momentum) / (1 + momentum) + damping) / 2;
+      add_to_groups(view, row, moved);
+    }
+    return decrease;
+  }
+
+  static void alignments(const VectorView view, int32_t begin, int32_t end, double* out) {
+    for (int32_t row = begin; row < end; ++row) {
+      Row gradient =
+          view.prefetch ? pair_gradient<true>(view, row) : pair_gradient<false>(view, row);
+      if (view.membership_starts) add_group_gradient(view, row, gradient);
+      out[row] = gradient.dot(reinterpret_cast<const Row*>(view.vectors)[row]);
+    }
+  }
+
+  static void inner_products(const float* vectors, const int32_t* first, const int32_t* second,
+                             int64_t count, double* out) {
+    const Row* rows = reinterpret_cast<const Row*>(vectors);
+    for (int64_t pair = 0; pair < count; ++pair) {
+      out[pair] = rows[first[pair]].dot(rows[second[pair]]);
+    }
+  }
+
+  static void sum_groups(const VectorView view, int32_t row_count, int32_t group_count,
+                         double* squares) {
+    Row* sums = reinterpret_cast<Row*>(view.group_sums);
+    for (int32_t group = 0; group < group_count; ++group) sums[group] = Row{};
+    for (int32_t row = 0; row < row_count; ++row) {
+      add_to_groups(view, row, Row(reinterpret_cast<const Row*>(view.vectors)[row]));
+    }
+    for (int32_t group = 0; group < group_count; ++group) {
+      squares[group] = sums[group].dot(sums[group]);
+    }
+  }
+
+  static void normalise(float* vectors, int32_t row_count) {
+    Row* rows = reinterpret_cast<Row*>(vectors);
+    for (int32_t row = 0; row < row_count; ++row) {
+      rows[row].scale(1 / __builtin_sqrtf(rows[row].dot(rows[row])));
+    }
+  }
+};
+
+template <class Call>
+auto with_rank(int rank, Call call) {
+  if (rank == 16) return call(Loops<16>());
+  if (rank == 32) return call(Loops<32>());
+  if (rank == 48) return call(Loops<48>());
+  if (rank == 64) return call(Loops<64>());
+  if (rank == 96) return call(Loops<96>());
+  return call(Loops<128>());
+}
+
+double sweep(const VectorView& view, int32_t begin, int32_t end, float momentum) {
+  return with_rank(view.rank, [&](auto loops) {
+    if (!view.membership_starts) {
+      return view.prefetch ? loops.template sweep_unlinked<true>(view, begin, end, momentum)
+                           : loops.template sweep_unlinked<false>(view, begin, end, momentum);
+    }
+    return view.prefetch ? loops.template sweep_with_groups<true>(view, begin, end, momentum)
+                         : loops.template sweep_with_groups<false>(view, begin, end, momentum);
+  });
+}
+
+void alignments(const VectorView& view, int32_t begin, int32_t end, double* out) {
+  with_rank(view.rank, [&](auto loops) { loops.alignments(view, begin, end, out); });
+}
+
+void inner_products(int rank, const float* vectors, const int32_t* first, const int32_t* second,
+                    int64_t count, double* out) {
+  with_rank(rank, [&](auto loops) { loops.inner_products(vectors, first, second, count, out); });
+}
+
+void sum_groups(const VectorView& view, int32_t row_count, int32_t group_count, double* squares) {
+  with_rank(view.rank,
+            [&](auto loops) { loops.sum_groups(view, row_count, group_count, squares); });
+}
+
+void normalise(int rank, float* vectors, int32_t row_count) {
+  with_rank(rank, [&](auto loops) { loops.normalise(vectors, row_count); });
+}
+
+}  // namespace
+}  // namespace gwsat

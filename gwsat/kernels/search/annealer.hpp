@@ -1,0 +1,33 @@
+// Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on kReplicas copies of an Ising model.
+// The caller sets the temperatures.
+#pragma once
+
+#include "shared/random.hpp"
+#include "shared/simd.hpp"
+#include "shared/sparse.hpp"
+
+namespace gwsat {
+
+class Annealer {
+ public:
+  // The energy is half of s^T couplings s. The couplings are copied, in single precision.
+  Annealer(const SymmetricMatrix& couplings, uint64_t seed, const SimdPath& path);
+
+  // A word for each row, with a bit for each replica.
+  void set_spins(Span<const uint32_t> spins);
+  Array<uint32_t> spins() const;
+  // One sweep at each temperature.
+  void sweep(Span<const double> temperatures);
+
+ private:
+  float exponential();
+
+  const SimdPath& path_;
+  Random random_;
+  Array<int32_t> positions_;
+  Rows<Neighbour> neighbours_;
+  Array<float> half_totals_, noise_;
+  Array<uint32_t> spins_;
+};
+
+}  // namespace gwsat

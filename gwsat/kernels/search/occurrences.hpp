@@ -1,0 +1,22 @@
+// For each literal, the clauses that hold it.
+#pragma once
+
+#include "shared/arrays.hpp"
+
+namespace gwsat {
+
+// Variable v is at 2(v - 1), and its negation after it.
+inline int32_t literal_index(int32_t literal) {
+  return 2 * (std::abs(literal) - 1) + (literal < 0);
+}
+
+inline Rows<int32_t> occurrences_in(const Formula& formula) {
+  return Rows<int32_t>::gather(2 * size_t(formula.variable_count), [&](auto put) {
+    for (size_t clause = 0; clause < formula.clauses.size(); ++clause) {
+      for (int32_t literal : formula.clauses[clause])
+        put(size_t(literal_index(literal)), int32_t(clause));
+    }
+  });
+}
+
+}  // namespace gwsat

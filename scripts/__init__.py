@@ -1,0 +1,1 @@
+"""Benchmarks, long checks and examples. Run one from the checkout as `python -m scripts.NAME`."""

@@ -1,0 +1,115 @@
+import json
+from itertools import combinations, product
+
+import cvxpy
+import numpy as np
+import pytest
+
+from gwsat.bounds.checker import check_certificate
+from gwsat.formats.graphs import graph_from
+from gwsat.formulations.choice import formulate
+from gwsat.formulations.triangles import with_triangles
+from gwsat.kernels import native
+from gwsat.library.formula import flatten
+from gwsat.model.budget import Budget
+from gwsat.model.incumbent import Listener
+from gwsat.model.options import Options
+from gwsat.solver.results import result_of
+from gwsat.solver.run import Run
+from scripts.checks.oracles import assignments
+from scripts.generators import random_edges, random_formula, rudy_text
+
+
+def all_triangles(order):
+    return [
+        (i, a * j, b * k)
+        for i, j, k in combinations(range(1, order + 1), 3)
+        for a, b in product((1, -1), repeat=2)
+    ]
+
+
+def squared_sum(vectors, triangle):
+    return (sum(np.sign(row) * vectors[abs(row) - 1] for row in triangle) ** 2).sum()
+
+
+def unit_vectors(seed, count, rank):
+    vectors = np.random.default_rng(seed).standard_normal((count, rank))
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def test_triangles_join_a_program_without_changing_the_rest():
+    base = formulate(flatten(random_formula(0, 6, 8, (1, 5), hard=2)), "mix")
+    triangles = np.array(all_triangles(7), dtype=np.int32)
+    program, vectors = with_triangles(base, triangles), unit_vectors(0, 7, 3)
+    own, added = np.split(program.shortfalls.at(program.features(vectors)), [len(base.shortfalls)])
+    assert own == pytest.approx(base.shortfalls.at(base.features(vectors)))
+    assert added == pytest.approx([(1 - squared_sum(vectors, t)) / 8 for t in triangles])
+    assert program.cost(program.features(vectors)) == pytest.approx(
+        base.cost(base.features(vectors))
+    )
+    for values in assignments(7):
+        spins = np.where(values, 1.0, -1.0)[:, None]
+        assert program.shortfalls.at(program.features(spins))[len(own) :].max() == 0
+
+
+@pytest.mark.parametrize("path", native.simd_paths())
+@pytest.mark.parametrize("order", [3, 16, 21])
+def test_separation_finds_the_worst_triangle_and_only_violated_ones(path, order):
+    vectors = unit_vectors(order, order, 2)
+    gram = (vectors @ vectors.T).astype(np.float32).ravel()
+    found = native.violated_triangles(gram, order, 50, 0.01, path).reshape(-1, 3).tolist()
+    violations = {t: (1 - squared_sum(vectors, t)) / 2 for t in all_triangles(order)}
+    assert len(set(map(tuple, found))) == len(found)
+    assert all(violations[tuple(t)] > 0.0099 for t in found)
+    best = violations[tuple(found[0])] if found else 0.01
+    assert best == pytest.approx(max(0.01, *violations.values()), abs=1e-3)
+
+
+def with_all_triangles(order, value):
+    gram = cvxpy.Variable((order, order), PSD=True)
+    triangles = np.array(all_triangles(order))
+    rows, signs = np.abs(triangles.T) - 1, np.sign(triangles.T)
+    sides = sum(
+        cvxpy.multiply(signs[a] * signs[a - 1], gram[rows[a], rows[a - 1]]) for a in range(3)
+    )
+    limits = [cvxpy.diag(gram) == 1, sides >= -1]
+    return cvxpy.Problem(cvxpy.Maximize(value(gram)), limits).solve(solver=cvxpy.SCS, eps=1e-7)
+
+
+@pytest.mark.parametrize("backend", ["lowrank", "cvxpy"])
+@pytest.mark.parametrize("problem", ["maxsat", "maxcut", "dicut"])
+@pytest.mark.slow
+def test_rounds_reach_the_program_with_all_triangles(problem, backend):
+    edges, formula = random_edges(1, 15, 80, (1, 9)), random_formula(1, 15, 120, (2, 2), heaviest=9)
+
+    def value(x):
+        if problem == "maxcut":
+            return sum(w * (1 - x[u, v]) / 2 for u, v, w in edges)
+        if problem == "dicut":
+            return sum(w * (1 + x[0, u] - x[0, v] - x[u, v]) / 4 for u, v, w in edges)
+        signed = [(abs(a), abs(b), np.sign(a), np.sign(b)) for a, b in formula.soft]
+        worth = [(3 + s * x[0, a] + t * x[0, b] - s * t * x[a, b]) / 4 for a, b, s, t in signed]
+        return sum(w * each for w, each in zip(formula.wght, worth, strict=True))
+
+    is_formula = problem == "maxsat"
+    instance = flatten(formula) if is_formula else graph_from(edges, directed=problem == "dicut")
+    options = Options(triangles=True, backend=backend, relaxation="2sat" if is_formula else "auto")
+    run = Run(instance, options, Budget(), Listener())
+    run.bound()
+    result, expected = result_of(run), with_all_triangles(16, value)
+    assert expected * (1 - 1e-6) <= result.triangles.dual <= expected * (1 + 1e-3)
+    assert result.relaxation.dual > expected * (1 + 1e-3)
+    certificate = run.certificate()
+    assert len(certificate.triangles) == result.triangles.count
+    check_certificate(certificate, instance)
+
+
+def test_the_five_cycle_keeps_its_plain_value_and_is_closed_by_triangles(cli, write, tmp_path):
+    graph = write(rudy_text(5, [(v, v % 5 + 1, 2) for v in range(1, 6)]), "cycle.txt")
+    proof, problem = tmp_path / "proof.json", ("--problem", "maxcut")
+    fields = json.loads(cli("bound", graph, *problem, "--json", "--certificate", proof).stdout)
+    assert fields["relaxation"]["dual"] == pytest.approx(2 * 4.52254, rel=1e-4)
+    assert (fields["upper_bound"], fields["proved_by"]) == (8, "triangles")
+    assert "no cut is above 8" in cli("verify", graph, *problem, "--certificate", proof).stdout
+    plain = json.loads(cli("bound", graph, *problem, "--json", "--no-triangles").stdout)
+    assert (plain["upper_bound"], plain["triangles"]) == (9, None)

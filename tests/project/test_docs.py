@@ -1,0 +1,65 @@
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from scripts.bench.benchmarking import GWSAT
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/planning.md"])
+def test_the_python_examples_run(page):
+    failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False)
+    assert (failed, attempted > 2) == (0, True)
+
+
+@pytest.fixture
+def shell(tmp_path):
+    (tmp_path / "cnf_examples").symlink_to(ROOT / "cnf_examples")
+    environment = {**os.environ, "PATH": f"{Path(GWSAT).parent}:{os.environ['PATH']}"}
+    return lambda script: subprocess.check_output(
+        ["sh", "-ec", script], cwd=tmp_path, env=environment, text=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [("certificates", "certificate: valid.*solution: valid"), ("compare", "mse.*virtual best")],
+)
+@pytest.mark.slow
+def test_the_shell_examples_run(shell, page, expected):
+    script = re.search("```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)[1]
+    assert re.search(expected, shell(script), re.S)
+
+
+def test_the_readme_shows_real_output(shell):
+    """The path to the answer differs between processors, so only its end is compared."""
+    command, *shown = re.search(r"\$ (gwsat.*?)```", (ROOT / "README.md").read_text(), re.S)[
+        1
+    ].splitlines()
+    output = shell(command)
+    lasting = [line for line in shown if line.startswith(("c 100 ", "s ", "c cost", "c satisfies"))]
+    assert len(lasting) == 4
+    assert all(line.partition(" (")[0] in output for line in lasting)
+
+
+def test_every_flag_is_documented(cli):
+    pages = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("commands", "compare"))
+    for command in ("solve", "maxcut", "dicut", "bound", "verify", "compare"):
+        flags = set(re.findall("--[a-z-]+", cli(command, "--help").stdout)) - {"--help"}
+        assert "--strict" in flags
+        assert not [flag for flag in flags if flag not in pages]
+
+
+def test_the_papers_experiments_keep_their_order():
+    command = [sys.executable, ROOT / "scripts/bench/paper_experiments.py", "--sizes", "30"]
+    rows = subprocess.check_output(command, text=True).splitlines()[1:]
+    assert len(rows) == 4
+    for row in rows:
+        relaxation, expected, sampled, improved, _ = map(float, row.split()[2:])
+        assert max(expected, sampled) <= improved <= relaxation

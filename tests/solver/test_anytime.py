@@ -1,0 +1,172 @@
+import re
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+from pysat.examples.genhard import PHP
+
+import gwsat
+from gwsat.library.formula import flatten
+from gwsat.model.budget import Budget
+from gwsat.model.incumbent import Incumbent, Listener
+from gwsat.model.options import Options
+from gwsat.model.reduction import normalise
+from gwsat.solver.results import formula_result
+from gwsat.solver.run import Run
+from gwsat.solver.schedule import Schedule, Task
+from scripts.bench.benchmarking import GWSAT
+from scripts.bench.families import FAMILIES, independent_set, timetable
+from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
+from scripts.generators import Instance, random_formula
+
+# Runs gwsat-mse, but a chosen function sends the signal and then never returns.
+STUCK = """
+import importlib, os, sys, threading
+module, name, number = sys.argv.pop(), sys.argv.pop(), int(sys.argv.pop())
+owner = importlib.import_module(module)
+*path, name = name.split(".")
+for part in path:
+    owner = getattr(owner, part)
+def stuck(*_, **__):
+    if number:
+        os.kill(os.getpid(), number)
+    threading.Event().wait()
+setattr(owner, name, stuck)
+from gwsat.cli.main import main_mse
+main_mse()
+"""
+DENSE = random_formula(0, 150, 2000, (2, 2))
+# The first guess satisfies its hard clauses, and its optimum is out of reach.
+PARTIAL = random_formula(0, 200, 2500, (2, 3))
+PARTIAL.hard = [[1, 2, 3, 4, 5, 6, 7, 8, 9], [-1, -2, -3, -4, -5, -6, -7, -8, -9]]
+SMALL_COST = random_formula(0, 250, 1350, (3, 3))
+
+
+def mse(*arguments):
+    command = [f"{GWSAT}-mse", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=100)
+
+
+def assert_answer(done, instance):
+    (values,), costs = (
+        re.findall("^v (.*)", done.stdout, re.M),
+        re.findall("^o (.*)", done.stdout, re.M),
+    )
+    assert int(costs[-1]) == cost_of(instance, [value == "1" for value in values])
+    assert (done.returncode, done.stderr) == (10, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "ending"),
+    [
+        ("h 1 2 0\n3 -1 0\n4 -2 0\n", 30, "o 3\ns OPTIMUM FOUND\nv 10\n"),
+        ("c empty\n", 30, "o 0\ns OPTIMUM FOUND\nv \n"),
+        ("h 1 0\nh -1 0\n", 20, "s UNSATISFIABLE\n"),
+        (Instance(132, PHP(11).clauses).text(), 0, "s UNKNOWN\n"),
+    ],
+    ids=["optimal", "empty", "unsatisfiable", "unknown"],
+)
+@pytest.mark.slow
+def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
+    path = write(text)
+    done = mse(path, 2 if code == 0 else 60)
+    assert done.returncode == code
+    assert re.sub("^c.*\n", "", done.stdout, flags=re.M).endswith(ending)
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "instance"),
+    [
+        ("gwsat.formats.instances", "read_formula", None),
+        ("gwsat.solver.run", "normalise", None),
+        ("gwsat.solver.run", "formulate", DENSE),
+        ("gwsat.sdp.low_rank", "LowRankSolver.sweep", DENSE),
+        ("gwsat.bounds.prover", "factored_bound", DENSE),
+        ("gwsat.rounding.threshold", "Threshold.sample", DENSE),
+        ("gwsat.exact.node", "NodeSolver._separate", DENSE),
+        ("gwsat.search.annealing", "_Search._harvest", DENSE),
+        ("gwsat.solver.run", "simplify", PARTIAL),
+        ("gwsat.search.weighting", "styles_for", PARTIAL),
+        ("gwsat.search.oracle", "Oracle.load", PARTIAL),
+        ("gwsat.search.guided", "_GuidedSearch._try", PARTIAL),
+        ("pysat.examples.rc2", "RC2.minimize_core", PARTIAL),
+        ("gwsat.exact.tightening", "ITotalizer", SMALL_COST),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+@pytest.mark.slow
+def test_each_stage_can_be_interrupted(write, module, name, instance):
+    path = write((instance or DENSE).text())
+    for number in (signal.SIGTERM, signal.SIGINT):
+        command = [sys.executable, "-c", STUCK, path, str(int(number)), name, module]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=100)
+        if instance is None:
+            assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "s UNKNOWN")
+        else:
+            assert_answer(done, instance)
+
+
+@pytest.mark.slow
+def test_the_deadline_ends_a_stage_that_does_not_return(write):
+    command = [
+        sys.executable,
+        "-c",
+        STUCK,
+        write(PARTIAL.text()),
+        "2",
+        "0",
+        "Oracle.load",
+        "gwsat.search.oracle",
+    ]
+    assert_answer(subprocess.run(command, capture_output=True, text=True, timeout=100), PARTIAL)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("left_out", ["relaxation", "relaxation,simplification", "relaxation,rc2"])
+def test_the_other_stages_reach_the_optimum(left_out, threads):
+    for seed in range(60):
+        instance = untidy_instance(seed)
+        without = frozenset(left_out.split(","))
+        budget, optimum = Budget(0.05 if "rc2" in without else None), optimum_of(instance)
+        run = Run(flatten(instance), Options(without=without, threads=threads), budget, Listener())
+        run.solve()
+        result = formula_result(run)
+        assert optimum is None or result.lower_bound <= optimum
+        assert result.cost == optimum or ("rc2" in without and result.status != "optimal"), seed
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_hard_families_get_a_true_answer_and_leave_no_thread(family):
+    instance, threads = family(0), threading.active_count()
+    result = gwsat.solve(instance, gap=1, threads=2)
+    assert result.cost == cost_of(instance, [literal > 0 for literal in result.model])
+    assert threading.active_count() == threads
+
+
+def test_the_output_says_why_the_relaxation_was_skipped():
+    for instance, why in ((SMALL_COST, "three or more"), (timetable(0), "cores bound")):
+        result = gwsat.solve(instance, gap=1)
+        assert result.relaxation is None
+        assert any("skipped" in note and why in note for note in result.notes)
+    stages = gwsat.solve(independent_set(0, 200), gap=0.2).stages
+    assert "relaxation" in [stage.name for stage in stages]
+
+
+def test_a_stage_that_makes_progress_gets_more_of_the_time():
+    incumbent = Incumbent(normalise(flatten(Instance(1, [], [[1], [-1]], [10**9] * 2))), Listener())
+    incumbent.offer(gwsat.solve([[1]])._values)
+    budget = Budget()
+    budget.work_limit = 4
+
+    def stage(gain):
+        while True:
+            budget.charge(0.01)
+            incumbent.offer_bound(incumbent.bound + gain, "test")
+            yield
+
+    useful, idle = Task("useful", stage(10**6)), Task("idle", stage(0))
+    Schedule(incumbent, budget).share([useful, idle])
+    assert 3 * idle.spent < useful.spent < 10 * idle.spent
