@@ -7,14 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gwsat.library.api import max_cut, max_dicut, solve
-    from gwsat.library.call import Progress
+    from gwsat.library.api import bound, max_cut, max_dicut, solve, verify
     from gwsat.library.formula import Formula
     from gwsat.library.solver import Solver
     from gwsat.model.errors import InputError, InputWarning
-    from gwsat.model.result import CutResult, Result
+    from gwsat.model.result import CutProgress, CutResult, Progress, Result, Verification
 
 __all__ = [
+    "CutProgress",
     "CutResult",
     "Formula",
     "InputError",
@@ -22,23 +22,30 @@ __all__ = [
     "Progress",
     "Result",
     "Solver",
+    "Verification",
+    "bound",
     "max_cut",
     "max_dicut",
     "solve",
+    "verify",
 ]
 
 # Loaded on first use, so that the command line starts its clock before NumPy is imported.
 _HOMES = {
+    "CutProgress": "model.result",
     "CutResult": "model.result",
     "Formula": "library.formula",
     "InputError": "model.errors",
     "InputWarning": "model.errors",
-    "Progress": "library.call",
+    "Progress": "model.result",
     "Result": "model.result",
     "Solver": "library.solver",
+    "Verification": "model.result",
+    "bound": "library.api",
     "max_cut": "library.api",
     "max_dicut": "library.api",
     "solve": "library.api",
+    "verify": "library.api",
 }
 
 

@@ -16,6 +16,7 @@ from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.graph import Graph
+from gwsat.model.memory import MEGABYTE
 from gwsat.model.reduction import Instance, Reduction
 
 FORMAT = "gwsat certificate"
@@ -102,7 +103,7 @@ def certificate_limit(instance: Instance) -> TextLimit:
     """Several times what the numbers and triangles of this instance can take, however laid out."""
     megabytes = 16 + min(instance.variable_count, MAX_ORDER) // 64 + instance.size // 8192
     description = f"the limit of {megabytes} MB for a certificate of this instance"
-    return DEFAULT_LIMIT.lowered(megabytes << 20, description)
+    return DEFAULT_LIMIT.lowered(megabytes * MEGABYTE, description)
 
 
 def read_certificate(source: Source) -> Certificate:

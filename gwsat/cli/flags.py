@@ -1,13 +1,15 @@
 """The flags that commands share. Their defaults and ranges are those of model/options.py."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import click
 
 from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.reading import FORMULA_FORMATS, GRAPH_FORMATS, USUAL_WEIGHT, Choices
+from gwsat.library.request import Request
 from gwsat.model.errors import InputError
 from gwsat.model.options import BACKENDS, METHODS, RELAXATIONS, Options
 
@@ -128,19 +130,22 @@ def flags(*names: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
-def take_choices(values: dict[str, Any]) -> Choices:
-    """Removes the flags that say how to read the file."""
-    weight = values.pop("weight", USUAL_WEIGHT)
-    return Choices(
-        format=values.pop("format_name"),
-        header=values.pop("header", None),
-        weight=None if weight.lower() == "none" else weight,
-        are_flags=True,
-    )
+def take_request(file: str, problem: str, values: dict[str, Any]) -> Request:
+    """Removes from the values the flags that say how to read the file."""
+    weight, name = values.pop("weight", USUAL_WEIGHT), values.pop("format_name", None)
+    weight = None if weight.lower() == "none" else weight
+    with as_usage():
+        choices = Choices(
+            format=name, header=values.pop("header", None), weight=weight, are_flags=True
+        )
+        choices.require_format(FORMULA_FORMATS if problem == "maxsat" else GRAPH_FORMATS)
+        return Request(file, problem, values.pop("together", ()), values.pop("apart", ()), choices)
 
 
-def options_from(values: dict[str, Any]) -> Options:
+@contextmanager
+def as_usage() -> Iterator[None]:
+    """Turns the library's complaint about a keyword into one about the flag."""
     try:
-        return Options(**values)
+        yield
     except InputError as error:
-        raise click.UsageError(str(error).replace("time_limit", "time-limit")) from None
+        raise click.UsageError(str(error).replace("_limit", "-limit")) from None

@@ -25,7 +25,7 @@ def _run(program: str, without: frozenset[str] = frozenset()) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A collection walks every clause list while it holds the GIL, and would delay a signal.
     gc.disable()
-    from gwsat.cli.commands import run_command
+    from gwsat.cli.dispatch import run_command
 
     code = run_command(program, sys.argv[1:], process)
     # A stage may still be inside a long call; the answer is out, so do not wait for it.

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gwsat.formats.solutions.best_known import BestKnown, read_best_known
-from gwsat.formats.source import Warn, open_source
+from gwsat.formats.source import Warn, opened
 from gwsat.formats.unpacking import PACKED_SUFFIXES
-from gwsat.model.errors import InputError, reading
+from gwsat.model.errors import InputError
 
 _FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs)$", re.IGNORECASE)
 
@@ -81,8 +81,8 @@ def best_known_of(
     """By instance name. A wrong match would convict an honest solver, so a doubt means none."""
     known: dict[str, BestKnown] = {}
     for table in tables:
-        with reading(table):
-            rows = read_best_known(open_source(table, on_doubt))
+        with opened(table, on_doubt) as source:
+            rows = read_best_known(source)
         matches = _matches(instances, rows, Path(table).parent, warn)
         if not matches:
             warn(f"{table}: it gives a cost for none of the instances")

@@ -5,7 +5,7 @@ It shares nothing with gwsat's own core search, and so has no answer until it ha
 
 import sys
 
-from pysat.examples.rc2 import RC2, RC2Stratified
+from pysat.examples.rc2 import RC2, RC2Stratified  # noqa: TID251
 from pysat.formula import WCNF
 
 # Configuration b does not minimise the cores of larger unweighted formulas.

@@ -5,12 +5,11 @@ best cost are small numbers. It waits until the best cost makes the encoding aff
 """
 
 import numpy as np
-from pysat.card import ITotalizer
 
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
-from gwsat.search.oracle import Oracle
+from gwsat.sat.oracle import Oracle
 from gwsat.search.simplification import hardened
 
 
@@ -33,11 +32,7 @@ def _tighten(oracle: Oracle, formula: FlatFormula, incumbent: Incumbent) -> None
     order = np.argsort(weights, kind="stable")
     misses = np.repeat(-targets[order], (weights[order] // unit).astype(np.int64)).tolist()
     top = max(formula.variable_count, int(np.abs(targets).max(initial=0)))
-    more_than: list[int] = []  # entry k follows from more than k misses
-    if misses:
-        with ITotalizer(misses, ubound=cost // unit, top_id=top) as counter:
-            more_than = list(counter.rhs)
-            oracle.add_clauses(counter.cnf.clauses)
+    more_than = oracle.add_counter(misses, cost // unit, top) if misses else []
 
     def steer() -> bool:
         """Between slices: back towards the best answer, and stop if another stage has beaten it."""

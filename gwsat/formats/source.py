@@ -8,6 +8,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO
 
@@ -35,6 +36,10 @@ _WIDE_STARTS = (
     (rb"(\0[^\0]){2}", "utf-16-be"),
 )
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class _TooLargeError(InputError, MemoryError):
+    pass
 
 
 def python_warning(message: str) -> None:
@@ -114,6 +119,17 @@ def open_source(
         return _source(name, sys.stdin.buffer, on_warning, limit)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
+
+
+@contextmanager
+def opened(
+    path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
+) -> Iterator[Source]:
+    """Opens a file for a block that parses it. If memory runs out there, the error names it."""
+    try:
+        yield open_source(path, on_warning, limit)
+    except MemoryError:
+        raise _TooLargeError(f"{name_of(path)}: there is not enough memory to read it") from None
 
 
 def name_of(path: PathLike) -> str:

@@ -1,23 +1,21 @@
-"""The library's entry points."""
+"""The library's functions. docs/library.md explains their keywords."""
 
-import os
-import threading
-from collections.abc import Hashable, Iterable, Sequence
+import time
+from collections.abc import Hashable, Iterable
 from typing import Any, Unpack
 
-from gwsat.formats.containers import is_frame
-from gwsat.formats.graphs import graph_from, read_graph
+from gwsat.formats.formulas.clause_lists import checked_values
 from gwsat.formats.reading import USUAL_WEIGHT, Choices
-from gwsat.formats.source import open_source
-from gwsat.library.call import Call
-from gwsat.library.formula import FormulaSource
-from gwsat.library.solver import SolveOptions, Solver
-from gwsat.model.budget import Budget
+from gwsat.formats.source import PathLike, python_warning
+from gwsat.library.call import BOUND_GRACE_SECONDS
+from gwsat.library.formula import Formula, FormulaSource
+from gwsat.library.keywords import BoundOptions, CutOptions, KeywordCall, SolveOptions
+from gwsat.library.request import Request
+from gwsat.library.solver import Solver
+from gwsat.library.verification import Verifier
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Pair
-from gwsat.model.options import Options
-from gwsat.model.result import CutResult, Result
-from gwsat.solver.head_start import HeadStart
+from gwsat.model.result import CutResult, Result, Verification
 from gwsat.solver.results import cut_result
 
 
@@ -27,14 +25,14 @@ def solve(
     """Finds a cheap assignment, and proves how much cheaper the best one can be.
 
     ``formula`` is a path, a Formula, a PySAT CNF or WCNF, or clause lists (each soft, of weight 1).
-    docs/library.md explains the options. Bad input raises InputError.
+    Bad input raises InputError.
 
     >>> result = solve([[1, 2], [-1], [-2], [-2]])
     >>> str(result.status), result.cost, result.lower_bound
     ('optimal', 1, 1)
     """
-    budget = Budget()  # reading counts
-    return Solver(formula, format=format)._solve(options, budget, is_last=True)
+    started = time.monotonic()  # reading counts
+    return Solver(formula, format=format)._solve(options, started, is_last=True, source=formula)
 
 
 def max_cut(
@@ -42,17 +40,10 @@ def max_cut(
     *,
     together: Iterable[Pair] = (),
     apart: Iterable[Pair] = (),
-    time_limit: float | None = None,
-    exact: bool = False,
-    gap: float = 0.0,
-    method: str = "auto",
-    backend: str = "lowrank",
-    seed: int = 0,
-    threads: int = 1,
-    cancel: threading.Event | None = None,
     format: str | None = None,
     header: bool | None = None,
     weight: Hashable = USUAL_WEIGHT,
+    **options: Unpack[CutOptions],
 ) -> CutResult:
     """Finds a heavy cut, and proves how much heavier the best one can be.
 
@@ -65,80 +56,95 @@ def max_cut(
     >>> cut.value, cut.upper_bound, {"b"} in cut.partition
     (5, 5, True)
     """
-    options = Options(
-        time_limit=time_limit,
-        exact=exact,
-        gap=gap,
-        method=method,
-        backend=backend,
-        seed=seed,
-        threads=threads,
-    )
     choices = Choices(format=format, header=header, weight=weight)
-    pairs = _listed_pairs(together, "together"), _listed_pairs(apart, "apart")
-    return _cut(graph, choices, options, cancel, directed=False, pairs=pairs)
+    return _cut(Request(graph, "maxcut", together, apart, choices), options)
 
 
 def max_dicut(
     graph: object,
     *,
-    time_limit: float | None = None,
-    exact: bool = False,
-    gap: float = 0.0,
-    method: str = "auto",
-    backend: str = "lowrank",
-    seed: int = 0,
-    threads: int = 1,
-    cancel: threading.Event | None = None,
     format: str | None = None,
     header: bool | None = None,
     weight: Hashable = USUAL_WEIGHT,
+    **options: Unpack[CutOptions],
 ) -> CutResult:
-    """As ``max_cut``, counting only the arcs that leave S, the first set of the partition.
+    """Does as ``max_cut``, but counts only the arcs that leave S, the first set of the partition.
 
     >>> max_dicut([("a", "b"), ("b", "c"), ("a", "c", 2)]).value
     3
     """
-    options = Options(
-        time_limit=time_limit,
-        exact=exact,
-        gap=gap,
-        method=method,
-        backend=backend,
-        seed=seed,
-        threads=threads,
-    )
     choices = Choices(format=format, header=header, weight=weight)
-    return _cut(graph, choices, options, cancel, directed=True)
+    return _cut(Request(graph, "dicut", choices=choices), options)
 
 
-def _listed_pairs(pairs: Any, name: str) -> list[Pair]:
-    if is_frame(pairs):
-        return list(pairs.itertuples(index=False))
-    if isinstance(pairs, dict):  # its keys, its items or its true values might be meant
-        if all(isinstance(key, tuple) and value for key, value in pairs.items()):
-            return list(pairs)
-        raise InputError(
-            f"{name} must be pairs of vertices: give a mapping's items() or its keys()"
-        )
-    return list(pairs)
+def _cut(request: Request, options: CutOptions) -> CutResult:
+    call = KeywordCall(options, CutOptions, time.monotonic(), request.source)
+    call.read(request)
+    call.start(options.get("initial"))
+    return call.finish(cut_result, call.solve)
 
 
-def _cut(
-    source: object,
-    choices: Choices,
-    options: Options,
-    cancel: threading.Event | None,
+def bound(
+    source: Any,
     *,
-    directed: bool,
-    pairs: tuple[Sequence[Pair], Sequence[Pair]] = ((), ()),
-) -> CutResult:
-    budget = Budget(options.time_limit)
-    if isinstance(source, str | os.PathLike):
-        graph = read_graph(open_source(source), directed=directed, choices=choices)
+    problem: str = "maxsat",
+    together: Iterable[Pair] = (),
+    apart: Iterable[Pair] = (),
+    format: str | None = None,
+    header: bool | None = None,
+    weight: Hashable = USUAL_WEIGHT,
+    **options: Unpack[BoundOptions],
+) -> Result | CutResult:
+    """Solves only the relaxation. The result has a proved bound, and no answer.
+
+    >>> bound([(1, 2), (2, 3), (1, 3)], problem="maxcut").upper_bound
+    2
+    """
+    choices = Choices(format=format, header=header, weight=weight)
+    request = Request(source, problem, together, apart, choices)
+    call = KeywordCall(options, BoundOptions, time.monotonic(), source, BOUND_GRACE_SECONDS)
+    if problem != "maxsat":
+        call.read(request)
+        return call.finish(cut_result, call.bound)
+    snapshot = Formula(source, format=format)._snapshot([])
+    call.open(snapshot.flat)
+    return call.finish(snapshot.result, call.bound)
+
+
+def verify(
+    source: Any,
+    solution: Any = None,
+    *,
+    certificate: PathLike | None = None,
+    problem: str | None = None,
+    assumptions: Iterable[int] = (),
+    together: Iterable[Pair] = (),
+    apart: Iterable[Pair] = (),
+    format: str | None = None,
+    header: bool | None = None,
+    weight: Hashable = USUAL_WEIGHT,
+) -> Verification:
+    """Checks a solution and a certificate, and raises InputError if either fails.
+
+    ``solution`` is a result, a path, a model, or for a graph the set S. The ``problem`` is that
+    of a result, and else "maxsat". The status is "optimal" only if that was proved here.
+
+    >>> verify([[1, 2], [-1], [-2]], [1, -2]).cost
+    1
+    """
+    if problem is None and isinstance(solution, CutResult):
+        problem = "dicut" if solution._is_directed else "maxcut"
+    choices = Choices(format=format, header=header, weight=weight)
+    request = Request(source, problem or "maxsat", together, apart, choices)
+    if request.problem == "maxsat":
+        snapshot = Formula(source, format=format)._snapshot(checked_values(assumptions))
+        verifier = Verifier(snapshot.checkable, python_warning, snapshot.objective)
+    elif list(assumptions):
+        raise InputError("assumptions need a formula; a graph takes together and apart")
     else:
-        graph = graph_from(source, directed=directed, choices=choices)
-    call = Call(graph.restricted(*pairs), options, budget, cancel.is_set if cancel else None)
-    call.run.start(HeadStart())
-    call.perform(call.run.solve)
-    return cut_result(call.run)
+        verifier = Verifier(request.read(python_warning), python_warning)
+    if certificate is not None:
+        verifier.check_certificate(certificate)
+    if solution is not None:
+        verifier.check_solution(solution)
+    return verifier.confirmed

@@ -1,87 +1,138 @@
-"""One call of the library: a run under supervision, with the caller's callbacks on its thread."""
+"""The one way into the solver, for the library's functions and for the commands alike."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import os
+import weakref
+from collections.abc import Callable, Iterable
+from typing import Any
 
+from gwsat.bounds.certificate import certificate_text
+from gwsat.formats.output_file import require_writable, write_atomically
+from gwsat.formats.solutions.objects import solution_of
+from gwsat.formats.source import PathLike, name_of, python_warning
+from gwsat.formats.unpacking import DEFAULT_LIMIT
+from gwsat.library.request import Request
+from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget
+from gwsat.model.errors import InputError, InternalError
 from gwsat.model.incumbent import Listener, Standing
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
+from gwsat.model.result import CutResult, Result
 from gwsat.model.weights import Number
-from gwsat.solver.results import shown, shown_bound
+from gwsat.solver.results import certificate_of, result_of, shown_answer, shown_bound
 from gwsat.solver.run import Run
+from gwsat.solver.state import HeadStart
 from gwsat.solver.supervisor import Supervisor
 
-_GRACE_SECONDS = 0.003
-_MARGIN_SECONDS = 0.005
-_PROGRESS_SECONDS = 0.1
+# A bound is all that such a call gives, so a proof that is under way at the deadline may finish.
+BOUND_GRACE_SECONDS = 1.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Progress:
-    """What ``on_progress`` is given, about ten times a second."""
+class Call(Listener):
+    """Supervises one run. A subclass says where its news goes, and when it should stop."""
 
-    seconds: float
-    cost: Number | None
-    lower_bound: Number
-    stage: str
+    run: Run  # from `open` on
 
-
-class _Announcer(Listener):
-    """Hands each better answer to the caller's thread."""
-
-    def __init__(self, supervisor: Supervisor) -> None:
-        self._supervisor = supervisor
-        self.callback: Callable[[Standing], object] | None = None
-
-    def on_answer(self, standing: Standing) -> None:
-        if callback := self.callback:
-            self._supervisor.post(lambda: callback(standing))
-
-
-class Call:
     def __init__(
         self,
-        instance: Instance,
         options: Options,
-        budget: Budget,
-        is_cancelled: Callable[[], bool] | None,
+        started: float,
+        grace: float,
+        certificate: PathLike | None = None,
+        inputs: Iterable[object] = (),
     ) -> None:
-        if budget.time_limit is not None:  # stopping and building the result take about this long
-            budget.time_limit -= min(_MARGIN_SECONDS, budget.time_limit / 10)
-        self.supervisor = Supervisor(budget, _GRACE_SECONDS)
-        self.announcer = _Announcer(self.supervisor)
-        self.run = Run(instance, options, budget, self.announcer)
-        self.on_progress: Callable[[Progress], object] | None = None
-        self._is_cancelled = is_cancelled
-        self._next_progress = 0.0
+        """The clock has run since `started`. The certificate may overwrite none of the `inputs`."""
+        self.options = options
+        self.budget = Budget(options.time_limit, started=started, megabytes=options.memory_limit)
+        self.supervisor = Supervisor(self.budget, grace)
+        self.is_open = self._has_crashed = False
+        self.certificate = None if certificate is None else os.fspath(certificate)
+        self.inputs = [os.fspath(each) for each in inputs if isinstance(each, str | os.PathLike)]
+        if self.certificate is not None:
+            require_writable(self.certificate, self.inputs)
 
-    def perform(self, work: Callable[[], object]) -> None:
-        """Afterwards the run's answer is final, though its thread may take a moment to end."""
-        try:
-            self._poll()
-            self.supervisor.run(work, self._poll)
-            self.run.incumbent.freeze()
-            self.supervisor.make_posted_calls()
-        finally:
-            self.run.incumbent.freeze()
-            # The callback refers to the run, and the supervisor outlives this call.
-            self.announcer.callback = None
-            self.supervisor.drop_posted_calls()
+    def on_doubt(self, message: str) -> None:
+        python_warning(message)
 
-    def _poll(self) -> bool:
-        run = self.run
-        if self._is_cancelled is not None and self._is_cancelled():
-            run.budget.stop()
-        if self.on_progress and (seconds := run.budget.elapsed) >= self._next_progress:
-            self._next_progress = seconds + _PROGRESS_SECONDS
-            standing, original = run.incumbent.standing, run.reduction.original
-            self.on_progress(
-                Progress(
-                    seconds=seconds,
-                    cost=None if standing.cost is None else shown(original, standing.cost),
-                    lower_bound=shown_bound(original, standing.bound),
-                    stage=run.schedule.running,
-                )
-            )
+    def on_open(self, instance: Instance, standing: Standing) -> None:
+        """Hears that the instance has been read."""
+
+    def may_go_on(self, budget: Budget) -> bool:
+        """Is asked every few ms, and may stop the budget. False means not to wait for the run."""
         return True
+
+    def read(self, request: Request) -> None:
+        memory = self.budget.memory
+        self.open(request.read(self.on_doubt, DEFAULT_LIMIT.lowered(memory.limit, str(memory))))
+
+    def open(self, instance: Instance) -> None:
+        # The run refers to this call weakly, so that both are freed as soon as they are over.
+        self.run = Run(instance, self.options, self.budget, weakref.proxy(self))
+        self.is_open = True
+        self.on_open(instance, self.run.incumbent.standing)
+
+    def start(self, initial: object = None) -> None:
+        """Makes a first answer, from any form of solution if one is given."""
+        self.run.start(HeadStart(assignments=() if initial is None else (self._start_in(initial),)))
+
+    def solve(self) -> None:
+        self.run.solve()
+
+    def bound(self) -> None:
+        self.run.bound()
+
+    def supervise(self, *steps: Callable[[], object]) -> None:
+        """Takes the steps on a thread of their own. Afterwards the answer is final."""
+        try:
+            self.may_go_on(self.budget)
+            self.supervisor.run(
+                lambda: [step() for step in steps], lambda: self.may_go_on(self.budget)
+            )
+        finally:
+            if self.is_open:
+                self.run.incumbent.freeze()
+
+    def note_crash(self, signal_name: str) -> None:
+        if not self._has_crashed:
+            self._has_crashed = True
+            place = f" during the stage '{self.stage}'" if self.stage else ""
+            (self.run.schedule.note_fault if self.is_open else self.on_fault)(
+                f"compiled code crashed with {signal_name}{place}; the run ends with what it has"
+            )
+
+    @property
+    def stage(self) -> str:
+        return self.run.schedule.running if self.is_open else ""
+
+    def numbers(self, standing: Standing | None = None) -> tuple[Number | None, Number]:
+        """Returns the answer's cost or value, and the bound, as the caller reads them."""
+        instance, standing = self.run.reduction.original, standing or self.run.incumbent.standing
+        return shown_answer(instance, standing), shown_bound(instance, standing.bound)
+
+    def samples(self) -> dict[str, Any]:
+        """Returns the weights that the rounded samples satisfy or cut, by way of rounding."""
+        return self.run.sampling.values(self.run.reduction) if self.run.sampling else {}
+
+    def result(self) -> Result | CutResult:
+        last, cost_of = self.run.incumbent.freeze(), self.run.reduction.original.cost
+        # A crash may have come from a stray write.
+        if (
+            self._has_crashed
+            and last.assignment is not None
+            and cost_of(last.assignment) != last.cost
+        ):
+            raise InternalError("the crash has damaged the answer")
+        return result_of(self.run)
+
+    def store_certificate(self) -> None:
+        if self.certificate is not None:
+            write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
+
+    def _start_in(self, initial: Any) -> Assignment:
+        instance = self.run.reduction.original
+        subject = name_of(initial) if isinstance(initial, str | os.PathLike) else "initial"
+        if (assignment := solution_of(initial, instance, self.on_doubt).assignment) is None:
+            raise InputError(f"{subject}: there is no assignment to start from")
+        if instance.cost(assignment) is None:
+            self.on_doubt(f"{subject}: it breaks a hard constraint, so it serves only as a hint")
+        return assignment

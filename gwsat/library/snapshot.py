@@ -9,7 +9,7 @@ from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Standing
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Side, exact_sum, float_beside
-from gwsat.solver.results import formula_result
+from gwsat.solver.results import ROUNDED_WEIGHTS, formula_result
 from gwsat.solver.run import Run
 
 
@@ -21,11 +21,15 @@ class Snapshot:
     objective: Objective
     names: dict[Hashable, int]
 
-    def result(self, run: Run, standing: Standing | None = None) -> Result:
-        """The run's last, or the one that it had at `standing`."""
-        is_last = standing is None
-        standing = standing or run.incumbent.freeze()
-        result, objective = formula_result(run, standing, is_last=is_last), self.objective
+    @property
+    def checkable(self) -> FlatFormula:
+        """The formula with its helpers marked as such, so that solutions need not give them."""
+        return replace(self.flat, helper_count=self.flat.variable_count - self.own_variable_count)
+
+    def result(self, run: Run, earlier: Standing | None = None) -> Result:
+        """Returns the run's last result, or the one that it had at an earlier standing."""
+        standing = earlier or run.incumbent.freeze()
+        result, objective = formula_result(run, earlier), self.objective
         if objective.is_rounded:
             result = _with_unrounded_total(result, objective)
         if standing.assignment is None or result.falsified is None:
@@ -45,10 +49,8 @@ class Snapshot:
         bound = objective.scale.exact(standing.bound) + objective.offset
         if result.status != Status.OPTIMAL or cost == bound:
             return result
-        note = "the weights had to be rounded, so optimality is not claimed"
-        return replace(
-            result, status=Status.FEASIBLE, stop_reason="gap", notes=(*result.notes, note)
-        )
+        notes = (*result.notes, ROUNDED_WEIGHTS)
+        return replace(result, status=Status.FEASIBLE, stop_reason="gap", notes=notes)
 
 
 def _with_unrounded_total(result: Result, objective: Objective) -> Result:

@@ -2,42 +2,26 @@
 
 import os
 import threading
+import time
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from gwsat.formats.formulas.clause_lists import checked_values
-from gwsat.library.call import Call, Progress
+from gwsat.formats.solutions.objects import solution_of
+from gwsat.formats.source import python_warning
+from gwsat.library.carry_over import CarryOver
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
-from gwsat.library.memory import Memory
+from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
 from gwsat.library.snapshot import Snapshot
 from gwsat.library.work import Work
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError, about
-from gwsat.model.options import Options
 from gwsat.model.result import Result, Status
 from gwsat.solver.supervisor import Supervisor
-
-
-class SolveOptions(TypedDict, total=False):
-    """docs/library.md explains each."""
-
-    time_limit: float | None
-    exact: bool
-    gap: float
-    method: str
-    relaxation: str
-    backend: str
-    seed: int
-    threads: int
-    assumptions: Iterable[int]
-    initial: Result | Iterable[int] | None
-    on_improve: Callable[[Result], object] | None
-    on_progress: Callable[[Progress], object] | None
-    cancel: threading.Event | None
 
 
 class Solver(Formula):
@@ -67,7 +51,7 @@ class Solver(Formula):
         _solvers.add(self)
 
     def _start_afresh(self) -> None:
-        self._memory = Memory()
+        self._carried = CarryOver()
         self._lock = threading.RLock()
         self._budget: Budget | None = None  # of the solve that is under way
         self._rankings: set[Budget] = set()  # of the calls of `best` that are under way
@@ -75,7 +59,7 @@ class Solver(Formula):
 
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
         """As ``gwsat.solve``. ``assumptions`` are literals that must hold in this call only."""
-        return self._solve(options, Budget(), is_last=False)
+        return self._solve(options, time.monotonic())
 
     def best(self, count: int, **options: Unpack[SolveOptions]) -> list[Result]:
         """Up to ``count`` distinct answers, cheapest first, within one time limit.
@@ -84,7 +68,9 @@ class Solver(Formula):
         """
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"count must be a whole number, at least 1, not {count!r}")
-        whole = Budget(_options_of(options).time_limit)
+        whole = Budget(options_of(options, SolveOptions).time_limit)
+        if options.get("certificate") is not None:
+            raise InputError("a certificate is for one solve, so best takes none")
         with about("assumptions"):
             options["assumptions"] = checked_values(options.get("assumptions", ()))
         rankings = self._rankings
@@ -111,7 +97,7 @@ class Solver(Formula):
         while len(found) < count:
             if whole.time_limit is not None:  # what an early answer does not need is left over
                 options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
-            result = self._solve(options, Budget(), is_last=False, whole=whole)
+            result = self._solve(options, time.monotonic(), whole=whole)
             if result.model is not None:
                 found.append(result)
                 self.add_hard([-literal for literal in result.model])
@@ -121,52 +107,41 @@ class Solver(Formula):
         return _ranked(found)
 
     def _solve(
-        self, given: SolveOptions, budget: Budget, *, is_last: bool, whole: Budget | None = None
+        self,
+        given: SolveOptions,
+        started: float,
+        *,
+        is_last: bool = False,
+        whole: Budget | None = None,
+        source: object = None,
     ) -> Result:
         """If the solve is part of a longer call, stopping the `whole` of that cancels it."""
-        event = given.get("cancel")
-
-        def is_cancelled() -> bool:
-            return bool((event and event.is_set()) or (whole and whole.stopped))
-
-        options = _options_of(given)
-        budget.time_limit = options.time_limit
+        call = KeywordCall(given, SolveOptions, started, source)
+        call.outer_budget = whole
         with about("assumptions"):
             assumptions = checked_values(given.get("assumptions", ()))
         with self._lock:
             if self._budget is not None:
                 raise RuntimeError("a callback cannot solve with the solver that called it")
             try:
-                self._budget = budget
-                snapshot = self._snapshot(assumptions)
-                call = Call(snapshot.flat, options, budget, is_cancelled)
-                return self._run(snapshot, call, given, is_last)
+                self._budget = call.budget
+                return self._run(call, self._snapshot(assumptions), given.get("initial"), is_last)
             finally:
                 self._budget = None
 
-    def _run(self, snapshot: Snapshot, call: Call, given: SolveOptions, is_last: bool) -> Result:
-        initial = _initial_literals(given.get("initial"), snapshot)
-        call.on_progress = given.get("on_progress")
-        if on_improve := given.get("on_improve"):
-            call.announcer.callback = lambda standing: on_improve(
-                snapshot.result(call.run, standing)
-            )
-        earlier = self._last_supervisor
-        work = Work(call.run.budget, snapshot, self._memory, initial, is_last)
-
-        def after_the_earlier_call() -> None:
-            if earlier is not None:
-                earlier.wait()
-            work.do(call.run)
-
+    def _run(self, call: KeywordCall, snapshot: Snapshot, initial: object, is_last: bool) -> Result:
+        literals = _initial_literals(initial, snapshot)
+        work = Work(call.budget, snapshot, self._carried, literals, is_last)
+        call.open(snapshot.flat)
         call.run.start(work.head_start())
+        # The last solve's thread may still be inside the kept SAT solver.
+        waits = [self._last_supervisor.wait] if self._last_supervisor else []
         try:
-            call.perform(after_the_earlier_call)
+            result = call.finish(snapshot.result, *waits, lambda: work.do(call.run))
         finally:
-            self._memory.remember(call.run.incumbent.standing, snapshot)
+            self._carried.remember(call.run.incumbent.standing, snapshot)
             if call.supervisor.has_started:
                 self._last_supervisor = call.supervisor
-        result = snapshot.result(call.run)
         if result.status == Status.INFEASIBLE:
             return replace(result, conflict=work.conflict)
         return result
@@ -184,15 +159,12 @@ def _forget_the_parents_solves() -> None:
 os.register_at_fork(after_in_child=_forget_the_parents_solves)
 
 
-def _options_of(given: SolveOptions) -> Options:
-    if unknown := given.keys() - SolveOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    values: dict[str, Any] = {k: v for k, v in given.items() if k in Options.__dataclass_fields__}
-    return Options(**values)
-
-
-def _initial_literals(initial: Result | Iterable[int] | None, snapshot: Snapshot) -> list[int]:
+def _initial_literals(initial: Any, snapshot: Snapshot) -> list[int]:
     model = initial.model if isinstance(initial, Result) else initial
+    if isinstance(initial, str | os.PathLike):
+        if (values := solution_of(initial, snapshot.checkable, python_warning).assignment) is None:
+            raise InputError(f"{initial}: there is no assignment to start from")
+        model = dict(enumerate(values[: snapshot.own_variable_count].tolist(), start=1))
     with about("initial"):
         literals = checked_values(() if model is None else model)
         if (largest := max(map(abs, literals), default=0)) > snapshot.own_variable_count:

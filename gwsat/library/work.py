@@ -1,15 +1,20 @@
-"""One solve with a solver's memory. Only the run's own thread touches the kept SAT solver."""
+"""One solve with what a solver has carried over.
+
+Only the run's own thread touches the kept SAT solver.
+"""
 
 import numpy as np
 
-from gwsat.exact.kept_cores import KeptCoreSearch, KeptSolver
-from gwsat.library.memory import Memory
+from gwsat.exact.kept_cores import KeptCoreSearch
+from gwsat.library.carry_over import CarryOver
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.incumbent import Incumbent
-from gwsat.solver.head_start import HeadStart
+from gwsat.sat.kept_solver import KeptSolver
 from gwsat.solver.run import Run
+from gwsat.solver.schedule import Task
+from gwsat.solver.state import HeadStart
 
 # A larger formula that is solved only once is better served by RC2 on its simplified form.
 _LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
@@ -17,11 +22,16 @@ _LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
 
 class Work:
     def __init__(
-        self, budget: Budget, snapshot: Snapshot, memory: Memory, initial: list[int], is_last: bool
+        self,
+        budget: Budget,
+        snapshot: Snapshot,
+        carried: CarryOver,
+        initial: list[int],
+        is_last: bool,
     ) -> None:
         self._budget = budget
         self._snapshot = snapshot
-        self._memory = memory
+        self._carried = carried
         self._initial = initial
         self._is_last = is_last
         # The kept solver has room for every variable, also for those that no clause has.
@@ -35,15 +45,15 @@ class Work:
         return list(dict.fromkeys(found))
 
     def head_start(self) -> HeadStart:
-        snapshot, memory, flat = self._snapshot, self._memory, self._snapshot.flat
+        snapshot, carried, flat = self._snapshot, self._carried, self._snapshot.flat
         is_large = flat.size + flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE
         keeps = not self._is_sparse and (bool(self._initial) or not (self._is_last and is_large))
-        starts = (self._initial_assignment(), memory.answer(snapshot))
+        starts = (self._initial_assignment(), carried.answer(snapshot))
         return HeadStart(
             assignments=tuple(start for start in starts if start is not None),
-            searches_first=memory.left_a_gap,
-            bound=memory.bound(snapshot),
-            vectors=memory.vectors(snapshot),
+            left_a_gap=carried.left_a_gap,
+            bound=carried.bound(snapshot),
+            vectors=carried.vectors(snapshot),
             cores=self._cores if keeps else None,
         )
 
@@ -52,22 +62,22 @@ class Work:
         run.solve()
         self._forget_a_failed_solver(run)
         if not self._is_last:
-            self._memory.remember_vectors(run, snapshot)
+            self._carried.remember_vectors(run, snapshot)
         if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
-            run.schedule.finish("conflict", self._explanation.explain())
+            run.schedule.finish([Task("conflict", self._explanation.explain(), uses_sat=True)])
             self._forget_a_failed_solver(run)
 
     def _forget_a_failed_solver(self, run: Run) -> None:
-        """It may hold half of a block of clauses, and would then prove false bounds."""
-        if run.schedule.dropped.keys() & {"rc2", "conflict"}:
-            self._memory.sat = KeptSolver()
+        """A SAT solver that failed may hold half of a block of clauses, and prove false bounds."""
+        if run.schedule.has_lost_a_sat_solver:
+            self._carried.sat = KeptSolver()
 
     def _cores(self, incumbent: Incumbent) -> Stage:
         yield from self._search(incumbent).prove(self._initial)
 
     def _search(self, incumbent: Incumbent) -> KeptCoreSearch:
-        snapshot, sat = self._snapshot, self._memory.sat
+        snapshot, sat = self._snapshot, self._carried.sat
         sat.prepare(snapshot.own_variable_count, snapshot.flat.variable_count)
         return KeptCoreSearch(sat, snapshot.flat, snapshot.assumptions, incumbent, self._budget)
 

@@ -9,7 +9,7 @@ import math
 import time
 from collections.abc import Generator
 
-from gwsat.model.memory import Memory
+from gwsat.model.memory import MemoryLimit
 
 
 class Budget:
@@ -18,9 +18,9 @@ class Budget:
         time_limit: float | None = None,
         *,
         started: float | None = None,
-        megabytes: int | None = None,
+        megabytes: float | None = None,
     ) -> None:
-        self.memory = Memory(megabytes)
+        self.memory = MemoryLimit(megabytes)
         self.time_limit = time_limit
         self.work_limit = math.inf
         self.stopped = False

@@ -140,14 +140,20 @@ def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFor
 
 
 def with_helpers(formula: FlatFormula, own: Assignment) -> Assignment:
-    """The helpers get their least values, which satisfy the encodings if any do."""
+    """Adds values for the helpers that satisfy their encodings, if any values do.
+
+    The first hard clause that ends in a helper shows which value can be forced on it. It gets the
+    other one, unless a clause that ends in the same literal has no other true literal.
+    """
     if not formula.helper_count:
         return own
-    values = [False, *own.tolist(), *[False] * formula.helper_count]
-    is_encoded = np.arange(len(formula.clauses)) >= len(formula.clauses) - formula.encoded_count
-    for *others, last in filter(None, formula.clauses.select(is_encoded)):
-        if last > len(own) and all(values[abs(each)] != (each > 0) for each in others):
-            values[last] = True
+    values, forced = [False, *own.tolist(), *[False] * formula.helper_count], dict[int, int]()
+    for *others, last in filter(None, formula.clauses.select(formula.hard)):
+        if (helper := abs(last)) > len(own):
+            if helper not in forced:
+                forced[helper], values[helper] = last, last < 0
+            if last == forced[helper] and all(values[abs(each)] != (each > 0) for each in others):
+                values[helper] = last > 0
     return np.array(values[1:])
 
 

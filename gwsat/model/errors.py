@@ -26,15 +26,6 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from None
 
 
-@contextmanager
-def reading(name: str) -> Iterator[None]:
-    """For a command, which should say which file it was that did not fit."""
-    try:
-        yield
-    except MemoryError:
-        raise InputError(f"{name}: there is not enough memory to read it") from None
-
-
 _EXTRAS = {"report": ("jinja2", "matplotlib"), "cluster": ("distributed",)}
 
 

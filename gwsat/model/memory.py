@@ -1,47 +1,58 @@
-"""How much more memory the process may take."""
+"""Tells how much more memory the process may take."""
 
 import math
 import resource
-from typing import Any
+from functools import cache
 
-from gwsat.model.forking import NO_FORK, cached_property
+from gwsat.model.container import container_limit
+from gwsat.model.forking import NO_FORK
 
 MEGABYTE = 2**20
 # Threads' stacks, malloc's arenas and BLAS's buffers take address space that is never resident.
 _RESERVED_ADDRESSES = 48 * MEGABYTE
+_container_limit = cache(container_limit)
 
 
-class Memory:
-    """It heeds a limit on resident megabytes, and the system's on address space (ulimit -v)."""
+class MemoryLimit:
+    """Heeds the least of the caller's limit, the container's, and that of `ulimit -v`."""
 
-    def __init__(self, megabytes: int | None = None) -> None:
-        self._resident_limit = math.inf if megabytes is None else megabytes * MEGABYTE
+    def __init__(self, megabytes: float | None = None) -> None:
+        given = math.inf if megabytes is None else megabytes * MEGABYTE
+        self._resident_limit = min(given, _container_limit())
         addresses = resource.getrlimit(resource.RLIMIT_AS)[0]
         self._address_limit = math.inf if addresses == resource.RLIM_INFINITY else addresses
         self.limit = min(self._resident_limit, self._address_limit)
 
     def __str__(self) -> str:
-        return f"the memory limit of {self.limit // MEGABYTE} MB"
+        whose = "the container's" if self.limit == _container_limit() else "the"
+        return f"{whose} memory limit of {self.limit // MEGABYTE:.0f} MB"
 
     @property
     def room(self) -> float:
-        """In bytes; negative beyond the limit."""
+        """The bytes that are left, which are negative beyond the limit."""
         if self.limit == math.inf:
             return math.inf
-        used = self._process.memory_info()
-        addresses = self._address_limit - used.vms - _RESERVED_ADDRESSES
-        return float(min(self._resident_limit - used.rss, addresses))
+        addresses, resident = _bytes_in_use()
+        free_addresses = self._address_limit - addresses - _RESERVED_ADDRESSES
+        return float(min(self._resident_limit - resident, free_addresses))
 
     def shortage(self, byte_count: float) -> str | None:
-        """Why so many more bytes cannot be had, if so."""
+        """Says why so many more bytes cannot be had, or returns None if they can."""
         if byte_count <= (room := self.room):
             return None
         needed, left = math.ceil(byte_count / MEGABYTE), max(0, int(room / MEGABYTE))
         return f"it needs about {needed} MB, and {self} leaves {left}"
 
-    @cached_property
-    def _process(self) -> Any:
+
+def _bytes_in_use() -> tuple[int, int]:
+    """Returns the process's address space and its resident memory."""
+    try:  # in a container every run asks, and importing psutil would slow a small one
+        with open("/proc/self/statm", "rb") as file:
+            addresses, resident = (int(n) * resource.getpagesize() for n in file.read().split()[:2])
+    except OSError:
         with NO_FORK:
             import psutil
 
-        return psutil.Process()
+        used = psutil.Process().memory_info()
+        return used.vms, used.rss
+    return addresses, resident

@@ -14,6 +14,7 @@ BACKENDS = ("lowrank", "cvxpy")
 @dataclass(frozen=True, kw_only=True)
 class Options:
     time_limit: float | None = None
+    memory_limit: float | None = None  # in megabytes
     exact: bool = False
     gap: float = 0.0
     method: str = "auto"
@@ -29,6 +30,9 @@ class Options:
     def __post_init__(self) -> None:
         if self.time_limit is not None:
             _require_number("time_limit", self.time_limit, 0, math.inf)
+        if self.memory_limit is not None:
+            _require_number("memory_limit", self.memory_limit, 1, math.inf)
+        _require_choice("triangles", self.triangles, (None, False, True))
         _require_number("gap", self.gap, 0, 1)
         _require_number("tolerance", self.tolerance, 1e-7, 1)
         _require_choice("method", self.method, METHODS)
@@ -57,6 +61,6 @@ def _require_whole(name: str, value: object, lowest: int, highest: float) -> Non
     _require_number(name, value, lowest, highest)
 
 
-def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+def _require_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
     if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")

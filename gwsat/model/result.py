@@ -22,6 +22,37 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What ``on_progress`` is given for a formula, about ten times a second."""
+
+    seconds: float
+    cost: Number | None
+    lower_bound: Number
+    stage: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutProgress:
+    """What ``on_progress`` is given for a graph, about ten times a second."""
+
+    seconds: float
+    value: Number | None
+    upper_bound: Number
+    stage: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What ``verify`` confirmed. A field is None where nothing was given that could confirm it."""
+
+    status: Status
+    cost: Number | None = None
+    lower_bound: Number | None = None
+    value: Number | None = None
+    upper_bound: Number | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class RelaxationSummary:
     """Values are satisfied or cut weight: ``primal`` at the vectors, ``dual`` as proved."""
 
@@ -133,6 +164,7 @@ class CutResult(Outcome):
     upper_bound: Number
     labels: Sequence[Hashable] | None
     stages: tuple[CutStageSummary, ...]
+    _is_directed: bool = False
 
     @cached_property
     def partition(self) -> tuple[set[Hashable], set[Hashable]] | None:

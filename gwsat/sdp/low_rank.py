@@ -5,7 +5,7 @@ import numpy as np
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals, Vectors
-from gwsat.model.memory import Memory
+from gwsat.model.memory import MemoryLimit
 from gwsat.sdp.multipliers import MultiplierAscent
 from gwsat.sdp.solver import Start
 
@@ -26,9 +26,9 @@ class LowRankSolver:
         random: np.random.Generator,
         threads: int = 1,
         start: Start | None = None,
-        memory: Memory | None = None,
+        memory: MemoryLimit | None = None,
     ) -> None:
-        self._memory = memory or Memory()
+        self._memory = memory or MemoryLimit()
         self.denied_rank: int | None = None
         self._program = program
         self._random = random
@@ -83,12 +83,11 @@ class LowRankSolver:
         order = self._program.order
         if not wider or self.rank >= order or order * wider[0] > _MOST_COORDINATES:
             return
-        if not self._has_room_for(wider[0]):
-            return
         # Where the vectors leave a direction unused, another one cannot help.
         vectors = self.vectors()
         spread = np.linalg.eigvalsh(vectors.T @ vectors)
-        if spread[0] > 1e-3 * np.median(spread) and spread[0] > 1e-5 * spread[-1]:
+        uses_all = spread[0] > 1e-3 * np.median(spread) and spread[0] > 1e-5 * spread[-1]
+        if uses_all and self._has_room_for(wider[0]):
             self._add_coordinates(wider[0], size=0.05)
 
     def vectors(self) -> Vectors:

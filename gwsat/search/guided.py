@@ -13,7 +13,7 @@ from gwsat.model.arrays import Assignment, Flags, Offsets
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
-from gwsat.search.oracle import Oracle
+from gwsat.sat.oracle import Oracle
 
 _CONFLICTS_FOR_A_MOVE = 1000
 # Greedy passes gain more for their time, so single moves are kept few.

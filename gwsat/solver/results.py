@@ -1,12 +1,13 @@
 """Turns the state of a run into what the caller gets, in the caller's units.
 
-Unless it is given a standing, each of these ends the run: nothing that a stage finds later counts.
+Unless it is given an earlier standing, a result ends the run: nothing that is found later counts.
 """
 
 import math
 from fractions import Fraction
 from typing import Any
 
+from gwsat.bounds.certificate import Certificate, make_certificate
 from gwsat.bounds.prover import Proof
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph
@@ -26,22 +27,25 @@ from gwsat.model.result import (
 from gwsat.model.weights import Number, Side
 from gwsat.rounding.guarantee import guarantee
 from gwsat.solver.run import Run
+from gwsat.solver.stages import RELAXATION, TRIANGLES
+
+ROUNDED_WEIGHTS = "the weights had to be rounded, so optimality is not claimed"
 
 
 def result_of(run: Run) -> Result | CutResult:
-    """For printing, which should not wait for a list of the falsified clauses."""
+    """Leaves out the list of falsified clauses, which printing should not wait for."""
     if isinstance(run.reduction.original, Graph):
         return cut_result(run)
     return formula_result(run, lists_falsified=False)
 
 
 def shown(instance: Instance, cost: int) -> Number:
-    """A cost as the user reads it: for a graph, as the value of the cut."""
+    """Returns a cost as the user reads it, which for a graph is the value of the cut."""
     return instance.scale.shown(_in_the_callers_terms(instance, cost))
 
 
 def shown_bound(instance: Instance, cost: int) -> Number:
-    """As `shown`, and never rounded towards the optimum."""
+    """Does as `shown`, but never rounds towards the optimum."""
     if isinstance(instance, Graph):
         exact, side = _in_the_callers_terms(instance, cost - instance.slack), Side.ABOVE
     else:
@@ -64,13 +68,9 @@ def shown_answer(instance: Instance, standing: Standing) -> Number | None:
 
 
 def formula_result(
-    run: Run,
-    standing: Standing | None = None,
-    *,
-    is_last: bool = True,
-    lists_falsified: bool = True,
+    run: Run, earlier: Standing | None = None, *, lists_falsified: bool = True
 ) -> Result:
-    standing, formula = standing or run.incumbent.freeze(), run.reduction.original
+    standing, formula = earlier or run.incumbent.freeze(), run.reduction.original
     assert isinstance(formula, FlatFormula)
     values = standing.assignment if lists_falsified else None
     return Result(
@@ -79,19 +79,19 @@ def formula_result(
         lower_bound=shown_bound(formula, standing.bound),
         falsified=None if values is None else formula.falsified_soft(values),
         stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
-        stop_reason=_stop_reason(run, standing.status) if is_last else None,
+        stop_reason=None if earlier else _stop_reason(run, standing.status),
         **_common_fields(run, standing),
     )
 
 
-def cut_result(run: Run) -> CutResult:
-    standing, graph = run.incumbent.freeze(), run.reduction.original
+def cut_result(run: Run, earlier: Standing | None = None) -> CutResult:
+    standing, graph = earlier or run.incumbent.freeze(), run.reduction.original
     assert isinstance(graph, Graph)
-    status, sides = standing.status, standing.assignment
+    status, sides, fields = standing.status, standing.assignment, _common_fields(run, standing)
     # The best cut under rounded weights need not be the best under the real ones.
     if status == Status.OPTIMAL and sides is not None and not graph.cut_value(sides)[1]:
         status = Status.FEASIBLE
-        run.notes.append("the weights had to be rounded, so optimality is not claimed")
+        fields["notes"] += (ROUNDED_WEIGHTS,)
     value, bound = shown_answer(graph, standing), shown_bound(graph, standing.bound)
     if status == Status.OPTIMAL and value is not None and graph.real_weights is not None:
         bound = value  # it is exact, though it may not print so
@@ -100,10 +100,20 @@ def cut_result(run: Run) -> CutResult:
         value=value,
         upper_bound=bound,
         labels=graph.labels,
-        stop_reason=_stop_reason(run, status),
+        stop_reason=None if earlier else _stop_reason(run, status),
         stages=tuple(CutStageSummary(name=n, value=best, seconds=s) for n, best, s in _stages(run)),
-        **_common_fields(run, standing),
+        _is_directed=graph.directed,
+        **fields,
     )
+
+
+def certificate_of(run: Run) -> Certificate:
+    if run.relaxation is None:
+        return make_certificate(run.reduction, None, None)
+    name = run.relaxation.program.name
+    if run.triangles and (best := run.triangles.best):
+        return make_certificate(run.reduction, name, best.proof, best.triangles)
+    return make_certificate(run.reduction, name, run.relaxation.proof)
 
 
 def _stop_reason(run: Run, status: Status) -> str:
@@ -177,7 +187,7 @@ def _triangles_summary(run: Run) -> TrianglesSummary | None:
         count=len(best.triangles),
         rounds=run.triangles.rounds,
         dual=_proved_value(run, best.proof),
-        seconds=run.schedule.accounts["triangles"].seconds,
+        seconds=run.schedule.accounts[TRIANGLES].seconds,
     )
 
 
@@ -190,5 +200,5 @@ def _relaxation_summary(run: Run) -> RelaxationSummary | None:
         primal=reduction.original.scale.real(reduction.value(relaxation.cost)),
         dual=_proved_value(run, relaxation.proof),
         rank=relaxation.solver.rank,
-        seconds=run.schedule.accounts["relaxation"].seconds,
+        seconds=run.schedule.accounts[RELAXATION].seconds,
     )

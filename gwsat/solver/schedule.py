@@ -4,6 +4,7 @@ A stage that has lately narrowed the gap between the cost and the bound gets a l
 that lacks memory, or whose SAT solver fails, is dropped, and the others go on.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -11,35 +12,33 @@ from dataclasses import dataclass
 
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.errors import InputError, InternalError
-from gwsat.model.incumbent import Incumbent, Standing
+from gwsat.model.incumbent import Incumbent, Listener, Standing
 
 _BOOST = 4.0
 # Narrowing the gap by this share counts as progress.
 _NOTABLE = 0.01
-# These grow as they learn, and rest on code that is not ours.
-_SAT_STAGES = ("sat search", "rc2", "tightening", "conflict")
 # A SAT solver grows by reallocating, so it is stopped with this share of the limit still free.
 _SPARE_MEMORY = 0.08
 
 
 @dataclass(eq=False)
 class Task:
+    """A stage that has been started, with its claim to time and what it has had so far."""
+
     name: str
     stage: Stage
     share: float = 1.0
     is_ready: Callable[[], bool] = lambda: True  # asked until it first says yes
-    least_boost: float = 0.4  # what is left of it after a long time without progress
+    least_boost: float = 0.4  # the factor on its share after a long time without progress
     bytes_needed: float = 0.0
+    proves: bool = False
+    uses_sat: bool = False  # a SAT solver grows as it learns and is not our code, so it is watched
     has_started: bool = False
     has_ended: bool = False
     spent: float = 0.0  # on the budget's clock
     turn: float = 0.0  # the task with the lowest goes next
     progressed_at: float = 0.0
     gains: float = 0.0  # since then, as shares of the gap
-
-    def has_had(self, seconds: float) -> Callable[[], bool]:
-        """As `is_ready` of a task that waits for this one, which may be dropped."""
-        return lambda: self.spent > seconds or self.has_ended
 
     def account_for(self, seconds: float, gain: float) -> None:
         # A stage that has gone on for long may also pause for long between two gains.
@@ -58,42 +57,57 @@ class Account:
     cost: int | None = None  # the incumbent's, when the stage last ran
 
 
-# It is given the stage's name, a sentence, and whether a fault was the cause.
-OnDrop = Callable[[str, str, bool], None]
-
-
 class Schedule:
-    def __init__(
-        self, incumbent: Incumbent, budget: Budget, on_drop: OnDrop = lambda *_: None
-    ) -> None:
-        self._on_drop = on_drop
-        self.dropped: dict[str, str] = {}  # the cause, by stage
+    def __init__(self, incumbent: Incumbent, budget: Budget, listener: Listener) -> None:
         self._incumbent = incumbent
         self._budget = budget
+        self._listener = listener
+        self._tasks: list[Task] = []  # those that are taking turns now
         self.accounts: dict[str, Account] = {}
+        self.dropped: set[str] = set()
+        self.has_lost_a_sat_solver = False
+        self.notes: list[str] = []
         self.running = ""
 
     def admits(self, name: str, bytes_needed: float) -> bool:
-        """Whether a stage may start. If not, it counts as dropped."""
+        """Tells whether a stage may start. One that lacks the memory is dropped for good."""
         if bytes_needed and (shortage := self._budget.memory.shortage(bytes_needed)):
             self._drop(name, f"was skipped: {shortage}", is_fault=False)
-            return False
-        return True
+        return name not in self.dropped
 
-    def finish(self, name: str, stage: Stage) -> None:
-        """Runs to its end a stage that keeps to the budget by itself."""
-        self._run([Task(name, stage)], lambda: False, threads=1)
+    def finish(self, tasks: list[Task]) -> None:
+        """Runs to their end tasks that keep to the budget by themselves."""
+        self._run(tasks, lambda: False, threads=1)
 
-    def begin(self, name: str, stage: Stage, seconds: float) -> None:
-        """Runs a stage for about this long, and leaves it ready to go on."""
-        task = Task(name, stage)
-        while task.spent < seconds and not (self._incumbent.settled or self._budget.exhausted):
-            if not self._advance(task):
-                return
+    def share(self, tasks: list[Task], threads: int = 1, patience: float = math.inf) -> None:
+        """Runs tasks until they end, the budget does, or nothing is left to look for.
 
-    def share(self, tasks: list[Task], threads: int = 1) -> None:
-        """Until the tasks have ended, the budget has, or nothing is left to look for."""
-        self._run(tasks, lambda: self._incumbent.settled or self._budget.exhausted, threads)
+        A run without a limit ends `patience` seconds after the last task that proves is lost.
+        """
+        budget, provers = self._budget, {task.name for task in tasks if task.proves}
+
+        def is_over() -> bool:
+            if math.isinf(budget.work_limit) and provers <= self.dropped:
+                budget.work_limit = budget.spent + patience
+            return self._incumbent.settled or budget.exhausted
+
+        self._run(tasks, is_over, threads)
+
+    def after(self, name: str, seconds: float) -> Callable[[], bool]:
+        """Returns a test of whether that stage has had so long, has ended, or does not run."""
+
+        def has_had_it() -> bool:
+            first = next((task for task in self._tasks if task.name == name), None)
+            return first is None or first.spent > seconds or first.has_ended
+
+        return has_had_it
+
+    def spent(self, *names: str) -> float:
+        return sum(task.spent for task in self._tasks if task.name in names)
+
+    def note_fault(self, message: str) -> None:
+        self.notes.append(message)
+        self._listener.on_fault(message)
 
     def _run(self, tasks: list[Task], is_over: Callable[[], bool], threads: int) -> None:
         waiting, lock = list(tasks), threading.Lock()
@@ -108,12 +122,12 @@ class Schedule:
                     if self._advance(task):
                         with lock:
                             waiting.append(task)
-                    else:
-                        task.has_ended = True
             except BaseException as error:
                 errors.append(error)
 
         with ExitStack() as stack:
+            self._tasks = list(tasks)
+            stack.callback(self._tasks.clear)  # a task refers to the run, which refers to this
             for task in tasks:
                 stack.enter_context(closing(task.stage))
             for _ in range(min(threads, len(tasks)) - 1):
@@ -125,40 +139,48 @@ class Schedule:
             raise errors[0]
 
     def _advance(self, task: Task) -> bool:
-        """Whether the task has more to do."""
-        budget, memory = self._budget, self._budget.memory
-        if not self.admits(task.name, task.bytes_needed):
+        """Gives the task a slice of time, and tells whether it has more to do."""
+        budget = self._budget
+        if task.bytes_needed and not self.admits(task.name, task.bytes_needed):
+            task.has_ended = True
             return False
         task.bytes_needed = 0
         self.running, account = task.name, self.accounts.setdefault(task.name, Account())
         spent, elapsed, before = budget.spent, budget.elapsed, self._incumbent.standing
-        room = memory.room
-        goes_on = self._take_slice(task)
+        task.has_ended = not (
+            self._take_sat_slice(task) if task.uses_sat else self._take_slice(task)
+        )
         task.account_for(budget.spent - spent, _gain(before, self._incumbent.standing))
         account.seconds += budget.elapsed - elapsed
         account.cost = self._incumbent.standing.cost
-        is_watched = goes_on and task.name in _SAT_STAGES
-        if is_watched and memory.room < min(room, _SPARE_MEMORY * memory.limit):
-            task.stage.close()
-            self._drop(task.name, f"was stopped: it grew towards {memory}", is_fault=False)
-            return False
-        return goes_on
+        return not task.has_ended
 
     def _take_slice(self, task: Task) -> bool:
         try:
             return next(task.stage, False) is None
         except MemoryError:
             self._drop(task.name, "was stopped: it ran out of memory", is_fault=True)
+            return False
+
+    def _take_sat_slice(self, task: Task) -> bool:
+        memory, goes_on = self._budget.memory, False
+        room = memory.room
+        try:
+            goes_on = self._take_slice(task)
+        except (InputError, InternalError):
+            raise
         except Exception as error:
-            if task.name not in _SAT_STAGES or isinstance(error, InputError | InternalError):
-                raise
             self._drop(task.name, f"was stopped: its SAT solver failed: {error!r}", is_fault=True)
-        return False
+        if goes_on and memory.room < min(room, _SPARE_MEMORY * memory.limit):
+            task.stage.close()
+            self._drop(task.name, f"was stopped: it grew towards {memory}", is_fault=False)
+        self.has_lost_a_sat_solver |= task.name in self.dropped
+        return goes_on and task.name not in self.dropped
 
     def _drop(self, name: str, cause: str, *, is_fault: bool) -> None:
         if name not in self.dropped:
-            self.dropped[name] = f"the stage '{name}' {cause}"
-            self._on_drop(name, self.dropped[name], is_fault)
+            self.dropped.add(name)
+            (self.note_fault if is_fault else self.notes.append)(f"the stage '{name}' {cause}")
 
 
 def _take_next(waiting: list[Task]) -> Task | None:

@@ -30,6 +30,7 @@ from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance, normalise
+from gwsat.solver.results import certificate_of
 from gwsat.solver.run import Run
 from scripts.checks import oracles
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -146,7 +147,7 @@ def _certificates() -> list[str]:
             options = Options(method="gw", relaxation=name, triangles=name == "auto")
             run = Run(instance, options, Budget(), Listener())
             run.bound()
-            texts.append(certificate_text(run.certificate()))
+            texts.append(certificate_text(certificate_of(run)))
     return [*texts, texts[0].replace("cholesky", "dominance")]
 
 

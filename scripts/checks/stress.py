@@ -13,17 +13,17 @@ from typing import Any
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
+from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.source import source_of
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
-from gwsat.solver.results import cut_result, formula_result
+from gwsat.solver.results import certificate_of, cut_result, formula_result
 from gwsat.solver.run import Run
 from scripts.checks import oracles
 from scripts.generators import random_edges, random_formula, rudy_text
 
-PROBLEMS = ("maxsat", "maxcut", "dicut")
 _SETTINGS: list[dict[str, Any]] = [
     {},
     {"exact": True},
@@ -44,7 +44,7 @@ def _run(instance: Instance, settings: dict[str, Any]) -> Run:
     run = Run(instance, options, Budget(options.time_limit), Listener())
     run.solve()
     assert not run.schedule.dropped, run.notes
-    check_certificate(run.certificate(), instance)
+    check_certificate(certificate_of(run), instance)
     return run
 
 

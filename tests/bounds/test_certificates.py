@@ -17,6 +17,7 @@ from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
+from gwsat.solver import results
 from gwsat.solver.run import Run
 from scripts.checks.oracles import optimum_of, untidy_instance
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -28,7 +29,7 @@ STORED = Path(__file__).parents[1] / "stored"
 def certificate_of(instance):
     run = Run(instance, Options(), Budget(), Listener())
     run.bound()
-    return json.loads(certificate_text(run.certificate()))
+    return json.loads(certificate_text(results.certificate_of(run)))
 
 
 def checked(fields, instance):
@@ -137,7 +138,7 @@ def test_what_a_command_prints_and_stores_verifies(cli, write, command, problem,
         ("c x\nv 1 -2\nv -3 7 0\n", 0, "valid, cost 3"),
         ("v 111\no 3\nv 1\nv 00\n", 0, "valid, cost 3"),
         ("o 2\nv 100\n", 1, "claims the cost 2, but has 3"),
-        ("v 000\n", 1, "hard clause, number 1 in the file: 1 2"),
+        ("v 000\n", 1, "hard clause, number 1 of all clauses: 1 2"),
         ("v 10\n", 1, "line 1: there are 2 values for 3 variables"),
         ("v 1 -2\n", 1, "variable 3 has no value"),
         ("v 1 -1 2 3\n", 1, "both true and false"),

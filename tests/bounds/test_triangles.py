@@ -14,7 +14,7 @@ from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
-from gwsat.solver.results import result_of
+from gwsat.solver.results import certificate_of, result_of
 from gwsat.solver.run import Run
 from scripts.checks.oracles import assignments
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -99,7 +99,7 @@ def test_rounds_reach_the_program_with_all_triangles(problem, backend):
     result, expected = result_of(run), with_all_triangles(16, value)
     assert expected * (1 - 1e-6) <= result.triangles.dual <= expected * (1 + 1e-3)
     assert result.relaxation.dual > expected * (1 + 1e-3)
-    certificate = run.certificate()
+    certificate = certificate_of(run)
     assert len(certificate.triangles) == result.triangles.count
     check_certificate(certificate, instance)
 

@@ -11,8 +11,8 @@ import sys
 import pytest
 
 import gwsat
-from gwsat.model.memory import MEGABYTE, Memory
-from gwsat.solver import footprint
+from gwsat.model.memory import MEGABYTE, MemoryLimit
+from gwsat.solver import stages
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import cost_of, cut_of
 from scripts.generators import random_edges, random_formula, rudy_text, write_large_wcnf
@@ -126,8 +126,8 @@ def test_with_no_room_for_any_stage_there_is_still_an_answer(cli, write):
 def test_little_room_lowers_the_rank_and_says_so(monkeypatch):
     edges = random_edges(0, 4000, 16_000)
     assert gwsat.max_cut(edges, method="gw").relaxation.rank >= 32
-    monkeypatch.setattr(Memory, "room", 2e6)
-    monkeypatch.setattr(footprint, "of_relaxation", lambda *_: 1e6)
+    monkeypatch.setattr(MemoryLimit, "room", 2e6)
+    monkeypatch.setattr(stages, "_relaxation_bytes", lambda *_: 1e6)
     result = gwsat.max_cut(edges, method="gw")
     assert result.relaxation.rank == 16
     assert any("held the rank at 16" in note for note in result.notes)
@@ -136,8 +136,8 @@ def test_little_room_lowers_the_rank_and_says_so(monkeypatch):
 
 def test_a_sat_solver_that_keeps_growing_is_stopped(monkeypatch):
     rooms = iter(range(70 * MEGABYTE, 0, -1))
-    monkeypatch.setattr(Memory, "room", property(lambda _: next(rooms)))
-    monkeypatch.setattr(Memory, "__init__", lambda self, _: setattr(self, "limit", 2**30))
+    monkeypatch.setattr(MemoryLimit, "room", property(lambda _: next(rooms)))
+    monkeypatch.setattr(MemoryLimit, "__init__", lambda self, _: setattr(self, "limit", 2**30))
     formula = random_formula(0, 200, 2500, (3, 3))
     result = gwsat.solve(formula, time_limit=2)
     assert (

@@ -118,7 +118,7 @@ def test_threads_share_one_tree():
         instance = short_formula(seed, 16)
         tree, incumbent, random = bare_tree(flatten(instance), seed)
         tasks = [Task("tree", tree.explore(each)) for each in random.spawn(3)]
-        Schedule(incumbent, Budget()).share(tasks, threads=3)
+        Schedule(incumbent, Budget(), Listener()).share(tasks, threads=3)
         assert incumbent.settled
         assert incumbent.standing.cost == least_cost_by_table(instance)
 

@@ -57,8 +57,8 @@ def test_every_flag_is_documented(cli):
 
 
 def test_the_papers_experiments_keep_their_order():
-    command = [sys.executable, ROOT / "scripts/bench/paper_experiments.py", "--sizes", "30"]
-    rows = subprocess.check_output(command, text=True).splitlines()[1:]
+    command = [sys.executable, "-m", "scripts.bench.paper_experiments", "--sizes", "30"]
+    rows = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()[1:]
     assert len(rows) == 4
     for row in rows:
         relaxation, expected, sampled, improved, _ = map(float, row.split()[2:])

@@ -12,7 +12,8 @@ from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise
-from gwsat.search import oracle, weighting
+from gwsat.sat import oracle
+from gwsat.search import weighting
 from gwsat.search.guided import improve_by_sat
 from gwsat.search.simplification import simplify
 from gwsat.search.weighting import improve_by_weighting

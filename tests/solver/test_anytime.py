@@ -81,19 +81,19 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
     ("module", "name", "instance"),
     [
         ("gwsat.formats.instances", "read_formula", None),
-        ("gwsat.solver.run", "normalise", None),
-        ("gwsat.solver.run", "formulate", DENSE),
+        ("gwsat.solver.state", "normalise", None),
+        ("gwsat.solver.starts", "formulate", DENSE),
         ("gwsat.sdp.low_rank", "LowRankSolver.sweep", DENSE),
         ("gwsat.bounds.prover", "factored_bound", DENSE),
         ("gwsat.rounding.threshold", "Threshold.sample", DENSE),
         ("gwsat.exact.node", "NodeSolver._separate", DENSE),
         ("gwsat.search.annealing", "_Search._harvest", DENSE),
-        ("gwsat.solver.run", "simplify", PARTIAL),
+        ("gwsat.solver.starts", "simplify", PARTIAL),
         ("gwsat.search.weighting", "styles_for", PARTIAL),
-        ("gwsat.search.oracle", "Oracle.load", PARTIAL),
+        ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
         ("gwsat.search.guided", "_GuidedSearch._try", PARTIAL),
         ("pysat.examples.rc2", "RC2.minimize_core", PARTIAL),
-        ("gwsat.exact.tightening", "ITotalizer", SMALL_COST),
+        ("gwsat.sat.oracle", "ITotalizer", SMALL_COST),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -119,7 +119,7 @@ def test_the_deadline_ends_a_stage_that_does_not_return(write):
         "2",
         "0",
         "Oracle.load",
-        "gwsat.search.oracle",
+        "gwsat.sat.oracle",
     ]
     assert_answer(subprocess.run(command, capture_output=True, text=True, timeout=100), PARTIAL)
 
@@ -168,5 +168,5 @@ def test_a_stage_that_makes_progress_gets_more_of_the_time():
             yield
 
     useful, idle = Task("useful", stage(10**6)), Task("idle", stage(0))
-    Schedule(incumbent, budget).share([useful, idle])
+    Schedule(incumbent, budget, Listener()).share([useful, idle])
     assert 3 * idle.spent < useful.spent < 10 * idle.spent

@@ -6,6 +6,7 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gwsat.formats.cells import OTHER_INTEGER, Cells
 from gwsat.formats.names import unquoted_names
@@ -19,12 +20,13 @@ from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance
 from gwsat.model.result import Status
+from gwsat.model.weights import Number
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     assignment: Assignment | None
-    claimed: Decimal | None  # the cost, or the cut's value
+    claimed: Decimal | Number | None  # the cost, or the cut's value
     status: Status | None
 
 
@@ -129,20 +131,23 @@ def _from_literals(text: bytes, source: Source, offset: int, instance: Instance)
     cells = Cells.scan(Source("", text), 0, "")
     if (wrong := np.flatnonzero(cells.kinds > OTHER_INTEGER)).size:
         raise source.error(f"expected a literal, found {cells.token(wrong[0])[:40]!r}", offset)
-    count, used, literals = (
-        _own_count(instance),
-        _used_variables(instance),
-        cells.whole_numbers(slice(None)),
-    )
-    # Some solvers print the variables of their own encodings too.
+    try:
+        return assignment_of(cells.whole_numbers(slice(None)), instance)
+    except InputError as error:
+        raise source.error(str(error), offset) from None
+
+
+def assignment_of(literals: NDArray[np.int64], instance: Instance) -> Assignment:
+    """Gives the values of the instance's own variables. A solver's further ones are ignored."""
+    count, used = _own_count(instance), _used_variables(instance)
     literals = literals[np.abs(literals) <= count]
     true, false = np.zeros((2, count + 1), dtype=np.bool_)
     true[literals[literals > 0]] = false[-literals[literals < 0]] = True
     if (both := np.flatnonzero(true & false)).size:
-        raise source.error(f"variable {both[0]} is both true and false", offset)
+        raise InputError(f"variable {both[0]} is both true and false")
     if (missing := used[~(true | false)[used]]).size:
         noun = "variable" if isinstance(instance, FlatFormula) else "vertex"
-        raise source.error(f"{noun} {missing[0]} has no value", offset)
+        raise InputError(f"{noun} {missing[0]} has no value")
     assignment: Assignment = true[1:]
     return assignment
 
@@ -169,8 +174,9 @@ def broken_constraint(instance: Instance, assignment: Assignment) -> str:
         return "the cut breaks a forced pair"
     falsified = native.falsified_clauses(instance, assignment)
     index = int(falsified[instance.hard[falsified]][0])
-    if index >= len(instance.clauses) - instance.encoded_count:
-        return "the assignment breaks one of the file's counting constraints"
     start, end = instance.clauses.starts[index : index + 2]
+    has_helper = np.abs(instance.clauses.literals[start:end]).max(initial=0) > _own_count(instance)
+    if has_helper or index >= len(instance.clauses) - instance.encoded_count:
+        return "the assignment breaks a counting constraint"
     literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
-    return f"the assignment falsifies a hard clause, number {index + 1} in the file: {literals}"
+    return f"the assignment falsifies a hard clause, number {index + 1} of all clauses: {literals}"

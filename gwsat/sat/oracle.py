@@ -12,7 +12,8 @@ from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from pysat.solvers import Glucose3, MinisatEP
+from pysat.card import ITotalizer  # noqa: TID251
+from pysat.solvers import Glucose3, MinisatEP  # noqa: TID251
 
 from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
@@ -75,6 +76,12 @@ class Oracle:
         selectors = count(formula.variable_count + 1)
         self.add_clauses([*clause, -next(selectors)] for clause in soft.select(is_long))
         return targets
+
+    def add_counter(self, literals: list[int], most: int, top: int) -> list[int]:
+        """Adds a totalizer with variables above `top`. Output k follows from over k true inputs."""
+        with ITotalizer(literals, ubound=most, top_id=top) as counter:
+            self.add_clauses(counter.cnf.clauses)
+            return list(counter.rhs)
 
     def guide(self, assignment: Assignment, targets: Indices | None = None) -> None:
         """With `keeps_phases`: branch towards the targets, and else towards the assignment."""

@@ -4,9 +4,8 @@ import math
 
 import click
 
-from gwsat.cli.answer import answer
+from gwsat.cli.printing import solve_and_print
 from gwsat.cli.process import Process
-from gwsat.cli.request import Request
 from gwsat.model.result import Status
 
 _EXIT_CODES = {Status.OPTIMAL: 30, Status.INFEASIBLE: 20, Status.FEASIBLE: 10, Status.UNKNOWN: 0}
@@ -25,8 +24,4 @@ def mse(process: Process, /, file: str, timeout: float) -> int:
     The exit code is 30 for an optimum, 20 if unsatisfiable, 10 for another answer, and 0 for none.
     """
     time_limit = max(timeout - _MARGIN_SECONDS, timeout / 2)
-    request = Request(file, "maxsat")
-    status = answer(
-        process, request, check=False, as_json=False, certificate=None, time_limit=time_limit
-    )
-    return _EXIT_CODES[status]
+    return _EXIT_CODES[solve_and_print(process, file, "maxsat", time_limit=time_limit)]

@@ -4,10 +4,9 @@ from typing import Any
 
 import click
 
-from gwsat.cli.answer import answer
-from gwsat.cli.flags import flags, take_choices
+from gwsat.cli.flags import flags
+from gwsat.cli.printing import solve_and_print
 from gwsat.cli.process import Process
-from gwsat.cli.request import Request
 
 
 @click.command()
@@ -22,5 +21,4 @@ def solve(process: Process, /, file: str, **values: Any) -> None:
     FILE is DIMACS CNF or WCNF, plain or compressed, or - for standard input. Without a time limit
     the run ends when its answer is optimal, or after about 10 s on an ordinary file.
     """
-    request = Request(file, "maxsat", choices=take_choices(values))
-    answer(process, request, **values)
+    solve_and_print(process, file, "maxsat", **values)

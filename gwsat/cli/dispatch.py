@@ -1,22 +1,34 @@
 """Gathers the commands, and turns their failures into a message and an exit code."""
 
 import sys
+from importlib import import_module
 
 import click
 
-from gwsat.cli.bound import bound
-from gwsat.cli.compare import compare
-from gwsat.cli.cut import dicut, maxcut
-from gwsat.cli.mse import mse
 from gwsat.cli.process import Process
-from gwsat.cli.solve import solve
-from gwsat.cli.verify import verify
 from gwsat.formats.names import printable
 from gwsat.model.errors import InputError, InternalError
 
+_FILES = {"maxcut": "cut", "dicut": "cut"} | {x: x for x in ("solve", "bound", "verify", "compare")}
+
+
+def _command(name: str, file: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"gwsat.cli.commands.{file}"), name)
+    return command
+
+
+class _LazyGroup(click.Group):
+    """Imports only the command that is run, so that it starts sooner."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_FILES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return _command(cmd_name, _FILES[cmd_name]) if cmd_name in _FILES else None
+
 
 @click.group(
-    commands=[solve, maxcut, dicut, bound, verify, compare],
+    cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="gwsat", message="gwsat %(version)s")
@@ -25,7 +37,7 @@ def gwsat() -> None:
 
 
 def run_command(program: str, arguments: list[str], process: Process) -> int:
-    command = mse if program == "gwsat-mse" else gwsat
+    command = _command("mse", "mse") if program == "gwsat-mse" else gwsat
     try:
         code = command.main(arguments, program, standalone_mode=False, obj=process)
         sys.stdout.flush()

@@ -5,14 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from gwsat.exact.kept_cores import KeptSolver
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.incumbent import Standing
+from gwsat.sat.kept_solver import KeptSolver
 from gwsat.solver.run import Run
+from gwsat.solver.stages import has_vectors
 
 
-class Memory:
+class CarryOver:
     """Between two solves, clauses may be added and weights changed, but no clause is removed."""
 
     def __init__(self) -> None:
@@ -30,7 +31,7 @@ class Memory:
             self._bound = standing.bound, snapshot
 
     def remember_vectors(self, run: Run, snapshot: Snapshot) -> None:
-        if run.relaxation and run.has_vectors and run.options.backend == "lowrank":
+        if run.relaxation and has_vectors(run) and run.options.backend == "lowrank":
             found, rows = run.relaxation.solver.vectors(), run.reduction.kept_variables + 1
             if snapshot.own_variable_count <= 10 * len(rows):  # else the gaps would fill memory
                 vectors = np.zeros((snapshot.flat.variable_count + 1, found.shape[1]), np.float32)

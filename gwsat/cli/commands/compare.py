@@ -1,4 +1,4 @@
-"""The course of `gwsat compare`: check the request, run what is missing, write the results."""
+"""`gwsat compare` checks the request, runs what is missing, and writes the results."""
 
 import logging
 import math
@@ -16,6 +16,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gwsat.cli.flags import flags, megabytes
 from gwsat.cli.process import Process
 from gwsat.cli.terminal import Terminal
 from gwsat.compare.campaign import Campaign
@@ -34,9 +35,41 @@ from gwsat.model.errors import InputError, require_extra
 _LOG_SECONDS = 10.0
 
 
-def run_comparison(
+def _seconds(_context: click.Context, _parameter: click.Parameter, seconds: float) -> float:
+    if not 0 < seconds < math.inf:
+        raise click.BadParameter(f"expected a positive number of seconds, not {seconds}")
+    return seconds
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option(
+    "--solver",
+    "solvers",
+    multiple=True,
+    default=("gwsat", "gw", "rc2"),
+    metavar="NAME[=COMMAND]",
+    help="A built-in solver, or any other's command. Repeatable.",
+)
+@click.option("--time-limit", default=60.0, callback=_seconds, metavar="S", help="For each run.")
+@click.option(
+    "--memory-limit", default="32G", callback=megabytes, metavar="MB", help="For each run."
+)
+@click.option(
+    "--grace", default=2.0, callback=_seconds, metavar="S", help="From SIGTERM to SIGKILL."
+)
+@click.option(
+    "--best-known", "tables", multiple=True, metavar="CSV", help="Best known costs. Repeatable."
+)
+@click.option("--out", default="comparison", metavar="DIR", help="Where the results go.")
+@click.option("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Runs at once, locally.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@flags("strict")
+@click.option("--quiet", is_flag=True, help="Print no progress.")
+@click.pass_obj
+def compare(
     process: Process,
-    *,
+    /,
     paths: tuple[str, ...],
     solvers: tuple[str, ...],
     time_limit: float,
@@ -49,6 +82,16 @@ def run_comparison(
     strict: bool,
     quiet: bool,
 ) -> int:
+    """Run solvers on files and folders; check, score and rank them.
+
+    A COMMAND runs without a shell. In it, {file} is the instance in the WCNF of 2022, {old} is the
+    same in the older WCNF, and {timeout} is the time limit:
+
+    \b
+        gwsat compare instances/ --solver gwsat --solver mine='./mine {file} {timeout}'
+
+    DIR gets results.csv, report.html and every finished run. The same command resumes.
+    """
     # Each run is on disk as it ends, and the reaper clears away the others.
     process.end_on_signals()
     logging.disable(logging.ERROR)  # Dask logs a lost connection as a traceback

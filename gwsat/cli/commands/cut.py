@@ -4,10 +4,9 @@ from typing import Any
 
 import click
 
-from gwsat.cli.answer import answer
-from gwsat.cli.flags import flags, take_choices
+from gwsat.cli.flags import flags
+from gwsat.cli.printing import solve_and_print
 from gwsat.cli.process import Process
-from gwsat.cli.request import NamedPairs, Request
 
 _GRAPH = (
     "GRAPH is an edge list (SNAP, CSV, NetworkX), a matrix, or a Gset, METIS, DIMACS, Matrix "
@@ -26,12 +25,9 @@ _shared_flags = flags(
 @flags("together", "apart")
 @_shared_flags
 @click.pass_obj
-def maxcut(
-    process: Process, /, graph: str, together: NamedPairs, apart: NamedPairs, **values: Any
-) -> None:
+def maxcut(process: Process, /, graph: str, **values: Any) -> None:
     """Find a maximum cut, with a proved bound."""
-    request = Request(graph, "maxcut", together, apart, take_choices(values))
-    answer(process, request, **values)
+    solve_and_print(process, graph, "maxcut", **values)
 
 
 @click.command(epilog=_GRAPH)
@@ -40,5 +36,4 @@ def maxcut(
 @click.pass_obj
 def dicut(process: Process, /, graph: str, **values: Any) -> None:
     """Find a maximum directed cut, with a proved bound."""
-    request = Request(graph, "dicut", choices=take_choices(values))
-    answer(process, request, **values)
+    solve_and_print(process, graph, "dicut", **values)

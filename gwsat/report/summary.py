@@ -1,11 +1,14 @@
-"""The closing lines that tell a person what a run found."""
+"""Writes the lines that tell a person what an instance is, and what a run found."""
 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 from gwsat.bounds.prover import FAILURE_PROBABILITY
+from gwsat.model.graph import Graph
 from gwsat.model.number_text import number_text, short_bound_text
+from gwsat.model.reduction import Instance
 from gwsat.model.result import (
     CutResult,
     Outcome,
@@ -83,8 +86,12 @@ def stage_lines(outcome: Outcome) -> Iterator[str]:
         )
 
 
-def cut_lines(result: CutResult) -> Iterator[str]:
+def result_lines(result: Result | CutResult) -> Iterator[str]:
     yield from stage_lines(result)
+    yield from _formula_lines(result) if isinstance(result, Result) else _cut_lines(result)
+
+
+def _cut_lines(result: CutResult) -> Iterator[str]:
     value, bound, total = result.value, result.upper_bound, result.total_weight
     time = f"{result.seconds:.2f} s"
     if result.status == Status.INFEASIBLE:
@@ -101,8 +108,7 @@ def cut_lines(result: CutResult) -> Iterator[str]:
             )
 
 
-def formula_lines(result: Result) -> Iterator[str]:
-    yield from stage_lines(result)
+def _formula_lines(result: Result) -> Iterator[str]:
     cost, bound, total = result.cost, result.lower_bound, result.total_weight
     time = f"{result.seconds:.2f} s"
     if result.status == Status.INFEASIBLE:
@@ -117,3 +123,26 @@ def formula_lines(result: Result) -> Iterator[str]:
             f"satisfies {share:.2%} of the soft weight, "
             f"proved at least {ratio_text(total - cost, total - bound)} of the best possible"
         )
+
+
+def describe(instance: Instance) -> str:
+    if isinstance(instance, Graph):
+        links = "arcs" if instance.directed else "edges"
+        return f"{instance.variable_count} vertices, {len(instance.weights)} {links}"
+    hard, soft = instance.hard_count, len(instance.clauses) - instance.hard_count
+    variables = instance.variable_count - instance.helper_count
+    own = f"{variables} variables, {hard - instance.encoded_count} hard and {soft} soft clauses"
+    encoded = f", and counting constraints as {instance.encoded_count} more"
+    return own + encoded * bool(instance.encoded_count)
+
+
+def check_lines(report: dict[str, Any]) -> Iterator[str]:
+    time = f"{report['seconds']:.2f} s"
+    if report["status"] == Status.UNKNOWN:
+        yield f"check: RC2 did not finish in {time}, and contradicts nothing so far"
+    elif report["status"] == Status.INFEASIBLE:
+        yield f"check: the hard constraints cannot be met ({time})"
+    else:
+        yield f"check: RC2's optimum is {number_text(report['optimum'])} ({time})"
+    for name, ratio in report["ratios"].items():
+        yield f"check: true ratio {ratio:.5f}  {name}"

@@ -1,0 +1,73 @@
+"""Runs a solving command, prints its result, and writes the files that were asked for."""
+
+import os
+from itertools import compress
+from typing import Any
+
+from gwsat.cli.flags import take_request
+from gwsat.cli.process import Process
+from gwsat.cli.session import Session
+from gwsat.formats.names import quoted_name
+from gwsat.formats.output_file import require_writable, write_atomically
+from gwsat.formats.solutions.printout import STATUS_WORDS
+from gwsat.formats.source import name_of
+from gwsat.library.check import check_with_rc2
+from gwsat.model.errors import InputError, require_extra
+from gwsat.model.number_text import json_text
+from gwsat.model.result import CutResult, Result, Status
+from gwsat.report.summary import check_lines, result_lines
+
+
+def solve_and_print(process: Process, file: str, problem: str, **values: Any) -> Status:
+    request = take_request(file, problem, values)
+    check, report = values.pop("check", False), values.pop("report", None)
+    session = Session(process, request, must_relax=check, is_reported=report is not None, **values)
+    if report is not None:
+        _require_room_for_report(report, session)
+    result = session.perform(lambda: session.start(values.get("initial")), session.solve)
+    if result is None:
+        return Status.UNKNOWN
+    if session.as_json:
+        checked = {"check": check_with_rc2(session, result)} if check else {}
+        session.print(json_text(result._fields() | checked))
+    else:
+        _print_lines(session, result)
+        for line in check_lines(check_with_rc2(session, result)) if check else ():
+            session.print(f"c {line}")
+    try:  # the answer is out first, and one file's fault does not cost the other
+        session.store_certificate()
+    finally:
+        if report is not None:
+            _write_report(report, os.path.basename(name_of(file)), session, result)
+    return result.status
+
+
+def _print_lines(session: Session, result: Result | CutResult) -> None:
+    session.print(f"s {STATUS_WORDS[result.status]}")
+    if isinstance(result, Result) and result.assignment is not None:
+        session.print(f"v {result.assignment}")
+    for line in result_lines(result):
+        session.comment(line)
+    if isinstance(result, CutResult) and (sides := result._values) is not None:
+        names = compress(result.labels or range(1, len(sides) + 1), sides.tolist())
+        session.print(" ".join(["S", *(quoted_name(str(name)) for name in names)]))
+
+
+def _require_room_for_report(path: str, session: Session) -> None:
+    require_extra("report", "--report")
+    require_writable(path, session.inputs)
+    if session.certificate and os.path.realpath(session.certificate) == os.path.realpath(path):
+        raise InputError(f"{path}: it cannot hold both the certificate and the report")
+
+
+def _write_report(path: str, title: str, session: Session, result: Result | CutResult) -> None:
+    from gwsat.report.run_page import RunStory, run_page
+
+    history = [*session.history, (result.seconds, *session.numbers())]
+    story = RunStory(
+        *(title, session.description, list(result_lines(result))),
+        answers=[(at, answer) for at, answer, _ in history if answer is not None],
+        bounds=[(at, bound) for at, _, bound in history],
+        samples=session.samples(),
+    )
+    write_atomically(path, run_page(result, story))

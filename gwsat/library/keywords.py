@@ -1,0 +1,126 @@
+"""The keywords that the library's functions share, and the call that heeds them."""
+
+import threading
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypedDict, TypeVar
+
+from gwsat.formats.source import PathLike, python_warning
+from gwsat.library.call import Call
+from gwsat.model.budget import Budget
+from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph
+from gwsat.model.incumbent import Standing
+from gwsat.model.options import Options
+from gwsat.model.result import CutProgress, CutResult, Progress, Result
+from gwsat.solver.results import cut_result
+
+_GRACE_SECONDS = 0.003
+_MARGIN_SECONDS = 0.005  # stopping and building the result take about this long
+_PROGRESS_SECONDS = 0.1
+_AnyResult = TypeVar("_AnyResult", Result, CutResult)
+
+
+class _RunOptions(TypedDict, total=False):
+    time_limit: float | None
+    memory_limit: float | None
+    triangles: bool | None
+    backend: str
+    seed: int
+    threads: int
+    certificate: PathLike | None
+    cancel: threading.Event | None
+
+
+class _SearchOptions(_RunOptions, total=False):
+    exact: bool
+    gap: float
+    method: str
+
+
+class SolveOptions(_SearchOptions, total=False):
+    relaxation: str
+    assumptions: Iterable[int]
+    initial: Result | Iterable[int] | PathLike | None
+    on_improve: Callable[[Result], object] | None
+    on_progress: Callable[[Progress], object] | None
+
+
+class CutOptions(_SearchOptions, total=False):
+    initial: CutResult | Iterable[Hashable] | PathLike | None
+    on_improve: Callable[[CutResult], object] | None
+    on_progress: Callable[[CutProgress], object] | None
+
+
+class BoundOptions(_RunOptions, total=False):
+    relaxation: str
+    tolerance: float
+
+
+def options_of(given: Mapping[str, Any], allowed: type) -> Options:
+    if unknown := given.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    values = {name: value for name, value in given.items() if name in Options.__dataclass_fields__}
+    return Options(**values, must_relax=given.get("certificate") is not None)
+
+
+class KeywordCall(Call):
+    """A call from Python. Its callbacks run on the caller's thread."""
+
+    def __init__(
+        self,
+        given: Mapping[str, Any],
+        allowed: type,
+        started: float,
+        source: object,
+        grace: float = _GRACE_SECONDS,
+    ) -> None:
+        inputs = source, given.get("initial")
+        super().__init__(
+            options_of(given, allowed), started, grace, given.get("certificate"), inputs
+        )
+        if (limit := self.budget.time_limit) is not None:
+            self.budget.time_limit = limit - min(_MARGIN_SECONDS, limit / 10)
+        self.outer_budget: Budget | None = None  # stopping it cancels this call too
+        self._given = given
+        self._result_at: Callable[..., object] = cut_result
+        self._next_progress = 0.0
+
+    def finish(
+        self, result_at: Callable[..., _AnyResult], *steps: Callable[[], object]
+    ) -> _AnyResult:
+        """`result_at` is given the run, and for `on_improve` an earlier standing too."""
+        self._result_at = result_at
+        try:
+            self.supervise(*steps)
+            self.supervisor.make_posted_calls()
+        finally:
+            self.supervisor.drop_posted_calls()  # they refer to this call, which it outlives
+        result: _AnyResult = result_at(self.run)
+        try:
+            self.store_certificate()
+        except InputError as error:  # a full disk must not lose the answer
+            python_warning(str(error))
+            return replace(result, notes=(*result.notes, str(error)))
+        return result
+
+    def on_answer(self, standing: Standing) -> None:
+        if callback := self._given.get("on_improve"):
+            self.supervisor.post(lambda: callback(self._result_at(self.run, standing)))
+
+    def may_go_on(self, budget: Budget) -> bool:
+        event, outer = self._given.get("cancel"), self.outer_budget
+        if (event and event.is_set()) or (outer and outer.stopped):
+            budget.stop()
+        if (callback := self._given.get("on_progress")) and budget.elapsed >= self._next_progress:
+            seconds, (answer, bound) = budget.elapsed, self.numbers()
+            self._next_progress = seconds + _PROGRESS_SECONDS
+            if isinstance(self.run.reduction.original, Graph):
+                callback(
+                    CutProgress(seconds=seconds, value=answer, upper_bound=bound, stage=self.stage)
+                )
+            else:
+                callback(
+                    Progress(seconds=seconds, cost=answer, lower_bound=bound, stage=self.stage)
+                )
+        return True

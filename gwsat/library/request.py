@@ -1,0 +1,64 @@
+"""Says which instance a call is about, and reads it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gwsat.formats.containers import is_frame
+from gwsat.formats.graphs import graph_from
+from gwsat.formats.instances import PROBLEMS, read_instance
+from gwsat.formats.reading import NO_CHOICES, USUAL_WEIGHT, Choices
+from gwsat.formats.source import Warn, opened
+from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
+from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph, Pair
+from gwsat.model.reduction import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    source: Any  # a path, or a graph as an object; formulas as objects go through Formula
+    problem: str
+    together: Any = ()
+    apart: Any = ()
+    choices: Choices = NO_CHOICES
+
+    def __post_init__(self) -> None:
+        choices = self.choices
+        if self.problem not in PROBLEMS:
+            raise InputError(f"problem must be one of {', '.join(PROBLEMS)}, not {self.problem!r}")
+        has_pairs = not all(
+            isinstance(x, tuple | list) and not x for x in (self.together, self.apart)
+        )
+        if has_pairs and self.problem != "maxcut":
+            raise InputError(f"forced pairs need {choices.advice('problem', 'maxcut')}")
+        if self.problem == "maxsat" and (choices.header, choices.weight) != (None, USUAL_WEIGHT):
+            raise InputError(
+                f"header and weight need a graph: {choices.advice('problem', 'maxcut')}"
+            )
+
+    def read(self, warn: Warn, limit: TextLimit = DEFAULT_LIMIT) -> Instance:
+        if isinstance(self.source, str | os.PathLike):
+            with opened(self.source, warn, limit) as source:
+                instance = read_instance(source, self.problem, self.choices)
+        else:
+            instance = graph_from(
+                self.source, directed=self.problem == "dicut", choices=self.choices
+            )
+        if not isinstance(instance, Graph):
+            return instance
+        pairs = [_listed(self.together, "together"), _listed(self.apart, "apart")]
+        if self.choices.are_flags and any(pairs):  # a command line can only spell a name as text
+            names: dict[Any, Any] = {str(name): name for name in instance.names}
+            pairs = [[(names.get(u, u), names.get(v, v)) for u, v in each] for each in pairs]
+        return instance.restricted(*pairs)
+
+
+def _listed(pairs: Any, name: str) -> list[Pair]:
+    if is_frame(pairs):
+        return list(pairs.itertuples(index=False))
+    # A mapping's keys, its items or its true values might be meant.
+    if isinstance(pairs, Mapping) and not all(isinstance(k, tuple) and v for k, v in pairs.items()):
+        raise InputError(f"{name} must be pairs of vertices: give a mapping's items() or keys()")
+    return list(pairs)

@@ -1,0 +1,114 @@
+"""Checks certificates and solutions against an instance. It solves nothing."""
+
+import os
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from gwsat.bounds.certificate import certificate_limit, read_certificate
+from gwsat.bounds.checker import check_certificate
+from gwsat.formats.solutions.assignments import Solution, broken_constraint
+from gwsat.formats.solutions.objects import solution_of
+from gwsat.formats.source import PathLike, Warn, name_of, opened
+from gwsat.library.objective import Objective
+from gwsat.model.arrays import Assignment
+from gwsat.model.errors import InputError, about
+from gwsat.model.graph import Graph
+from gwsat.model.number_text import number_text
+from gwsat.model.reduction import Instance, normalise
+from gwsat.model.result import Status, Verification
+from gwsat.model.weights import Number, Side, exact_weight
+
+
+class Verifier:
+    """Each check raises InputError with the reason, or adds to `confirmed`."""
+
+    def __init__(self, instance: Instance, warn: Warn, objective: Objective | None = None) -> None:
+        """`objective` has the caller's weights, which the instance may have had to round."""
+        self._instance = instance
+        self._warn = warn
+        self._objective = objective
+        self._least_cost = Fraction(0)  # as proved, in the instance's units
+        is_infeasible = normalise(instance).infeasible
+        self.confirmed = Verification(status=Status.INFEASIBLE if is_infeasible else Status.UNKNOWN)
+        self.claims_optimum = self.is_optimal_if_rounded = False
+
+    def check_certificate(self, path: PathLike) -> None:
+        instance, scale = self._instance, self._instance.scale
+        with opened(path, self._warn, certificate_limit(instance)) as source:
+            certificate = read_certificate(source)
+            with about(f"{source.name}: the certificate fails"):
+                check_certificate(certificate, instance)
+        units = certificate.bound * scale.denominator
+        if isinstance(instance, Graph):
+            self._least_cost = instance.total_weight - units
+            bound = scale.shown(certificate.bound + scale.exact(instance.slack), Side.ABOVE)
+            self.confirmed = replace(self.confirmed, upper_bound=bound)
+        else:
+            self._least_cost = units
+            bound = scale.shown(certificate.bound + instance.offset, Side.BELOW)
+            status = Status.INFEASIBLE if units > instance.highest_cost else self.confirmed.status
+            self.confirmed = Verification(status=status, lower_bound=bound)
+
+    def check_solution(self, given: Any) -> None:
+        """A certificate must be checked first, if it is to prove the solution optimal."""
+        solution = solution_of(given, self._instance, self._warn)
+        with about(name_of(given) if isinstance(given, str | os.PathLike) else "the solution"):
+            if solution.assignment is not None:
+                self._check_answer(solution, solution.assignment)
+            elif solution.status != Status.INFEASIBLE:
+                raise InputError("there is no assignment to check")
+            elif self.confirmed.status != Status.INFEASIBLE:
+                raise InputError(
+                    "it claims that there is no solution, and nothing here proves that"
+                )
+
+    def _check_answer(self, solution: Solution, assignment: Assignment) -> None:
+        instance = self._instance
+        if solution.status == Status.INFEASIBLE:
+            raise InputError("it gives an assignment, and claims that there is none")
+        if (cost := instance.cost(assignment)) is None:
+            raise InputError(broken_constraint(instance, assignment))
+        number, is_exact = self._number(assignment, cost)
+        noun, claimed = "value" if isinstance(instance, Graph) else "cost", solution.claimed
+        if claimed is not None and not _agrees(claimed, number, instance, cost):
+            raise InputError(f"it claims the {noun} {claimed}, but has {number_text(number)}")
+        is_least = cost in (0, self._least_cost)
+        status = Status.OPTIMAL if is_least and is_exact else Status.FEASIBLE
+        fields: dict[str, Any] = {"status": status, noun: number}
+        self.confirmed = replace(self.confirmed, **fields)
+        self.claims_optimum = solution.status == Status.OPTIMAL
+        self.is_optimal_if_rounded = is_least and not is_exact
+
+    def _number(self, assignment: Assignment, cost: int) -> tuple[Number, bool]:
+        """Returns the cost or value in the caller's weights, and whether the units match it."""
+        instance, objective = self._instance, self._objective
+        if isinstance(instance, Graph):
+            return instance.cut_value(assignment)
+        exact = in_units = instance.scale.exact(cost) + instance.offset
+        if objective is not None and objective.is_rounded:
+            exact = objective.cost(objective.own_indices(instance.falsified_soft(assignment)))
+        return instance.scale.shown(exact), exact == in_units
+
+
+def _agrees(claimed: Decimal | Number, number: Number, instance: Instance, cost: int) -> bool:
+    """Another program may have added a cut's weights as floats, and printed few digits."""
+    scale, exact = instance.scale, Fraction(exact_weight(claimed))
+    if exact == exact_weight(number):
+        return True
+    if not isinstance(instance, Graph) or (
+        scale.denominator == 1 and instance.real_weights is None
+    ):
+        return (
+            isinstance(claimed, float) and not isinstance(number, int) and claimed == float(number)
+        )
+    float_error = Fraction(scale.exact(instance.highest_cost) * (len(instance.weights) + 1), 2**52)
+    if instance.real_weights is None:  # it must not pass for the value of another cut
+        miss = abs(exact - scale.exact(instance.total_weight - cost))
+        return miss <= float_error and 2 * miss < scale.exact(1)
+    last_place = (
+        Fraction(10) ** int(claimed.as_tuple().exponent) if isinstance(claimed, Decimal) else 0
+    )
+    printing = min(Fraction(last_place, 2), abs(Fraction(number)) / 10**9)
+    return abs(exact - Fraction(number)) <= float_error + printing

@@ -1,0 +1,46 @@
+"""The facts about an instance that the policy goes by. They are measured once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gwsat.exact.dense_problem import can_branch
+from gwsat.model.graph import Graph
+from gwsat.model.reduction import Instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    size: int  # the entries that one pass reads
+    variables: int
+    clauses: int  # an edge counts as the two clauses that it makes
+    hard_clauses: int
+    short_clauses: int  # those of at most two literals
+    longest_clause: int
+    has_costs: bool
+    is_graph: bool
+    is_directed: bool
+    is_quadratic: bool  # the cost is a quadratic form in the spins, with no constraint
+    can_branch: bool
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Profile":
+        if isinstance(instance, Graph):
+            clauses, longest = 2 * len(instance.weights), 2
+            short = clauses
+        else:
+            clauses, longest = len(instance.clauses), instance.longest_clause
+            short = int(np.count_nonzero(instance.clauses.lengths <= 2))
+        return cls(
+            size=instance.size,
+            variables=instance.variable_count,
+            clauses=clauses,
+            hard_clauses=instance.hard_count,
+            short_clauses=short,
+            longest_clause=longest,
+            has_costs=instance.highest_cost > 0,
+            is_graph=isinstance(instance, Graph),
+            is_directed=isinstance(instance, Graph) and instance.directed,
+            is_quadratic=longest <= 2 and not instance.hard_count,
+            can_branch=can_branch(instance),
+        )

@@ -1,0 +1,40 @@
+"""What the table of stages says about one stage."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from gwsat.model.budget import Stage
+from gwsat.solver.state import RunState
+
+
+def always() -> bool:
+    return True
+
+
+class Phase(Enum):
+    """The steps of a run's outline. Up to the last, each stage runs alone and to its end."""
+
+    FIRST_ANSWER = auto()
+    RELAX = auto()
+    ROUND = auto()
+    STRENGTHEN = auto()
+    SIMPLIFY = auto()
+    SHARE = auto()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Row:
+    name: str  # as users see it; two rows may share one if they never run together
+    phase: Phase = Phase.SHARE
+    # It returns the stage, or a list with one for each thread that it can use.
+    start: Callable[[RunState], Stage | list[Stage]]
+    applies: Callable[[RunState], object] = lambda _: True
+    why_not: Callable[[RunState], str | None] = lambda _: None  # a note, if users would miss it
+    memory: Callable[[RunState], float] = lambda _: 0.0  # the bytes that it adds at its peak
+    is_put_off: Callable[[RunState], bool] = lambda _: False  # then it joins those that share
+    waits_until: Callable[[RunState], Callable[[], bool]] = lambda _: always
+    share: Callable[[RunState], float] = lambda _: 1.0  # local search has 1
+    least_boost: Callable[[RunState], float] = lambda _: 0.4  # see schedule.Task
+    proves: bool = False  # given the time, it would prove the optimum
+    uses_sat: bool = False  # see schedule.Task

@@ -1,0 +1,371 @@
+"""The whole policy: which stage runs on which instance, with how much time and memory.
+
+The table is at the end. Above it stand the tuned numbers, and the rules that are too long for a
+row. They go by an instance's structure and size only. Seconds are those of the budget's clock.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+from gwsat.exact.branch_and_bound import NAME as TREE
+from gwsat.exact.counting import is_affordable
+from gwsat.formulations.triangles import MAX_ORDER
+from gwsat.solver import starts
+from gwsat.solver.profile import Profile
+from gwsat.solver.row import Phase, Row, always
+from gwsat.solver.state import RunState
+
+RELAXATION, TRIANGLES, LOCAL_SEARCH = "relaxation", "triangles", "local search"
+SAT_SEARCH, CORES = "sat search", "rc2"
+
+ORDINARY_SECONDS, ORDINARY_SECONDS_PER_ENTRY = 10, 2e-6  # the length of a run without a time limit
+BOUND_EFFORT = 6  # a run that only bounds may take so many times that
+OPENING_SECONDS, OPENING_SHARE = 0.05, 0.3  # cores settle most small planning formulas in this time
+
+TINY_SIZE = 3000  # so small a relaxation takes hundredths of a second, whether it pays or not
+TINY_SECONDS, TINY_SHARE = 0.1, 0.1
+RELAXATION_SHARE, PAPER_SHARE = 0.5, 0.8  # of the run, if it comes first; the latter for method gw
+HUGE_SIZE, HUGE_SHARE = 3_000_000, 0.7  # its probable bound needs a long Lanczos run
+PUT_OFF_SHARE = 0.1
+MOST_VARIABLES_TO_PUT_OFF, LARGEST_TO_PUT_OFF = 1200, 400_000
+DENSE_CLAUSES_PER_VARIABLE, CLAUSES_PER_HARD_CLAUSE = 3, 10  # the relaxation pays from these up
+STRONGER_SECONDS_PER_CLAUSE, STRONGER_SHARE = 6e-5, 0.2  # llz and kz must converge in this share
+MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked for them
+ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
+
+LARGEST_FOR_PYSAT = 4_000_000  # per minute; it loads clauses one Python list at a time
+MOST_MINUTES_OF_LOADING = 5
+LARGEST_QUADRATIC_FOR_CORES = 30_000
+DENSE_ENTRIES_PER_VARIABLE = 10  # above this, the tree beats cores on a quadratic cost
+CROWDED_CLAUSES_PER_VARIABLE = 4  # above this, soft clauses seldom have the structure for cores
+SURE_TREE_VARIABLES, MOST_TREE_VARIABLES = 256, 512  # `exact` lifts the latter
+# A stage that waits for others lets them find a good answer first.
+SWEEPS_BEFORE_TREE, SECONDS_BEFORE_TREE = 5000, 0.1
+TREE_SECONDS_BEFORE_CORES, SECONDS_BEFORE_TIGHTENING = 1, 0.5
+
+# Memory is estimated a third above what random instances take; scripts/bench/limits.py tries it.
+PYSAT_BYTES, CVXPY_BYTES, LARGEST_COUNTER_BYTES = 12e6, 150e6, 50e6
+
+
+def ordinary_seconds(size: int) -> float:
+    return ORDINARY_SECONDS + ORDINARY_SECONDS_PER_ENTRY * size
+
+
+def work_limit(run: RunState) -> float:
+    seconds = ordinary_seconds(run.profile.size)
+    return BOUND_EFFORT * seconds if run.only_bounds else math.inf if run.options.exact else seconds
+
+
+def has_vectors(run: RunState) -> bool:
+    """Tells whether the relaxation left vectors that later stages can use."""
+    is_whole = run.relaxation is not None and RELAXATION not in run.schedule.dropped
+    return is_whole and not run.incumbent.standing.infeasible
+
+
+def _bytes(
+    profile: Profile, per_entry: float, per_variable: float = 0, per_pair: float = 0
+) -> float:
+    return (
+        per_entry * profile.size + (per_variable + per_pair * profile.variables) * profile.variables
+    )
+
+
+def _setup_seconds(profile: Profile) -> float:
+    """Estimates the time to build the vector program and the solver's arrays."""
+    if profile.is_graph:
+        return (2e-7 if profile.is_directed else 8e-8) * profile.size
+    return (4e-7 if profile.longest_clause > 2 else 2e-7) * profile.size
+
+
+def _relaxation_pays(profile: Profile) -> bool:
+    """It pays where many short soft clauses contradict each other."""
+    short = min(profile.short_clauses, profile.clauses / 2)
+    is_dense = short >= DENSE_CLAUSES_PER_VARIABLE * profile.variables
+    is_soft = CLAUSES_PER_HARD_CLAUSE * profile.hard_clauses <= profile.clauses
+    return profile.is_quadratic or (is_dense and is_soft)
+
+
+def _mends_first(run: RunState) -> bool:
+    """After a solve that left a gap, mending its answer pays sooner than another proof does."""
+    has_answer = run.head_start.left_a_gap and run.incumbent.cost is not None
+    return has_answer and not run.options.insists_on_relaxation
+
+
+def _opens_with_cores(run: RunState) -> bool:
+    profile = run.profile
+    if run.kept_cores is None or run.options.insists_on_relaxation or _mends_first(run):
+        return False
+    return profile.hard_clauses > 0 and (profile.size <= TINY_SIZE or not _relaxation_pays(profile))
+
+
+def _why_not_relax(run: RunState) -> str | None:
+    profile = run.profile
+    if run.only_bounds:
+        return None
+    if profile.variables == 0:
+        return "the cost depends on no variable"
+    if run.options.insists_on_relaxation:
+        return None
+    if run.incumbent.settled and _opens_with_cores(run):
+        return "the run ended before its turn"
+    if not profile.has_costs:
+        return "there is no soft clause to bound"
+    if profile.size > TINY_SIZE:
+        if _relaxation_pays(profile):
+            if 3 * _setup_seconds(profile) > _first_seconds(run):
+                return "the instance is too large for the time"
+        elif 2 * profile.short_clauses < profile.clauses:
+            return "most clauses have three or more literals, and its bound on those is 0"
+        elif profile.variables > MOST_VARIABLES_TO_PUT_OFF or profile.size > LARGEST_TO_PUT_OFF:
+            return "on a large formula with hard or long clauses, cores bound the cost sooner"
+    if run.head_start.assignments and run.incumbent.settled:
+        return "the first answer left nothing to prove"
+    return None
+
+
+def _relaxation_is_put_off(run: RunState) -> bool:
+    if run.only_bounds or run.options.insists_on_relaxation:
+        return False
+    return _mends_first(run) or not (run.profile.size <= TINY_SIZE or _relaxation_pays(run.profile))
+
+
+def _first_seconds(run: RunState) -> float:
+    """Returns the time for a relaxation that comes first, and again for its triangles."""
+    remaining, size = run.budget.remaining, run.profile.size
+    if run.only_bounds:
+        return remaining
+    horizon = ordinary_seconds(size) if math.isinf(remaining) else remaining
+    if run.options.method == "gw":
+        return PAPER_SHARE * horizon
+    if not run.options.insists_on_relaxation and not _relaxation_pays(run.profile):
+        return min(TINY_SHARE * horizon, TINY_SECONDS)
+    return (HUGE_SHARE if size > HUGE_SIZE else RELAXATION_SHARE) * horizon
+
+
+def _relaxation_seconds(run: RunState) -> float:
+    return math.inf if _relaxation_is_put_off(run) else _first_seconds(run)
+
+
+def _relaxation_name(run: RunState) -> str:
+    """Chooses the strongest that time and memory allow. "auto" stands for the paper's own."""
+    profile, options = run.profile, run.options
+    if options.relaxation != "auto" or options.method == "gw" or options.backend != "lowrank":
+        return options.relaxation
+    # Branch and bound soon passes any root bound, so it should not be kept waiting.
+    hurries = options.exact and profile.can_branch and not options.must_relax
+    allowed = STRONGER_SHARE * min(_relaxation_seconds(run), ordinary_seconds(profile.size))
+    is_slow = STRONGER_SECONDS_PER_CLAUSE * profile.clauses > allowed
+    if profile.is_graph or profile.longest_clause > 3 or hurries or is_slow:
+        return "auto"
+    name = "kz" if profile.longest_clause == 3 else "llz"
+    return "auto" if run.budget.memory.shortage(_relaxation_bytes(run, name)) else name
+
+
+def _relaxation_bytes(run: RunState, name: str) -> float:
+    """Estimates its memory at the lowest rank, without a factorisation."""
+    profile = run.profile
+    if profile.is_graph:
+        per_entry = 70 if profile.is_directed else 40
+    elif name in ("llz", "kz"):
+        per_entry = 400
+    else:
+        per_entry = 70 if profile.is_quadratic and name != "mix" else 190
+    of_cvxpy = CVXPY_BYTES + _bytes(run.profile, 1000, per_pair=1000)
+    return _bytes(run.profile, per_entry, 350) + of_cvxpy * (run.options.backend == "cvxpy")
+
+
+def _adds_triangles(run: RunState) -> bool:
+    """Where only a bound is asked for, they go to small cuts and short clauses."""
+    profile, options = run.profile, run.options
+    if not has_vectors(run) or run.budget.exhausted:
+        return False
+    if options.triangles is not None:
+        return options.triangles
+    is_plain = (
+        options.method == "gw" or options.backend != "lowrank" or options.relaxation != "auto"
+    )
+    is_small = profile.can_branch and profile.variables <= MOST_VARIABLES_FOR_TRIANGLES
+    return (options.must_relax or run.only_bounds) and is_small and not is_plain
+
+
+def _triangle_seconds(run: RunState) -> float:
+    is_unasked = run.options.triangles is None and run.options.time_limit is None
+    return min(_first_seconds(run), TRIANGLE_SECONDS if is_unasked else math.inf)
+
+
+def _rounding_limits(run: RunState) -> tuple[float, float]:
+    """Returns the most rounds, and the most seconds."""
+    if run.options.method == "auto":
+        return ROUNDS, ROUNDING_SHARE * run.budget.remaining
+    return PAPER_ROUNDS if run.options.time_limit is None else math.inf, math.inf
+
+
+def _can_load(run: RunState) -> bool:
+    """Tells whether a formula is small enough to give to a SAT solver in the time."""
+    minutes = min(max(run.budget.remaining / 60, 1), MOST_MINUTES_OF_LOADING)
+    return run.options.exact or run.profile.size <= LARGEST_FOR_PYSAT * minutes
+
+
+def _sat_bytes(profile: Profile) -> float:
+    """Estimates a loaded SAT solver's memory. The schedule watches how it then grows."""
+    return PYSAT_BYTES + _bytes(profile, 70, 250)
+
+
+def core_bytes(profile: Profile) -> float:
+    """RC2 also keeps Python objects for each soft clause."""
+    return _sat_bytes(profile) + 600 * (profile.clauses - profile.hard_clauses)
+
+
+def _tree_share(run: RunState) -> float:
+    """The share follows the chance of finishing, and is 0 where there is none."""
+    profile, exact = run.profile, run.options.exact
+    is_sure = profile.variables <= SURE_TREE_VARIABLES
+    if not profile.can_branch or (profile.variables > MOST_TREE_VARIABLES and not exact):
+        return 0.0
+    if profile.hard_clauses:  # then cores and SAT calls are as likely to finish
+        return 4.0 if exact else 1.0 if is_sure else 0.1
+    return 10.0 if exact or is_sure else 0.5
+
+
+def _cores_follow_the_tree(run: RunState) -> bool:
+    is_dense = run.profile.size > DENSE_ENTRIES_PER_VARIABLE * run.profile.variables
+    return run.profile.is_quadratic and is_dense and _tree_share(run) > 0
+
+
+def _core_share(run: RunState) -> float:
+    profile, exact = run.profile, run.options.exact
+    if profile.is_quadratic:  # cores are weak here, and the annealer turns all time into quality
+        share = 4 if exact else 1 if profile.size < TINY_SIZE else 0.03
+        return min(share, 0.2) if _cores_follow_the_tree(run) else share
+    if exact or profile.hard_clauses:
+        return 6 if exact else 1
+    return 0.3 if profile.clauses > CROWDED_CLAUSES_PER_VARIABLE * profile.variables else 2
+
+
+def _core_boost(run: RunState) -> float:
+    """A hard core is found after a long silence, so silence is not held against RC2 so much."""
+    return 0.4 if _cores_follow_the_tree(run) else 1 if run.profile.is_quadratic else 1.2
+
+
+def _tightening_can_begin(run: RunState) -> Callable[[], bool]:
+    """Tightening encodes the best cost, so it lets the first rush of improvements pass."""
+    affords = cache(
+        lambda cost: cost is not None and is_affordable(run.instance.as_formula(), cost)
+    )
+    return lambda: (
+        run.schedule.spent(LOCAL_SEARCH, SAT_SEARCH, CORES) > SECONDS_BEFORE_TIGHTENING
+        and affords(run.search_incumbent.cost)
+    )
+
+
+# Within a phase, the order of the rows decides who goes first.
+STAGES = [
+    Row(
+        name=CORES,
+        phase=Phase.FIRST_ANSWER,
+        applies=lambda run: _opens_with_cores(run) and not run.is_over,
+        start=lambda run: starts.opening_cores(
+            run, min(OPENING_SECONDS, OPENING_SHARE * run.budget.remaining)
+        ),
+        uses_sat=True,
+    ),
+    Row(
+        name=RELAXATION,
+        phase=Phase.RELAX,
+        why_not=lambda run: (why := _why_not_relax(run)) and f"the relaxation was skipped: {why}",
+        is_put_off=_relaxation_is_put_off,
+        share=lambda _: PUT_OFF_SHARE,
+        memory=lambda run: _relaxation_bytes(run, _relaxation_name(run)),
+        start=lambda run: starts.relaxation(
+            run, _relaxation_name(run), _relaxation_seconds(run), _setup_seconds(run.profile)
+        ),
+    ),
+    Row(
+        name="rounding",
+        phase=Phase.ROUND,
+        applies=has_vectors,
+        start=lambda run: starts.rounding(run, *_rounding_limits(run)),
+    ),
+    Row(
+        name=TRIANGLES,
+        phase=Phase.STRENGTHEN,
+        applies=_adds_triangles,
+        why_not=lambda run: (
+            f"triangles were skipped: they take at most {MAX_ORDER - 1} variables"
+            if run.profile.variables >= MAX_ORDER
+            else None
+        ),
+        memory=lambda run: _relaxation_bytes(run, "llz") + _bytes(run.profile, 0, per_pair=12),
+        start=lambda run: starts.triangles(run, _triangle_seconds(run)),
+    ),
+    Row(
+        name="simplification",
+        phase=Phase.SIMPLIFY,
+        applies=lambda run: not run.profile.is_quadratic,
+        memory=lambda run: _bytes(run.profile, 32, 60),
+        start=starts.simplification,
+    ),
+    Row(
+        name=LOCAL_SEARCH,
+        applies=lambda run: run.profile.is_quadratic,
+        memory=lambda run: _bytes(run.profile, 33 if run.profile.is_graph else 63, 150),
+        start=lambda run: starts.annealing(run, _setup_seconds(run.profile)),
+    ),
+    Row(
+        name=LOCAL_SEARCH,
+        applies=lambda run: not run.profile.is_quadratic,
+        memory=lambda run: _bytes(run.profile, 30, 70),
+        start=lambda run: starts.weighting(run, copies=max(1, run.options.threads - 2)),
+    ),
+    Row(
+        name=SAT_SEARCH,
+        # A huge formula is still worth loading for a first answer.
+        applies=lambda run: (
+            run.profile.hard_clauses and (_can_load(run) or run.incumbent.cost is None)
+        ),
+        memory=lambda run: _sat_bytes(run.profile),
+        start=starts.sat_search,
+        uses_sat=True,
+    ),
+    Row(
+        name=CORES,
+        applies=lambda run: (
+            run.options.exact or run.profile.size < LARGEST_QUADRATIC_FOR_CORES
+            if run.profile.is_quadratic
+            else _can_load(run)
+        ),
+        waits_until=lambda run: (
+            run.schedule.after(TREE, TREE_SECONDS_BEFORE_CORES)
+            if _cores_follow_the_tree(run)
+            else always
+        ),
+        share=_core_share,
+        least_boost=_core_boost,
+        memory=lambda run: core_bytes(run.profile),
+        start=starts.cores,
+        proves=True,
+        uses_sat=True,
+    ),
+    Row(
+        name="tightening",
+        applies=lambda run: not run.profile.is_quadratic and _can_load(run),
+        waits_until=_tightening_can_begin,
+        share=lambda _: 0.2,
+        memory=lambda run: _sat_bytes(run.profile) + LARGEST_COUNTER_BYTES,
+        start=starts.tightening,
+        uses_sat=True,
+    ),
+    Row(
+        name=TREE,
+        applies=lambda run: _tree_share(run) and (run.profile.is_quadratic or _can_load(run)),
+        waits_until=lambda run: run.schedule.after(
+            LOCAL_SEARCH, SWEEPS_BEFORE_TREE * run.sweep_seconds or SECONDS_BEFORE_TREE
+        ),
+        share=_tree_share,
+        least_boost=lambda _: 1,
+        memory=lambda run: _bytes(run.profile, 100, per_pair=80),
+        start=starts.branch_and_bound,
+        proves=True,
+    ),
+]

@@ -1,0 +1,168 @@
+"""Starts each stage from the run's state. When, and for how long, is for stages.py to say."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from gwsat.exact.branch_and_bound import Tree
+from gwsat.formulations.choice import formulate
+from gwsat.formulations.program import VectorProgram
+from gwsat.model.budget import PASS_SECONDS, Stage
+from gwsat.model.forking import NO_FORK
+from gwsat.rounding.choice import schemes_for
+from gwsat.sdp.low_rank import LowRankSolver
+from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
+from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.ising import Ising
+from gwsat.search.simplification import simplify
+from gwsat.search.weighting import improve_by_weighting
+from gwsat.solver.profile import Profile
+from gwsat.solver.relaxation import Relaxation
+from gwsat.solver.sampling import Sampling
+from gwsat.solver.state import RunState
+from gwsat.solver.triangle_rounds import TriangleRounds
+
+_SCS_SHARE = 0.7  # of the relaxation's time; the rest is for its proof
+
+
+def opening_cores(run: RunState, seconds: float) -> Stage:
+    """Advances the kept search for about this long, and leaves it ready to go on."""
+    end, cores = run.budget.spent + seconds, run.kept_cores
+    while cores and run.budget.spent < end and not run.is_over and next(cores, False) is None:
+        yield
+
+
+def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -> Stage:
+    end = run.budget.spent + seconds
+    program = formulate(run.reduction.working, name)
+    run.budget.charge(setup_seconds)
+    known, rows = run.head_start.vectors, np.append(0, run.reduction.kept_variables + 1)
+    start = None if known is None else Start(known[rows])
+    run.relaxation = relaxed = _relaxer(run, "relaxation", seconds)(program, start)
+    try:
+        yield from relaxed.run(end)
+    except NoSolutionError as error:
+        run.relaxation = None
+        run.notes.append(f"the relaxation has no solution: {error}")
+        return
+    run.notes.extend(relaxed.notes())
+
+
+def triangles(run: RunState, seconds: float) -> Stage:
+    assert run.relaxation is not None
+    run.triangles = TriangleRounds(run.relaxation, _relaxer(run, "triangles", seconds), run.budget)
+    try:
+        yield from run.triangles.run(seconds)
+    except NoSolutionError as error:
+        run.notes.append(f"the relaxation with triangles has no solution: {error}")
+
+
+def _relaxer(
+    run: RunState, method: str, seconds: float
+) -> Callable[[VectorProgram, Start | None], Relaxation]:
+    """Returns a maker of relaxations. It outlives the stage, so it must not refer to the run."""
+    options, budget, random, incumbent = run.options, run.budget, run.random, run.incumbent
+    most = run.reduction.value(0)
+
+    def solver_of(program: VectorProgram, start: Start | None) -> VectorSolver:
+        if options.backend == "lowrank":
+            return LowRankSolver(program, random, options.threads, start, budget.memory)
+        with NO_FORK:
+            from gwsat.sdp.reference import CvxpySolver
+
+        time_limit = math.inf if options.time_limit is None else _SCS_SHARE * seconds
+        return CvxpySolver(program, options.tolerance / 10, time_limit, lambda: budget.is_over)
+
+    return lambda program, start: Relaxation(
+        *(program, solver_of(program, start), min(most, program.highest_cost)),
+        *(options, budget, random),
+        on_proof=lambda proof: incumbent.offer_bound(math.ceil(proof.bound), method),
+    )
+
+
+def rounding(run: RunState, rounds: float, most_seconds: float) -> Stage:
+    assert run.relaxation is not None
+    name, vectors = run.relaxation.program.name, run.relaxation.solver.vectors()
+    run.sampling = sampling = Sampling(run.instance, schemes_for(name, run.instance, vectors))
+    end = run.budget.spent + min(rounds * sampling.round_seconds, most_seconds)
+    while True:
+        yield from sampling.draw_round(run.incumbent, run.budget, run.random)
+        if run.is_over or run.budget.spent >= end:
+            return
+
+
+def simplification(run: RunState) -> list[Stage]:
+    """Does all its work at once, and so takes no turns."""
+    simplified = simplify(run.reduction, run.incumbent.cost)
+    run.budget.charge(25 * PASS_SECONDS * run.instance.size)
+    kept = np.searchsorted(run.reduction.kept_variables, simplified.kept_variables)
+    run.instance, run.starts = simplified.working, [start[kept] for start in run.starts]
+    # The annealer takes its model from the relaxation, which never sees the simplified formula.
+    run.profile = replace(Profile.of(run.instance), is_quadratic=False)
+    run.search_incumbent = run.incumbent.through(simplified)
+    if not simplified.infeasible:
+        run.search_incumbent.offer(run.starts[0])
+    return []
+
+
+def annealing(run: RunState, setup_seconds: float) -> list[Stage]:
+    run.budget.charge(setup_seconds)
+    program = run.relaxation.program if run.relaxation else None
+    model = Ising.of(program if program and not program.terms else formulate(run.instance))
+    run.sweep_seconds, is_warm = model.sweep_seconds, bool(run.head_start.assignments)
+    return [
+        improve_by_annealing(model, run.starts, run.search_incumbent, run.budget, random, is_warm)
+        for random in run.search_random.spawn(run.options.threads)
+    ]
+
+
+def weighting(run: RunState, copies: int) -> list[Stage]:
+    formula = run.instance.as_formula()
+    return [
+        improve_by_weighting(formula, run.starts, run.search_incumbent, run.budget, random)
+        for random in run.search_random.spawn(copies)
+    ]
+
+
+def branch_and_bound(run: RunState) -> list[Stage]:
+    """Each thread explores the same tree, which the first to take a turn builds."""
+    (random,), lock = run.search_random.spawn(1), threading.Lock()
+    tree = cache(partial(Tree, run.instance, run.search_incumbent, run.budget, random))
+
+    def explore(random: np.random.Generator) -> Stage:
+        with lock:
+            shared = tree()
+        yield from shared.explore(random)
+
+    return list(map(explore, run.search_random.spawn(run.options.threads)))
+
+
+# The stages below import PySAT only once they have their turn.
+
+
+def sat_search(run: RunState) -> Stage:
+    with NO_FORK:
+        from gwsat.search.guided import improve_by_sat
+
+    formula, incumbent = run.instance.as_formula(), run.search_incumbent
+    yield from improve_by_sat(formula, run.starts[0], incumbent, run.budget, run.search_random)
+
+
+def cores(run: RunState) -> Stage:
+    with NO_FORK:
+        from gwsat.exact.rc2 import prove_by_cores
+
+    yield from run.kept_cores or prove_by_cores(
+        run.instance.as_formula(), run.search_incumbent, run.budget
+    )
+
+
+def tightening(run: RunState) -> Stage:
+    with NO_FORK:
+        from gwsat.exact.tightening import tighten
+
+    yield from tighten(run.instance.as_formula(), run.search_incumbent, run.budget)

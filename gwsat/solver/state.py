@@ -1,0 +1,77 @@
+"""What the stages of a run share, and what the run may be handed before it starts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gwsat.model.arrays import Assignment, Vectors
+from gwsat.model.budget import Budget, Stage
+from gwsat.model.forking import cached_property
+from gwsat.model.incumbent import Incumbent, Listener
+from gwsat.model.options import Options
+from gwsat.model.reduction import Instance, normalise, unreduced
+from gwsat.solver.profile import Profile
+from gwsat.solver.relaxation import Relaxation
+from gwsat.solver.sampling import Sampling
+from gwsat.solver.schedule import Schedule
+from gwsat.solver.triangle_rounds import TriangleRounds
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeadStart:
+    """What the caller or an earlier run already knows, in the original instance's terms."""
+
+    assignments: tuple[Assignment, ...] = ()  # they may break hard clauses
+    left_a_gap: bool = False  # the earlier run ended with an answer that it could not prove best
+    bound: int = 0  # only a proved bound may stand here
+    vectors: Vectors | None = None  # row 0, then one for each variable; zeros if unknown
+    cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new RC2
+
+
+class RunState:
+    """Another thread may stop its budget and read it at any moment.
+
+    Nothing in it refers back to it, so that it is freed as soon as the run is over.
+    """
+
+    def __init__(
+        self, instance: Instance, options: Options, budget: Budget, listener: Listener
+    ) -> None:
+        self.options = options
+        self.budget = budget
+        self.listener = listener
+        self.random = np.random.default_rng(options.seed)
+        self.reduction = normalise(instance)
+        self.incumbent = Incumbent(self.reduction, listener, options.gap)
+        self.schedule = Schedule(self.incumbent, budget, listener)
+        self.notes = self.schedule.notes
+        self.head_start = HeadStart()
+        self.only_bounds = False
+
+        # Simplification replaces these by those of a smaller formula with the same optimum.
+        self.instance = self.reduction.working
+        self.profile = Profile.of(self.instance)
+        self.search_incumbent = self.incumbent
+        self.starts: list[Assignment] = []
+
+        # Stages leave these for later stages, and for the result.
+        self.kept_cores: Stage | None = None
+        self.relaxation: Relaxation | None = None
+        self.triangles: TriangleRounds | None = None
+        self.sampling: Sampling | None = None
+        self.sweep_seconds = 0.0  # what one sweep of the annealer takes
+
+    @cached_property
+    def original_incumbent(self) -> Incumbent:
+        """The incumbent, for offers in the original instance's terms."""
+        return self.incumbent.through(unreduced(self.reduction.original))
+
+    @cached_property
+    def search_random(self) -> np.random.Generator:
+        """The searches' own stream, which does not depend on how much the relaxation drew."""
+        return self.random.spawn(1)[0]
+
+    @property
+    def is_over(self) -> bool:
+        return self.incumbent.settled or self.budget.exhausted
