@@ -1,1 +1,1 @@
-"""From bytes to the model."""
+"""Reads files and Python objects into the model's formulas and graphs, and writes files."""

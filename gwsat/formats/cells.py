@@ -1,4 +1,4 @@
-"""The words of a text, row by row, as the arrays that the compiled scanner makes of them."""
+"""Splits a text into rows of cells (words), which the compiled scanner stores in flat arrays."""
 
 import re
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from gwsat.model.weights import exact_weight
 PLAIN_INTEGER, OTHER_INTEGER, SHORT_REAL, PRINTED_DOUBLE, LONG_NUMBER, WORD = range(6)
 
 Chosen = slice | NDArray[Any]
-Fault = Callable[[str, int], InputError]  # from a cause and the index of a cell
+Fault = Callable[[str, int], InputError]  # makes an error from a cause and a cell's index
 
 _ALL_ROWS = 2**62
 _INTEGER = re.compile("[+-]?[0-9]+")
@@ -37,7 +37,7 @@ class Cells:
     comments: str
     keeps_empty_rows: bool
     row_starts: NDArray[np.int64]
-    values: NDArray[np.int64]  # a plain integer, or else where the cell starts
+    values: NDArray[np.int64]  # a plain integer's value, or any other cell's offset in the text
     kinds: NDArray[np.uint8]
     reals: NDArray[np.float64]
 
@@ -64,7 +64,7 @@ class Cells:
 
     @cached_property
     def width(self) -> int | None:
-        """None unless there are rows, all of one length."""
+        """Returns the number of cells in a row, or None if there are no rows or they differ."""
         is_even = self.row_count and (self.widths == self.widths[0]).all()
         return int(self.widths[0]) if is_even else None
 
@@ -85,7 +85,7 @@ class Cells:
         return str(value) if self.kinds[cell] == PLAIN_INTEGER else self.source.token_at(value)
 
     def nearest(self, chosen: Chosen) -> NDArray[np.float64]:
-        """The doubles of the cells that are neither long numbers nor words."""
+        """Returns the chosen cells as doubles. None of them may be a long number or a word."""
         if not len(self.reals):
             return self.values[chosen].astype(np.float64)
         is_plain = self.kinds[chosen] == PLAIN_INTEGER
@@ -106,7 +106,7 @@ class Cells:
         return np.where(is_plain, values, self.reals[chosen].astype(np.int64))
 
     def weights(self, chosen: Chosen, fault: Fault | None = None) -> NDArray[Any]:
-        """Integers, or else doubles if they lose nothing of what is written, or else fractions."""
+        """Returns the chosen cells as integers, else as doubles if lossless, else as fractions."""
         highest = self.kinds[chosen].max(initial=0)
         if highest <= OTHER_INTEGER:
             return self.whole_numbers(chosen)

@@ -9,7 +9,7 @@ def is_frame(thing: object) -> bool:
 
 
 def is_plain_collection(thing: object) -> bool:
-    """Whether it is nothing but the items that iterating over it gives.
+    """Tells whether iterating over the object gives everything that it holds.
 
     That is so for Python's own collections, and for a class that offers only iteration. A mapping,
     a frame or a graph gives its keys, which are not what it holds.

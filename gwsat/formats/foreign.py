@@ -1,4 +1,4 @@
-"""Well-known formats that gwsat does not read. Each is refused by name, with a way to convert."""
+"""Refuses well-known formats that gwsat does not read, naming each and a way to convert it."""
 
 import re
 
@@ -13,7 +13,7 @@ _AS_A_CUT = (
 )
 _AS_CSV = "save it as CSV, or load it in Python and give gwsat the object"
 
-# How its first line that is no comment starts, what it is, and what to do.
+# Each row has a pattern for the first line that is not a comment, the format's name, and advice.
 _BY_FIRST_LINE = (
     (rb"p\s+qubo\b", "a QUBO in qbsolv's format", _AS_A_CUT),
     (

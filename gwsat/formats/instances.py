@@ -1,4 +1,4 @@
-"""Reads whichever instance a problem takes."""
+"""Reads a formula or a graph, whichever the chosen problem takes."""
 
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph

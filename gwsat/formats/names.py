@@ -1,4 +1,4 @@
-"""Keeps the names of files, solvers and vertices as text, wherever they are shown."""
+"""Escapes and quotes names of files, solvers and vertices, so that they are only shown as text."""
 
 import re
 import shlex
@@ -18,12 +18,15 @@ def printable(name: str) -> str:
 
 
 def spreadsheet_text(name: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, and may end cells at semicolons."""
+    """Escapes a name so that a spreadsheet does not run it as a formula.
+
+    A spreadsheet may also end cells at semicolons, so what follows those is escaped too.
+    """
     return _FORMULA_START.sub(r"\1'", printable(name))
 
 
 def quoted_name(name: str) -> str:
-    """As a shell would read it. No control character is left for a terminal to obey."""
+    """Quotes a name as for a shell, leaving no control character for a terminal to obey."""
     if name.isprintable():
         return name if name.isalnum() else shlex.quote(name)
     return "$'" + printable(name.replace("\\", "\\\\").replace("'", "\\'")) + "'"

@@ -10,7 +10,7 @@ from gwsat.model.errors import InputError
 
 
 def require_writable(path: str, inputs: list[str]) -> None:
-    """To be called before a long run, so that a wrong path does not waste it."""
+    """Raises InputError if the path cannot be written, so that a long run is not wasted on it."""
     try:
         if obstacle := _obstacle(path, inputs):
             raise OSError(obstacle)
@@ -29,7 +29,7 @@ def _obstacle(path: str, inputs: list[str]) -> str | None:
         status = os.stat(path)
     except FileNotFoundError:
         return None
-    # Renaming would replace it all the same.
+    # Renaming the draft would replace even a read-only file, so that is checked here.
     if not os.access(path, os.W_OK) or not status.st_mode & 0o222:
         return "it is read-only"
     if not stat.S_ISREG(status.st_mode):

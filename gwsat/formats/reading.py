@@ -1,4 +1,4 @@
-"""One reading of a file or an object: what the user chose, and where errors and warnings go."""
+"""Holds the user's choices for reading a file or an object, and routes errors and warnings."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -19,12 +19,12 @@ USUAL_WEIGHT = "weight"
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """`--format`, `--header` and `--weight`. By default the evidence decides."""
+    """Holds `--format`, `--header` and `--weight`. By default the input's content decides."""
 
     format: str | None = None
     header: bool | None = None
     weight: Hashable = USUAL_WEIGHT  # None gives every edge the weight 1
-    are_flags: bool = False  # so that advice is spelt as this user would type it
+    are_flags: bool = False  # whether advice is spelt as flags, and not as keyword arguments
 
     def __post_init__(self) -> None:
         if self.header not in (None, False, True):
@@ -41,7 +41,7 @@ class Choices:
         return self.weight not in (None, USUAL_WEIGHT)
 
     def advice(self, name: str, value: object) -> str:
-        """How to make this choice."""
+        """Spells a choice as the user would type it: as a flag, or as a keyword argument."""
         if not self.are_flags:
             return f"{name}={value!r:.40}"
         if isinstance(value, bool):
@@ -54,7 +54,10 @@ NO_CHOICES = Choices()
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """A place is an offset in the file's text, or the index of one of an object's edges."""
+    """Carries the choices for reading one graph, and reports errors and warnings at a place.
+
+    A place is an offset in the file's text, or the index of one of an object's edges.
+    """
 
     directed: bool
     choices: Choices = field(default_factory=Choices)

@@ -1,4 +1,4 @@
-"""The one place that turns a path into text: it opens, decompresses and decodes."""
+"""Turns a path into text, and is the one place that opens, decompresses and decodes input."""
 
 import codecs
 import inspect
@@ -28,7 +28,7 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Without a mark, the zero bytes of the first characters tell.
+# Without a byte order mark, the zero bytes of the first characters show the encoding.
 _WIDE_STARTS = (
     (rb"(?s)[^\0].\0\0", "utf-32-le"),
     (rb"(?s)\0\0.[^\0]", "utf-32-be"),
@@ -43,7 +43,10 @@ class _TooLargeError(InputError, MemoryError):
 
 
 def python_warning(message: str) -> None:
-    """It names the caller's line. Python shows a text only once for each line that it names."""
+    """Issues an InputWarning at the caller's line, outside gwsat.
+
+    Python shows a text only once for each line that a warning names.
+    """
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
@@ -56,7 +59,7 @@ def strict_warning(message: str) -> None:
 
 @dataclass(frozen=True)
 class Source:
-    """Text in an encoding that agrees with ASCII, and the means to point at a place in it."""
+    """Holds an input's text, in an ASCII-compatible encoding, and names its lines in messages."""
 
     name: str
     text: bytes
@@ -77,14 +80,17 @@ class Source:
         self.on_warning(self._located(cause, offset))
 
     def lines(self, start: int = 0, comments: str = "") -> Iterator[tuple[int, int, list[str]]]:
-        """Where each line that is no comment starts and ends, and its words."""
+        """Yields the start, the end and the words of each line that is not blank or a comment."""
         for line in _LINE.finditer(self.text, start):
             words = line[0].decode(errors="replace").replace("\x1a", "").split()
             if words and words[0][0] not in comments:
                 yield line.start(), line.end(), words
 
     def warn_if_cut(self, comments: str = "") -> None:
-        """For a file whose last line, unless it is a comment, has values that no count confirms."""
+        """Warns that the file may be cut short if its last line is no comment and has no end.
+
+        It is meant for files whose last values no count confirms.
+        """
         if not self.text.endswith((b"\n", b"\r")):
             start = max(map(self.text.rfind, (b"\n", b"\r", b"\x1a"))) + 1
             if next(self.lines(start, comments), None):
@@ -98,7 +104,7 @@ class Source:
 
 
 def decoded_names(line: bytes) -> str:
-    """UTF-8, and any byte that is not as Windows-1252, which spreadsheets write."""
+    """Decodes UTF-8, and reads any invalid byte as Windows-1252, which spreadsheets write."""
     text = line.decode(errors="surrogateescape")
     return _STRAY_BYTE.sub(
         lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text
@@ -108,7 +114,7 @@ def decoded_names(line: bytes) -> str:
 def open_source(
     path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
 ) -> Source:
-    """The path "-" means standard input. Compression and encoding are told by content."""
+    """Reads a file, or standard input for "-". Compression and encoding are told by content."""
     name = name_of(path)
     try:
         if path != "-":

@@ -1,4 +1,4 @@
-"""From a stream to the bytes that it holds, unpacked and within a limit."""
+"""Reads the bytes of a stream, unpacking them if need be, within a limit on their size."""
 
 import io
 import os
@@ -64,7 +64,10 @@ def read_unpacked(stream: IO[bytes], limit: TextLimit) -> bytes:
 
 
 def _plain_file_size(stream: IO[bytes]) -> int | None:
-    """Such a file is measured before it is read, and then read at one go."""
+    """Returns the size of a regular file that is not packed, or None for any other stream.
+
+    Such a file can be measured before it is read, and then read at one go.
+    """
     if not isinstance(stream, io.BufferedReader):
         return None
     status = os.fstat(stream.fileno())
@@ -93,7 +96,10 @@ def _innermost(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _expanded(chunks: Iterator[bytes], first_byte: bytes) -> Iterator[bytes]:
-    """Python's own readers for bz2 and xz would drop a damaged later stream without a word."""
+    """Decompresses one layer of gzip, bz2, xz or lzma, and refuses damaged or truncated data.
+
+    Python's own readers for bz2 and xz would drop a damaged later stream without a word.
+    """
     import bz2
     import lzma
     import zlib

@@ -1,1 +1,1 @@
-"""Problems, options, results and the budget: flat arrays and exact costs."""
+"""Defines problems as flat arrays with exact costs, and a run's options, budget and results."""

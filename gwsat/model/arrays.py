@@ -1,9 +1,9 @@
-"""Names for the array types that pass between packages."""
+"""Names the array types that pass between packages."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-Assignment = NDArray[np.bool_]  # variable or vertex 1 first
+Assignment = NDArray[np.bool_]  # index 0 holds variable or vertex 1
 Batch = NDArray[np.uint64]  # 64 assignments: a word for each variable, a bit for each assignment
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.int32]

@@ -1,4 +1,4 @@
-"""The one budget of a run: a deadline, a work limit, memory and a stop flag.
+"""Keeps the one budget of a run: a deadline, a work limit, memory and a stop flag.
 
 Stages charge their work in nominal seconds, estimated from what they counted. Under a time limit
 the clock decides; without one the charged work does, so that a seed gives the same answer on a
@@ -49,12 +49,12 @@ class Budget:
 
     @property
     def is_over(self) -> bool:
-        """Whether the caller has stopped waiting. A used-up work limit does not mean that."""
+        """Tells whether the run was stopped or ran out of time. The work limit does not count."""
         return self.stopped or (self.time_limit is not None and self.exhausted)
 
     @property
     def end_reason(self) -> str:
-        """Why a run ended that had not settled its instance."""
+        """Says why a run ended without settling its instance."""
         if self.stopped:
             return self._stop_reason
         return "time limit" if self.is_over else "effort"
@@ -63,7 +63,7 @@ class Budget:
         self._work += seconds
 
     def stop(self, reason: str = "cancelled") -> None:
-        """Safe to call from any thread and from a signal handler."""
+        """Asks the run to stop. It is safe to call from any thread and from a signal handler."""
         if not self.stopped:
             self._stop_reason, self.stopped = reason, True
 

@@ -1,4 +1,4 @@
-"""Clauses in flat arrays: the form in which every stage and kernel sees a formula."""
+"""Holds clauses in flat arrays, the form in which every stage and kernel sees a formula."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -21,7 +21,7 @@ def starts_of(lengths: Offsets) -> Offsets:
 
 @dataclass(frozen=True, eq=False)
 class Clauses:
-    """Clause j is ``literals[starts[j]:starts[j + 1]]``."""
+    """Holds clauses in two flat arrays: clause j is ``literals[starts[j]:starts[j + 1]]``."""
 
     literals: Indices = field(default_factory=lambda: np.zeros(0, np.int32))
     starts: Offsets = field(default_factory=lambda: np.zeros(1, np.int64))
@@ -48,13 +48,13 @@ class Clauses:
         return Clauses(self.literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]))
 
     def of_length(self, length: int, chosen: Flags) -> Indices:
-        """The chosen clauses, which must all have this length, as the rows of a matrix."""
+        """Returns the chosen clauses, which must all have this length, as the rows of a matrix."""
         return self.select(chosen).literals.reshape(-1, length)
 
 
 @dataclass(frozen=True, eq=False)
 class FlatFormula:
-    """A weighted partial formula. A hard clause has weight 0."""
+    """Holds a weighted partial formula in flat arrays. A hard clause has weight 0."""
 
     variable_count: int
     clauses: Clauses
@@ -63,7 +63,7 @@ class FlatFormula:
     scale: Scale = field(default_factory=Scale)
     # Each cost is shown with this added, in the caller's numbers: the sum of the negative weights.
     offset: int | Fraction = 0
-    # So many of the last variables and clauses encode a file's counting constraints.
+    # These count the variables and clauses, at the end, that encode a file's counting constraints.
     helper_count: int = 0
     encoded_count: int = 0
 
@@ -85,7 +85,7 @@ class FlatFormula:
 
     @property
     def size(self) -> int:
-        """What a pass over the formula costs."""
+        """Measures the work of one pass over the formula, as its literals plus its clauses."""
         return len(self.clauses.literals) + len(self.clauses)
 
     def soft_part(self) -> "FlatFormula":
@@ -101,16 +101,16 @@ class FlatFormula:
         return self
 
     def cost(self, assignment: Assignment) -> int | None:
-        """The falsified weight; None if a hard clause is falsified."""
+        """Returns the weight of the falsified clauses, or None if a hard clause is falsified."""
         falsified = native.falsified_clauses(self, assignment)
         return None if self.hard[falsified].any() else int(self.weights[falsified].sum())
 
     def batch_costs(self, batch: Batch) -> tuple[Weights, Weights]:
-        """For each of 64 assignments, the falsified weight and number of hard clauses."""
+        """Returns the falsified weight and count of falsified hard clauses of 64 assignments."""
         return native.formula_batch_costs(self, batch)
 
     def falsified_soft(self, assignment: Assignment) -> list[int]:
-        """Positions among the soft clauses, counted from 0."""
+        """Returns the positions of the falsified soft clauses among the soft ones, from 0."""
         falsified = np.zeros(len(self.clauses), dtype=np.bool_)
         falsified[native.falsified_clauses(self, assignment)] = True
         positions: list[int] = np.flatnonzero(falsified[~self.hard]).tolist()

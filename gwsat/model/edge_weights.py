@@ -1,4 +1,4 @@
-"""Signed and real edge weights as integers: exact where they fit, and rounded up where not.
+"""Turns signed and real edge weights into integers: exact where they fit, else rounded up.
 
 Rounding up can only raise a cut, so an upper bound for the integers holds for the real weights.
 Certificates name a graph by these integers, so the units of a given file must never change.
@@ -54,7 +54,7 @@ def from_array(weights: NDArray[Any]) -> EdgeWeights:
 
 
 def from_written(weights: NDArray[Any]) -> EdgeWeights:
-    """For the numbers of a file, whose floats stand for the decimals that were written."""
+    """Converts a file's weights, whose floats stand for the decimals that were written."""
     if weights.dtype.kind == "O":
         return from_exact(
             list(map(exact_weight, weights)), are_reals=Fraction in map(type, weights)
@@ -63,13 +63,13 @@ def from_written(weights: NDArray[Any]) -> EdgeWeights:
     scale = converted.scale
     is_decimal = converted.given is None and scale.denominator != 1
     if is_decimal and np.abs(converted.units).sum() >= SHORT_UNITS:
-        # No float prints as every such sum.
+        # Sums this large may have no float that prints as them, so they are shown exactly.
         return replace(converted, scale=replace(scale, as_float=False))
     return converted
 
 
 def may_be_decimal(weights: Reals) -> bool:
-    """Whether `from_array` might take these floats for decimals, and not round them."""
+    """Tells whether `from_array` might take these floats for decimals, and not round them."""
     return bool((np.abs(weights) < 2**53).all()) and any(
         _is_decimal(weights[:64], places) and _is_decimal(weights, places)
         for places in range(_MOST_DECIMAL_PLACES + 1)
@@ -77,7 +77,10 @@ def may_be_decimal(weights: Reals) -> bool:
 
 
 def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) -> EdgeWeights:
-    """Integers that do not fit are refused, unless some were given as reals."""
+    """Converts exact weights to integer units, rounding up if their sum does not fit 63 bits.
+
+    Integers that do not fit are refused instead, unless some were given as reals.
+    """
     if (common := common_denominator(weights)) is None:
         raise InputError("the weights have too many unlike denominators: give floats")
     units = [weight.numerator * (common // weight.denominator) for weight in weights]
@@ -93,7 +96,7 @@ def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) ->
 
 
 def as_decimals(weights: EdgeWeights) -> EdgeWeights:
-    """For floats that stand for the decimals that they print as.
+    """Sets the slack that rounded floats need if they stand for the decimals that they print as.
 
     Such a decimal is above its units only if the float needed no rounding up. It is then above by
     at most 2^-53 of itself, and all of them together by less than one unit.
@@ -106,7 +109,7 @@ def as_decimals(weights: EdgeWeights) -> EdgeWeights:
 
 
 def _from_numbers(weights: list[Any]) -> EdgeWeights:
-    """One float among them makes all of them floats, unless that would change one."""
+    """Converts a list of Python numbers. One float makes all floats, unless that changes one."""
     kinds = set(map(type, weights))
     if kinds <= {int}:
         return from_exact(weights)
@@ -141,7 +144,7 @@ def _from_floats(weights: Reals) -> EdgeWeights:
         # A few weights rule out most scales, and save a pass over all of them.
         if all(_is_decimal(part, places) for part in (weights[:64], weights)):
             units = np.rint(weights * 10**places).astype(np.int64)
-            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most nine
+            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most nine pass
                 units[index] = int(Fraction(repr(float(weights[index]))) * 10**places)
             return EdgeWeights(units, Scale(10**places, as_float=True))
     denominator = _binary_denominator(total)
@@ -152,7 +155,10 @@ def _from_floats(weights: Reals) -> EdgeWeights:
 
 
 def _binary_denominator(total: float) -> Fraction:
-    """A power of two scales without error, and sums of these units are exact as floats."""
+    """Returns the power of two that scales this total to between 2^51 and 2^52.
+
+    A power of two scales without error, and sums of these units are exact as floats.
+    """
     return Fraction(2) ** (52 - math.frexp(total)[1])
 
 

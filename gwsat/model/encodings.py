@@ -1,4 +1,4 @@
-"""Constraints that are not clauses, as clauses.
+"""Encodes counting constraints, negations and conjunctions as clauses.
 
 The counting encodings are our own, for two reasons. PySAT's take over SIGINT and are quadratic in
 places. And in ours the helper variables follow from the others, so that an answer can be checked
@@ -28,7 +28,7 @@ _LONGEST_FOR_A_CHAIN = 3
 
 @dataclass(frozen=True)
 class AtMost:
-    """At most `count` of the literals are true. One that is listed twice counts twice."""
+    """Says that at most `count` of the literals are true. One that is listed twice counts twice."""
 
     literals: list[int]
     count: int
@@ -47,7 +47,10 @@ class AtMost:
 
 
 def at_most(literals: list[int], count: int, new_helpers: NewHelpers) -> list[list[int]]:
-    """A helper is made true only by clauses that end in it, and these come before its uses."""
+    """Returns clauses that allow at most `count` of the literals to be true.
+
+    A helper is made true only by clauses that end in it, and these come before its uses.
+    """
     size = len(literals)
     if count < 0:
         return [[]]
@@ -63,7 +66,10 @@ def at_most(literals: list[int], count: int, new_helpers: NewHelpers) -> list[li
 
 
 def _sequential_counter(literals: list[int], count: int, new: NewHelpers) -> list[list[int]]:
-    """After Sinz (2005). Helper j of row k: more than k of the first j + k + 1 literals hold."""
+    """Encodes "at most `count`" with the sequential counter of Sinz (2005).
+
+    Helper j of row k means that more than k of the first j + k + 1 literals hold.
+    """
     width = len(literals) - count
     clauses: list[list[int]] = []
     fewer: list[list[int]] = [[]] * width
@@ -78,9 +84,10 @@ def _sequential_counter(literals: list[int], count: int, new: NewHelpers) -> lis
 
 
 class _CountingNetwork:
-    """Batcher's odd-even merges, cut off at the count that matters (Abío and others, 2013).
+    """Counts true literals with Batcher's odd-even merges (Abío and others, 2013).
 
-    A count is a list of literals, of which number k follows from more than k true inputs.
+    The merges are cut off at the count that matters. A count is a list of literals, of which number
+    k follows from more than k true inputs.
     """
 
     def __init__(self, new_helpers: NewHelpers) -> None:
@@ -117,7 +124,7 @@ class _CountingNetwork:
 
 
 def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFormula:
-    """The encodings' clauses and variables follow the formula's own."""
+    """Adds the constraints as hard clauses, after the formula's own clauses and variables."""
     top = formula.variable_count
 
     def new_helpers(count: int) -> range:
@@ -158,15 +165,18 @@ def with_helpers(formula: FlatFormula, own: Assignment) -> Assignment:
 
 
 def negation(clause: list[int], new_helpers: NewHelpers) -> tuple[list[list[int]], list[list[int]]]:
-    """Clauses of which one is falsified if this clause holds, and else none; and hard ones."""
-    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # told apart by the first literal that is true
+    """Returns soft clauses that stand for the clause's negation, and hard ones that they need.
+
+    Exactly one of the soft clauses is falsified if the clause holds, and none if it does not.
+    """
+    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # a clause for each literal that may be true first
         return [[*clause[:place], -literal] for place, literal in enumerate(clause)], []
     holds, definition = conjunction([clause], new_helpers)
     return [[-holds]], definition
 
 
 def conjunction(clauses: list[list[int]], new_helpers: NewHelpers) -> tuple[int, list[list[int]]]:
-    """A literal that is true exactly if all the clauses are, and the clauses that define it.
+    """Returns a literal that is true exactly if all the clauses are, and its defining clauses.
 
     One direction would do for the optimum, but an earlier answer could then overstate its cost.
     """

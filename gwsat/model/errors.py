@@ -1,4 +1,4 @@
-"""What gwsat raises and warns with."""
+"""Defines the errors that gwsat raises and the warning that it issues."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

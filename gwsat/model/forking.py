@@ -19,7 +19,7 @@ os.register_at_fork(
 
 
 class cached_property(Generic[_Value]):  # noqa: N801
-    """As that of functools, which in Python 3.11 holds one lock for all objects of a class."""
+    """Caches a property without the class-wide lock that functools holds in Python 3.11."""
 
     def __init__(self, compute: Callable[[Any], _Value]) -> None:
         self._compute = compute

@@ -1,4 +1,4 @@
-"""A weighted graph whose cut is to be maximised.
+"""Defines the weighted graph whose cut is to be maximised.
 
 Inside gwsat a cut has a cost, as an assignment does: the positive weight that it misses plus the
 negative weight that it takes. Its value is `total_weight` minus that.
@@ -29,7 +29,7 @@ def _no_pairs() -> Indices:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Graph:
-    """Vertices are 1..variable_count. There is no loop."""
+    """Holds a weighted graph in flat arrays, with vertices 1..variable_count and no loops."""
 
     variable_count: int
     tails: Indices
@@ -46,7 +46,7 @@ class Graph:
 
     @cached_property
     def total_weight(self) -> int:
-        """Of the positive edges."""
+        """Returns the total weight of the positive edges."""
         return exact_sum(np.maximum(self.weights, 0))
 
     @cached_property
@@ -63,7 +63,7 @@ class Graph:
 
     @property
     def size(self) -> int:
-        """What a pass over the graph costs."""
+        """Measures the work of one pass over the graph, in array entries."""
         return 3 * len(self.weights) + self.variable_count
 
     @property
@@ -71,7 +71,7 @@ class Graph:
         return range(1, self.variable_count + 1) if self.labels is None else self.labels
 
     def cost(self, sides: Assignment) -> int | None:
-        """None if a forced pair is not as it must be."""
+        """Returns the cost of a cut, or None if it breaks a forced pair."""
         if (
             self._separates(sides, self.together).any()
             or not self._separates(sides, self.apart).all()
@@ -80,11 +80,11 @@ class Graph:
         return native.cut_cost(self, sides)
 
     def batch_costs(self, batch: Batch) -> tuple[Weights, Weights]:
-        """As for formulas. Forced pairs must have been contracted."""
+        """Returns the costs of 64 cuts, as for formulas. Forced pairs must be contracted first."""
         return native.cut_batch_costs(self, batch), np.zeros(64, dtype=np.uint64)
 
     def cut_value(self, sides: Assignment) -> tuple[Number, bool]:
-        """In the weights as given, and whether the solver's integers give exactly the same."""
+        """Returns a cut's value in the given weights, and whether the integers give it exactly."""
         tails, heads = sides[self.tails - 1], sides[self.heads - 1]
         cut = tails & ~heads if self.directed else tails ^ heads
         if self.real_weights is None:
@@ -97,7 +97,7 @@ class Graph:
         return math.fsum(given), bool(is_exact) and not self.slack
 
     def restricted(self, together: Sequence[Pair], apart: Sequence[Pair]) -> "Graph":
-        """MAX RES CUT: these pairs of named vertices must be on one side, and on two."""
+        """Returns the graph with named pairs forced onto one side, or onto two (MAX RES CUT)."""
         if len(together) == 0 and len(apart) == 0:
             return self
         numbers = {name: number for number, name in enumerate(self.names, start=1)}
@@ -117,7 +117,7 @@ class Graph:
         return replace(self, together=numbered(together), apart=numbered(apart))
 
     def as_formula(self) -> FlatFormula:
-        """Clauses with the same cost at every assignment, forced pairs aside."""
+        """Returns a formula with the same cost at every assignment, forced pairs aside."""
         tails, heads, positive = self.tails, self.heads, self.weights > 0
         if self.directed:
             # Positive: (t) and (-t or -h). Negative: (-t or h). A 0 marks no literal.
@@ -147,7 +147,7 @@ def make_graph(
     directed: bool,
     labels: Sequence[Hashable] | None = None,
 ) -> Graph:
-    """Leaves out the edges that no cut depends on."""
+    """Builds a Graph without loops and edges of weight 0, since no cut depends on them."""
     counts = weights.units if weights.given is None else weights.given
     kept = (tails != heads) & (counts != 0)
     return Graph(

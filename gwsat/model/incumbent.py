@@ -1,4 +1,4 @@
-"""The best answer and the best bound of a run. It alone sets the status."""
+"""Keeps the best answer and the best bound of a run, and alone sets the status."""
 
 import copy
 import threading
@@ -14,7 +14,7 @@ from gwsat.model.result import Status
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """In the original instance's terms, and in the integer units of its scale."""
+    """Records the best answer and bound so far, for the original instance in its integer units."""
 
     bound: int
     infeasible: bool
@@ -49,7 +49,10 @@ class _Record:
 
 
 class Incumbent:
-    """Stages offer it what they find, in the working instance's terms, from any thread."""
+    """Keeps the best answer and bound that stages offer, from any thread.
+
+    Offers are in the working instance's terms.
+    """
 
     def __init__(self, reduction: Reduction, listener: Listener, gap: float = 0.0) -> None:
         self._reduction = reduction
@@ -58,7 +61,7 @@ class Incumbent:
         self._record = _Record(Standing(reduction.fixed_cost, reduction.infeasible))
 
     def through(self, reduction: Reduction) -> "Incumbent":
-        """The same incumbent, for stages that work on another reduction with the same optimum."""
+        """Returns a view of this incumbent for another reduction with the same optimum."""
         view = copy.copy(self)
         view._reduction = reduction
         if reduction.infeasible:
@@ -73,7 +76,7 @@ class Incumbent:
 
     @property
     def assignment(self) -> Assignment | None:
-        """Of the working instance, where it costs at most `cost`."""
+        """Returns the best assignment for the working instance, where it costs at most `cost`."""
         whole = self.standing.assignment
         return None if whole is None else whole[self._reduction.kept_variables]
 
@@ -88,7 +91,7 @@ class Incumbent:
 
     @property
     def settled(self) -> bool:
-        """Nothing is left to look for."""
+        """Tells whether the run may end: the gap is small enough, or there is no solution."""
         now = self.standing
         if now.cost is None:
             return now.infeasible
@@ -103,7 +106,10 @@ class Incumbent:
         return (best := self.cost) is None or cost < best
 
     def offer(self, assignment: Assignment, claimed_cost: int | None = None) -> None:
-        """The cost is always worked out again, from the instance that the user gave."""
+        """Keeps the assignment if it is the best so far.
+
+        The cost is always worked out again, from the instance that the user gave.
+        """
         expanded = self._reduction.expand(assignment)
         cost = self._reduction.original.cost(expanded)
         if claimed_cost is not None and cost != claimed_cost + self._reduction.fixed_cost:
@@ -116,7 +122,7 @@ class Incumbent:
                 self._listener.on_answer(self.standing)
 
     def offer_bound(self, bound: int, method: str) -> None:
-        """Only what is proved may come here."""
+        """Raises the lower bound on the cost, if this one is higher. It must have been proved."""
         if bound > self._reduction.working.highest_cost:
             self.declare_infeasible(method)  # no assignment costs that much, so there is none
             return
@@ -132,7 +138,7 @@ class Incumbent:
             self._advance(replace(self.standing, infeasible=True, proved_by=method))
 
     def freeze(self) -> Standing:
-        """After this nothing changes, so the last answer announced is the one returned."""
+        """Stops all further changes, so that the last answer announced is the one returned."""
         with self._record.lock:
             self._record.frozen = True
             return self.standing

@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted. docs/formats.md lists them for users."""
+"""Sets the largest inputs that are accepted. docs/formats.md lists them for users."""
 
 MAX_VARIABLES = 250_000_000
 MAX_CLAUSES = 2**31 - 2
@@ -13,5 +13,5 @@ MAX_DECIMAL_EXPONENT = 400
 MAX_NUMBER_LENGTH = 1000
 # Any sum of such weights is still a float, as the relaxation reports it.
 MAX_WEIGHT = 10**290
-# A complete graph on these has 50 million edges.
+# A complete graph on this many vertices has 50 million edges.
 MAX_COMPLETE_VERTICES = 10_000

@@ -29,7 +29,7 @@ class MemoryLimit:
 
     @property
     def room(self) -> float:
-        """The bytes that are left, which are negative beyond the limit."""
+        """Returns how many bytes are left; the number is negative beyond the limit."""
         if self.limit == math.inf:
             return math.inf
         addresses, resident = _bytes_in_use()

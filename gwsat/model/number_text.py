@@ -9,12 +9,15 @@ from fractions import Fraction
 
 from gwsat.model.weights import Number, Side, float_beside
 
-# A decimal number as programs write it. The quantifiers never give back, which keeps it linear.
+# Matches a decimal number as programs write it. Possessive quantifiers keep the time linear.
 DECIMAL = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 
 
 def number_text(number: Number) -> str:
-    """A fraction is written as the decimal that it is; weights from a file always give one."""
+    """Writes a number as text, and a fraction as its exact decimal if it has one.
+
+    Weights from a file always give one, unless they were written as ratios.
+    """
     if not isinstance(number, Fraction):
         return repr(number)
     if (places := _decimal_places(number)) is None:
@@ -24,13 +27,16 @@ def number_text(number: Number) -> str:
 
 
 def writable_bound(bound: Number, side: Side) -> Number:
-    """`number_text` would round a fraction that is no decimal to the nearest float."""
+    """Rounds a bound that has no finite decimal to a float on the given side, to keep it valid.
+
+    `number_text` would round it to the nearest float.
+    """
     is_endless = isinstance(bound, Fraction) and _decimal_places(bound) is None
     return float_beside(Fraction(bound), side) if is_endless else bound
 
 
 def short_bound_text(bound: float, digits: int, side: Side) -> str:
-    """As the format "g", rounded to that side."""
+    """Writes a bound in the format "g" with this many digits, rounded to the given side."""
     context = Context(digits, ROUND_CEILING if side == Side.ABOVE else ROUND_FLOOR, traps=[])
     return f"{float(context.create_decimal(repr(float(bound)))):.{digits}g}"
 
@@ -42,12 +48,12 @@ def _decimal_places(number: Fraction) -> int | None:
 
 
 def json_text(value: object) -> str:
-    """The json module would take a fraction through a float."""
+    """Writes JSON with exact fractions, which the json module would take through a float."""
     return "".join(_json_pieces(value))
 
 
 def _json_pieces(value: object) -> Iterator[str]:
-    """They are joined once, since an assignment may be hundreds of megabytes long."""
+    """Yields JSON in pieces to be joined once, as an assignment may be hundreds of megabytes."""
     if isinstance(value, Fraction):
         yield number_text(value)
     elif isinstance(value, str) and value.isascii() and value.encode().isdigit():

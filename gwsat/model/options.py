@@ -1,4 +1,4 @@
-"""Every option, with its default and its range. The command line and the library share them."""
+"""Defines every option with its default and range, for both the command line and the library."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Options:
     tolerance: float = 1e-4
     seed: int = 0
     threads: int = 1
-    must_relax: bool = False  # for a certificate, or to report on it
+    must_relax: bool = False  # solve the relaxation, for a certificate or to report on it
     without: frozenset[str] = frozenset()  # stages to leave out, for ablations and tests
 
     def __post_init__(self) -> None:

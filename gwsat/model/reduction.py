@@ -1,4 +1,4 @@
-"""The instance that the stages work on, and the way back to the one that the user gave."""
+"""Reduces the user's instance to the one that the stages work on, and maps answers back."""
 
 from dataclasses import dataclass
 from typing import TypeVar
@@ -16,7 +16,7 @@ _Cost = TypeVar("_Cost", int, float)
 
 @dataclass(frozen=True, eq=False)
 class Contraction:
-    """Each of `vertices` lies on the side of its leader, or opposite it. Indices are from 0."""
+    """Records that each of `vertices` lies on its leader's side or opposite. Indices are from 0."""
 
     vertices: Indices
     leaders: Indices
@@ -31,10 +31,10 @@ class Reduction:
     fixed_cost: int = 0  # every assignment costs this much more in the original
     infeasible: bool = False
     contraction: Contraction | None = None
-    true_variables: Indices | None = None  # of those that are not kept; the rest are false
+    true_variables: Indices | None = None  # dropped variables that are true; the rest are false
 
     def value(self, working_cost: _Cost) -> _Cost:
-        """The weight that is satisfied, or cut, in the original."""
+        """Converts a working cost to the weight that is satisfied, or cut, in the original."""
         return self.original.total_weight - self.fixed_cost - working_cost
 
     def expand(self, assignment: Assignment) -> Assignment:
@@ -52,12 +52,18 @@ def unreduced(instance: Instance) -> Reduction:
 
 
 def normalise(instance: Instance) -> Reduction:
-    """Certificates count rows and multipliers in the working instance, so its order is fixed."""
+    """Reduces a formula or a graph to the tidy working instance that the stages start from.
+
+    Certificates count rows and multipliers in the working instance, so its order is fixed.
+    """
     return _of_graph(instance) if isinstance(instance, Graph) else _of_formula(instance)
 
 
 def _of_formula(formula: FlatFormula) -> Reduction:
-    """Leaves non-empty clauses of distinct variables, numbered without gaps, in their order."""
+    """Reduces a formula to non-empty clauses of distinct variables, numbered without gaps.
+
+    The order is kept.
+    """
     literals, starts, kept, variables, empty_weight, has_empty_hard = native.normalise(formula)
     counts = (len(formula.clauses.literals), len(formula.clauses), formula.variable_count)
     if (len(literals), len(kept), len(variables)) == counts:
@@ -68,7 +74,7 @@ def _of_formula(formula: FlatFormula) -> Reduction:
 
 
 def _of_graph(graph: Graph) -> Reduction:
-    """Contracts the forced pairs, and leaves the vertices that still have an edge."""
+    """Contracts the forced pairs, and keeps only the vertices that still have an edge."""
     tails, heads, weights = graph.tails, graph.heads, graph.weights
     merged, infeasible, fixed_cost = None, False, 0
     if graph.hard_count:
@@ -96,7 +102,10 @@ def _of_graph(graph: Graph) -> Reduction:
 
 
 def _contraction(graph: Graph) -> tuple[Contraction, bool]:
-    """Row 2v is "v is in S" and row 2v + 1 its negation; a pair makes two such rows equivalent."""
+    """Groups the vertices that forced pairs tie, and also returns whether the pairs conflict.
+
+    Row 2v is "v is in S" and row 2v + 1 its negation; a pair makes two such rows equivalent.
+    """
     pairs = np.concatenate([graph.together, graph.apart]) - 1
     vertices, places = np.unique(pairs.ravel(), return_inverse=True)
     first, second = 2 * places.reshape(-1, 2).T.astype(np.int32)

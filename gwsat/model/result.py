@@ -1,4 +1,4 @@
-"""What a run returns."""
+"""Defines the results that a run returns, and its reports of progress."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field
@@ -23,7 +23,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """What ``on_progress`` is given for a formula, about ten times a second."""
+    """Tells ``on_progress`` how a run on a formula stands, about ten times a second."""
 
     seconds: float
     cost: Number | None
@@ -33,7 +33,7 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class CutProgress:
-    """What ``on_progress`` is given for a graph, about ten times a second."""
+    """Tells ``on_progress`` how a run on a graph stands, about ten times a second."""
 
     seconds: float
     value: Number | None
@@ -43,7 +43,7 @@ class CutProgress:
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
-    """What ``verify`` confirmed. A field is None where nothing was given that could confirm it."""
+    """Holds what ``verify`` confirmed. A field is None if nothing was given to confirm it."""
 
     status: Status
     cost: Number | None = None
@@ -54,7 +54,10 @@ class Verification:
 
 @dataclass(frozen=True, kw_only=True)
 class RelaxationSummary:
-    """Values are satisfied or cut weight: ``primal`` at the vectors, ``dual`` as proved."""
+    """Describes the relaxation that a run solved.
+
+    Values are satisfied or cut weight: ``primal`` at the vectors, ``dual`` as proved.
+    """
 
     name: str
     primal: float
@@ -65,7 +68,10 @@ class RelaxationSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class TrianglesSummary:
-    """The relaxation with ``count`` triangle inequalities is proved worth at most ``dual``."""
+    """Reports that the relaxation with ``count`` triangle inequalities is at most ``dual``.
+
+    That bound is proved.
+    """
 
     count: int
     rounds: int
@@ -75,7 +81,10 @@ class TrianglesSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class RoundingSummary:
-    """One way of rounding. Values are satisfied or cut weight, whatever the hard clauses say."""
+    """Describes how one way of rounding did.
+
+    Values are satisfied or cut weight, whatever the hard clauses say.
+    """
 
     name: str
     share: float  # its probability in the mix
@@ -102,7 +111,10 @@ class CutStageSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class Guarantee:
-    """Rounding these vectors is worth at least ``value`` in expectation, by a theorem's ratio."""
+    """States that rounding the vectors has an expected worth of at least ``value``.
+
+    This follows from a theorem's ``ratio``.
+    """
 
     ratio: float
     value: float
@@ -110,7 +122,7 @@ class Guarantee:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outcome:
-    """What formulas and graphs have in common. docs/library.md explains each field."""
+    """Holds what results for formulas and graphs share. docs/library.md explains each field."""
 
     status: Status
     probable_bound: Number | None
@@ -127,12 +139,12 @@ class Outcome:
 
     @cached_property
     def assignment(self) -> str | None:
-        """A 0 or 1 for each variable or vertex, in their order."""
+        """Returns a string with a 0 or 1 for each variable or vertex, in their order."""
         values = self._values
         return None if values is None else str((values.view(np.uint8) + ord("0")).data, "ascii")
 
     def to_json(self) -> str:
-        """The object that ``--json`` prints. Numbers are exact where a decimal can be."""
+        """Returns the JSON that ``--json`` prints. Numbers are exact where a decimal can be."""
         return json_text(self._fields())
 
     def _fields(self) -> dict[str, Any]:
@@ -158,7 +170,7 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CutResult(Outcome):
-    """The best cut found, and what is proved about it."""
+    """Holds the best cut found, and what is proved about it."""
 
     value: Number | None
     upper_bound: Number
@@ -168,7 +180,7 @@ class CutResult(Outcome):
 
     @cached_property
     def partition(self) -> tuple[set[Hashable], set[Hashable]] | None:
-        """The vertices in S, and the others. A directed cut counts the arcs that leave S."""
+        """Returns the vertices in S, and the others. A directed cut counts the arcs leaving S."""
         if self._values is None:
             return None
         names = range(1, len(self._values) + 1) if self.labels is None else self.labels
@@ -192,7 +204,7 @@ class CutResult(Outcome):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Outcome):
-    """The best assignment found, and what is proved about it."""
+    """Holds the best assignment found, and what is proved about it."""
 
     cost: Number | None
     lower_bound: Number
@@ -204,7 +216,7 @@ class Result(Outcome):
 
     @cached_property
     def values(self) -> dict[Hashable, bool] | None:
-        """Of the named variables, by name."""
+        """Returns the truth value of each named variable, by its name."""
         if self._values is None:
             return None
         places = np.fromiter(self._names.values(), np.int64) - 1
@@ -212,7 +224,7 @@ class Result(Outcome):
 
     @cached_property
     def model(self) -> list[int] | None:
-        """Signed variable numbers, as in PySAT."""
+        """Returns the assignment as signed variable numbers, as in PySAT."""
         if self._values is None:
             return None
         variables = np.arange(1, len(self._values) + 1)

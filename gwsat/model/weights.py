@@ -19,7 +19,7 @@ _MOST_DENOMINATOR_BITS = 8192
 
 
 class Side(IntEnum):
-    """Which way a number may move if it has to be rounded."""
+    """Says which way a number may move if it has to be rounded."""
 
     BELOW = -1
     NEAREST = 0
@@ -27,7 +27,10 @@ class Side(IntEnum):
 
 
 def float_beside(exact: int | Fraction, side: Side) -> float:
-    """A float that prints as `exact`, or else one that is on that side, as it is and as printed."""
+    """Returns a float that prints as `exact`, or else the nearest one on the given side.
+
+    In that case both its value and its printed decimal are on that side.
+    """
     near = float(exact)
     if side and Fraction(repr(near)) != exact:
         while any(side * (Fraction(each) - exact) < 0 for each in (near, repr(near))):
@@ -58,7 +61,7 @@ class Scale:
 
 
 def exact_weight(weight: object) -> int | Fraction:
-    """A float counts as the decimal that it prints as: 0.1 is one tenth."""
+    """Converts a weight to an exact number. A float counts as it prints: 0.1 is one tenth."""
     if isinstance(weight, int | Integral):
         return int(weight)
     if isinstance(weight, Rational):
@@ -91,7 +94,10 @@ def signed_weight(weight: object) -> int | Fraction:
 
 
 def common_denominator(weights: Iterable[int | Fraction]) -> int | None:
-    """None if it is vast: many unlike fractions would take minutes."""
+    """Returns the least common denominator of the weights, or None if it is vast.
+
+    Many unlike fractions would otherwise take minutes.
+    """
     common = 1
     for each in {weight.denominator for weight in weights}:
         common = math.lcm(common, each)
@@ -101,7 +107,7 @@ def common_denominator(weights: Iterable[int | Fraction]) -> int | None:
 
 
 def exact_sum(weights: Weights | Offsets) -> int:
-    """Adds the two halves of each word apart, so that the sum cannot wrap around."""
+    """Sums 64-bit weights exactly, adding their halves apart so that nothing wraps around."""
     return (int((weights >> 32).sum()) << 32) + int((weights & 0xFFFFFFFF).sum())
 
 

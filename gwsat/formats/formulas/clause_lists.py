@@ -35,7 +35,7 @@ def checked_literals(clause: Iterable[int]) -> list[int]:
 
 
 def checked_values(values: Iterable[int] | Mapping[int, bool]) -> list[int]:
-    """Literals, from themselves or from a mapping of variables to their truth."""
+    """Returns checked literals, given as literals or as a mapping of variables to truth values."""
     if not isinstance(values, Mapping):
         return checked_literals(values)
     if any(value not in (False, True) for value in values.values()):
@@ -45,7 +45,7 @@ def checked_values(values: Iterable[int] | Mapping[int, bool]) -> list[int]:
 
 
 def checked_clauses(clauses: Any, kind: str) -> Clauses:
-    """From clause lists, or from the rows of an array or a frame, which zeros may fill up."""
+    """Checks and flattens clauses given as lists, or as zero-padded rows of an array or frame."""
     if is_frame(clauses):
         clauses = clauses.to_numpy()
     if isinstance(clauses, np.ndarray) and clauses.ndim == 2 and clauses.dtype.kind in "iu":
@@ -82,7 +82,7 @@ def _of_rows(rows: NDArray[Any], kind: str) -> Clauses:
 
 
 def _all_at_once(rows: list[Any]) -> Clauses | None:
-    """None if a clause needs a closer look."""
+    """Converts all the clauses in one quick pass, or returns None if one needs a closer look."""
     if any(issubclass(kind, Mapping | bytes) for kind in set(map(type, rows))):
         return None
     try:

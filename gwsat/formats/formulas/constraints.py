@@ -1,4 +1,4 @@
-"""The counting constraints of PySAT's CNF+ and WCNF+: "1 2 3 <= 1", or "w 2*1 3*-2 >= 2"."""
+"""Reads the counting constraints of PySAT's CNF+ and WCNF+: "1 2 <= 1", "w 2*1 3*-2 >= 2"."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,10 @@ _INTEGER = re.compile("[+-]?[0-9]{1,18}")
 def take_constraints(
     source: Source, header: Header | None, weighted: bool
 ) -> tuple[Source, list[AtMost]]:
-    """Returns the text with blanks in their place, so that its lines keep their numbers."""
+    """Returns the text without its counting constraints, and the constraints themselves.
+
+    Blanks take their place, so that the other lines keep their numbers.
+    """
     constraints = []
 
     def take(line: re.Match[bytes]) -> bytes:

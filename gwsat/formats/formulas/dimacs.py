@@ -26,7 +26,7 @@ _BARE_TRAILER = re.compile(rb"(%\s*+0?)?[\s\x1a]*")
 
 
 class _Tokens(NamedTuple):
-    """See kernels/formats/tokeniser.hpp."""
+    """Holds the output of the compiled tokeniser; kernels/formats/tokeniser.hpp has the fields."""
 
     literals: Indices
     starts: Offsets
@@ -80,7 +80,10 @@ def _formula_of(
 
 
 def _is_weighted(source: Source, header: Header | None, choices: Choices) -> bool:
-    """Without a "p" line, "3 1 0" is a clause of two literals, or one literal of weight 3."""
+    """Decides whether each clause starts with a weight, as in WCNF.
+
+    Without a "p" line, "3 1 0" is a clause of two literals, or one literal of weight 3.
+    """
     if header is not None:
         if choices.format not in (None, "wcnf" if header.weighted else "cnf"):
             raise source.error(f"the header says that this is no {choices.format}", header.offset)
@@ -110,7 +113,10 @@ def _tokenise(
 
 
 def _look_for_variable_zero(source: Source, header: Header | None, tokens: _Tokens) -> None:
-    """A 0 within a line ends a clause. But PySAT writes a variable 0 in just the same way."""
+    """Refuses, or warns of, a 0 within a line, unless the header's clause count explains it.
+
+    Such a 0 ends a clause, but PySAT writes a variable 0 in just the same way.
+    """
     if header and header.clause_count == tokens.clause_count:
         return
     lines = source.lines(header.end if header else 0, "cC#%")
@@ -134,7 +140,10 @@ def _look_for_variable_zero(source: Source, header: Header | None, tokens: _Toke
 
 
 def _checked(source: Source, header: Header | None, weighted: bool, tokens: _Tokens) -> _Tokens:
-    """The tokens once they are found sound, or better ones."""
+    """Returns the tokens if they are sound, and otherwise raises InputError.
+
+    If closing zeros are missing and one clause a line matches the header, returns that reading.
+    """
     if tokens.first_shared_line >= 0:
         _look_for_variable_zero(source, header, tokens)
     if (

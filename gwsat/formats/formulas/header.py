@@ -1,4 +1,4 @@
-"""The "p" line of a DIMACS formula."""
+"""Reads the "p" line of a DIMACS formula, and parses weights."""
 
 import re
 from dataclasses import dataclass

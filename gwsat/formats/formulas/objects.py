@@ -1,4 +1,4 @@
-"""Takes the objects that callers give as formulas apart, each by what it is."""
+"""Takes a formula that is given as a Python object apart into clauses, weights and constraints."""
 
 import operator
 from collections.abc import Hashable, ItemsView, Iterable, Mapping, Set
@@ -19,7 +19,10 @@ from gwsat.model.limits import MAX_VARIABLES
 
 @dataclass(frozen=True, kw_only=True)
 class Parts:
-    """The weights are not checked yet; None gives each soft clause the weight 1."""
+    """Holds the pieces of a formula that was given as a Python object.
+
+    The weights are not checked yet; None gives each soft clause the weight 1.
+    """
 
     hard: Clauses = field(default_factory=Clauses)
     soft: Clauses = field(default_factory=Clauses)
@@ -96,7 +99,7 @@ def _weights_by_key(weights: dict[Any, Any], soft: Clauses, is_unordered: bool) 
 
 
 def _with_extras(parts: Parts, source: Any) -> Parts:
-    """PySAT's classes declare their variables, and CNFPlus and WCNFPlus count literals."""
+    """Adds a PySAT object's variable count, and the at-most constraints of CNFPlus or WCNFPlus."""
     if (declared := getattr(source, "nv", 0)) > MAX_VARIABLES:
         raise InputError(f"{declared} variables pass the limit of {MAX_VARIABLES:,}")
     with about("at-most constraint"):
@@ -122,7 +125,7 @@ def whole(name: str, value: Any) -> int:
 
 
 def _is_boolean(source: object) -> bool:
-    """Whether it is built of PySAT's Atom, And, Or and the like."""
+    """Tells whether the object is a formula built of PySAT's Atom, And, Or and the like."""
     return isinstance(source, pysat.Formula) and not isinstance(source, pysat.CNF)
 
 
@@ -139,14 +142,18 @@ def _names(formula: Any) -> dict[Hashable, int]:
 
 
 def _of_conjuncts(formula: Any) -> Parts:
-    """Each is soft, as the clauses of a CNF are. The clauses that define them are hard."""
+    """Makes a soft clause of each conjunct of a PySAT formula, as for the clauses of a CNF.
+
+    The clauses that define the conjuncts are hard.
+    """
     conjuncts, waiting = [], [formula]
     while waiting:
         if isinstance(each := waiting.pop(), pysat.And):
             waiting += reversed(each.subformulas)
         else:
             conjuncts.append(each)
-    # This gives each a literal. Its own clause comes last, and is left out if it is plainly true.
+    # Clausifying an Or gives each conjunct a literal. The Or's own clause is not wanted: it comes
+    # last, unless PySAT left it out as plainly true.
     definitions = _clausified(pysat.Or(*conjuncts))
     literals, true = [each.name for each in conjuncts], pysat.PYSAT_TRUE.name
     if true not in literals:

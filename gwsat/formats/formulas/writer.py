@@ -39,7 +39,7 @@ def write_wcnf(formula: FlatFormula, path: str, dialect: str) -> None:
 
 
 def wcnf_text(formula: FlatFormula, dialect: str, unit: int | Fraction = 1) -> bytes:
-    """Each weight is written times `unit`."""
+    """Returns the formula as WCNF text, with each weight multiplied by `unit`."""
     top = formula.total_weight * unit // 1 + 1
     if dialect == "old":
         header, mark = f"p wcnf {formula.variable_count} {len(formula.clauses)} {top}\n", str(top)

@@ -1,4 +1,4 @@
-"""NumPy's arrays, SciPy's sparse matrices and pandas' frames as graphs."""
+"""Reads graphs from NumPy's arrays, SciPy's sparse matrices and pandas' frames."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ from gwsat.model.limits import MAX_VARIABLES
 
 
 def array_graph(array: NDArray[Any], reading: Reading) -> Graph:
-    """A square array is usually a matrix; any other holds an edge in each row."""
+    """Reads an array as a graph: a square one usually as a matrix, any other as an edge a row."""
     if array.dtype.names and array.ndim == 1:
         names = list(array.dtype.names)
         is_default = names == [f"f{at}" for at in range(len(names))]
@@ -53,7 +53,7 @@ def array_graph(array: NDArray[Any], reading: Reading) -> Graph:
 
 
 def _checked(entries: Edges, reading: Reading) -> Edges:
-    """A diagonal of inf or nan is common, and harmless."""
+    """Checks a matrix's weights. Drops inf and nan on the diagonal, as common and harmless."""
     if entries.weights.dtype.kind == "f":
         entries = entries[(entries.tails != entries.heads) | np.isfinite(entries.weights)]
     return Edges(entries.tails, entries.heads, weights_of(entries.weights, reading, lambda _: None))
@@ -99,7 +99,10 @@ def frame_graph(frame: Any, reading: Reading) -> Graph:
 
 
 def _column(series: Any) -> NDArray[Any]:
-    """pandas' own types would go through floats if a value is missing."""
+    """Converts a pandas series or index to a NumPy array.
+
+    pandas' own types become objects, since they would go through floats if a value is missing.
+    """
     is_numpy = isinstance(series.dtype, np.dtype) and series.dtype.kind in "biufc"
     array: NDArray[Any] = series.to_numpy() if is_numpy else series.to_numpy(dtype=object)
     return array

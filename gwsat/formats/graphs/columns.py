@@ -22,7 +22,7 @@ _WEIGHTS = re.compile("(edge_?)?weights?")
 _LIKE_WEIGHTS = re.compile("w|value|cost|capacity|distance")
 _UNNAMED = re.compile("|unnamed:_[0-9]+|index")
 _ARROWS = ("->", "--", "-", "<->", "=>")
-# A first column that counts fewer rows than this may do so by chance.
+# With fewer rows than this, a first column may number the rows by chance.
 _ROWS_OF_AN_INDEX = 5
 
 
@@ -32,7 +32,7 @@ class Table:
     names: Sequence[Hashable] | None = None
     place: Place = int
     header_place: int | None = None
-    may_have_index: bool = False  # whether a frame may have written it
+    may_have_index: bool = False  # whether the first column may be a frame's index
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def named_weights(names: Sequence[Hashable]) -> list[int]:
 
 
 def changes_the_order(names: Sequence[Hashable]) -> bool:
-    """Whether these names say more than "source, target, weight" in that order does."""
+    """Tells whether these column names imply a layout other than "source, target, weight"."""
     if (ends := named_ends(names)) is None:
         return len(names) > 2 and bool(
             _matching(_UNNAMED, names[:1]) or _matching(_WEIGHTS, names[:2])

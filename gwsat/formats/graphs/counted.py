@@ -1,4 +1,4 @@
-"""Formats that declare how many vertices there are, and number them: Gset's and DIMACS's."""
+"""Reads the Gset and DIMACS graph formats, which declare a count of vertices and number them."""
 
 import re
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from gwsat.model.limits import MAX_VARIABLES
 
 @dataclass(frozen=True)
 class Counts:
-    """The whole numbers at the top of a file."""
+    """Holds the whole numbers at the top of a file, and where in the text they start and end."""
 
     numbers: list[int]
     offset: int
@@ -37,7 +37,10 @@ def checked_vertex_count(token: str | int, source: Source, offset: int) -> int:
 def warn_of_edge_count(
     source: Source, declared: int, found: list[int], offset: int, advice: str = ""
 ) -> None:
-    """`found` holds each count that the header may mean, the number of rows first."""
+    """Warns if the number of edges that the header declares is none of those found.
+
+    `found` holds each count that the header may mean, the number of rows first.
+    """
     if declared not in found:
         short = ": the file may be cut short" if found[0] < declared else ""
         source.warn(
@@ -46,7 +49,7 @@ def warn_of_edge_count(
 
 
 def numbered_edges(cells: Cells, tags: str = "", advice: str = "") -> Edges:
-    """Rows of "vertex vertex [weight]". With `tags`, each begins with one of those letters."""
+    """Reads rows of "vertex vertex [weight]". With `tags`, each begins with one of its letters."""
     if not cells.row_count:
         return Edges(*np.zeros((3, 0), dtype=np.int64))
     first, width = int(bool(tags)), int(cells.widths[0])
@@ -88,7 +91,7 @@ def require_vertices(cells: Cells, edges: Edges, count: int) -> None:
 
 
 def first_vertex(edges: Edges, count: int) -> int | None:
-    """1 or 0, whichever lets `count` vertices hold all the ends."""
+    """Returns 1 or 0, whichever start lets `count` vertices hold all the ends, or else None."""
     if not len(edges):
         return 1
     lowest = int(min(edges.tails.min(), edges.heads.min()))
@@ -97,7 +100,10 @@ def first_vertex(edges: Edges, count: int) -> int | None:
 
 
 def read_dimacs(source: Source, reading: Reading) -> Graph:
-    """These files often list an edge twice, so a repeat counts once. "n" lines weigh vertices."""
+    """Reads a DIMACS graph, skipping the "n" lines, which give the weights of vertices.
+
+    These files often list an edge twice, so a repeat counts once.
+    """
     offset, end, header = next(source.lines(0, "cC#%"), (0, 0, []))
     if len(header) < 4 or header[0] not in "pP":
         raise source.error("expected 'p edge VERTICES EDGES'", offset)
@@ -116,18 +122,21 @@ def read_dimacs(source: Source, reading: Reading) -> Graph:
 
 
 def read_gset(counts: Counts, cells: Cells, reading: Reading) -> Graph | None:
-    """One or two counts, then the edges. None if the counts are better read as an edge."""
+    """Reads the edges below one or two counts, or returns None if these are no Gset header.
+
+    The counts may be better read as an edge, and a single one may count the edges.
+    """
     source, (vertices, *declared) = cells.source, counts.numbers
     is_sure = reading.format == "gset" or bool(reading.choices.header)
     may_be_edge = not is_sure and (not cells.row_count or cells.widths[0] == len(counts.numbers))
     if may_be_edge and not (declared and _fit_as_counts(counts, cells, reading)):
         return None
-    # Lists of neighbours have a line for each vertex.
+    # Uneven rows, or a row for each vertex, suggest METIS's lists of neighbours.
     may_be_metis = reading.format is None and (not cells.width or cells.row_count == vertices)
     advice = f" (for METIS, {reading.advice('format', 'metis')} says more)" * may_be_metis
     edges = numbered_edges(cells, advice=advice)
     if not declared and vertices == len(edges) and first_vertex(edges, vertices) is None:
-        return None  # it counts the edges
+        return None  # the single number counts the edges, not the vertices
     count = checked_vertex_count(vertices, source, counts.offset)
     labels = None
     if first_vertex(edges, count) == 0:
@@ -142,7 +151,10 @@ def read_gset(counts: Counts, cells: Cells, reading: Reading) -> Graph | None:
 
 
 def _fit_as_counts(counts: Counts, cells: Cells, reading: Reading) -> bool:
-    """Without weights the first line may be an edge; only matching counts make it a header."""
+    """Tells whether the first line is a header, when it has the same shape as the edges below.
+
+    Without weights it may be an edge; only matching counts make it a header.
+    """
     if reading.format == "edgelist" or (cells.row_count and cells.width != 2):
         return False
     if not cells.are_whole(slice(None)).all():

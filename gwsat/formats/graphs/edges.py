@@ -1,4 +1,4 @@
-"""Edges as they were listed, and the rules that make a graph of them, whatever their source."""
+"""Holds edges as they were listed, and makes a graph of them by the same rules for any source."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ Labels = Sequence[Hashable] | None  # None if the vertices are named 1, 2, ...
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Between vertices that are numbered from 1. The weights are still the numbers as given."""
+    """Holds edges between vertices that are numbered from 1, with their weights still as given."""
 
     tails: NDArray[Any]
     heads: NDArray[Any]
@@ -34,13 +34,13 @@ class Edges:
         return Edges(tails, heads, np.tile(self.weights, 2))
 
     def pair_keys(self, directed: bool = False) -> NDArray[np.int64]:
-        """A number for each edge, which it shares with those that join the same vertices."""
+        """Returns a key for each edge, which it shares with those that join the same vertices."""
         ends = (self.tails, self.heads)
         first, second = ends if directed else (np.minimum(*ends), np.maximum(*ends))
         return (first.astype(np.int64) << 32) | second.astype(np.int64)
 
     def is_symmetric(self) -> bool:
-        """Whether each edge is listed in both directions, with the same weight."""
+        """Tells whether each edge is listed in both directions, with the same weight."""
         if self.tails.sum() != self.heads.sum():
             return False
         forward, backward = self[self.tails < self.heads], self[self.tails > self.heads]
@@ -56,7 +56,7 @@ class Edges:
         return keys[order], self.weights[order]
 
     def first_of_each_pair(self, directed: bool) -> tuple["Edges", NDArray[Any]]:
-        """Also returns which edges repeat an earlier one with another weight."""
+        """Returns the first edge of each pair, and the indices of repeats with another weight."""
         _, firsts, places = np.unique(self.pair_keys(directed), True, True)
         return self[np.sort(firsts)], np.flatnonzero(self.weights != self.weights[firsts[places]])
 
@@ -73,7 +73,11 @@ class Edges:
 def listed_graph(
     edges: Edges, reading: Reading, count: int, labels: Labels = None, *, adds_mirrors: bool
 ) -> Graph:
-    """`adds_mirrors` says what this kind of list usually means by an edge in both directions."""
+    """Makes a graph of a list of edges, which may have each edge in both directions.
+
+    If it has, and no format is chosen to settle this, `adds_mirrors` says whether the two add up or
+    count once.
+    """
     warn_of_loops(edges, reading, count)
     if not reading.directed and reading.format != "arcs":
         edges = _undirected(edges, reading, adds_mirrors)
@@ -99,7 +103,7 @@ def _undirected(edges: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
 
 
 def warn_of_loops(edges: Edges, reading: Reading, count: int) -> None:
-    """A stray loop is harmless. Weighted loops are how a QUBO lists its linear terms."""
+    """Warns of loops whose weights suggest a QUBO's linear terms. A stray loop is harmless."""
     loops = edges[edges.tails == edges.heads]
     if reading.format is not None or not len(loops):
         return

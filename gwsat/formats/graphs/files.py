@@ -41,7 +41,7 @@ _WITHOUT_COLUMNS = {
 def read_graph(source: Source, *, directed: bool, choices: Choices = NO_CHOICES) -> Graph:
     choices.require_format(GRAPH_FORMATS)
     reading, kind = Reading(directed=directed, choices=choices, source=source), choices.format
-    # These say what the rows mean, which is also a question in a file that names its format.
+    # These choices only say what the rows mean, so the file may still name its own format.
     if kind in (None, *EDGE_LIST_FORMATS, *MATRIX_FORMATS):
         kind = _named_format(source, is_chosen=kind is not None)
     if kind in TITLES:

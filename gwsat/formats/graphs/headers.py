@@ -79,7 +79,10 @@ def _is_header_in_a_comment(
 
 
 def _holds_counts(first: list[Any], body: list[list[Any]]) -> bool:
-    """Whether it is "VERTICES" or "VERTICES EDGES", above as many edges with named vertices."""
+    """Tells whether the first row is "VERTICES", or "VERTICES EDGES" above that many edges.
+
+    It serves tables whose vertices have names.
+    """
     if len(first) > 2 or not all(re.fullmatch("[0-9]{1,18}", str(cell)) for cell in first):
         return False
     return len(first) == 1 or int(first[1]) == len(body)
@@ -114,7 +117,10 @@ def _warn(is_header: bool, rows: Rows, row: int, reading: Reading) -> None:
 
 
 def _after_named_ends(rows: Rows, reading: Reading) -> int | None:
-    """A header that names source and target may stand below titles."""
+    """Returns the index of the row below a header that names source and target, or else None.
+
+    Such a header may stand below titles.
+    """
     for row, cells in enumerate(rows.cells[:LINES_BEFORE_A_HEADER]):
         if ends := named_ends(cells):
             follows_edges = any(len(above) == len(cells) for above in rows.cells[:row])
@@ -144,7 +150,7 @@ def _after_named_ends(rows: Rows, reading: Reading) -> int | None:
 def _evidence(
     first: list[Any], body: list[list[Any]], separator: str, reading: Reading
 ) -> tuple[bool, bool]:
-    """Whether `first` is a header, and whether that is beyond doubt."""
+    """Returns whether `first` is a header, and whether that is beyond doubt."""
     if _names_a_matrix(first, body, reading) or first[0] == "":
         return True, True
     chosen = reading.choices.weight
@@ -183,7 +189,10 @@ def _are_numbers_below(body: list[list[Any]], column: int) -> bool:
 
 
 def _names_a_matrix(first: list[Any], body: list[list[Any]], reading: Reading) -> bool:
-    """With or without a corner above the names of the rows, or above no such names at all."""
+    """Tells whether the first row names the columns of a matrix.
+
+    The rows may have names too, with or without a corner cell above those.
+    """
     count, is_asked = len(body), reading.format in MATRIX_FORMATS
     if len(first) not in (count, count + 1) or count < 2:
         return False
@@ -202,7 +211,10 @@ def _names_a_matrix(first: list[Any], body: list[list[Any]], reading: Reading) -
 def _default_names(
     first: list[str], body: list[list[Any]], separator: str, are_others_named: bool
 ) -> tuple[bool, bool]:
-    """pandas names columns 0, 1, 2, which is also a likely first edge."""
+    """Returns whether a first row of 0, 1, 2, ... is a header, and whether that is certain.
+
+    pandas names columns so, but it is also a likely first edge.
+    """
     weights = [str(cells[2]) for cells in body if len(cells) > 2]
     if are_others_named or len(first) > 3:
         return True, False
@@ -214,7 +226,7 @@ def _default_names(
 
 
 def _share_a_stem(pair: list[str], others: set[str]) -> bool:
-    """As person_a and person_b do, among vertices with other names."""
+    """Tells whether two names share a start or an end that no other has: person_a, person_b."""
     for end in (slice(_SHORTEST_STEM), slice(-_SHORTEST_STEM, None)):
         one, other = (str(name)[end] for name in pair)
         if one == other and len(one) == _SHORTEST_STEM and all(name[end] != one for name in others):

@@ -1,4 +1,4 @@
-"""The graphs of NetworkX, rustworkx and igraph. None is imported: each is known by its methods."""
+"""Reads NetworkX, rustworkx and igraph graphs. Each is known by its methods, with no import."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from gwsat.model.graph import Graph
 
 
 def library_graph(thing: Any, reading: Reading) -> Graph | None:
-    """None if it is no such graph."""
+    """Returns the graph, or None if the object is no graph of these libraries."""
     if _has(thing, "is_directed", "edges", "nodes"):
         return networkx_graph(thing, reading)
     if _has(thing, "weighted_edge_list", "node_indices"):
@@ -25,7 +25,7 @@ def _has(thing: object, *names: str) -> bool:
 
 def networkx_graph(graph: Any, reading: Reading) -> Graph:
     links = list(graph.edges(data=True))
-    if defaults := getattr(graph, "graph", {}).get("edge_default"):  # of GraphML and GEXF
+    if defaults := getattr(graph, "graph", {}).get("edge_default"):  # set by GraphML and GEXF
         links = [(tail, head, defaults | data) for tail, head, data in links]
     return linked_graph(graph.nodes, links, reading, has_arcs=graph.is_directed())
 
@@ -47,7 +47,10 @@ def _from_igraph(graph: Any, reading: Reading) -> Graph:
 
 
 def edge_view_rows(view: Any, reading: Reading) -> list[tuple[Any, ...]] | None:
-    """The rows of `graph.edges` or `graph.edges(...)`, without the keys of a multigraph."""
+    """Returns the rows of NetworkX's `graph.edges` or `graph.edges(...)`, or else None.
+
+    The keys of a multigraph are left out.
+    """
     kind = type(view)
     if not kind.__module__.startswith("networkx.") or "Edge" not in kind.__name__:
         return None

@@ -1,4 +1,4 @@
-"""Graphs from mappings: of edges to weights, of vertices to neighbours, or of names to columns."""
+"""Reads graphs from mappings: edges to weights, vertices to neighbours, or names to columns."""
 
 from collections.abc import Hashable, Mapping, Set
 from numbers import Integral
@@ -58,7 +58,10 @@ def _from_edge_keys(items: Items, reading: Reading) -> Graph:
 
 
 def _as_columns(keys: list[Any], values: list[Any], reading: Reading) -> list[list[Any]] | None:
-    """What a frame's to_dict gives, by lists or by dicts. None if the keys are vertices."""
+    """Returns the columns of a mapping like a frame's to_dict, or None if its keys are vertices.
+
+    The columns may be lists or dicts.
+    """
     if len(keys) < 2 or len(set(map(len, values))) > 1:
         return None
     if all(isinstance(value, list) for value in values):
@@ -100,13 +103,13 @@ def _has_weight(neighbour: Any) -> bool:
 
 
 def _parallel_edges(data: Any) -> list[Any]:
-    """A multigraph's adjacency holds the attributes of parallel edges by their keys."""
+    """Returns the data of each edge to one neighbour; a multigraph holds several, by their keys."""
     values = list(data.values()) if isinstance(data, Mapping) else []
     return values if values and all(isinstance(each, Mapping) for each in values) else [data]
 
 
 def _from_node_links(fields: dict[Any, Any], reading: Reading) -> Graph:
-    """NetworkX's node_link_data, and D3's JSON."""
+    """Reads a graph in the form of NetworkX's node_link_data, or of D3's JSON."""
     try:
         nodes = [node["id"] if isinstance(node, Mapping) else node for node in fields["nodes"]]
         records = [dict(link) for link in fields["links" if "links" in fields else "edges"]]

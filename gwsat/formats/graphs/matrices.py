@@ -1,4 +1,4 @@
-"""Matrices as graphs: entry (i, j) is the weight of the edge from i to j."""
+"""Reads matrices as graphs: entry (i, j) is the weight of the edge from i to j."""
 
 from dataclasses import replace
 from typing import Any
@@ -31,10 +31,14 @@ def matrix_graph(
     *,
     adds_mirrors: bool = False,
 ) -> Graph:
-    """With `adds_mirrors`, a matrix that is not symmetric is read as arcs, with a warning."""
+    """Makes a graph of a matrix's entries.
+
+    For an undirected graph, a matrix that is neither symmetric nor triangular is refused. With
+    `adds_mirrors`, its entries (i, j) and (j, i) are added instead, with a warning.
+    """
     entries = as_adjacency(entries[entries.weights != 0], reading, count)
     if reading.source is None:
-        entries = entries[entries.tails != entries.heads]  # it may hold inf or nan
+        entries = entries[entries.tails != entries.heads]  # the diagonal may hold inf or nan
     edges = entries if reading.directed else undirected(entries, reading, adds_mirrors)
     return edges.graph(reading, count, labels)
 
@@ -54,7 +58,7 @@ def as_adjacency(entries: Edges, reading: Reading, count: int, *, is_half: bool 
             f"{as_it_is} takes the entries off the diagonal as negative weights"
         )
         return _negated(entries)
-    if not np.allclose(diagonal[np.isfinite(diagonal)], 1):  # as in a table of correlations
+    if not np.allclose(diagonal[np.isfinite(diagonal)], 1):  # correlations have a diagonal of 1s
         reading.warn(
             "the diagonal is ignored, since no cut takes a loop; if this is a QUBO, this is not "
             f"its optimum ({as_it_is} confirms a graph's weights, and {as_laplacian} negates them)"
@@ -88,7 +92,7 @@ def _is_laplacian(entries: Edges, count: int, is_half: bool = False) -> bool:
 
 
 def undirected(entries: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
-    """A full symmetric matrix lists each edge twice, and a triangular one once."""
+    """Returns each undirected edge once: a symmetric matrix has it twice, a triangular one once."""
     upper, lower = entries.tails < entries.heads, entries.tails > entries.heads
     if reading.format == "arcs":
         return entries
@@ -109,7 +113,10 @@ def undirected(entries: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
 
 
 def _evened(entries: Edges, reading: Reading) -> Edges | None:
-    """If mirror entries differ only by rounding, the larger: a bound then holds for either."""
+    """Merges mirror entries that differ only by rounding, or returns None if they differ more.
+
+    The larger is kept, so that a bound holds for either.
+    """
     weights = entries.weights
     if weights.dtype.kind != "f" or (weights == np.rint(weights)).all():
         return None
@@ -131,7 +138,7 @@ def _evened(entries: Edges, reading: Reading) -> Edges | None:
 
 
 def is_matrix(square: NDArray[Any], reading: Reading, *, usually: bool) -> bool:
-    """For a square of numbers. With two or three rows, each row might be an edge instead."""
+    """Decides whether a square of numbers is a matrix: two or three rows might be edges instead."""
     if reading.format is not None or len(square) not in (2, 3):
         return reading.format in (None, *MATRIX_FORMATS)
     values = _as_floats(square)
@@ -160,7 +167,10 @@ def is_matrix(square: NDArray[Any], reading: Reading, *, usually: bool) -> bool:
 
 
 def warn_of_labels(first_row: Column, first_column: Column, reading: Reading) -> None:
-    """Some people number a matrix's rows and columns, and fill the corner with a 0."""
+    """Warns if a matrix's first row and column seem to number its vertices.
+
+    Some people write them so, and fill the corner with a 0.
+    """
     if reading.format is not None or len(first_row) < SURELY_A_MATRIX:
         return
     sides = (
@@ -174,7 +184,7 @@ def warn_of_labels(first_row: Column, first_column: Column, reading: Reading) ->
 
 
 def _are_plain_edges(rows: NDArray[np.float64], directed: bool) -> bool:
-    """Vertex numbers, with no loop, no repeat and no weight of 0."""
+    """Tells whether the rows pass for edges: vertex numbers, and no loop, repeat or weight of 0."""
     ends = rows[:, :2]
     pairs = {tuple(pair if directed else sorted(pair)) for pair in ends.tolist()}
     return bool(

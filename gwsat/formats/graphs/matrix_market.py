@@ -1,4 +1,4 @@
-"""Matrix Market files as graphs: entry (i, j) is the weight of the edge from i to j."""
+"""Reads Matrix Market files as graphs: entry (i, j) is the weight of the edge from i to j."""
 
 import numpy as np
 
@@ -61,7 +61,10 @@ def _sparse_entries(cells: Cells, count: int, has_values: bool) -> Edges:
 
 
 def _one_triangle(entries: Edges, cells: Cells) -> Edges:
-    """The format allows only the lower one, and files with the upper one or both exist."""
+    """Returns a symmetric matrix's entries without mirror images, so each pair counts once.
+
+    The format allows only the lower triangle, but files with the upper one or both exist.
+    """
     upper, lower = entries.tails < entries.heads, entries.tails > entries.heads
     if not (upper.any() and lower.any()):
         return entries
@@ -79,7 +82,7 @@ def _one_triangle(entries: Edges, cells: Cells) -> Edges:
 
 
 def _dense_entries(cells: Cells, count: int, symmetric: bool) -> Edges:
-    """Column by column; of a symmetric matrix only the lower triangle."""
+    """Reads a dense matrix column by column. A symmetric one lists only its lower triangle."""
     weights = cells.weights(slice(None))
     expected = count * (count + 1) // 2 if symmetric else count**2
     if len(weights) != expected:

@@ -1,4 +1,4 @@
-"""METIS graphs: "VERTICES EDGES [FLAGS [COUNT]]", then a line of neighbours for each vertex."""
+"""Reads METIS graphs: "VERTICES EDGES [FLAGS [COUNT]]", then a line of neighbours per vertex."""
 
 import re
 
@@ -19,7 +19,10 @@ _LINE_END = re.compile(rb"\r\n|\r|\n|$")
 
 
 def _layout(counts: Counts) -> tuple[int, int] | None:
-    """How many numbers describe a vertex itself, and how many each of its neighbours."""
+    """Returns how many numbers on a line describe the vertex, and how many each neighbour.
+
+    Returns None if the counts are no METIS header.
+    """
     _, _, flags, constraints = [*counts.numbers, 0, 0, 0][:4]
     if len(counts.numbers) < 2 or not re.fullmatch("[01]{3}", digits := f"{flags:03}"):
         return None
@@ -28,7 +31,10 @@ def _layout(counts: Counts) -> tuple[int, int] | None:
 
 
 def as_metis(counts: Counts, cells: Cells, reading: Reading) -> Graph | None:
-    """None unless the file meets all of the format's rules, which others hardly do by chance."""
+    """Returns the graph if the file meets all of METIS's rules, and otherwise None.
+
+    Files of other formats hardly meet them by chance.
+    """
     if (layout := _layout(counts)) is None or cells.row_count > counts.numbers[0]:
         return None
     (count, declared), (own, each) = counts.numbers[:2], layout
@@ -61,14 +67,14 @@ def _graph(counts: Counts, cells: Cells, edges: Edges, first: int, reading: Read
 
 
 def _edges(counts: Counts, scanned: Cells) -> tuple[Edges, int]:
-    """In both directions. Also returns whether the file counts vertices from 1 or from 0."""
+    """Returns the edges in both directions, and the number of the file's first vertex: 1 or 0."""
     source = scanned.source
     if (layout := _layout(counts)) is None:
         raise source.error("expected METIS's 'VERTICES EDGES [FLAGS [COUNT]]'", counts.offset)
     count, (own, each) = checked_vertex_count(counts.numbers[0], source, counts.offset), layout
     line_end = _LINE_END.search(source.text, counts.end)
     start = line_end.end() if line_end else counts.end
-    # An empty line is a vertex with no neighbour, unless each vertex has a line without them.
+    # An empty line is a vertex with no neighbour, unless the other lines cover every vertex.
     cells = scanned
     if scanned.row_count < count:
         cells = Cells.scan(source, start, scanned.comments, keeps_empty_rows=True)

@@ -1,4 +1,4 @@
-"""Graphs that list their vertices: lists of neighbours, and other libraries' graph objects."""
+"""Reads graphs that list their vertices: lists of neighbours, and other libraries' objects."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -15,7 +15,7 @@ Link = tuple[Hashable, Hashable, Any]  # two ends, and a weight or a mapping of 
 def linked_graph(
     nodes: Iterable[Hashable], links: Sequence[Link], reading: Reading, *, has_arcs: bool
 ) -> Graph:
-    """For MAX DICUT, an edge without a direction is two arcs."""
+    """Makes a graph of nodes and links. For MAX DICUT, an edge without a direction is two arcs."""
     numbering, edges = _numbered(nodes, links, reading)
     count, labels = numbering.count, numbering.labels
     if has_arcs:
@@ -27,7 +27,7 @@ def linked_graph(
 def neighbours_graph(
     lists: Sequence[tuple[Hashable, Sequence[tuple[Hashable, Any]]]], reading: Reading
 ) -> Graph:
-    """From each vertex's neighbours with their weights. An edge may be listed at both its ends."""
+    """Makes a graph of each vertex's (neighbour, weight) pairs. An edge may be at both its ends."""
     links = [(tail, head, weight) for tail, heads in lists for head, weight in heads]
     numbering, edges = _numbered((tail for tail, _ in lists), links, reading)
     warn_of_loops(edges, reading, numbering.count)
@@ -64,7 +64,7 @@ def _numbered(
         reading.refuse_named_weight("a graph whose edges have no attributes")
     if reading.choices.weight is None:
         data = [1] * len(data)
-    # A file that NetworkX has read leaves no places to point at.
+    # Once NetworkX has read a file, errors cannot name a line of it.
     return numbering, numbering.edges(
         weights_of(data, reading, lambda row: None if reading.source else row)
     )

@@ -1,4 +1,4 @@
-"""Graphs from Python objects. Each is read by what it is, never by what iterating over it gives."""
+"""Reads graphs from Python objects, each by its kind and never just by iterating over it."""
 
 from collections.abc import ItemsView, Mapping
 from typing import Any
@@ -49,6 +49,6 @@ def _is_series_of_weights(thing: Any) -> bool:
 
 
 def _is_array(thing: object) -> bool:
-    """Other libraries' frames also convert to arrays, which would lose their columns' names."""
+    """Tells whether the object is array-like. Frames are left out, as they would lose names."""
     converts = hasattr(type(thing), "__array__") and hasattr(thing, "shape")
     return converts and not hasattr(thing, "columns")

@@ -1,4 +1,4 @@
-"""Files that do not name their format: edge lists, matrices and lists of neighbours."""
+"""Reads graph files that do not name their format: edge lists, matrices and neighbour lists."""
 
 import re
 from dataclasses import replace
@@ -27,7 +27,7 @@ from gwsat.formats.reading import MATRIX_FORMATS, Reading
 from gwsat.formats.source import Source
 from gwsat.model.graph import Graph
 
-# A frame's labels, which tabs separate, above a row that starts with its own.
+# Matches a frame's tab-separated column numbers, above a row that starts with its own number.
 _EMPTY_CORNER = re.compile(rb"(?:\t[0-9]++){2,}+[\r\n]++[0-9]++\t")
 
 
@@ -54,7 +54,7 @@ def read_plain_text(source: Source, reading: Reading) -> Graph:
 
 
 def read_adjacency_list(source: Source, reading: Reading) -> Graph:
-    """A vertex and then its neighbours on each line, as NetworkX's write_adjlist writes them."""
+    """Reads a vertex and then its neighbours from each line, as NetworkX's write_adjlist writes."""
     separator = separator_of(source)
     rows = split_rows(source, " " if separator == ":" else separator, reading)
     for place, cells in zip(rows.places, rows.cells, strict=True):
@@ -73,7 +73,10 @@ def read_adjacency_list(source: Source, reading: Reading) -> Graph:
 
 
 def _warn_of_second_lines(rows: Rows, source: Source) -> None:
-    """NetworkX writes names with blanks as they are, and "New York" then reads as two vertices."""
+    """Warns if two lines start with the same vertex, which may be only the first word of a name.
+
+    NetworkX writes names with blanks as they are, and "New York" then reads as two vertices.
+    """
     heads = set()
     for place, (head, *_) in zip(rows.places, rows.cells, strict=True):
         if head in heads:
@@ -87,7 +90,10 @@ def _warn_of_second_lines(rows: Rows, source: Source) -> None:
 
 
 def _with_blanks(source: Source, separator: str) -> Source | None:
-    """The text for the compiled scanner, with each place as it was. None if that loses a cell."""
+    """Returns the text with its cells separated by blanks or tabs, for the compiled scanner.
+
+    Every offset stays as it was. Returns None if that would lose or split a cell.
+    """
     if separator == " ":
         return source
     mark = separator.encode()
@@ -106,12 +112,15 @@ def _with_blanks(source: Source, separator: str) -> Source | None:
 
 
 def _body(source: Source) -> bytes:
-    """From the second row on, since counts may be separated in another way."""
+    """Returns the text from the second row on, since counts may be separated in another way."""
     return source.text[next(source.lines(0, COMMENT_MARKS), (0, 0))[1] :]
 
 
 def _counts(source: Source, reading: Reading) -> Counts | None:
-    """Up to four whole numbers on the first line, or one on each of the first two."""
+    """Returns the counts at the top of the file, or None if there are none.
+
+    They are up to four whole numbers on the first line, or one on each of the first two.
+    """
     lines = list(islice(source.lines(0, COMMENT_MARKS), 3))
     if not lines or (reading.choices.header is False and reading.format not in ("gset", "metis")):
         return None
@@ -154,7 +163,7 @@ def _below_counts(source: Source, counts: Counts, reading: Reading) -> Graph | N
 
 
 def _warn_if_counts(counts: Counts, cells: Cells, reading: Reading) -> None:
-    """Some files have a flag after their two counts, which makes the line look like an edge."""
+    """Warns if a first line that is read as an edge may be two counts followed by a flag."""
     vertices, declared = counts.numbers[:2]
     is_open = reading.format is None and reading.choices.header is None
     if not (is_open and cells.width == 3 and cells.row_count == declared > 3):
@@ -179,7 +188,7 @@ def _as_matrix(cells: Cells, reading: Reading) -> Graph | None:
 
 
 def _of_numbers(source: Source, separator: str, reading: Reading) -> Graph | None:
-    """The quick way, for a table of numbers that raises no question. None for any other."""
+    """Reads an unambiguous table of numbers the quick way, or returns None for any other table."""
     if reading.choices.header or reading.choices.names_a_weight:
         return None
     first = Cells.scan(source, 0, COMMENT_MARKS, most_rows=LINES_BEFORE_A_HEADER)
@@ -209,7 +218,7 @@ def _has_telling_comment(source: Source, first: Cells) -> bool:
 
 
 def _may_be_a_frame(cells: Cells, ends: np.typing.NDArray[np.int64], separator: str) -> bool:
-    """Whether its first row may be pandas' names for columns, or its first column an index."""
+    """Tells whether the first row may be pandas' column names, or the first column an index."""
     width = int(cells.widths[0])
     if [cells.token(cell) for cell in range(width)] == ["0", "1", "2"][:width]:
         is_repeated = np.count_nonzero((ends[:, 0] == 0) & (ends[:, 1] == 1)) == 2

@@ -1,4 +1,4 @@
-"""Graphs from collections that hold an edge in each item: tuples, dicts or data classes."""
+"""Reads graphs from collections that hold an edge in each item: tuples, dicts or data classes."""
 
 import dataclasses
 from collections import Counter
@@ -50,7 +50,7 @@ def records_graph(records: list[Any], reading: Reading) -> Graph:
 
 
 def _table_of_mappings(records: list[Mapping[Any, Any]], reading: Reading) -> Table:
-    """As in NetworkX, an edge that lacks the weight has the weight 1."""
+    """Makes a table of one mapping for each edge. As in NetworkX, a missing weight is 1."""
     names = list(dict.fromkeys(key for record in records for key in record))
     if len(names) < 2:
         raise reading.error("a record needs a source and a target", 0)
@@ -67,7 +67,7 @@ def _is_edge_data(cell: object) -> bool:
 
 
 def _are_items(rows: list[Any], reading: Reading) -> bool:
-    """Whether these are ((u, v), weight), and not edges from a vertex that is named by a pair."""
+    """Tells whether the rows are ((u, v), weight), and not edges from vertices named by pairs."""
     if reading.format is not None:
         return False
     if not all(len(row) == 2 and is_pair(row[0]) and _is_edge_data(row[1]) for row in rows):
@@ -81,7 +81,10 @@ def _are_items(rows: list[Any], reading: Reading) -> bool:
 
 
 def _without_keys(table: Table, reading: Reading) -> Table:
-    """list(multigraph.edges) gives triples whose third part counts parallel edges from 0."""
+    """Drops the third column if it holds a multigraph's keys and not weights.
+
+    list(multigraph.edges) gives triples whose third part counts parallel edges from 0.
+    """
     if len(table.columns) != 3 or len(table.columns[0]) < _ROWS_THAT_SHOW_KEYS:
         return table
     if reading.format is not None or reading.choices.weight != USUAL_WEIGHT:

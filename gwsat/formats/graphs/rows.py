@@ -1,4 +1,4 @@
-"""One edge as a Python object, such as (u, v) or (u, v, weight), and a table of such edges."""
+"""Checks edges given as Python objects, such as (u, v, weight), and gathers them into a table."""
 
 from collections.abc import Mapping, Sequence, Set
 from typing import Any

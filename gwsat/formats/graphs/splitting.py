@@ -14,7 +14,7 @@ from gwsat.formats.source import Source, decoded_names
 
 COMMENT_MARKS = "#%"
 _LINE = re.compile(rb"[^\r\n\x1a]+")
-# Commas come last, since they may be decimal commas. The rest count only if nothing else does.
+# Commas come last, since they may be decimal commas. Rare separators are only a last resort.
 _SEPARATORS, _RARE_SEPARATORS = (";", "\t", "|", ","), ("::", "->", "--", ":")
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'?|"(?:[^"\\]|\\.)*+"?"""
 _PIECE = re.compile(_QUOTED + r"|[][(){}]|[^][(){}'\"]++")
@@ -33,13 +33,16 @@ def _is_marked(line: str) -> bool:
 
 
 def separator_of(source: Source) -> str:
-    """The first that most lines have. A blank stands for any run of blanks and tabs."""
+    """Returns the separator of the file's cells: the first candidate that most lines have.
+
+    A blank stands for any run of blanks and tabs.
+    """
     lines = (line for _, line in _lines(source) if not _is_marked(line))
     sample = list(islice(lines, LINES_BEFORE_A_HEADER))
     sample = sample or [line for _, line in islice(_lines(source), LINES_BEFORE_A_HEADER)]
     parts = [_without_attributes(line) for line in sample]
     bare = [re.sub(r'"[^"]*+"|\([^()]*+\)', "x", ends) for ends, _ in parts]
-    if sample and all(attributes for _, attributes in parts):  # what stands before them tells
+    if sample and all(attributes for _, attributes in parts):  # a separator precedes them
         for separator in (*_SEPARATORS, *_RARE_SEPARATORS, bare[0][-1:]):
             if separator not in ("", " ", '"') and all(
                 line.rstrip(" ").endswith(separator) and line.count(separator) > 1 for line in bare
@@ -59,7 +62,7 @@ def separator_of(source: Source) -> str:
 
 
 def _without_attributes(line: str) -> tuple[str, str]:
-    """NetworkX ends a line with the edge's attributes, as Python prints a dict."""
+    """Splits a line into the edge and the dict of attributes that NetworkX may print after it."""
     if line.endswith("}") and (found := _ATTRIBUTES_START.search(line, 1)):
         return line[: found.start()], line[found.start() :]
     return line, ""
@@ -77,7 +80,7 @@ def _outside_brackets(text: str, separator: str) -> list[str]:
 
 
 def _attributes(text: str) -> dict[str, str]:
-    """The values stay text, and nothing is evaluated."""
+    """Parses a printed dict of attributes. The values stay text, and nothing is evaluated."""
     if simple := _ONE_ATTRIBUTE.fullmatch(text):
         return {simple[1]: simple[2]} if simple[1] else {}
     items = (_outside_brackets(item, ":") for item in _outside_brackets(text[1:-1], ","))
@@ -85,7 +88,7 @@ def _attributes(text: str) -> dict[str, str]:
 
 
 def _cells(line: str, separator: str) -> list[Any]:
-    """Without the empty ones at the end."""
+    """Splits a line into its cells, leaving out the empty ones at the end."""
     line, attributes = _without_attributes(line)
     if separator == " ":
         line = line.replace("\t", " ").lstrip(" ")
@@ -127,7 +130,10 @@ def split_rows(source: Source, separator: str, reading: Reading) -> Rows:
 
 
 def _with_marked_edges(rows: Rows, marked: Rows, reading: Reading) -> Rows:
-    """A line such as "#ai,python,4" is a comment, or an edge from a hashtag."""
+    """Adds to the rows those lines that start with a comment mark but seem to be edges.
+
+    A line such as "#ai,python,4" may be a comment, or an edge from a hashtag.
+    """
     model = (rows.cells or marked.cells)[-1]
     doubtful = [
         (place, cells)

@@ -132,7 +132,10 @@ def _as_matrix(table: Table, reading: Reading) -> Graph | None:
 
 
 def _are_labels(rows: Column, columns: Sequence[Hashable]) -> bool:
-    """The two sides of a matrix have the same names; those of a cross table share some."""
+    """Tells whether a first column and a header label the rows and columns of a matrix.
+
+    The two sides of a matrix have the same names; those of a cross table share some.
+    """
     if len(columns) < 2 or len(rows) > len(columns) ** 2 + 100:
         return False
     down, across = set(map(str, rows)), set(map(str, columns))

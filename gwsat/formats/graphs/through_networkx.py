@@ -1,4 +1,4 @@
-"""GraphML, GEXF, GML and Pajek files, which NetworkX reads if it is installed."""
+"""Reads GraphML, GEXF, GML and Pajek files through NetworkX, if it is installed."""
 
 import io
 import re
@@ -25,7 +25,7 @@ def read_through_networkx(source: Source, kind: str, reading: Reading) -> Graph:
         graph = _parsed(source, kind)
     except MemoryError:
         raise
-    except Exception as error:  # its readers let whatever a damaged file causes pass
+    except Exception as error:  # on a damaged file, NetworkX may raise anything
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise source.error(f"NetworkX cannot read this as {title} ({cause}): {_CONVERT}") from None
     if not _is_whole(source, kind, graph):
@@ -58,7 +58,10 @@ def _parsed(source: Source, kind: str) -> Any:
 
 
 def _is_whole(source: Source, kind: str, graph: Any) -> bool:
-    """NetworkX passes over further graphs and sections, and merges vertices of one label."""
+    """Tells whether NetworkX has read the whole file.
+
+    It passes over further graphs and sections, and merges vertices that share a label.
+    """
     if kind == "gml":
         return True
     if kind != "pajek":

@@ -1,4 +1,7 @@
-"""TSPLIB instances as complete graphs, with the integer distances of Reinelt's TSPLIB 95."""
+"""Reads TSPLIB instances as complete graphs, with the integer distances of Reinelt's TSPLIB 95.
+
+A file with an EDGE_DATA_SECTION has only the edges that it lists there.
+"""
 
 import re
 from collections.abc import Callable
@@ -31,7 +34,10 @@ def _length(a: Reals, b: Reals, shrink: float = 1) -> Reals:
 
 
 def _on_the_earth(a: Reals, b: Reals) -> Reals:
-    """Coordinates are degrees.minutes; the short pi and the radius are the format's own."""
+    """Returns TSPLIB's GEO distances between places on the globe.
+
+    Coordinates are degrees.minutes; the short pi and the radius are the format's own.
+    """
     a, b = (3.141592 * (np.trunc(x) + 5 * (x - np.trunc(x)) / 3) / 180 for x in (a, b))
     across = np.cos(a[:, 1] - b[:, 1])
     cosine = (1 + across) * np.cos(a[:, 0] - b[:, 0]) - (1 - across) * np.cos(a[:, 0] + b[:, 0])
@@ -52,7 +58,7 @@ _IS_UPPER_BY_ROWS = {"UPPER_ROW": True, "LOWER_COL": True, "LOWER_ROW": False, "
 
 
 class _Parts:
-    """The fields and sections of a file, by their keywords."""
+    """Finds the fields and sections of a TSPLIB file by their keywords."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -97,7 +103,7 @@ def read_tsplib(source: Source, reading: Reading) -> Graph:
 
 
 def _complete(source: Source, parts: _Parts, count: int) -> tuple[Edges, bool]:
-    """Also returns whether each pair is there in both directions."""
+    """Returns the complete graph's edges, and whether each pair is there in both directions."""
     kind, offset = parts.setting("EDGE_WEIGHT_TYPE")
     if kind != "EXPLICIT":
         return _measured(parts.section("NODE_COORD_SECTION"), count, kind, offset), False
@@ -107,7 +113,7 @@ def _complete(source: Source, parts: _Parts, count: int) -> tuple[Edges, bool]:
 
 
 def _present(parts: _Parts, count: int) -> Edges:
-    """The edges of a graph that is not complete. A -1 ends each list, and the section."""
+    """Reads the edges of a graph that is not complete. A -1 ends each list, and the section."""
     (layout, offset), cells = parts.setting("EDGE_DATA_FORMAT"), parts.section("EDGE_DATA_SECTION")
     cities = cells.weights(slice(None))
     is_city = np.isin(cities, np.arange(1, count + 1))

@@ -1,4 +1,4 @@
-"""What the cells of a table hold, be they text or Python objects: numbers, gaps and weights."""
+"""Tells numbers from gaps in a table's cells, be they text or objects, and reads their weights."""
 
 import math
 import re
@@ -37,19 +37,19 @@ def is_missing(cell: object) -> bool:
 
 
 def is_gap(cell: object) -> bool:
-    """In a column of numbers."""
+    """Tells whether a cell in a column of numbers is empty or marks a missing value."""
     return cell in ("", "NA", "NaN", "nan") if isinstance(cell, str) else is_missing(cell)
 
 
 def is_numeric(column: Column) -> bool:
-    """Whether it holds nothing but numbers and gaps."""
+    """Tells whether the column holds nothing but numbers and gaps."""
     if isinstance(column, np.ndarray) and column.dtype.kind != "O":
         return column.dtype.kind in "biuf"
     return all(is_number(cell) or is_gap(cell) for cell in column)
 
 
 def counts_rows(column: Column) -> bool:
-    """Whether it runs from 0 or 1 in steps of one, as a frame's index does."""
+    """Tells whether the column runs from 0 or 1 in steps of one, as a frame's index does."""
     return any(
         all(str(cell) == str(row) for row, cell in enumerate(column, first)) for first in (0, 1)
     )
@@ -60,7 +60,7 @@ def as_list(column: Column) -> list[Any]:
 
 
 def weights_of(column: Column, reading: Reading, place: Place) -> NDArray[Any]:
-    """From numbers, their text, or the attributes of edges."""
+    """Returns checked weights from a column of numbers, their text, or the attributes of edges."""
     if isinstance(column, np.ndarray) and column.dtype.kind not in "OU":
         return _checked_array(column, reading, place)
     cells = as_list(column)
@@ -97,7 +97,7 @@ def _checked(cell: Any, reading: Reading, place: Place, row: int) -> Any:
 
 
 def _from_attributes(cells: list[Any], reading: Reading) -> list[Any]:
-    """As in NetworkX, an edge without the attribute has the weight 1."""
+    """Takes each edge's weight from its attributes. As in NetworkX, a missing weight is 1."""
     name, mappings = reading.choices.weight, [cell for cell in cells if isinstance(cell, Mapping)]
     if name is None:
         return [1] * len(cells)

@@ -29,7 +29,7 @@ class Numbering:
 
 
 def numbered_integers(ends: NDArray[np.int64]) -> Numbering:
-    """In ascending order."""
+    """Numbers integer vertices in ascending order."""
     lowest, highest = (int(ends.min()), int(ends.max())) if ends.size else (1, 0)
     if highest - lowest < 4 * ends.size:  # a table is much faster than sorting
         used, places = np.zeros(highest - lowest + 1, dtype=np.bool_), ends - lowest
@@ -43,7 +43,7 @@ def numbered_integers(ends: NDArray[np.int64]) -> Numbering:
 
 
 def numbered_objects(tails: Iterable[Hashable], heads: Iterable[Hashable]) -> Numbering:
-    """All names but integers keep the order in which they first appear."""
+    """Numbers vertices in order of first appearance, or in ascending order if all are integers."""
     ends = _in_turn(tails, heads)
     names = list(dict.fromkeys(ends))
     if all(isinstance(name, Integral) and abs(int(name)) < 2**62 for name in names):
@@ -54,7 +54,7 @@ def numbered_objects(tails: Iterable[Hashable], heads: Iterable[Hashable]) -> Nu
 def numbered_nodes(
     nodes: Iterable[Hashable], tails: Iterable[Hashable], heads: Iterable[Hashable]
 ) -> Numbering:
-    """For a source that lists its vertices. They keep their order, and need no edge."""
+    """Numbers the vertices of a source that lists them. They keep their order, and need no edge."""
     ends = _in_turn(tails, heads)
     return _numbered_as(list(dict.fromkeys([*nodes, *ends])), ends)
 
@@ -71,7 +71,10 @@ def numbered_text(tails: Sequence[str], heads: Sequence[str], reading: Reading) 
 
 
 def names_of_text(columns: list[Sequence[str]], reading: Reading) -> dict[str, Hashable]:
-    """Names stay text, unless all are integers that lose nothing by it: 007 is not 7."""
+    """Maps each vertex's text to its name: an integer if all can be, and otherwise the text.
+
+    Nothing may be lost by the conversion: 007 is not 7.
+    """
     texts = [dict.fromkeys(column) for column in columns]
     distinct = [text for column in texts for text in column]
     if all(map(_PLAIN_INTEGER.fullmatch, distinct)):
@@ -83,7 +86,7 @@ def names_of_text(columns: list[Sequence[str]], reading: Reading) -> dict[str, H
 
 
 def _are_whole_reals(column: Iterable[str]) -> bool:
-    """As savetxt and pandas write vertex numbers: no number in two ways."""
+    """Tells whether all are whole numbers as savetxt and pandas write them, each in one way."""
     spellings: dict[float, str] = {}
     return all(
         _WRITTEN_REAL.fullmatch(text)

@@ -83,14 +83,21 @@ def _own_count(instance: Instance) -> int:
 
 
 def variable_counts(instance: Instance) -> tuple[int, int]:
-    """How many there are, and the last that is used: the format of 2022 declares no others."""
+    """Returns the number of the instance's own variables, and the highest that it uses.
+
+    The WCNF of 2022 declares no variables beyond that one.
+    """
     return _own_count(instance), int(_used_variables(instance).max(initial=0))
 
 
 def assignment_in(
     said: Printout, source: Source, instance: Instance, claimed_cost: Fraction | None
 ) -> Assignment | None:
-    """Of several, the last; but the first if only it has the claimed cost, as in an enumeration."""
+    """Returns the assignment that a solver printed, or None if it printed none.
+
+    Of several it takes the last, or the first if only that has the claimed cost, as in an
+    enumeration.
+    """
     found, fault = [], None
     for model in reversed(said.models):
         try:
@@ -111,7 +118,7 @@ def assignment_in(
 
 
 def _values(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
-    """A string of 0 and 1, as since 2020, or signed variable numbers."""
+    """Parses an assignment: a string of 0 and 1, as used since 2020, or signed variable numbers."""
     count, used = _own_count(instance), _used_variables(instance)
     bits = text.translate(None, b" ")
     is_one_literal = text.split(None, 2) == [b"1", b"0"] and (count == 1 or used.max(initial=0) > 2)

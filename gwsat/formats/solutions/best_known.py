@@ -36,7 +36,7 @@ class _Layout:
 
 
 def read_best_known(source: Source) -> list[BestKnown]:
-    """Leaves out the rows whose cost is unknown."""
+    """Reads a table of best known costs, leaving out the rows whose cost is unknown."""
     lines = [
         (start, decoded_names(source.text[start:end]).replace("\x1a", ""))
         for start, end, _ in source.lines(0, "#")
@@ -65,7 +65,7 @@ def _layout(source: Source, lines: list[str]) -> _Layout:
             )
             filled = [i for i, cell in enumerate(cells) if cell]
             if index == 0 and len(filled) > 1 and _FORMULA_NAME.fullmatch(cells[filled[0]]):
-                # As in 2020, without a header.
+                # The MaxSAT Evaluation's tables of 2020 have no header.
                 return _Layout(separator, index, filled[0], filled[1], None, filled[1] + 1)
             if name is not None and cost is not None and (separator != " " or len(cells) <= 3):
                 return _Layout(separator, index + 1, name, cost, optimal, len(cells))

@@ -47,7 +47,10 @@ def _assignment(given: Any, instance: Instance) -> Assignment | None:
 
 
 def _sides_by_vertex(given: Any) -> Mapping[Hashable, Any]:
-    """A list is refused: it might hold vertices, or a side for each vertex."""
+    """Maps vertices to their sides, given a set, a mapping or a partition into two sets.
+
+    Any other list is refused: it might hold vertices, or a side for each vertex.
+    """
     if isinstance(given, Set):
         return dict.fromkeys(given, True)
     if isinstance(given, Mapping) and all(side in (False, True) for side in given.values()):

@@ -33,7 +33,7 @@ _LINE_ENDS = bytes.maketrans(b"\r\x1a", b"\n\n")
 # Literals may be written as +1, x1, ~x1, or in a Python list.
 _PLAIN_LITERALS = bytes.maketrans(b"~,[]\t", b"-    ")
 _BEFORE_A_NUMBER = re.compile(rb"(?<![^ -])[+x](?=[0-9])")
-# Solvers may add the variables of their own encodings.
+# An assignment gets spare room, since solvers may add the variables of their own encodings.
 _SPARE_BYTES = 1 << 26
 _BYTES_PER_VARIABLE = 16
 
@@ -46,18 +46,21 @@ class Line:
 
 @dataclass(eq=False)
 class Model:
-    """One assignment, from all its lines."""
+    """Holds the text of one assignment, gathered from all its lines."""
 
     offset: int
     text: bytearray = field(default_factory=bytearray)
-    bit_count: int | None = 0  # None once it shows itself as literals
+    bit_count: int | None = 0  # None once the text turns out to hold literals
 
 
 class Printout:
-    """Of each kind of line it keeps the last. An o or s line ends a run of v lines."""
+    """Parses a solver's output in chunks, and keeps the last line of each kind.
+
+    An o or s line ends a run of v lines.
+    """
 
     def __init__(self, variable_count: int, used_count: int | None = None) -> None:
-        """A solver need not know of variables past the last one that is used."""
+        """Takes the number of variables, and the last one used: a solver need know no others."""
         self.status_line: Line | None = None
         self.cost_line: Line | None = None
         self.side_line: Line | None = None
@@ -86,15 +89,18 @@ class Printout:
             self._unfinished += rest
 
     def finish(self, was_killed: bool = False) -> None:
-        """A kill may cut "o 1234" to "o 12"; a cut "v" line shows when it is checked."""
+        """Reads a last line that has no line end, unless a kill may have cut it unnoticed.
+
+        A kill may cut "o 1234" to "o 12"; a cut "v" line shows when it is checked.
+        """
         if not was_killed or self._unfinished.startswith(b"v"):
             self.read(b"\n")
 
     def on_cost(self, text: bytes) -> None:
-        """Called for each o line."""
+        """Receives each o line, for subclasses that follow the costs."""
 
     def on_bound(self, text: bytes) -> None:
-        """Called for each "c LB" line."""
+        """Receives each "c LB" line, for subclasses that follow the bounds."""
 
     def _read_line(self, line: re.Match[bytes], offset: int) -> None:
         kind, text = line["kind"], line["text"] or b""
@@ -131,7 +137,10 @@ class Printout:
         model.bit_count = (model.bit_count or 0) + (bit_count or 0) if are_bits else None
 
     def _starts_another(self, model: Model, text: bytes, bit_count: int | None) -> bool:
-        """The evaluation's rules merge all v lines, and yet some solvers print several models."""
+        """Tells whether a v line starts a new assignment, and does not continue this one.
+
+        The evaluation's rules merge all v lines, and yet some solvers print several models.
+        """
         if model.bit_count is None:
             first, again = (bytes(each[:24]).split()[0].lstrip(b"-") for each in (model.text, text))
             return model.text.endswith(b" 0") or first == again
@@ -152,7 +161,7 @@ def status_in(text: bytes) -> Status | None:
 
 
 def number_in(text: bytes) -> Decimal | None:
-    """The first word, if it is a number of a size that a cost can have."""
+    """Returns the first word as a number, or None unless it is one of a size a cost can have."""
     word = b"".join(text[: 2 * MAX_NUMBER_LENGTH].split()[:1]).decode(errors="replace")
     exponent = word.lower().partition("e")[2]
     if len(word) > MAX_NUMBER_LENGTH or len(exponent) > 9 or not DECIMAL.fullmatch(word):
