@@ -1,1 +1,1 @@
-"""From multipliers to a proved bound."""
+"""Turns multipliers into a proved bound, and writes and checks certificates."""

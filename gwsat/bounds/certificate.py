@@ -1,4 +1,4 @@
-"""A proved bound as a file that anyone can check. docs/certificates.md defines the format."""
+"""Stores a proved bound as a file that anyone can check. docs/certificates.md has the format."""
 
 import hashlib
 import json
@@ -43,7 +43,7 @@ def problem_of(instance: Instance) -> str:
 
 
 def digest_of(instance: Instance) -> str:
-    """Of what was read, so that comments, layout and compression do not matter."""
+    """Hashes the instance as parsed, so that comments, layout and compression do not matter."""
     arrays: list[Any]
     if isinstance(instance, Graph):
         arrays = [
@@ -68,7 +68,7 @@ def digest_of(instance: Instance) -> str:
 
 
 def claimed_bound(reduction: Reduction, working_bound: float) -> Fraction:
-    """Costs are whole numbers of units, and never negative."""
+    """Puts a working bound in the original's terms, rounded up to a whole cost of at least 0."""
     cost = max(0, math.ceil(working_bound))
     is_graph = isinstance(reduction.original, Graph)
     units = reduction.value(cost) if is_graph else cost + reduction.fixed_cost
@@ -100,7 +100,7 @@ def certificate_text(certificate: Certificate) -> str:
 
 
 def certificate_limit(instance: Instance) -> TextLimit:
-    """Several times what the numbers and triangles of this instance can take, however laid out."""
+    """Returns the size limit for a certificate: several times what this instance's can need."""
     megabytes = 16 + min(instance.variable_count, MAX_ORDER) // 64 + instance.size // 8192
     description = f"the limit of {megabytes} MB for a certificate of this instance"
     return DEFAULT_LIMIT.lowered(megabytes * MEGABYTE, description)

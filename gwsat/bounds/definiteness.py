@@ -23,12 +23,12 @@ LONGEST_COLUMN = 8000
 def plan_factorisation(
     form: Lagrangian, seconds: float, most_bytes: float = math.inf
 ) -> native.EliminationPlan | None:
-    """None where the fill puts a factorisation beyond this time, or beyond memory."""
+    """Plans a sparse factorisation. Returns None if the fill puts it beyond the time or memory."""
     return form.matrix.plan_elimination(seconds, LONGEST_COLUMN, most_bytes)
 
 
 def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan) -> float | None:
-    """The proved bound on cost; None if C - Diag(duals) does not factor."""
+    """Returns the proved bound on cost, or None if C - Diag(duals) does not factor."""
     alone = form.row_sums == 0
     if (duals[alone] > 0).any():
         return None
@@ -43,13 +43,13 @@ def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan)
 
 
 def dense_bound(constant: float, matrix: Reals, duals: Reals) -> float | None:
-    """As `factored_bound`, for a C that is held whole. Its diagonal is overwritten."""
+    """Works like `factored_bound` for a dense C, whose diagonal it overwrites."""
     np.fill_diagonal(matrix, -duals)
     return _bound(constant, duals, len(duals)) if _factors(matrix) else None
 
 
 def _factors(matrix: Reals) -> bool:
-    """Only the upper triangle is read."""
+    """Tells whether a Cholesky factorisation succeeds. Only the upper triangle is read."""
     try:
         pivots = np.linalg.cholesky(matrix.T).diagonal()
     except np.linalg.LinAlgError:
@@ -58,12 +58,12 @@ def _factors(matrix: Reals) -> bool:
 
 
 def dominant_duals(form: Lagrangian) -> Reals:
-    """The best y that needs no factorisation: C - Diag(y) is then diagonally dominant."""
+    """Returns the best y that makes C - Diag(y) diagonally dominant, and so needs no factoring."""
     return -form.row_sums
 
 
 def dominant_bound(form: Lagrangian, duals: Reals) -> float | None:
-    """The proved bound on cost; None if C - Diag(duals) is not diagonally dominant."""
+    """Returns the proved bound on cost, or None if C - Diag(duals) is not diagonally dominant."""
     return _bound(form.constant, duals, 1) if (duals <= -form.row_sums).all() else None
 
 

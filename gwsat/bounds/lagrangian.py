@@ -1,4 +1,4 @@
-"""What multipliers leave of a vector program: cost >= constant + x^T C x at every assignment x.
+"""Builds from multipliers a form with cost >= constant + x^T C x at every assignment x.
 
 For multipliers m >= 0 that add up to at most its weight, a term costs at least
 sum_r m_r * shortfall_r. Nothing here depends on how the multipliers were found.
@@ -25,7 +25,7 @@ class Lagrangian:
 
     @cached_property
     def row_sums(self) -> Reals:
-        """Of |C|."""
+        """Returns the sum of each row of |C|."""
         return self.matrix.absolute_row_sums()
 
     @cached_property
@@ -34,7 +34,7 @@ class Lagrangian:
 
     @cached_property
     def row_weights(self) -> Reals:
-        """A row's sum plus the mean of those in its component; 0 for a row without entries."""
+        """Returns each row's sum plus the mean sum in its component; an empty row gets 0."""
         components = self.matrix.components()
         means = np.bincount(components, self.row_sums) / np.maximum(np.bincount(components), 1)
         weights: Reals = self.row_sums + means[components]
@@ -42,7 +42,7 @@ class Lagrangian:
 
 
 def lagrangian(program: VectorProgram, multipliers: Reals) -> Lagrangian:
-    """The multipliers must be finite and not negative."""
+    """Builds the program's Lagrangian at these multipliers, which must be finite and >= 0."""
     coefficients = program.coefficients(multipliers)
     pair_count, lengths = len(program.first), program.groups.lengths
     of_groups = coefficients[pair_count:]
@@ -78,7 +78,7 @@ def without_oversize_groups(program: VectorProgram, multipliers: Reals) -> Reals
 
 
 def _pairs_in_use(program: VectorProgram, multipliers: Reals) -> int:
-    """How many pairs the groups in use amount to."""
+    """Counts the pairs that the groups in use amount to."""
     if len(program.groups) == 0:
         return 0
     lengths = program.groups.lengths[program.coefficients(multipliers)[len(program.first) :] != 0]
@@ -101,7 +101,7 @@ def _group_pairs(
 
 
 def _excess(program: VectorProgram, multipliers: Reals) -> float:
-    """Shortfalls are at most 1, so multipliers above a weight add no more than their excess."""
+    """Sums what multipliers exceed their weights by. As shortfalls are <= 1, they add no more."""
     return sum(
         float(np.maximum(block.table(multipliers).sum(axis=0) - block.weights, 0).sum())
         for block in program.terms
@@ -109,7 +109,10 @@ def _excess(program: VectorProgram, multipliers: Reals) -> float:
 
 
 def _rounding_error(program: VectorProgram, multipliers: Reals) -> float:
-    """A sum of n numbers, in any order, is off by at most about n roundoffs of their sizes' sum."""
+    """Bounds how far rounding can have moved the Lagrangian.
+
+    A sum of n numbers, in any order, is off by at most about n roundoffs of their sizes' sum.
+    """
     shortfalls = program.shortfalls
     largest_feature = np.concatenate([np.ones(len(program.first)), program.groups.lengths**2.0])
     row_sizes = np.abs(shortfalls.values) * largest_feature[shortfalls.columns]

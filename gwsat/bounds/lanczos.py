@@ -1,4 +1,4 @@
-"""The Lanczos estimate of a symmetric operator's extreme eigenvalues.
+"""Estimates a symmetric operator's extreme eigenvalues by the Lanczos method.
 
 Its values lie inside the spectrum, so they bound nothing: they only say how far to shift.
 """

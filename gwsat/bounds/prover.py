@@ -1,4 +1,4 @@
-"""From an approximate dual vector to a proved bound (Goemans and Williamson, 1995, section 4.2).
+"""Proves a bound from an approximate dual vector (Goemans and Williamson, 1995, section 4.2).
 
 Lowering y by the most negative eigenvalue of C - Diag(y) makes that matrix semidefinite, wherever
 the solver stopped. Lanczos suggests the shift, and only a factorisation accepts it.
@@ -61,11 +61,11 @@ class Prover:
         )
 
     def steps_for(self, accuracy: float) -> int:
-        """About how many Lanczos steps bring the estimate within `accuracy`."""
+        """Returns about how many Lanczos steps bring the estimate within `accuracy`."""
         return int(10 + min((self._total_weight / accuracy) ** 0.5, self._linked_count))
 
     def estimate(self, lanczos: Lanczos) -> float:
-        """What a proof would give if Lanczos has found the lowest eigenvalue. Not a bound."""
+        """Guesses what a proof would give, if Lanczos has found the lowest eigenvalue."""
         return self._unshifted + min(0.0, lanczos.extremes()[0]) * self._total_weight
 
     def prove(self, plan: native.EliminationPlan, goal: float) -> Proof | None:
@@ -82,11 +82,13 @@ class Prover:
         return None if bound is None else Proof(bound, self._multipliers, duals, factored=False)
 
     def probable_steps_for(self, accuracy: float) -> int:
-        """The spectrum is about 1 wide, as the rows are scaled."""
+        """Returns the steps for a probable bound this accurate, on a spectrum about 1 wide."""
         return math.ceil((self._log_odds * math.sqrt(self._total_weight / accuracy) + 1) / 2)
 
     def probable_bound(self, lanczos: Lanczos) -> float | None:
-        """Holds except with FAILURE_PROBABILITY, if the steps were not chosen by their outcome.
+        """Returns a bound that is wrong with FAILURE_PROBABILITY, or None after too few steps.
+
+        The number of steps must not have been chosen by their outcome.
 
         After k steps from a random start, each end of the spectrum is missed by more than eps
         times its width with probability at most 1.648 sqrt(N) exp(-sqrt(eps) (2k - 1))

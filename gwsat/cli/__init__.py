@@ -1,1 +1,1 @@
-"""The command line, one file a command."""
+"""Turns flags into library calls and prints the results. `commands` has a file for each."""

@@ -1,4 +1,4 @@
-"""The flags that commands share. Their defaults and ranges are those of model/options.py."""
+"""Defines the flags that commands share. Defaults and ranges come from model/options.py."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -131,7 +131,7 @@ def flags(*names: str) -> Callable[[_Command], _Command]:
 
 
 def take_request(file: str, problem: str, values: dict[str, Any]) -> Request:
-    """Removes from the values the flags that say how to read the file."""
+    """Builds the request from the flags that describe the file, and removes them from `values`."""
     weight, name = values.pop("weight", USUAL_WEIGHT), values.pop("format_name", None)
     weight = None if weight.lower() == "none" else weight
     with as_usage():

@@ -1,4 +1,4 @@
-"""Where `gwsat` and `gwsat-mse` start."""
+"""Holds the entry points of `gwsat` and `gwsat-mse`."""
 
 import gc
 import os

@@ -1,4 +1,4 @@
-"""What a command knows of the process that it runs in."""
+"""Keeps what a command knows of its process: the start time, the output and the signals."""
 
 import signal
 from dataclasses import dataclass, field
@@ -17,18 +17,18 @@ class Process:
     signals: list[int] = field(default_factory=list)
 
     def collect_signals(self) -> None:
-        """The command then stops its run, and prints the best answer so far."""
+        """Records SIGINT and SIGTERM, so that the command can stop and print its best answer."""
         for number in _STOPPING_SIGNALS:
             signal.signal(number, lambda received, _: self.signals.append(received))
 
     def heed_signals(self, budget: Budget) -> bool:
-        """The first signal stops the budget. Returns False at the second, which will not wait."""
+        """Stops the budget at the first signal. Returns False at the second, to quit at once."""
         if self.signals:
             budget.stop()
         return len(self.signals) < 2
 
     def end_on_signals(self) -> None:
-        """For a command that has no partial answer to give."""
+        """Lets signals end the process, for a command that has no partial answer to give."""
         for number in _STOPPING_SIGNALS:
             signal.signal(number, signal.SIG_DFL)
         for received in self.signals:

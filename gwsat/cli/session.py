@@ -1,4 +1,4 @@
-"""A library call that prints as it goes, and heeds the process's signals."""
+"""Defines the library call that commands use. It prints as it goes, and heeds signals."""
 
 import signal
 from collections.abc import Callable
@@ -56,7 +56,7 @@ class Session(Call):
         self.history: list[tuple[float, Number | None, Number]] = []  # for the report
 
     def perform(self, *steps: Callable[[], object]) -> Result | CutResult | None:
-        """Reads and takes the steps. If it is stopped while reading, says so and returns None."""
+        """Reads the file and runs the steps. If stopped while reading, says so and gives None."""
         native.park_crashing_threads()
         try:
             self.supervise(lambda: self.read(self._request), *steps)

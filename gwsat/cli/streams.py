@@ -1,4 +1,4 @@
-"""Standard output and standard error that a closed pipe or a full disk cannot stop."""
+"""Wraps standard output and error, so that a closed pipe or a full disk cannot stop a run."""
 
 import contextlib
 import errno
@@ -10,7 +10,7 @@ from typing import Any
 
 
 class Stream(io.RawIOBase):
-    """From the first write that fails on, all goes to the `rescue`, or else nowhere."""
+    """Writes to a descriptor. Once a write fails, all output goes to `rescue`, or else nowhere."""
 
     def __init__(self, descriptor: int, rescue: "Stream | None" = None) -> None:
         self.name = descriptor  # as for any file that is opened by its descriptor
@@ -56,7 +56,7 @@ class Stream(io.RawIOBase):
 
 
 def replace_streams() -> Stream:
-    """Returns standard output's. It is UTF-8, since names must read back whatever the locale."""
+    """Wraps stdout and stderr as UTF-8, so names read back in any locale. Returns the former."""
     errors = Stream(2)
     output = Stream(1, rescue=errors)
     sys.stdout, sys.stderr = (

@@ -1,4 +1,4 @@
-"""One live line on standard error, on a terminal only."""
+"""Shows one live line of progress on standard error, if that is a terminal."""
 
 import sys
 import threading
@@ -15,7 +15,7 @@ _REFRESH_SECONDS = 0.1
 
 
 class Terminal:
-    """All output goes through here, so that no line is written across the live one."""
+    """Prints all of a command's output, so that no line is written across the live one."""
 
     def __init__(self, show_progress: bool) -> None:
         self._enabled = show_progress and sys.stderr.isatty()
@@ -35,7 +35,7 @@ class Terminal:
             print(f"gwsat: warning: {printable(message)}", file=sys.stderr, flush=True)
 
     def log_progress(self, text: str) -> None:
-        """For work of hours, whose standard error is a batch job's log."""
+        """Prints progress as a plain line if standard error is no terminal, as in a batch job."""
         if self._logs:
             print(f"gwsat: {text}", file=sys.stderr, flush=True)
 

@@ -1,1 +1,1 @@
-"""Many solvers on many instances, by the rules of the MaxSAT Evaluation."""
+"""Compares many solvers on many instances, by the rules of the MaxSAT Evaluation."""

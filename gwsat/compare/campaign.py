@@ -50,7 +50,7 @@ class Campaign:
         return len(self._waiting) + len(self._running)
 
     def seconds_left(self) -> float:
-        """From each solver's mean so far, which starts at the limit."""
+        """Estimates the time left from each solver's mean so far, which starts at the limit."""
         means: dict[str, float] = defaultdict(lambda: self._limits.seconds)
         for name, durations in self._durations.items():
             means[name] = fmean([self._limits.seconds, *durations])
@@ -60,7 +60,7 @@ class Campaign:
         return work / min(self.worker_count, self.left or 1) if self.worker_count else math.inf
 
     def run(self, workers: Workers) -> Iterator[None]:
-        """Yields several times a second, and may be dropped at any yield."""
+        """Runs the missing jobs. It yields several times a second, and may be dropped then."""
         room, next_census = 0, 0.0
         while self.left:
             if time.monotonic() >= next_census:
@@ -85,7 +85,7 @@ class Campaign:
             self._running[workers.submit(job)] = run, time.monotonic()
 
     def _collect(self, future: "Future[tuple[Record, list[str]]]") -> None:
-        """A job that failed says nothing of its solver, so it is left for the next time."""
+        """Stores a finished run. A failed job says nothing of its solver, so it is not stored."""
         (entrant, instance), _ = self._running.pop(future)
         try:
             record, warnings = future.result()

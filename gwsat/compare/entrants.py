@@ -1,4 +1,4 @@
-"""The solvers of a comparison, and the command that starts each."""
+"""Describes the solvers of a comparison, and the command that starts each."""
 
 import re
 import shlex
@@ -29,13 +29,13 @@ class Entrant:
         return [key for key in DIALECTS if any(f"{{{key}}}" in word for word in words)]
 
     def command(self, values: dict[str, str]) -> list[str]:
-        """Values go in after the splitting, so none can become a second word."""
+        """Fills the command's placeholders, word by word, so that no value becomes two words."""
         words = self.words or (sys.executable, *BUILT_IN[self.name])
         return [_PLACEHOLDER.sub(lambda found: values[found[1]], word) for word in words]
 
 
 def parse_entrant(text: str) -> Entrant:
-    """From NAME or NAME=COMMAND."""
+    """Parses NAME, for a built-in solver, or NAME=COMMAND."""
     # A name may start with "=", so the separator is looked for behind its first character.
     rest, separator, line = text[1:].partition("=")
     name = (text[:1] + rest).strip()

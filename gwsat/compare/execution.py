@@ -99,7 +99,7 @@ class _Watch:
         return time.monotonic() - self._started
 
     def _wait(self, deadline: float, limits: Limits, *, for_pipes: bool) -> bool:
-        """Whether it ended before the deadline and the memory limit."""
+        """Waits for the process, and tells whether it ended within the deadline and memory."""
         while self._process.poll() is None or (for_pipes and self._selector.get_map()):
             now = self._elapsed
             if now >= self._next_poll:
@@ -124,7 +124,7 @@ class _Watch:
                 self._errors = (self._errors + chunk)[-_ERROR_BYTES:]
 
     def _measure(self, now: float) -> None:
-        """Resident memory: a cap on the address space would fail Java and threaded solvers."""
+        """Tracks peak resident memory. Capping address space would fail Java and threaded code."""
         self._next_poll = now + _POLL_SECONDS
         if now >= self._next_census:
             self._next_census = now + _CENSUS_SECONDS

@@ -33,7 +33,7 @@ class InstanceFile:
 
 
 def find_instances(paths: Sequence[str]) -> list[InstanceFile]:
-    """A file is taken whatever its name; a folder gives the formulas at any depth."""
+    """Lists the instances: each file given, whatever its name, and all formulas under a folder."""
     found: dict[str, tuple[str, Path]] = {}
     for given in map(Path, paths):
         files = _formulas_in(given) if given.is_dir() else [given]
@@ -71,14 +71,17 @@ def _digest(path: Path) -> str:
 
 
 def stem(name: str) -> str:
-    """Tables and downloads differ in folders, compression and dialect."""
+    """Strips the folders and suffixes from a name, since tables and downloads differ in those."""
     return _FORMULA_SUFFIX.sub("", PACKED_SUFFIXES.sub("", re.split(r"[/\\]", name)[-1]))
 
 
 def best_known_of(
     instances: list[InstanceFile], tables: Sequence[str], warn: Warn, on_doubt: Warn
 ) -> dict[str, BestKnown]:
-    """By instance name. A wrong match would convict an honest solver, so a doubt means none."""
+    """Returns the best known costs by instance name.
+
+    A doubtful match is left out, since a wrong one would convict an honest solver.
+    """
     known: dict[str, BestKnown] = {}
     for table in tables:
         with opened(table, on_doubt) as source:

@@ -1,4 +1,4 @@
-"""One solver on one instance, on whichever machine. The instance comes along as bytes."""
+"""Runs one solver on one instance, on any machine. The instance comes along as bytes."""
 
 import re
 import tempfile
@@ -29,7 +29,10 @@ class Job:
 
 
 def run_job(job: Job) -> tuple[Record, list[str]]:
-    """Also returns the reader's warnings. InputError means that the solver was never tried."""
+    """Runs the job, and returns its record and the reader's warnings.
+
+    InputError means that the solver was never tried.
+    """
     warnings: list[str] = []
     on_doubt = strict_warning if job.strict else warnings.append
     formula = read_formula(source_of(job.path, job.content, on_doubt))

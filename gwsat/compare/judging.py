@@ -18,7 +18,7 @@ _Finding = tuple[Verdict, str]
 
 
 def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
-    """The solver was given the weights as integers, and the record has them as in the file."""
+    """Checks a run, and records it in the file's weights rather than the solver's integers."""
 
     def rescaled(units: Exact) -> Exact:
         number = Fraction(units) / formula.scale.denominator
@@ -42,7 +42,7 @@ def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
 
 
 def _recomputed_cost(formula: FlatFormula, said: Transcript) -> tuple[int | None, str]:
-    """Or what is wrong with the assignment."""
+    """Returns the true cost of the printed assignment, or None and what is wrong with it."""
     claimed = None if said.cost_line is None else claim_in(said.cost_line.text)
     # What would be a warning to a person is no fault of a solver.
     nowhere = Source("the v line", b"", lambda _: None)

@@ -21,7 +21,7 @@ _lock = threading.Lock()
 
 @contextmanager
 def reaped_if_we_die(thing: int | str) -> Iterator[None]:
-    """For a process group or a folder."""
+    """Has a process group killed, or a folder removed, if this process dies within the block."""
     _tell(thing, True)
     try:
         yield

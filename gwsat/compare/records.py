@@ -1,4 +1,4 @@
-"""The limits of a comparison, and what is kept of each run."""
+"""Defines the limits of a comparison, and what is kept of each run."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -46,7 +46,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """What one run shows by itself. Other runs may still refute its claims: see scoring.py."""
+    """Holds what one run shows by itself. Other runs may refute its claims: see scoring.py."""
 
     verdict: Verdict
     cost: Exact | None  # recomputed, of an assignment that satisfies the hard clauses

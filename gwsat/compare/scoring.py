@@ -18,7 +18,7 @@ class Row:
 
     instance: str
     runs: dict[str, Record]
-    best: Exact | None  # of the tables and the runs
+    best: Exact | None  # the least cost in the tables and the runs
     bound: Exact  # the best that is proved, as far as anyone knows
 
     def score(self, run: Record) -> float:
@@ -35,7 +35,7 @@ class Row:
         return float(Fraction(run.cost - self.bound) / run.cost) if run.cost else 0.0
 
     def wins(self, run: Record) -> bool:
-        """By exact costs, which scores as floats cannot tell apart. Ties win."""
+        """Tells whether no sound run beat this one, by exact costs rather than float scores."""
         if run.verdict.is_fault or run.cost is None:
             return run.verdict == Verdict.INFEASIBLE
         others = (each.cost for each in self.runs.values() if not each.verdict.is_fault)
@@ -70,7 +70,7 @@ class Comparison:
     rows: list[Row]
 
     def ranking(self) -> list[Standing]:
-        """The best first, and the virtual best behind all."""
+        """Returns the solvers' standings, best first, with the virtual best at the end."""
         ranked = sorted(map(self._standing, self.solvers), key=lambda s: (-s.score, s.par2))
         return [*ranked, self._standing(VIRTUAL_BEST)]
 
@@ -90,7 +90,7 @@ class Comparison:
 def score_rows(
     runs: dict[str, dict[str, Record]], known: dict[str, BestKnown], warn: Warn
 ) -> list[Row]:
-    """`runs` is by instance, then by solver."""
+    """Judges the runs against each other. `runs` is keyed by instance, then by solver."""
     rows = [_refuted(name, by_solver, known.get(name), warn) for name, by_solver in runs.items()]
     # A solver that made one false claim is not believed on the bound of any instance.
     unsound = {name for row in rows for name, run in row.runs.items() if run.verdict.is_false_claim}

@@ -1,4 +1,4 @@
-"""PySAT's RC2 in its configuration b, as a program with the evaluation's output.
+"""Runs PySAT's RC2 in its configuration b, as a program with the evaluation's output.
 
 It shares nothing with gwsat's own core search, and so has no answer until it has the optimum.
 """

@@ -1,4 +1,4 @@
-"""runs.jsonl: a line with the format and the limits, then a line for each run as it ends.
+"""Keeps finished runs in runs.jsonl: a line with the format and limits, then one for each run.
 
 docs/compare.md describes the format. Lines are only ever added.
 """
@@ -25,12 +25,12 @@ _LARGEST_AMOUNT = 1e15
 
 
 def key_of(entrant: Entrant, instance: InstanceFile) -> RunKey:
-    """A file that has moved keeps its runs, and one that has changed does not."""
+    """Returns a run's key. A file that has moved keeps its runs, and a changed one does not."""
     return entrant.name, instance.path.name, instance.digest
 
 
 class Store:
-    """It holds the file's lock until it is closed."""
+    """Loads and appends a comparison's runs, and holds the file's lock until it is closed."""
 
     def __init__(self, folder: Path, limits: Limits, entrants: list[Entrant]) -> None:
         self.path = folder / "runs.jsonl"
@@ -157,7 +157,7 @@ def _may_begin(header: dict[str, Any], text: bytes) -> bool:
 
 
 def _exact(text: str) -> Exact:
-    """Only what `number_text` writes: Fraction would take minutes over 1e999999999."""
+    """Parses a plain decimal and nothing else, as Fraction would take minutes over 1e999999999."""
     if not _PLAIN_DECIMAL.fullmatch(text):
         raise ValueError(f"{text[:40]} is no plain decimal")
     number = Fraction(text)

@@ -1,4 +1,4 @@
-"""A comparison as results.csv, and its ranking as cells of text."""
+"""Formats a comparison as results.csv, and its ranking as cells of text."""
 
 import csv
 import io

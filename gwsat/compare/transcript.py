@@ -1,4 +1,4 @@
-"""A solver's output, with when it announced which cost and the highest bound that it claimed."""
+"""Reads a solver's output, noting when it announced each cost and its highest claimed bound."""
 
 from fractions import Fraction
 

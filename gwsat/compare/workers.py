@@ -1,4 +1,4 @@
-"""Where jobs run: on this machine, or on the workers of a Dask scheduler."""
+"""Runs jobs on this machine, or on the workers of a Dask scheduler."""
 
 import warnings
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -11,18 +11,18 @@ _CONNECT_SECONDS = 10
 
 
 class Workers:
-    """Each solver is a process of its own, so a thread is enough to watch it."""
+    """Runs jobs locally. Each solver is a process of its own, so a thread is enough to watch it."""
 
     def __init__(self, count: int) -> None:
         self._count = count
         self._executor: Executor = ThreadPoolExecutor(count)
 
     def count(self) -> int:
-        """How many jobs run at once."""
+        """Returns how many jobs run at once."""
         return self._count
 
     def room(self) -> int:
-        """How many jobs may be handed out at once."""
+        """Returns how many jobs may be handed out at once."""
         return self._count
 
     def submit(self, job: Job) -> "Future[tuple[Record, list[str]]]":
@@ -33,7 +33,7 @@ class Workers:
 
 
 class ClusterWorkers(Workers):
-    """When a worker dies, the scheduler gives its job to another."""
+    """Runs jobs on a Dask cluster. When a worker dies, the scheduler gives its job to another."""
 
     def __init__(self, address: str) -> None:
         require_extra("cluster", "--scheduler")
@@ -55,7 +55,7 @@ class ClusterWorkers(Workers):
         raise InputError(f"{self._address}: the scheduler is gone; the same command resumes")
 
     def room(self) -> int:
-        """Waiting jobs make an adaptive cluster grow, but the scheduler holds their files."""
+        """Lets some jobs wait, so that an adaptive cluster grows. Each costs scheduler memory."""
         return 2 * self.count() + 1
 
     def submit(self, job: Job) -> "Future[tuple[Record, list[str]]]":

@@ -1,1 +1,1 @@
-"""Proofs of optimality."""
+"""Proves answers optimal, by branch and bound, cores or cost tightening."""

@@ -26,7 +26,7 @@ _ALL_PATTERNS = np.array(
 
 
 class Tree:
-    """Any number of `explore` stages may work on it at once."""
+    """Holds the search tree, on which any number of `explore` stages may work at once."""
 
     def __init__(
         self,
@@ -38,7 +38,7 @@ class Tree:
         rounds_vectors: bool = True,
         most_bytes: int = _MOST_BYTES,
     ) -> None:
-        """The instance must be normalised, and one that `can_branch`."""
+        """Sets up the root. The instance must be normalised, and pass `can_branch`."""
         self._problem = problem = DenseProblem(instance)
         self._incumbent = incumbent
         self._budget = budget
@@ -51,7 +51,7 @@ class Tree:
         while True:
             if node := self.frontier.take():
                 yield from self._process(node, random)
-            # In this order: what left the frontier has offered its answer, or is no cheaper.
+            # Bound first: a node that left the frontier has offered its answer, or is no cheaper.
             bound, cutoff = self.frontier.bound, self._cutoff()
             self._incumbent.offer_bound(cutoff if bound is None else min(bound, cutoff), NAME)
             if bound is None:
@@ -61,7 +61,7 @@ class Tree:
             yield
 
     def _cutoff(self) -> int:
-        """Only a cost below this is worth finding."""
+        """Returns the cost that an answer must be below to be worth finding."""
         cost, impossible = self._incumbent.cost, self._problem.instance.highest_cost + 1
         return impossible if cost is None else min(cost, impossible)
 

@@ -1,4 +1,4 @@
-"""Whether cost tightening can afford its encoding. Asking does not import PySAT."""
+"""Tells whether cost tightening can afford its encoding, without importing PySAT."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _MOST_INPUTS = 2000
 
 
 def is_affordable(formula: FlatFormula, cost: int) -> bool:
-    """Whether counting up to this cost takes few enough clauses."""
+    """Tells whether counting up to this cost takes few enough clauses."""
     weights = formula.weights[(formula.weights > 0) & (formula.weights <= cost)]
     if len(weights) == 0 or len(weights) > _MOST_INPUTS:
         return False

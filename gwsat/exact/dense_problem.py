@@ -1,4 +1,4 @@
-"""An instance whose clauses have at most two literals, as branch and bound needs it."""
+"""Puts an instance with clauses of at most two literals in the form that branch and bound needs."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _EXACT_TOTAL = 2**48
 
 @dataclass(frozen=True, eq=False)
 class WarmStart:
-    """What a node hands to its children. See kernels/exact/node.hpp."""
+    """Holds what a node hands to its children. See kernels/exact/node.hpp."""
 
     vectors: NDArray[np.float32]
     sums: NDArray[np.int16]
@@ -39,10 +39,10 @@ def can_branch(instance: Instance) -> bool:
 
 
 class DenseProblem:
-    """The cost is offset + unit * energy: the sum of couplings[i, j] x_i x_j over i < j."""
+    """Writes the cost as offset + unit * energy, the sum of couplings[i, j] x_i x_j over i < j."""
 
     def __init__(self, instance: Instance) -> None:
-        """The instance must be normalised."""
+        """Builds the dense couplings of an instance, which must be normalised."""
         self.instance = instance
         program = formulate(instance if isinstance(instance, Graph) else instance.soft_part())
         self.order = order = program.order
@@ -62,7 +62,7 @@ class DenseProblem:
             self._hard = hard.literals[np.column_stack([hard.starts[:-1], hard.starts[1:] - 1])]
 
     def least_cost(self, energy: float) -> int:
-        """What a proved bound on the energy proves about the cost."""
+        """Turns a proved bound on the energy into one on the cost."""
         if not math.isfinite(energy):
             return 0
         scaled = self._unit * energy
@@ -70,12 +70,12 @@ class DenseProblem:
         return -(-math.ceil(cost) // self._grain) * self._grain
 
     def energy_to_prove(self, cost: int) -> float:
-        """About the least energy for which `least_cost` reaches this cost."""
+        """Returns about the least energy for which `least_cost` reaches this cost."""
         below = (cost - 1) // self._grain * self._grain
         return (below + 1e-3 * self._grain + 2 * self._error - self._offset) / self._unit
 
     def root_spins(self) -> Spins | None:
-        """Fixes what loses no optimum. None if the hard clauses contradict each other."""
+        """Fixes the spins that lose no optimum. Returns None if the hard clauses then conflict."""
         spins = np.zeros(self.order, dtype=np.int8)
         strengths = np.abs(self.couplings).sum(axis=1)
         is_cut = isinstance(self.instance, Graph) and not self.instance.directed

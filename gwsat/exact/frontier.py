@@ -1,4 +1,4 @@
-"""The open nodes of branch and bound, which threads share.
+"""Keeps the open nodes of branch and bound, which threads share.
 
 The node with the lowest bound goes first, so the global bound rises. Once the warm starts fill
 their memory, subtrees are finished depth first, which needs room for one path only.
@@ -34,13 +34,13 @@ class Frontier:
 
     @property
     def bound(self) -> int | None:
-        """Of all that is not finished; None if all is."""
+        """Returns the least bound of the unfinished nodes, or None if all are finished."""
         with self._lock:
             nodes = (*self._best_first[:1], *self._depth_first, *self._taken.values())
             return min((node.bound for node in nodes), default=None)
 
     def take(self) -> OpenNode | None:
-        """The node still counts for the bound, until it is replaced."""
+        """Takes the next node, if any. It still counts for the bound until it is replaced."""
         with self._lock:
             if not self._depth_first and not self._best_first:
                 return None

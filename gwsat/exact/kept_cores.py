@@ -36,7 +36,7 @@ class KeptCoreSearch(CoreSearch):
         self.conflict = assumptions  # if there is no model, these cannot all hold
 
     def prove(self, start: list[int]) -> Stage:
-        """It first tries to extend the literals `start` to an answer."""
+        """Searches for cores, after first trying to extend the literals `start` to an answer."""
 
         def compute() -> None:
             objective = self._load()

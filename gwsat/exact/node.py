@@ -1,4 +1,4 @@
-"""One node of branch and bound: tighten its relaxation until its fate is clear, and prove it."""
+"""Solves one node of branch and bound: tightens its relaxation, and proves a bound or branches."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -34,7 +34,7 @@ class NodeSolver:
         self.bound = node.bound
 
     def tighten(self, cutoff: Callable[[], int]) -> Iterator[float]:
-        """Until the bound reaches the cutoff, or looks as if it will not. Yields its work."""
+        """Tightens until the bound reaches the cutoff or seems unable to. Yields work seconds."""
         values: list[float] = []
         least_rounds = _LEAST_ROOT_ROUNDS if self._node.promise == -math.inf else _LEAST_ROUNDS
         spare = 0.0  # after a failed proof, how far above the goal the next one is tried
@@ -62,7 +62,7 @@ class NodeSolver:
         return spins[1:] > 0
 
     def children(self) -> list[OpenNode]:
-        """Fixing a variable gains most if it is firmly held, and neither true nor false."""
+        """Branches on a variable that is firmly held yet undecided, as fixing that gains most."""
         vectors = self._vectors()
         truths = vectors @ vectors[0]
         scores = self._kernel.stiffness().astype(np.float64) ** 2 * (1.001 - truths**2)
@@ -84,7 +84,7 @@ class NodeSolver:
         return _PROOF_LOSS * float(self._kernel.stiffness().sum())
 
     def _prove_what_it_can(self, goal: float) -> None:
-        """Near the goal, calm vectors may yet reach it. Far from it, the global bound gains."""
+        """Tries again to prune if the goal is near, and else proves less, for the global bound."""
         if self._value > goal and self._iterate(4 * _ITERATIONS) > goal and self._prunes(goal):
             return
         loss = self._proof_loss
@@ -101,7 +101,7 @@ class NodeSolver:
         return False
 
     def _proves(self, *goals: float) -> bool:
-        """Whether a factorisation accepts one of these energies. It raises the bound if so."""
+        """Tells whether a factorisation accepts one of these energies, raising the bound if so."""
         constant, matrix, duals = self._kernel.lagrangian()
         order, shares = len(duals), self._kernel.stiffness().astype(np.float64)
         for goal in goals:

@@ -1,4 +1,4 @@
-"""Proofs by unsatisfiable cores: PySAT's RC2 in its configuration b (Ignatiev and others, 2019).
+"""Proves bounds by unsatisfiable cores, with PySAT's RC2 configuration b (Ignatiev et al., 2019).
 
 RC2 runs on our pausable oracle, and gets only distinct unit soft clauses of positive weight. That
 steers clear of its faults with interrupts, empty clauses and the caller's lists.
@@ -30,7 +30,7 @@ def prove_by_cores(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -
 
 
 def objective_of(targets: list[int], formula: FlatFormula, top: int) -> WCNF:
-    """From a literal for each soft clause. The solver's variables end at `top`."""
+    """Builds RC2's objective from a literal for each soft clause. Variables end at `top`."""
     weights: Counter[int] = Counter()
     for target, weight in zip(targets, formula.weights[~formula.hard].tolist(), strict=True):
         if weight:

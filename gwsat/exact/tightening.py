@@ -14,7 +14,7 @@ from gwsat.search.simplification import hardened
 
 
 def tighten(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
-    """The incumbent must have an answer whose cost `is_affordable`."""
+    """Asks for cheaper answers until there is none. The best cost must pass `is_affordable`."""
     oracle = Oracle(budget, keeps_phases=True)
     yield from oracle.run(lambda: _tighten(oracle, formula, incumbent))
 
@@ -35,7 +35,7 @@ def _tighten(oracle: Oracle, formula: FlatFormula, incumbent: Incumbent) -> None
     more_than = oracle.add_counter(misses, cost // unit, top) if misses else []
 
     def steer() -> bool:
-        """Between slices: back towards the best answer, and stop if another stage has beaten it."""
+        """Guides the solver to the best answer, and tells whether that now beats `cost`."""
         if (assignment := incumbent.assignment) is not None:
             oracle.guide(assignment, targets)
         return best() < cost

@@ -1,1 +1,1 @@
-"""From the model to a vector program. A new relaxation is a new file here."""
+"""Turns an instance into a vector program. A new relaxation is a new file here."""

@@ -22,7 +22,7 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 @dataclass(frozen=True, eq=False)
 class _Entries:
-    """Features are named by keys until they are numbered: see `pair_keys` and `squared_sum`."""
+    """Holds coefficients of forms. Keys name the features: see `pair_keys` and `squared_sum`."""
 
     forms: Offsets
     keys: Offsets
@@ -66,7 +66,7 @@ def _joined(arrays: Sequence[NDArray[Any]], kind: type[_Scalar]) -> NDArray[_Sca
 
 
 def pair_keys(first: Indices, second: Indices) -> Offsets:
-    """The lower row in the high half, so that the key of v_0.v_i is i."""
+    """Packs each pair of rows into one key, lower row in the high half, so v_0.v_i has key i."""
     keys: Offsets = np.minimum(first, second).astype(np.int64)
     keys <<= 32
     keys |= np.maximum(first, second)
@@ -82,24 +82,24 @@ def _signs(literals: Indices) -> Reals:
 
 
 def truth(literals: Indices) -> Forms:
-    """v_0.u for each literal."""
+    """Returns the form v_0.u for each literal, whose vector is u."""
     return _one_each(np.abs(literals).astype(np.int64), _signs(literals))
 
 
 def product(first: Indices, second: Indices) -> Forms:
-    """u_a.u_b for each two literals, of different variables."""
+    """Returns the form u_a.u_b for each pair of literals, which must be of different variables."""
     return _one_each(pair_keys(np.abs(first), np.abs(second)), _signs(first) * _signs(second))
 
 
 def truth_sum(clauses: Clauses) -> Forms:
-    """v_0.s for each clause, s being the sum of its literals' vectors."""
+    """Returns the form v_0.s for each clause, s being the sum of its literals' vectors."""
     forms = np.repeat(np.arange(len(clauses)), clauses.lengths)
     keys = np.abs(clauses.literals).astype(np.int64)
     return Forms(np.zeros(len(clauses)), (_Entries(forms, keys, _signs(clauses.literals)),))
 
 
 def term_weights(formula: FlatFormula) -> Reals:
-    """Infinite for hard clauses."""
+    """Returns each clause's weight as a float, which is infinite for a hard clause."""
     return np.where(formula.hard, np.inf, formula.weights.astype(np.float64))
 
 
@@ -122,7 +122,7 @@ class ProgramBuilder:
         self._terms: list[Terms] = []
 
     def squared_sum(self, clauses: Clauses) -> Forms:
-        """|s|^2 for each clause, at the cost of its length. Groups have negative keys."""
+        """Returns the form |s|^2 for each clause, as a group (negative key) of linear size."""
         earlier = sum(map(len, self._groups))
         self._groups.append(clauses)
         return _one_each(-1 - earlier - np.arange(len(clauses)), np.ones(len(clauses)))
@@ -141,7 +141,7 @@ class ProgramBuilder:
         self._shortfalls += shortfalls
 
     def build(self) -> VectorProgram:
-        """Features come as v_0.v_i for each i, then other pairs in ascending order, then groups."""
+        """Builds the program. Its features are each v_0.v_i, other pairs ascending, then groups."""
         parts = [part for forms in self._linear + self._shortfalls for part in forms.parts]
         keys, columns = self._number_features(parts)
         groups = Clauses(
@@ -177,7 +177,7 @@ class ProgramBuilder:
         )
 
     def _number_features(self, parts: list[_Entries]) -> tuple[Offsets, list[Offsets]]:
-        """The key of each pair, and for each part the numbers of its features."""
+        """Returns the key of each pair, and for each part the numbers of its features."""
         with_truth = self._order - 1
         are_pairs = [len(part.keys) > 0 and part.keys[0] > with_truth for part in parts]
         pair_parts = [part.keys for part, flag in zip(parts, are_pairs, strict=True) if flag]

@@ -1,4 +1,4 @@
-"""Which relaxation an instance gets."""
+"""Chooses which relaxation an instance gets."""
 
 from gwsat.formulations import cut, dicut, kz, llz, mix, two_sat
 from gwsat.formulations.program import VectorProgram
@@ -15,7 +15,7 @@ _OF_FORMULAS = {
 
 
 def formulate(instance: Instance, name: str = "auto") -> VectorProgram:
-    """The instance must be normalised. "auto" takes the paper's own relaxation for it."""
+    """Builds the named relaxation of a normalised instance. "auto" takes the paper's own."""
     if isinstance(instance, Graph):
         if name in ("auto", "dicut" if instance.directed else "cut"):
             return dicut.formulate(instance) if instance.directed else cut.formulate(instance)

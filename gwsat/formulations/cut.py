@@ -8,7 +8,7 @@ from gwsat.model.graph import Graph
 
 
 def formulate(graph: Graph) -> VectorProgram:
-    """The edges are the features as they stand, so the builder's sorting is not needed."""
+    """Builds the program without the builder's sorting, as the edges already are its features."""
     return VectorProgram(
         name="cut",
         order=graph.variable_count + 1,

@@ -17,14 +17,14 @@ def _lp_shortfall(clauses: Clauses) -> Forms:
 
 
 def _pairs_shortfall(builder: ProgramBuilder, clauses: Clauses) -> Forms:
-    """Q = 3k/8 + v_0.s/4 - (|s|^2 - k) / (8(k - 1)), which needs no pairs."""
+    """Returns 1 - Q, without listing pairs: Q = 3k/8 + v_0.s/4 - (|s|^2 - k) / (8(k - 1))."""
     k = clauses.lengths.astype(np.float64)
     spread = (builder.squared_sum(clauses) - k) / (8 * (k - 1))
     return (1 - 3 * k / 8) - truth_sum(clauses) / 4 + spread
 
 
 def add_short_clauses(builder: ProgramBuilder, formula: FlatFormula) -> None:
-    """Those of one or two literals."""
+    """Adds the clauses of one or two literals to the program."""
     two_sat.add_quadratic_clauses(builder, formula, 1)
     are_binary = formula.clauses.lengths == 2
     binary = formula.clauses.select(are_binary)

@@ -1,4 +1,4 @@
-"""The one vector program that every relaxation is written in.
+"""Defines the one vector program that every relaxation is written in.
 
 Row 0 of the vectors is v_0, "true", and row i belongs to variable i. A *feature* is the inner
 product of a pair of rows, or the squared length of a signed sum of rows (a *group*). The program is
@@ -43,13 +43,13 @@ class Shortfalls:
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """Terms with equally many shortfalls: every term's first, then every term's second, ..."""
+    """Holds terms with equally many shortfalls: every term's first, then every second, etc."""
 
     weights: Reals
     rows: slice  # of the program's shortfalls
 
     def table(self, values: Reals) -> Reals:
-        """A view of this block's part of one value per shortfall, with a column for each term."""
+        """Views this block's part of `values`, one per shortfall, with a column for each term."""
         return values[self.rows].reshape(-1, len(self.weights))
 
 
@@ -70,19 +70,19 @@ class VectorProgram:
 
     @cached_property
     def size(self) -> int:
-        """What a pass over the program costs."""
+        """Estimates the work of one pass over the program, in entries."""
         entries = 2 * len(self.first) + 3 * len(self.groups.literals) + len(self.shortfalls.values)
         return entries + 4 * self.order
 
     def coefficients(self, multipliers: Reals) -> Reals:
-        """Of the features in the Lagrangian, given a multiplier for each shortfall."""
+        """Returns the features' coefficients in the Lagrangian, at these multipliers."""
         if not self.terms:
             return self.linear
         features = len(self.linear)
         return self.linear + native.multiply_transposed(self.shortfalls, multipliers, features)
 
     def features(self, vectors: Reals) -> Reals:
-        """The plain definition; the kernels compute the same faster."""
+        """Computes the features by their plain definition; the kernels do the same faster."""
         products = np.einsum("ij,ij->i", vectors[self.first], vectors[self.second])
         members = self.groups.literals
         signed = np.sign(members)[:, None] * vectors[np.abs(members)]
@@ -90,7 +90,7 @@ class VectorProgram:
         return np.concatenate([products, np.einsum("ij,ij->i", sums, sums)])
 
     def cost(self, features: Reals) -> float:
-        """The objective, leaving constraints aside."""
+        """Returns the objective at these features, leaving constraints aside."""
         cost = self.constant + float(self.linear @ features)
         shortfalls = self.shortfalls.at(features)
         for block in self.terms:
@@ -99,6 +99,6 @@ class VectorProgram:
         return cost
 
     def price_of_violations(self, features: Reals, multipliers: Reals) -> float:
-        """To first order, what the objective would rise by if the constraints were met."""
+        """Estimates, to first order, how much meeting the constraints would add to the cost."""
         prices = multipliers * np.maximum(self.shortfalls.at(features), 0)
         return sum(float(b.table(prices)[:, np.isinf(b.weights)].sum()) for b in self.terms)

@@ -13,12 +13,12 @@ from gwsat.formulations.program import Shortfalls, Terms, VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Vectors
 
-# Separation takes the cube of this, and the Gram matrix its square.
+# Finding violated triangles takes time cubic in the order, and the Gram matrix quadratic memory.
 MAX_ORDER = 4096
 
 
 def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
-    """Each adds the constraint -(1 + u_a.u_b + u_b.u_c + u_c.u_a) / 4 <= 0, after all others."""
+    """Appends the constraint -(1 + u_a.u_b + u_b.u_c + u_c.u_a) / 4 <= 0 for each triangle."""
     if len(triangles) == 0:
         return program
     rows, signs = np.abs(triangles) - 1, np.sign(triangles)
@@ -50,7 +50,10 @@ def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
 def violated_triangles(
     program: VectorProgram, vectors: Vectors, most: int, least_violation: float
 ) -> Indices:
-    """The worst ones, by (1 - |sum|^2) / 2. Rows ascend, and the first is positive."""
+    """Returns the most violated triangles, by (1 - |sum|^2) / 2.
+
+    In each, the rows ascend and the first is positive.
+    """
     in_use = np.zeros(program.order, dtype=np.float32)  # v_0 plays no part in a cut
     in_use[program.first] = in_use[program.second] = 1
     used = vectors * in_use[:, None]

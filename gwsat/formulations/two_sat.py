@@ -14,7 +14,7 @@ from gwsat.model.clauses import FlatFormula
 
 
 def shortfall(clauses: Indices) -> Forms:
-    """For rows of one or two literals: 1 at an assignment that falsifies the row, else 0."""
+    """Returns for each clause of one or two literals a form that is 1 if it is false, else 0."""
     if clauses.shape[1] == 1:
         return (1 - truth(clauses[:, 0])) / 2
     a, b = clauses.T
@@ -22,7 +22,7 @@ def shortfall(clauses: Indices) -> Forms:
 
 
 def add_quadratic_clauses(builder: ProgramBuilder, formula: FlatFormula, length: int) -> None:
-    """Soft clauses of this length cost their form, and hard ones must have a form of 0."""
+    """Adds the clauses of this length: a soft one costs its form, and a hard one's must be 0."""
     weights = term_weights(formula)
     of_length = formula.clauses.lengths == length
     soft, hard = of_length & ~formula.hard, of_length & formula.hard

@@ -1,1 +1,1 @@
-"""What programs call: formulas to build, the solving functions, and the incremental solver."""
+"""Provides what programs call: formulas to build, the solving functions, and the Solver."""

@@ -1,4 +1,4 @@
-"""The library's functions. docs/library.md explains their keywords."""
+"""Defines the library's functions. docs/library.md explains their keywords."""
 
 import time
 from collections.abc import Hashable, Iterable
@@ -31,7 +31,7 @@ def solve(
     >>> str(result.status), result.cost, result.lower_bound
     ('optimal', 1, 1)
     """
-    started = time.monotonic()  # reading counts
+    started = time.monotonic()  # reading counts towards the time limit
     return Solver(formula, format=format)._solve(options, started, is_last=True, source=formula)
 
 
@@ -68,7 +68,7 @@ def max_dicut(
     weight: Hashable = USUAL_WEIGHT,
     **options: Unpack[CutOptions],
 ) -> CutResult:
-    """Does as ``max_cut``, but counts only the arcs that leave S, the first set of the partition.
+    """Works like ``max_cut``, but counts only arcs that leave S, the partition's first set.
 
     >>> max_dicut([("a", "b"), ("b", "c"), ("a", "c", 2)]).value
     3

@@ -1,4 +1,4 @@
-"""The one way into the solver, for the library's functions and for the commands alike."""
+"""Provides the one way into the solver, for the library's functions and the commands alike."""
 
 import os
 import weakref
@@ -31,7 +31,7 @@ BOUND_GRACE_SECONDS = 1.0
 class Call(Listener):
     """Supervises one run. A subclass says where its news goes, and when it should stop."""
 
-    run: Run  # from `open` on
+    run: Run  # set by `open`
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class Call(Listener):
         certificate: PathLike | None = None,
         inputs: Iterable[object] = (),
     ) -> None:
-        """The clock has run since `started`. The certificate may overwrite none of the `inputs`."""
+        """Sets up a call whose clock began at `started`. No certificate may overwrite `inputs`."""
         self.options = options
         self.budget = Budget(options.time_limit, started=started, megabytes=options.memory_limit)
         self.supervisor = Supervisor(self.budget, grace)
@@ -55,10 +55,10 @@ class Call(Listener):
         python_warning(message)
 
     def on_open(self, instance: Instance, standing: Standing) -> None:
-        """Hears that the instance has been read."""
+        """Is called once the instance has been read."""
 
     def may_go_on(self, budget: Budget) -> bool:
-        """Is asked every few ms, and may stop the budget. False means not to wait for the run."""
+        """Is polled every few ms, and may stop the budget. Returning False abandons the run."""
         return True
 
     def read(self, request: Request) -> None:
@@ -82,7 +82,7 @@ class Call(Listener):
         self.run.bound()
 
     def supervise(self, *steps: Callable[[], object]) -> None:
-        """Takes the steps on a thread of their own. Afterwards the answer is final."""
+        """Runs the steps in order on one other thread. Afterwards the answer is final."""
         try:
             self.may_go_on(self.budget)
             self.supervisor.run(
@@ -110,12 +110,12 @@ class Call(Listener):
         return shown_answer(instance, standing), shown_bound(instance, standing.bound)
 
     def samples(self) -> dict[str, Any]:
-        """Returns the weights that the rounded samples satisfy or cut, by way of rounding."""
+        """Returns the weights that the rounded samples satisfy or cut, for each scheme."""
         return self.run.sampling.values(self.run.reduction) if self.run.sampling else {}
 
     def result(self) -> Result | CutResult:
         last, cost_of = self.run.incumbent.freeze(), self.run.reduction.original.cost
-        # A crash may have come from a stray write.
+        # A crash may have come from a stray write, so the answer is checked again.
         if (
             self._has_crashed
             and last.assignment is not None

@@ -1,4 +1,4 @@
-"""What a Solver carries over from one solve to the next."""
+"""Keeps what a Solver carries over from one solve to the next."""
 
 import math
 from fractions import Fraction
@@ -14,12 +14,12 @@ from gwsat.solver.stages import has_vectors
 
 
 class CarryOver:
-    """Between two solves, clauses may be added and weights changed, but no clause is removed."""
+    """Keeps earlier solves' findings. Clauses may be added or reweighted, but never removed."""
 
     def __init__(self) -> None:
         self.sat = KeptSolver()
         self.left_a_gap = False
-        self._answer: tuple[Assignment, int] | None = None  # and how many are the caller's own
+        self._answer: tuple[Assignment, int] | None = None  # with the caller's variable count
         self._vectors: Vectors | None = None  # of the caller's own variables
         self._bound: tuple[int, Snapshot] | None = None
 
@@ -39,7 +39,7 @@ class CarryOver:
                 self._vectors = vectors[: snapshot.own_variable_count + 1]
 
     def answer(self, now: Snapshot) -> Assignment | None:
-        """New variables are false in it."""
+        """Returns the last answer, if any, fitted to the formula. New variables are false."""
         if self._answer is None:
             return None
         own, helpers = np.split(self._answer[0], [self._answer[1]])
@@ -55,7 +55,7 @@ class CarryOver:
         return np.pad(known, ((0, now.flat.variable_count + 1 - len(known)), (0, 0)))
 
     def bound(self, now: Snapshot) -> int:
-        """More clauses and assumptions cannot lower the optimum; a weight can, by what it lost."""
+        """Returns the last bound less the weight lost since, or 0 if an assumption was dropped."""
         if self._bound is None:
             return 0
         bound, then = self._bound

@@ -21,7 +21,7 @@ _GRACE_SECONDS = 0.1
 
 
 def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
-    """RC2 hears nothing from the run, and gets as long again as its time limit."""
+    """Reports what RC2 finds without help from the run, given the same time limit again."""
     from gwsat.exact.rc2 import prove_by_cores
 
     run, limit = call.run, call.options.time_limit

@@ -30,7 +30,7 @@ class ClauseStore:
         return range(FIRST_HELPER + self.helper_count - count, FIRST_HELPER + self.helper_count)
 
     def mention(self, literals: Iterable[int]) -> None:
-        """Counts these literals' variables as the caller's."""
+        """Raises the caller's variable count to cover these literals."""
         self.variable_count = max(self.variable_count, max(map(abs, literals), default=0))
 
     def append(self, literals: list[int], *, hard: bool) -> None:
@@ -46,7 +46,7 @@ class ClauseStore:
 
     @contextmanager
     def whole_or_not_at_all(self) -> Iterator[None]:
-        """Half of an encoding, as Ctrl-C may leave it, would be another constraint."""
+        """Takes back the block's clauses if it raises, as half an encoding means something else."""
         count = len(self)
         try:
             yield
@@ -55,12 +55,12 @@ class ClauseStore:
             raise
 
     def soft_clauses(self, positions: list[int]) -> list[list[int]]:
-        """By their positions among the soft clauses."""
+        """Returns the clauses at these positions among the soft clauses."""
         places = np.flatnonzero(np.array(self._hard) == 0)[positions].tolist()
         return [self._literals[self._starts[at] : self._starts[at + 1]].tolist() for at in places]
 
     def adopt(self, flat: FlatFormula) -> None:
-        """Starts from a formula that a file gave."""
+        """Fills an empty store from a file's formula, renumbering its helper variables."""
         own, literals = flat.variable_count - flat.helper_count, flat.clauses.literals
         if flat.helper_count:
             shift = np.int32(self.new_helpers(flat.helper_count)[0] - own - 1)
@@ -69,7 +69,7 @@ class ClauseStore:
         self.variable_count = own
 
     def snapshot(self, units: list[int]) -> tuple[Clauses, Flags, int]:
-        """The clauses, then these hard units; which are hard; and the caller's variable count."""
+        """Returns the clauses with `units` added as hard, hard flags, and own variable count."""
         count = max(self.variable_count, max(map(abs, units), default=0))
         literals = np.array(self._literals + array("i", units), np.int32)
         if self.helper_count:

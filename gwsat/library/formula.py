@@ -1,4 +1,4 @@
-"""The formula that callers build."""
+"""Defines `Formula`, which callers build clause by clause."""
 
 import copy
 import os
@@ -31,7 +31,7 @@ SoftWeights = Iterable[Weight] | Mapping[Any, Weight]
 
 
 class WeightedClauses(Protocol):
-    """What gwsat reads of a PySAT WCNF."""
+    """Describes the fields that gwsat reads from a PySAT WCNF."""
 
     hard: Any
     soft: Any
@@ -84,7 +84,7 @@ class Formula:
             self._add_parts(soft_parts(soft, weights))
 
     def variable(self, name: Hashable = None) -> int:
-        """The number of the variable with this name. A new name, or none, takes the next number."""
+        """Returns the named variable's number. A new name, or none, takes the next number."""
         if (known := self._names.get(name)) is not None:
             return known
         (number,) = checked_literals([self._store.variable_count + 1])
@@ -118,7 +118,7 @@ class Formula:
     def add_soft_group(
         self, clauses: Iterable[Clause], weight: Weight = 1, *, priority: int = 0
     ) -> int:
-        """As ``add_soft``, for clauses that cost ``weight`` once if any of them is falsified."""
+        """Adds clauses that cost ``weight`` once if any is falsified; see ``add_soft``."""
         with about(f"soft clause {len(self._weights)}"):
             rows = list(checked_clauses(clauses, "clause"))
             with self._store.whole_or_not_at_all():
@@ -153,7 +153,7 @@ class Formula:
             self._weights[index] = self._exact(weight)
 
     def to_pysat(self) -> WCNF:
-        """With encodings as clauses and priorities as weights. Clauses of weight 0 are left out."""
+        """Returns a WCNF: encodings become clauses, priorities weights, and weight 0 is dropped."""
         snapshot, formula = self._as_wcnf(), WCNF()
         flat, objective = snapshot.flat, snapshot.objective
         formula.nv, formula.hard = flat.variable_count, list(flat.clauses.select(flat.hard))
@@ -167,14 +167,14 @@ class Formula:
         return formula
 
     def write(self, path: PathLike, *, dialect: str = "2022") -> None:
-        """Writes WCNF, of 2022 or "old". The suffix .gz, .bz2 or .xz compresses it."""
+        """Writes WCNF in the "2022" or "old" dialect. A suffix .gz, .bz2 or .xz compresses it."""
         snapshot = self._as_wcnf()
         if snapshot.objective.is_rounded:
             raise InputError(f"{path}: WCNF cannot hold these weights: they pass 64 bits")
         write_wcnf(snapshot.flat, os.fspath(path), dialect)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of an earlier release knows of no rewards."""
+        """Restores a pickle, which may come from a release without `_rewards`."""
         vars(self).update({"_rewards": Rewards(), **state})
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""The keywords that the library's functions share, and the call that heeds them."""
+"""Declares the keywords that the library's functions share, and the call that heeds them."""
 
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -65,7 +65,7 @@ def options_of(given: Mapping[str, Any], allowed: type) -> Options:
 
 
 class KeywordCall(Call):
-    """A call from Python. Its callbacks run on the caller's thread."""
+    """Supervises a run that was started from Python. Callbacks run on the caller's thread."""
 
     def __init__(
         self,
@@ -89,13 +89,13 @@ class KeywordCall(Call):
     def finish(
         self, result_at: Callable[..., _AnyResult], *steps: Callable[[], object]
     ) -> _AnyResult:
-        """`result_at` is given the run, and for `on_improve` an earlier standing too."""
+        """Runs the steps and returns `result_at(run)`. For `on_improve` it gets a standing too."""
         self._result_at = result_at
         try:
             self.supervise(*steps)
             self.supervisor.make_posted_calls()
         finally:
-            self.supervisor.drop_posted_calls()  # they refer to this call, which it outlives
+            self.supervisor.drop_posted_calls()  # they refer back to this call, in a cycle
         result: _AnyResult = result_at(self.run)
         try:
             self.store_certificate()

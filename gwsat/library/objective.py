@@ -1,4 +1,4 @@
-"""The soft clauses' weights as the caller gave them, and the integers that the solver counts in."""
+"""Turns the soft weights that the caller gave into the integers that the solver counts in."""
 
 import math
 from array import array
@@ -21,9 +21,9 @@ Exact = int | Fraction
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """A negative weight is a reward. The solver sees a cost for the clause's negation instead.
+    """Holds the soft weights in the caller's terms and the solver's, which has no negative ones.
 
-    So the solver's soft clauses, the "rows", are the caller's and then some: see `Rewards`.
+    The solver's soft clauses, the "rows", are the caller's and negations of some: see `Rewards`.
     """
 
     weights: list[Exact]
@@ -108,7 +108,7 @@ def _exact_units(weights: list[Exact]) -> tuple[Sequence[int], Exact] | None:
 
 
 def _with_factors(weights: list[Exact], priorities: list[int]) -> list[Exact]:
-    """A level's factor is the least whole one with which its finest step outweighs all below."""
+    """Scales each level by the least whole factor at which its finest step outweighs all below."""
     levels = defaultdict(list)
     for weight, priority in zip(weights, priorities, strict=True):
         levels[priority].append(max(weight, -weight))

@@ -1,4 +1,4 @@
-"""Negative soft weights, as costs that the solver can take.
+"""Turns negative soft weights into costs that the solver can take.
 
 To gain w when a clause is falsified is to gain w in any case, and pay w when it holds. So a clause
 with a negative weight gets further soft clauses that say "it does not hold". They stay when its
@@ -23,7 +23,7 @@ class Rewards:
         return len(self._owners) - len(self._rows)
 
     def owners(self, store: ClauseStore, weights: list[Exact]) -> list[int] | None:
-        """First adds the negations that are missing. None if there never was a reward."""
+        """Adds missing negations and returns each row's owner, or None if no reward ever was."""
         if not self.may_exist:
             return None
         for index in range(len(self._rows), len(weights)):

@@ -1,4 +1,4 @@
-"""A formula as it stood when a solve began, and the way from that run to the caller's result."""
+"""Freezes a formula for one solve, and turns that run's result into the caller's terms."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ class Snapshot:
 
     @property
     def checkable(self) -> FlatFormula:
-        """The formula with its helpers marked as such, so that solutions need not give them."""
+        """Returns the formula with its helpers marked, so that solutions need not give them."""
         return replace(self.flat, helper_count=self.flat.variable_count - self.own_variable_count)
 
     def result(self, run: Run, earlier: Standing | None = None) -> Result:
@@ -54,7 +54,7 @@ class Snapshot:
 
 
 def _with_unrounded_total(result: Result, objective: Objective) -> Result:
-    """What rounding took off the weights may all be satisfied too."""
+    """Adds the weight lost in rounding back to the total and to the bounds on satisfied weight."""
     total = sum(objective.row_weights)
     lost = total - objective.scale.exact(exact_sum(objective.units))
     if relaxation := result.relaxation:

@@ -1,4 +1,4 @@
-"""The incremental solver."""
+"""Defines `Solver`, which solves a changing formula and reuses what it has learnt."""
 
 import os
 import threading
@@ -58,11 +58,11 @@ class Solver(Formula):
         self._last_supervisor: Supervisor | None = None
 
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
-        """As ``gwsat.solve``. ``assumptions`` are literals that must hold in this call only."""
+        """Solves like ``gwsat.solve``. ``assumptions`` are literals that hold in this call only."""
         return self._solve(options, time.monotonic())
 
     def best(self, count: int, **options: Unpack[SolveOptions]) -> list[Result]:
-        """Up to ``count`` distinct answers, cheapest first, within one time limit.
+        """Returns up to ``count`` distinct answers, cheapest first, within one time limit.
 
         The k-th result's bound holds for the k-th best answer that there is.
         """
@@ -81,14 +81,14 @@ class Solver(Formula):
             rankings.discard(whole)
 
     def cancel(self) -> None:
-        """From any thread: the solve that is under way returns its best answer so far."""
+        """Makes the solve under way return its best answer so far. Any thread may call this."""
         if (budget := self._budget) is not None:
             budget.stop()
         for ranking in list(self._rankings):
             ranking.stop()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy or a pickle has the formula, and has learnt nothing."""
+        """Copies or pickles only the formula, and nothing that was learnt."""
         return Solver, (Formula(self),)
 
     def _rank(self, count: int, options: SolveOptions, whole: Budget) -> list[Result]:
@@ -115,7 +115,7 @@ class Solver(Formula):
         whole: Budget | None = None,
         source: object = None,
     ) -> Result:
-        """If the solve is part of a longer call, stopping the `whole` of that cancels it."""
+        """Solves once. `whole` is the budget of an enclosing call; stopping it cancels this."""
         call = KeywordCall(given, SolveOptions, started, source)
         call.outer_budget = whole
         with about("assumptions"):
@@ -151,7 +151,7 @@ _solvers: "weakref.WeakSet[Solver]" = weakref.WeakSet()
 
 
 def _forget_the_parents_solves() -> None:
-    """A fork may have copied a SAT solver in mid-search, which would then prove falsehoods."""
+    """Resets each Solver after a fork: a SAT solver copied in mid-search would prove falsehoods."""
     for solver in list(_solvers):
         solver._start_afresh()
 
@@ -175,7 +175,7 @@ def _initial_literals(initial: Any, snapshot: Snapshot) -> list[int]:
 
 
 def _ranked(found: list[Result]) -> list[Result]:
-    """An answer that was not proved best may be beaten by a later one. Bounds keep their places."""
+    """Sorts by cost, as a later answer may beat an unproved one. Bounds keep their places."""
     ranked = []
     for answer, place in zip(sorted(found, key=lambda each: each.cost or 0), found, strict=True):
         if answer is not place:

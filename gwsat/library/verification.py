@@ -22,7 +22,7 @@ from gwsat.model.weights import Number, Side, exact_weight
 
 
 class Verifier:
-    """Each check raises InputError with the reason, or adds to `confirmed`."""
+    """Checks claims on an instance. Each check raises InputError, or adds to `confirmed`."""
 
     def __init__(self, instance: Instance, warn: Warn, objective: Objective | None = None) -> None:
         """`objective` has the caller's weights, which the instance may have had to round."""
@@ -52,7 +52,7 @@ class Verifier:
             self.confirmed = Verification(status=status, lower_bound=bound)
 
     def check_solution(self, given: Any) -> None:
-        """A certificate must be checked first, if it is to prove the solution optimal."""
+        """Checks a solution. Only a certificate that was checked before can prove it optimal."""
         solution = solution_of(given, self._instance, self._warn)
         with about(name_of(given) if isinstance(given, str | os.PathLike) else "the solution"):
             if solution.assignment is not None:
@@ -93,7 +93,7 @@ class Verifier:
 
 
 def _agrees(claimed: Decimal | Number, number: Number, instance: Instance, cost: int) -> bool:
-    """Another program may have added a cut's weights as floats, and printed few digits."""
+    """Tells whether a claim is right. A cut may have been summed in floats and printed short."""
     scale, exact = instance.scale, Fraction(exact_weight(claimed))
     if exact == exact_weight(number):
         return True

@@ -1,4 +1,4 @@
-"""One solve with what a solver has carried over.
+"""Carries out one solve, using what the Solver has carried over from earlier ones.
 
 Only the run's own thread touches the kept SAT solver.
 """
@@ -69,7 +69,7 @@ class Work:
             self._forget_a_failed_solver(run)
 
     def _forget_a_failed_solver(self, run: Run) -> None:
-        """A SAT solver that failed may hold half of a block of clauses, and prove false bounds."""
+        """Replaces a failed SAT solver, which may hold half a block and prove false bounds."""
         if run.schedule.has_lost_a_sat_solver:
             self._carried.sat = KeptSolver()
 

@@ -1,1 +1,1 @@
-"""Self-contained HTML pages. These modules need the extra `report`."""
+"""Writes text summaries, and self-contained HTML pages, which need the extra `report`."""

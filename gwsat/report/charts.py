@@ -1,4 +1,4 @@
-"""What all charts share: their style, and their way into a page as SVG."""
+"""Gives all charts their style, and renders them as SVG for a page."""
 
 import io
 import warnings
@@ -33,7 +33,7 @@ _STYLE: dict[Any, Any] = {
 def chart(draw: Callable[[Axes], None], width: float = 5.4, height: float = 3.3) -> Markup:
     svg = io.StringIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not")  # browsers do
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not")  # browsers draw it
         figure = Figure((width, height), layout="constrained")
         draw(figure.add_subplot())
         metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
@@ -43,7 +43,7 @@ def chart(draw: Callable[[Axes], None], width: float = 5.4, height: float = 3.3)
 
 
 def time_axis(axes: Axes, first: float, last: float) -> None:
-    """Logarithmic over a long span, since most happens early."""
+    """Sets up the time axis. It is logarithmic over a long span, since most happens early."""
     axes.set(xlim=(first, last), xlabel="seconds")
     if last < 10 * first:
         return

@@ -1,4 +1,4 @@
-"""The report on a comparison: ranking, cactus plot, score over time, scatters, and all runs."""
+"""Builds the report on a comparison: ranking, cactus plot, score over time, scatters, all runs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -77,7 +77,7 @@ def _draw_scores(axes: Axes, comparison: Comparison, colours: dict[str, str]) ->
 
 
 def _scores_at(times: NDArray[np.float64], row: Row, run: Record) -> NDArray[np.float64]:
-    """What came after SIGTERM counts as at the limit."""
+    """Returns the run's score at each time. What came after SIGTERM counts as at the limit."""
     scores = np.zeros(len(times))
     steps = [(seconds, row.score_of(cost)) for seconds, cost in run.trace]
     if run.verdict == Verdict.INFEASIBLE:

@@ -1,4 +1,4 @@
-"""The report on one run: answer and bound over time, the stages, and the rounded samples."""
+"""Builds the report on one run: answer and bound over time, the stages, and rounded samples."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -25,7 +25,7 @@ class RunStory:
     summary: list[str]
     answers: Steps
     bounds: Steps
-    samples: dict[str, NDArray[np.float64]]  # the satisfied or cut weights, by way of rounding
+    samples: dict[str, NDArray[np.float64]]  # the satisfied or cut weights, for each scheme
 
 
 def run_page(result: Result | CutResult, story: RunStory) -> str:

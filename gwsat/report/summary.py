@@ -21,13 +21,13 @@ from gwsat.model.weights import Number, Side, exact_weight
 
 
 def ratio_text(part: Number, whole: Number) -> str:
-    """Rounded down, so that a proved ratio is never overstated."""
+    """Formats a ratio, rounded down so that a proved one is never overstated."""
     ratio = exact_weight(part) / Fraction(exact_weight(whole)) if whole else Fraction(1)
     return f"{math.floor(ratio * 10**5) / 10**5:.5f}"
 
 
 def gap_text(larger: Number, smaller: Number) -> str:
-    """Rounded up, so that only an optimum has the gap 0."""
+    """Formats the gap as a percentage, rounded up so that only an optimum has the gap 0."""
     high, low = exact_weight(larger), exact_weight(smaller)
     gap = abs((high - low) / Fraction(high)) if high else Fraction(low != 0)
     return f"{math.ceil(gap * 10**4) / 100:.2f}%"

@@ -1,1 +1,1 @@
-"""From vectors to assignments."""
+"""Rounds vectors to assignments."""

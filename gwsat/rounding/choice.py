@@ -1,4 +1,4 @@
-"""Which roundings go with a relaxation, and with what probabilities its ratio is proved."""
+"""Chooses the roundings for a relaxation, and the probabilities at which its ratio is proved."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from gwsat.rounding.hyperplane import Hyperplane
 from gwsat.rounding.scheme import Scheme
 from gwsat.rounding.threshold import Threshold
 
-# Hyperplane, fair coin, biased coin. These give 0.7584.
+# The shares of the hyperplane, the fair coin and the biased coin that give the ratio 0.7584.
 MIX_SHARES = (0.066, 0.467, 0.467)
 
 

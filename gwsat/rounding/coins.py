@@ -1,4 +1,4 @@
-"""Rounding each variable on its own: by a fair coin, or by the LP value that its vector gives."""
+"""Rounds each variable on its own: by a fair coin, or by the LP value that its vector gives."""
 
 import numpy as np
 

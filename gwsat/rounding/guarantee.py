@@ -1,4 +1,4 @@
-"""What the theorems promise for the expected value of rounding."""
+"""Works out what the theorems promise for the expected value of rounding."""
 
 import math
 
@@ -12,9 +12,9 @@ _LARGE_CUT = 0.84458
 
 
 def guarantee(instance: Instance, relaxation: str, value: float) -> tuple[float, float] | None:
-    """The ratio, and the expected value that it ensures, for vectors that are worth `value`.
+    """Returns the ratio, and the expected value that it ensures, for vectors worth `value`.
 
-    None where nothing is proved: with hard clauses, and for MAX DICUT with negative weights.
+    It is None where nothing is proved: with hard clauses, and for MAX DICUT with negative weights.
     """
     if isinstance(instance, Graph) and not instance.directed:
         # Sections 3.1 and 3.2 of the paper: the ratio holds above the sum of the negative weights.

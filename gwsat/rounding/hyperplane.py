@@ -1,4 +1,4 @@
-"""Rounding by a random hyperplane: a variable is true if its vector is on v_0's side.
+"""Rounds by a random hyperplane: a variable is true if its vector is on v_0's side.
 
 Two vectors are separated with probability (their angle) / pi, and of three vectors either two
 pairs are separated or none. That gives the expected value of every clause of up to two literals.
@@ -67,7 +67,7 @@ class Hyperplane:
         return (of_literals(to_truth, first) + of_literals(to_truth, second) - apart) / 2
 
     def _worth_of_ternary(self, clauses: Indices) -> Reals:
-        """In Karloff and Zwick's relaxation. A clause holds with at least 7/8 of that chance."""
+        """Returns each clause's Karloff-Zwick value; its chance to hold is at least 7/8 of that."""
         rows, signs = np.abs(clauses.T), np.sign(clauses.T)
         truths = (self._vectors @ self._vectors[0])[rows] * signs
         # The side of the triangle that lies opposite each literal.
@@ -84,7 +84,7 @@ class Hyperplane:
         return worth
 
     def _all_false_at_most(self, clauses: Clauses, to_truth: Reals) -> Reals:
-        """Longer clauses have no closed form, so this takes the lower of two bounds.
+        """Bounds the chance that each long clause is false, by the lower of two bounds.
 
         One is the chance of the likeliest literal and another both being false. The other is the
         paper's: the clause holds with probability at least 2 alpha Q / k.
@@ -108,7 +108,7 @@ class Hyperplane:
 
 
 def separation(products: Reals | Vectors) -> Reals:
-    """The chance that a hyperplane separates unit vectors with these inner products."""
+    """Returns the chance that a hyperplane separates unit vectors with these inner products."""
     chances: Reals = np.arccos(np.clip(products, -1, 1), dtype=np.float64) / np.pi
     return chances
 
@@ -123,6 +123,6 @@ def inner_products(vectors: Vectors, first: Indices, second: Indices) -> Reals:
 
 
 def of_literals(false: Reals, literals: Indices) -> Reals:
-    """The chance that each literal is false, from that of each variable."""
+    """Returns the chance that each literal is false, from that of each variable."""
     chances: Reals = false[np.abs(literals) - 1]
     return np.where(literals > 0, chances, 1 - chances)

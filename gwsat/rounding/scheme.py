@@ -1,4 +1,4 @@
-"""What a way of rounding provides."""
+"""Declares what a rounding scheme provides, and packs its samples into batches."""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -17,11 +17,11 @@ class Scheme(Protocol):
     def sample(self, random: np.random.Generator) -> Batch: ...
 
     def expected_cost(self) -> tuple[float, bool]:
-        """Of the soft clauses, and whether that is exact rather than an upper bound."""
+        """Returns the soft clauses' expected cost, and whether it is exact or an upper bound."""
 
 
 def packed(variable_count: int, draw: Callable[[slice], Flags]) -> Batch:
-    """`draw` gives 64 values for each variable of a slice; slices keep the memory small."""
+    """Packs into a batch the 64 values that `draw` gives per variable, in slices to save memory."""
     batch = np.empty(variable_count, dtype=np.uint64)
     for start in range(0, variable_count, _ROWS_AT_ONCE):
         rows = slice(start, min(start + _ROWS_AT_ONCE, variable_count))

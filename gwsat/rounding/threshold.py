@@ -53,7 +53,7 @@ class Threshold:
 
 
 def _covariance(one: Reals, other: Reals, correlations: Reals) -> Reals:
-    """Of two correlated standard Gaussians passing these thresholds, by Sheppard's integral."""
+    """Returns the covariance of two Gaussians passing these thresholds, by Sheppard's integral."""
     top = np.arcsin(np.clip(correlations, -1, 1))
     total = np.zeros(len(top))
     for point, weight in zip(*np.polynomial.legendre.leggauss(_QUADRATURE_POINTS), strict=True):

@@ -1,1 +1,1 @@
-"""All that gwsat knows of PySAT's solvers: loading, budgets, phases, interrupts and RC2."""
+"""Holds all that gwsat knows of PySAT's solvers: loading, budgets, phases, interrupts and RC2."""

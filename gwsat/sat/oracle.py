@@ -30,10 +30,10 @@ class _StoppedError(Exception):
 
 
 class Oracle:
-    """Its methods have PySAT's names, since RC2 calls them."""
+    """Wraps a SAT solver so that it can pause. Methods have PySAT's names, as RC2 calls them."""
 
     def __init__(self, budget: Budget, *, keeps_phases: bool = False, borrowed: Any = None) -> None:
-        """Glucose overwrites given phases as it searches. This MiniSat keeps to them.
+        """Uses MiniSat if `keeps_phases`, since Glucose overwrites given phases as it searches.
 
         A `borrowed` solver outlives the oracle.
         """
@@ -84,7 +84,7 @@ class Oracle:
             return list(counter.rhs)
 
     def guide(self, assignment: Assignment, targets: Indices | None = None) -> None:
-        """With `keeps_phases`: branch towards the targets, and else towards the assignment."""
+        """Sets the phases to the targets, and else to the assignment. It needs `keeps_phases`."""
         phases = assignment.copy()
         if targets is not None:
             phases = np.pad(phases, (0, max(0, np.abs(targets).max(initial=0) - len(phases))))
@@ -96,7 +96,7 @@ class Oracle:
         self.spend(3e-5 + 6e-8 * len(variables))
 
     def conf_budget(self, budget: int) -> None:
-        """Calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
+        """Makes calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
         self._conflict_limit = None if budget < 0 else self._conflicts + budget
         self._solver.conf_budget(budget)
 
@@ -106,7 +106,7 @@ class Oracle:
         until: Callable[[], bool] = lambda: False,
         **_: object,
     ) -> bool | None:
-        """None if the conflicts are used up, or if `until` holds between two slices."""
+        """Solves in slices. Returns None if conflicts run out, or `until` holds between slices."""
         assumptions = list(assumptions)
         # A slice must have room to make all the assumptions again, however large the formula.
         propagations = max(_SLICE_PROPAGATIONS, 10 * self._solver.nof_vars())
@@ -125,7 +125,7 @@ class Oracle:
         return answer
 
     def assignment(self, variable_count: int) -> Assignment:
-        """The last model. Variables that the solver has not met are false."""
+        """Returns the last model. Variables that the solver has not met are false."""
         model = self._solver.get_model()
         known = min(len(model), variable_count)
         assignment = np.zeros(variable_count, dtype=np.bool_)
@@ -134,7 +134,7 @@ class Oracle:
         return assignment
 
     def delete(self) -> None:
-        """RC2 calls this; the stage frees the solver when its thread has ended."""
+        """Does nothing when RC2 calls it; the stage frees the solver once its thread has ended."""
 
     def spend(self, seconds: float) -> None:
         """Charges work, and pauses here if the slice is used up."""
@@ -187,7 +187,7 @@ class Oracle:
             self._paused.put(error)
 
     def _wait_for_pause(self) -> bool:
-        """Whether the task goes on."""
+        """Waits until the task pauses or ends, and tells whether it goes on."""
         while not self._budget.exhausted:
             try:
                 outcome = self._paused.get(timeout=_POLL_SECONDS)

@@ -1,1 +1,1 @@
-"""From a vector program to vectors and multipliers."""
+"""Solves a vector program, which gives vectors and multipliers."""

@@ -9,11 +9,11 @@ from gwsat.model.memory import MemoryLimit
 from gwsat.sdp.multipliers import MultiplierAscent
 from gwsat.sdp.solver import Start
 
-# With multipliers moving too, more than this oscillates.
+# With multipliers moving too, more momentum than this oscillates.
 _CONSTRAINED_MOMENTUM = np.array([0.5])
-# 256 MB, of which there are two copies at times.
+# So many coordinates take 256 MB, and at times there are two copies.
 _MOST_COORDINATES = 2**26
-# With the copies that widening and rounding make.
+# This includes the copies that widening and rounding make.
 _BYTES_PER_COORDINATE = 16
 
 
@@ -40,7 +40,7 @@ class LowRankSolver:
         )
         if start is None:
             rank = _first_rank(program)
-            # The first proof is still to be paid for.
+            # Room must be left for the first proof.
             fits = rank == native.RANKS[0] or self._has_room_for(rank, 60 * program.size)
             self._add_coordinates(rank if fits else native.RANKS[0], size=1.0)
         else:
@@ -110,7 +110,7 @@ class LowRankSolver:
         self._kernel.set_coefficients(self._program.coefficients(multipliers) / self._unit)
 
     def _start_near(self, vectors: Vectors) -> None:
-        """The noise lets directions grow that the last solve had no use for."""
+        """Starts from these vectors, with noise so that directions unused so far can grow."""
         rank = max(vectors.shape[1], _first_rank(self._program))
         noisy = 0.01 * self._random.standard_normal((len(vectors), rank), dtype=np.float32)
         noisy[:, : vectors.shape[1]] += vectors
@@ -120,7 +120,7 @@ class LowRankSolver:
         self._kernel.widen(rank, size, int(self._random.integers(2**63)))
 
     def _momenta(self, count: int) -> Reals:
-        """The error that is left after t sweeps is in modes that need about t sweeps."""
+        """Returns the next sweeps' momenta, which rise as only slower modes of error remain."""
         momenta: Reals = np.minimum(1 - 4 / (np.arange(count) + self._sweeps + 7.0), 0.98)
         return momenta
 
@@ -134,7 +134,7 @@ class LowRankSolver:
 
 
 def _first_rank(program: VectorProgram) -> int:
-    """An optimum's rank grows with constraints, and with the order unless links are sparse."""
+    """Chooses the starting rank, which is higher with terms, or on large, well-linked programs."""
     is_rich = program.order > 3000 and len(program.first) > 3 * program.order
     wants_more = is_rich or (bool(program.terms) and program.order > 16)
     return 32 if wants_more and 32 * program.order <= _MOST_COORDINATES else 16

@@ -1,4 +1,4 @@
-"""The multipliers' side of a primal-dual iteration on the Lagrangian.
+"""Updates the multipliers in a primal-dual iteration on the Lagrangian.
 
 It follows Chambolle and Pock (2011), with a sweep as the primal step: the multipliers climb along
 the shortfalls, the sweep sees them one step ahead, and each vector is damped in proportion to how
@@ -55,7 +55,7 @@ class MultiplierAscent:
         return self._damping_level * self._safe_damping
 
     def update(self, features: Reals, decrease: float) -> None:
-        """Follows a sweep that lowered the Lagrangian at `ahead` by `decrease`."""
+        """Steps the multipliers after a sweep cut the Lagrangian at `ahead` by `decrease`."""
         before, self._shortfalls = self._shortfalls, self._program.shortfalls.at(features)
         self.multipliers = self._stepped(self.multipliers)
         # What the multipliers take back of the sweep's gain; more than all of it is oscillation.
@@ -72,7 +72,7 @@ class MultiplierAscent:
 
 
 def _step_sizes(program: VectorProgram, typical_weight: float) -> tuple[Reals, Reals]:
-    """A step for each multiplier, and for each row a damping under which those are stable."""
+    """Returns a step for each multiplier, and for each row a damping that keeps those stable."""
     sizes = replace(program.shortfalls, values=np.abs(program.shortfalls.values))
     pair_count, lengths = len(program.first), program.groups.lengths
     reach = native.multiply(sizes, np.concatenate([np.ones(pair_count), 2.0 * lengths]))

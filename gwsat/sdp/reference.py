@@ -1,4 +1,4 @@
-"""The same program through CVXPY and SCS, on the full Gram matrix: slow, and independent."""
+"""Solves a vector program by CVXPY and SCS on the full Gram matrix, as a slow, separate check."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from gwsat.model.errors import InputError
 from gwsat.sdp.scs_process import solve_with_scs
 from gwsat.sdp.solver import NoSolutionError
 
-# SCS takes several GB here, and seconds for each of its hundreds of iterations.
+# At this order SCS takes several GB, and seconds for each of its hundreds of iterations.
 MAX_ORDER = 2001
 MAX_GROUP_ENTRIES = 20_000_000
 _MOST_ITERATIONS = 5000
@@ -50,7 +50,7 @@ class CvxpySolver:
         return int(self._vectors.shape[1])
 
     def advance(self, seconds: float) -> float:
-        """SCS cannot pause, so one call solves the program."""
+        """Solves the whole program in one call, since SCS cannot pause."""
         if self.finished:
             return 0.0
         program = self._program
@@ -81,7 +81,10 @@ class CvxpySolver:
         return 0.0  # the choice of back end should not take work from the later stages
 
     def _solve(self, problem: cvxpy.Problem) -> None:
-        """`problem.solve` would run SCS here, and warn of an inaccuracy that the proof measures."""
+        """Solves the problem in SCS's own process.
+
+        `problem.solve` would run SCS here, and warn of an inaccuracy that the proof measures.
+        """
         data, chain, inverse = problem.get_problem_data(cvxpy.SCS)
         matrices, cones = {name: data[name] for name in "Abc"}, dims_to_solver_dict(data["dims"])
         try:
@@ -95,7 +98,7 @@ class CvxpySolver:
         self.solver_seconds = (info["setup_time"] + info["solve_time"]) / 1000
 
     def widen(self) -> None:
-        """The rank is never limited here."""
+        """Does nothing, since the rank is never limited here."""
 
     def vectors(self) -> Vectors:
         return self._vectors.astype(np.float32)
@@ -126,7 +129,7 @@ def _refuse_oversize(program: VectorProgram) -> None:
 
 
 def _feature_map(program: VectorProgram) -> scipy.sparse.csr_array:
-    """From the Gram matrix's entries to the features."""
+    """Returns the matrix that maps the Gram matrix's entries to the features."""
     rows = [np.arange(len(program.first))]
     columns = [program.first.astype(np.int64) * program.order + program.second]
     values = [np.ones(len(program.first))]

@@ -21,7 +21,7 @@ _ONE_THREAD = dict.fromkeys(["MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM
 def solve_with_scs(
     data: dict[str, Any], cones: object, settings: object, is_stopped: Callable[[], bool]
 ) -> dict[str, Any]:
-    """What `scs.solve` returns. Raises OSError if it fails, or once `is_stopped` says so."""
+    """Returns what `scs.solve` does. Raises OSError if it fails, or once `is_stopped` says so."""
     child = subprocess.Popen(
         [sys.executable, "-P", __file__],
         stdin=subprocess.PIPE,

@@ -1,4 +1,4 @@
-"""What the rest of gwsat needs from a solver of vector programs."""
+"""Declares what the rest of gwsat needs from a solver of vector programs."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,7 +12,7 @@ class NoSolutionError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Where the solve of a similar program ended."""
+    """Holds where the solve of a similar program ended, for a new solve to start from."""
 
     vectors: Vectors
     multipliers: Reals | None = None
@@ -24,19 +24,19 @@ class VectorSolver(Protocol):
 
     @property
     def denied_rank(self) -> int | None:
-        """A higher rank that it wanted, and had no memory for."""
+        """Returns a higher rank that the solver wanted and had no memory for, if any."""
 
     @property
     def finished(self) -> bool:
-        """More work would change nothing."""
+        """Tells whether more work would change nothing."""
 
     @property
     def multipliers(self) -> Reals:
-        """One for each shortfall, none negative."""
+        """Returns a multiplier for each shortfall. None of them is negative."""
 
     @property
     def step_seconds(self) -> float:
-        """Nominal, for the least work that `advance` can do."""
+        """Returns the nominal time of the least work that `advance` can do."""
 
     def advance(self, seconds: float) -> float:
         """Works for about this many nominal seconds, and returns how many it took."""
@@ -49,4 +49,4 @@ class VectorSolver(Protocol):
     def features(self) -> Reals: ...
 
     def duals(self, multipliers: Reals) -> Reals:
-        """The y for which C - Diag(y) is closest to semidefinite under these multipliers."""
+        """Returns the y for which C - Diag(y) is closest to semidefinite at these multipliers."""

@@ -1,1 +1,1 @@
-"""From an assignment to a better one."""
+"""Improves assignments by simplification, local search and SAT-guided moves."""

@@ -35,7 +35,7 @@ def improve_by_annealing(
     random: np.random.Generator,
     is_warm: bool = False,
 ) -> Stage:
-    """Rounds follow the budget's clock, so that the last one ends cold and in time."""
+    """Anneals in ever longer rounds, timed so that the last one ends cold and within the budget."""
     search = _Search(model, starts, incumbent, budget, random)
     yield
     if is_warm:

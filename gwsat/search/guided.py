@@ -1,4 +1,4 @@
-"""SAT calls as moves, for formulas whose hard clauses are too tight for flips.
+"""Improves answers by SAT calls, for formulas whose hard clauses are too tight for flips.
 
 The solver branches every soft clause towards satisfied and all else towards the best answer, so
 each model lies near that answer (TORC; Nadel, 2019). Two kinds of pass take turns:
@@ -27,7 +27,7 @@ def improve_by_sat(
     budget: Budget,
     random: np.random.Generator,
 ) -> Stage:
-    """It first finds a model of the hard clauses, near `phases`, or shows that there is none."""
+    """Finds a model near `phases`, or shows that there is none, and then improves the answer."""
     search = _GuidedSearch(formula, incumbent, budget, random)
     yield from search.oracle.run(lambda: search.run(phases))
 
@@ -91,19 +91,19 @@ class _GuidedSearch:
                 falsified = found
 
     def _heaviest_first(self) -> Offsets:
-        """With noise, so that passes differ."""
+        """Orders the soft clauses by falling weight, with noise so that passes differ."""
         noise = self._random.lognormal(0, self._random.choice([0.01, 0.3, 1.0]), len(self._targets))
         return np.argsort(-noise * self._soft.weights, kind="stable")
 
     def _try(self, assumptions: list[int]) -> Flags | None:
-        """Which soft clauses a model under these assumptions falsifies; None without one."""
+        """Flags the soft clauses that a model of the assumptions falsifies, if one is found."""
         self.oracle.conf_budget(_CONFLICTS_FOR_A_MOVE)
         if not self.oracle.solve_limited(assumptions):
             return None
         return self._consider(self.oracle.assignment(self._formula.variable_count))
 
     def _consider(self, assignment: Assignment) -> Flags:
-        """An equal cost moves the guide too, which walks it across plateaus."""
+        """Offers a model and flags what it falsifies. Ties move the guide, to cross plateaus."""
         indices = native.falsified_clauses(self._soft, assignment)
         cost = int(self._soft.weights[indices].sum())
         falsified = np.zeros(len(self._targets), dtype=np.bool_)

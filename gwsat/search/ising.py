@@ -1,4 +1,4 @@
-"""A quadratic cost as couplings between spins. Row 0 is "true"."""
+"""Represents a quadratic cost as couplings between spins. Row 0 is "true"."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class Ising:
 
     @staticmethod
     def of(program: VectorProgram) -> "Ising":
-        """The program must have no terms."""
+        """Builds the model from a vector program, which must have no terms."""
         return Ising(program.order, program.first, program.second, program.linear)
 
     @property
@@ -33,7 +33,10 @@ class Ising:
 
     @cached_property
     def temperature_range(self) -> tuple[float, float]:
-        """A spin freezes at a temperature in proportion to the field of random neighbours."""
+        """Returns the hottest and coldest temperatures.
+
+        A spin freezes at a temperature in proportion to the field of random neighbours.
+        """
         squares = np.bincount(self._first, self._weights**2, self.order)[1:]
         squares = squares + np.bincount(self._second, self._weights**2, self.order)[1:]
         if not squares.any():
@@ -42,7 +45,7 @@ class Ising:
         return 0.7 * float(strong), 0.1 * float(weak)
 
     def temperatures(self, start: float, end: float, count: int) -> Reals:
-        """For the part of a cooling from the share `start` to the share `end`."""
+        """Returns `count` temperatures for the part of a cooling between two shares of it."""
         hottest, coldest = self.temperature_range
         return hottest * (coldest / hottest) ** np.minimum(np.linspace(start, end, count), 1)
 

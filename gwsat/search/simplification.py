@@ -1,4 +1,4 @@
-"""A smaller formula with the same optimum, for the search and the cores.
+"""Makes a smaller formula with the same optimum, for the search and the cores.
 
 Relaxations keep to the normalised formula, so a certificate needs none of this to be checked.
 """
@@ -13,7 +13,7 @@ from gwsat.model.reduction import Reduction, normalise
 
 
 def simplify(reduction: Reduction, known_cost: int | None = None) -> Reduction:
-    """`known_cost` is that of some answer to the working formula, which must be normalised."""
+    """Simplifies a normalised working formula. `known_cost` is that of some answer to it."""
     formula = reduction.working.as_formula()
     if known_cost is not None:
         formula = hardened(formula, known_cost)
@@ -31,7 +31,7 @@ def simplify(reduction: Reduction, known_cost: int | None = None) -> Reduction:
 
 
 def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
-    """A soft clause that outweighs a whole answer holds in every optimum."""
+    """Makes hard each soft clause that outweighs a known answer, as it holds in every optimum."""
     heavy = formula.weights > known_cost
     if not heavy.any():
         return formula

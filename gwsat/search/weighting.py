@@ -1,4 +1,4 @@
-"""Local improvement by clause weighting: which style, from where, and when to start again."""
+"""Steers local search by clause weighting: which style, from where, and when to start again."""
 
 from dataclasses import dataclass
 from itertools import count
@@ -17,7 +17,7 @@ _BLOCK_CLAUSES = 1 << 16
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """See kernels/search/clause_weighting.hpp."""
+    """Holds the search's parameters, which kernels/search/clause_weighting.hpp explains."""
 
     hard_step: float = 1.0
     soft_start: float = 0.0
@@ -59,7 +59,7 @@ def improve_by_weighting(
     budget: Budget,
     random: np.random.Generator,
 ) -> Stage:
-    """Rounds start from unit propagation towards one of `starts`, or from the best answer."""
+    """Searches in rounds, each from the best answer or from propagation towards one of `starts`."""
     search = native.ClauseWeighting(formula, int(random.integers(2**63)))
     styles = styles_for(formula)
     reached = [_NO_COST] * len(styles)  # in each style's last round from a fresh start
@@ -93,7 +93,7 @@ def improve_by_weighting(
 
 
 def majority_assignment(formula: FlatFormula) -> Assignment:
-    """Each variable sides with the greater weight, short clauses counting more."""
+    """Guesses an assignment: each variable sides with more weight, short clauses counting more."""
     clauses = formula.clauses
     weights = np.where(formula.hard, float(formula.weights.max(initial=1)), formula.weights)
     pulls, sums = weights / clauses.lengths**2, np.zeros(formula.variable_count + 1)

@@ -1,1 +1,1 @@
-"""Which stage runs when."""
+"""Decides which stage runs when, runs the stages, and builds the result."""

@@ -1,4 +1,4 @@
-"""The facts about an instance that the policy goes by. They are measured once."""
+"""Measures the facts about an instance that the policy in stages.py goes by."""
 
 from dataclasses import dataclass
 

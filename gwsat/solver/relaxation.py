@@ -35,7 +35,7 @@ class Relaxation:
         random: np.random.Generator,
         on_proof: Callable[[Proof], None],
     ) -> None:
-        """`best_value` is the value at cost 0; the tolerance is a share of the value."""
+        """Each better proof goes to `on_proof`. `best_value` is the value at cost 0."""
         self.program = program
         self._best_value = best_value
         self.solver = solver
@@ -49,7 +49,7 @@ class Relaxation:
         self._form: Lagrangian | None = None
         self._planned_form: Lagrangian | None = None
         self._plan: native.EliminationPlan | None = None
-        self._refused_seconds = 0.0  # a plan could not be found for this time
+        self._refused_seconds = 0.0  # the longest time for which no plan could be found
         self.cost = math.inf  # of the vectors
         self.proof: Proof | None = None
         self.probable_bound: float | None = None
@@ -57,7 +57,7 @@ class Relaxation:
         self.too_large_to_factor = False
 
     def run(self, end: float) -> Stage:
-        """Until `end` on the budget's clock. Checks grow rarer, to take a bounded share of it."""
+        """Solves and proves until `end` on the budget's clock, checking ever more rarely."""
         self._end = end
         if not self.program.terms:  # then one Lagrangian serves throughout
             self._form = self._lagrangian(self.solver.multipliers)
@@ -84,7 +84,7 @@ class Relaxation:
                 reserve = min(reserve, 4 * self._plan.seconds + worked / 2)
 
     def notes(self) -> Iterator[str]:
-        """On what held it back."""
+        """Yields notes on what held the relaxation back."""
         solver, memory = self.solver, self._budget.memory
         if solver.denied_rank:
             yield f"{memory} held the rank at {solver.rank}, below {solver.denied_rank}"
@@ -129,7 +129,7 @@ class Relaxation:
         return gap
 
     def _measure(self) -> tuple[float, Prover]:
-        """The cost that the bound should reach, and a prover for the present duals."""
+        """Returns the cost that the bound should reach, and a prover for the present duals."""
         program, solver = self.program, self.solver
         features = solver.features()
         self.cost = aim = program.cost(features)
@@ -152,7 +152,7 @@ class Relaxation:
     def _estimate(
         self, prover: Prover, accuracy: float, hopeless: float
     ) -> Generator[None, None, float]:
-        """The estimate only falls as Lanczos goes on, so it stops early below `hopeless`."""
+        """Estimates the provable bound. It only falls, so Lanczos stops once below `hopeless`."""
         lanczos = prover.lanczos(self._random)
         most = min(int(self._thoroughness * prover.steps_for(accuracy)), _MOST_ESTIMATING_STEPS)
         while True:
@@ -173,7 +173,7 @@ class Relaxation:
             yield
 
     def _settle_for_probable(self, prover: Prover, accuracy: float) -> Stage:
-        """A fresh start, since the estimate's steps depended on what they found."""
+        """Finds a probable bound. That needs a new Lanczos run, whose length is set beforehand."""
         self.too_large_to_factor = True
         lanczos = prover.lanczos(self._random)
         steps = min(prover.probable_steps_for(accuracy), _MOST_PROBABLE_STEPS)
@@ -183,7 +183,7 @@ class Relaxation:
     def _prove(
         self, prover: Prover, estimate: float, spare: float, seconds: float, insist: bool
     ) -> None:
-        """Aims `spare` below the estimate; to insist is to aim lower after each failure."""
+        """Tries to prove `estimate - spare`. With `insist`, it aims lower after each failure."""
         plan = self._planned(prover, seconds)
         while plan is not None:
             proof = prover.prove(plan, estimate - spare)

@@ -33,7 +33,7 @@ ROUNDED_WEIGHTS = "the weights had to be rounded, so optimality is not claimed"
 
 
 def result_of(run: Run) -> Result | CutResult:
-    """Leaves out the list of falsified clauses, which printing should not wait for."""
+    """Returns the run's result, without the falsified clauses, which are slow to list."""
     if isinstance(run.reduction.original, Graph):
         return cut_result(run)
     return formula_result(run, lists_falsified=False)
@@ -45,7 +45,7 @@ def shown(instance: Instance, cost: int) -> Number:
 
 
 def shown_bound(instance: Instance, cost: int) -> Number:
-    """Does as `shown`, but never rounds towards the optimum."""
+    """Returns a bound as the user reads it, never rounded towards the optimum."""
     if isinstance(instance, Graph):
         exact, side = _in_the_callers_terms(instance, cost - instance.slack), Side.ABOVE
     else:
@@ -151,7 +151,7 @@ def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
 
 
 def _probable_bound(run: Run, standing: Standing) -> Number | None:
-    """Only where it says more than the proved one, and no known answer refutes it."""
+    """Returns the probable bound, if it beats the proved one and no answer refutes it."""
     if run.relaxation is None or run.relaxation.probable_bound is None:
         return None
     bound = math.ceil(run.relaxation.probable_bound) + run.reduction.fixed_cost

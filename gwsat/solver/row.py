@@ -1,4 +1,4 @@
-"""What the table of stages says about one stage."""
+"""Defines the columns of the table of stages, and the phases of a run."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ def always() -> bool:
 
 
 class Phase(Enum):
-    """The steps of a run's outline. Up to the last, each stage runs alone and to its end."""
+    """Names the steps of a run. In all but SHARE, each stage runs alone and to its end."""
 
     FIRST_ANSWER = auto()
     RELAX = auto()
@@ -32,9 +32,9 @@ class Row:
     applies: Callable[[RunState], object] = lambda _: True
     why_not: Callable[[RunState], str | None] = lambda _: None  # a note, if users would miss it
     memory: Callable[[RunState], float] = lambda _: 0.0  # the bytes that it adds at its peak
-    is_put_off: Callable[[RunState], bool] = lambda _: False  # then it joins those that share
+    is_put_off: Callable[[RunState], bool] = lambda _: False  # if so, it runs in SHARE instead
     waits_until: Callable[[RunState], Callable[[], bool]] = lambda _: always
-    share: Callable[[RunState], float] = lambda _: 1.0  # local search has 1
+    share: Callable[[RunState], float] = lambda _: 1.0  # of the time; local search has 1
     least_boost: Callable[[RunState], float] = lambda _: 0.4  # see schedule.Task
     proves: bool = False  # given the time, it would prove the optimum
     uses_sat: bool = False  # see schedule.Task

@@ -1,4 +1,4 @@
-"""One run on one instance. `Run.solve` is the outline, and stages.py fills it in."""
+"""Runs the stages on one instance. `Run.solve` is the outline, and stages.py fills it in."""
 
 import math
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class Run(RunState):
             self._note_what_is_missing(put_off)
 
     def bound(self) -> None:
-        """Only proves the relaxation's bound."""
+        """Proves the relaxation's bound, and looks for no answer."""
         self.only_bounds = True
         if not self.incumbent.settled:
             with self._working():

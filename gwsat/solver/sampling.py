@@ -43,12 +43,12 @@ class Sampling:
 
     @property
     def best_samples(self) -> list[Assignment]:
-        """Those that break the fewest hard clauses, and then cost least."""
+        """Returns the samples that break the fewest hard clauses, and then cost least."""
         return [sample.assignment for sample in self._best]
 
     @property
     def round_seconds(self) -> float:
-        """For one batch of every scheme."""
+        """Estimates the time to draw one batch by every scheme."""
         return len(self._tallies) * self._batch_seconds
 
     @property
@@ -79,7 +79,7 @@ class Sampling:
             yield
 
     def values(self, reduction: Reduction) -> dict[str, NDArray[np.float64]]:
-        """The satisfied or cut weight of the first samples, by scheme."""
+        """Returns the satisfied or cut weight of the first samples, by scheme."""
         unit, most = reduction.original.scale.real(1), float(reduction.value(0))
         return {
             tally.scheme.name: unit * (most - np.concatenate(tally.costs).astype(np.float64))

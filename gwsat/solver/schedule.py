@@ -38,7 +38,7 @@ class Task:
     spent: float = 0.0  # on the budget's clock
     turn: float = 0.0  # the task with the lowest goes next
     progressed_at: float = 0.0
-    gains: float = 0.0  # since then, as shares of the gap
+    gains: float = 0.0  # since `progressed_at`, as shares of the gap
 
     def account_for(self, seconds: float, gain: float) -> None:
         # A stage that has gone on for long may also pause for long between two gains.
@@ -76,7 +76,7 @@ class Schedule:
         return name not in self.dropped
 
     def finish(self, tasks: list[Task]) -> None:
-        """Runs to their end tasks that keep to the budget by themselves."""
+        """Runs the tasks to their end. They must keep to the budget by themselves."""
         self._run(tasks, lambda: False, threads=1)
 
     def share(self, tasks: list[Task], threads: int = 1, patience: float = math.inf) -> None:
@@ -94,7 +94,7 @@ class Schedule:
         self._run(tasks, is_over, threads)
 
     def after(self, name: str, seconds: float) -> Callable[[], bool]:
-        """Returns a test of whether that stage has had so long, has ended, or does not run."""
+        """Returns a test of whether the named stage has had `seconds`, has ended, or is absent."""
 
         def has_had_it() -> bool:
             first = next((task for task in self._tasks if task.name == name), None)

@@ -1,4 +1,4 @@
-"""The whole policy: which stage runs on which instance, with how much time and memory.
+"""Holds the whole policy: which stage runs on which instance, with how much time and memory.
 
 The table is at the end. Above it stand the tuned numbers, and the rules that are too long for a
 row. They go by an instance's structure and size only. Seconds are those of the budget's clock.
@@ -79,7 +79,7 @@ def _setup_seconds(profile: Profile) -> float:
 
 
 def _relaxation_pays(profile: Profile) -> bool:
-    """It pays where many short soft clauses contradict each other."""
+    """Tells whether the relaxation is worth its time, as it is on many short soft clauses."""
     short = min(profile.short_clauses, profile.clauses / 2)
     is_dense = short >= DENSE_CLAUSES_PER_VARIABLE * profile.variables
     is_soft = CLAUSES_PER_HARD_CLAUSE * profile.hard_clauses <= profile.clauses
@@ -87,7 +87,7 @@ def _relaxation_pays(profile: Profile) -> bool:
 
 
 def _mends_first(run: RunState) -> bool:
-    """After a solve that left a gap, mending its answer pays sooner than another proof does."""
+    """Tells whether to improve an earlier solve's unproved answer before trying another proof."""
     has_answer = run.head_start.left_a_gap and run.incumbent.cost is not None
     return has_answer and not run.options.insists_on_relaxation
 
@@ -148,7 +148,7 @@ def _relaxation_seconds(run: RunState) -> float:
 
 
 def _relaxation_name(run: RunState) -> str:
-    """Chooses the strongest that time and memory allow. "auto" stands for the paper's own."""
+    """Chooses the strongest relaxation that fits time and memory. "auto" is the paper's own."""
     profile, options = run.profile, run.options
     if options.relaxation != "auto" or options.method == "gw" or options.backend != "lowrank":
         return options.relaxation
@@ -163,7 +163,7 @@ def _relaxation_name(run: RunState) -> str:
 
 
 def _relaxation_bytes(run: RunState, name: str) -> float:
-    """Estimates its memory at the lowest rank, without a factorisation."""
+    """Estimates the relaxation's memory at the lowest rank, without a factorisation."""
     profile = run.profile
     if profile.is_graph:
         per_entry = 70 if profile.is_directed else 40
@@ -176,7 +176,7 @@ def _relaxation_bytes(run: RunState, name: str) -> float:
 
 
 def _adds_triangles(run: RunState) -> bool:
-    """Where only a bound is asked for, they go to small cuts and short clauses."""
+    """Tells whether to add triangles. By default, only small runs that ask for a bound do."""
     profile, options = run.profile, run.options
     if not has_vectors(run) or run.budget.exhausted:
         return False
@@ -195,7 +195,7 @@ def _triangle_seconds(run: RunState) -> float:
 
 
 def _rounding_limits(run: RunState) -> tuple[float, float]:
-    """Returns the most rounds, and the most seconds."""
+    """Returns the most rounds and the most seconds that rounding may take."""
     if run.options.method == "auto":
         return ROUNDS, ROUNDING_SHARE * run.budget.remaining
     return PAPER_ROUNDS if run.options.time_limit is None else math.inf, math.inf
@@ -213,12 +213,12 @@ def _sat_bytes(profile: Profile) -> float:
 
 
 def core_bytes(profile: Profile) -> float:
-    """RC2 also keeps Python objects for each soft clause."""
+    """Estimates RC2's memory: a SAT solver, and Python objects for each soft clause."""
     return _sat_bytes(profile) + 600 * (profile.clauses - profile.hard_clauses)
 
 
 def _tree_share(run: RunState) -> float:
-    """The share follows the chance of finishing, and is 0 where there is none."""
+    """Returns branch and bound's share of time, by its chance of finishing; 0 if it has none."""
     profile, exact = run.profile, run.options.exact
     is_sure = profile.variables <= SURE_TREE_VARIABLES
     if not profile.can_branch or (profile.variables > MOST_TREE_VARIABLES and not exact):
@@ -244,12 +244,12 @@ def _core_share(run: RunState) -> float:
 
 
 def _core_boost(run: RunState) -> float:
-    """A hard core is found after a long silence, so silence is not held against RC2 so much."""
+    """Returns RC2's least boost, which is mostly high, as hard cores come after long silences."""
     return 0.4 if _cores_follow_the_tree(run) else 1 if run.profile.is_quadratic else 1.2
 
 
 def _tightening_can_begin(run: RunState) -> Callable[[], bool]:
-    """Tightening encodes the best cost, so it lets the first rush of improvements pass."""
+    """Returns a test of whether the best cost has had time to fall, and is cheap to encode."""
     affords = cache(
         lambda cost: cost is not None and is_affordable(run.instance.as_formula(), cost)
     )

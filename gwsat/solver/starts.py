@@ -30,7 +30,7 @@ _SCS_SHARE = 0.7  # of the relaxation's time; the rest is for its proof
 
 
 def opening_cores(run: RunState, seconds: float) -> Stage:
-    """Advances the kept search for about this long, and leaves it ready to go on."""
+    """Advances the kept core search for about `seconds`, and leaves it ready to go on."""
     end, cores = run.budget.spent + seconds, run.kept_cores
     while cores and run.budget.spent < end and not run.is_over and next(cores, False) is None:
         yield
@@ -96,7 +96,7 @@ def rounding(run: RunState, rounds: float, most_seconds: float) -> Stage:
 
 
 def simplification(run: RunState) -> list[Stage]:
-    """Does all its work at once, and so takes no turns."""
+    """Simplifies the formula at once, and so returns no stage that would take turns."""
     simplified = simplify(run.reduction, run.incumbent.cost)
     run.budget.charge(25 * PASS_SECONDS * run.instance.size)
     kept = np.searchsorted(run.reduction.kept_variables, simplified.kept_variables)
@@ -129,7 +129,7 @@ def weighting(run: RunState, copies: int) -> list[Stage]:
 
 
 def branch_and_bound(run: RunState) -> list[Stage]:
-    """Each thread explores the same tree, which the first to take a turn builds."""
+    """Returns a stage for each thread. They share one tree, which the first to run builds."""
     (random,), lock = run.search_random.spawn(1), threading.Lock()
     tree = cache(partial(Tree, run.instance, run.search_incumbent, run.budget, random))
 

@@ -1,4 +1,4 @@
-"""What the stages of a run share, and what the run may be handed before it starts."""
+"""Holds what the stages of a run share, and what the run may be handed before it starts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class HeadStart:
 
 
 class RunState:
-    """Another thread may stop its budget and read it at any moment.
+    """Holds what a run's stages share. Another thread may read it or stop its budget at any time.
 
     Nothing in it refers back to it, so that it is freed as soon as the run is over.
     """
@@ -64,12 +64,12 @@ class RunState:
 
     @cached_property
     def original_incumbent(self) -> Incumbent:
-        """The incumbent, for offers in the original instance's terms."""
+        """Returns a view of the incumbent that takes offers in the original instance's terms."""
         return self.incumbent.through(unreduced(self.reduction.original))
 
     @cached_property
     def search_random(self) -> np.random.Generator:
-        """The searches' own stream, which does not depend on how much the relaxation drew."""
+        """Returns the searches' generator, which is unaffected by what the relaxation drew."""
         return self.random.spawn(1)[0]
 
     @property

@@ -15,7 +15,7 @@ _at_work: set["Supervisor"] = set()
 
 
 class Supervisor:
-    """For one piece of work, which must end by itself once the budget is stopped."""
+    """Runs one piece of work on a thread. The work must end once the budget is stopped."""
 
     def __init__(self, budget: Budget, grace: float) -> None:
         """The work is waited for `grace` seconds past the end of the budget."""
@@ -27,11 +27,11 @@ class Supervisor:
         self.has_started = False
 
     def post(self, call: Callable[[], object]) -> None:
-        """From any thread: has the thread that is in `run` make this call."""
+        """Queues a call for the thread that is in `run`. Any thread may post one."""
         self._calls.put(call)
 
     def run(self, work: Callable[[], object], poll: Callable[[], bool]) -> bool:
-        """Whether the work ended. `poll` is called every few ms, and says whether to wait on."""
+        """Runs the work, and tells whether it ended. It waits only while `poll` returns True."""
         budget, give_up = self._budget, math.inf
         if budget.time_limit is not None:
             give_up = max(budget.time_limit, budget.elapsed) + self._grace
@@ -58,7 +58,7 @@ class Supervisor:
         return False
 
     def make_posted_calls(self) -> None:
-        """Those that `run` had no time for."""
+        """Makes the posted calls that `run` had no time for."""
         while not self._calls.empty():
             if call := self._calls.get():
                 call()
@@ -67,13 +67,13 @@ class Supervisor:
         self._calls = queue.Queue()
 
     def wait(self, timeout: float | None = None) -> None:
-        """For work that was given up on, which may be inside a long call."""
+        """Stops and waits for work that `run` gave up on, which may be inside a long call."""
         if self in _at_work:
             self._budget.stop()
             self._ended.wait(timeout)
 
     def _raise_any_error(self) -> None:
-        """Its traceback holds the whole run, so it is not kept."""
+        """Raises the work's error and forgets it, since its traceback holds the whole run."""
         if self._errors:
             raise self._errors.pop()
 
@@ -100,13 +100,13 @@ class Supervisor:
 
 @atexit.register
 def _wait_for_all() -> None:
-    """No stage should still be running while Python takes its modules apart."""
+    """Waits for all work at exit, so that no stage runs while Python takes its modules apart."""
     for supervisor in list(_at_work):
         supervisor.wait()
 
 
 def _let_late_work_end() -> None:
-    """A program whose solve has returned may take it that no thread of ours is left to copy."""
+    """Waits before a fork for overdue work, whose thread the caller believes to be gone."""
     for supervisor in list(_at_work):
         if supervisor._budget.is_over:
             supervisor.wait(_MOST_SECONDS_BEFORE_A_FORK)

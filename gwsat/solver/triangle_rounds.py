@@ -42,7 +42,7 @@ class TriangleRounds:
         self.best: TriangleProof | None = None
 
     def run(self, seconds: float) -> Stage:
-        """Rounds get half of the time, and the last program is solved and proved in the rest."""
+        """Adds triangles for up to half of the time, then solves and proves the last program."""
         budget = self._budget
         started = budget.spent
         costs = [self._base.cost]
@@ -61,7 +61,7 @@ class TriangleRounds:
             yield from self._prove(min(seconds - used, 2 * used + 0.2))
 
     def _separate(self) -> bool:
-        """Whether any triangle is violated. Those with no multiplier make way for new ones."""
+        """Adds violated triangles and drops those with no multiplier. False if none is found."""
         base, solver = self._base.program, self._latest.solver
         vectors, multipliers = solver.vectors(), solver.multipliers
         found = violated_triangles(base, vectors, _NEW_FOR_EACH_ROW * base.order, _LEAST_VIOLATION)

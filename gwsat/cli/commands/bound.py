@@ -1,4 +1,4 @@
-"""`gwsat bound`."""
+"""Defines `gwsat bound`, which proves the relaxation's bound and seeks no answer."""
 
 from typing import Any
 

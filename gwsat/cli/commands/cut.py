@@ -1,4 +1,4 @@
-"""`gwsat maxcut` and `gwsat dicut`."""
+"""Defines `gwsat maxcut` and `gwsat dicut`, which solve cut problems."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`gwsat-mse`: the entry point for the MaxSAT Evaluation."""
+"""Defines `gwsat-mse`, the entry point for the MaxSAT Evaluation."""
 
 import math
 

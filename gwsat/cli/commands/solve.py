@@ -1,4 +1,4 @@
-"""`gwsat solve`."""
+"""Defines `gwsat solve`, which solves a formula."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`gwsat verify`."""
+"""Defines `gwsat verify`, which checks a solution and a certificate."""
 
 from typing import Any
 
