@@ -31,8 +31,8 @@ def solve(
     >>> str(result.status), result.cost, result.lower_bound
     ('optimal', 1, 1)
     """
-    started = time.monotonic()  # reading counts towards the time limit
-    return Solver(formula, format=format)._solve(options, started, is_last=True, source=formula)
+    call = KeywordCall(options, SolveOptions, time.monotonic(), formula)
+    return Solver._within(call.text_limit, formula, format)._solve(call, options, is_last=True)
 
 
 def max_cut(
@@ -106,7 +106,7 @@ def bound(
     if problem != "maxsat":
         call.read(request)
         return call.finish(cut_result, call.bound)
-    snapshot = Formula(source, format=format)._snapshot([])
+    snapshot = Formula._within(call.text_limit, source, format)._snapshot([])
     call.open(snapshot.flat)
     return call.finish(snapshot.result, call.bound)
 

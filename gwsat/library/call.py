@@ -9,7 +9,7 @@ from gwsat.bounds.certificate import certificate_text
 from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.formats.solutions.objects import solution_of
 from gwsat.formats.source import PathLike, name_of, python_warning
-from gwsat.formats.unpacking import DEFAULT_LIMIT
+from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.library.request import Request
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget
@@ -61,9 +61,12 @@ class Call(Listener):
         """Is polled every few ms, and may stop the budget. Returning False abandons the run."""
         return True
 
+    @property
+    def text_limit(self) -> TextLimit:
+        return DEFAULT_LIMIT.lowered(self.budget.memory.limit, str(self.budget.memory))
+
     def read(self, request: Request) -> None:
-        memory = self.budget.memory
-        self.open(request.read(self.on_doubt, DEFAULT_LIMIT.lowered(memory.limit, str(memory))))
+        self.open(request.read(self.on_doubt, self.text_limit))
 
     def open(self, instance: Instance) -> None:
         # The run refers to this call weakly, so that both are freed as soon as they are over.

@@ -4,7 +4,7 @@ import copy
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 from pysat.formula import WCNF
@@ -14,7 +14,8 @@ from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.formulas.objects import Parts, hard_parts, parts_of_source, soft_parts, whole
 from gwsat.formats.formulas.writer import write_wcnf
 from gwsat.formats.reading import Choices
-from gwsat.formats.source import PathLike, open_source, python_warning
+from gwsat.formats.source import PathLike, opened, python_warning
+from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.library.clause_store import ClauseStore
 from gwsat.library.objective import Exact, objective_of
 from gwsat.library.rewards import Rewards
@@ -52,6 +53,8 @@ class Formula:
     <Formula: 3 variables, 1 hard and 2 soft clauses>
     """
 
+    _path: str | None = None  # of the file that it came from, which no certificate may overwrite
+
     def __init__(
         self,
         source: "FormulaSource" = (),
@@ -73,9 +76,9 @@ class Formula:
             self._store, self._names = copy.deepcopy(source._store), dict(source._names)
             self._weights, self._priorities = list(source._weights), list(source._priorities)
             self._has_float_weight = source._has_float_weight
-            self._rewards = copy.deepcopy(source._rewards)
+            self._rewards, self._path = copy.deepcopy(source._rewards), source._path
         elif isinstance(source, str | os.PathLike):
-            self._add_flat(read_formula(open_source(source), Choices(format=format)))
+            self._read(source, format, DEFAULT_LIMIT)
         elif not _is_left_out(source):
             self._add_parts(parts_of_source(source))
         if not _is_left_out(hard):
@@ -245,7 +248,19 @@ class Formula:
         for constraint in parts.constraints:
             self.add_at_most(constraint.literals, constraint.count)
 
-    def _add_flat(self, flat: FlatFormula) -> None:
+    @classmethod
+    def _within(cls, limit: TextLimit, source: "FormulaSource", format: str | None) -> Self:
+        """Works like the constructor, but reads no more of a file than `limit` allows."""
+        if not isinstance(source, str | os.PathLike):
+            return cls(source, format=format)
+        formula = cls()
+        formula._read(source, format, limit)
+        return formula
+
+    def _read(self, path: PathLike, format: str | None, limit: TextLimit) -> None:
+        with opened(path, python_warning, limit) as source:
+            flat = read_formula(source, Choices(format=format))
+        self._path = None if path == "-" else os.path.abspath(path)
         self._store.adopt(flat)
         self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
         if denominator != 1:

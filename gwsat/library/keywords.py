@@ -7,6 +7,7 @@ from typing import Any, TypedDict, TypeVar
 
 from gwsat.formats.source import PathLike, python_warning
 from gwsat.library.call import Call
+from gwsat.library.formula import Formula
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
@@ -75,7 +76,7 @@ class KeywordCall(Call):
         source: object,
         grace: float = _GRACE_SECONDS,
     ) -> None:
-        inputs = source, given.get("initial")
+        inputs = source._path if isinstance(source, Formula) else source, given.get("initial")
         super().__init__(
             options_of(given, allowed), started, grace, given.get("certificate"), inputs
         )

@@ -59,7 +59,7 @@ class Solver(Formula):
 
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
         """Solves like ``gwsat.solve``. ``assumptions`` are literals that hold in this call only."""
-        return self._solve(options, time.monotonic())
+        return self._solve(KeywordCall(options, SolveOptions, time.monotonic(), self), options)
 
     def best(self, count: int, **options: Unpack[SolveOptions]) -> list[Result]:
         """Returns up to ``count`` distinct answers, cheapest first, within one time limit.
@@ -97,7 +97,9 @@ class Solver(Formula):
         while len(found) < count:
             if whole.time_limit is not None:  # what an early answer does not need is left over
                 options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
-            result = self._solve(options, time.monotonic(), whole=whole)
+            call = KeywordCall(options, SolveOptions, time.monotonic(), self)
+            call.outer_budget = whole
+            result = self._solve(call, options)
             if result.model is not None:
                 found.append(result)
                 self.add_hard([-literal for literal in result.model])
@@ -106,18 +108,7 @@ class Solver(Formula):
                 break
         return _ranked(found)
 
-    def _solve(
-        self,
-        given: SolveOptions,
-        started: float,
-        *,
-        is_last: bool = False,
-        whole: Budget | None = None,
-        source: object = None,
-    ) -> Result:
-        """Solves once. `whole` is the budget of an enclosing call; stopping it cancels this."""
-        call = KeywordCall(given, SolveOptions, started, source)
-        call.outer_budget = whole
+    def _solve(self, call: KeywordCall, given: SolveOptions, *, is_last: bool = False) -> Result:
         with about("assumptions"):
             assumptions = checked_values(given.get("assumptions", ()))
         with self._lock:

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import json
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 import pytest
@@ -128,8 +129,10 @@ def test_a_claim_of_infeasibility_needs_a_proof():
 
 def test_a_certificate_overwrites_no_input_and_a_full_disk_loses_no_answer(write):
     path = write(FORMULA.text())
-    with pytest.raises(gwsat.InputError, match="it is an input"):
-        gwsat.solve(path, certificate=path)
+    for source in (path, gwsat.Formula(path)):
+        for solve in (partial(gwsat.solve, source), gwsat.Solver(source).solve):
+            with pytest.raises(gwsat.InputError, match="it is an input"):
+                solve(certificate=path)
     with pytest.warns(gwsat.InputWarning, match="cannot be written"):
         assert gwsat.solve(path, certificate="/dev/full").cost == least_cost_by_table(FORMULA)
 
@@ -150,6 +153,15 @@ def test_a_formula_starts_from_a_file(write):
     formula = random_formula(0, 200, 2500, (3, 3))
     first = gwsat.solve(formula, time_limit=0.3)
     assert gwsat.solve(formula, time_limit=0, initial=write(first.to_json())).cost <= first.cost
+
+
+@pytest.mark.parametrize("function", [gwsat.solve, gwsat.bound])
+def test_keywords_are_checked_and_heeded_before_a_file_is_read(write, function):
+    path = write("h 1 2 0\n" * 2**18)
+    with pytest.raises(gwsat.InputError, match="passes the memory limit of 1 MB"):
+        function(path, memory_limit=1)
+    with pytest.raises(TypeError, match="timeout"):
+        function(path.with_name("absent"), timeout=1)
 
 
 def test_memory_limit_and_triangles():
