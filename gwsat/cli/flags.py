@@ -11,7 +11,7 @@ from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.reading import FORMULA_FORMATS, GRAPH_FORMATS, USUAL_WEIGHT, Choices
 from gwsat.library.request import Request
 from gwsat.model.errors import InputError
-from gwsat.model.options import BACKENDS, METHODS, RELAXATIONS, Options
+from gwsat.model.options import BACKENDS, FOCUSES, METHODS, RELAXATIONS, Options
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _UNITS = {"k": 2**-10, "": 1, "m": 1, "g": 2**10, "t": 2**20}
@@ -64,6 +64,7 @@ _FLAGS = {
     ),
     "exact": click.option("--exact", is_flag=True, help="Go on until optimality is proved."),
     "gap": _option("gap", float, "Stop once answer and bound are within this share.", "G"),
+    "focus": _option("focus", click.Choice(FOCUSES), "Where most of the time goes."),
     "method": _option(
         "method", click.Choice(METHODS), "gw is the paper's algorithm alone: relax and round."
     ),

@@ -45,7 +45,9 @@ class Session(Call):
     ) -> None:
         with as_usage():
             must_relax |= certificate is not None
-            options = Options(**values, must_relax=must_relax, without=process.without)
+            options = Options(
+                **values, processes=True, must_relax=must_relax, without=process.without
+            )
         super().__init__(options, process.started, grace, certificate, (request.source, initial))
         self.as_json, self._quiet, self._is_reported = as_json, quiet, is_reported
         self._process, self._request = process, request

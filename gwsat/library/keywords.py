@@ -36,11 +36,13 @@ class _RunOptions(TypedDict, total=False):
 class _SearchOptions(_RunOptions, total=False):
     exact: bool
     gap: float
+    focus: str
     method: str
 
 
 class SolveOptions(_SearchOptions, total=False):
     relaxation: str
+    processes: bool
     assumptions: Iterable[int]
     initial: Result | Iterable[int] | PathLike | None
     on_improve: Callable[[Result], object] | None

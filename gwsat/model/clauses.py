@@ -47,6 +47,12 @@ class Clauses:
         lengths = self.lengths
         return Clauses(self.literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]))
 
+    def followed_by(self, other: "Clauses") -> "Clauses":
+        return Clauses(
+            np.concatenate([self.literals, other.literals]),
+            np.concatenate([self.starts, other.starts[1:] + self.starts[-1]]),
+        )
+
     def of_length(self, length: int, chosen: Flags) -> Indices:
         """Returns the chosen clauses, which must all have this length, as the rows of a matrix."""
         return self.select(chosen).literals.reshape(-1, length)

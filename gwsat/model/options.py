@@ -8,6 +8,7 @@ from gwsat.model.errors import InputError
 
 METHODS = ("auto", "gw")
 RELAXATIONS = ("auto", "2sat", "mix", "llz", "kz")
+FOCUSES = ("balanced", "answer", "bound")
 BACKENDS = ("lowrank", "cvxpy")
 
 
@@ -17,6 +18,7 @@ class Options:
     memory_limit: float | None = None  # in megabytes
     exact: bool = False
     gap: float = 0.0
+    focus: str = "balanced"
     method: str = "auto"
     relaxation: str = "auto"
     triangles: bool | None = None  # None leaves it to the schedule
@@ -24,6 +26,7 @@ class Options:
     tolerance: float = 1e-4
     seed: int = 0
     threads: int = 1
+    processes: bool = False  # whether a stage may start one; the commands allow it
     must_relax: bool = False  # solve the relaxation, for a certificate or to report on it
     without: frozenset[str] = frozenset()  # stages to leave out, for ablations and tests
 
@@ -35,6 +38,8 @@ class Options:
         _require_choice("triangles", self.triangles, (None, False, True))
         _require_number("gap", self.gap, 0, 1)
         _require_number("tolerance", self.tolerance, 1e-7, 1)
+        _require_choice("focus", self.focus, FOCUSES)
+        _require_choice("processes", self.processes, (False, True))
         _require_choice("method", self.method, METHODS)
         _require_choice("relaxation", self.relaxation, RELAXATIONS)
         _require_choice("backend", self.backend, BACKENDS)

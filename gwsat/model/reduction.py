@@ -31,7 +31,9 @@ class Reduction:
     fixed_cost: int = 0  # every assignment costs this much more in the original
     infeasible: bool = False
     contraction: Contraction | None = None
-    true_variables: Indices | None = None  # dropped variables that are true; the rest are false
+    # Dropped variables start false. Then, from last to first, each of these clauses that is
+    # false has its first literal made true.
+    repairs: Clauses | None = None
 
     def value(self, working_cost: _Cost) -> _Cost:
         """Converts a working cost to the weight that is satisfied, or cut, in the original."""
@@ -40,8 +42,8 @@ class Reduction:
     def expand(self, assignment: Assignment) -> Assignment:
         expanded = np.zeros(self.original.variable_count, dtype=np.bool_)
         expanded[self.kept_variables] = assignment
-        if self.true_variables is not None:
-            expanded[self.true_variables] = True
+        if self.repairs:
+            native.repair(self.repairs, expanded)
         if merged := self.contraction:
             expanded[merged.vertices] = expanded[merged.leaders] ^ merged.opposite
         return expanded

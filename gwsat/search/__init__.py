@@ -1,1 +1,1 @@
-"""Improves assignments by simplification, local search and SAT-guided moves."""
+"""Improves assignments by simplification, local search and conflict-driven moves."""

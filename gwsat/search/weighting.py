@@ -1,5 +1,6 @@
 """Steers local search by clause weighting: which style, from where, and when to start again."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 
@@ -10,6 +11,7 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
+from gwsat.search.simplification import hardened, light_weight
 
 _NO_COST = 2**64 - 1
 _BLOCK_CLAUSES = 1 << 16
@@ -40,8 +42,16 @@ _COMMON_STYLES = (
     Style(hard_step=10, soft_growth=1.0007),
     Style(hard_step=3, soft_growth=1.003, raises_soft_only_if_feasible=True),
 )
-_WEIGHTED_STYLES = (*_COMMON_STYLES, Style(soft_growth=1, raises_soft_only_if_feasible=True))
+_WEIGHTED_STYLES = (
+    *_COMMON_STYLES,
+    Style(soft_growth=1, raises_soft_only_if_feasible=True),
+    Style(
+        soft_growth=1.0014, sample_size=11, walk_probability=0.15, raises_soft_only_if_feasible=True
+    ),
+)
 _UNWEIGHTED_STYLES = (*_COMMON_STYLES, Style(hard_step=3, soft_raises=300))
+_FROM_BEST, _FROM_BEST_IF_STARTS_FAIL = 0.4, 0.8  # shares of the rounds
+_NEWLY_HARD = 0.1  # the search is rebuilt once this share of its soft clauses outweighs the best
 _PATIENCE_SECONDS = 0.1
 
 
@@ -67,10 +77,14 @@ def improve_by_weighting(
     # Each new best is checked by a pass over the formula, which must stay the smaller part.
     slice_steps = int(max(SLICE_SECONDS, 4 * PASS_SECONDS * formula.size) / step_seconds)
     for round_number in count():
+        if (harder := _hardened_much(formula, incumbent.cost)) is not None:
+            formula, search = harder, native.ClauseWeighting(harder, int(random.integers(2**63)))
         turn, style = divmod(round_number, len(styles))
         if turn % 2:
             style = min(range(len(styles)), key=reached.__getitem__)
-        from_best = turn > 0 and random.random() < 0.4
+        from_best = turn > 0 and random.random() < (
+            _FROM_BEST if min(reached) < _NO_COST else _FROM_BEST_IF_STARTS_FAIL
+        )
         start = incumbent.assignment if from_best else None
         if start is None:
             preferred = starts[round_number % len(starts)]
@@ -90,6 +104,34 @@ def improve_by_weighting(
             yield
         if not from_best:
             reached[style] = best
+
+
+def _hardened_much(formula: FlatFormula, cost: int | None) -> FlatFormula | None:
+    if cost is None:
+        return None
+    heavy_count = np.count_nonzero(formula.weights > cost)
+    is_much = heavy_count > _NEWLY_HARD * (len(formula.clauses) - formula.hard_count)
+    return hardened(formula, cost) if is_much else None
+
+
+def satisfy_heavy_clauses(
+    formula: FlatFormula,
+    incumbent: Incumbent,
+    budget: Budget,
+    random: np.random.Generator,
+    seconds: float,
+) -> Stage:
+    """Seeks an answer that satisfies the clauses that are hard in all but name, for `seconds`.
+
+    Simplification can then make them hard.
+    """
+    light, end = light_weight(formula), budget.spent + seconds
+    search = improve_by_weighting(
+        hardened(formula, light), [majority_assignment(formula)], incumbent, budget, random
+    )
+    with closing(search):
+        while incumbent.improved_by(light) and budget.spent < end and not budget.exhausted:
+            yield next(search)
 
 
 def majority_assignment(formula: FlatFormula) -> Assignment:

@@ -103,7 +103,7 @@ class Run(RunState):
             Task(
                 row.name,
                 stage,
-                share=row.share(self),
+                share=stages.share_of(row, self),
                 is_ready=row.waits_until(self),
                 least_boost=row.least_boost(self),
                 bytes_needed=needed,

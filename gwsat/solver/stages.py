@@ -11,13 +11,14 @@ from functools import cache
 from gwsat.exact.branch_and_bound import NAME as TREE
 from gwsat.exact.counting import is_affordable
 from gwsat.formulations.triangles import MAX_ORDER
+from gwsat.search.simplification import light_weight
 from gwsat.solver import starts
 from gwsat.solver.profile import Profile
 from gwsat.solver.row import Phase, Row, always
 from gwsat.solver.state import RunState
 
 RELAXATION, TRIANGLES, LOCAL_SEARCH = "relaxation", "triangles", "local search"
-SAT_SEARCH, CORES = "sat search", "rc2"
+MENDING, CADICAL, CORES = "mending", "cadical", "rc2"
 
 ORDINARY_SECONDS, ORDINARY_SECONDS_PER_ENTRY = 10, 2e-6  # the length of a run without a time limit
 BOUND_EFFORT = 6  # a run that only bounds may take so many times that
@@ -34,6 +35,7 @@ STRONGER_SECONDS_PER_CLAUSE, STRONGER_SHARE = 6e-5, 0.2  # llz and kz must conve
 MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked for them
 ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
 
+PREPARATION_SHARE = 0.05
 LARGEST_FOR_PYSAT = 4_000_000  # per minute; it loads clauses one Python list at a time
 MOST_MINUTES_OF_LOADING = 5
 LARGEST_QUADRATIC_FOR_CORES = 30_000
@@ -43,6 +45,11 @@ SURE_TREE_VARIABLES, MOST_TREE_VARIABLES = 256, 512  # `exact` lifts the latter
 # A stage that waits for others lets them find a good answer first.
 SWEEPS_BEFORE_TREE, SECONDS_BEFORE_TREE = 5000, 0.1
 TREE_SECONDS_BEFORE_CORES, SECONDS_BEFORE_TIGHTENING = 1, 0.5
+SECONDS_BEFORE_CADICAL = 0.15  # of local search; easy formulas should not wait for a new process
+WEIGHTING_BOOST = 1.5
+CADICAL_SHARE, MENDING_SHARE = 12, 2
+NEARLY_SATISFIED = 0.01  # an answer that costs at most this share of the weight hints at cost 0
+PROOF_FACTORS = {"answer": 0.1, "balanced": 1, "bound": 5}  # on the shares of stages that prove
 
 # Memory is estimated a third above what random instances take; scripts/bench/limits.py tries it.
 PYSAT_BYTES, CVXPY_BYTES, LARGEST_COUNTER_BYTES = 12e6, 150e6, 50e6
@@ -55,6 +62,10 @@ def ordinary_seconds(size: int) -> float:
 def work_limit(run: RunState) -> float:
     seconds = ordinary_seconds(run.profile.size)
     return BOUND_EFFORT * seconds if run.only_bounds else math.inf if run.options.exact else seconds
+
+
+def share_of(row: Row, run: RunState) -> float:
+    return row.share(run) * (PROOF_FACTORS[run.options.focus] if row.proves else 1)
 
 
 def has_vectors(run: RunState) -> bool:
@@ -109,6 +120,8 @@ def _why_not_relax(run: RunState) -> str | None:
         return None
     if run.incumbent.settled and _opens_with_cores(run):
         return "the run ended before its turn"
+    if run.options.focus == "answer":
+        return "the focus is on the answer"
     if not profile.has_costs:
         return "there is no soft clause to bound"
     if profile.size > TINY_SIZE:
@@ -201,6 +214,35 @@ def _rounding_limits(run: RunState) -> tuple[float, float]:
     return PAPER_ROUNDS if run.options.time_limit is None else math.inf, math.inf
 
 
+def _has_hard_clauses_in_all_but_name(run: RunState) -> bool:
+    """Tells whether most soft clauses share a weight above that of all the others together."""
+    if run.profile.is_graph or not run.profile.has_costs:
+        return False
+    formula = run.instance.as_formula()
+    heaviest, light = int(formula.weights.max()), light_weight(formula)
+    heavy_count = (formula.total_weight - light) // heaviest
+    return 0 < light < heaviest and 2 * heavy_count > run.profile.clauses
+
+
+def _simplifies(run: RunState) -> bool:
+    if not run.profile.is_quadratic:
+        return True
+    return _has_hard_clauses_in_all_but_name(run) and not run.incumbent.improved_by(
+        light_weight(run.instance.as_formula())
+    )
+
+
+def _elimination_seconds(run: RunState) -> float:
+    profile = run.profile
+    if "elimination" in run.options.without or run.budget.memory.shortage(_bytes(profile, 90, 130)):
+        return 0.0
+    return _preparation_seconds(run)
+
+
+def _preparation_seconds(run: RunState) -> float:
+    return PREPARATION_SHARE * min(run.budget.remaining, 6 * ordinary_seconds(run.profile.size))
+
+
 def _can_load(run: RunState) -> bool:
     """Tells whether a formula is small enough to give to a SAT solver in the time."""
     minutes = min(max(run.budget.remaining / 60, 1), MOST_MINUTES_OF_LOADING)
@@ -215,6 +257,24 @@ def _sat_bytes(profile: Profile) -> float:
 def core_bytes(profile: Profile) -> float:
     """Estimates RC2's memory: a SAT solver, and Python objects for each soft clause."""
     return _sat_bytes(profile) + 600 * (profile.clauses - profile.hard_clauses)
+
+
+def _cadical_bytes(profile: Profile) -> float:
+    return 3 * _sat_bytes(profile)
+
+
+def _is_plain_cnf(run: RunState) -> bool:
+    """Tells whether the formula looks like a question of satisfiability, before simplification."""
+    formula = run.reduction.working
+    if run.profile.longest_clause <= 2 or formula.hard_count:
+        return False
+    return bool(formula.weights.min() == formula.weights.max())
+
+
+def _cost_may_be_zero(run: RunState) -> Callable[[], bool]:
+    has_searched = run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL)
+    incumbent, most = run.search_incumbent, NEARLY_SATISFIED * run.instance.total_weight
+    return lambda: has_searched() and not incumbent.bound and (incumbent.cost or math.inf) <= most
 
 
 def _tree_share(run: RunState) -> float:
@@ -254,7 +314,7 @@ def _tightening_can_begin(run: RunState) -> Callable[[], bool]:
         lambda cost: cost is not None and is_affordable(run.instance.as_formula(), cost)
     )
     return lambda: (
-        run.schedule.spent(LOCAL_SEARCH, SAT_SEARCH, CORES) > SECONDS_BEFORE_TIGHTENING
+        run.schedule.spent(LOCAL_SEARCH, MENDING, CORES) > SECONDS_BEFORE_TIGHTENING
         and affords(run.search_incumbent.cost)
     )
 
@@ -300,11 +360,18 @@ STAGES = [
         start=lambda run: starts.triangles(run, _triangle_seconds(run)),
     ),
     Row(
+        name="heavy clauses",
+        phase=Phase.SIMPLIFY,
+        applies=_has_hard_clauses_in_all_but_name,
+        memory=lambda run: _bytes(run.profile, 30, 70),
+        start=lambda run: starts.heavy_clauses(run, _preparation_seconds(run)),
+    ),
+    Row(
         name="simplification",
         phase=Phase.SIMPLIFY,
-        applies=lambda run: not run.profile.is_quadratic,
+        applies=_simplifies,
         memory=lambda run: _bytes(run.profile, 32, 60),
-        start=starts.simplification,
+        start=lambda run: starts.simplification(run, _elimination_seconds(run)),
     ),
     Row(
         name=LOCAL_SEARCH,
@@ -315,18 +382,45 @@ STAGES = [
     Row(
         name=LOCAL_SEARCH,
         applies=lambda run: not run.profile.is_quadratic,
+        least_boost=lambda run: WEIGHTING_BOOST if run.profile.hard_clauses else 0.4,
         memory=lambda run: _bytes(run.profile, 30, 70),
         start=lambda run: starts.weighting(run, copies=max(1, run.options.threads - 2)),
     ),
     Row(
-        name=SAT_SEARCH,
-        # A huge formula is still worth loading for a first answer.
-        applies=lambda run: (
-            run.profile.hard_clauses and (_can_load(run) or run.incumbent.cost is None)
-        ),
+        name="sat search",
+        applies=lambda run: run.incumbent.cost is None,
+        share=lambda _: 2,
         memory=lambda run: _sat_bytes(run.profile),
-        start=starts.sat_search,
+        start=starts.model_near_start,
         uses_sat=True,
+    ),
+    Row(
+        name=CADICAL,
+        applies=lambda run: run.options.processes and run.incumbent.cost is None,
+        waits_until=lambda run: run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL),
+        share=lambda _: CADICAL_SHARE,
+        least_boost=lambda _: 2,
+        memory=lambda run: _cadical_bytes(run.profile),
+        start=lambda run: starts.cadical(run, takes_soft_clauses=False),
+        uses_sat=True,
+    ),
+    Row(
+        name=CADICAL,
+        applies=lambda run: run.options.processes and _is_plain_cnf(run) and _can_load(run),
+        waits_until=_cost_may_be_zero,
+        share=lambda _: CADICAL_SHARE,
+        memory=lambda run: _cadical_bytes(run.profile),
+        start=lambda run: starts.cadical(run, takes_soft_clauses=True),
+        uses_sat=True,
+    ),
+    Row(
+        name=MENDING,
+        applies=lambda run: run.profile.hard_clauses,
+        waits_until=lambda run: lambda: run.incumbent.cost is not None,
+        share=lambda _: MENDING_SHARE,
+        least_boost=lambda _: 1,
+        memory=lambda run: _bytes(run.profile, 60, 200),
+        start=starts.mending,
     ),
     Row(
         name=CORES,

@@ -11,15 +11,16 @@ import numpy as np
 from gwsat.exact.branch_and_bound import Tree
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
-from gwsat.model.budget import PASS_SECONDS, Stage
+from gwsat.model.budget import Stage
 from gwsat.model.forking import NO_FORK
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
 from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
+from gwsat.search.mending import improve_by_mending
 from gwsat.search.simplification import simplify
-from gwsat.search.weighting import improve_by_weighting
+from gwsat.search.weighting import improve_by_weighting, satisfy_heavy_clauses
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
@@ -34,6 +35,11 @@ def opening_cores(run: RunState, seconds: float) -> Stage:
     end, cores = run.budget.spent + seconds, run.kept_cores
     while cores and run.budget.spent < end and not run.is_over and next(cores, False) is None:
         yield
+
+
+def heavy_clauses(run: RunState, seconds: float) -> Stage:
+    formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
+    return satisfy_heavy_clauses(formula, run.incumbent, run.budget, random, seconds)
 
 
 def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -> Stage:
@@ -95,10 +101,9 @@ def rounding(run: RunState, rounds: float, most_seconds: float) -> Stage:
             return
 
 
-def simplification(run: RunState) -> list[Stage]:
+def simplification(run: RunState, seconds_to_eliminate: float) -> list[Stage]:
     """Simplifies the formula at once, and so returns no stage that would take turns."""
-    simplified = simplify(run.reduction, run.incumbent.cost)
-    run.budget.charge(25 * PASS_SECONDS * run.instance.size)
+    simplified = simplify(run.reduction, run.incumbent.cost, run.budget, seconds_to_eliminate)
     kept = np.searchsorted(run.reduction.kept_variables, simplified.kept_variables)
     run.instance, run.starts = simplified.working, [start[kept] for start in run.starts]
     # The annealer takes its model from the relaxation, which never sees the simplified formula.
@@ -128,6 +133,11 @@ def weighting(run: RunState, copies: int) -> list[Stage]:
     ]
 
 
+def mending(run: RunState) -> Stage:
+    formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
+    return improve_by_mending(formula, run.search_incumbent, run.budget, random)
+
+
 def branch_and_bound(run: RunState) -> list[Stage]:
     """Returns a stage for each thread. They share one tree, which the first to run builds."""
     (random,), lock = run.search_random.spawn(1), threading.Lock()
@@ -144,12 +154,21 @@ def branch_and_bound(run: RunState) -> list[Stage]:
 # The stages below import PySAT only once they have their turn.
 
 
-def sat_search(run: RunState) -> Stage:
+def model_near_start(run: RunState) -> Stage:
     with NO_FORK:
-        from gwsat.search.guided import improve_by_sat
+        from gwsat.search.first_model import model_near
 
-    formula, incumbent = run.instance.as_formula(), run.search_incumbent
-    yield from improve_by_sat(formula, run.starts[0], incumbent, run.budget, run.search_random)
+    yield from model_near(
+        run.instance.as_formula(), run.starts[0], run.search_incumbent, run.budget
+    )
+
+
+def cadical(run: RunState, *, takes_soft_clauses: bool) -> Stage:
+    with NO_FORK:
+        from gwsat.search.first_model import any_model, model_of_all
+
+    search = model_of_all if takes_soft_clauses else any_model
+    yield from search(run.instance.as_formula(), run.search_incumbent, run.budget)
 
 
 def cores(run: RunState) -> Stage:

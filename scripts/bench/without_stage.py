@@ -6,11 +6,9 @@ gwsat compare FOLDER --solver 'no rc2=python scripts/bench/without_stage.py rc2 
 import sys
 
 from gwsat.cli.main import main_mse
+from gwsat.solver.stages import STAGES as ROWS
 
-STAGES = (
-    *("relaxation", "simplification", "local search", "sat search"),
-    *("rc2", "tightening", "branch and bound"),
-)
+STAGES = sorted({row.name for row in ROWS} | {"elimination"})
 
 if __name__ == "__main__":
     if len(sys.argv) < 3 or (stage := sys.argv.pop(1)) not in STAGES:

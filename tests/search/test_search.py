@@ -7,23 +7,14 @@ from pysat.examples.genhard import PHP
 from gwsat.exact.rc2 import prove_by_cores
 from gwsat.exact.tightening import tighten
 from gwsat.kernels import native
-from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.reduction import normalise
 from gwsat.sat import oracle
 from gwsat.search import weighting
-from gwsat.search.guided import improve_by_sat
-from gwsat.search.simplification import simplify
 from gwsat.search.weighting import improve_by_weighting
 from scripts.checks.oracles import assignments, cost_of, optimum_of, untidy_instance
 from scripts.generators import Instance, random_formula
-
-
-def prepared(instance):
-    reduction = normalise(flatten(instance))
-    return reduction.working, Incumbent(reduction, Listener())
+from tests.search.preparing import prepared
 
 
 def test_clause_weighting_alone_finds_small_optima():
@@ -37,20 +28,6 @@ def test_clause_weighting_alone_finds_small_optima():
         for _ in range(4):
             next(stage)
         assert incumbent.cost == optimum_of(instance), seed
-
-
-def test_the_first_model_follows_the_phases():
-    formula, incumbent = prepared(Instance(40, [[v, v + 1] for v in range(1, 40)]))
-    phases = np.arange(40) % 3 > 0
-    stage = improve_by_sat(formula, phases, incumbent, Budget(), np.random.default_rng(0))
-    list(stage)
-    assert incumbent.assignment.tolist() == phases.tolist()
-
-
-def test_unsatisfiable_hard_clauses_are_shown_to_be():
-    formula, incumbent = prepared(Instance(20, PHP(4).clauses))
-    list(improve_by_sat(formula, np.ones(20, bool), incumbent, Budget(), np.random.default_rng(0)))
-    assert incumbent.standing.status == "infeasible"
 
 
 def test_rc2_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
@@ -100,44 +77,6 @@ def test_decimation_follows_hard_units_then_soft_ones_then_the_preference():
     instance = Instance(6, [[1], [-1, 2], [-2, -3]], [[3], [3, 4], [-4, 5, 6], [5, 6]], [1] * 4)
     values = native.decimate(prepared(instance)[0], np.ones(6, dtype=bool), 0)
     assert values.tolist() == [1, 1, 0, 1, 1, 1]
-
-
-def test_simplification_keeps_the_optimum_and_every_cost():
-    variables_left = 0
-    for seed in range(400):
-        instance = untidy_instance(seed, longest=2 + seed % 3)
-        reduction, optimum = normalise(flatten(instance)), optimum_of(instance)
-        known = None if optimum is None or seed % 2 else optimum - reduction.fixed_cost
-        simplified = simplify(reduction, known)
-        formula, costs = simplified.working, []
-        for values in [] if simplified.infeasible else assignments(formula.variable_count):
-            if (cost := formula.cost(values)) is not None:
-                costs.append(cost + simplified.fixed_cost)
-                assert costs[-1] == cost_of(instance, simplified.expand(values)), seed
-        assert min(costs, default=None) == optimum, seed
-        variables_left += formula.variable_count / max(reduction.working.variable_count, 1)
-    assert variables_left < 200
-
-
-def test_simplification_propagates_merges_and_hardens():
-    cycle = [[2, 3], [-2, -3], [3, 4], [-3, -4], [2, 4], [-2, -4]]
-    instance = Instance(5, [[1]], [[-1, 3, 2], [5, 2], *cycle], [1, 7, 1, 1, 1, 1, 1, 9])
-    formula = simplify(normalise(flatten(instance)), known_cost=3).working
-    assert list(formula.clauses) == [[1, 2], [-2, -1], [2, 3], [-3, -2], [1, 3], [-3, -1]]
-    assert (formula.weights.tolist(), formula.hard_count) == ([2, 1, 1, 1, 1, 0], 1)
-
-
-def test_sat_moves_alone_find_small_optima():
-    for seed in range(15):
-        instance = random_formula(seed, 10, 30, (1, 3), hard=10, heaviest=10 ** (seed % 4))
-        (formula, incumbent), optimum = prepared(instance), optimum_of(instance)
-        start, random = np.zeros(formula.variable_count, bool), np.random.default_rng(seed)
-        stage = improve_by_sat(formula, start, incumbent, Budget(), random)
-        for _ in zip(range(30), stage, strict=False):
-            if incumbent.cost == optimum:
-                break
-        stage.close()
-        assert incumbent.cost == optimum, seed
 
 
 def test_tightening_alone_proves_the_optimum_from_the_worst_answer():

@@ -91,7 +91,7 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.solver.starts", "simplify", PARTIAL),
         ("gwsat.search.weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
-        ("gwsat.search.guided", "_GuidedSearch._try", PARTIAL),
+        ("gwsat.search.moves", "Walk._meet", PARTIAL),
         ("pysat.examples.rc2", "RC2.minimize_core", PARTIAL),
         ("gwsat.sat.oracle", "ITotalizer", SMALL_COST),
     ],

@@ -15,7 +15,7 @@ _GRAPH = (
 )
 _shared_flags = flags(
     *("time-limit", "memory-limit", "exact", "gap", "method", "triangles", "backend"),
-    *("seed", "threads", "initial", "format", "header", "weight", "strict"),
+    *("focus", "seed", "threads", "initial", "format", "header", "weight", "strict"),
     *("check", "certificate", "report", "json", "quiet"),
 )
 

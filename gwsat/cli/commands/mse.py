@@ -24,4 +24,5 @@ def mse(process: Process, /, file: str, timeout: float) -> int:
     The exit code is 30 for an optimum, 20 if unsatisfiable, 10 for another answer, and 0 for none.
     """
     time_limit = max(timeout - _MARGIN_SECONDS, timeout / 2)
-    return _EXIT_CODES[solve_and_print(process, file, "maxsat", time_limit=time_limit)]
+    focus = "bound" if math.isinf(timeout) else "answer"
+    return _EXIT_CODES[solve_and_print(process, file, "maxsat", time_limit=time_limit, focus=focus)]

@@ -12,7 +12,7 @@ from gwsat.cli.process import Process
 @click.command()
 @click.argument("file")
 @flags("time-limit", "memory-limit", "exact", "gap", "method", "relaxation", "triangles", "backend")
-@flags("seed", "threads", "initial", "format", "strict")
+@flags("focus", "seed", "threads", "initial", "format", "strict")
 @flags("check", "certificate", "report", "json", "quiet")
 @click.pass_obj
 def solve(process: Process, /, file: str, **values: Any) -> None:

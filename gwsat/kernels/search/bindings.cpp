@@ -3,6 +3,8 @@
 #include "search/clause_weighting.hpp"
 #include "search/cluster_moves.hpp"
 #include "search/decimation.hpp"
+#include "search/elimination.hpp"
+#include "search/mender.hpp"
 #include "search/simplify.hpp"
 #include "shared/dispatch.hpp"
 #include "shared/python.hpp"
@@ -18,6 +20,21 @@ void bind_search(nb::module_& module) {
                           to_numpy(std::move(result.weights)), to_numpy(std::move(result.hard)),
                           to_numpy(std::move(result.true_variables)));
   });
+  module.def("eliminate", [](nb::handle flat, int64_t most_steps) {
+    const Formula formula = formula_of(flat);
+    Eliminated result = without_gil([&] { return eliminate(formula, most_steps); });
+    auto arrays_of = [](Rows<int32_t>& rows) {
+      return nb::make_tuple(to_numpy(std::move(rows.items)), to_numpy(std::move(rows.starts)));
+    };
+    return nb::make_tuple(arrays_of(result.hard_clauses), arrays_of(result.repairs), result.steps);
+  });
+  module.def(
+      "repair",
+      [](nb::handle repairs, nb::ndarray<bool, nb::ndim<1>, nb::c_contig, nb::device::cpu> values) {
+        const Clauses clauses = clauses_of(repairs);
+        without_gil([&] { repair(clauses, {values.data(), values.size()}); });
+      },
+      nb::arg(), nb::arg().noconvert());
   module.def("decimate", [](nb::handle flat, Input<bool> preferred, uint64_t seed) {
     const Formula formula = formula_of(flat);
     require_size(preferred.size(), size_t(formula.variable_count));
@@ -41,6 +58,41 @@ void bind_search(nb::module_& module) {
         require_size(donor.size(), size_t(couplings.order()));
         return array_from([&] { return adopt_clusters(couplings, span(spins), span(donor)); });
       });
+  nb::enum_<Scope>(module, "Scope")
+      .value("CONFLICTS", Scope::kConflicts)
+      .value("WISHES", Scope::kWishes)
+      .value("ALL", Scope::kAll);
+  nb::class_<Mender>(module, "Mender")
+      .def("__init__",
+           [](Mender* self, nb::handle flat, uint64_t seed) {
+             const Formula formula = formula_of(flat);
+             GilRelease release;
+             new (self) Mender(formula, seed);
+           })
+      .def("hold",
+           [](Mender& self, Input<bool> values) { without_gil([&] { self.hold(span(values)); }); })
+      .def("values", [](const Mender& self) { return to_numpy(self.values()); })
+      .def("savings", [](const Mender& self) { return to_numpy(self.savings()); })
+      .def("unmet_wishes", [](const Mender& self) { return to_numpy(self.unmet_wishes()); })
+      .def("pin", [](Mender& self, Input<int32_t> wishes) { return self.pin(span(wishes)); })
+      .def("freeze", [](Mender& self, Input<int32_t> wishes) { self.freeze(span(wishes)); })
+      .def("unpin", &Mender::unpin)
+      .def(
+          "begin",
+          [](Mender& self, Scope scope, int64_t conflicts, int64_t rise, Input<int32_t> preferred) {
+            without_gil([&] { self.begin(scope, conflicts, rise, span(preferred)); });
+          })
+      .def("search",
+           [](Mender& self, int64_t steps) -> std::optional<bool> {
+             const auto outcome = without_gil([&] { return self.search(steps); });
+             if (outcome == Mender::Outcome::kPaused) return std::nullopt;
+             return outcome == Mender::Outcome::kFound;
+           })
+      .def("adopt", &Mender::adopt)
+      .def_prop_ro("cost", &Mender::cost)
+      .def_prop_ro("rise", &Mender::rise)
+      .def_prop_ro("steps", &Mender::steps)
+      .def_prop_ro("pin_count", &Mender::pin_count);
   nb::class_<ClauseWeighting>(module, "ClauseWeighting")
       .def("__init__",
            [](ClauseWeighting* self, nb::handle flat, uint64_t seed) {

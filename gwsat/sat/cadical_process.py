@@ -1,0 +1,101 @@
+"""Runs CaDiCaL in a process of its own, a slice at a time. This file is also its program.
+
+CaDiCaL is far stronger than Glucose on hard satisfiable formulas. But PySAT's cannot be interrupted
+and holds the GIL, for up to a second even under a small conflict budget. The child works only
+while its parent waits for it, so the two use one core, and a seed still gives one answer.
+"""
+
+import os
+import pickle
+import select
+import subprocess
+import sys
+from array import array
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+_POLL_SECONDS = 0.005
+_SLICE_CONFLICTS = 500
+_CONFLICT_SECONDS, _PROPAGATION_SECONDS = 4e-5, 1e-7
+
+
+class CadicalProcess:
+    """It must be closed. If the parent is killed, the child ends within a slice."""
+
+    def __init__(self, is_stopped: Callable[[], bool], most_bytes: float) -> None:
+        self._is_stopped = is_stopped
+        limit = [] if most_bytes == float("inf") else [str(int(most_bytes))]
+        self._child = subprocess.Popen(
+            [sys.executable, "-P", __file__, *limit],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            start_new_session=True,  # a terminal's Ctrl-C goes to the whole group
+        )
+
+    def add_clauses(self, literals: bytes, starts: bytes) -> None:
+        """Adds clauses, from 32-bit literals and the 64-bit places at which they start and end."""
+        self._ask((literals, starts))
+
+    def solve_a_slice(self) -> tuple[list[int] | bool | None, float]:
+        """Returns a model, False if there is none or None if undecided, and the nominal seconds."""
+        return self._ask(None) or (None, 0.0)
+
+    def close(self) -> None:
+        self._child.kill()
+        with suppress(BrokenPipeError), self._child:
+            pass
+
+    def _ask(self, question: object) -> Any:
+        """Returns the child's reply, or None once the run is stopped."""
+        questions, replies = self._child.stdin, self._child.stdout
+        assert questions is not None
+        assert replies is not None
+        if self._is_stopped():
+            return None
+        try:
+            pickle.dump(question, questions)
+            questions.flush()
+            waiting = select.poll()
+            waiting.register(replies, select.POLLIN)
+            while not waiting.poll(1000 * _POLL_SECONDS):
+                if self._is_stopped():
+                    return None
+            return pickle.load(replies)
+        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
+            raise OSError("CaDiCaL's process ended without an answer") from None
+
+
+def _serve() -> None:
+    import resource
+
+    from pysat.solvers import Cadical195  # noqa: TID251
+
+    if sys.argv[1:]:
+        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        with suppress(ValueError):  # a lower limit is already in force
+            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]), hard_limit))
+    replies, solver, spent = os.fdopen(os.dup(1), "wb"), Cadical195(), 0.0
+    os.dup2(2, 1)
+    while True:
+        reply = None
+        if (clauses := pickle.load(sys.stdin.buffer)) is not None:
+            literals = array("i", clauses[0]).tolist()
+            for start, end in pairwise(array("q", clauses[1])):
+                solver.add_clause(literals[start:end])
+        else:
+            solver.conf_budget(_SLICE_CONFLICTS)
+            answer, counts = solver.solve_limited(), solver.accum_stats()
+            total = _CONFLICT_SECONDS * counts["conflicts"]
+            total += _PROPAGATION_SECONDS * counts["propagations"]
+            reply, spent = (solver.get_model() if answer else answer, total - spent), total
+        pickle.dump(reply, replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,88 @@
+"""Asks a SAT solver for a model: of the hard clauses, or of all clauses if the cost may be 0."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+
+import numpy as np
+
+from gwsat.model.arrays import Assignment
+from gwsat.model.budget import Budget, Stage
+from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.incumbent import Incumbent
+from gwsat.sat.cadical_process import CadicalProcess
+from gwsat.sat.oracle import Oracle
+
+_CLAUSES_AT_ONCE = 20_000
+_START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
+
+
+def model_near(
+    formula: FlatFormula, phases: Assignment, incumbent: Incumbent, budget: Budget
+) -> Stage:
+    """Satisfies the hard clauses near `phases`, with MiniSat, unless another stage is sooner."""
+    oracle = Oracle(budget, keeps_phases=True)
+
+    def solve() -> None:
+        oracle.add_clauses(formula.clauses.select(formula.hard))
+        oracle.guide(phases)
+        answer = oracle.solve_limited(until=lambda: incumbent.cost is not None)
+        if answer:
+            incumbent.offer(oracle.assignment(formula.variable_count))
+        elif answer is not None:
+            incumbent.declare_infeasible("sat search")
+
+    if incumbent.cost is None:
+        yield from oracle.run(solve)
+
+
+def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
+    """Satisfies the hard clauses with CaDiCaL, unless another stage is sooner."""
+    hard = formula.clauses.select(formula.hard)
+    if (yield from _refutes(hard, formula, incumbent, budget, lambda: incumbent.cost is None)):
+        incumbent.declare_infeasible("cadical")
+
+
+def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
+    """Finds an answer of cost 0 with CaDiCaL, or shows that some clause must be falsified."""
+    if (
+        yield from _refutes(
+            formula.clauses, formula, incumbent, budget, lambda: not incumbent.bound
+        )
+    ):
+        incumbent.offer_bound(int(formula.weights[~formula.hard].min()), "cadical")
+
+
+def _refutes(
+    clauses: Clauses,
+    formula: FlatFormula,
+    incumbent: Incumbent,
+    budget: Budget,
+    is_open: Callable[[], bool],
+) -> Generator[None, None, bool]:
+    """Offers a model if it finds one, and returns whether it has shown that there is none."""
+    if not is_open():
+        return False
+    with closing(CadicalProcess(lambda: budget.is_over, budget.memory.room)) as solver:
+        budget.charge(_START_SECONDS)
+        for first in range(0, len(clauses), _CLAUSES_AT_ONCE):
+            starts = clauses.starts[first : first + _CLAUSES_AT_ONCE + 1]
+            literals = clauses.literals[starts[0] : starts[-1]]
+            solver.add_clauses(literals.tobytes(), (starts - starts[0]).tobytes())
+            budget.charge(_CLAUSE_SECONDS * len(starts))
+            yield
+            if not is_open():
+                return False
+        while is_open():
+            answer, seconds = solver.solve_a_slice()
+            budget.charge(seconds)
+            if isinstance(answer, list):
+                model, values = (
+                    np.array(answer, np.int32),
+                    np.zeros(formula.variable_count, np.bool_),
+                )
+                values[model[model > 0] - 1] = True
+                incumbent.offer(values)
+            if answer is not None:
+                return answer is False
+            yield
+    return False

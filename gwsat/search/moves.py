@@ -1,0 +1,187 @@
+"""Moves from one model of the hard clauses to the next, with the mender kernel.
+
+A wish is a literal that saves cost, and is unmet if the model falsifies it. A move pins or frees
+some wishes, and searches for a nearby model within a budget of conflicts.
+"""
+
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+
+from gwsat.kernels import native
+from gwsat.model.arrays import Assignment, Indices
+from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.incumbent import Incumbent
+
+_ANY_RISE = 2**63 - 1
+_NO_WISHES = np.zeros(0, np.int32)
+_STEP_SECONDS, _CALL_SECONDS = 1e-8, 6e-5
+_WISHES_COMPARED = 3
+_CLIMB_SECONDS = 0.5  # a walk that stays above its best for so long goes back there
+_GREEDY_SECONDS = 0.15  # a greedy pass ends after so long without a gain
+_GREEDY_NOISES = (0.01, 0.3, 1.0)
+_MOST_EXCHANGED, _MET_PER_UNMET, _EXCHANGE_NOISE = 4, 4, 0.3
+
+
+class Walk:
+    """Holds a model, which may cost a little more than the best, and offers each new best."""
+
+    def __init__(
+        self,
+        formula: FlatFormula,
+        incumbent: Incumbent,
+        budget: Budget,
+        random: np.random.Generator,
+    ) -> None:
+        # The kernel adds weights with a sign, so the very largest lose their last bits.
+        self._shift = max(0, formula.total_weight.bit_length() - 61)
+        scaled = replace(formula, weights=formula.weights >> np.uint64(self._shift))
+        self._mender = native.Mender(scaled, int(random.integers(2**63)))
+        self._pass_seconds = PASS_SECONDS * formula.size
+        self._incumbent = incumbent
+        self._budget = budget
+        self._random = random
+        self._savings = self._mender.savings().astype(np.float64)
+        # What each wish has taken since a move last met it.
+        self._efforts, self._failures = np.zeros((2, len(self._savings)))
+        self._unmet = _NO_WISHES
+        self._followed: int | None = None  # the incumbent's cost, as last seen
+        self._steps = 0
+        self._paused_at = self._level_at = 0.0
+        self.least_cost = 0
+        self.seconds = 0.0
+        self._charge(30 * self._pass_seconds)
+
+    def follow_incumbent(self) -> bool:
+        """Goes to the best answer if another stage has beaten ours, or a climb has led nowhere.
+
+        Returns whether any wish is unmet.
+        """
+        cost = self._incumbent.cost
+        if self._mender.cost <= self.least_cost:
+            self._level_at = self.seconds
+        if cost != self._followed or self.seconds > self._level_at + _CLIMB_SECONDS:
+            self._followed, self._level_at = cost, self.seconds
+            self._hold(self._incumbent.assignment)
+            self.least_cost = self._mender.cost
+        return len(self._unmet) > 0
+
+    def trade(
+        self, conflicts: int, growth: float = 0, temperature: float = 0, count: int = 1
+    ) -> Stage:
+        """Meets one more wish, and lets the search lose no more than that saves.
+
+        Each earlier failure of the wish adds `growth` times the conflicts. `temperature` is the
+        mean rise of the cost that is accepted, as a share of the saving.
+        """
+        wish = self._draw_wish()
+        slack = temperature * self._savings[wish] * self._random.exponential()
+        conflicts = int(conflicts * (1 + growth * self._failures[wish]))
+        for other in self._random.choice(self._unmet, count - 1):
+            self._mender.pin(np.array([other], np.int32))
+        yield from self._meet(wish, native.Scope.ALL, conflicts, int(min(slack, 2**61)))
+
+    def press(self, conflicts: int) -> Stage:
+        """Meets one more wish while it tries for all others too, as Polosat does (Nadel, 2020)."""
+        yield from self._meet(self._draw_wish(), native.Scope.WISHES, conflicts, _ANY_RISE)
+
+    def exchange(self, conflicts: int) -> Stage:
+        """Fixes all but a few wishes, and meets those greedily. This suits encoded knapsacks."""
+        mender, random = self._mender, self._random
+        count, is_fixed = (
+            random.integers(_MOST_EXCHANGED) + 1,
+            np.ones(len(self._savings), np.bool_),
+        )
+        is_fixed[self._unmet] = False
+        met = random.permutation(np.flatnonzero(is_fixed))[: _MET_PER_UNMET * count]
+        free = np.concatenate([random.permutation(self._unmet)[:count], met]).astype(np.int32)
+        is_fixed[:], is_fixed[free] = True, False
+        mender.freeze(np.flatnonzero(is_fixed).astype(np.int32))
+        self._charge(10 * PASS_SECONDS * len(is_fixed))
+        order = np.append(free[0], self._heaviest_first(free[1:], _EXCHANGE_NOISE))
+        is_found = yield from self._search(native.Scope.ALL, conflicts, _ANY_RISE, order)
+        if is_found and mender.rise <= 0:
+            self._adopt()
+        mender.unpin(0)
+
+    def greedy_pass(self, conflicts: int) -> Stage:
+        """Pins each wish that it can, roughly the heaviest first, and keeps the best model seen."""
+        mender, noise = self._mender, self._random.choice(_GREEDY_NOISES)
+        order = self._heaviest_first(np.arange(len(self._savings), dtype=np.int32), noise)
+        self._charge(30 * PASS_SECONDS * len(order) + self._pass_seconds / 4)
+        best, least, gained_at = self._values(), mender.cost, self.seconds
+        while len(order) and self.seconds < gained_at + _GREEDY_SECONDS:
+            order = order[mender.pin(order) :]
+            if not (yield from self._search(native.Scope.CONFLICTS, conflicts, _ANY_RISE)):
+                mender.unpin(mender.pin_count - 1)
+                continue
+            mender.adopt()
+            if mender.cost < least:
+                best, least, gained_at = self._values(), mender.cost, self.seconds
+                self._offer_if_best()
+        self._hold(best if mender.cost > least else self._values())
+
+    def _draw_wish(self) -> int:
+        """Draws an unmet wish. Those that keep failing come up less often, and heavy ones more."""
+        drawn = self._unmet[self._random.integers(len(self._unmet), size=_WISHES_COMPARED)]
+        prices = (self._efforts[drawn] + _CALL_SECONDS) / np.sqrt(self._savings[drawn])
+        return int(drawn[prices.argmin()])
+
+    def _heaviest_first(self, wishes: Indices, noise: float) -> Indices:
+        keys = self._savings[wishes] * self._random.lognormal(0, noise, len(wishes))
+        return wishes[np.argsort(-keys, kind="stable")]
+
+    def _meet(self, wish: int, scope: native.Scope, conflicts: int, allowed_rise: int) -> Stage:
+        mender, started = self._mender, self.seconds
+        mender.pin(np.array([wish], np.int32))
+        is_found = yield from self._search(scope, conflicts, allowed_rise)
+        self._failures[wish] = 0 if is_found else self._failures[wish] + 1
+        self._efforts[wish] += self.seconds - started
+        if is_found and (allowed_rise != _ANY_RISE or mender.rise <= 0):
+            self._efforts[wish] = 0
+            self._adopt()
+        mender.unpin(0)
+
+    def _search(
+        self, scope: native.Scope, conflicts: int, allowed_rise: int, first: Indices = _NO_WISHES
+    ) -> Generator[None, None, bool]:
+        mender = self._mender
+        mender.begin(scope, conflicts, allowed_rise, first)
+        while True:
+            is_found = mender.search(int(SLICE_SECONDS / _STEP_SECONDS))
+            self._charge(_CALL_SECONDS + _STEP_SECONDS * (mender.steps - self._steps))
+            self._steps = mender.steps
+            if self.seconds >= self._paused_at + SLICE_SECONDS:
+                self._paused_at = self.seconds
+                yield
+            if is_found is not None:
+                return is_found
+
+    def _adopt(self) -> None:
+        self._mender.adopt()
+        self._unmet = self._mender.unmet_wishes()
+        self._offer_if_best()
+
+    def _hold(self, values: Assignment | None) -> None:
+        assert values is not None
+        self._mender.hold(values)
+        self._unmet = self._mender.unmet_wishes()
+
+    def _values(self) -> Assignment:
+        return self._mender.values().view(np.bool_)
+
+    def _offer_if_best(self) -> None:
+        if (cost := self._mender.cost) >= self.least_cost:
+            return
+        self.least_cost = cost
+        is_ours = self._incumbent.cost == self._followed
+        self._incumbent.offer(self._values(), None if self._shift else cost)
+        self._charge(self._pass_seconds)
+        if is_ours:
+            self._followed = self._incumbent.cost
+
+    def _charge(self, seconds: float) -> None:
+        self.seconds += seconds
+        self._budget.charge(seconds)

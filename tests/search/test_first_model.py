@@ -1,0 +1,84 @@
+import signal
+import subprocess
+
+import numpy as np
+import psutil
+import pytest
+from pysat.examples.genhard import PHP
+
+import gwsat
+from gwsat.model.budget import Budget
+from gwsat.search.first_model import any_model, model_near, model_of_all
+from scripts.bench.benchmarking import GWSAT
+from scripts.checks.oracles import least_cost_by_table
+from scripts.generators import Instance, random_formula
+from tests.comparing import has_ended, wait_until
+from tests.search.preparing import prepared
+
+TOO_HARD = Instance(182, PHP(13).clauses)
+
+
+def test_the_first_model_follows_the_phases():
+    formula, incumbent = prepared(Instance(40, [[v, v + 1] for v in range(1, 40)]))
+    phases = np.arange(40) % 3 > 0
+    list(model_near(formula, phases, incumbent, Budget()))
+    assert incumbent.assignment.tolist() == phases.tolist()
+
+
+def test_unsatisfiable_hard_clauses_are_shown_to_be():
+    formula, incumbent = prepared(Instance(20, PHP(4).clauses))
+    list(model_near(formula, np.ones(20, bool), incumbent, Budget()))
+    assert incumbent.standing.status == "infeasible"
+
+
+@pytest.mark.slow
+def test_cadical_agrees_with_enumeration_and_leaves_no_process():
+    before, optima = psutil.Process().children(), set()
+    for seed in range(10):
+        instance = random_formula(seed, 10, 12, (2, 3), hard=10 + 4 * seed, heaviest=5)
+        (formula, incumbent), optimum = prepared(instance), least_cost_by_table(instance)
+        list(any_model(formula, incumbent, Budget()))
+        assert incumbent.standing.infeasible == (incumbent.cost is None) == (optimum is None)
+        if optimum is not None:
+            list(model_of_all(formula, incumbent, Budget()))
+            assert incumbent.bound <= optimum
+            assert incumbent.bound > 0 if optimum else incumbent.cost == 0
+        optima.add(optimum and 1)
+    assert (optima, psutil.Process().children()) == ({None, 0, 1}, before)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("processes", [False, True])
+def test_the_library_starts_cadical_only_if_it_is_allowed(processes):
+    before = psutil.Process().children()
+    result = gwsat.solve(TOO_HARD, time_limit=2, **{"processes": True} if processes else {})
+    assert ("cadical" in [stage.name for stage in result.stages]) == processes
+    wait_until(lambda: psutil.Process().children() == before)
+
+
+@pytest.fixture
+def busy_command(write):
+    command = [f"{GWSAT}-mse", write(TOO_HARD.text())]
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
+        wait_until(lambda: any(child.cpu_times().user > 0.3 for child in run.children()))
+        yield run, run.children()[0]
+        if run.poll() is None:
+            run.kill()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_cadical_does_not_outlive_the_command(busy_command, number):
+    run, child = busy_command
+    run.send_signal(number)
+    output = run.communicate(timeout=30)[0]
+    assert number == signal.SIGKILL or "s UNKNOWN\n" in output
+    wait_until(lambda: has_ended(child.pid))
+
+
+@pytest.mark.slow
+def test_a_run_goes_on_and_says_so_if_cadical_is_killed(busy_command):
+    run, child = busy_command
+    child.kill()
+    assert "CaDiCaL's process ended without an answer" in run.stderr.readline()
+    assert run.poll() is None
