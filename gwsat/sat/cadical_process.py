@@ -17,7 +17,8 @@ from itertools import pairwise
 from typing import Any
 
 _POLL_SECONDS = 0.005
-_SLICE_CONFLICTS = 500
+# It starts its search afresh with each slice, so long ones find a model sooner.
+_FIRST_CONFLICTS, _MOST_CONFLICTS = 500, 4000
 _CONFLICT_SECONDS, _PROPAGATION_SECONDS = 4e-5, 1e-7
 
 
@@ -81,6 +82,7 @@ def _serve() -> None:
             resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]), hard_limit))
     replies, solver, spent = os.fdopen(os.dup(1), "wb"), Cadical195(), 0.0
     os.dup2(2, 1)
+    conflicts = _FIRST_CONFLICTS
     while True:
         reply = None
         if (clauses := pickle.load(sys.stdin.buffer)) is not None:
@@ -88,7 +90,8 @@ def _serve() -> None:
             for start, end in pairwise(array("q", clauses[1])):
                 solver.add_clause(literals[start:end])
         else:
-            solver.conf_budget(_SLICE_CONFLICTS)
+            solver.conf_budget(conflicts)
+            conflicts = min(2 * conflicts, _MOST_CONFLICTS)
             answer, counts = solver.solve_limited(), solver.accum_stats()
             total = _CONFLICT_SECONDS * counts["conflicts"]
             total += _PROPAGATION_SECONDS * counts["propagations"]

@@ -48,7 +48,8 @@ TREE_SECONDS_BEFORE_CORES, SECONDS_BEFORE_TIGHTENING = 1, 0.5
 SECONDS_BEFORE_CADICAL = 0.15  # of local search; easy formulas should not wait for a new process
 WEIGHTING_BOOST = 1.5
 CADICAL_SHARE, MENDING_SHARE = 12, 2
-NEARLY_SATISFIED = 0.01  # an answer that costs at most this share of the weight hints at cost 0
+# An answer that costs at most this share of the weight hints at cost 0.
+NEARLY_SATISFIED, NEARLY_SATISFIED_BY_GUESS = 0.01, 0.05
 PROOF_FACTORS = {"answer": 0.1, "balanced": 1, "bound": 5}  # on the shares of stages that prove
 
 # Memory is estimated a third above what random instances take; scripts/bench/limits.py tries it.
@@ -140,7 +141,8 @@ def _why_not_relax(run: RunState) -> str | None:
 def _relaxation_is_put_off(run: RunState) -> bool:
     if run.only_bounds or run.options.insists_on_relaxation:
         return False
-    return _mends_first(run) or not (run.profile.size <= TINY_SIZE or _relaxation_pays(run.profile))
+    is_promising = _relaxation_pays(run.profile) and not _guess_hints_at_cost_zero(run)
+    return _mends_first(run) or not (run.profile.size <= TINY_SIZE or is_promising)
 
 
 def _first_seconds(run: RunState) -> float:
@@ -269,6 +271,11 @@ def _is_plain_cnf(run: RunState) -> bool:
     if run.profile.longest_clause <= 2 or formula.hard_count:
         return False
     return bool(formula.weights.min() == formula.weights.max())
+
+
+def _guess_hints_at_cost_zero(run: RunState) -> bool:
+    most = NEARLY_SATISFIED_BY_GUESS * run.instance.total_weight
+    return _is_plain_cnf(run) and (run.incumbent.cost or math.inf) <= most
 
 
 def _cost_may_be_zero(run: RunState) -> Callable[[], bool]:
@@ -409,6 +416,7 @@ STAGES = [
         applies=lambda run: run.options.processes and _is_plain_cnf(run) and _can_load(run),
         waits_until=_cost_may_be_zero,
         share=lambda _: CADICAL_SHARE,
+        least_boost=lambda _: 1,
         memory=lambda run: _cadical_bytes(run.profile),
         start=lambda run: starts.cadical(run, takes_soft_clauses=True),
         uses_sat=True,
