@@ -23,7 +23,7 @@ MOVES: dict[str, tuple[float, Move]] = {
     "pair": (1.5, partial(Walk.trade, conflicts=100, growth=0.5, count=2)),
     "long": (1, partial(Walk.trade, conflicts=1500)),
     "press": (1, partial(Walk.press, conflicts=300)),
-    "exchange": (1, partial(Walk.exchange, conflicts=300)),
+    "exchange": (1.5, partial(Walk.exchange, conflicts=300)),
     "greedy": (0.5, partial(Walk.greedy_pass, conflicts=100)),
 }
 _MEMORY_SECONDS = 0.3  # of a kind's own time, after which its gains count about half as much

@@ -18,8 +18,8 @@ from gwsat.model.incumbent import Incumbent
 _ANY_RISE = 2**63 - 1
 _NO_WISHES = np.zeros(0, np.int32)
 _STEP_SECONDS, _CALL_SECONDS = 1e-8, 6e-5
-_WISHES_COMPARED = 3
-_CLIMB_SECONDS = 0.5  # a walk that stays above its best for so long goes back there
+_WISHES_COMPARED = 16
+_CLIMB_SECONDS = 0.1  # a walk that stays above its best for so long goes back there
 _GREEDY_SECONDS = 0.15  # a greedy pass ends after so long without a gain
 _GREEDY_NOISES = (0.01, 0.3, 1.0)
 _MOST_EXCHANGED, _MET_PER_UNMET, _EXCHANGE_NOISE = 4, 4, 0.3
@@ -48,6 +48,7 @@ class Walk:
         self._efforts, self._failures = np.zeros((2, len(self._savings)))
         self._unmet = _NO_WISHES
         self._followed: int | None = None  # the incumbent's cost, as last seen
+        self._climbed_from: Assignment | None = None
         self._steps = 0
         self._paused_at = self._level_at = 0.0
         self.least_cost = 0
@@ -55,15 +56,15 @@ class Walk:
         self._charge(30 * self._pass_seconds)
 
     def follow_incumbent(self) -> bool:
-        """Goes to the best answer if another stage has beaten ours, or a climb has led nowhere.
+        """Goes back if a climb has led nowhere, and to another stage's answer if that is better.
 
         Returns whether any wish is unmet.
         """
         cost = self._incumbent.cost
-        if self._mender.cost <= self.least_cost:
-            self._level_at = self.seconds
-        if cost != self._followed or self.seconds > self._level_at + _CLIMB_SECONDS:
-            self._followed, self._level_at = cost, self.seconds
+        if self._mender.cost > self.least_cost and self.seconds > self._level_at + _CLIMB_SECONDS:
+            self._hold(self._climbed_from)
+        if cost != self._followed:
+            self._followed = cost
             self._hold(self._incumbent.assignment)
             self.least_cost = self._mender.cost
         return len(self._unmet) > 0
@@ -71,17 +72,17 @@ class Walk:
     def trade(
         self, conflicts: int, growth: float = 0, temperature: float = 0, count: int = 1
     ) -> Stage:
-        """Meets one more wish, and lets the search lose no more than that saves.
+        """Meets `count` more wishes, and lets the search lose no more than they save.
 
         Each earlier failure of the wish adds `growth` times the conflicts. `temperature` is the
         mean rise of the cost that is accepted, as a share of the saving.
         """
         wish = self._draw_wish()
-        slack = temperature * self._savings[wish] * self._random.exponential()
+        slack = int(min(temperature * self._savings[wish] * self._random.exponential(), 2**61))
         conflicts = int(conflicts * (1 + growth * self._failures[wish]))
         for other in self._random.choice(self._unmet, count - 1):
             self._mender.pin(np.array([other], np.int32))
-        yield from self._meet(wish, native.Scope.ALL, conflicts, int(min(slack, 2**61)))
+        yield from self._meet(wish, native.Scope.ALL, conflicts, slack)
 
     def press(self, conflicts: int) -> Stage:
         """Meets one more wish while it tries for all others too, as Polosat does (Nadel, 2020)."""
@@ -126,7 +127,7 @@ class Walk:
     def _draw_wish(self) -> int:
         """Draws an unmet wish. Those that keep failing come up less often, and heavy ones more."""
         drawn = self._unmet[self._random.integers(len(self._unmet), size=_WISHES_COMPARED)]
-        prices = (self._efforts[drawn] + _CALL_SECONDS) / np.sqrt(self._savings[drawn])
+        prices = (self._efforts[drawn] + _CALL_SECONDS) / self._savings[drawn]
         return int(drawn[prices.argmin()])
 
     def _heaviest_first(self, wishes: Indices, noise: float) -> Indices:
@@ -160,6 +161,8 @@ class Walk:
                 return is_found
 
     def _adopt(self) -> None:
+        if self._mender.rise > 0 and self._mender.cost <= self.least_cost:
+            self._climbed_from, self._level_at = self._values(), self.seconds
         self._mender.adopt()
         self._unmet = self._mender.unmet_wishes()
         self._offer_if_best()

@@ -32,7 +32,7 @@ class Style:
     walk_probability: float = 0.1
 
 
-# No one style is best everywhere. Rounds try each, and then favour the one that did best.
+# No one style is best everywhere, so rounds try each.
 _ALL_SOFT_STYLES = (
     Style(soft_start=1, soft_step=0.2, soft_raises=20, decay_period=10, walk_probability=0),
     Style(soft_start=1, soft_step=0.5, soft_raises=20, decay_period=5, walk_probability=0),
@@ -52,7 +52,9 @@ _WEIGHTED_STYLES = (
 _UNWEIGHTED_STYLES = (*_COMMON_STYLES, Style(hard_step=3, soft_raises=300))
 _FROM_BEST, _FROM_BEST_IF_STARTS_FAIL = 0.4, 0.8  # shares of the rounds
 _NEWLY_HARD = 0.1  # the search is rebuilt once this share of its soft clauses outweighs the best
-_PATIENCE_SECONDS = 0.1
+# A round ends when it has been idle for this long, and for twice as long as it took to its best.
+_PATIENCE_SECONDS, _PATIENCE_PASSES, _PERSISTENCE = 0.05, 30, 2
+_LONG_ROUND = 15  # after a round in each style, the best one gets this many times the patience
 
 
 def styles_for(formula: FlatFormula) -> tuple[Style, ...]:
@@ -79,8 +81,8 @@ def improve_by_weighting(
     for round_number in count():
         if (harder := _hardened_much(formula, incumbent.cost)) is not None:
             formula, search = harder, native.ClauseWeighting(harder, int(random.integers(2**63)))
-        turn, style = divmod(round_number, len(styles))
-        if turn % 2:
+        turn, style = divmod(round_number, len(styles) + 1)
+        if is_long := style == len(styles):
             style = min(range(len(styles)), key=reached.__getitem__)
         from_best = turn > 0 and random.random() < (
             _FROM_BEST if min(reached) < _NO_COST else _FROM_BEST_IF_STARTS_FAIL
@@ -92,10 +94,13 @@ def improve_by_weighting(
             yield
         search.restart(start, styles[style])
         budget.charge(20 * PASS_SECONDS * formula.size)
-        patience = max(_PATIENCE_SECONDS / step_seconds, 50 * formula.size) * (turn + 1)
-        idle_steps, best = 0, _NO_COST
-        while idle_steps < patience:
-            steps = search.run(slice_steps, incumbent.bound)
+        patience = max(_PATIENCE_SECONDS / step_seconds, _PATIENCE_PASSES * formula.size) * (
+            turn + 1
+        )
+        patience *= _LONG_ROUND if is_long else 1
+        idle_steps, all_steps, best = 0, 0, _NO_COST
+        while idle_steps < max(patience, _PERSISTENCE * (all_steps - idle_steps)):
+            all_steps += (steps := search.run(slice_steps, incumbent.bound))
             budget.charge(1e-5 + step_seconds * steps)
             idle_steps = idle_steps + max(steps, 1000) if search.best_cost == best else 0
             if (best := search.best_cost) != _NO_COST and incumbent.improved_by(best):

@@ -46,7 +46,7 @@ SURE_TREE_VARIABLES, MOST_TREE_VARIABLES = 256, 512  # `exact` lifts the latter
 SWEEPS_BEFORE_TREE, SECONDS_BEFORE_TREE = 5000, 0.1
 TREE_SECONDS_BEFORE_CORES, SECONDS_BEFORE_TIGHTENING = 1, 0.5
 SECONDS_BEFORE_CADICAL = 0.15  # of local search; easy formulas should not wait for a new process
-WEIGHTING_BOOST = 1.5
+WEIGHTING_BOOST = 1.5  # its least, beside mending: it gains only after a long silence
 CADICAL_SHARE, MENDING_SHARE = 12, 2
 # An answer that costs at most this share of the weight hints at cost 0.
 NEARLY_SATISFIED, NEARLY_SATISFIED_BY_GUESS = 0.01, 0.05
@@ -245,6 +245,12 @@ def _preparation_seconds(run: RunState) -> float:
     return PREPARATION_SHARE * min(run.budget.remaining, 6 * ordinary_seconds(run.profile.size))
 
 
+def _weighting_copies(run: RunState) -> int:
+    """Returns the number of searches by clause weighting. Mending takes half of the threads."""
+    threads = run.options.threads
+    return max(1, threads // 2) if run.profile.hard_clauses else threads
+
+
 def _can_load(run: RunState) -> bool:
     """Tells whether a formula is small enough to give to a SAT solver in the time."""
     minutes = min(max(run.budget.remaining / 60, 1), MOST_MINUTES_OF_LOADING)
@@ -391,7 +397,7 @@ STAGES = [
         applies=lambda run: not run.profile.is_quadratic,
         least_boost=lambda run: WEIGHTING_BOOST if run.profile.hard_clauses else 0.4,
         memory=lambda run: _bytes(run.profile, 30, 70),
-        start=lambda run: starts.weighting(run, copies=max(1, run.options.threads - 2)),
+        start=lambda run: starts.weighting(run, copies=_weighting_copies(run)),
     ),
     Row(
         name="sat search",
@@ -428,7 +434,7 @@ STAGES = [
         share=lambda _: MENDING_SHARE,
         least_boost=lambda _: 1,
         memory=lambda run: _bytes(run.profile, 60, 200),
-        start=starts.mending,
+        start=lambda run: starts.mending(run, copies=(run.options.threads + 1) // 2),
     ),
     Row(
         name=CORES,

@@ -133,9 +133,12 @@ def weighting(run: RunState, copies: int) -> list[Stage]:
     ]
 
 
-def mending(run: RunState) -> Stage:
-    formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
-    return improve_by_mending(formula, run.search_incumbent, run.budget, random)
+def mending(run: RunState, copies: int) -> list[Stage]:
+    formula = run.instance.as_formula()
+    return [
+        improve_by_mending(formula, run.search_incumbent, run.budget, random)
+        for random in run.search_random.spawn(copies)
+    ]
 
 
 def branch_and_bound(run: RunState) -> list[Stage]:
