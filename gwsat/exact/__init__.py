@@ -1,1 +1,1 @@
-"""Proves answers optimal, by branch and bound, cores or cost tightening."""
+"""Proves answers optimal, by branch and bound or by cores."""

@@ -12,7 +12,6 @@ from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from pysat.card import ITotalizer  # noqa: TID251
 from pysat.solvers import Glucose3, MinisatEP  # noqa: TID251
 
 from gwsat.model.arrays import Assignment, Indices
@@ -39,7 +38,6 @@ class Oracle:
         """
         self._solver = borrowed or (MinisatEP() if keeps_phases else Glucose3())
         self._owns_solver = borrowed is None
-        self._phases = np.zeros(0, dtype=np.bool_)
         self._budget = budget
         self._conflict_limit: int | None = None
         self._conflicts, self._search_seconds = self._search_so_far()
@@ -77,22 +75,10 @@ class Oracle:
         self.add_clauses([*clause, -next(selectors)] for clause in soft.select(is_long))
         return targets
 
-    def add_counter(self, literals: list[int], most: int, top: int) -> list[int]:
-        """Adds a totalizer with variables above `top`. Output k follows from over k true inputs."""
-        with ITotalizer(literals, ubound=most, top_id=top) as counter:
-            self.add_clauses(counter.cnf.clauses)
-            return list(counter.rhs)
-
-    def guide(self, assignment: Assignment, targets: Indices | None = None) -> None:
-        """Sets the phases to the targets, and else to the assignment. It needs `keeps_phases`."""
-        phases = assignment.copy()
-        if targets is not None:
-            phases = np.pad(phases, (0, max(0, np.abs(targets).max(initial=0) - len(phases))))
-            phases[np.abs(targets) - 1] = targets > 0
-        is_new = len(phases) != len(self._phases)
-        variables = np.arange(len(phases)) if is_new else np.flatnonzero(phases != self._phases)
-        self._solver.set_phases(np.where(phases[variables], variables + 1, -variables - 1).tolist())
-        self._phases = phases
+    def guide(self, phases: Assignment) -> None:
+        """Makes the solver try these values first. It needs `keeps_phases`."""
+        variables = np.arange(1, len(phases) + 1)
+        self._solver.set_phases(np.where(phases, variables, -variables).tolist())
         self.spend(3e-5 + 6e-8 * len(variables))
 
     def conf_budget(self, budget: int) -> None:

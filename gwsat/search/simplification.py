@@ -46,12 +46,6 @@ def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
     return replace(formula, weights=formula.weights * ~heavy, hard=formula.hard | heavy)
 
 
-def light_weight(formula: FlatFormula) -> int:
-    """Returns the total weight of the soft clauses that are lighter than the heaviest."""
-    heaviest = int(formula.weights.max(initial=0))
-    return formula.total_weight - heaviest * int(np.count_nonzero(formula.weights == heaviest))
-
-
 def _propagated(reduction: Reduction, budget: Budget) -> Reduction:
     formula = reduction.working.as_formula()
     budget.charge(_PASSES_TO_PROPAGATE * PASS_SECONDS * formula.size)

@@ -1,6 +1,5 @@
 """Steers local search by clause weighting: which style, from where, and when to start again."""
 
-from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 
@@ -11,7 +10,7 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
-from gwsat.search.simplification import hardened, light_weight
+from gwsat.search.simplification import hardened
 
 _NO_COST = 2**64 - 1
 _BLOCK_CLAUSES = 1 << 16
@@ -75,40 +74,44 @@ def improve_by_weighting(
     search = native.ClauseWeighting(formula, int(random.integers(2**63)))
     styles = styles_for(formula)
     reached = [_NO_COST] * len(styles)  # in each style's last round from a fresh start
-    step_seconds = 1.2e-8 if formula.size < 2**20 else 4e-8
-    # Each new best is checked by a pass over the formula, which must stay the smaller part.
-    slice_steps = int(max(SLICE_SECONDS, 4 * PASS_SECONDS * formula.size) / step_seconds)
     for round_number in count():
         if (harder := _hardened_much(formula, incumbent.cost)) is not None:
             formula, search = harder, native.ClauseWeighting(harder, int(random.integers(2**63)))
         turn, style = divmod(round_number, len(styles) + 1)
         if is_long := style == len(styles):
             style = min(range(len(styles)), key=reached.__getitem__)
-        from_best = turn > 0 and random.random() < (
-            _FROM_BEST if min(reached) < _NO_COST else _FROM_BEST_IF_STARTS_FAIL
-        )
+        chance = _FROM_BEST if min(reached) < _NO_COST else _FROM_BEST_IF_STARTS_FAIL
+        from_best = turn > 0 and random.random() < chance
         start = incumbent.assignment if from_best else None
         if start is None:
             preferred = starts[round_number % len(starts)]
             start = native.decimate(formula, preferred, int(random.integers(2**63))).view(np.bool_)
             yield
         search.restart(start, styles[style])
-        budget.charge(20 * PASS_SECONDS * formula.size)
-        patience = max(_PATIENCE_SECONDS / step_seconds, _PATIENCE_PASSES * formula.size) * (
-            turn + 1
-        )
-        patience *= _LONG_ROUND if is_long else 1
-        idle_steps, all_steps, best = 0, 0, _NO_COST
-        while idle_steps < max(patience, _PERSISTENCE * (all_steps - idle_steps)):
-            all_steps += (steps := search.run(slice_steps, incumbent.bound))
-            budget.charge(1e-5 + step_seconds * steps)
-            idle_steps = idle_steps + max(steps, 1000) if search.best_cost == best else 0
-            if (best := search.best_cost) != _NO_COST and incumbent.improved_by(best):
-                incumbent.offer(search.best_values().view(np.bool_), best)
-                budget.charge(PASS_SECONDS * formula.size)
-            yield
+        length = (turn + 1) * (_LONG_ROUND if is_long else 1)
+        yield from _run_round(search, formula.size, length, incumbent, budget)
         if not from_best:
-            reached[style] = best
+            reached[style] = search.best_cost
+
+
+def _run_round(
+    search: native.ClauseWeighting, size: int, length: int, incumbent: Incumbent, budget: Budget
+) -> Stage:
+    """Runs a restarted search until it stalls. `length` is a factor on its patience."""
+    budget.charge(20 * PASS_SECONDS * size)
+    step_seconds = 1.2e-8 if size < 2**20 else 4e-8
+    # Each new best is checked by a pass over the formula, which must stay the smaller part.
+    slice_steps = int(max(SLICE_SECONDS, 4 * PASS_SECONDS * size) / step_seconds)
+    patience = length * max(_PATIENCE_SECONDS / step_seconds, _PATIENCE_PASSES * size)
+    idle_steps, all_steps, best = 0, 0, _NO_COST
+    while idle_steps < max(patience, _PERSISTENCE * (all_steps - idle_steps)):
+        all_steps += (steps := search.run(slice_steps, incumbent.bound))
+        budget.charge(1e-5 + step_seconds * steps)
+        idle_steps = idle_steps + max(steps, 1000) if search.best_cost == best else 0
+        if (best := search.best_cost) != _NO_COST and incumbent.improved_by(best):
+            incumbent.offer(search.best_values().view(np.bool_), best)
+            budget.charge(PASS_SECONDS * size)
+        yield
 
 
 def _hardened_much(formula: FlatFormula, cost: int | None) -> FlatFormula | None:
@@ -117,26 +120,6 @@ def _hardened_much(formula: FlatFormula, cost: int | None) -> FlatFormula | None
     heavy_count = np.count_nonzero(formula.weights > cost)
     is_much = heavy_count > _NEWLY_HARD * (len(formula.clauses) - formula.hard_count)
     return hardened(formula, cost) if is_much else None
-
-
-def satisfy_heavy_clauses(
-    formula: FlatFormula,
-    incumbent: Incumbent,
-    budget: Budget,
-    random: np.random.Generator,
-    seconds: float,
-) -> Stage:
-    """Seeks an answer that satisfies the clauses that are hard in all but name, for `seconds`.
-
-    Simplification can then make them hard.
-    """
-    light, end = light_weight(formula), budget.spent + seconds
-    search = improve_by_weighting(
-        hardened(formula, light), [majority_assignment(formula)], incumbent, budget, random
-    )
-    with closing(search):
-        while incumbent.improved_by(light) and budget.spent < end and not budget.exhausted:
-            yield next(search)
 
 
 def majority_assignment(formula: FlatFormula) -> Assignment:

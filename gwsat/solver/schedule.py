@@ -102,9 +102,6 @@ class Schedule:
 
         return has_had_it
 
-    def spent(self, *names: str) -> float:
-        return sum(task.spent for task in self._tasks if task.name in names)
-
     def note_fault(self, message: str) -> None:
         self.notes.append(message)
         self._listener.on_fault(message)

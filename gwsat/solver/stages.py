@@ -6,12 +6,9 @@ row. They go by an instance's structure and size only. Seconds are those of the 
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 from gwsat.exact.branch_and_bound import NAME as TREE
-from gwsat.exact.counting import is_affordable
 from gwsat.formulations.triangles import MAX_ORDER
-from gwsat.search.simplification import light_weight
 from gwsat.solver import starts
 from gwsat.solver.profile import Profile
 from gwsat.solver.row import Phase, Row, always
@@ -35,7 +32,7 @@ STRONGER_SECONDS_PER_CLAUSE, STRONGER_SHARE = 6e-5, 0.2  # llz and kz must conve
 MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked for them
 ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
 
-PREPARATION_SHARE = 0.05
+ELIMINATION_SHARE = 0.05
 LARGEST_FOR_PYSAT = 4_000_000  # per minute; it loads clauses one Python list at a time
 MOST_MINUTES_OF_LOADING = 5
 LARGEST_QUADRATIC_FOR_CORES = 30_000
@@ -44,7 +41,7 @@ CROWDED_CLAUSES_PER_VARIABLE = 4  # above this, soft clauses seldom have the str
 SURE_TREE_VARIABLES, MOST_TREE_VARIABLES = 256, 512  # `exact` lifts the latter
 # A stage that waits for others lets them find a good answer first.
 SWEEPS_BEFORE_TREE, SECONDS_BEFORE_TREE = 5000, 0.1
-TREE_SECONDS_BEFORE_CORES, SECONDS_BEFORE_TIGHTENING = 1, 0.5
+TREE_SECONDS_BEFORE_CORES = 1
 SECONDS_BEFORE_CADICAL = 0.15  # of local search; easy formulas should not wait for a new process
 WEIGHTING_BOOST = 1.5  # its least, beside mending: it gains only after a long silence
 CADICAL_SHARE, MENDING_SHARE = 12, 2
@@ -53,7 +50,7 @@ NEARLY_SATISFIED, NEARLY_SATISFIED_BY_GUESS = 0.01, 0.05
 PROOF_FACTORS = {"answer": 0.1, "balanced": 1, "bound": 5}  # on the shares of stages that prove
 
 # Memory is estimated a third above what random instances take; scripts/bench/limits.py tries it.
-PYSAT_BYTES, CVXPY_BYTES, LARGEST_COUNTER_BYTES = 12e6, 150e6, 50e6
+PYSAT_BYTES, CVXPY_BYTES = 12e6, 150e6
 
 
 def ordinary_seconds(size: int) -> float:
@@ -216,33 +213,21 @@ def _rounding_limits(run: RunState) -> tuple[float, float]:
     return PAPER_ROUNDS if run.options.time_limit is None else math.inf, math.inf
 
 
-def _has_hard_clauses_in_all_but_name(run: RunState) -> bool:
-    """Tells whether most soft clauses share a weight above that of all the others together."""
-    if run.profile.is_graph or not run.profile.has_costs:
-        return False
-    formula = run.instance.as_formula()
-    heaviest, light = int(formula.weights.max()), light_weight(formula)
-    heavy_count = (formula.total_weight - light) // heaviest
-    return 0 < light < heaviest and 2 * heavy_count > run.profile.clauses
-
-
 def _simplifies(run: RunState) -> bool:
-    if not run.profile.is_quadratic:
+    """Tells whether to simplify. A quadratic cost is kept, unless most clauses would turn hard."""
+    profile, cost = run.profile, run.incumbent.cost
+    if not profile.is_quadratic:
         return True
-    return _has_hard_clauses_in_all_but_name(run) and not run.incumbent.improved_by(
-        light_weight(run.instance.as_formula())
-    )
+    if profile.is_graph or cost is None:
+        return False
+    return 2 * int((run.instance.as_formula().weights > cost).sum()) > profile.clauses
 
 
 def _elimination_seconds(run: RunState) -> float:
     profile = run.profile
     if "elimination" in run.options.without or run.budget.memory.shortage(_bytes(profile, 90, 130)):
         return 0.0
-    return _preparation_seconds(run)
-
-
-def _preparation_seconds(run: RunState) -> float:
-    return PREPARATION_SHARE * min(run.budget.remaining, 6 * ordinary_seconds(run.profile.size))
+    return ELIMINATION_SHARE * min(run.budget.remaining, 6 * ordinary_seconds(profile.size))
 
 
 def _weighting_copies(run: RunState) -> int:
@@ -321,17 +306,6 @@ def _core_boost(run: RunState) -> float:
     return 0.4 if _cores_follow_the_tree(run) else 1 if run.profile.is_quadratic else 1.2
 
 
-def _tightening_can_begin(run: RunState) -> Callable[[], bool]:
-    """Returns a test of whether the best cost has had time to fall, and is cheap to encode."""
-    affords = cache(
-        lambda cost: cost is not None and is_affordable(run.instance.as_formula(), cost)
-    )
-    return lambda: (
-        run.schedule.spent(LOCAL_SEARCH, MENDING, CORES) > SECONDS_BEFORE_TIGHTENING
-        and affords(run.search_incumbent.cost)
-    )
-
-
 # Within a phase, the order of the rows decides who goes first.
 STAGES = [
     Row(
@@ -371,13 +345,6 @@ STAGES = [
         ),
         memory=lambda run: _relaxation_bytes(run, "llz") + _bytes(run.profile, 0, per_pair=12),
         start=lambda run: starts.triangles(run, _triangle_seconds(run)),
-    ),
-    Row(
-        name="heavy clauses",
-        phase=Phase.SIMPLIFY,
-        applies=_has_hard_clauses_in_all_but_name,
-        memory=lambda run: _bytes(run.profile, 30, 70),
-        start=lambda run: starts.heavy_clauses(run, _preparation_seconds(run)),
     ),
     Row(
         name="simplification",
@@ -453,15 +420,6 @@ STAGES = [
         memory=lambda run: core_bytes(run.profile),
         start=starts.cores,
         proves=True,
-        uses_sat=True,
-    ),
-    Row(
-        name="tightening",
-        applies=lambda run: not run.profile.is_quadratic and _can_load(run),
-        waits_until=_tightening_can_begin,
-        share=lambda _: 0.2,
-        memory=lambda run: _sat_bytes(run.profile) + LARGEST_COUNTER_BYTES,
-        start=starts.tightening,
         uses_sat=True,
     ),
     Row(

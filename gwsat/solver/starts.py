@@ -20,7 +20,7 @@ from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
 from gwsat.search.mending import improve_by_mending
 from gwsat.search.simplification import simplify
-from gwsat.search.weighting import improve_by_weighting, satisfy_heavy_clauses
+from gwsat.search.weighting import improve_by_weighting
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
@@ -35,11 +35,6 @@ def opening_cores(run: RunState, seconds: float) -> Stage:
     end, cores = run.budget.spent + seconds, run.kept_cores
     while cores and run.budget.spent < end and not run.is_over and next(cores, False) is None:
         yield
-
-
-def heavy_clauses(run: RunState, seconds: float) -> Stage:
-    formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
-    return satisfy_heavy_clauses(formula, run.incumbent, run.budget, random, seconds)
 
 
 def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -> Stage:
@@ -181,10 +176,3 @@ def cores(run: RunState) -> Stage:
     yield from run.kept_cores or prove_by_cores(
         run.instance.as_formula(), run.search_incumbent, run.budget
     )
-
-
-def tightening(run: RunState) -> Stage:
-    with NO_FORK:
-        from gwsat.exact.tightening import tighten
-
-    yield from tighten(run.instance.as_formula(), run.search_incumbent, run.budget)

@@ -5,14 +5,13 @@ import pytest
 from pysat.examples.genhard import PHP
 
 from gwsat.exact.rc2 import prove_by_cores
-from gwsat.exact.tightening import tighten
 from gwsat.kernels import native
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
 from gwsat.sat import oracle
 from gwsat.search import weighting
 from gwsat.search.weighting import improve_by_weighting
-from scripts.checks.oracles import assignments, cost_of, optimum_of, untidy_instance
+from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
 from scripts.generators import Instance, random_formula
 from tests.search.preparing import prepared
 
@@ -77,14 +76,3 @@ def test_decimation_follows_hard_units_then_soft_ones_then_the_preference():
     instance = Instance(6, [[1], [-1, 2], [-2, -3]], [[3], [3, 4], [-4, 5, 6], [5, 6]], [1] * 4)
     values = native.decimate(prepared(instance)[0], np.ones(6, dtype=bool), 0)
     assert values.tolist() == [1, 1, 0, 1, 1, 1]
-
-
-def test_tightening_alone_proves_the_optimum_from_the_worst_answer():
-    for seed in range(60):
-        instance = random_formula(seed, 7, 16, (1, 3), hard=seed % 5, heaviest=1 + seed % 7)
-        instance.wght = [weight * (1 + seed % 3) for weight in instance.wght]
-        formula, incumbent = prepared(instance)
-        answers = [values for values in assignments(formula.variable_count) if formula.cost(values)]
-        incumbent.offer(max(answers, key=formula.cost))
-        list(tighten(formula, incumbent, Budget()))
-        assert (incumbent.standing.status, incumbent.cost) == ("optimal", optimum_of(instance))

@@ -93,7 +93,6 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
         ("gwsat.search.moves", "Walk._meet", PARTIAL),
         ("pysat.examples.rc2", "RC2.minimize_core", PARTIAL),
-        ("gwsat.sat.oracle", "ITotalizer", SMALL_COST),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
