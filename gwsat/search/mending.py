@@ -24,7 +24,6 @@ MOVES: dict[str, tuple[float, Move]] = {
     "long": (1, partial(Walk.trade, conflicts=1500)),
     "press": (1, partial(Walk.press, conflicts=300)),
     "exchange": (1.5, partial(Walk.exchange, conflicts=300)),
-    "greedy": (0.5, partial(Walk.greedy_pass, conflicts=100)),
 }
 _MEMORY_SECONDS = 0.3  # of a kind's own time, after which its gains count about half as much
 _LEAST_FAVOUR = 0.1  # on the share of a kind that gains nothing while another does

@@ -20,8 +20,6 @@ _NO_WISHES = np.zeros(0, np.int32)
 _STEP_SECONDS, _CALL_SECONDS = 1e-8, 6e-5
 _WISHES_COMPARED = 16
 _CLIMB_SECONDS = 0.1  # a walk that stays above its best for so long goes back there
-_GREEDY_SECONDS = 0.15  # a greedy pass ends after so long without a gain
-_GREEDY_NOISES = (0.01, 0.3, 1.0)
 _MOST_EXCHANGED, _MET_PER_UNMET, _EXCHANGE_NOISE = 4, 4, 0.3
 
 
@@ -50,7 +48,7 @@ class Walk:
         self._followed: int | None = None  # the incumbent's cost, as last seen
         self._climbed_from: Assignment | None = None
         self._steps = 0
-        self._paused_at = self._level_at = 0.0
+        self._paused_at = self._climbed_at = 0.0
         self.least_cost = 0
         self.seconds = 0.0
         self._charge(30 * self._pass_seconds)
@@ -61,7 +59,7 @@ class Walk:
         Returns whether any wish is unmet.
         """
         cost = self._incumbent.cost
-        if self._mender.cost > self.least_cost and self.seconds > self._level_at + _CLIMB_SECONDS:
+        if self._mender.cost > self.least_cost and self.seconds > self._climbed_at + _CLIMB_SECONDS:
             self._hold(self._climbed_from)
         if cost != self._followed:
             self._followed = cost
@@ -80,49 +78,27 @@ class Walk:
         wish = self._draw_wish()
         slack = int(min(temperature * self._savings[wish] * self._random.exponential(), 2**61))
         conflicts = int(conflicts * (1 + growth * self._failures[wish]))
-        for other in self._random.choice(self._unmet, count - 1):
-            self._mender.pin(np.array([other], np.int32))
-        yield from self._meet(wish, native.Scope.ALL, conflicts, slack)
+        pinned = np.append(self._random.choice(self._unmet, count - 1), np.int32(wish))
+        yield from self._meet(pinned, native.Scope.ALL, conflicts, slack)
 
     def press(self, conflicts: int) -> Stage:
         """Meets one more wish while it tries for all others too, as Polosat does (Nadel, 2020)."""
-        yield from self._meet(self._draw_wish(), native.Scope.WISHES, conflicts, _ANY_RISE)
+        pinned = np.array([self._draw_wish()], np.int32)
+        yield from self._meet(pinned, native.Scope.WISHES, conflicts, _ANY_RISE)
 
     def exchange(self, conflicts: int) -> Stage:
-        """Fixes all but a few wishes, and meets those greedily. This suits encoded knapsacks."""
-        mender, random = self._mender, self._random
-        count, is_fixed = (
-            random.integers(_MOST_EXCHANGED) + 1,
-            np.ones(len(self._savings), np.bool_),
-        )
-        is_fixed[self._unmet] = False
-        met = random.permutation(np.flatnonzero(is_fixed))[: _MET_PER_UNMET * count]
-        free = np.concatenate([random.permutation(self._unmet)[:count], met]).astype(np.int32)
-        is_fixed[:], is_fixed[free] = True, False
-        mender.freeze(np.flatnonzero(is_fixed).astype(np.int32))
-        self._charge(10 * PASS_SECONDS * len(is_fixed))
-        order = np.append(free[0], self._heaviest_first(free[1:], _EXCHANGE_NOISE))
-        is_found = yield from self._search(native.Scope.ALL, conflicts, _ANY_RISE, order)
-        if is_found and mender.rise <= 0:
+        """Freezes all but a few wishes, and meets those greedily. This suits encoded knapsacks."""
+        random, count = self._random, self._random.integers(_MOST_EXCHANGED) + 1
+        wishes = np.arange(len(self._savings), dtype=np.int32)
+        met = random.permutation(np.delete(wishes, self._unmet))[: _MET_PER_UNMET * count]
+        free = np.concatenate([random.permutation(self._unmet)[:count], met])
+        keys = self._savings[free] * random.lognormal(0, _EXCHANGE_NOISE, len(free))
+        keys[0] = np.inf  # an unmet wish goes first, or the model would mostly stay as it is
+        frozen, order = np.delete(wishes, free), free[np.argsort(-keys)]
+        self._charge(10 * PASS_SECONDS * len(wishes))
+        self._mender.begin(native.Scope.ALL, conflicts, _ANY_RISE, _NO_WISHES, frozen, order)
+        if (yield from self._search()) and self._mender.rise <= 0:
             self._adopt()
-        mender.unpin(0)
-
-    def greedy_pass(self, conflicts: int) -> Stage:
-        """Pins each wish that it can, roughly the heaviest first, and keeps the best model seen."""
-        mender, noise = self._mender, self._random.choice(_GREEDY_NOISES)
-        order = self._heaviest_first(np.arange(len(self._savings), dtype=np.int32), noise)
-        self._charge(30 * PASS_SECONDS * len(order) + self._pass_seconds / 4)
-        best, least, gained_at = self._values(), mender.cost, self.seconds
-        while len(order) and self.seconds < gained_at + _GREEDY_SECONDS:
-            order = order[mender.pin(order) :]
-            if not (yield from self._search(native.Scope.CONFLICTS, conflicts, _ANY_RISE)):
-                mender.unpin(mender.pin_count - 1)
-                continue
-            mender.adopt()
-            if mender.cost < least:
-                best, least, gained_at = self._values(), mender.cost, self.seconds
-                self._offer_if_best()
-        self._hold(best if mender.cost > least else self._values())
 
     def _draw_wish(self) -> int:
         """Draws an unmet wish. Those that keep failing come up less often, and heavy ones more."""
@@ -130,26 +106,19 @@ class Walk:
         prices = (self._efforts[drawn] + _CALL_SECONDS) / self._savings[drawn]
         return int(drawn[prices.argmin()])
 
-    def _heaviest_first(self, wishes: Indices, noise: float) -> Indices:
-        keys = self._savings[wishes] * self._random.lognormal(0, noise, len(wishes))
-        return wishes[np.argsort(-keys, kind="stable")]
-
-    def _meet(self, wish: int, scope: native.Scope, conflicts: int, allowed_rise: int) -> Stage:
-        mender, started = self._mender, self.seconds
-        mender.pin(np.array([wish], np.int32))
-        is_found = yield from self._search(scope, conflicts, allowed_rise)
+    def _meet(self, pinned: Indices, scope: native.Scope, conflicts: int, limit: int) -> Stage:
+        """Searches with these pins, and keeps the account of the last."""
+        wish, started = pinned[-1], self.seconds
+        self._mender.begin(scope, conflicts, limit, pinned, _NO_WISHES, _NO_WISHES)
+        is_found = yield from self._search()
         self._failures[wish] = 0 if is_found else self._failures[wish] + 1
         self._efforts[wish] += self.seconds - started
-        if is_found and (allowed_rise != _ANY_RISE or mender.rise <= 0):
+        if is_found and (limit != _ANY_RISE or self._mender.rise <= 0):
             self._efforts[wish] = 0
             self._adopt()
-        mender.unpin(0)
 
-    def _search(
-        self, scope: native.Scope, conflicts: int, allowed_rise: int, first: Indices = _NO_WISHES
-    ) -> Generator[None, None, bool]:
+    def _search(self) -> Generator[None, None, bool]:
         mender = self._mender
-        mender.begin(scope, conflicts, allowed_rise, first)
         while True:
             is_found = mender.search(int(SLICE_SECONDS / _STEP_SECONDS))
             self._charge(_CALL_SECONDS + _STEP_SECONDS * (mender.steps - self._steps))
@@ -162,7 +131,7 @@ class Walk:
 
     def _adopt(self) -> None:
         if self._mender.rise > 0 and self._mender.cost <= self.least_cost:
-            self._climbed_from, self._level_at = self._values(), self.seconds
+            self._climbed_from, self._climbed_at = self._values(), self.seconds
         self._mender.adopt()
         self._unmet = self._mender.unmet_wishes()
         self._offer_if_best()

@@ -11,7 +11,7 @@ from scripts.generators import Instance, random_clauses, random_formula
 from tests.search.preparing import prepared
 
 ANY_RISE, NO_WISHES = 2**63 - 1, np.zeros(0, np.int32)
-SCOPES = [native.Scope.CONFLICTS, native.Scope.WISHES, native.Scope.ALL]
+SCOPES = [native.Scope.WISHES, native.Scope.ALL]
 
 
 def models(formula):
@@ -40,17 +40,18 @@ def test_the_kernel_finds_a_model_with_the_pins_exactly_if_there_is_one(scope):
         mender = native.Mender(formula, seed)
         mender.hold(answers[0])
         for _ in range(20):
-            wishes = random.permutation(count)[:4].astype(np.int32)
-            pinned = wishes[: mender.pin(wishes)]
-            mender.begin(scope, 10**6, ANY_RISE, random.permutation(wishes)[: seed % 3])
+            wishes = random.permutation(count).astype(np.int32)
+            pinned, frozen, preferred = wishes[:2], wishes[2 : 2 + seed % 2], wishes[: seed % 5 * 2]
+            held = mender.values().view(np.bool_)
+            fitting = [x.tolist() for x in answers if x[pinned].all() and all((x == held)[frozen])]
+            mender.begin(scope, 10**6, ANY_RISE, pinned, frozen, preferred)
             while (is_found := mender.search(20)) is None:
                 pass
-            assert is_found == any(each[pinned].all() for each in answers), seed
+            assert is_found == bool(fitting), seed
             if is_found:
                 mender.adopt()
                 values = mender.values().view(np.bool_)
-                assert (values[pinned].all(), mender.cost) == (True, formula.cost(values))
-            mender.unpin(0)
+                assert (values.tolist() in fitting, mender.cost) == (True, formula.cost(values))
             outcomes.append(is_found)
     assert 50 < sum(outcomes) < len(outcomes) - 50
 
@@ -70,14 +71,12 @@ def test_the_kernel_keeps_to_its_limit_through_thousands_of_conflicts(seed):
         if turn % 300 == 0:  # nothing that it learnt under a limit may rule out an earlier model
             mender.hold(start)
         cost, allowed = mender.cost, turn % 3 * 5
-        for _ in range(1 + turn % 2):
-            mender.pin(random.choice(mender.unmet_wishes(), 1))
-        mender.begin(SCOPES[turn % 5 % 3], 100, allowed, NO_WISHES)
+        pinned = random.choice(mender.unmet_wishes(), 1 + turn % 2)
+        mender.begin(SCOPES[turn % 5 > 0], 100, allowed, pinned, NO_WISHES, NO_WISHES)
         if mender.search(10**9):
             mender.adopt()
             assert formula.cost(mender.values().view(np.bool_)) == mender.cost <= cost + allowed
             found += 1
-        mender.unpin(0)
     assert 20 < found < 1400
 
 

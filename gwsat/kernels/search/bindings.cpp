@@ -58,10 +58,7 @@ void bind_search(nb::module_& module) {
         require_size(donor.size(), size_t(couplings.order()));
         return array_from([&] { return adopt_clusters(couplings, span(spins), span(donor)); });
       });
-  nb::enum_<Scope>(module, "Scope")
-      .value("CONFLICTS", Scope::kConflicts)
-      .value("WISHES", Scope::kWishes)
-      .value("ALL", Scope::kAll);
+  nb::enum_<Scope>(module, "Scope").value("WISHES", Scope::kWishes).value("ALL", Scope::kAll);
   nb::class_<Mender>(module, "Mender")
       .def("__init__",
            [](Mender* self, nb::handle flat, uint64_t seed) {
@@ -74,14 +71,13 @@ void bind_search(nb::module_& module) {
       .def("values", [](const Mender& self) { return to_numpy(self.values()); })
       .def("savings", [](const Mender& self) { return to_numpy(self.savings()); })
       .def("unmet_wishes", [](const Mender& self) { return to_numpy(self.unmet_wishes()); })
-      .def("pin", [](Mender& self, Input<int32_t> wishes) { return self.pin(span(wishes)); })
-      .def("freeze", [](Mender& self, Input<int32_t> wishes) { self.freeze(span(wishes)); })
-      .def("unpin", &Mender::unpin)
-      .def(
-          "begin",
-          [](Mender& self, Scope scope, int64_t conflicts, int64_t rise, Input<int32_t> preferred) {
-            without_gil([&] { self.begin(scope, conflicts, rise, span(preferred)); });
-          })
+      .def("begin",
+           [](Mender& self, Scope scope, int64_t conflicts, int64_t rise, Input<int32_t> pinned,
+              Input<int32_t> frozen, Input<int32_t> preferred) {
+             without_gil([&] {
+               self.begin(scope, conflicts, rise, span(pinned), span(frozen), span(preferred));
+             });
+           })
       .def("search",
            [](Mender& self, int64_t steps) -> std::optional<bool> {
              const auto outcome = without_gil([&] { return self.search(steps); });
@@ -91,8 +87,7 @@ void bind_search(nb::module_& module) {
       .def("adopt", &Mender::adopt)
       .def_prop_ro("cost", &Mender::cost)
       .def_prop_ro("rise", &Mender::rise)
-      .def_prop_ro("steps", &Mender::steps)
-      .def_prop_ro("pin_count", &Mender::pin_count);
+      .def_prop_ro("steps", &Mender::steps);
   nb::class_<ClauseWeighting>(module, "ClauseWeighting")
       .def("__init__",
            [](ClauseWeighting* self, nb::handle flat, uint64_t seed) {

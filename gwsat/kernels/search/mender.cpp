@@ -69,7 +69,7 @@ Mender::Mender(const Formula& formula, uint64_t seed)
 
 void Mender::hold(Span<const bool> values) {
   if (values.size != size_t(own_count_)) throw std::invalid_argument("one value for each variable");
-  unpin(0);
+  backtrack(0);
   held_.clear();
   for (bool value : values) held_.insert(held_.end(), {value, !value});
   for (size_t row = 0; row < relaxed_.size(); ++row) {
@@ -105,38 +105,20 @@ Array<int32_t> Mender::unmet_wishes() const {
   return unmet;
 }
 
-size_t Mender::pin(Span<const int32_t> wishes) {
-  backtrack(pins_.size());
-  size_t count = 0;
-  while (count < wishes.size) {
-    pins_.push_back(wishes_.at(wishes[count++]));
-    if (!held_.at(pins_.back())) break;
-  }
-  return count;
-}
-
-void Mender::freeze(Span<const int32_t> wishes) {
-  backtrack(pins_.size());
-  for (int32_t wish : wishes) pins_.push_back(wishes_.at(wish) ^ !held_.at(wishes_.at(wish)));
-}
-
-void Mender::unpin(size_t count_to_keep) {
-  pins_.resize(std::min(count_to_keep, pins_.size()));
-  backtrack(pins_.size());
-}
-
-void Mender::begin(Scope scope, int64_t conflicts, int64_t allowed_rise,
-                   Span<const int32_t> preferred) {
+void Mender::begin(Scope scope, int64_t conflicts, int64_t allowed_rise, Span<const int32_t> pinned,
+                   Span<const int32_t> frozen, Span<const int32_t> preferred) {
   if (held_.size() != weights_.size()) throw std::logic_error("hold() must come first");
-  if (allowed_rise != kAnyRise && pins_.empty()) throw std::logic_error("a limit needs a pin");
-  backtrack(allowed_rise_ == kAnyRise && allowed_rise == kAnyRise ? pins_.size() : 0);
-  preferences_.clear();
+  if (allowed_rise != kAnyRise && !pinned.size) throw std::logic_error("a limit needs a pin");
+  backtrack(0);
+  pins_.clear(), preferences_.clear();
+  for (int32_t wish : frozen) pins_.push_back(wishes_.at(wish) ^ !held_[wishes_.at(wish)]);
+  for (int32_t wish : pinned) pins_.push_back(wishes_.at(wish));
   for (int32_t wish : preferred) preferences_.push_back(wishes_.at(wish));
   forget_passing();
   if (learnt_count_ > most_learnt_) forget_half();
-  if (scope != Scope::kAll) {
+  if (scope == Scope::kWishes) {
     queue_.clear();
-  } else if (scope_ != Scope::kAll) {
+  } else if (scope_ == Scope::kWishes) {
     for (size_t variable = 0; variable < marks_.size(); ++variable) queue_.push(int32_t(variable));
     steps_ += int64_t(marks_.size());
   }
@@ -179,7 +161,7 @@ void Mender::adopt() {
   steps_ += int64_t(trail_.size()) / 4;
   cost_ += std::exchange(rise_, 0);
   losses_.clear();
-  backtrack(pins_.size());
+  backtrack(0);
 }
 
 Mender::Literal Mender::next_preferred() {

@@ -11,9 +11,8 @@ namespace gwsat {
 
 // Says which variables a search decides, most active first, before it turns to a broken clause.
 enum class Scope {
-  kConflicts,  // those of this search's conflicts, to their known values
-  kWishes,     // those too, and each wish to true, whether or not a clause is broken
-  kAll,        // every variable, to its known value
+  kWishes,  // each wish to true, and those of this search's conflicts to their known values
+  kAll,     // every variable to its known value, but only while a clause is broken
 };
 
 class Mender {
@@ -23,7 +22,7 @@ class Mender {
   // The formula must be normalised, and its weights must add up to less than 2^62. It is copied.
   Mender(const Formula& formula, uint64_t seed);
 
-  // Makes these the known values, and removes all pins. They must satisfy the hard clauses.
+  // Makes these the known values. They must satisfy the hard clauses.
   void hold(Span<const bool> values);
   Array<uint8_t> values() const;
   int64_t cost() const { return cost_; }
@@ -32,16 +31,10 @@ class Mender {
   Array<int64_t> savings() const;
   Array<int32_t> unmet_wishes() const;
 
-  // Pins these wishes up to and including the first that is unmet, and returns how many that is.
-  size_t pin(Span<const int32_t> wishes);
-  // Pins these wishes as they are, met or unmet.
-  void freeze(Span<const int32_t> wishes);
-  void unpin(size_t count_to_keep);
-  size_t pin_count() const { return pins_.size(); }
-
-  // Begins a search. A limit on the rise of the cost needs a pin.
-  // The preferred wishes are decided before all else, in their order.
-  void begin(Scope scope, int64_t conflicts, int64_t allowed_rise, Span<const int32_t> preferred);
+  // Begins a search for a model that meets the pinned wishes, and leaves the frozen ones as they
+  // are. The preferred ones are decided before all else, in their order. A limit needs a pin.
+  void begin(Scope scope, int64_t conflicts, int64_t allowed_rise, Span<const int32_t> pinned,
+             Span<const int32_t> frozen, Span<const int32_t> preferred);
   // Goes on for about so many more steps, each of which is about one memory access.
   Outcome search(int64_t steps);
   int64_t steps() const { return steps_; }
@@ -122,7 +115,7 @@ class Mender {
   size_t propagated_ = 0, scanned_ = 0, guarded_ = 0, preferred_ = 0;
   int64_t cost_ = 0, rise_ = 0, steps_ = 0;
 
-  Scope scope_ = Scope::kConflicts;
+  Scope scope_ = Scope::kWishes;
   int64_t allowed_rise_ = kAnyRise, conflicts_ = 0, most_conflicts_ = 0, search_number_ = 0;
   ActivityQueue queue_;
   Array<int64_t> active_in_;  // for each variable, the last search that it was in the scope of
