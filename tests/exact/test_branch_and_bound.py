@@ -56,6 +56,7 @@ def test_the_tree_agrees_with_enumeration_on_formulas(block):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_the_tree_agrees_with_enumeration_on_graphs(directed):
     for seed in range(400):
         count, (base, spread) = 8 + seed % 6, WEIGHTS[seed % 5]
@@ -78,6 +79,7 @@ def test_the_tree_agrees_with_enumeration_on_graphs(directed):
         assert graph.total_weight - finished(graph, seed) == values.max(), seed
 
 
+@pytest.mark.slow
 def test_the_tree_agrees_with_rc2_on_deeper_trees():
     for seed in range(30):
         instance = random_formula(
@@ -113,6 +115,7 @@ def test_without_memory_the_tree_goes_depth_first_and_holds_one_path():
     assert 2 <= most <= 16
 
 
+@pytest.mark.slow
 def test_threads_share_one_tree():
     for seed in range(40):
         instance = short_formula(seed, 16)

@@ -85,6 +85,7 @@ TestChanges = Changes.TestCase
 TestChanges.settings = settings(max_examples=80, stateful_step_count=30)
 
 
+@pytest.mark.slow
 def test_a_long_life_agrees_with_rc2_and_keeps_the_sat_solver_small(monkeypatch):
     fresh_starts, original = [], KeptSolver._start_afresh
     monkeypatch.setattr(

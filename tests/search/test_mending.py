@@ -57,6 +57,7 @@ def test_the_kernel_finds_a_model_with_the_pins_exactly_if_there_is_one(scope):
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.slow
 def test_the_kernel_keeps_to_its_limit_through_thousands_of_conflicts(seed):
     instance = random_formula(seed, 120, 200, (1, 3), heaviest=20)
     instance.hard = random_clauses(np.random.default_rng(seed + 9), 120, 420, (3, 3))

@@ -23,6 +23,7 @@ from scripts.generators import Instance, random_formula
 @pytest.mark.parametrize(
     "options", [{}, {"method": "gw"}, {"time_limit": 0}, {"time_limit": 0.003}, {"gap": 0.5}]
 )
+@pytest.mark.slow
 def test_bound_optimum_and_cost_are_in_order(options):
     for seed in range(100):
         instance = untidy_instance(seed, longest=2 + seed % 3)
@@ -56,6 +57,7 @@ def test_agrees_with_plain_rc2_and_leaves_its_argument_alone(capfd):
     assert signal.getsignal(signal.SIGINT) is handler
 
 
+@pytest.mark.slow
 def test_a_seed_gives_one_answer_even_on_busy_threads(monkeypatch):
     monkeypatch.setattr(stages, "ordinary_seconds", lambda _: 0.3)
     instance = random_formula(0, 400, 3000, (1, 3), hard=200, heaviest=50)
