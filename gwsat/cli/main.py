@@ -10,8 +10,8 @@ from gwsat.cli.process import Process
 from gwsat.cli.streams import replace_streams
 
 
-def main(without: frozenset[str] = frozenset()) -> NoReturn:
-    _run("gwsat", without)
+def main() -> NoReturn:
+    _run("gwsat")
 
 
 def main_mse(without: frozenset[str] = frozenset()) -> NoReturn:

@@ -32,9 +32,9 @@ class Clauses:
     def __iter__(self) -> Iterator[list[int]]:
         # In blocks: Python lists take ten times the memory of the arrays.
         for first in range(0, len(self), 4096):
-            starts = self.starts[first : first + 4097]
-            literals = self.literals[starts[0] : starts[-1]].tolist()
-            for start, end in pairwise((starts - starts[0]).tolist()):
+            block = self.part(first, 4096)
+            literals = block.literals.tolist()
+            for start, end in pairwise(block.starts.tolist()):
                 yield literals[start:end]
 
     @property
@@ -46,6 +46,11 @@ class Clauses:
             return self
         lengths = self.lengths
         return Clauses(self.literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]))
+
+    def part(self, first: int, count: int) -> "Clauses":
+        """Returns up to `count` clauses from the one at `first`, sharing their literals."""
+        starts = self.starts[first : first + count + 1]
+        return Clauses(self.literals[starts[0] : starts[-1]], starts - starts[0])
 
     def followed_by(self, other: "Clauses") -> "Clauses":
         return Clauses(

@@ -5,10 +5,7 @@ and holds the GIL, for up to a second even under a small conflict budget. The ch
 while its parent waits for it, so the two use one core, and a seed still gives one answer.
 """
 
-import os
 import pickle
-import select
-import subprocess
 import sys
 from array import array
 from collections.abc import Callable
@@ -16,7 +13,8 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-_POLL_SECONDS = 0.005
+from gwsat.model.child_process import ChildProcess, take_reply_stream
+
 # It starts its search afresh with each slice, so long ones find a model sooner.
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 500, 4000
 _CONFLICT_SECONDS, _PROPAGATION_SECONDS = 4e-5, 1e-7
@@ -28,14 +26,7 @@ class CadicalProcess:
     def __init__(self, is_stopped: Callable[[], bool], most_bytes: float) -> None:
         self._is_stopped = is_stopped
         limit = [] if most_bytes == float("inf") else [str(int(most_bytes))]
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", __file__, *limit],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            start_new_session=True,  # a terminal's Ctrl-C goes to the whole group
-        )
+        self._child = ChildProcess("CaDiCaL", [__file__, *limit], {})
 
     def add_clauses(self, literals: bytes, starts: bytes) -> None:
         """Adds clauses, from 32-bit literals and the 64-bit places at which they start and end."""
@@ -46,28 +37,11 @@ class CadicalProcess:
         return self._ask(None) or (None, 0.0)
 
     def close(self) -> None:
-        self._child.kill()
-        with suppress(BrokenPipeError), self._child:
-            pass
+        self._child.close()
 
     def _ask(self, question: object) -> Any:
         """Returns the child's reply, or None once the run is stopped."""
-        questions, replies = self._child.stdin, self._child.stdout
-        assert questions is not None
-        assert replies is not None
-        if self._is_stopped():
-            return None
-        try:
-            pickle.dump(question, questions)
-            questions.flush()
-            waiting = select.poll()
-            waiting.register(replies, select.POLLIN)
-            while not waiting.poll(1000 * _POLL_SECONDS):
-                if self._is_stopped():
-                    return None
-            return pickle.load(replies)
-        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
-            raise OSError("CaDiCaL's process ended without an answer") from None
+        return None if self._is_stopped() else self._child.ask(question, self._is_stopped)
 
 
 def _serve() -> None:
@@ -80,8 +54,7 @@ def _serve() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError):  # a lower limit is already in force
             resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]), hard_limit))
-    replies, solver, spent = os.fdopen(os.dup(1), "wb"), Cadical195(), 0.0
-    os.dup2(2, 1)
+    replies, solver, spent = take_reply_stream(), Cadical195(), 0.0
     conflicts = _FIRST_CONFLICTS
     while True:
         reply = None

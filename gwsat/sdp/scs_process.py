@@ -6,15 +6,14 @@ it, and it then writes to standard output. No setting turns either off.
 
 import os
 import pickle
-import select
-import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing
 from typing import Any
 
-_POLL_SECONDS = 0.005
+from gwsat.model.child_process import ChildProcess, take_reply_stream
+
 _ONE_THREAD = dict.fromkeys(["MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
 
@@ -22,33 +21,10 @@ def solve_with_scs(
     data: dict[str, Any], cones: object, settings: object, is_stopped: Callable[[], bool]
 ) -> dict[str, Any]:
     """Returns what `scs.solve` does. Raises OSError if it fails, or once `is_stopped` says so."""
-    child = subprocess.Popen(
-        [sys.executable, "-P", __file__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-        start_new_session=True,  # a terminal's Ctrl-C goes to the whole group
-    )
-    assert child.stdin is not None
-    assert child.stdout is not None
-    try:
-        pickle.dump((data, cones, settings), child.stdin)
-        child.stdin.flush()
-        answers = select.poll()
-        answers.register(child.stdout, select.POLLIN)
-        while not answers.poll(1000 * _POLL_SECONDS):
-            if is_stopped():
-                raise OSError("SCS was stopped")
-        answer: dict[str, Any] | Exception = pickle.load(child.stdout)
-    except (BrokenPipeError, EOFError, pickle.UnpicklingError):
-        raise OSError("SCS's process ended without an answer") from None
-    finally:
-        child.kill()
-        child.wait()
-        child.stdout.close()
-        with suppress(BrokenPipeError):
-            child.stdin.close()
+    with closing(ChildProcess("SCS", [__file__], _ONE_THREAD)) as child:
+        answer: dict[str, Any] | Exception | None = child.ask((data, cones, settings), is_stopped)
+    if answer is None:
+        raise OSError("SCS was stopped")
     if isinstance(answer, Exception):
         raise OSError(f"SCS failed: {answer!r}")
     return answer
@@ -60,8 +36,7 @@ def _end_with_the_parent() -> None:
 
 
 def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    answers = take_reply_stream()
     try:
         data, cones, settings = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with_the_parent, daemon=True).start()

@@ -65,10 +65,9 @@ def _refutes(
     with closing(CadicalProcess(lambda: budget.is_over, budget.memory.room)) as solver:
         budget.charge(_START_SECONDS)
         for first in range(0, len(clauses), _CLAUSES_AT_ONCE):
-            starts = clauses.starts[first : first + _CLAUSES_AT_ONCE + 1]
-            literals = clauses.literals[starts[0] : starts[-1]]
-            solver.add_clauses(literals.tobytes(), (starts - starts[0]).tobytes())
-            budget.charge(_CLAUSE_SECONDS * len(starts))
+            block = clauses.part(first, _CLAUSES_AT_ONCE)
+            solver.add_clauses(block.literals.tobytes(), block.starts.tobytes())
+            budget.charge(_CLAUSE_SECONDS * len(block.starts))
             yield
             if not is_open():
                 return False
@@ -76,10 +75,8 @@ def _refutes(
             answer, seconds = solver.solve_a_slice()
             budget.charge(seconds)
             if isinstance(answer, list):
-                model, values = (
-                    np.array(answer, np.int32),
-                    np.zeros(formula.variable_count, np.bool_),
-                )
+                model = np.array(answer, np.int32)
+                values = np.zeros(formula.variable_count, np.bool_)
                 values[model[model > 0] - 1] = True
                 incumbent.offer(values)
             if answer is not None:

@@ -129,8 +129,7 @@ def majority_assignment(formula: FlatFormula) -> Assignment:
     pulls, sums = weights / clauses.lengths**2, np.zeros(formula.variable_count + 1)
     # In blocks, or this would be the peak of a large run's memory.
     for first in range(0, len(clauses), _BLOCK_CLAUSES):
-        starts = clauses.starts[first : first + _BLOCK_CLAUSES + 1]
-        literals = clauses.literals[starts[0] : starts[-1]]
-        sizes = pulls[first : first + _BLOCK_CLAUSES].repeat(np.diff(starts))
-        np.add.at(sums, np.abs(literals), sizes * np.sign(literals))
+        block = clauses.part(first, _BLOCK_CLAUSES)
+        sizes = pulls[first : first + _BLOCK_CLAUSES].repeat(block.lengths)
+        np.add.at(sums, np.abs(block.literals), sizes * np.sign(block.literals))
     return sums[1:] > 0

@@ -6,9 +6,12 @@ gwsat compare FOLDER --solver 'no rc2=python scripts/bench/without_stage.py rc2 
 import sys
 
 from gwsat.cli.main import main_mse
-from gwsat.solver.stages import STAGES as ROWS
 
-STAGES = sorted({row.name for row in ROWS} | {"elimination"})
+# Importing the table would load NumPy before the command starts its clock and limits BLAS.
+STAGES = (
+    *("relaxation", "rounding", "triangles", "simplification", "elimination", "local search"),
+    *("sat search", "cadical", "mending", "rc2", "branch and bound"),
+)
 
 if __name__ == "__main__":
     if len(sys.argv) < 3 or (stage := sys.argv.pop(1)) not in STAGES:

@@ -214,7 +214,7 @@ void Mender::backtrack(size_t level) {
   }
   trail_.resize(propagated_ = trail_size);
   scanned_ = levels_[level].scanned, guarded_ = levels_[level].guarded;
-  preferred_ = level < pins_.size() ? 0 : levels_[level].preferred;
+  preferred_ = levels_[level].preferred;
   levels_.resize(level);
 }
 
@@ -223,9 +223,8 @@ void Mender::forget_passing() {
   passing_.clear();
 }
 
-// Keeps the learnt clauses of least glue, and of those the newest.
+// Keeps the learnt clauses of least glue, and of those the newest. No decision may stand.
 void Mender::forget_half() {
-  backtrack(0);
   Array<std::pair<int32_t, Clause>> ranked;
   for (Clause clause = first_learnt_; size_t(clause) < arena_.size(); clause = after(clause)) {
     if (tag_of(clause) != kDead) ranked.emplace_back(tag_of(clause), first_learnt_ - clause);
