@@ -109,7 +109,7 @@ _FLAGS = {
         "--initial", metavar="SOLUTION", help="Start from this answer, as any solver printed it."
     ),
     "certificate": click.option(
-        "--certificate", metavar="PATH", help="Store the relaxation's proof, for gwsat verify."
+        "--certificate", metavar="PATH", help="Store a proof of the bound, for gwsat verify."
     ),
     "report": click.option(
         "--report", metavar="PATH.html", help="Write a page with charts of the run."

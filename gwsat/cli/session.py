@@ -44,9 +44,12 @@ class Session(Call):
         **values: Any,
     ) -> None:
         with as_usage():
-            must_relax |= certificate is not None
             options = Options(
-                **values, processes=True, must_relax=must_relax, without=process.without
+                **values,
+                processes=True,
+                must_relax=must_relax,
+                certifies=certificate is not None,
+                without=process.without,
             )
         super().__init__(options, process.started, grace, certificate, (request.source, initial))
         self.as_json, self._quiet, self._is_reported = as_json, quiet, is_reported

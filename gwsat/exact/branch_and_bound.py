@@ -10,11 +10,12 @@ import time
 import numpy as np
 
 from gwsat.exact.dense_problem import DenseProblem, Spins
-from gwsat.exact.frontier import Frontier, OpenNode
-from gwsat.exact.node import NodeSolver
+from gwsat.exact.frontier import Frontier
+from gwsat.exact.node import NodeSolver, OpenNode, log_plain_node
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.reduction import Instance
+from gwsat.proofs.log import UNLOGGED, Track
 from gwsat.rounding.scheme import unpacked
 
 NAME = "branch and bound"
@@ -34,6 +35,7 @@ class Tree:
         incumbent: Incumbent,
         budget: Budget,
         random: np.random.Generator,
+        track: Track = UNLOGGED,
         *,
         rounds_vectors: bool = True,
         most_bytes: int = _MOST_BYTES,
@@ -42,9 +44,12 @@ class Tree:
         self._problem = problem = DenseProblem(instance)
         self._incumbent = incumbent
         self._budget = budget
+        self._track = track
         self._rounds_vectors = rounds_vectors
-        spins, start = problem.root_spins(), problem.root_start(random)
-        roots = [] if spins is None else [OpenNode(incumbent.bound, -math.inf, spins, start)]
+        path, spins, start = problem.root_path(), problem.root_spins(), problem.root_start(random)
+        if spins is None:
+            log_plain_node(track, 2**64 - 1, path)
+        roots = [] if spins is None else [OpenNode(incumbent.bound, -math.inf, path, spins, start)]
         self.frontier = Frontier(roots, min(most_bytes, budget.memory.room / 3))
 
     def explore(self, random: np.random.Generator) -> Stage:
@@ -53,7 +58,9 @@ class Tree:
                 yield from self._process(node, random)
             # Bound first: a node that left the frontier has offered its answer, or is no cheaper.
             bound, cutoff = self.frontier.bound, self._cutoff()
-            self._incumbent.offer_bound(cutoff if bound is None else min(bound, cutoff), NAME)
+            if (proved := cutoff if bound is None else min(bound, cutoff)) > self._incumbent.bound:
+                self._track.claim(proved)
+                self._incumbent.offer_bound(proved, NAME)
             if bound is None:
                 return
             if node is None:
@@ -61,9 +68,7 @@ class Tree:
             yield
 
     def _cutoff(self) -> int:
-        """Returns the cost that an answer must be below to be worth finding."""
-        cost, impossible = self._incumbent.cost, self._problem.instance.highest_cost + 1
-        return impossible if cost is None else min(cost, impossible)
+        return self._incumbent.cutoff
 
     def _process(self, node: OpenNode, random: np.random.Generator) -> Stage:
         children = []
@@ -72,8 +77,9 @@ class Tree:
             pass
         elif np.count_nonzero(node.spins == 0) <= len(_ALL_PATTERNS):
             self._enumerate(node.spins)
+            log_plain_node(self._track, self._cutoff(), node.path)
         else:
-            solver = NodeSolver(self._problem, node, random)
+            solver = NodeSolver(self._problem, node, random, self._track)
             for seconds in solver.tighten(self._cutoff):
                 self._budget.charge(seconds)
                 yield

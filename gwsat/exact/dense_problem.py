@@ -50,8 +50,8 @@ class DenseProblem:
         halves = np.bincount(keys, program.linear, order * order).reshape(order, order)
         couplings = (halves + halves.T).astype(np.float64)
         # A power of two, so that dividing by it is exact.
-        self._unit = 2.0 ** math.frexp(float(np.abs(couplings).max()))[1]
-        self.couplings = couplings / self._unit
+        self.unit = 2.0 ** math.frexp(float(np.abs(couplings).max()))[1]
+        self.couplings = couplings / self.unit
         self._offset = program.constant
         magnitude = abs(program.constant) + float(np.abs(program.linear).sum())
         self._error = program.rounding_error + 2 * (len(keys) + 8) * UNIT_ROUNDOFF * magnitude
@@ -65,17 +65,17 @@ class DenseProblem:
         """Turns a proved bound on the energy into one on the cost."""
         if not math.isfinite(energy):
             return 0
-        scaled = self._unit * energy
+        scaled = self.unit * energy
         cost = self._offset + scaled - (self._error + 4 * UNIT_ROUNDOFF * abs(scaled))
         return -(-math.ceil(cost) // self._grain) * self._grain
 
     def energy_to_prove(self, cost: int) -> float:
         """Returns about the least energy for which `least_cost` reaches this cost."""
         below = (cost - 1) // self._grain * self._grain
-        return (below + 1e-3 * self._grain + 2 * self._error - self._offset) / self._unit
+        return (below + 1e-3 * self._grain + 2 * self._error - self._offset) / self.unit
 
-    def root_spins(self) -> Spins | None:
-        """Fixes the spins that lose no optimum. Returns None if the hard clauses then conflict."""
+    def root_path(self) -> tuple[int, ...]:
+        """Returns the variables that may be true without loss: idle ones, then one by symmetry."""
         spins = np.zeros(self.order, dtype=np.int8)
         strengths = np.abs(self.couplings).sum(axis=1)
         is_cut = isinstance(self.instance, Graph) and not self.instance.directed
@@ -86,7 +86,13 @@ class DenseProblem:
             spins[np.abs(self._hard)] = 0
         if is_cut or (is_exact and strengths[0] == 0 and len(self._hard) == 0):
             spins[strengths.argmax()] = 1  # an assignment and its mirror image cost the same
-        spins[0] = 1
+        chosen = np.flatnonzero(spins[1:]) + 1
+        return tuple(chosen[np.argsort(strengths[chosen], kind="stable")].tolist())
+
+    def root_spins(self) -> Spins | None:
+        """Returns None if the hard clauses conflict."""
+        spins = np.zeros(self.order, dtype=np.int8)
+        spins[[0, *self.root_path()]] = 1
         return self.propagated(spins)
 
     def root_start(self, random: np.random.Generator) -> WarmStart:

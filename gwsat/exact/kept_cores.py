@@ -1,26 +1,27 @@
 """Searches for cores on a Solver's kept SAT solver, and narrows conflicts among assumptions.
 
-The assumptions, and all that RC2 adds, are guarded so that they hold for one solve only.
+The assumptions, and all that the search adds, are guarded so that they hold for one solve only.
 """
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from pysat.formula import WCNF
 
-from gwsat.exact.rc2 import CoreSearch, objective_of
+from gwsat.exact.cores import CoreSearch
+from gwsat.exact.facts import Facts
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
+from gwsat.proofs.log import UNLOGGED
 from gwsat.sat.kept_solver import KeptSolver
 from gwsat.sat.oracle import Oracle
 
 _CONFLICTS_FOR_A_TRY = 1000
 
 
-class KeptCoreSearch(CoreSearch):
+class KeptCoreSearch(Oracle):
     def __init__(
         self,
         kept: KeptSolver,
@@ -30,7 +31,9 @@ class KeptCoreSearch(CoreSearch):
         budget: Budget,
     ) -> None:
         """`kept` must be prepared. The formula's last clauses are the assumptions."""
-        super().__init__(formula, incumbent, budget, kept.solver)
+        super().__init__(budget, borrowed=kept.solver)
+        self._formula = formula
+        self._incumbent = incumbent
         self._kept = kept
         self._assumptions = assumptions
         self.conflict = assumptions  # if there is no model, these cannot all hold
@@ -39,12 +42,13 @@ class KeptCoreSearch(CoreSearch):
         """Searches for cores, after first trying to extend the literals `start` to an answer."""
 
         def compute() -> None:
-            objective = self._load()
+            self._load()
             if start and self._solve_under([self._kept.guard, *self._translated(start)]):
                 self._incumbent.offer(self.assignment(self._formula.variable_count))
-            self.minimise(objective)
+            facts = Facts(self._formula, self._incumbent, UNLOGGED)
+            CoreSearch(self, self._kept.targets, self._kept.top, facts).run()
 
-        return self.stage(compute)
+        return self.run(compute)
 
     def explain(self) -> Stage:
         """Narrows `conflict`, by leaving out one assumption after another."""
@@ -72,6 +76,9 @@ class KeptCoreSearch(CoreSearch):
     def add_clause(self, clause: list[int]) -> None:
         super().add_clause([*clause, -self._kept.guard])
 
+    def add_clauses(self, clauses: Iterable[list[int]]) -> None:
+        super().add_clauses([*clause, -self._kept.guard] for clause in clauses)
+
     def solve_limited(self, assumptions: Any = (), *_: object, **__: object) -> bool | None:
         return super().solve_limited([self._kept.guard, *assumptions])
 
@@ -95,11 +102,10 @@ class KeptCoreSearch(CoreSearch):
         translated: list[int] = self._kept.translated(np.fromiter(literals, np.int32)).tolist()
         return translated
 
-    def _load(self) -> WCNF:
+    def _load(self) -> None:
         self._load_clauses()
         for literal in self._translated(self._assumptions):
             self.add_clause([literal])
-        return objective_of(self._kept.targets, self._formula, self._kept.top)
 
     def _load_clauses(self) -> None:
         while self._kept.clause_count < (

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
 
 from gwsat.bounds.definiteness import dense_bound
-from gwsat.exact.dense_problem import DenseProblem, WarmStart
-from gwsat.exact.frontier import OpenNode
+from gwsat.exact.dense_problem import DenseProblem, Spins, WarmStart
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment, Vectors
+from gwsat.model.arrays import Assignment, Reals, Vectors
+from gwsat.proofs.log import Track
 
 # A round is this many iterations, and then a search for violated inequalities.
 _ITERATIONS = 16
@@ -22,8 +23,29 @@ _HORIZON = 4
 _PROOF_LOSS = 7e-4
 
 
+@dataclass(frozen=True, order=True)
+class OpenNode:
+    bound: int  # proved, for every assignment that agrees with the spins
+    promise: float  # among equal bounds, the lowest goes first
+    path: tuple[int, ...] = field(compare=False)  # the literals that were chosen, and not forced
+    spins: Spins = field(compare=False)
+    start: WarmStart = field(compare=False)
+
+    @property
+    def byte_count(self) -> int:
+        return self.start.byte_count
+
+
+def log_plain_node(track: Track, bound: int, path: tuple[int, ...]) -> None:
+    """Logs a node that needs no relaxation: it has a conflict, or few enough free variables."""
+    track.write("node", np.uint64(bound), [len(path), *path, 0, 0])
+
+
 class NodeSolver:
-    def __init__(self, problem: DenseProblem, node: OpenNode, random: np.random.Generator) -> None:
+    def __init__(
+        self, problem: DenseProblem, node: OpenNode, random: np.random.Generator, track: Track
+    ) -> None:
+        self._track = track
         self._problem = problem
         self._node = node
         self._random = random
@@ -74,9 +96,12 @@ class NodeSolver:
         for sign in (1, -1):
             spins = self._node.spins.copy()
             spins[self._rows[chosen]] = sign
-            if self._problem.propagated(spins) is not None:
+            path = (*self._node.path, sign * int(self._rows[chosen]))
+            if self._problem.propagated(spins) is None:
+                log_plain_node(self._track, 2**64 - 1, path)
+            else:
                 promise = self._value - 1e-6 * sign * float(truths[chosen])
-                children.append(OpenNode(self.bound, promise, spins, start))
+                children.append(OpenNode(self.bound, promise, path, spins, start))
         return children
 
     @property
@@ -109,9 +134,23 @@ class NodeSolver:
             energy = dense_bound(constant, matrix.reshape(order, order), lowered)
             self._seconds += 1e-4 + 2e-8 * order**2 + 2e-11 * order**3
             if energy is not None:
-                self.bound = max(self.bound, self._problem.least_cost(energy))
+                if (bound := self._problem.least_cost(energy)) > self.bound:
+                    self.bound = bound
+                    self._log(lowered)
                 return True
         return False
+
+    def _log(self, duals: Reals) -> None:
+        if not self._track.is_on:
+            return
+        sums, multipliers = self._kernel.stored_sums()
+        sums, unit = sums.reshape(-1, native.STORED_SUM_WIDTH), self._problem.unit
+        used = (multipliers > 0) | (sums[:, -1] == 1)
+        path, factors = self._node.path, multipliers[used] * np.float32(unit)
+        self._track.write(
+            *("node", np.uint64(min(self.bound, 2**64 - 1)), [len(path), *path, len(duals)]),
+            *((duals * unit).view(np.int64), len(factors), factors.view(np.int32), sums[used, :-1]),
+        )
 
     def _iterate(self, iterations: int) -> float:
         self._value = self._kernel.iterate(iterations)

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 
 from gwsat.model.errors import InputError
@@ -42,16 +43,17 @@ def _obstacle(path: str, inputs: list[str]) -> str | None:
     return None
 
 
-def write_atomically(path: str, content: str | bytes) -> None:
-    data = content.encode() if isinstance(content, str) else content
+def write_atomically(path: str, content: str | Iterable[bytes]) -> None:
+    pieces = [content.encode()] if isinstance(content, str) else content
     target = Path(path)
     draft = _draft_of(target)
     try:
         if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            target.write_bytes(data)
+            with target.open("wb") as file:
+                file.writelines(pieces)
             return
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

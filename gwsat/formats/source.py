@@ -7,12 +7,19 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO
 
-from gwsat.formats.unpacking import DEFAULT_LIMIT, PACKED_SUFFIXES, TextLimit, read_unpacked
+from gwsat.formats.unpacking import (
+    DEFAULT_LIMIT,
+    PACKED_SUFFIXES,
+    TextLimit,
+    gathered,
+    read_unpacked,
+    unpacked_chunks,
+)
 from gwsat.model.errors import InputError, InputWarning, about
 
 PathLike = str | os.PathLike[str]
@@ -115,16 +122,8 @@ def open_source(
     path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
 ) -> Source:
     """Reads a file, or standard input for "-". Compression and encoding are told by content."""
-    name = name_of(path)
-    try:
-        if path != "-":
-            with open(path, "rb") as file:
-                return _source(name, file, on_warning, limit)
-        if sys.stdin is None:
-            raise OSError("it is closed")
-        return _source(name, sys.stdin.buffer, on_warning, limit)
-    except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
+    with _stream_of(path) as stream:
+        return _source(name_of(path), stream, on_warning, limit)
 
 
 @contextmanager
@@ -132,8 +131,39 @@ def opened(
     path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
 ) -> Iterator[Source]:
     """Opens a file for a block that parses it. If memory runs out there, the error names it."""
-    try:
+    with _naming_a_lack_of_memory(path):
         yield open_source(path, on_warning, limit)
+
+
+@contextmanager
+def streamed(path: PathLike) -> Iterator[Iterator[bytes]]:
+    """Works like `opened`, but gives the unpacked bytes in pieces, and does not decode them."""
+    with _naming_a_lack_of_memory(path), _stream_of(path) as stream:
+        yield unpacked_chunks(stream)
+
+
+def joined(chunks: Iterable[bytes], limit: TextLimit) -> bytes:
+    return _decoded(gathered(chunks, limit))
+
+
+@contextmanager
+def _stream_of(path: PathLike) -> Iterator[IO[bytes]]:
+    try:
+        if path != "-":
+            with open(path, "rb") as file:
+                yield file
+        elif sys.stdin is None:
+            raise OSError("it is closed")
+        else:
+            yield sys.stdin.buffer
+    except OSError as error:
+        raise InputError(f"{name_of(path)}: cannot be read: {error.strerror or error}") from None
+
+
+@contextmanager
+def _naming_a_lack_of_memory(path: PathLike) -> Iterator[None]:
+    try:
+        yield
     except MemoryError:
         raise _TooLargeError(f"{name_of(path)}: there is not enough memory to read it") from None
 

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -42,7 +42,19 @@ def read_unpacked(stream: IO[bytes], limit: TextLimit) -> bytes:
     if (size := _plain_file_size(stream)) is not None:
         limit.check(size)
         return stream.read()
-    packed_count = 0
+    return gathered(unpacked_chunks(stream), limit)
+
+
+def gathered(chunks: Iterable[bytes], limit: TextLimit) -> bytes:
+    content = io.BytesIO()
+    for chunk in chunks:
+        limit.check(content.tell() + len(chunk))
+        content.write(chunk)
+    return content.getvalue()
+
+
+def unpacked_chunks(stream: IO[bytes]) -> Iterator[bytes]:
+    packed_count = size = 0
 
     def counted() -> Iterator[bytes]:
         nonlocal packed_count
@@ -50,17 +62,14 @@ def read_unpacked(stream: IO[bytes], limit: TextLimit) -> bytes:
             packed_count += len(chunk)
             yield chunk
 
-    content = io.BytesIO()
     for chunk in _innermost(counted()):
-        size = content.tell() + len(chunk)
-        limit.check(size)
+        size += len(chunk)
         if size > max(EXPANSION_FREE_BYTES, MAX_EXPANSION * packed_count):
             raise InputError(
                 f"the archive passes the limit of {MAX_EXPANSION} times its size; "
                 "if that is meant, unpack it first"
             )
-        content.write(chunk)
-    return content.getvalue()
+        yield chunk
 
 
 def _plain_file_size(stream: IO[bytes]) -> int | None:

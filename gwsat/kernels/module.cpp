@@ -9,6 +9,8 @@ void bind_sdp(nanobind::module_& module);
 void bind_bounds(nanobind::module_& module);
 void bind_search(nanobind::module_& module);
 void bind_exact(nanobind::module_& module);
+void bind_proofs(nanobind::module_& module);
+void bind_checking(nanobind::module_& module);
 }  // namespace gwsat
 
 NB_MODULE(_native, module) {
@@ -21,4 +23,6 @@ NB_MODULE(_native, module) {
   gwsat::bind_bounds(module);
   gwsat::bind_search(module);
   gwsat::bind_exact(module);
+  gwsat::bind_proofs(module);
+  gwsat::bind_checking(module);
 }

@@ -3,9 +3,10 @@
 import os
 import weakref
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import Any
 
-from gwsat.bounds.certificate import certificate_text
+from gwsat.bounds.certificate_file import certificate_text
 from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.formats.solutions.objects import solution_of
 from gwsat.formats.source import PathLike, name_of, python_warning
@@ -129,7 +130,8 @@ class Call(Listener):
 
     def store_certificate(self) -> None:
         if self.certificate is not None:
-            write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
+            with closing(self.run.proofs):
+                write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
 
     def _start_in(self, initial: Any) -> Assignment:
         instance = self.run.reduction.original

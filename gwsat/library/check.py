@@ -22,7 +22,7 @@ _GRACE_SECONDS = 0.1
 
 def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
     """Reports what RC2 finds without help from the run, given the same time limit again."""
-    from gwsat.exact.rc2 import prove_by_cores
+    from gwsat.exact.rc2 import solve_with_rc2
 
     run, limit = call.run, call.options.time_limit
     budget = Budget(
@@ -31,7 +31,7 @@ def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
     incumbent, working = Incumbent(run.reduction, Listener()), run.reduction.working
 
     def solve() -> None:
-        stage = prove_by_cores(working.as_formula(), incumbent, budget)
+        stage = solve_with_rc2(working.as_formula(), incumbent, budget)
         task = Task(CORES, stage, bytes_needed=core_bytes(Profile.of(working)), uses_sat=True)
         schedule = Schedule(incumbent, budget, Listener())
         schedule.share([task])

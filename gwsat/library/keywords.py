@@ -64,7 +64,7 @@ def options_of(given: Mapping[str, Any], allowed: type) -> Options:
     if unknown := given.keys() - allowed.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     values = {name: value for name, value in given.items() if name in Options.__dataclass_fields__}
-    return Options(**values, must_relax=given.get("certificate") is not None)
+    return Options(**values, certifies=given.get("certificate") is not None)
 
 
 class KeywordCall(Call):

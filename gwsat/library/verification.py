@@ -6,11 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from gwsat.bounds.certificate import certificate_limit, read_certificate
+from gwsat.bounds.certificate_file import certificate_limit, opened_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.solutions.assignments import Solution, broken_constraint
 from gwsat.formats.solutions.objects import solution_of
-from gwsat.formats.source import PathLike, Warn, name_of, opened
+from gwsat.formats.source import PathLike, Warn, name_of
 from gwsat.library.objective import Objective
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, about
@@ -36,10 +36,11 @@ class Verifier:
 
     def check_certificate(self, path: PathLike) -> None:
         instance, scale = self._instance, self._instance.scale
-        with opened(path, self._warn, certificate_limit(instance)) as source:
-            certificate = read_certificate(source)
-            with about(f"{source.name}: the certificate fails"):
-                check_certificate(certificate, instance)
+        with (
+            opened_certificate(path, self._warn, certificate_limit(instance)) as certificate,
+            about(f"{name_of(path)}: the certificate fails"),
+        ):
+            check_certificate(certificate, instance)
         units = certificate.bound * scale.denominator
         if isinstance(instance, Graph):
             self._least_cost = instance.total_weight - units

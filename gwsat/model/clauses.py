@@ -108,6 +108,13 @@ class FlatFormula:
             hard=self.hard[soft],
         )
 
+    def wishes(self) -> Indices:
+        """Returns a literal for each soft clause: its only one, or else a new variable."""
+        is_long = self.clauses.lengths[~self.hard] > 1
+        wishes = self.clauses.literals[self.clauses.starts[:-1][~self.hard]]
+        wishes[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
+        return wishes
+
     def as_formula(self) -> "FlatFormula":
         return self
 

@@ -86,6 +86,12 @@ class Incumbent:
         return None if cost is None else cost - self._reduction.fixed_cost
 
     @property
+    def cutoff(self) -> int:
+        """Returns the cost that an answer must be below to be worth finding."""
+        cost, impossible = self.cost, self._reduction.working.highest_cost + 1
+        return impossible if cost is None else min(cost, impossible)
+
+    @property
     def bound(self) -> int:
         return self.standing.bound - self._reduction.fixed_cost
 

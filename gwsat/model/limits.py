@@ -15,3 +15,5 @@ MAX_NUMBER_LENGTH = 1000
 MAX_WEIGHT = 10**290
 # A complete graph on this many vertices has 50 million edges.
 MAX_COMPLETE_VERTICES = 10_000
+# A prover whose steps pass this size goes on without logging them.
+MAX_PROOF_BYTES = 4 * 2**30

@@ -27,7 +27,8 @@ class Options:
     seed: int = 0
     threads: int = 1
     processes: bool = False  # whether a stage may start one; the commands allow it
-    must_relax: bool = False  # solve the relaxation, for a certificate or to report on it
+    must_relax: bool = False  # solve the relaxation, to report on it
+    certifies: bool = False  # log the proofs, and take no bound that has none
     without: frozenset[str] = frozenset()  # stages to leave out, for ablations and tests
 
     def __post_init__(self) -> None:

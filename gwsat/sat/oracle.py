@@ -5,8 +5,6 @@ PySAT from taking over SIGINT, as it does on the main thread. To stop it, the or
 caller never sees an interrupted call, which RC2 would count as a core.
 """
 
-import queue
-import threading
 from collections.abc import Callable, Iterable
 from itertools import count, islice
 from typing import Any
@@ -15,37 +13,41 @@ import numpy as np
 from pysat.solvers import Glucose3, MinisatEP  # noqa: TID251
 
 from gwsat.model.arrays import Assignment, Indices
-from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
+from gwsat.model.budget import Budget
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.pausing import Pauser
+from gwsat.proofs.log import UNLOGGED, Track
+from gwsat.sat.trace import Trace
 
 _PROPAGATION_SECONDS = 1.5e-7
 _CONFLICT_SECONDS = 2e-5
 _SLICE_PROPAGATIONS = 100_000
-_POLL_SECONDS = 0.005
 
 
-class _StoppedError(Exception):
-    pass
-
-
-class Oracle:
+class Oracle(Pauser):
     """Wraps a SAT solver so that it can pause. Methods have PySAT's names, as RC2 calls them."""
 
-    def __init__(self, budget: Budget, *, keeps_phases: bool = False, borrowed: Any = None) -> None:
+    def __init__(
+        self,
+        budget: Budget,
+        *,
+        keeps_phases: bool = False,
+        borrowed: Any = None,
+        track: Track = UNLOGGED,
+    ) -> None:
         """Uses MiniSat if `keeps_phases`, since Glucose overwrites given phases as it searches.
 
-        A `borrowed` solver outlives the oracle.
+        A `borrowed` solver outlives the oracle. Only a Glucose of its own can write its lemmas
+        to the `track`, which it does after every slice.
         """
-        self._solver = borrowed or (MinisatEP() if keeps_phases else Glucose3())
+        super().__init__(budget)
+        self._solver = borrowed or (
+            MinisatEP() if keeps_phases else Glucose3(with_proof=track.is_on)
+        )
+        self._track, self._trace = track, Trace(self._solver) if track.is_on else None
         self._owns_solver = borrowed is None
-        self._budget = budget
         self._conflict_limit: int | None = None
-        self._conflicts, self._search_seconds = self._search_so_far()
-        self._since_pause = 0.0
-        self._stopping = False
-        self._resume = threading.Semaphore(0)
-        self._paused: queue.Queue[BaseException | bool] = queue.Queue()
-        self.seconds = 0.0
+        self.conflicts, self._search_seconds = self._search_so_far()
         self.get_model = self._solver.get_model
         self.get_status = self._solver.get_status
         self.supports_atmost = self._solver.supports_atmost
@@ -66,14 +68,12 @@ class Oracle:
             self.spend(1.5e-6 * len(block) + 1e-7 * sum(map(len, block)))
 
     def load(self, formula: FlatFormula) -> Indices:
-        """Adds the formula. Returns for each soft clause a literal that implies it."""
+        """Adds the formula. Each of the wishes that it returns implies its soft clause."""
         self.add_clauses(formula.clauses.select(formula.hard))
         soft = formula.clauses.select(~formula.hard)
-        targets, is_long = soft.literals[soft.starts[:-1]], soft.lengths > 1
-        targets[is_long] = formula.variable_count + 1 + np.arange(np.count_nonzero(is_long))
         selectors = count(formula.variable_count + 1)
-        self.add_clauses([*clause, -next(selectors)] for clause in soft.select(is_long))
-        return targets
+        self.add_clauses([*clause, -next(selectors)] for clause in soft.select(soft.lengths > 1))
+        return formula.wishes()
 
     def guide(self, phases: Assignment) -> None:
         """Makes the solver try these values first. It needs `keeps_phases`."""
@@ -83,7 +83,7 @@ class Oracle:
 
     def conf_budget(self, budget: int) -> None:
         """Makes calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
-        self._conflict_limit = None if budget < 0 else self._conflicts + budget
+        self._conflict_limit = None if budget < 0 else self.conflicts + budget
         self._solver.conf_budget(budget)
 
     def solve_limited(
@@ -100,14 +100,16 @@ class Oracle:
             self._solver.prop_budget(propagations)
             # Only with this flag does PySAT release the GIL.
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            for lemmas in self._trace.take() if self._trace else ():
+                self._track.write("lemmas", lemmas)
             self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
             limit = self._conflict_limit
-            if answer is not None or (limit is not None and self._conflicts >= limit) or until():
+            if answer is not None or (limit is not None and self.conflicts >= limit) or until():
                 return answer
 
     def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
         answer = self._solver.propagate(assumptions, phase_saving)
-        self.spend(5e-6 + 2e-7 * len(answer[1]))
+        self.spend(1e-5 + 3e-7 * len(answer[1]))
         return answer
 
     def assignment(self, variable_count: int) -> Assignment:
@@ -122,64 +124,22 @@ class Oracle:
     def delete(self) -> None:
         """Does nothing when RC2 calls it; the stage frees the solver once its thread has ended."""
 
-    def spend(self, seconds: float) -> None:
-        """Charges work, and pauses here if the slice is used up."""
-        self.seconds += seconds
-        self._since_pause += seconds
-        if self._since_pause >= SLICE_SECONDS and not self._stopping:
-            self._budget.charge(self._since_pause)
-            self._since_pause = 0.0
-            self._paused.put(True)
-            self._resume.acquire()
-        if self._stopping:
-            raise _StoppedError
-
     def _search_so_far(self) -> tuple[int, float]:
         counts = self._solver.accum_stats()
         seconds = counts["propagations"] * _PROPAGATION_SECONDS
         return counts["conflicts"], seconds + counts["conflicts"] * _CONFLICT_SECONDS
 
     def _spend_on_search(self, overhead: float) -> None:
-        self._conflicts, total = self._search_so_far()
+        self.conflicts, total = self._search_so_far()
         seconds, self._search_seconds = total - self._search_seconds, total
         self.spend(seconds + overhead)
 
-    def run(self, task: Callable[[], None]) -> Stage:
-        """Runs `task`, which uses this oracle, a slice at a time."""
-        thread = threading.Thread(target=self._work, args=(task,), daemon=True)
-        thread.start()
-        try:
-            while self._wait_for_pause():
-                yield
-                self._resume.release()
-        finally:
-            self._stopping = True
-            self._solver.interrupt()
-            self._resume.release()
-            thread.join()
-            if self._owns_solver:
-                self._solver.delete()
-            else:
-                self._solver.clear_interrupt()
-                self._solver.conf_budget(-1)
+    def _interrupt(self) -> None:
+        self._solver.interrupt()
 
-    def _work(self, task: Callable[[], None]) -> None:
-        try:
-            task()
-            self._paused.put(False)
-        except _StoppedError:
-            pass
-        except BaseException as error:
-            self._paused.put(error)
-
-    def _wait_for_pause(self) -> bool:
-        """Waits until the task pauses or ends, and tells whether it goes on."""
-        while not self._budget.exhausted:
-            try:
-                outcome = self._paused.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                continue
-            if isinstance(outcome, BaseException):
-                raise outcome
-            return outcome
-        return False
+    def _clean_up(self) -> None:
+        if self._owns_solver:
+            self._solver.delete()
+        else:
+            self._solver.clear_interrupt()
+            self._solver.conf_budget(-1)

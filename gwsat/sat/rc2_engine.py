@@ -39,8 +39,3 @@ class Rc2Engine:
         if self._rc2.oracle is not self._oracle:
             raise RuntimeError(_UNKNOWN_RC2)
         return int(self._rc2.cost)
-
-    def tell_cost(self, cost: int) -> None:
-        """Lets a stratified RC2 harden each soft clause that is heavier than the gap."""
-        if hasattr(self._rc2, "ubnd"):
-            self._rc2.ubnd = min(self._rc2.ubnd, cost)

@@ -12,12 +12,18 @@ from gwsat.model.incumbent import Incumbent
 from gwsat.sat.cadical_process import CadicalProcess
 from gwsat.sat.oracle import Oracle
 
+OnBound = Callable[[int], None]  # it hears what a refutation shows of the cost
+
 _CLAUSES_AT_ONCE = 20_000
 _START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
 
 
 def model_near(
-    formula: FlatFormula, phases: Assignment, incumbent: Incumbent, budget: Budget
+    formula: FlatFormula,
+    phases: Assignment,
+    incumbent: Incumbent,
+    budget: Budget,
+    on_bound: OnBound,
 ) -> Stage:
     """Satisfies the hard clauses near `phases`, with MiniSat, unless another stage is sooner."""
     oracle = Oracle(budget, keeps_phases=True)
@@ -29,27 +35,31 @@ def model_near(
         if answer:
             incumbent.offer(oracle.assignment(formula.variable_count))
         elif answer is not None:
-            incumbent.declare_infeasible("sat search")
+            on_bound(formula.highest_cost + 1)
 
     if incumbent.cost is None:
         yield from oracle.run(solve)
 
 
-def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
+def any_model(
+    formula: FlatFormula, incumbent: Incumbent, budget: Budget, on_bound: OnBound
+) -> Stage:
     """Satisfies the hard clauses with CaDiCaL, unless another stage is sooner."""
     hard = formula.clauses.select(formula.hard)
     if (yield from _refutes(hard, formula, incumbent, budget, lambda: incumbent.cost is None)):
-        incumbent.declare_infeasible("cadical")
+        on_bound(formula.highest_cost + 1)
 
 
-def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
+def model_of_all(
+    formula: FlatFormula, incumbent: Incumbent, budget: Budget, on_bound: OnBound
+) -> Stage:
     """Finds an answer of cost 0 with CaDiCaL, or shows that some clause must be falsified."""
     if (
         yield from _refutes(
             formula.clauses, formula, incumbent, budget, lambda: not incumbent.bound
         )
     ):
-        incumbent.offer_bound(int(formula.weights[~formula.hard].min()), "cadical")
+        on_bound(int(formula.weights[~formula.hard].min()))
 
 
 def _refutes(

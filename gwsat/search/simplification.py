@@ -1,8 +1,7 @@
 """Makes a smaller formula with the same optimum, for the search and the cores.
 
 An answer to the smaller formula expands to one of the same cost. An answer to the larger one, cut
-down to the kept variables, costs no more. Relaxations keep to the normalised formula, so a
-certificate needs none of this to be checked.
+down to the kept variables, costs no more. Relaxations keep to the normalised formula.
 """
 
 from dataclasses import replace
@@ -13,29 +12,34 @@ from gwsat.kernels import native
 from gwsat.model.budget import PASS_SECONDS, Budget
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.reduction import Reduction, normalise
+from gwsat.proofs.log import UNLOGGED, Track, ended_by_zeros
+from gwsat.proofs.restating import log_restatement
 
 _STEP_SECONDS = 5e-9
 _PASSES_TO_PROPAGATE, _PASSES_TO_ELIMINATE = 25, 15  # the latter is spent whatever it finds
 
 
 def simplify(
-    reduction: Reduction, known_cost: int | None, budget: Budget, seconds_to_eliminate: float
+    reduction: Reduction,
+    known_cost: int | None,
+    budget: Budget,
+    seconds_to_eliminate: float,
+    track: Track = UNLOGGED,
 ) -> Reduction:
     """Simplifies a normalised working formula. `known_cost` is that of some answer to it."""
-    formula = reduction.working.as_formula()
-    if known_cost is not None:
-        reduction = replace(reduction, working=hardened(formula, known_cost))
-    reduction = _propagated(reduction, budget)
+    reduction = _propagated(reduction, known_cost, budget, track)
     formula = reduction.working.as_formula()
     setup_seconds = _PASSES_TO_ELIMINATE * PASS_SECONDS * formula.size
     if reduction.infeasible or not formula.hard_count or seconds_to_eliminate <= setup_seconds:
         return reduction
-    hard, repairs, steps = native.eliminate(formula, int(seconds_to_eliminate / _STEP_SECONDS))
+    most_steps = int(seconds_to_eliminate / _STEP_SECONDS)
+    hard, repairs, derived, steps = native.eliminate(formula, most_steps, track.is_on)
     budget.charge(setup_seconds + _STEP_SECONDS * steps)
     if not len(repairs[0]):
         return reduction
-    reduction = _step(reduction, _with_hard(formula, Clauses(*hard)), Clauses(*repairs))
-    return _propagated(reduction, budget)
+    track.write("lemmas", ended_by_zeros(Clauses(*derived)))
+    log_restatement(track, rest := normalise(_with_hard(formula, Clauses(*hard))))
+    return _propagated(_step(reduction, rest, Clauses(*repairs)), None, budget, track)
 
 
 def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
@@ -46,13 +50,19 @@ def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
     return replace(formula, weights=formula.weights * ~heavy, hard=formula.hard | heavy)
 
 
-def _propagated(reduction: Reduction, budget: Budget) -> Reduction:
+def _propagated(
+    reduction: Reduction, known_cost: int | None, budget: Budget, track: Track
+) -> Reduction:
     formula = reduction.working.as_formula()
+    if known_cost is not None:
+        formula = hardened(formula, known_cost)
     budget.charge(_PASSES_TO_PROPAGATE * PASS_SECONDS * formula.size)
-    literals, starts, weights, hard, true = native.simplify(formula)
+    literals, starts, weights, hard, fixed = native.simplify(formula)
     clauses = Clauses(literals, starts)
-    rest = FlatFormula(formula.variable_count, clauses, weights, hard.view(np.bool_))
-    return _step(reduction, rest, Clauses(true + 1, np.arange(len(true) + 1)))
+    rest = normalise(FlatFormula(formula.variable_count, clauses, weights, hard.view(np.bool_)))
+    log_restatement(track, rest, fixed, known_cost)
+    true = fixed[fixed > 0]
+    return _step(reduction, rest, Clauses(true, np.arange(len(true) + 1)))
 
 
 def _with_hard(formula: FlatFormula, hard: Clauses) -> FlatFormula:
@@ -65,9 +75,9 @@ def _with_hard(formula: FlatFormula, hard: Clauses) -> FlatFormula:
     )
 
 
-def _step(reduction: Reduction, formula: FlatFormula, repairs: Clauses) -> Reduction:
-    """Goes on to `formula`. It and `repairs` number their variables as the working formula does."""
-    rest, kept = normalise(formula), reduction.kept_variables
+def _step(reduction: Reduction, rest: Reduction, repairs: Clauses) -> Reduction:
+    """Goes on by `rest`. It and `repairs` number their variables as the working formula does."""
+    kept = reduction.kept_variables
     literals = np.sign(repairs.literals) * (kept[np.abs(repairs.literals) - 1] + 1)
     return Reduction(
         original=reduction.original,

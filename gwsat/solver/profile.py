@@ -17,6 +17,7 @@ class Profile:
     hard_clauses: int
     short_clauses: int  # those of at most two literals
     longest_clause: int
+    priced_variables: int  # those with a soft unit clause
     has_costs: bool
     is_graph: bool
     is_directed: bool
@@ -27,10 +28,13 @@ class Profile:
     def of(cls, instance: Instance) -> "Profile":
         if isinstance(instance, Graph):
             clauses, longest = 2 * len(instance.weights), 2
-            short = clauses
+            short, priced = clauses, 0
         else:
             clauses, longest = len(instance.clauses), instance.longest_clause
             short = int(np.count_nonzero(instance.clauses.lengths <= 2))
+            is_unit = ~instance.hard & (instance.clauses.lengths == 1)
+            units = instance.clauses.literals[instance.clauses.starts[:-1][is_unit]]
+            priced = int(np.count_nonzero(np.bincount(np.abs(units))))
         return cls(
             size=instance.size,
             variables=instance.variable_count,
@@ -38,6 +42,7 @@ class Profile:
             hard_clauses=instance.hard_count,
             short_clauses=short,
             longest_clause=longest,
+            priced_variables=priced,
             has_costs=instance.highest_cost > 0,
             is_graph=isinstance(instance, Graph),
             is_directed=isinstance(instance, Graph) and instance.directed,

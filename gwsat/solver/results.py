@@ -7,8 +7,9 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from gwsat.bounds.certificate import Certificate, make_certificate
+from gwsat.bounds.certificate import Certificate, certificate_by_steps, make_certificate
 from gwsat.bounds.prover import Proof
+from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Standing
@@ -108,12 +109,32 @@ def cut_result(run: Run, earlier: Standing | None = None) -> CutResult:
 
 
 def certificate_of(run: Run) -> Certificate:
-    if run.relaxation is None:
-        return make_certificate(run.reduction, None, None)
-    name = run.relaxation.program.name
-    if run.triangles and (best := run.triangles.best):
-        return make_certificate(run.reduction, name, best.proof, best.triangles)
-    return make_certificate(run.reduction, name, run.relaxation.proof)
+    """Returns the proof of the highest bound. Its steps last until `run.proofs` is closed."""
+    original, claim = run.reduction.original, run.proofs.best
+    if claim and claim.bound > (_bound_without_steps(run) if run.relaxation else 0):
+        return certificate_by_steps(original, claim.bound, claim.text())
+    name = run.relaxation.program.name if run.relaxation else None
+    return make_certificate(run.reduction, name, *_proof_of_relaxation(run))
+
+
+def _proof_of_relaxation(run: Run) -> tuple[Proof | None, Indices | None]:
+    """Returns the best one, with the triangles that it needs."""
+    if run.relaxation and run.triangles and (best := run.triangles.best):
+        return best.proof, best.triangles
+    return run.relaxation.proof if run.relaxation else None, None
+
+
+def _bound_without_steps(run: Run) -> int:
+    proof = _proof_of_relaxation(run)[0]
+    return run.reduction.fixed_cost + (max(0, math.ceil(proof.bound)) if proof else 0)
+
+
+def _notes(run: Run, standing: Standing) -> tuple[str, ...]:
+    claim, fault = run.proofs.best, run.proofs.fault
+    certified = max(claim.bound if claim else 0, _bound_without_steps(run))
+    if fault is None or (certified >= standing.bound and not standing.infeasible):
+        return tuple(run.notes)
+    return (*run.notes, f"the certificate falls short of the result: a proof was cut off: {fault}")
 
 
 def _stop_reason(run: Run, status: Status) -> str:
@@ -144,7 +165,7 @@ def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
         "proved_by": standing.proved_by,
         "rounding": rounding,
         "guarantee": _guarantee(run, rounding),
-        "notes": tuple(run.notes),
+        "notes": _notes(run, standing),
         "seconds": run.budget.elapsed,
         "_values": values,
     }

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 from gwsat.model.arrays import Assignment
 from gwsat.model.graph import Graph
@@ -47,6 +49,8 @@ class Run(RunState):
         self._has_started = True
         if self.options.method == "auto":
             self.head_start = head_start
+        if self.options.certifies:  # no proof has a record of earlier solves
+            self.head_start = replace(self.head_start, bound=0, cores=None)
         for assignment in self.head_start.assignments:
             self.original_incumbent.offer(assignment)
         if self.head_start.bound:
@@ -105,7 +109,7 @@ class Run(RunState):
                 stage,
                 share=stages.share_of(row, self),
                 is_ready=row.waits_until(self),
-                least_boost=row.least_boost(self),
+                least_boost=partial(row.least_boost, self),
                 bytes_needed=needed,
                 proves=row.proves,
                 uses_sat=row.uses_sat,

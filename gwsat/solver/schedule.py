@@ -28,12 +28,12 @@ class Task:
     name: str
     stage: Stage
     share: float = 1.0
-    is_ready: Callable[[], bool] = lambda: True  # asked until it first says yes
-    least_boost: float = 0.4  # the factor on its share after a long time without progress
+    is_ready: Callable[[], bool] = lambda: True  # asked before each turn
+    least_boost: Callable[[], float] = lambda: 0.4  # on its share, after long without progress
     bytes_needed: float = 0.0
     proves: bool = False
     uses_sat: bool = False  # a SAT solver grows as it learns and is not our code, so it is watched
-    has_started: bool = False
+    is_awake: bool = False
     has_ended: bool = False
     spent: float = 0.0  # on the budget's clock
     turn: float = 0.0  # the task with the lowest goes next
@@ -43,7 +43,7 @@ class Task:
     def account_for(self, seconds: float, gain: float) -> None:
         # A stage that has gone on for long may also pause for long between two gains.
         idleness = (self.spent - self.progressed_at) / (0.15 + 0.7 * self.progressed_at)
-        boost = max(self.least_boost, _BOOST / (1 + idleness**2))
+        boost = max(self.least_boost(), _BOOST / (1 + idleness**2))
         self.turn += seconds / (self.share * boost)
         self.spent += seconds
         self.gains += gain
@@ -167,7 +167,7 @@ class Schedule:
         except (InputError, InternalError):
             raise
         except Exception as error:
-            self._drop(task.name, f"was stopped: its SAT solver failed: {error!r}", is_fault=True)
+            self._drop(task.name, f"was stopped: its solver failed: {error!r}", is_fault=True)
         if goes_on and memory.room < min(room, _SPARE_MEMORY * memory.limit):
             task.stage.close()
             self._drop(task.name, f"was stopped: it grew towards {memory}", is_fault=False)
@@ -181,11 +181,12 @@ class Schedule:
 
 
 def _take_next(waiting: list[Task]) -> Task | None:
-    now = min((task.turn for task in waiting if task.has_started), default=0.0)
+    now = min((task.turn for task in waiting if task.is_awake), default=0.0)
     for task in waiting:
-        if not task.has_started and task.is_ready():
-            task.has_started, task.turn = True, now  # a latecomer has no time to catch up on
-    ready = [task for task in waiting if task.has_started]
+        was_awake, task.is_awake = task.is_awake, task.is_ready()
+        if task.is_awake and not was_awake:
+            task.turn = max(task.turn, now)  # a latecomer has no time to catch up on
+    ready = [task for task in waiting if task.is_awake]
     if not ready:
         return None
     chosen = min(ready, key=lambda task: task.turn)

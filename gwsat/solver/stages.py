@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable
 
 from gwsat.exact.branch_and_bound import NAME as TREE
+from gwsat.exact.lookahead import NAME as LOOKAHEAD
+from gwsat.exact.lookahead import can_look_ahead
 from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.solver import starts
 from gwsat.solver.profile import Profile
@@ -47,10 +49,16 @@ WEIGHTING_BOOST = 1.5  # its least, beside mending: it gains only after a long s
 CADICAL_SHARE, MENDING_SHARE = 12, 2
 # An answer that costs at most this share of the weight hints at cost 0.
 NEARLY_SATISFIED, NEARLY_SATISFIED_BY_GUESS = 0.01, 0.05
+NEARLY_PROVED = 0.03  # with so small a gap, a proof is worth more than a better answer
+LARGEST_FOR_LP, SECONDS_BEFORE_LP = 2_000_000, 0.1
+PRICED_FOR_LP = 0.5  # the LP is strong where this share of the variables has a cost of its own
+STRONG_LP_SHARE, WEAK_LP_SHARE, LP_SEARCH_SHARE = 2, 0.2, 1.5
+WIDEST_GAP_TO_BRANCH = 0.12
+MOST_LOOKAHEAD_VARIABLES, LARGEST_FOR_LOOKAHEAD, SECONDS_BEFORE_LOOKAHEAD = 400, 60_000, 0.05
 PROOF_FACTORS = {"answer": 0.1, "balanced": 1, "bound": 5}  # on the shares of stages that prove
 
 # Memory is estimated a third above what random instances take; scripts/bench/limits.py tries it.
-PYSAT_BYTES, CVXPY_BYTES = 12e6, 150e6
+PYSAT_BYTES, HIGHS_BYTES, CVXPY_BYTES = 12e6, 20e6, 150e6
 
 
 def ordinary_seconds(size: int) -> float:
@@ -272,7 +280,7 @@ def _guess_hints_at_cost_zero(run: RunState) -> bool:
 def _cost_may_be_zero(run: RunState) -> Callable[[], bool]:
     has_searched = run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL)
     incumbent, most = run.search_incumbent, NEARLY_SATISFIED * run.instance.total_weight
-    return lambda: has_searched() and not incumbent.bound and (incumbent.cost or math.inf) <= most
+    return lambda: has_searched() and (incumbent.cost or math.inf) <= most
 
 
 def _tree_share(run: RunState) -> float:
@@ -286,6 +294,50 @@ def _tree_share(run: RunState) -> float:
     return 10.0 if exact or is_sure else 0.5
 
 
+def _lp_is_strong(profile: Profile) -> bool:
+    return profile.priced_variables >= PRICED_FOR_LP * profile.variables
+
+
+def _has_lp(run: RunState) -> bool:
+    """Tells whether to solve the LP. Without hard clauses, setting all to 1/2 nearly solves it."""
+    profile = run.profile
+    is_wanted = _lp_is_strong(profile) or run.options.focus != "answer"
+    return is_wanted and profile.hard_clauses > 0 and profile.size <= LARGEST_FOR_LP
+
+
+def _lp_share(run: RunState) -> float:
+    """A strong LP also leads to answers, so no focus takes its time away."""
+    factor = PROOF_FACTORS[run.options.focus]
+    return (
+        STRONG_LP_SHARE * max(factor / 2, 1)
+        if _lp_is_strong(run.profile)
+        else WEAK_LP_SHARE * factor
+    )
+
+
+def _lp_boost(run: RunState) -> float:
+    """A strong LP shows nothing until its first solve ends."""
+    return 2 if _lp_is_strong(run.profile) and run.guide.advice is None else 0.2
+
+
+def _lp_is_due(run: RunState) -> Callable[[], bool]:
+    has_searched = run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_LP)
+    facts = run.facts
+    return lambda: has_searched() and (facts.lp_waits_for or always)()
+
+
+def _lookahead_share(run: RunState) -> float:
+    profile = run.profile
+    is_small = (
+        profile.variables <= MOST_LOOKAHEAD_VARIABLES and profile.size <= LARGEST_FOR_LOOKAHEAD
+    )
+    if not is_small or profile.is_quadratic or not can_look_ahead(run.instance.as_formula()):
+        return 0.0
+    if profile.hard_clauses:
+        return 3 if run.options.exact else 0.5
+    return 20 if run.options.exact else 2
+
+
 def _cores_follow_the_tree(run: RunState) -> bool:
     is_dense = run.profile.size > DENSE_ENTRIES_PER_VARIABLE * run.profile.variables
     return run.profile.is_quadratic and is_dense and _tree_share(run) > 0
@@ -296,6 +348,8 @@ def _core_share(run: RunState) -> float:
     if profile.is_quadratic:  # cores are weak here, and the annealer turns all time into quality
         share = 4 if exact else 1 if profile.size < TINY_SIZE else 0.03
         return min(share, 0.2) if _cores_follow_the_tree(run) else share
+    if _lookahead_share(run) and not profile.hard_clauses:
+        return 1 if exact else 0.3
     if exact or profile.hard_clauses:
         return 6 if exact else 1
     return 0.3 if profile.clauses > CROWDED_CLAUSES_PER_VARIABLE * profile.variables else 2
@@ -303,7 +357,10 @@ def _core_share(run: RunState) -> float:
 
 def _core_boost(run: RunState) -> float:
     """Returns RC2's least boost, which is mostly high, as hard cores come after long silences."""
-    return 0.4 if _cores_follow_the_tree(run) else 1 if run.profile.is_quadratic else 1.2
+    if run.profile.is_quadratic:
+        return 0.4 if _cores_follow_the_tree(run) else 1
+    cost, bound = run.search_incumbent.cutoff, run.search_incumbent.bound
+    return 3 if cost - bound <= NEARLY_PROVED * cost else 1.2
 
 
 # Within a phase, the order of the rows decides who goes first.
@@ -421,6 +478,35 @@ STAGES = [
         start=starts.cores,
         proves=True,
         uses_sat=True,
+    ),
+    Row(
+        name="lp",
+        applies=_has_lp,
+        waits_until=_lp_is_due,
+        share=_lp_share,
+        least_boost=_lp_boost,
+        memory=lambda run: HIGHS_BYTES + _bytes(run.profile, 150, 500),
+        start=lambda run: starts.linear_program(run, WIDEST_GAP_TO_BRANCH),
+        uses_sat=True,
+    ),
+    Row(
+        name="lp search",
+        applies=lambda run: _has_lp(run) and _lp_is_strong(run.profile),
+        waits_until=lambda run: lambda: run.guide.advice is not None,
+        share=lambda _: LP_SEARCH_SHARE,
+        least_boost=lambda _: 0.2,
+        memory=lambda run: _bytes(run.profile, 80, 150),
+        start=starts.lp_search,
+    ),
+    Row(
+        name=LOOKAHEAD,
+        applies=_lookahead_share,
+        waits_until=lambda run: run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_LOOKAHEAD),
+        share=_lookahead_share,
+        least_boost=lambda run: 0.3 if run.profile.hard_clauses else 1,
+        memory=lambda run: 16.0 * run.profile.clauses * run.profile.variables,
+        start=starts.lookahead,
+        proves=True,
     ),
     Row(
         name=TREE,

@@ -9,6 +9,7 @@ from functools import cache, partial
 import numpy as np
 
 from gwsat.exact.branch_and_bound import Tree
+from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.budget import Stage
@@ -17,6 +18,7 @@ from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
 from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.guided import improve_near_lp
 from gwsat.search.ising import Ising
 from gwsat.search.mending import improve_by_mending
 from gwsat.search.simplification import simplify
@@ -98,7 +100,10 @@ def rounding(run: RunState, rounds: float, most_seconds: float) -> Stage:
 
 def simplification(run: RunState, seconds_to_eliminate: float) -> list[Stage]:
     """Simplifies the formula at once, and so returns no stage that would take turns."""
-    simplified = simplify(run.reduction, run.incumbent.cost, run.budget, seconds_to_eliminate)
+    cost, track = run.incumbent.cost, run.track.branch()
+    simplified = simplify(run.reduction, cost, run.budget, seconds_to_eliminate, track)
+    run.track = track.branch(simplified)
+    run.track.claim(0)
     kept = np.searchsorted(run.reduction.kept_variables, simplified.kept_variables)
     run.instance, run.starts = simplified.working, [start[kept] for start in run.starts]
     # The annealer takes its model from the relaxation, which never sees the simplified formula.
@@ -139,7 +144,9 @@ def mending(run: RunState, copies: int) -> list[Stage]:
 def branch_and_bound(run: RunState) -> list[Stage]:
     """Returns a stage for each thread. They share one tree, which the first to run builds."""
     (random,), lock = run.search_random.spawn(1), threading.Lock()
-    tree = cache(partial(Tree, run.instance, run.search_incumbent, run.budget, random))
+    tree = cache(
+        partial(Tree, run.instance, run.search_incumbent, run.budget, random, run.track.branch())
+    )
 
     def explore(random: np.random.Generator) -> Stage:
         with lock:
@@ -149,7 +156,24 @@ def branch_and_bound(run: RunState) -> list[Stage]:
     return list(map(explore, run.search_random.spawn(run.options.threads)))
 
 
-# The stages below import PySAT only once they have their turn.
+def lookahead(run: RunState) -> Stage:
+    formula = run.instance.as_formula()
+    return prove_by_lookahead(formula, run.search_incumbent, run.budget, run.track)
+
+
+def lp_search(run: RunState) -> Stage:
+    formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
+    return improve_near_lp(formula, run.guide, run.search_incumbent, run.budget, random)
+
+
+# The stages below import HiGHS or PySAT only once they have their turn.
+
+
+def linear_program(run: RunState, widest_gap: float) -> Stage:
+    with NO_FORK:
+        from gwsat.exact.linear import prove_by_lp
+
+    yield from prove_by_lp(run.facts, run.budget, run.guide, widest_gap)
 
 
 def model_near_start(run: RunState) -> Stage:
@@ -157,7 +181,11 @@ def model_near_start(run: RunState) -> Stage:
         from gwsat.search.first_model import model_near
 
     yield from model_near(
-        run.instance.as_formula(), run.starts[0], run.search_incumbent, run.budget
+        run.instance.as_formula(),
+        run.starts[0],
+        run.search_incumbent,
+        run.budget,
+        _refuter(run, "sat search"),
     )
 
 
@@ -166,13 +194,20 @@ def cadical(run: RunState, *, takes_soft_clauses: bool) -> Stage:
         from gwsat.search.first_model import any_model, model_of_all
 
     search = model_of_all if takes_soft_clauses else any_model
-    yield from search(run.instance.as_formula(), run.search_incumbent, run.budget)
+    yield from search(
+        run.instance.as_formula(), run.search_incumbent, run.budget, _refuter(run, "cadical")
+    )
+
+
+def _refuter(run: RunState, name: str) -> Callable[[int], None]:
+    """Returns where a stage that logs no proof takes its bound."""
+    if run.options.certifies:
+        return lambda _: run.notes.append(f"'{name}' logs no proof, so its refutation was not used")
+    return lambda bound: run.search_incumbent.offer_bound(bound, name)
 
 
 def cores(run: RunState) -> Stage:
     with NO_FORK:
-        from gwsat.exact.rc2 import prove_by_cores
+        from gwsat.exact.cores import prove_by_cores
 
-    yield from run.kept_cores or prove_by_cores(
-        run.instance.as_formula(), run.search_incumbent, run.budget
-    )
+    yield from run.kept_cores or prove_by_cores(run.facts, run.budget)

@@ -5,12 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gwsat.exact.facts import Facts
 from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.forking import cached_property
+from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance, normalise, unreduced
+from gwsat.proofs.log import ProofLog, Track
+from gwsat.proofs.restating import log_restatement
+from gwsat.search.guided import Guide
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
@@ -48,11 +53,16 @@ class RunState:
         self.notes = self.schedule.notes
         self.head_start = HeadStart()
         self.only_bounds = False
+        self.proofs = ProofLog()
 
         # Simplification replaces these by those of a smaller formula with the same optimum.
         self.instance = self.reduction.working
         self.profile = Profile.of(self.instance)
         self.search_incumbent = self.incumbent
+        self.track = Track(self.proofs if options.certifies else None, self.reduction)
+        if not isinstance(instance, Graph) and self.instance is not instance:
+            log_restatement(self.track, self.reduction)
+            self.track.claim(0)
         self.starts: list[Assignment] = []
 
         # Stages leave these for later stages, and for the result.
@@ -60,12 +70,18 @@ class RunState:
         self.relaxation: Relaxation | None = None
         self.triangles: TriangleRounds | None = None
         self.sampling: Sampling | None = None
+        self.guide = Guide()
         self.sweep_seconds = 0.0  # what one sweep of the annealer takes
 
     @cached_property
     def original_incumbent(self) -> Incumbent:
         """Returns a view of the incumbent that takes offers in the original instance's terms."""
         return self.incumbent.through(unreduced(self.reduction.original))
+
+    @cached_property
+    def facts(self) -> Facts:
+        """Returns what the cores and the LP share. Simplification must be over."""
+        return Facts(self.instance.as_formula(), self.search_incumbent, self.track.branch())
 
     @cached_property
     def search_random(self) -> np.random.Generator:

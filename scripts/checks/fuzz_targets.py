@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gwsat.bounds.certificate import certificate_text, read_certificate
+from gwsat.bounds.certificate_file import certificate_text, read_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.compare.records import Limits
 from gwsat.compare.scoring import Comparison, score_rows
@@ -147,7 +147,7 @@ def _certificates() -> list[str]:
             options = Options(method="gw", relaxation=name, triangles=name == "auto")
             run = Run(instance, options, Budget(), Listener())
             run.bound()
-            texts.append(certificate_text(certificate_of(run)))
+            texts.append(b"".join(certificate_text(certificate_of(run))).decode())
     return [*texts, texts[0].replace("cholesky", "dominance")]
 
 

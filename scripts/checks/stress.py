@@ -6,6 +6,7 @@ python -m scripts.checks.stress --count 20000 --jobs 2
 import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from functools import partial
 from random import Random
 from typing import Any
@@ -16,6 +17,7 @@ from gwsat.formats.graphs import read_graph
 from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.source import source_of
 from gwsat.model.budget import Budget
+from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
@@ -47,7 +49,13 @@ def _run(instance: Instance, settings: dict[str, Any]) -> Run:
     run = Run(instance, options, Budget(options.time_limit), Listener())
     run.solve()
     assert not run.schedule.dropped, run.notes
-    check_certificate(certificate_of(run), instance)
+    with closing(run.proofs):
+        check_certificate(certificate := certificate_of(run), instance)
+    if options.certifies and not run.reduction.infeasible:
+        standing, units = run.incumbent.standing, certificate.bound * instance.scale.denominator
+        certified = instance.total_weight - units if isinstance(instance, Graph) else units
+        due = instance.highest_cost + 1 if standing.infeasible else standing.bound
+        assert certified >= due, f"the certificate has {certified}, and the result {due}"
     return run
 
 
@@ -109,7 +117,7 @@ def _check_graph(seed: int, random: Random, settings: dict[str, Any], directed: 
 def check(problem: str, seed: int) -> str:
     """The status. It raises if anything is false."""
     random = Random(f"{problem} {seed}")
-    settings = random.choice(_SETTINGS) | {"seed": seed}
+    settings = random.choice(_SETTINGS) | {"seed": seed, "certifies": random.random() < 0.6}
     try:
         if problem == "maxsat":
             return _check_formula(seed, random, settings)

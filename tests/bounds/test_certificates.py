@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gwsat import InputError
-from gwsat.bounds.certificate import certificate_text, read_certificate
+from gwsat.bounds.certificate_file import certificate_text, read_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.graphs import graph_from
 from gwsat.formats.output_file import write_atomically
@@ -29,7 +29,7 @@ STORED = Path(__file__).parents[1] / "stored"
 def certificate_of(instance):
     run = Run(instance, Options(), Budget(), Listener())
     run.bound()
-    return json.loads(certificate_text(results.certificate_of(run)))
+    return json.loads(b"".join(certificate_text(results.certificate_of(run))))
 
 
 def checked(fields, instance):
@@ -74,7 +74,7 @@ def test_honest_certificates_pass_and_no_change_proves_too_much():
         (lambda f: {"triangles": [[1, 2, 3.0]]}, "three different rows"),
         (lambda f: {"triangles": [[1, 2, 99]]}, "a row that the relaxation does not"),
         (lambda f: {"triangles": [[1, 2, 3]]}, "the relaxation needs"),
-        (lambda f: {"version": 2}, "version 2"),
+        (lambda f: {"version": 3}, "version 3"),
         (lambda f: {"format": "pickle"}, "not a gwsat certificate"),
     ],
 )

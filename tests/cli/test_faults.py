@@ -126,7 +126,7 @@ def test_a_path_that_cannot_be_written_is_found_before_the_solve(write, tmp_path
     ("failure", "message"),
     [
         ("raise MemoryError", "'rc2' was stopped: it ran out of memory"),
-        ("raise SystemError('lost')", "'rc2' was stopped: its SAT solver failed"),
+        ("raise SystemError('lost')", "'rc2' was stopped: its solver failed"),
         ("os.abort()", "crashed with SIGABRT during the stage 'rc2'"),
         ("ctypes.string_at(8)", "crashed with SIGSEGV"),
         ("ctypes.CDLL(None).strlen(8)", "crashed with SIGSEGV"),  # without the GIL
@@ -148,7 +148,7 @@ def fail(*_, **__):
 def test_an_exact_run_ends_when_nothing_is_left_to_prove_with(monkeypatch):
     monkeypatch.setattr(Glucose3, "solve_limited", fail)
     monkeypatch.setattr(stages, "ordinary_seconds", lambda _: 0.2)
-    result = gwsat.solve(HARD, exact=True)
+    result = gwsat.solve(random_formula(0, 500, 6000, (3, 3)), exact=True)  # too large for a tree
     assert (result.status, result.stop_reason) == ("feasible", "effort")
 
 
@@ -160,7 +160,7 @@ def test_a_solver_that_failed_while_loading_is_not_used_again(monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(Glucose3, "add_clause", add_some)
-        assert any("SAT solver failed" in note for note in solver.solve(time_limit=0.5).notes)
+        assert any("solver failed" in note for note in solver.solve(time_limit=0.5).notes)
     solver.add_soft([1])
     solver.add_soft([-1])
     result = solver.solve()

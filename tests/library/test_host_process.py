@@ -13,12 +13,15 @@ from pysat.examples.rc2 import RC2
 from pysat.solvers import Glucose3
 
 import gwsat
+from gwsat.exact.rc2 import solve_with_rc2
+from gwsat.model.budget import Budget
 from gwsat.solver import blas
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import rc2_optimum
 from scripts.generators import random_edges, random_formula, rudy_text
 from tests.comparing import has_ended, wait_until
+from tests.search.preparing import prepared
 
 EASY = random_formula(0, 25, 80, (1, 3), hard=15, heaviest=9)
 HARD = random_formula(0, 300, 3000, (3, 3), hard=300, heaviest=9)
@@ -145,7 +148,8 @@ def test_an_rc2_that_is_not_as_we_know_it_proves_nothing(monkeypatch):
         rc2.cost = 10**6
 
     monkeypatch.setattr(RC2, "init", start_with_a_cost)
-    result = gwsat.solve(EASY, time_limit=1)
+    formula, incumbent = prepared(EASY)
+    with pytest.raises(RuntimeError, match="RC2 is not as gwsat knows it"):
+        list(solve_with_rc2(formula, incumbent, Budget()))
     monkeypatch.undo()
-    assert result.lower_bound <= rc2_optimum(EASY)
-    assert any("RC2 is not as gwsat knows it" in note for note in result.notes)
+    assert incumbent.bound <= rc2_optimum(EASY)

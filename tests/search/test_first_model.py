@@ -18,16 +18,20 @@ from tests.search.preparing import prepared
 TOO_HARD = Instance(182, PHP(13).clauses)
 
 
+def bounding(incumbent):
+    return lambda bound: incumbent.offer_bound(bound, "a test")
+
+
 def test_the_first_model_follows_the_phases():
     formula, incumbent = prepared(Instance(40, [[v, v + 1] for v in range(1, 40)]))
     phases = np.arange(40) % 3 > 0
-    list(model_near(formula, phases, incumbent, Budget()))
+    list(model_near(formula, phases, incumbent, Budget(), pytest.fail))
     assert incumbent.assignment.tolist() == phases.tolist()
 
 
 def test_unsatisfiable_hard_clauses_are_shown_to_be():
     formula, incumbent = prepared(Instance(20, PHP(4).clauses))
-    list(model_near(formula, np.ones(20, bool), incumbent, Budget()))
+    list(model_near(formula, np.ones(20, bool), incumbent, Budget(), bounding(incumbent)))
     assert incumbent.standing.status == "infeasible"
 
 
@@ -37,10 +41,10 @@ def test_cadical_agrees_with_enumeration_and_leaves_no_process():
     for seed in range(10):
         instance = random_formula(seed, 10, 12, (2, 3), hard=10 + 4 * seed, heaviest=5)
         (formula, incumbent), optimum = prepared(instance), least_cost_by_table(instance)
-        list(any_model(formula, incumbent, Budget()))
+        list(any_model(formula, incumbent, Budget(), bounding(incumbent)))
         assert incumbent.standing.infeasible == (incumbent.cost is None) == (optimum is None)
         if optimum is not None:
-            list(model_of_all(formula, incumbent, Budget()))
+            list(model_of_all(formula, incumbent, Budget(), bounding(incumbent)))
             assert incumbent.bound <= optimum
             assert incumbent.bound > 0 if optimum else incumbent.cost == 0
         optima.add(optimum and 1)

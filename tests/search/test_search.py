@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pysat.examples.genhard import PHP
 
-from gwsat.exact.rc2 import prove_by_cores
+from gwsat.exact.rc2 import solve_with_rc2
 from gwsat.kernels import native
+from gwsat.model import pausing
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
-from gwsat.sat import oracle
 from gwsat.search import weighting
 from gwsat.search.weighting import improve_by_weighting
 from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
@@ -30,11 +30,11 @@ def test_clause_weighting_alone_finds_small_optima():
 
 
 def test_rc2_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
-    monkeypatch.setattr(oracle, "SLICE_SECONDS", 0)
+    monkeypatch.setattr(pausing, "SLICE_SECONDS", 0)
     for seed in range(150):
         instance = untidy_instance(seed)
         (formula, incumbent), optimum = prepared(instance), optimum_of(instance)
-        for _ in prove_by_cores(formula, incumbent, Budget()):
+        for _ in solve_with_rc2(formula, incumbent, Budget()):
             assert optimum is None or incumbent.standing.bound <= optimum
         standing = incumbent.standing
         assert standing.status == ("infeasible" if optimum is None else "optimal"), seed
@@ -46,7 +46,7 @@ def test_stopping_rc2_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():
     instance = Instance(133, [[*clause, 133] for clause in pigeons], [[-133], [-133]], [1, 1])
     formula, incumbent = prepared(instance)
     threads = threading.active_count()
-    list(prove_by_cores(formula, incumbent, Budget(0.2)))
+    list(solve_with_rc2(formula, incumbent, Budget(0.2)))
     assert (incumbent.cost, incumbent.bound) == (2, 0)
     assert threading.active_count() == threads
 

@@ -150,7 +150,7 @@ def test_the_output_says_why_the_relaxation_was_skipped():
         result = gwsat.solve(instance, gap=1)
         assert result.relaxation is None
         assert any("skipped" in note and why in note for note in result.notes)
-    stages = gwsat.solve(independent_set(0, 200), gap=0.2).stages
+    stages = gwsat.solve(independent_set(0, 200), time_limit=1).stages
     assert "relaxation" in [stage.name for stage in stages]
 
 

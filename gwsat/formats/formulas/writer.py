@@ -35,7 +35,7 @@ def write_wcnf(formula: FlatFormula, path: str, dialect: str) -> None:
             f"multiply the weights by {unit.denominator}"
         )
     compress = _COMPRESSORS.get(Path(path).suffix.lower(), bytes)
-    write_atomically(path, compress(wcnf_text(formula, dialect, unit)))
+    write_atomically(path, [compress(wcnf_text(formula, dialect, unit))])
 
 
 def wcnf_text(formula: FlatFormula, dialect: str, unit: int | Fraction = 1) -> bytes:

@@ -1,5 +1,8 @@
-// Gives Python the kernels of branch and bound.
+// Gives Python the kernels of the stages that prove.
+#include "exact/cliques.hpp"
+#include "exact/lookahead.hpp"
 #include "exact/node.hpp"
+#include "exact/row_sum.hpp"
 #include "shared/dispatch.hpp"
 #include "shared/python.hpp"
 
@@ -17,6 +20,46 @@ void bind_exact(nb::module_& module) {
       return triangles;
     });
   });
+  nb::class_<ConflictGraph>(module, "ConflictGraph")
+      .def("__init__",
+           [](ConflictGraph* self, size_t count, Input<int32_t> first, Input<int32_t> second) {
+             require_size(first.size(), second.size());
+             GilRelease release;
+             new (self) ConflictGraph(count, span(first), span(second));
+           })
+      .def("cover",
+           [](ConflictGraph& self, Input<uint64_t> weights, int64_t steps) {
+             return to_numpy(without_gil([&] { return self.cover(span(weights), steps); }));
+           })
+      .def("violated",
+           [](ConflictGraph& self, Input<double> values, int64_t steps) {
+             return to_numpy(without_gil([&] { return self.violated(span(values), steps); }));
+           })
+      .def_prop_ro("steps", &ConflictGraph::steps);
+  module.def(
+      "sum_rows", [](nb::handle given, Input<int32_t> least, Input<uint64_t> multipliers, int shift,
+                     Input<uint64_t> costs, Input<int8_t> values, uint64_t ceiling) {
+        const Clauses rows = clauses_of(given);
+        require_size(least.size(), rows.size()), require_size(multipliers.size(), rows.size());
+        require_size(costs.size(), 2 * values.size());
+        RowSum sum = without_gil([&] {
+          return sum_rows(rows, span(least), span(multipliers), shift, span(costs), span(values),
+                          ceiling);
+        });
+        return nb::make_tuple(sum.bound, to_numpy(std::move(sum.implied)));
+      });
+  module.attr("LONGEST_FOR_LOOKAHEAD") = Lookahead::kLongestClause;
+  nb::class_<Lookahead>(module, "Lookahead")
+      .def("__init__",
+           [](Lookahead* self, nb::handle flat, int64_t hard_weight, int64_t goal, bool logs) {
+             new (self) Lookahead(formula_of(flat), hard_weight, goal, logs);
+           })
+      .def("search", &Lookahead::search, Release())
+      .def("lower_goal", &Lookahead::lower_goal)
+      .def("values", [](const Lookahead& self) { return to_numpy(self.values()); })
+      .def("take_log", [](Lookahead& self) { return to_numpy(self.take_log()); })
+      .def_prop_ro("goal", &Lookahead::goal)
+      .def_prop_ro("steps", &Lookahead::steps);
   module.attr("NODE_RANK") = kNodeRank;
   module.attr("STORED_SUM_WIDTH") = kStoredSumWidth;
   nb::class_<Node>(module, "Node")

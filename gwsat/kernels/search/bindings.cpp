@@ -18,15 +18,14 @@ void bind_search(nb::module_& module) {
     return nb::make_tuple(to_numpy(std::move(result.clauses.items)),
                           to_numpy(std::move(result.clauses.starts)),
                           to_numpy(std::move(result.weights)), to_numpy(std::move(result.hard)),
-                          to_numpy(std::move(result.true_variables)));
+                          to_numpy(std::move(result.fixed)));
   });
-  module.def("eliminate", [](nb::handle flat, int64_t most_steps) {
+  module.def("eliminate", [](nb::handle flat, int64_t most_steps, bool logs) {
     const Formula formula = formula_of(flat);
-    Eliminated result = without_gil([&] { return eliminate(formula, most_steps); });
-    auto arrays_of = [](Rows<int32_t>& rows) {
-      return nb::make_tuple(to_numpy(std::move(rows.items)), to_numpy(std::move(rows.starts)));
-    };
-    return nb::make_tuple(arrays_of(result.hard_clauses), arrays_of(result.repairs), result.steps);
+    Eliminated result = without_gil([&] { return eliminate(formula, most_steps, logs); });
+    return nb::make_tuple(to_numpy(std::move(result.hard_clauses)),
+                          to_numpy(std::move(result.repairs)), to_numpy(std::move(result.derived)),
+                          result.steps);
   });
   module.def(
       "repair",

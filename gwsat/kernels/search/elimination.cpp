@@ -28,7 +28,8 @@ class Eliminator {
     }
   }
 
-  Eliminated run() {
+  Eliminated run(bool logs) {
+    const size_t given = clauses_.size();
     // Encoders seldom write a clause that another subsumes, so only changed clauses are tried.
     changed_.clear();
     for (Array<int32_t> queue; has_steps() && !(queue = take_touched()).empty();) {
@@ -43,6 +44,7 @@ class Eliminator {
     }
     for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
       if (!clauses_[clause].is_removed) write(literals_of(clause), result_.hard_clauses);
+      if (logs && size_t(clause) >= given) write(literals_of(clause), result_.derived);
     }
     return std::move(result_);
   }
@@ -242,8 +244,8 @@ class Eliminator {
 
 }  // namespace
 
-Eliminated eliminate(const Formula& formula, int64_t most_steps) {
-  return Eliminator(formula, most_steps).run();
+Eliminated eliminate(const Formula& formula, int64_t most_steps, bool logs) {
+  return Eliminator(formula, most_steps).run(logs);
 }
 
 void repair(const Clauses& repairs, Span<bool> values) {

@@ -47,6 +47,7 @@ class Fixer {
 
   bool is_true(int32_t index) const { return literals_[index].is_true; }
   bool is_free(int32_t index) const { return !is_true(index) && !is_true(index ^ 1); }
+  Array<int32_t> take_trail() { return std::move(trail_); }
   bool is_satisfied(size_t clause) const { return is_satisfied_[clause]; }
 
  private:
@@ -74,6 +75,7 @@ class Fixer {
   void make_true(int32_t index) {
     if (!is_free(index)) return;
     literals_[index].is_true = true;
+    trail_.push_back((index / 2 + 1) * (index & 1 ? -1 : 1));
     for (int32_t clause : occurrences_[index]) {
       if (is_satisfied_[clause]) continue;
       is_satisfied_[clause] = true;
@@ -92,7 +94,7 @@ class Fixer {
   const Formula& formula_;
   const Rows<int32_t> occurrences_;
   Array<Literal> literals_;
-  Array<int32_t> free_counts_, forced_, to_examine_;
+  Array<int32_t> free_counts_, forced_, to_examine_, trail_;
   Array<bool> is_satisfied_;
 };
 
@@ -152,9 +154,7 @@ Simplified simplify(const Formula& formula) {
     }
     collector.close_clause(formula.weights[clause], formula.hard[clause]);
   }
-  for (int32_t variable = 0; variable < formula.variable_count; ++variable) {
-    if (fixer.is_true(2 * variable)) result.true_variables.push_back(variable);
-  }
+  result.fixed = fixer.take_trail();
   return result;
 }
 

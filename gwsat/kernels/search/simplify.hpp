@@ -9,7 +9,7 @@ struct Simplified {
   Rows<int32_t> clauses;  // over the same variables; an empty one is falsified for good
   Array<uint64_t> weights;
   Array<uint8_t> hard;
-  Array<int32_t> true_variables;  // from 0; the others that no clause is left for are false
+  Array<int32_t> fixed;  // the literals that were made true, in their order
 };
 
 // The formula must be normalised.

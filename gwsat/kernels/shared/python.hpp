@@ -73,6 +73,12 @@ nb::object to_numpy(Array<T> values) {
   return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
 }
 
+// Returns the items and the starts.
+template <class T>
+nb::object to_numpy(Rows<T> rows) {
+  return nb::make_tuple(to_numpy(std::move(rows.items)), to_numpy(std::move(rows.starts)));
+}
+
 template <class Call>
 auto without_gil(Call call) {
   GilRelease release;

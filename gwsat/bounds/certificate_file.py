@@ -1,0 +1,166 @@
+"""Writes and reads certificates. Their steps may be far larger than memory, so they are streamed.
+
+A file is one JSON object. As gwsat writes it, each step has a line of its own.
+"""
+
+import binascii
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from gwsat.bounds.certificate import Certificate
+from gwsat.checking.steps import Step
+from gwsat.formats.source import PathLike, Source, Warn, joined, name_of, streamed
+from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
+from gwsat.formulations.triangles import MAX_ORDER
+from gwsat.model.arrays import Indices, Reals
+from gwsat.model.errors import InputError, about
+from gwsat.model.memory import MEGABYTE
+from gwsat.model.reduction import Instance
+
+FORMAT = "gwsat certificate"
+VERSION = 2
+_METHODS = ("cholesky", "dominance")
+_HEAD = re.compile(rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"steps": \[)\r?\n')
+_STEP = re.compile(rb'\["([a-z]+)", "([^"]*)"\],\s*')
+_END = b'["end", ""]]}'
+
+
+def certificate_text(certificate: Certificate) -> Iterator[bytes]:
+    fields = {"format": FORMAT, "version": VERSION, **vars(certificate)}
+    fields |= {"bound": str(certificate.bound), "steps": []}
+    text = json.dumps(fields, default=np.ndarray.tolist, allow_nan=False).encode()
+    if certificate.steps is None:
+        return iter([text + b"\n"])
+    return chain([text.removesuffix(b"]}") + b"\n"], certificate.steps, [_END + b"\n"])
+
+
+def certificate_limit(instance: Instance) -> TextLimit:
+    """Returns the limit on the text that is held at once: a step, or a file in another layout."""
+    megabytes = 16 + min(instance.variable_count, MAX_ORDER) // 64 + instance.size // 8192
+    description = f"the limit of {megabytes} MB for a certificate of this instance"
+    return DEFAULT_LIMIT.lowered(megabytes * MEGABYTE, description)
+
+
+@contextmanager
+def opened_certificate(path: PathLike, warn: Warn, limit: TextLimit) -> Iterator[Certificate]:
+    name = name_of(path)
+    with streamed(path) as chunks:
+        with about(name):
+            start = b""
+            while len(start) < 4096 and (chunk := next(chunks, None)) is not None:
+                start += chunk
+            head = _HEAD.match(start)
+            text = head[1] + b"]}" if head else joined(chain([start], chunks), limit)
+        certificate = read_certificate(Source(name, text, warn))
+        if head:
+            if b'"version": 1,' in head[1]:
+                raise InputError(f"{name}: a certificate of version 1 has no steps")
+            certificate = replace(certificate, steps=_until_end(start[head.end() :], chunks, limit))
+        yield certificate
+
+
+def _until_end(start: bytes, chunks: Iterator[bytes], limit: TextLimit) -> Iterator[bytes]:
+    lines = _lines(chain([start], chunks), limit)
+    for line in lines:
+        if line.rstrip() == _END:
+            if any(rest.strip() for rest in lines):
+                raise InputError("there is text after its end")
+            return
+        yield line + b"\n"
+    raise InputError("it is cut short")
+
+
+def _lines(chunks: Iterable[bytes], limit: TextLimit = DEFAULT_LIMIT) -> Iterator[bytes]:
+    unfinished = bytearray()
+    for chunk in chunks:
+        first, *others = chunk.split(b"\n")
+        unfinished += first
+        limit.check(len(unfinished))
+        if others:
+            yield bytes(unfinished)
+            yield from others[:-1]
+            unfinished = bytearray(others[-1])
+    if unfinished:
+        yield bytes(unfinished)
+
+
+def steps_in(text: Iterable[bytes]) -> Iterator[Step]:
+    for number, line in enumerate(_lines(text), start=1):
+        if not (found := _STEP.fullmatch(line)):
+            raise InputError(f"step {number}, on line {number + 1}, is damaged or cut short")
+        try:
+            content = binascii.a2b_base64(found[2], strict_mode=True)
+        except binascii.Error:
+            raise InputError(f"step {number} is not valid base64") from None
+        yield found[1].decode(), content
+
+
+def _spelt(source: Source, steps: Any) -> list[bytes] | None:
+    if steps == []:
+        return None
+    if not isinstance(steps, list) or steps[-1] != ["end", ""]:
+        raise source.error("the field steps is missing, or is not a list with an end")
+    return [json.dumps(step).encode() + b",\n" for step in steps[:-1]]
+
+
+def read_certificate(source: Source) -> Certificate:
+    try:
+        fields = json.loads(source.text)
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"this is not a gwsat certificate: {error}") from None
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise source.error("this is not a gwsat certificate")
+    if type(version := fields.get("version")) is not int or not 1 <= version <= VERSION:
+        found = f"{version!r:.20}"
+        raise source.error(
+            f"the certificate has version {found}, and this gwsat reads up to {VERSION}"
+        )
+
+    def text(name: str, pattern: str) -> str:
+        if not isinstance(fields.get(name), str) or not re.fullmatch(pattern, fields[name]):
+            raise source.error(f"the field {name} is missing or not valid")
+        return str(fields[name])
+
+    def numbers(name: str) -> Reals:
+        values = fields.get(name)
+        if not isinstance(values, list) or not set(map(type, values)) <= {int, float}:
+            raise source.error(f"the field {name} is not a list of numbers")
+        # Comparing in Python also catches NaN, and integers that no float holds.
+        if not all(-1e300 < value < 1e300 for value in values):
+            raise source.error(f"the field {name} holds NaN or a number that is not finite")
+        return np.array(values, dtype=np.float64)
+
+    return Certificate(
+        problem=text("problem", "maxsat|maxcut|dicut"),
+        instance=text("instance", "[0-9a-f]{64}"),
+        bound=Fraction(text("bound", "-?[0-9]{1,999}(/[1-9][0-9]{0,999})?")),
+        relaxation=None
+        if fields.get("relaxation") is None
+        else text("relaxation", "(?!auto$).{1,40}"),
+        method=text("method", "|".join(_METHODS)),
+        triangles=_triangles(source, fields.get("triangles", [])),
+        multipliers=numbers("multipliers"),
+        duals=numbers("duals"),
+        steps=_spelt(source, fields.get("steps")) if version > 1 else None,
+    )
+
+
+def _triangles(source: Source, listed: object) -> Indices:
+    def is_triangle(rows: object) -> bool:
+        return (
+            isinstance(rows, list)
+            and all(type(row) is int and 0 < abs(row) < 2**31 for row in rows)
+            and len(rows) == len(set(map(abs, rows))) == 3
+        )
+
+    if not isinstance(listed, list) or not all(map(is_triangle, listed)):
+        raise source.error("the field triangles is not a list of three different rows each")
+    return np.array(listed, dtype=np.int32).reshape(-1, 3)

@@ -1,0 +1,278 @@
+"""Raises the bound by unsatisfiable cores: OLL (Andres et al., 2012; Morgado et al., 2014).
+
+A core is a set of wishes that cannot all hold, so it costs at least its lightest weight. That much
+moves from its wishes to the bound, and to new wishes that no second, third ... of them fails.
+Many disjoint cores are taken before any is relaxed so (Berg and Järvisalo, 2017).
+"""
+
+from collections import Counter as Tally
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from gwsat.exact.counters import Counter
+from gwsat.exact.facts import Facts, Row, bound_step
+from gwsat.kernels import native
+from gwsat.model.budget import PASS_SECONDS, Budget, Stage
+from gwsat.model.clauses import Clauses
+from gwsat.sat.oracle import Oracle
+
+NAME = "rc2"  # for "relaxable cardinality constraints"; results have always called the stage so
+_STRATUM_RATIO = 8  # of its heaviest weight to its lightest
+# A call gives up after so many conflicts. The last figure doubles until the search gets on.
+_CONFLICTS_TO_SHRINK, _CONFLICTS_TO_EXHAUST = 30, 300
+_CONFLICTS_BEFORE_RELAXING, _CONFLICTS_BEFORE_NEXT_STRATUM = 1000, 10_000
+_SHRINKING_SHARE, _SHRINKING_START = 1.5, 0.05  # of the search's seconds, which start at the latter
+_SHRINKING_EFFORT, _EXH = 0.25, 0  # of the conflicts that the core took, if that is more
+_HOPELESS = 10  # shrinking ends once it would take so many times the seconds that it has
+_PROBING_SECONDS, _GROUP_STEPS, _STEP_SECONDS = 0.5, 100_000_000, 2e-9
+_NOTABLY_NARROWER = 0.97  # of the gap, since wishes were last hardened
+
+
+def prove_by_cores(facts: Facts, budget: Budget) -> Stage:
+    """Runs until the optimum is proved. The formula must be normalised."""
+    formula, oracle = facts.formula, Oracle(budget, track=facts.track)
+
+    def search() -> None:
+        wishes = oracle.load(formula).tolist()
+        CoreSearch(oracle, wishes, max([formula.variable_count, *wishes]), facts).run()
+
+    return oracle.run(search)
+
+
+@dataclass(eq=False)
+class _Core:
+    place: int  # among all rows that the bound rests on
+    row: Row
+    weight: int
+    counter: Counter | None = None
+    counter_number: int = 0
+
+
+class CoreSearch:
+    def __init__(self, oracle: Oracle, wishes: list[int], top: int, facts: Facts) -> None:
+        """There is a wish for each soft clause, and the oracle's variables end at `top`."""
+        formula, weights = facts.formula, Tally[int]()
+        for wish, weight in zip(wishes, formula.weights[~formula.hard].tolist(), strict=True):
+            weights[wish] += weight
+        self._weights = dict(+weights)
+        self._oracle = oracle
+        self._top = top
+        self._facts = facts
+        self._bound = 0
+        # It only grows, so that a proof can be spelt later. A place's last entry counts.
+        self._uses: list[tuple[int, int, int]] = []
+        self._waiting: list[_Core] = []
+        self._counted_by: dict[int, _Core] = {}  # for the wish on each counter's last output
+        self._counter_count = self._fixed_count = self._core_conflicts = 0
+        self._hardened_at: int | None = None
+        self._search_seconds = self._shrink_seconds = self._next_offer = 0.0
+
+    def run(self) -> None:
+        facts = self._facts
+        if facts.incumbent.cost is None and not self._solve([]):
+            self._last_core()
+            return facts.close(NAME)
+        self._relax_groups()
+        level, patience = self._level_below(None), _CONFLICTS_BEFORE_NEXT_STRATUM
+        while self._bound < facts.cutoff:
+            self._harden()
+            weights, started = self._weights, self._oracle.seconds
+            wishes = [wish for wish, weight in weights.items() if weight >= level]
+            wishes.sort(key=weights.__getitem__, reverse=True)
+            self._oracle.spend(1e-5 + 1e-7 * len(weights))
+            conflicts = self._oracle.conflicts
+            answer = self._solve(wishes, _CONFLICTS_BEFORE_RELAXING if self._waiting else patience)
+            self._search_seconds += self._oracle.seconds - started
+            if answer is False:
+                self._core_conflicts = self._oracle.conflicts - conflicts
+                if not (core := self._shrunk(self._last_core())):
+                    return facts.close(NAME)
+                self._take(core)
+            elif self._waiting:
+                self._relax_waiting()
+            elif len(wishes) < len(weights):
+                level = self._level_below(level)
+            elif answer is None:
+                level, patience = self._level_below(None), 2 * patience
+            else:
+                self._offer_model()
+                break
+        return self._announce()
+
+    def _level_below(self, level: int | None) -> int:
+        """Returns the least weight of the next stratum."""
+        lighter = (each for each in self._weights.values() if level is None or each < level)
+        return max(lighter, default=0) // _STRATUM_RATIO + 1
+
+    def _solve(self, wishes: list[int], conflicts: int = -1) -> bool | None:
+        self._oracle.conf_budget(conflicts)
+        answer = self._oracle.solve_limited(wishes)
+        # Every model is an answer, but reading one costs a pass, so most are passed over.
+        if answer and self._oracle.seconds >= self._next_offer:
+            self._offer_model()
+        return answer
+
+    def _offer_model(self) -> None:
+        oracle, formula = self._oracle, self._facts.formula
+        self._facts.incumbent.offer(oracle.assignment(formula.variable_count))
+        seconds = 5e-5 + PASS_SECONDS * formula.size
+        self._next_offer = oracle.seconds + 10 * (seconds + 1e-7 * formula.variable_count)
+        oracle.spend(seconds)
+
+    def _last_core(self) -> list[int]:
+        core = self._oracle.get_core() or []
+        # It is logged at once, since the solver may forget the clauses that it follows from.
+        self._facts.track.write("lemmas", [-wish for wish in [*core, 0]])
+        return core
+
+    def _shrunk(self, core: list[int]) -> list[int]:
+        """Drops the wishes that the core can do without, the lightest first."""
+        oracle, needed = self._oracle, list[int]()
+        started = oracle.seconds
+        allowed = (
+            _SHRINKING_SHARE * (self._search_seconds + _SHRINKING_START) - self._shrink_seconds
+        )
+        core.sort(key=self._weights.__getitem__, reverse=True)
+        conflicts = max(_CONFLICTS_TO_SHRINK, int(_SHRINKING_EFFORT * self._core_conflicts))
+        while (
+            core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
+        ):
+            if len(needed) > 2 and spent / len(needed) * len(core) > _HOPELESS * allowed:
+                break
+            wish = core.pop()
+            if self._solve(needed + core, conflicts) is False:
+                smaller = set(self._last_core())
+                core = [each for each in core if each in smaller]
+                needed = [each for each in needed if each in smaller]
+            else:
+                needed.append(wish)
+        self._shrink_seconds += oracle.seconds - started
+        return needed + core
+
+    def _take(self, wishes: list[int]) -> None:
+        clause = [-wish for wish in wishes]
+        row = self._facts.declare("clause", clause, clause, 1)
+        weight = self._charge(wishes, row, 1)
+        if len(wishes) > 1:
+            self._waiting.append(_Core(len(self._uses) - 1, row, weight))
+        else:
+            self._oracle.add_clause(clause)
+        for wish in wishes:
+            if core := self._counted_by.pop(wish, None):
+                self._waiting.append(core)
+        self._announce()
+
+    def _charge(self, wishes: list[int], row: Row, failures: int) -> int:
+        """Moves the least weight of the wishes, of which so many must fail, to the bound."""
+        weights = self._weights
+        least = min(weights[wish] for wish in wishes)
+        for wish in wishes:
+            weights[wish] -= least
+            if not weights[wish]:
+                del weights[wish]
+        self._bound += failures * least
+        self._use(len(self._uses), row, least)
+        return least
+
+    def _use(self, place: int, row: Row, multiplier: int) -> None:
+        self._uses.append((place, row.number, multiplier))
+        self._facts.rows.append(row)
+
+    def _relax_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        conflicts = max(_CONFLICTS_TO_EXHAUST, int(_EXH * self._core_conflicts))
+        for core in waiting:
+            is_new = core.counter is None
+            # A new core is exhausted: its count rises for as long as that is easily refuted.
+            while wish := self._count_one_more(core):
+                if not is_new or self._solve([wish], conflicts) is not False:
+                    self._weights[wish], self._counted_by[wish] = core.weight, core
+                    break
+                self._last_core()
+                self._oracle.add_clause([-wish])
+                self._bound += core.weight
+                self._facts.fixed.append(-wish)
+                self._announce()
+
+    def _count_one_more(self, core: _Core) -> int | None:
+        """Returns the wish that no more of the core fails than is paid for, unless all of it is."""
+        facts = self._facts
+        if core.counter is None:
+            core.counter, core.counter_number = Counter(core.row.literals), self._counter_count
+            self._counter_count += 1
+            facts.track.write("counter", [core.row.number])
+        counter, count = core.counter, max(2, len(core.counter.outputs) + 1)
+        if count > len(counter.inputs):
+            return None
+        clauses = list(counter.extend(count, self._new_variable))
+        literals = [*counter.inputs, *(-output for output in counter.outputs[1:])]
+        row = facts.declare("count", [core.counter_number], literals, count)
+        self._use(core.place, row, core.weight)
+        self._oracle.add_clauses(clauses)
+        return -counter.outputs[-1]
+
+    def _new_variable(self) -> int:
+        self._top += 1
+        return self._top
+
+    def _relax_groups(self) -> None:
+        """Finds wishes that exclude each other by propagation. All but one of such a group fail."""
+        wishes = np.fromiter(self._weights, np.int32, len(self._weights))
+        places = np.full(2 * self._top + 1, -1, np.int32)  # a negative literal counts from the end
+        places[wishes] = np.arange(len(wishes))
+        end, rivals, failed = self._oracle.seconds + _PROBING_SECONDS, [], []
+        for wish in wishes.tolist():
+            if self._oracle.seconds > end:
+                break
+            is_possible, implied = self._oracle.propagate([wish])
+            if not is_possible:
+                failed.append(wish)
+            found = places[-np.array(implied if is_possible else [], np.int32)]
+            rivals.append(found[found >= 0])
+        for wish in failed:
+            self._facts.track.write("lemmas", [-wish, 0])
+            self._take([wish])
+        if not any(map(len, rivals)):
+            return
+        probed = np.arange(len(rivals), dtype=np.int32).repeat([len(each) for each in rivals])
+        graph = native.ConflictGraph(len(wishes), probed, np.concatenate(rivals))
+        weights = np.array([self._weights.get(wish, 0) for wish in wishes.tolist()], np.uint64)
+        members, starts = graph.cover(weights, _GROUP_STEPS)
+        self._oracle.spend(_STEP_SECONDS * graph.steps)
+        for group in Clauses(wishes[members], starts):
+            any_holds = self._new_variable()
+            self._facts.track.write("any", group)
+            row = self._facts.exclude([*group, -any_holds])
+            self._weights[any_holds] = self._charge(group, row, len(group) - 1)
+            self._oracle.add_clause([*group, -any_holds])
+        self._announce()
+
+    def _harden(self) -> None:
+        """Adopts what the LP has fixed, and fixes each wish that outweighs the gap."""
+        facts, gap = self._facts, self._facts.cutoff - self._bound
+        if self._hardened_at is None or gap < _NOTABLY_NARROWER * self._hardened_at:
+            self._hardened_at = gap
+            if heavy := [wish for wish, weight in self._weights.items() if weight >= gap]:
+                if facts.track.is_on:
+                    facts.track.append(_sum_of_rows(self._uses, len(self._uses), heavy))
+                facts.fixed += heavy
+        fixed = facts.fixed[self._fixed_count :]
+        self._fixed_count += len(fixed)
+        self._oracle.add_clauses([literal] for literal in fixed)
+        for literal in fixed:
+            self._weights.pop(literal, None)
+
+    def _announce(self) -> None:
+        self._facts.prove(self._bound, NAME, partial(_sum_of_rows, self._uses, len(self._uses)))
+
+
+def _sum_of_rows(
+    uses: list[tuple[int, int, int]], count: int, implied: Sequence[int] = ()
+) -> bytes:
+    last = {place: (row, multiplier) for place, row, multiplier in uses[:count]}.values()
+    return bound_step(
+        [row for row, _ in last], np.array([each for _, each in last], np.uint64), implied=implied
+    )

@@ -1,0 +1,75 @@
+"""Holds what the core search and the LP have shown of every answer that beats the best so far.
+
+Both see the cost as a sum over wishes: literals that cost a weight while they are false. Both
+prove a bound in the same way too, by multipliers on rows, so each can use the other's findings.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.incumbent import Incumbent
+from gwsat.proofs.log import Track, step
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Says that at least `least` of the literals hold."""
+
+    number: int
+    literals: Sequence[int]
+    least: int
+
+
+def bound_step(
+    rows: ArrayLike,
+    multipliers: ArrayLike,
+    shift: int = 0,
+    assumed: Sequence[int] = (),
+    implied: Sequence[int] = (),
+) -> bytes:
+    """Spells a sum of rows, whose multipliers count in units of 2^-shift."""
+    factors = np.asarray(multipliers, np.uint64)
+    return step("bound", [shift, *assumed, 0, *implied, 0, len(factors)], rows, factors)
+
+
+class Facts:
+    def __init__(self, formula: FlatFormula, incumbent: Incumbent, track: Track) -> None:
+        self.formula = formula
+        self.incumbent = incumbent
+        self.track = track
+        self.rows: list[Row] = []  # those that the core search has found
+        self.fixed: list[int] = []
+        self.lp_waits_for: Callable[[], bool] | None = None  # set while it has nothing to do
+        self._row_count = len(formula.clauses)  # its clauses are the first rows
+        self._lock = threading.Lock()
+
+    @property
+    def cutoff(self) -> int:
+        return self.incumbent.cutoff
+
+    def declare(self, kind: str, words: Sequence[int], literals: Sequence[int], least: int) -> Row:
+        """Numbers the row that the step of this kind, with these words, makes."""
+        with self._lock:
+            self.track.write(kind, words)
+            self._row_count += 1
+            return Row(self._row_count - 1, literals, least)
+
+    def exclude(self, group: Sequence[int]) -> Row:
+        """Returns the row that says that at most one of these literals holds."""
+        return self.declare("group", group, [-each for each in group], len(group) - 1)
+
+    def prove(self, bound: int, method: str, last_step: Callable[[], bytes] = bytes) -> None:
+        """Offers a bound that holds for all answers below the cutoff."""
+        if (bound := min(bound, self.cutoff)) > self.incumbent.bound:
+            self.track.claim(bound, last_step)
+            self.incumbent.offer_bound(bound, method)
+
+    def close(self, method: str) -> None:
+        """Says that no answer is below the cutoff, as propagation now shows."""
+        self.prove(self.cutoff, method, partial(step, "lemmas", [0]))

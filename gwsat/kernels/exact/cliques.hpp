@@ -1,0 +1,29 @@
+// Finds groups of which at most one member can hold: cliques in a graph of conflicts.
+#pragma once
+
+#include "shared/arrays.hpp"
+
+namespace gwsat {
+
+class ConflictGraph {
+ public:
+  // Vertices count from 0. An edge may be given twice, and in either order.
+  ConflictGraph(size_t vertex_count, Span<const int32_t> first, Span<const int32_t> second);
+
+  // Takes cliques of two or more, each with the least weight that its members have left.
+  Rows<int32_t> cover(Span<const uint64_t> weights, int64_t most_steps);
+  // Returns maximal cliques of three or more whose values add up to more than 1.
+  Rows<int32_t> violated(Span<const double> values, int64_t most_steps);
+  int64_t steps() const { return steps_; }
+
+ private:
+  // Grows `clique_` from one vertex, trying `candidates_` in their order.
+  void grow(int32_t start);
+
+  Rows<int32_t> neighbours_;
+  Array<int32_t> clique_, candidates_;
+  Array<uint32_t> links_;  // for each vertex, its neighbours in the clique; 0 between calls
+  int64_t steps_ = 0;
+};
+
+}  // namespace gwsat

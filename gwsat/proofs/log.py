@@ -1,0 +1,141 @@
+"""Streams each prover's steps to a temporary file, and remembers which prove the highest bound."""
+
+import base64
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gwsat.kernels import native
+from gwsat.model.clauses import Clauses
+from gwsat.model.limits import MAX_PROOF_BYTES
+from gwsat.model.reduction import Reduction
+
+_READ_BYTES = 1 << 20
+
+
+def step(kind: str, *parts: ArrayLike) -> bytes:
+    """Spells a step. Its parts are signed integers, or arrays of uint64, whose bits are kept."""
+    arrays = [np.asarray(part).astype(np.int64).ravel() for part in parts]
+    return packed_step(kind, native.pack(np.concatenate(arrays)))
+
+
+def packed_step(kind: str, packed: NDArray[np.uint8]) -> bytes:
+    return b'["%s", "%s"],\n' % (kind.encode(), base64.b64encode(packed.data))
+
+
+def ended_by_zeros(clauses: Clauses) -> NDArray[np.int32]:
+    return np.insert(clauses.literals, clauses.starts[1:], 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    bound: int  # in the original instance's units
+    parts: tuple[tuple[IO[bytes], int], ...]  # each file is needed up to this length
+    last_step: Callable[[], bytes]
+
+    def text(self) -> Iterator[bytes]:
+        for file, length in self.parts:
+            for offset in range(0, length, _READ_BYTES):
+                yield os.pread(file.fileno(), min(_READ_BYTES, length - offset), offset)
+        yield self.last_step()
+
+
+class ProofLog:
+    """Owns a run's tracks. It must be closed."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.best: Claim | None = None
+        self.fault: str | None = None  # why a track had to end
+        self._files: list[IO[bytes]] = []
+        self._is_closed = False
+
+    def new_file(self) -> IO[bytes]:
+        with self.lock:
+            if self._is_closed:
+                raise OSError("the run is over")
+            self._files.append(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+            return self._files[-1]
+
+    def close(self) -> None:
+        with self.lock:
+            self._is_closed = True
+            for file in self._files:
+                file.close()
+
+
+class Track:
+    """Takes one line of argument about a reduction's working instance. Without a log it is off."""
+
+    def __init__(self, log: ProofLog | None = None, reduction: Reduction | None = None) -> None:
+        self._log = log
+        self._reduction = reduction
+        self._earlier: tuple[tuple[IO[bytes], int], ...] = ()
+        self._file: IO[bytes] | None = None
+        self._length = 0
+
+    @property
+    def is_on(self) -> bool:
+        return self._log is not None
+
+    def branch(self, reduction: Reduction | None = None) -> "Track":
+        """Returns a track that goes on from here, and that this one's later steps do not touch."""
+        track = Track(self._log, reduction or self._reduction)
+        track._earlier = self._parts()
+        return track
+
+    def write(self, kind: str, *parts: ArrayLike) -> None:
+        if self.is_on:
+            self.append(step(kind, *parts))
+
+    def append(self, text: bytes) -> None:
+        """Adds spelt steps. A full disk ends the track, and costs neither answer nor bound."""
+        if (log := self._log) is None:
+            return
+        with log.lock:
+            try:
+                if self._length + len(text) > MAX_PROOF_BYTES:
+                    raise OSError(f"it passes the limit of {MAX_PROOF_BYTES >> 30} GiB")
+                self._file, rest = self._file or log.new_file(), memoryview(text)
+                while rest:
+                    rest = rest[self._file.write(rest) :]
+                self._length += len(text)
+            except (OSError, ValueError) as error:  # the latter once the log is closed
+                self.give_up(str(error))
+
+    def give_up(self, reason: str) -> None:
+        if self._log is not None:
+            self._log.fault, self._log = reason, None
+
+    def claim(self, bound: int, last_step: Callable[[], bytes] = bytes) -> None:
+        """Says that the steps so far, and then `last_step`, prove this working bound."""
+        if (log := self._log) is None or (reduction := self._reduction) is None:
+            return
+        is_impossible = reduction.infeasible or bound > reduction.working.highest_cost
+        whole = (
+            reduction.original.highest_cost + 1 if is_impossible else bound + reduction.fixed_cost
+        )
+        with log.lock:
+            if log.best is None or whole > log.best.bound:
+                log.best = Claim(whole, self._parts(), last_step)
+
+    def discard(self) -> None:
+        """Frees the disk, unless the best claim rests on this track. Nothing may branch from it."""
+        if (log := self._log) is None:
+            return
+        with log.lock:
+            self._log = None
+            if self._file and not (log.best and self._file in dict(log.best.parts)):
+                self._file.close()
+
+    def _parts(self) -> tuple[tuple[IO[bytes], int], ...]:
+        return (*self._earlier, (self._file, self._length)) if self._file else self._earlier
+
+
+UNLOGGED = Track()

@@ -1,0 +1,135 @@
+"""Each prover alone on seeded small formulas, against enumeration, with its certificate checked.
+
+python -m scripts.checks.provers --count 25000 --jobs 2
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from functools import partial
+from itertools import islice
+from random import Random
+
+import numpy as np
+
+from gwsat.bounds.certificate_file import steps_in
+from gwsat.checking.steps import Step, check_steps
+from gwsat.exact.branch_and_bound import Tree
+from gwsat.exact.cores import prove_by_cores
+from gwsat.exact.linear import prove_by_lp
+from gwsat.exact.lookahead import can_look_ahead, prove_by_lookahead
+from gwsat.library.formula import flatten
+from gwsat.model.budget import Budget, Stage
+from gwsat.model.incumbent import Listener, Standing
+from gwsat.model.options import Options
+from gwsat.solver import starts
+from gwsat.solver.run import Run
+from scripts.checks import oracles
+from scripts.generators import Instance, random_formula
+
+# A weight is the first number and a random one below the second.
+_WEIGHTS = [(1, 1), (1, 1), (1, 9), (1, 10**6), (10**9, 3), (2**45, 3), (2**56, 2**56)]
+
+
+def _lp(run: Run) -> Stage:
+    return prove_by_lp(run.facts, run.budget, run.guide, widest_gap=1)
+
+
+def _cores_then_lp(run: Run) -> Stage:
+    """The LP gets the rows of a core search that has not shown the last of its bound."""
+    facts, prove = run.facts, run.facts.prove
+    facts.prove = lambda *_: None  # type: ignore[method-assign, assignment]
+    yield from prove_by_cores(facts, run.budget)
+    facts.prove = prove  # type: ignore[method-assign]
+    yield from _lp(run)
+
+
+def _lookahead(run: Run) -> Stage:
+    if can_look_ahead(formula := run.instance.as_formula()):
+        yield from prove_by_lookahead(formula, run.search_incumbent, run.budget, run.track)
+
+
+def _tree(run: Run) -> Stage:
+    tree = Tree(run.instance, run.search_incumbent, run.budget, run.random, run.track.branch())
+    return tree.explore(run.random)
+
+
+PROVERS: dict[str, Callable[[Run], Stage]] = {
+    "cores": lambda run: prove_by_cores(run.facts, run.budget),
+    "lp": _lp,
+    "cores then lp": _cores_then_lp,
+    "lookahead": _lookahead,
+    "tree": _tree,
+}
+
+
+def formula_for(prover: str, seed: int) -> Instance:
+    random = Random(f"{prover} {seed}")
+    longest, count = 2 if prover == "tree" else random.choice([2, 3, 3, 5]), random.randint(4, 13)
+    if seed % 8 == 0:
+        return oracles.untidy_instance(seed // 8, longest)
+    hard, soft = random.choice([0, 1, 2, 3]) * count, random.randint(count, 8 * count)
+    lengths = (random.choice([1, 1, 2]), longest)
+    instance = random_formula(seed, count, soft, lengths, hard=hard)
+    if seed % 8 in (1, 2):  # a packing or a covering, with helpers that can be eliminated
+        instance.hard = [[abs(x) * (seed % 8 * 2 - 3) for x in each] for each in instance.hard]
+        instance.soft = [[x * (3 - seed % 8 * 2)] for x in range(1, count - random.randint(0, 2))]
+    kinds = random.sample(_WEIGHTS, random.choice([1, 1, 2]))
+    drawn = (random.choice(kinds) for _ in instance.soft)
+    instance.wght = [base + random.randrange(spread) for base, spread in drawn]
+    return instance
+
+
+def proved(prover: str, instance: Instance, seed: int) -> tuple[Standing, int, list[Step]]:
+    """What the prover reaches, with or without help, and the bound and steps that it logs."""
+    random, flat = Random(seed), flatten(instance)
+    run = Run(flat, Options(certifies=True, seed=seed), Budget(), Listener())
+    with closing(run.proofs):
+        for _ in range(random.choice([0, 1, 200])):
+            run.incumbent.offer(run.random.random(run.profile.variables) < 0.5)
+        if random.random() < 0.5 and not run.incumbent.settled:
+            run.starts = [np.zeros(run.profile.variables, np.bool_)]
+            starts.simplification(run, 1)
+        if not run.incumbent.settled:
+            with closing(PROVERS[prover](run)) as stage:
+                for _ in islice(stage, random.choice([2, 6, None, None, None])):
+                    if run.incumbent.settled:
+                        break
+        claim = run.proofs.best
+        steps = list(steps_in(claim.text())) if claim else []
+        return run.incumbent.standing, claim.bound if claim else 0, steps
+
+
+def check(prover: str, seed: int) -> str:
+    """The status. It raises if anything is false, or if a bound has no valid certificate."""
+    instance = formula_for(prover, seed)
+    try:
+        standing, bound, steps = proved(prover, instance, seed)
+        flat, best = flatten(instance), oracles.least_cost_by_table(instance)
+        check_steps(steps, flat, bound)
+        assert standing.infeasible <= (best is None), "it is feasible"
+        assert best is None or max(bound, standing.bound) <= best, "the bound passes the optimum"
+        due = flat.highest_cost + 1 if standing.infeasible else standing.bound
+        assert bound >= due, f"the certificate has {bound}, and the result {due}"
+    except Exception as error:
+        error.add_note(f"{prover}, seed {seed}")
+        raise
+    return str(standing.status)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--prover", choices=PROVERS, action="append")
+    parser.add_argument("--count", type=int, default=20_000, help="for each prover")
+    parser.add_argument("--jobs", type=int, default=1)
+    arguments = parser.parse_args()
+    for prover in arguments.prover or PROVERS:
+        with ProcessPoolExecutor(arguments.jobs) as pool:
+            statuses = pool.map(partial(check, prover), range(arguments.count), chunksize=50)
+            print(prover, dict(Counter(statuses)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
