@@ -28,8 +28,8 @@ from gwsat.model.reduction import Instance
 FORMAT = "gwsat certificate"
 VERSION = 2
 _METHODS = ("cholesky", "dominance")
-_HEAD = re.compile(rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"steps": \[)\r?\n')
-_STEP = re.compile(rb'\["([a-z]+)", "([^"]*)"\],\s*')
+_HEAD = re.compile(rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"version": ?2,[^\n]{,4000}"steps": ?\[)\r?\n')
+_STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
 _END = b'["end", ""]]}'
 
 
@@ -61,8 +61,6 @@ def opened_certificate(path: PathLike, warn: Warn, limit: TextLimit) -> Iterator
             text = head[1] + b"]}" if head else joined(chain([start], chunks), limit)
         certificate = read_certificate(Source(name, text, warn))
         if head:
-            if b'"version": 1,' in head[1]:
-                raise InputError(f"{name}: a certificate of version 1 has no steps")
             certificate = replace(certificate, steps=_until_end(start[head.end() :], chunks, limit))
         yield certificate
 
@@ -70,11 +68,12 @@ def opened_certificate(path: PathLike, warn: Warn, limit: TextLimit) -> Iterator
 def _until_end(start: bytes, chunks: Iterator[bytes], limit: TextLimit) -> Iterator[bytes]:
     lines = _lines(chain([start], chunks), limit)
     for line in lines:
-        if line.rstrip() == _END:
+        if len(line) < 99 and b"".join(line.split()) == _END.replace(b" ", b""):
             if any(rest.strip() for rest in lines):
                 raise InputError("there is text after its end")
             return
-        yield line + b"\n"
+        if line.strip():
+            yield line + b"\n"
     raise InputError("it is cut short")
 
 
@@ -95,7 +94,7 @@ def _lines(chunks: Iterable[bytes], limit: TextLimit = DEFAULT_LIMIT) -> Iterato
 def steps_in(text: Iterable[bytes]) -> Iterator[Step]:
     for number, line in enumerate(_lines(text), start=1):
         if not (found := _STEP.fullmatch(line)):
-            raise InputError(f"step {number}, on line {number + 1}, is damaged or cut short")
+            raise InputError(f"step {number} is damaged or cut short")
         try:
             content = binascii.a2b_base64(found[2], strict_mode=True)
         except binascii.Error:

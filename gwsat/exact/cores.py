@@ -13,10 +13,11 @@ from functools import partial
 import numpy as np
 
 from gwsat.exact.counters import Counter
-from gwsat.exact.facts import Facts, Row, bound_step
+from gwsat.exact.facts import Facts, Row
 from gwsat.kernels import native
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.clauses import Clauses
+from gwsat.proofs.spelling import bound_step
 from gwsat.sat.oracle import Oracle
 
 NAME = "rc2"  # for "relaxable cardinality constraints"; results have always called the stage so
@@ -25,7 +26,6 @@ _STRATUM_RATIO = 8  # of its heaviest weight to its lightest
 _CONFLICTS_TO_SHRINK, _CONFLICTS_TO_EXHAUST = 30, 300
 _CONFLICTS_BEFORE_RELAXING, _CONFLICTS_BEFORE_NEXT_STRATUM = 1000, 10_000
 _SHRINKING_SHARE, _SHRINKING_START = 1.5, 0.05  # of the search's seconds, which start at the latter
-_SHRINKING_EFFORT, _EXH = 0.25, 0  # of the conflicts that the core took, if that is more
 _HOPELESS = 10  # shrinking ends once it would take so many times the seconds that it has
 _PROBING_SECONDS, _GROUP_STEPS, _STEP_SECONDS = 0.5, 100_000_000, 2e-9
 _NOTABLY_NARROWER = 0.97  # of the gap, since wishes were last hardened
@@ -66,7 +66,7 @@ class CoreSearch:
         self._uses: list[tuple[int, int, int]] = []
         self._waiting: list[_Core] = []
         self._counted_by: dict[int, _Core] = {}  # for the wish on each counter's last output
-        self._counter_count = self._fixed_count = self._core_conflicts = 0
+        self._counter_count = self._fixed_count = 0
         self._hardened_at: int | None = None
         self._search_seconds = self._shrink_seconds = self._next_offer = 0.0
 
@@ -83,11 +83,9 @@ class CoreSearch:
             wishes = [wish for wish, weight in weights.items() if weight >= level]
             wishes.sort(key=weights.__getitem__, reverse=True)
             self._oracle.spend(1e-5 + 1e-7 * len(weights))
-            conflicts = self._oracle.conflicts
             answer = self._solve(wishes, _CONFLICTS_BEFORE_RELAXING if self._waiting else patience)
             self._search_seconds += self._oracle.seconds - started
             if answer is False:
-                self._core_conflicts = self._oracle.conflicts - conflicts
                 if not (core := self._shrunk(self._last_core())):
                     return facts.close(NAME)
                 self._take(core)
@@ -136,14 +134,13 @@ class CoreSearch:
             _SHRINKING_SHARE * (self._search_seconds + _SHRINKING_START) - self._shrink_seconds
         )
         core.sort(key=self._weights.__getitem__, reverse=True)
-        conflicts = max(_CONFLICTS_TO_SHRINK, int(_SHRINKING_EFFORT * self._core_conflicts))
         while (
             core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
         ):
             if len(needed) > 2 and spent / len(needed) * len(core) > _HOPELESS * allowed:
                 break
             wish = core.pop()
-            if self._solve(needed + core, conflicts) is False:
+            if self._solve(needed + core, _CONFLICTS_TO_SHRINK) is False:
                 smaller = set(self._last_core())
                 core = [each for each in core if each in smaller]
                 needed = [each for each in needed if each in smaller]
@@ -183,12 +180,11 @@ class CoreSearch:
 
     def _relax_waiting(self) -> None:
         waiting, self._waiting = self._waiting, []
-        conflicts = max(_CONFLICTS_TO_EXHAUST, int(_EXH * self._core_conflicts))
         for core in waiting:
             is_new = core.counter is None
             # A new core is exhausted: its count rises for as long as that is easily refuted.
             while wish := self._count_one_more(core):
-                if not is_new or self._solve([wish], conflicts) is not False:
+                if not is_new or self._solve([wish], _CONFLICTS_TO_EXHAUST) is not False:
                     self._weights[wish], self._counted_by[wish] = core.weight, core
                     break
                 self._last_core()

@@ -9,12 +9,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
-from gwsat.proofs.log import Track, step
+from gwsat.proofs.log import Track
+from gwsat.proofs.spelling import step
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +22,6 @@ class Row:
     number: int
     literals: Sequence[int]
     least: int
-
-
-def bound_step(
-    rows: ArrayLike,
-    multipliers: ArrayLike,
-    shift: int = 0,
-    assumed: Sequence[int] = (),
-    implied: Sequence[int] = (),
-) -> bytes:
-    """Spells a sum of rows, whose multipliers count in units of 2^-shift."""
-    factors = np.asarray(multipliers, np.uint64)
-    return step("bound", [shift, *assumed, 0, *implied, 0, len(factors)], rows, factors)
 
 
 class Facts:

@@ -9,13 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from gwsat.exact.facts import Facts, bound_step
+from gwsat.exact.facts import Facts
 from gwsat.exact.frontier import Frontier
 from gwsat.exact.linear_program import LinearProgram, Sum
 from gwsat.exact.linear_rows import RowSource
 from gwsat.model.arrays import Indices
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.pausing import Pauser
+from gwsat.proofs.spelling import bound_step
 from gwsat.search.guided import Guide
 
 NAME = "lp"

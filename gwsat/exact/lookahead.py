@@ -13,7 +13,8 @@ from gwsat.kernels import native
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
-from gwsat.proofs.log import UNLOGGED, Track, packed_step
+from gwsat.proofs.log import UNLOGGED, Track
+from gwsat.proofs.spelling import packed_step
 
 NAME = "lookahead"
 _STEP_SECONDS = 3e-9

@@ -95,6 +95,7 @@ class Call(Listener):
         finally:
             if self.is_open:
                 self.run.incumbent.freeze()
+                self.run.proofs.freeze()
 
     def note_crash(self, signal_name: str) -> None:
         if not self._has_crashed:

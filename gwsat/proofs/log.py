@@ -1,6 +1,5 @@
 """Streams each prover's steps to a temporary file, and remembers which prove the highest bound."""
 
-import base64
 import os
 import tempfile
 import threading
@@ -8,29 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from gwsat.kernels import native
-from gwsat.model.clauses import Clauses
 from gwsat.model.limits import MAX_PROOF_BYTES
 from gwsat.model.reduction import Reduction
+from gwsat.proofs.spelling import step
 
 _READ_BYTES = 1 << 20
-
-
-def step(kind: str, *parts: ArrayLike) -> bytes:
-    """Spells a step. Its parts are signed integers, or arrays of uint64, whose bits are kept."""
-    arrays = [np.asarray(part).astype(np.int64).ravel() for part in parts]
-    return packed_step(kind, native.pack(np.concatenate(arrays)))
-
-
-def packed_step(kind: str, packed: NDArray[np.uint8]) -> bytes:
-    return b'["%s", "%s"],\n' % (kind.encode(), base64.b64encode(packed.data))
-
-
-def ended_by_zeros(clauses: Clauses) -> NDArray[np.int32]:
-    return np.insert(clauses.literals, clauses.starts[1:], 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +37,22 @@ class ProofLog:
         self.best: Claim | None = None
         self.fault: str | None = None  # why a track had to end
         self._files: list[IO[bytes]] = []
-        self._is_closed = False
+        self.is_frozen = False  # once it is, `best` and its files stay as they are
 
     def new_file(self) -> IO[bytes]:
         with self.lock:
-            if self._is_closed:
+            if self.is_frozen:
                 raise OSError("the run is over")
             self._files.append(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
             return self._files[-1]
 
+    def freeze(self) -> None:
+        with self.lock:
+            self.is_frozen = True
+
     def close(self) -> None:
         with self.lock:
-            self._is_closed = True
+            self.is_frozen = True
             for file in self._files:
                 file.close()
 
@@ -122,7 +109,7 @@ class Track:
             reduction.original.highest_cost + 1 if is_impossible else bound + reduction.fixed_cost
         )
         with log.lock:
-            if log.best is None or whole > log.best.bound:
+            if not log.is_frozen and (log.best is None or whole > log.best.bound):
                 log.best = Claim(whole, self._parts(), last_step)
 
     def discard(self) -> None:

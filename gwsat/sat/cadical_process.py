@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import Any
 
 from gwsat.model.child_process import ChildProcess, take_reply_stream
+from gwsat.sat.trace_file import TraceFile
 
 # It starts its search afresh with each slice, so long ones find a model sooner.
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 500, 4000
@@ -23,18 +24,18 @@ _CONFLICT_SECONDS, _PROPAGATION_SECONDS = 4e-5, 1e-7
 class CadicalProcess:
     """It must be closed. If the parent is killed, the child ends within a slice."""
 
-    def __init__(self, is_stopped: Callable[[], bool], most_bytes: float) -> None:
+    def __init__(self, is_stopped: Callable[[], bool], most_bytes: float, traces: bool) -> None:
         self._is_stopped = is_stopped
         limit = [] if most_bytes == float("inf") else [str(int(most_bytes))]
-        self._child = ChildProcess("CaDiCaL", [__file__, *limit], {})
+        self._child = ChildProcess("CaDiCaL", [__file__, str(traces), *limit], {})
 
     def add_clauses(self, literals: bytes, starts: bytes) -> None:
         """Adds clauses, from 32-bit literals and the 64-bit places at which they start and end."""
         self._ask((literals, starts))
 
-    def solve_a_slice(self) -> tuple[list[int] | bool | None, float]:
-        """Returns a model, False if there is none or None if undecided, and the nominal seconds."""
-        return self._ask(None) or (None, 0.0)
+    def solve_a_slice(self) -> tuple[list[int] | bool | None, float, list[bytes]]:
+        """Returns a model, False or None if undecided; the nominal seconds; and any new trace."""
+        return self._ask(None) or (None, 0.0, [])
 
     def close(self) -> None:
         self._child.close()
@@ -49,12 +50,13 @@ def _serve() -> None:
 
     from pysat.solvers import Cadical195  # noqa: TID251
 
-    if sys.argv[1:]:
+    if sys.argv[2:]:
         _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError):  # a lower limit is already in force
-            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]), hard_limit))
-    replies, solver, spent = take_reply_stream(), Cadical195(), 0.0
+            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]), hard_limit))
+    replies, solver, spent = take_reply_stream(), Cadical195(with_proof=sys.argv[1] == "True"), 0.0
+    trace = TraceFile(solver, b"\0") if solver.prfile else None
     conflicts = _FIRST_CONFLICTS
     while True:
         reply = None
@@ -68,7 +70,8 @@ def _serve() -> None:
             answer, counts = solver.solve_limited(), solver.accum_stats()
             total = _CONFLICT_SECONDS * counts["conflicts"]
             total += _PROPAGATION_SECONDS * counts["propagations"]
-            reply, spent = (solver.get_model() if answer else answer, total - spent), total
+            pieces = list(trace.take()) if trace else []
+            reply, spent = (solver.get_model() if answer else answer, total - spent, pieces), total
         pickle.dump(reply, replies)
         replies.flush()
 

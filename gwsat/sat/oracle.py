@@ -17,7 +17,8 @@ from gwsat.model.budget import Budget
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.pausing import Pauser
 from gwsat.proofs.log import UNLOGGED, Track
-from gwsat.sat.trace import Trace
+from gwsat.sat.trace import lemmas_of_glucose
+from gwsat.sat.trace_file import TraceFile
 
 _PROPAGATION_SECONDS = 1.5e-7
 _CONFLICT_SECONDS = 2e-5
@@ -44,10 +45,10 @@ class Oracle(Pauser):
         self._solver = borrowed or (
             MinisatEP() if keeps_phases else Glucose3(with_proof=track.is_on)
         )
-        self._track, self._trace = track, Trace(self._solver) if track.is_on else None
+        self._track, self._trace = track, TraceFile(self._solver, b"\n") if track.is_on else None
         self._owns_solver = borrowed is None
         self._conflict_limit: int | None = None
-        self.conflicts, self._search_seconds = self._search_so_far()
+        self._conflicts, self._search_seconds = self._search_so_far()
         self.get_model = self._solver.get_model
         self.get_status = self._solver.get_status
         self.supports_atmost = self._solver.supports_atmost
@@ -83,7 +84,7 @@ class Oracle(Pauser):
 
     def conf_budget(self, budget: int) -> None:
         """Makes calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
-        self._conflict_limit = None if budget < 0 else self.conflicts + budget
+        self._conflict_limit = None if budget < 0 else self._conflicts + budget
         self._solver.conf_budget(budget)
 
     def solve_limited(
@@ -100,11 +101,12 @@ class Oracle(Pauser):
             self._solver.prop_budget(propagations)
             # Only with this flag does PySAT release the GIL.
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
-            for lemmas in self._trace.take() if self._trace else ():
-                self._track.write("lemmas", lemmas)
+            for text in self._trace.take() if self._trace else ():
+                if len(lemmas := lemmas_of_glucose(text)):
+                    self._track.write("lemmas", lemmas)
             self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
             limit = self._conflict_limit
-            if answer is not None or (limit is not None and self.conflicts >= limit) or until():
+            if answer is not None or (limit is not None and self._conflicts >= limit) or until():
                 return answer
 
     def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
@@ -130,7 +132,7 @@ class Oracle(Pauser):
         return counts["conflicts"], seconds + counts["conflicts"] * _CONFLICT_SECONDS
 
     def _spend_on_search(self, overhead: float) -> None:
-        self.conflicts, total = self._search_so_far()
+        self._conflicts, total = self._search_so_far()
         seconds, self._search_seconds = total - self._search_seconds, total
         self.spend(seconds + overhead)
 

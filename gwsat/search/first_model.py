@@ -9,10 +9,11 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.incumbent import Incumbent
+from gwsat.proofs.log import Track
+from gwsat.proofs.spelling import bound_step
 from gwsat.sat.cadical_process import CadicalProcess
 from gwsat.sat.oracle import Oracle
-
-OnBound = Callable[[int], None]  # it hears what a refutation shows of the cost
+from gwsat.sat.trace import lemmas_of_cadical
 
 _CLAUSES_AT_ONCE = 20_000
 _START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
@@ -23,7 +24,7 @@ def model_near(
     phases: Assignment,
     incumbent: Incumbent,
     budget: Budget,
-    on_bound: OnBound,
+    on_refutation: Callable[[], None],
 ) -> Stage:
     """Satisfies the hard clauses near `phases`, with MiniSat, unless another stage is sooner."""
     oracle = Oracle(budget, keeps_phases=True)
@@ -35,31 +36,30 @@ def model_near(
         if answer:
             incumbent.offer(oracle.assignment(formula.variable_count))
         elif answer is not None:
-            on_bound(formula.highest_cost + 1)
+            on_refutation()
 
     if incumbent.cost is None:
         yield from oracle.run(solve)
 
 
-def any_model(
-    formula: FlatFormula, incumbent: Incumbent, budget: Budget, on_bound: OnBound
-) -> Stage:
+def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, track: Track) -> Stage:
     """Satisfies the hard clauses with CaDiCaL, unless another stage is sooner."""
-    hard = formula.clauses.select(formula.hard)
-    if (yield from _refutes(hard, formula, incumbent, budget, lambda: incumbent.cost is None)):
-        on_bound(formula.highest_cost + 1)
+    hard, is_open = formula.clauses.select(formula.hard), lambda: incumbent.cost is None
+    if (yield from _refutes(hard, formula, incumbent, budget, track, is_open)):
+        track.claim(formula.highest_cost + 1)
+        incumbent.declare_infeasible("cadical")
+    track.discard()
 
 
-def model_of_all(
-    formula: FlatFormula, incumbent: Incumbent, budget: Budget, on_bound: OnBound
-) -> Stage:
+def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget, track: Track) -> Stage:
     """Finds an answer of cost 0 with CaDiCaL, or shows that some clause must be falsified."""
-    if (
-        yield from _refutes(
-            formula.clauses, formula, incumbent, budget, lambda: not incumbent.bound
-        )
-    ):
-        on_bound(int(formula.weights[~formula.hard].min()))
+    if track.is_on:  # below the lightest weight, every soft clause holds
+        track.append(bound_step([], [], implied=formula.wishes().tolist()))
+    clauses, is_open = formula.clauses, lambda: not incumbent.bound
+    if (yield from _refutes(clauses, formula, incumbent, budget, track, is_open)):
+        track.claim(lightest := int(formula.weights[~formula.hard].min()))
+        incumbent.offer_bound(lightest, "cadical")
+    track.discard()
 
 
 def _refutes(
@@ -67,12 +67,13 @@ def _refutes(
     formula: FlatFormula,
     incumbent: Incumbent,
     budget: Budget,
+    track: Track,
     is_open: Callable[[], bool],
 ) -> Generator[None, None, bool]:
     """Offers a model if it finds one, and returns whether it has shown that there is none."""
     if not is_open():
         return False
-    with closing(CadicalProcess(lambda: budget.is_over, budget.memory.room)) as solver:
+    with closing(CadicalProcess(lambda: budget.is_over, budget.memory.room, track.is_on)) as solver:
         budget.charge(_START_SECONDS)
         for first in range(0, len(clauses), _CLAUSES_AT_ONCE):
             block = clauses.part(first, _CLAUSES_AT_ONCE)
@@ -82,7 +83,9 @@ def _refutes(
             if not is_open():
                 return False
         while is_open():
-            answer, seconds = solver.solve_a_slice()
+            answer, seconds, trace = solver.solve_a_slice()
+            for piece in trace:
+                track.write("lemmas", lemmas_of_cadical(piece))
             budget.charge(seconds)
             if isinstance(answer, list):
                 model = np.array(answer, np.int32)

@@ -12,8 +12,9 @@ from gwsat.kernels import native
 from gwsat.model.budget import PASS_SECONDS, Budget
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.reduction import Reduction, normalise
-from gwsat.proofs.log import UNLOGGED, Track, ended_by_zeros
+from gwsat.proofs.log import UNLOGGED, Track
 from gwsat.proofs.restating import log_restatement
+from gwsat.proofs.spelling import ended_by_zeros
 
 _STEP_SECONDS = 5e-9
 _PASSES_TO_PROPAGATE, _PASSES_TO_ELIMINATE = 25, 15  # the latter is spent whatever it finds

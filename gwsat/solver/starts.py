@@ -180,12 +180,18 @@ def model_near_start(run: RunState) -> Stage:
     with NO_FORK:
         from gwsat.search.first_model import model_near
 
+    def refute() -> None:
+        if run.options.certifies:
+            run.notes.append("the sat search logs no proof, so its refutation was not used")
+        else:
+            run.search_incumbent.declare_infeasible("sat search")
+
     yield from model_near(
         run.instance.as_formula(),
         run.starts[0],
         run.search_incumbent,
         run.budget,
-        _refuter(run, "sat search"),
+        refute,
     )
 
 
@@ -195,15 +201,8 @@ def cadical(run: RunState, *, takes_soft_clauses: bool) -> Stage:
 
     search = model_of_all if takes_soft_clauses else any_model
     yield from search(
-        run.instance.as_formula(), run.search_incumbent, run.budget, _refuter(run, "cadical")
+        run.instance.as_formula(), run.search_incumbent, run.budget, run.track.branch()
     )
-
-
-def _refuter(run: RunState, name: str) -> Callable[[int], None]:
-    """Returns where a stage that logs no proof takes its bound."""
-    if run.options.certifies:
-        return lambda _: run.notes.append(f"'{name}' logs no proof, so its refutation was not used")
-    return lambda bound: run.search_incumbent.offer_bound(bound, name)
 
 
 def cores(run: RunState) -> Stage:

@@ -6,12 +6,14 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from gwsat.bounds.certificate_file import certificate_text, read_certificate
+from gwsat.bounds.certificate_file import certificate_limit, certificate_text, opened_certificate
 from gwsat.bounds.checker import check_certificate
+from gwsat.checking.steps import Step, check_steps
 from gwsat.compare.records import Limits
 from gwsat.compare.scoring import Comparison, score_rows
 from gwsat.compare.store import Store
@@ -24,7 +26,9 @@ from gwsat.formats.reading import GRAPH_FORMATS, NO_CHOICES, Choices
 from gwsat.formats.solutions.assignments import read_solution
 from gwsat.formats.solutions.best_known import read_best_known
 from gwsat.formats.source import Source, source_of
+from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
+from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
@@ -32,7 +36,7 @@ from gwsat.model.options import Options
 from gwsat.model.reduction import Instance, normalise
 from gwsat.solver.results import certificate_of
 from gwsat.solver.run import Run
-from scripts.checks import oracles
+from scripts.checks import oracles, provers
 from scripts.generators import random_edges, random_formula, rudy_text
 
 _TESTS = Path(__file__).parents[2] / "tests"
@@ -109,11 +113,40 @@ def best_known(content: bytes) -> None:
 
 
 def certificate(content: bytes) -> None:
-    claim = read_certificate(_source(content))
-    for instance, best, _ in _instances():
-        with contextlib.suppress(InputError):
-            check_certificate(claim, instance)
-            assert claim.bound >= best if isinstance(instance, Graph) else claim.bound <= best
+    with tempfile.NamedTemporaryFile() as file:
+        file.write(content)
+        file.flush()
+        for instance, best, _ in _instances():
+            limit = certificate_limit(instance)
+            with (
+                contextlib.suppress(InputError),
+                opened_certificate(file.name, lambda _: None, limit) as claim,
+            ):
+                check_certificate(claim, instance)
+                assert claim.bound >= best if isinstance(instance, Graph) else claim.bound <= best
+
+
+@cache
+def _proofs() -> list[tuple[FlatFormula, int, list[Step]]]:
+    """Formulas with their optima, and the steps that prove those."""
+    found = []
+    for prover, seed in product(provers.PROVERS, (1, 2, 4, 5, 6, 7)):
+        instance = provers.formula_for(prover, seed)
+        if (best := oracles.least_cost_by_table(instance)) is not None:
+            found.append((flatten(instance), best, provers.proved(prover, instance, seed)[2]))
+    return [each for each in found if each[2]]
+
+
+def step(content: bytes) -> None:
+    """Two bytes choose a proof and a step, and the rest takes that step's place."""
+    if len(content) > 1:
+        formula, best, steps = _proofs()[content[0] % len(_proofs())]
+        place = content[1] % len(steps)
+        changed = [*steps[:place], (steps[place][0], content[2:]), *steps[place + 1 :]]
+        for bound in (best, best + 1):
+            with contextlib.suppress(InputError):
+                check_steps(changed, formula, bound)
+                assert bound == best
 
 
 def runs(content: bytes) -> None:
@@ -131,7 +164,8 @@ def runs(content: bytes) -> None:
 
 
 TARGETS: dict[str, Callable[[bytes], None]] = {
-    target.__name__: target for target in (formula, graph, solution, best_known, certificate, runs)
+    target.__name__: target
+    for target in (formula, graph, solution, best_known, certificate, step, runs)
 }
 
 
@@ -147,6 +181,10 @@ def _certificates() -> list[str]:
             options = Options(method="gw", relaxation=name, triangles=name == "auto")
             run = Run(instance, options, Budget(), Listener())
             run.bound()
+            texts.append(b"".join(certificate_text(certificate_of(run))).decode())
+        run = Run(instance, Options(certifies=True, exact=True), Budget(), Listener())
+        run.solve()
+        with contextlib.closing(run.proofs):
             texts.append(b"".join(certificate_text(certificate_of(run))).decode())
     return [*texts, texts[0].replace("cholesky", "dominance")]
 
@@ -189,6 +227,10 @@ def seeds(target: str) -> list[bytes]:
         paths = sorted([*_TESTS.glob("inputs/*"), *_TESTS.glob("field/*")])
         paths = [path for path in paths if path.name != "expected.csv" and path.suffix != ".sol"]
         found += [p.read_bytes() for p in paths if ("cnf" in p.name) == (target == "formula")]
+    if target == "step":
+        for number, (_, _, steps) in enumerate(_proofs()):
+            last_of_each_kind = {kind: place for place, (kind, _) in enumerate(steps[:256])}
+            found += [bytes([number, at]) + steps[at][1] for at in last_of_each_kind.values()]
     if target == "runs":
         found.append((_TESTS / "stored" / "comparison-v1.jsonl").read_bytes())
     return [*found, gzip.compress(found[0], mtime=0)]

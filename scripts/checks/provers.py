@@ -70,8 +70,10 @@ def formula_for(prover: str, seed: int) -> Instance:
     longest, count = 2 if prover == "tree" else random.choice([2, 3, 3, 5]), random.randint(4, 13)
     if seed % 8 == 0:
         return oracles.untidy_instance(seed // 8, longest)
+    if seed % 8 == 3:  # too large to enumerate, so the certificate alone decides
+        count += 20
     hard, soft = random.choice([0, 1, 2, 3]) * count, random.randint(count, 8 * count)
-    lengths = (random.choice([1, 1, 2]), longest)
+    lengths = (random.choice([1, 2, min(3, longest)]), longest)
     instance = random_formula(seed, count, soft, lengths, hard=hard)
     if seed % 8 in (1, 2):  # a packing or a covering, with helpers that can be eliminated
         instance.hard = [[abs(x) * (seed % 8 * 2 - 3) for x in each] for each in instance.hard]
@@ -94,7 +96,7 @@ def proved(prover: str, instance: Instance, seed: int) -> tuple[Standing, int, l
             starts.simplification(run, 1)
         if not run.incumbent.settled:
             with closing(PROVERS[prover](run)) as stage:
-                for _ in islice(stage, random.choice([2, 6, None, None, None])):
+                for _ in islice(stage, random.choice([2, 6, 40, 40, 40])):
                     if run.incumbent.settled:
                         break
         claim = run.proofs.best
@@ -103,12 +105,15 @@ def proved(prover: str, instance: Instance, seed: int) -> tuple[Standing, int, l
 
 
 def check(prover: str, seed: int) -> str:
+    return check_on(prover, formula_for(prover, seed), seed)
+
+
+def check_on(prover: str, instance: Instance, seed: int) -> str:
     """The status. It raises if anything is false, or if a bound has no valid certificate."""
-    instance = formula_for(prover, seed)
     try:
         standing, bound, steps = proved(prover, instance, seed)
-        flat, best = flatten(instance), oracles.least_cost_by_table(instance)
-        check_steps(steps, flat, bound)
+        check_steps(steps, flat := flatten(instance), bound)
+        best = oracles.least_cost_by_table(instance) if instance.nv < 20 else standing.cost
         assert standing.infeasible <= (best is None), "it is feasible"
         assert best is None or max(bound, standing.bound) <= best, "the bound passes the optimum"
         due = flat.highest_cost + 1 if standing.infeasible else standing.bound

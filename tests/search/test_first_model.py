@@ -8,6 +8,7 @@ from pysat.examples.genhard import PHP
 
 import gwsat
 from gwsat.model.budget import Budget
+from gwsat.proofs.log import UNLOGGED
 from gwsat.search.first_model import any_model, model_near, model_of_all
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import least_cost_by_table
@@ -16,10 +17,6 @@ from tests.comparing import has_ended, wait_until
 from tests.search.preparing import prepared
 
 TOO_HARD = Instance(182, PHP(13).clauses)
-
-
-def bounding(incumbent):
-    return lambda bound: incumbent.offer_bound(bound, "a test")
 
 
 def test_the_first_model_follows_the_phases():
@@ -31,8 +28,9 @@ def test_the_first_model_follows_the_phases():
 
 def test_unsatisfiable_hard_clauses_are_shown_to_be():
     formula, incumbent = prepared(Instance(20, PHP(4).clauses))
-    list(model_near(formula, np.ones(20, bool), incumbent, Budget(), bounding(incumbent)))
-    assert incumbent.standing.status == "infeasible"
+    heard = []
+    list(model_near(formula, np.ones(20, bool), incumbent, Budget(), lambda: heard.append(True)))
+    assert (heard, incumbent.cost) == ([True], None)
 
 
 @pytest.mark.slow
@@ -41,10 +39,10 @@ def test_cadical_agrees_with_enumeration_and_leaves_no_process():
     for seed in range(10):
         instance = random_formula(seed, 10, 12, (2, 3), hard=10 + 4 * seed, heaviest=5)
         (formula, incumbent), optimum = prepared(instance), least_cost_by_table(instance)
-        list(any_model(formula, incumbent, Budget(), bounding(incumbent)))
+        list(any_model(formula, incumbent, Budget(), UNLOGGED))
         assert incumbent.standing.infeasible == (incumbent.cost is None) == (optimum is None)
         if optimum is not None:
-            list(model_of_all(formula, incumbent, Budget(), bounding(incumbent)))
+            list(model_of_all(formula, incumbent, Budget(), UNLOGGED))
             assert incumbent.bound <= optimum
             assert incumbent.bound > 0 if optimum else incumbent.cost == 0
         optima.add(optimum and 1)

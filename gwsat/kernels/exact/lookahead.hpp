@@ -85,6 +85,7 @@ class Lookahead {
   bool fails(Literal literal);
   void take_core(int32_t conflict);
   void gather_core(int32_t conflict);
+  void charge_core(int32_t conflict, int64_t weight, bool is_kept);
   void resolve(int32_t clause, Literal last, int64_t weight, bool is_for_good);
   void charge_rest(int32_t conflict, int64_t weight);
 

@@ -220,10 +220,23 @@ void Lookahead::take_core(int32_t conflict) {
   for (int32_t clause : charged_) {
     weight = std::min(weight, clauses_[clause].left), kept = std::min(kept, clauses_[clause].kept);
   }
+  // It is 0 if an earlier core has used up a clause by which a literal on the trail failed.
+  if (weight) charge_core(conflict, weight, kept >= weight);
+  for (Literal literal : core_) uses_[literal] = 0;
+  // The trail is cut where a unit or a failure began, so that all before is fully propagated.
+  while (run_starts_.back() > size_t(places_[core_[0]])) run_starts_.pop_back();
+  unassign(run_starts_.back());
+  run_starts_.pop_back();
+}
+
+// Resolves the parts of the core that are trees, and takes the weight from what is left.
+void Lookahead::charge_core(int32_t conflict, int64_t weight, bool is_kept) {
   bool is_tree = true;
   for (Literal literal : core_) is_tree &= uses_[literal] == 1 && reasons_[literal] != kProbed;
-  const bool is_for_good = is_tree && kept >= weight;
+  const bool is_for_good = is_tree && is_kept;
   auto is_fed_by_units = [&](int32_t clause, Literal last) {
+    // A failed literal may have needed the same clause.
+    if (!is_tree && std::count(charged_.begin(), charged_.end(), clause) > 1) return false;
     return std::all_of(clauses_[clause].begin(), clauses_[clause].end(), [&](Literal each) {
       return each == last || (uses_[each ^ 1] == 1 && reasons_[each ^ 1] == (each ^ 1));
     });
@@ -246,11 +259,6 @@ void Lookahead::take_core(int32_t conflict) {
   } else {
     charge_rest(conflict, weight);
   }
-  for (Literal literal : core_) uses_[literal] = 0;
-  // The trail is cut where a unit or a failure began, so that all before is fully propagated.
-  while (run_starts_.back() > size_t(places_[core_[0]])) run_starts_.pop_back();
-  unassign(run_starts_.back());
-  run_starts_.pop_back();
 }
 
 // Resolves a clause with the units against all its literals but `last`, which gets the weight as
