@@ -16,7 +16,7 @@ from gwsat.solver.run import Run
 from gwsat.solver.schedule import Task
 from gwsat.solver.state import HeadStart
 
-# A larger formula that is solved only once is better served by RC2 on its simplified form.
+# A larger formula that is solved only once is better served by cores on its simplified form.
 _LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
 
 

@@ -256,7 +256,7 @@ def _sat_bytes(profile: Profile) -> float:
 
 
 def core_bytes(profile: Profile) -> float:
-    """Estimates RC2's memory: a SAT solver, and Python objects for each soft clause."""
+    """Estimates a core search's memory: a SAT solver, and Python objects for each soft clause."""
     return _sat_bytes(profile) + 600 * (profile.clauses - profile.hard_clauses)
 
 
@@ -356,7 +356,7 @@ def _core_share(run: RunState) -> float:
 
 
 def _core_boost(run: RunState) -> float:
-    """Returns RC2's least boost, which is mostly high, as hard cores come after long silences."""
+    """Returns the cores' least boost, which is mostly high, as hard cores come after long silences."""
     if run.profile.is_quadratic:
         return 0.4 if _cores_follow_the_tree(run) else 1
     cost, bound = run.search_incumbent.cutoff, run.search_incumbent.bound

@@ -31,7 +31,7 @@ class HeadStart:
     left_a_gap: bool = False  # the earlier run ended with an answer that it could not prove best
     bound: int = 0  # only a proved bound may stand here
     vectors: Vectors | None = None  # row 0, then one for each variable; zeros if unknown
-    cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new RC2
+    cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new one
 
 
 class RunState:
