@@ -12,13 +12,13 @@ from functools import partial
 
 import numpy as np
 
-from gwsat.exact.counters import Counter
 from gwsat.exact.facts import Facts, Row
 from gwsat.kernels import native
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.clauses import Clauses
 from gwsat.proofs.spelling import bound_step
 from gwsat.sat.oracle import Oracle
+from gwsat.search.counters import Counter
 
 NAME = "rc2"  # for "relaxable cardinality constraints"; results have always called the stage so
 _STRATUM_RATIO = 8  # of its heaviest weight to its lightest
@@ -59,7 +59,7 @@ class CoreSearch:
             weights[wish] += weight
         self._weights = dict(+weights)
         self._oracle = oracle
-        self._top = top
+        self._top = self._own_top = top
         self._facts = facts
         self._bound = 0
         # It only grows, so that a proof can be spelt later. A place's last entry counts.
@@ -155,6 +155,8 @@ class CoreSearch:
         weight = self._charge(wishes, row, 1)
         if len(wishes) > 1:
             self._waiting.append(_Core(len(self._uses) - 1, row, weight))
+            if max(map(abs, wishes)) <= self._own_top:
+                self._facts.cores.append((wishes, weight))
         else:
             self._oracle.add_clause(clause)
         for wish in wishes:

@@ -30,6 +30,7 @@ class Facts:
         self.incumbent = incumbent
         self.track = track
         self.rows: list[Row] = []  # those that the core search has found
+        self.cores: list[tuple[list[int], int]] = []  # of the formula's own wishes, with weights
         self.fixed: list[int] = []
         self.lp_waits_for: Callable[[], bool] | None = None  # set while it has nothing to do
         self._row_count = len(formula.clauses)  # its clauses are the first rows

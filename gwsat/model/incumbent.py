@@ -158,3 +158,15 @@ class Incumbent:
             raise InternalError(f"the bound {standing.bound} is above the cost {standing.cost}")
         self._record.standing = standing
         return True
+
+
+class Forwarder(Listener):
+    """Passes a side search's answers on to an incumbent, cut down to its variables."""
+
+    def __init__(self, incumbent: Incumbent, variable_count: int) -> None:
+        self._incumbent = incumbent
+        self._variable_count = variable_count
+
+    def on_answer(self, standing: Standing) -> None:
+        if standing.assignment is not None:
+            self._incumbent.offer(standing.assignment[: self._variable_count])

@@ -14,7 +14,7 @@ import numpy as np
 from gwsat.model.arrays import Assignment, Flags, Reals
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import Clauses, FlatFormula
-from gwsat.model.incumbent import Incumbent, Listener, Standing
+from gwsat.model.incumbent import Forwarder, Incumbent
 from gwsat.model.reduction import Reduction
 from gwsat.search.simplification import simplify
 from gwsat.search.weighting import improve_by_weighting
@@ -33,15 +33,6 @@ class Guide:
 
     def update(self, point: Reals, reduced_costs: Reals) -> None:
         self.advice = point, np.abs(reduced_costs)
-
-
-class _Forwarder(Listener):
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
-
-    def on_answer(self, standing: Standing) -> None:
-        if standing.assignment is not None and self._incumbent.improved_by(standing.cost or 0):
-            self._incumbent.offer(standing.assignment, standing.cost)
 
 
 def improve_near_lp(
@@ -92,7 +83,11 @@ def _search(
     random: np.random.Generator,
 ) -> Stage:
     # The part has an incumbent of its own, since its bounds say nothing of the whole.
-    own, formula, idle = Incumbent(part, _Forwarder(incumbent)), part.working.as_formula(), 0
+    own, formula, idle = (
+        Incumbent(part, Forwarder(incumbent, part.original.variable_count)),
+        part.working.as_formula(),
+        0,
+    )
     own.offer(start)
     with closing(improve_by_weighting(formula, [start], own, budget, random)) as search:
         while idle < patience and not own.settled:

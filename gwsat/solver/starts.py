@@ -18,6 +18,7 @@ from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
 from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.boosting import improve_with_cores
 from gwsat.search.guided import improve_near_lp
 from gwsat.search.ising import Ising
 from gwsat.search.mending import improve_by_mending
@@ -139,6 +140,11 @@ def mending(run: RunState, copies: int) -> list[Stage]:
         improve_by_mending(formula, run.search_incumbent, run.budget, random)
         for random in run.search_random.spawn(copies)
     ]
+
+
+def boosted_mending(run: RunState) -> Stage:
+    facts, (random,) = run.facts, run.search_random.spawn(1)
+    return improve_with_cores(facts.formula, facts.cores, facts.incumbent, run.budget, random)
 
 
 def branch_and_bound(run: RunState) -> list[Stage]:

@@ -11,7 +11,7 @@ from gwsat.cli.main import main_mse
 STAGES = (
     *("relaxation", "rounding", "triangles", "simplification", "elimination", "local search"),
     *("sat search", "cadical", "mending", "rc2", "branch and bound"),
-    *("lp", "lp search", "lookahead"),
+    *("lp", "lp search", "lookahead", "boosted mending"),
 )
 
 if __name__ == "__main__":

@@ -12,13 +12,13 @@ from scipy.optimize import linprog
 
 import gwsat
 from gwsat.exact.cores import prove_by_cores
-from gwsat.exact.counters import Counter as Totalizer
 from gwsat.exact.facts import Facts
 from gwsat.exact.linear import prove_by_lp
 from gwsat.exact.linear_program import LinearProgram
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.model.budget import Budget
 from gwsat.proofs.log import UNLOGGED
+from gwsat.search.counters import Counter as Totalizer
 from gwsat.search.guided import Guide, improve_near_lp
 from scripts.checks import provers
 from scripts.checks.oracles import least_cost_by_table, rc2_optimum
