@@ -92,7 +92,8 @@ class QuadraticChecker:
 
         def falsified(pairs: Indices) -> NDArray[np.bool_]:
             is_false = table[:, np.abs(pairs)] != np.sign(pairs)
-            return np.logical_and(is_false[:, :, 0], is_false[:, :, 1])
+            both: NDArray[np.bool_] = is_false[:, :, 0] & is_false[:, :, 1]
+            return both
 
         costs = falsified(self._pairs) @ self._weights
         return int(costs[~falsified(self._hard).any(axis=1)].min(initial=2**64 - 1))

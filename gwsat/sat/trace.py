@@ -19,4 +19,4 @@ def lemmas_of_cadical(content: bytes) -> NDArray[np.int64]:
     numbers = native.unpack(np.frombuffer(content, np.uint8))
     is_mark = np.append(True, numbers[:-1] == 0)
     is_drop = is_mark & (numbers == ord("d") // 2)
-    return np.where(is_drop, _DROP, numbers + (numbers < 0))[is_drop | ~is_mark]
+    return np.compress(is_drop | ~is_mark, np.where(is_drop, _DROP, numbers + (numbers < 0)))

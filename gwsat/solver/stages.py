@@ -49,7 +49,8 @@ WEIGHTING_BOOST = 1.5  # its least, beside mending: it gains only after a long s
 CADICAL_SHARE, MENDING_SHARE = 12, 2
 # An answer that costs at most this share of the weight hints at cost 0.
 NEARLY_SATISFIED, NEARLY_SATISFIED_BY_GUESS = 0.01, 0.05
-BOOSTED_SHARE, SECONDS_FOR_FIRST_CORES = 1, 0.5
+SECONDS_FOR_FIRST_CORES, FIRST_CORES_BOOST = 0.5, 6
+EXPLAINED_BY_CORES = 0.25  # from this share of the cost up, mending does best to know them
 NEARLY_PROVED = 0.03  # with so small a gap, a proof is worth more than a better answer
 LARGEST_FOR_LP, SECONDS_BEFORE_LP = 2_000_000, 0.1
 PRICED_FOR_LP = 0.5  # the LP is strong where this share of the variables has a cost of its own
@@ -361,7 +362,7 @@ def _core_boost(run: RunState) -> float:
     if run.profile.is_quadratic:
         return 0.4 if _cores_follow_the_tree(run) else 1
     if run.profile.hard_clauses and not run.schedule.after(CORES, SECONDS_FOR_FIRST_CORES)():
-        return max(1.2, 1.5 / PROOF_FACTORS[run.options.focus])  # mending waits for them
+        return FIRST_CORES_BOOST / PROOF_FACTORS[run.options.focus]  # mending waits for them
     cost, bound = run.search_incumbent.cutoff, run.search_incumbent.bound
     return 3 if cost - bound <= NEARLY_PROVED * cost else 1.2
 
@@ -369,6 +370,11 @@ def _core_boost(run: RunState) -> float:
 def _cores_are_known(run: RunState) -> Callable[[], bool]:
     facts, have_run = run.facts, run.schedule.after(CORES, SECONDS_FOR_FIRST_CORES)
     return lambda: bool(facts.cores) and facts.incumbent.cost is not None and have_run()
+
+
+def _boosted_mending_boost(run: RunState) -> float:
+    explained = sum(weight for _, weight in run.facts.cores)
+    return 3 if explained >= EXPLAINED_BY_CORES * run.facts.cutoff else 0.7
 
 
 # Within a phase, the order of the rows decides who goes first.
@@ -491,8 +497,7 @@ STAGES = [
         name="boosted mending",
         applies=lambda run: run.profile.hard_clauses and _can_load(run),
         waits_until=_cores_are_known,
-        share=lambda _: BOOSTED_SHARE,
-        least_boost=lambda _: 1,
+        least_boost=_boosted_mending_boost,
         memory=lambda run: _bytes(run.profile, 80, 350),
         start=starts.boosted_mending,
     ),

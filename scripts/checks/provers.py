@@ -40,7 +40,7 @@ def _lp(run: Run) -> Stage:
 def _cores_then_lp(run: Run) -> Stage:
     """The LP gets the rows of a core search that has not shown the last of its bound."""
     facts, prove = run.facts, run.facts.prove
-    facts.prove = lambda *_: None  # type: ignore[method-assign, assignment]
+    facts.prove = lambda *_: None  # type: ignore[method-assign]
     yield from prove_by_cores(facts, run.budget)
     facts.prove = prove  # type: ignore[method-assign]
     yield from _lp(run)
