@@ -57,7 +57,7 @@ class Tree:
             if node := self.frontier.take():
                 yield from self._process(node, random)
             # Bound first: a node that left the frontier has offered its answer, or is no cheaper.
-            bound, cutoff = self.frontier.bound, self._cutoff()
+            bound, cutoff = self.frontier.bound, self._incumbent.cutoff
             if (proved := cutoff if bound is None else min(bound, cutoff)) > self._incumbent.bound:
                 self._track.claim(proved)
                 self._incumbent.offer_bound(proved, NAME)
@@ -67,25 +67,22 @@ class Tree:
                 time.sleep(1e-3)  # other threads hold all the nodes
             yield
 
-    def _cutoff(self) -> int:
-        return self._incumbent.cutoff
-
     def _process(self, node: OpenNode, random: np.random.Generator) -> Stage:
         children = []
         self._budget.charge(1e-4)
-        if node.bound >= self._cutoff():
+        if node.bound >= self._incumbent.cutoff:
             pass
         elif np.count_nonzero(node.spins == 0) <= len(_ALL_PATTERNS):
             self._enumerate(node.spins)
-            log_plain_node(self._track, self._cutoff(), node.path)
+            log_plain_node(self._track, self._incumbent.cutoff, node.path)
         else:
             solver = NodeSolver(self._problem, node, random, self._track)
-            for seconds in solver.tighten(self._cutoff):
+            for seconds in solver.tighten(lambda: self._incumbent.cutoff):
                 self._budget.charge(seconds)
                 yield
-            if solver.bound < self._cutoff() and self._rounds_vectors:
+            if solver.bound < self._incumbent.cutoff and self._rounds_vectors:
                 self._incumbent.offer(solver.rounded())
-            if solver.bound < self._cutoff():
+            if solver.bound < self._incumbent.cutoff:
                 children = solver.children()
         self.frontier.replace(node, children)
 

@@ -32,7 +32,7 @@ def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
 
     def solve() -> None:
         stage = solve_with_rc2(working.as_formula(), incumbent, budget)
-        task = Task(CORES, stage, bytes_needed=core_bytes(Profile.of(working)), uses_sat=True)
+        task = Task(CORES, stage, bytes_needed=core_bytes(Profile.of(working)), is_watched=True)
         schedule = Schedule(incumbent, budget, Listener())
         schedule.share([task])
         for note in schedule.notes:

@@ -65,7 +65,7 @@ class Work:
             self._carried.remember_vectors(run, snapshot)
         if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
-            run.schedule.finish([Task("conflict", self._explanation.explain(), uses_sat=True)])
+            run.schedule.finish([Task("conflict", self._explanation.explain(), is_watched=True)])
             self._forget_a_failed_solver(run)
 
     def _forget_a_failed_solver(self, run: Run) -> None:

@@ -94,11 +94,7 @@ class Track:
                     rest = rest[self._file.write(rest) :]
                 self._length += len(text)
             except (OSError, ValueError) as error:  # the latter once the log is closed
-                self.give_up(str(error))
-
-    def give_up(self, reason: str) -> None:
-        if self._log is not None:
-            self._log.fault, self._log = reason, None
+                log.fault, self._log = str(error), None
 
     def claim(self, bound: int, last_step: Callable[[], bytes] = bytes) -> None:
         """Says that the steps so far, and then `last_step`, prove this working bound."""

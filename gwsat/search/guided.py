@@ -83,11 +83,8 @@ def _search(
     random: np.random.Generator,
 ) -> Stage:
     # The part has an incumbent of its own, since its bounds say nothing of the whole.
-    own, formula, idle = (
-        Incumbent(part, Forwarder(incumbent, part.original.variable_count)),
-        part.working.as_formula(),
-        0,
-    )
+    own = Incumbent(part, Forwarder(incumbent, part.original.variable_count))
+    formula, idle = part.working.as_formula(), 0
     own.offer(start)
     with closing(improve_by_weighting(formula, [start], own, budget, random)) as search:
         while idle < patience and not own.settled:

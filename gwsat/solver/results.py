@@ -132,7 +132,8 @@ def _bound_without_steps(run: Run) -> int:
 def _notes(run: Run, standing: Standing) -> tuple[str, ...]:
     claim, fault = run.proofs.best, run.proofs.fault
     certified = max(claim.bound if claim else 0, _bound_without_steps(run))
-    if fault is None or (certified >= standing.bound and not standing.infeasible):
+    due = run.reduction.original.highest_cost + 1 if standing.infeasible else standing.bound
+    if fault is None or certified >= due:
         return tuple(run.notes)
     return (*run.notes, f"the certificate falls short of the result: a proof was cut off: {fault}")
 

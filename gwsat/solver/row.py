@@ -37,4 +37,4 @@ class Row:
     share: Callable[[RunState], float] = lambda _: 1.0  # of the time; local search has 1
     least_boost: Callable[[RunState], float] = lambda _: 0.4  # see schedule.Task
     proves: bool = False  # given the time, it would prove the optimum
-    uses_sat: bool = False  # see schedule.Task
+    is_watched: bool = False  # see schedule.Task

@@ -112,7 +112,7 @@ class Run(RunState):
                 least_boost=partial(row.least_boost, self),
                 bytes_needed=needed,
                 proves=row.proves,
-                uses_sat=row.uses_sat,
+                is_watched=row.is_watched,
             )
             for stage in (started if isinstance(started, list) else [started])
         ]

@@ -1,7 +1,7 @@
 """Runs stages in turns, each for its share of the budget, and keeps their accounts.
 
 A stage that has lately narrowed the gap between the cost and the bound gets a larger share. One
-that lacks memory, or whose SAT solver fails, is dropped, and the others go on.
+that lacks memory, or whose SAT or LP solver fails, is dropped, and the others go on.
 """
 
 import math
@@ -32,7 +32,7 @@ class Task:
     least_boost: Callable[[], float] = lambda: 0.4  # on its share, after long without progress
     bytes_needed: float = 0.0
     proves: bool = False
-    uses_sat: bool = False  # a SAT solver grows as it learns and is not our code, so it is watched
+    is_watched: bool = False  # a SAT or LP solver grows as it works, and is not our code
     is_awake: bool = False
     has_ended: bool = False
     spent: float = 0.0  # on the budget's clock
@@ -145,7 +145,7 @@ class Schedule:
         self.running, account = task.name, self.accounts.setdefault(task.name, Account())
         spent, elapsed, before = budget.spent, budget.elapsed, self._incumbent.standing
         task.has_ended = not (
-            self._take_sat_slice(task) if task.uses_sat else self._take_slice(task)
+            self._take_watched_slice(task) if task.is_watched else self._take_slice(task)
         )
         task.account_for(budget.spent - spent, _gain(before, self._incumbent.standing))
         account.seconds += budget.elapsed - elapsed
@@ -159,7 +159,7 @@ class Schedule:
             self._drop(task.name, "was stopped: it ran out of memory", is_fault=True)
             return False
 
-    def _take_sat_slice(self, task: Task) -> bool:
+    def _take_watched_slice(self, task: Task) -> bool:
         memory, goes_on = self._budget.memory, False
         room = memory.room
         try:

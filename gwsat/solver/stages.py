@@ -386,7 +386,7 @@ STAGES = [
         start=lambda run: starts.opening_cores(
             run, min(OPENING_SECONDS, OPENING_SHARE * run.budget.remaining)
         ),
-        uses_sat=True,
+        is_watched=True,
     ),
     Row(
         name=RELAXATION,
@@ -443,7 +443,7 @@ STAGES = [
         share=lambda _: 2,
         memory=lambda run: _sat_bytes(run.profile),
         start=starts.model_near_start,
-        uses_sat=True,
+        is_watched=True,
     ),
     Row(
         name=CADICAL,
@@ -453,7 +453,7 @@ STAGES = [
         least_boost=lambda _: 2,
         memory=lambda run: _cadical_bytes(run.profile),
         start=lambda run: starts.cadical(run, takes_soft_clauses=False),
-        uses_sat=True,
+        is_watched=True,
     ),
     Row(
         name=CADICAL,
@@ -463,7 +463,7 @@ STAGES = [
         least_boost=lambda _: 1,
         memory=lambda run: _cadical_bytes(run.profile),
         start=lambda run: starts.cadical(run, takes_soft_clauses=True),
-        uses_sat=True,
+        is_watched=True,
     ),
     Row(
         name=MENDING,
@@ -491,7 +491,7 @@ STAGES = [
         memory=lambda run: core_bytes(run.profile),
         start=starts.cores,
         proves=True,
-        uses_sat=True,
+        is_watched=True,
     ),
     Row(
         name="boosted mending",
@@ -509,7 +509,7 @@ STAGES = [
         least_boost=_lp_boost,
         memory=lambda run: HIGHS_BYTES + _bytes(run.profile, 150, 500),
         start=lambda run: starts.linear_program(run, WIDEST_GAP_TO_BRANCH),
-        uses_sat=True,
+        is_watched=True,
     ),
     Row(
         name="lp search",
