@@ -81,7 +81,7 @@ class LinearProgram:
 
     @property
     def is_solved(self) -> bool:
-        return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     @property
     def value(self) -> float:

@@ -92,7 +92,8 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.search.weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
         ("gwsat.search.moves", "Walk._meet", PARTIAL),
-        ("pysat.examples.rc2", "RC2.minimize_core", PARTIAL),
+        ("gwsat.exact.cores", "CoreSearch._shrunk", PARTIAL),
+        ("gwsat.exact.linear_program", "LinearProgram.solve", PARTIAL),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
