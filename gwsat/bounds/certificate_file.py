@@ -117,7 +117,7 @@ def read_certificate(source: Source) -> Certificate:
         raise source.error(f"this is not a gwsat certificate: {error}") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise source.error("this is not a gwsat certificate")
-    if type(version := fields.get("version")) is not int or not 1 <= version <= VERSION:
+    if (version := fields.get("version")) is True or version not in (1, VERSION):
         found = f"{version!r:.20}"
         raise source.error(
             f"the certificate has version {found}, and this gwsat reads up to {VERSION}"
@@ -148,7 +148,7 @@ def read_certificate(source: Source) -> Certificate:
         triangles=_triangles(source, fields.get("triangles", [])),
         multipliers=numbers("multipliers"),
         duals=numbers("duals"),
-        steps=_spelt(source, fields.get("steps")) if version > 1 else None,
+        steps=_spelt(source, fields.get("steps")) if version != 1 else None,
     )
 
 

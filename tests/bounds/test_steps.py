@@ -152,6 +152,7 @@ def honest(tmp_path_factory):
         lambda text: json.dumps(json.loads(text)).encode(),
         lambda text: json.dumps(json.loads(text), indent=2, sort_keys=True).encode(),
         lambda text: text.replace(b"\n", b"\n\n"),
+        lambda text: text.replace(b'"version": 2', b'"version": 2.0'),
         lambda text: text.replace(b'\n["', b'\n  [ "').replace(b'", "', b'","'),
     ],
 )
