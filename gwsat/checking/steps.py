@@ -33,7 +33,6 @@ class _Claim:
 
     def __init__(self, formula: FlatFormula, room: int) -> None:
         self._formula = formula
-        self._room = room
         self.is_refuted = room < 0
         # No cost lies between this one and `room`.
         grain = int(np.gcd.reduce(formula.weights)) or 1

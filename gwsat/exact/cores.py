@@ -5,7 +5,6 @@ moves from its wishes to the bound, and to new wishes that no second, third ... 
 Many disjoint cores are taken before any is relaxed so (Berg and Järvisalo, 2017).
 """
 
-from collections import Counter as Tally
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -54,10 +53,7 @@ class _Core:
 class CoreSearch:
     def __init__(self, oracle: Oracle, wishes: list[int], top: int, facts: Facts) -> None:
         """There is a wish for each soft clause, and the oracle's variables end at `top`."""
-        formula, weights = facts.formula, Tally[int]()
-        for wish, weight in zip(wishes, formula.weights[~formula.hard].tolist(), strict=True):
-            weights[wish] += weight
-        self._weights = dict(+weights)
+        self._weights = dict(facts.formula.weights_of(wishes))
         self._oracle = oracle
         self._top = self._own_top = top
         self._facts = facts

@@ -77,9 +77,8 @@ class RowSource:
     @staticmethod
     def _add(rows: list[Row], program: LinearProgram) -> None:
         if rows:
-            literals = np.concatenate([row.literals for row in rows], dtype=np.int32)
             program.add(
-                Clauses(literals, starts_of(np.array([len(row.literals) for row in rows]))),
+                Clauses.of_lists([row.literals for row in rows]),
                 np.array([row.least for row in rows], np.int32),
                 np.array([row.number for row in rows]),
             )

@@ -4,7 +4,6 @@ RC2 runs on our pausable oracle, and gets only distinct unit soft clauses of pos
 steers clear of its faults with interrupts, empty clauses and the caller's lists.
 """
 
-from collections import Counter
 from contextlib import closing
 
 from pysat.formula import WCNF
@@ -46,9 +45,7 @@ def solve_with_rc2(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -
 
 
 def _objective_of(wishes: list[int], formula: FlatFormula) -> WCNF:
-    weights: Counter[int] = Counter()
-    for wish, weight in zip(wishes, formula.weights[~formula.hard].tolist(), strict=True):
-        weights[wish] += weight
+    weights = formula.weights_of(wishes)
     objective = WCNF()
     objective.nv = max([formula.variable_count, *wishes])
     objective.soft = [[literal] for literal in weights]

@@ -1,9 +1,10 @@
 """Holds clauses in flat arrays, the form in which every stage and kernel sees a formula."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -25,6 +26,11 @@ class Clauses:
 
     literals: Indices = field(default_factory=lambda: np.zeros(0, np.int32))
     starts: Offsets = field(default_factory=lambda: np.zeros(1, np.int64))
+
+    @classmethod
+    def of_lists(cls, clauses: Sequence[Sequence[int]]) -> "Clauses":
+        literals = np.fromiter(chain.from_iterable(clauses), np.int32)
+        return cls(literals, starts_of(np.fromiter(map(len, clauses), np.int64)))
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -114,6 +120,13 @@ class FlatFormula:
         wishes = self.clauses.literals[self.clauses.starts[:-1][~self.hard]]
         wishes[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
         return wishes
+
+    def weights_of(self, wishes: list[int]) -> Counter[int]:
+        """Adds up the weight of each wish, given one for each soft clause. None weighs 0."""
+        weights = Counter[int]()
+        for wish, weight in zip(wishes, self.weights[~self.hard].tolist(), strict=True):
+            weights[wish] += weight
+        return +weights
 
     def as_formula(self) -> "FlatFormula":
         return self

@@ -4,7 +4,6 @@ One wish of each core must fail anyway. So its weight moves to a counter of furt
 no move wastes itself on a failure that cannot be helped. The cost falls by a constant.
 """
 
-from collections import Counter as Tally
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
@@ -14,7 +13,7 @@ import numpy as np
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
-from gwsat.model.clauses import Clauses, FlatFormula, starts_of
+from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.incumbent import Forwarder, Incumbent
 from gwsat.model.reduction import unreduced
 from gwsat.search.counters import Counter
@@ -41,13 +40,12 @@ class Boosted:
 
 def boosted(formula: FlatFormula, cores: list[Core], answer: Assignment) -> Boosted:
     """Moves the cores' weights to counters that leave room for this answer."""
-    soft, wishes, weights = formula.clauses.select(~formula.hard), formula.wishes(), Tally[int]()
+    soft, wishes = formula.clauses.select(~formula.hard), formula.wishes()
     # A longer clause's new variable is turned over here, so that it is true only if it must be.
     wishes[soft.lengths > 1] *= -1
     pairs = zip(wishes[soft.lengths > 1].tolist(), soft.select(soft.lengths > 1), strict=True)
     definitions = [[-wish, *clause] for wish, clause in pairs]
-    for wish, weight in zip(wishes.tolist(), formula.weights[~formula.hard].tolist(), strict=True):
-        weights[wish] += weight
+    weights = formula.weights_of(wishes.tolist())
     names = count(formula.variable_count + len(definitions) + 1)
     unmet, caps, saved, inputs = set(wishes[formula.falsified_soft(answer)].tolist()), [], 0, 0
     for given, weight in cores:
@@ -61,16 +59,11 @@ def boosted(formula: FlatFormula, cores: list[Core], answer: Assignment) -> Boos
         weights.update({-output: weight for output in counter.outputs[1:]})
         caps += [[-counter.outputs[-1]]] * (most < len(core))
     weights = +weights
-    hard = formula.clauses.select(formula.hard).followed_by(_flat(definitions + caps))
-    clauses = hard.followed_by(_flat([[wish] for wish in weights]))
+    hard = formula.clauses.select(formula.hard).followed_by(Clauses.of_lists(definitions + caps))
+    clauses = hard.followed_by(Clauses.of_lists([[wish] for wish in weights]))
     all_weights = np.pad(np.array(list(weights.values()), np.uint64), (len(hard), 0))
     whole = FlatFormula(next(names) - 1, clauses, all_weights, all_weights == 0)
-    return Boosted(whole, saved, _flat(definitions[::-1]))
-
-
-def _flat(clauses: list[list[int]]) -> Clauses:
-    literals = np.array([literal for clause in clauses for literal in clause], np.int32)
-    return Clauses(literals, starts_of(np.array([len(clause) for clause in clauses], np.int64)))
+    return Boosted(whole, saved, Clauses.of_lists(definitions[::-1]))
 
 
 def improve_with_cores(

@@ -131,9 +131,11 @@ def _bound_without_steps(run: Run) -> int:
 
 def _notes(run: Run, standing: Standing) -> tuple[str, ...]:
     claim, fault = run.proofs.best, run.proofs.fault
+    if fault is None:
+        return tuple(run.notes)
     certified = max(claim.bound if claim else 0, _bound_without_steps(run))
     due = run.reduction.original.highest_cost + 1 if standing.infeasible else standing.bound
-    if fault is None or certified >= due:
+    if certified >= due:
         return tuple(run.notes)
     return (*run.notes, f"the certificate falls short of the result: a proof was cut off: {fault}")
 

@@ -4,11 +4,8 @@ python -m scripts.checks.provers --count 25000 --jobs 2
 """
 
 import argparse
-from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
-from functools import partial
 from itertools import islice
 from random import Random
 
@@ -27,6 +24,7 @@ from gwsat.model.options import Options
 from gwsat.solver import starts
 from gwsat.solver.run import Run
 from scripts.checks import oracles
+from scripts.checks.stress import tally
 from scripts.generators import Instance, random_formula
 
 # A weight is the first number and a random one below the second.
@@ -130,10 +128,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=20_000, help="for each prover")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    for prover in arguments.prover or PROVERS:
-        with ProcessPoolExecutor(arguments.jobs) as pool:
-            statuses = pool.map(partial(check, prover), range(arguments.count), chunksize=50)
-            print(prover, dict(Counter(statuses)), flush=True)
+    tally(check, arguments.prover or PROVERS, arguments.count, arguments.jobs)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ python -m scripts.checks.stress --count 20000 --jobs 2
 
 import argparse
 from collections import Counter
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from functools import partial
@@ -127,16 +128,21 @@ def check(problem: str, seed: int) -> str:
         raise
 
 
+def tally(check: Callable[[str, int], str], kinds: Iterable[str], count: int, jobs: int) -> None:
+    """Checks so many seeds of each kind, and prints how often each status came up."""
+    for kind in kinds:
+        with ProcessPoolExecutor(jobs) as pool:
+            statuses = pool.map(partial(check, kind), range(count), chunksize=50)
+            print(kind, dict(Counter(map(str, statuses))), flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problem", choices=PROBLEMS, action="append")
     parser.add_argument("--count", type=int, default=20_000, help="for each problem")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    for problem in arguments.problem or PROBLEMS:
-        with ProcessPoolExecutor(arguments.jobs) as pool:
-            statuses = pool.map(partial(check, problem), range(arguments.count), chunksize=50)
-            print(problem, dict(Counter(map(str, statuses))), flush=True)
+    tally(check, arguments.problem or PROBLEMS, arguments.count, arguments.jobs)
 
 
 if __name__ == "__main__":
