@@ -1,5 +1,7 @@
 """Seeded instances for the examples, the benchmarks and the tests."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -78,6 +80,35 @@ def random_edges(
     heads = (tails + random.integers(1, vertices, count)) % vertices
     sizes = random.integers(weights[0], weights[1] + 1, count)
     return list(zip((tails + 1).tolist(), (heads + 1).tolist(), sizes.tolist(), strict=True))
+
+
+def torus_edges(
+    seed: int, sides: tuple[int, ...], weights: Sequence[int] = (-1, 1)
+) -> list[tuple[int, int, int]]:
+    """A grid that wraps around, with each weight drawn from those given."""
+    grid = np.arange(1, math.prod(sides) + 1).reshape(sides)
+    heads = np.concatenate([np.roll(grid, 1, axis).ravel() for axis in range(len(sides))])
+    drawn = np.random.default_rng(seed).choice(weights, len(heads)).tolist()
+    return list(zip(np.tile(grid.ravel(), len(sides)).tolist(), heads.tolist(), drawn, strict=True))
+
+
+def glued_edges(
+    seed: int, sizes: Sequence[int], degree: int, weights: tuple[int, int]
+) -> list[tuple[int, int, int]]:
+    """Random graphs of these sizes, each of which shares one vertex with the earlier ones."""
+    random, edges, count = np.random.default_rng(seed), [], 1
+    for size in sizes:
+        names = [0, int(random.integers(count)) + 1, *range(count + 1, count + size)]
+        own = random_edges(int(random.integers(2**32)), size, degree * size // 2, weights)
+        edges += [(names[u], names[v], weight) for u, v, weight in own]
+        count += size - 1
+    return edges
+
+
+def cut_as_formula(vertices: int, edges: list[tuple[int, int, int]]) -> Instance:
+    """Its cost is the positive weight that a cut misses, plus the negative weight that it takes."""
+    soft = [[s * u, s * v if weight > 0 else -s * v] for u, v, weight in edges for s in (1, -1)]
+    return Instance(vertices, [], soft, [abs(weight) for _, _, weight in edges for _ in "ab"])
 
 
 def rudy_text(vertices: int, edges: list[tuple[int, int, int]]) -> str:

@@ -26,9 +26,11 @@ from gwsat.model.memory import MEGABYTE
 from gwsat.model.reduction import Instance
 
 FORMAT = "gwsat certificate"
-VERSION = 2
+VERSION = 3
 _METHODS = ("cholesky", "dominance")
-_HEAD = re.compile(rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"version": ?2,[^\n]{,4000}"steps": ?\[)\r?\n')
+_HEAD = re.compile(
+    rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"version": ?[23],[^\n]{,4000}"steps": ?\[)\r?\n'
+)
 _STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
 _END = b'["end", ""]]}'
 
@@ -117,7 +119,7 @@ def read_certificate(source: Source) -> Certificate:
         raise source.error(f"this is not a gwsat certificate: {error}") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise source.error("this is not a gwsat certificate")
-    if (version := fields.get("version")) is True or version not in (1, VERSION):
+    if (version := fields.get("version")) is True or version not in range(1, VERSION + 1):
         found = f"{version!r:.20}"
         raise source.error(
             f"the certificate has version {found}, and this gwsat reads up to {VERSION}"

@@ -5,6 +5,7 @@ fixes some spins. It is closed if the rest cost more than the ceiling, and two c
 their parent.
 """
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -23,7 +24,6 @@ class QuadraticChecker:
         clauses, order = formula.clauses, formula.variable_count + 1
         if order > _MOST_VARIABLES + 1 or not np.isin(clauses.lengths, (1, 2)).all():
             raise ValueError("a node needs a small formula with clauses of one or two literals")
-        self._ceiling = ceiling
         self._pairs = clauses.literals[
             np.column_stack([clauses.starts[:-1], clauses.starts[1:] - 1])
         ]
@@ -38,7 +38,11 @@ class QuadraticChecker:
                 np.add.at(exact, (row, column), weights * row_sign * column_sign)
         self._constant = Fraction(exact.trace(), 4)
         np.fill_diagonal(exact, 0)
-        self._matrix: Reals = (exact + exact.T).astype(np.float64) / 8
+        couplings = exact + exact.T
+        # Flips change the cost by sums of these, so no cost lies just below `ceiling`.
+        grain = math.gcd(*couplings.sum(axis=1)[1:] // 2, *couplings[1:, 1:].ravel()) or 1
+        self._ceiling = ceiling - (ceiling - int(self._constant + Fraction(exact.sum(), 4))) % grain
+        self._matrix: Reals = couplings.astype(np.float64) / 8
         self._is_idle = np.count_nonzero(self._matrix, axis=1) == 0
         self._is_even = self._is_idle[0] and not len(self._hard)
         self._is_idle[np.abs(self._hard)] = False

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from gwsat.checking.cut_form import as_reduced_graph
+from gwsat.checking.graph_steps import GraphClaim
 from gwsat.checking.quadratic import QuadraticChecker
 from gwsat.checking.words import Words
 from gwsat.kernels import native
@@ -18,7 +20,7 @@ _ROW_STEPS = ("lemmas", "clause", "group", "any", "counter", "count", "bound")
 
 def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None:
     """Raises InputError unless the steps show that every model costs at least `bound`."""
-    claim = _Claim(formula, bound - 1)
+    claim: _Claim | GraphClaim = _Claim(formula, bound - 1)
     for number, (kind, content) in enumerate(steps, start=1):
         try:
             claim = claim.after(kind, np.frombuffer(content, np.uint8))
@@ -38,9 +40,11 @@ class _Claim:
         grain = int(np.gcd.reduce(formula.weights)) or 1
         self._ceiling = max(0, min(room, formula.total_weight)) // grain * grain
 
-    def after(self, kind: str, content: NDArray[np.uint8]) -> "_Claim":
+    def after(self, kind: str, content: NDArray[np.uint8]) -> "_Claim | GraphClaim":
         if kind == "restate":
             return self._restated(Words(content))
+        if kind == "graph":
+            return self._as_graph(Words(content))
         if kind in _ROW_STEPS:
             getattr(self._rows, kind)(content)
             self.is_refuted |= self._rows.is_refuted
@@ -65,6 +69,12 @@ class _Claim:
     @cached_property
     def _nodes(self) -> QuadraticChecker:
         return QuadraticChecker(self._formula, self._ceiling)
+
+    def _as_graph(self, words: Words) -> GraphClaim:
+        eliminated = words.counted().tolist()
+        words.finish()
+        graph, constant = as_reduced_graph(self._formula, eliminated)
+        return GraphClaim(graph, -1 if self.is_refuted else (4 * self._ceiling - constant) // 2)
 
     def _restated(self, words: Words) -> "_Claim":
         old_count = self._formula.variable_count

@@ -58,9 +58,9 @@ class Tree:
                 yield from self._process(node, random)
             # Bound first: a node that left the frontier has offered its answer, or is no cheaper.
             bound, cutoff = self.frontier.bound, self._incumbent.cutoff
-            if (proved := cutoff if bound is None else min(bound, cutoff)) > self._incumbent.bound:
-                self._track.claim(proved)
-                self._incumbent.offer_bound(proved, NAME)
+            self._track.prove(
+                self._incumbent, cutoff if bound is None else min(bound, cutoff), NAME
+            )
             if bound is None:
                 return
             if node is None:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import UNIT_ROUNDOFF
 from gwsat.kernels import native
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, is_undirected
+from gwsat.model.lattice import Lattice
 from gwsat.model.reduction import Instance
 
 Spins = NDArray[np.int8]  # for each row 1, -1, or 0 while it is free; row 0 is "true"
@@ -55,7 +56,7 @@ class DenseProblem:
         self._offset = program.constant
         magnitude = abs(program.constant) + float(np.abs(program.linear).sum())
         self._error = program.rounding_error + 2 * (len(keys) + 8) * UNIT_ROUNDOFF * magnitude
-        self._grain = int(np.gcd.reduce(np.abs(instance.weights))) or 1  # divides every cost
+        self._lattice = Lattice.of(instance)
         self._hard = np.zeros((0, 2), dtype=np.int32)  # a unit has its literal twice
         if not isinstance(instance, Graph):
             hard = instance.clauses.select(instance.hard)
@@ -67,18 +68,18 @@ class DenseProblem:
             return 0
         scaled = self.unit * energy
         cost = self._offset + scaled - (self._error + 4 * UNIT_ROUNDOFF * abs(scaled))
-        return -(-math.ceil(cost) // self._grain) * self._grain
+        return self._lattice.at_least(math.ceil(cost))
 
     def energy_to_prove(self, cost: int) -> float:
         """Returns about the least energy for which `least_cost` reaches this cost."""
-        below = (cost - 1) // self._grain * self._grain
-        return (below + 1e-3 * self._grain + 2 * self._error - self._offset) / self.unit
+        below = self._lattice.below(cost)
+        return (below + 1e-3 * self._lattice.grain + 2 * self._error - self._offset) / self.unit
 
     def root_path(self) -> tuple[int, ...]:
         """Returns the variables that may be true without loss: idle ones, then one by symmetry."""
         spins = np.zeros(self.order, dtype=np.int8)
         strengths = np.abs(self.couplings).sum(axis=1)
-        is_cut = isinstance(self.instance, Graph) and not self.instance.directed
+        is_cut = is_undirected(self.instance)
         # With huge weights, a coupling can be 0 by rounding alone.
         is_exact = self.instance.highest_cost < _EXACT_TOTAL
         if is_exact:

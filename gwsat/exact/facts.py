@@ -52,10 +52,7 @@ class Facts:
         return self.declare("group", group, [-each for each in group], len(group) - 1)
 
     def prove(self, bound: int, method: str, last_step: Callable[[], bytes] = bytes) -> None:
-        """Offers a bound that holds for all answers below the cutoff."""
-        if (bound := min(bound, self.cutoff)) > self.incumbent.bound:
-            self.track.claim(bound, last_step)
-            self.incumbent.offer_bound(bound, method)
+        self.track.prove(self.incumbent, bound, method, last_step)
 
     def close(self, method: str) -> None:
         """Says that no answer is below the cutoff, as propagation now shows."""

@@ -11,10 +11,12 @@ import numpy as np
 
 from gwsat.exact.facts import Facts
 from gwsat.exact.frontier import Frontier
-from gwsat.exact.linear_program import LinearProgram, Sum
+from gwsat.exact.linear_program import LinearProgram
 from gwsat.exact.linear_rows import RowSource
+from gwsat.exact.multipliers import Sum
 from gwsat.model.arrays import Indices
 from gwsat.model.budget import Budget, Stage
+from gwsat.model.lattice import Lattice
 from gwsat.model.pausing import Pauser
 from gwsat.proofs.spelling import bound_step
 from gwsat.search.guided import Guide
@@ -55,7 +57,7 @@ class _Search:
         self._widest_gap = widest_gap
         self._source = RowSource(facts, pauser)
         self._program = LinearProgram(self._source.costs, pauser)
-        self._grain = int(np.gcd.reduce(facts.formula.weights)) or 1  # divides every cost
+        self._lattice = Lattice.of(facts.formula)
         self._frontier = Frontier([_Node(0, 0, ())], most_bytes)
         # For each literal, what assuming it has added to the LP's value, and how often.
         self._rises, self._tries = np.zeros((2, 2 * self._source.own_count + 1))
@@ -124,9 +126,8 @@ class _Search:
                 return self._sum_of_rows()
 
     def _sum_of_rows(self) -> Sum:
-        grain = self._grain
-        total = self._program.sum_of_rows(max(self._facts.cutoff - 1, 0) // grain * grain)
-        return replace(total, bound=-(-total.bound // grain) * grain)
+        total = self._program.sum_of_rows(max(self._lattice.below(self._facts.cutoff), 0))
+        return replace(total, bound=self._lattice.at_least(total.bound))
 
     def _offer_if_root(self, total: Sum, node: _Node) -> None:
         if not node.path:

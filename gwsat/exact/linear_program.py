@@ -4,34 +4,18 @@ Variables run from 0 to 1, and a row says that at least so many of its literals 
 HiGHS says is taken as a proof: any multipliers give a bound, and good ones give a good one.
 """
 
-import math
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
-from gwsat.kernels import native
+from gwsat.exact.multipliers import Sum, Values, sum_of
 from gwsat.model.arrays import Flags, Indices, Offsets, Reals, Weights
 from gwsat.model.clauses import Clauses
 from gwsat.model.pausing import Pauser, StoppedError
 
-Values = NDArray[np.int8]  # for each variable 1, -1, or 0 while it is free
-
-_MOST_SHIFT = 32
 _WIDEST_COSTS = 2.0**24  # larger costs upset HiGHS's tolerances
-
-
-@dataclass(frozen=True, eq=False)
-class Sum:
-    """Multipliers on rows, and what they prove wherever the fixed values hold."""
-
-    rows: Offsets
-    multipliers: Weights
-    shift: int  # the multipliers count in units of 2^-shift
-    bound: int
-    implied: Indices
 
 
 class _Meter:
@@ -135,15 +119,8 @@ class LinearProgram:
         return self._sum(self._duals, ceiling)
 
     def _sum(self, duals: Reals, ceiling: int) -> Sum:
-        positive = np.zeros(len(self._rows))
-        positive[: len(duals)] = np.where(duals > 0, np.minimum(duals, 2.0**63), 0)
-        shift = min(max(62 - math.frexp(positive.max(initial=0))[1], 0), _MOST_SHIFT)
-        multipliers = np.rint(np.ldexp(positive, shift)).astype(np.uint64)
-        bound, implied = native.sum_rows(
-            self._rows, self._least, multipliers, shift, self._costs, self._values, ceiling
-        )
-        used = np.flatnonzero(multipliers)
-        return Sum(self._numbers[used], multipliers[used], shift, bound, implied)
+        total = sum_of(self._rows, self._least, duals, self._costs, self._values, ceiling)
+        return replace(total, rows=self._numbers[total.rows])
 
     def _widen(self, count: int) -> None:
         if (more := count - self.variable_count) > 0:

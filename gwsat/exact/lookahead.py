@@ -38,8 +38,7 @@ def prove_by_lookahead(
         is_near = incumbent.cutoff <= proved + _REACH * rise and rise > 1
         goal, own_track = incumbent.cutoff if is_near else proved + rise, track.branch()
         tree = yield from _refute_below(goal, formula, incumbent, budget, own_track)
-        own_track.claim(tree.goal)
-        incumbent.offer_bound(tree.goal, NAME)
+        own_track.prove(incumbent, tree.goal, NAME)
         last_track.discard()
         growth = math.log(max(tree.steps / last_steps, 1.01) if last_steps else 1.01, _GROWTH)
         rise = max(1, round(rise / max(growth, 0.5)))

@@ -13,8 +13,11 @@ from gwsat.formulations.program import Shortfalls, Terms, VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Vectors
 
-# Finding violated triangles takes time cubic in the order, and the Gram matrix quadratic memory.
+# Searching all triangles takes time cubic in the order, and the Gram matrix quadratic memory.
 MAX_ORDER = 4096
+_PATHS_AT_ONCE = 20_000
+# A triangle with a new pair makes the matrix fuller, so its violation counts for this much less.
+_NEW_PAIR_HANDICAP = 0.25
 
 
 def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
@@ -59,3 +62,50 @@ def violated_triangles(
     used = vectors * in_use[:, None]
     gram = (used @ used.T).ravel()
     return native.violated_triangles(gram, program.order, most, least_violation, "").reshape(-1, 3)
+
+
+def violated_near_pairs(
+    program: VectorProgram,
+    vectors: Vectors,
+    most: int,
+    least_violation: float,
+    tries: int,
+    random: np.random.Generator,
+) -> Indices:
+    """Works like `violated_triangles`, among triangles on random paths of two of the pairs.
+
+    Their third pairs are chords, so later rounds reach ever longer cycles.
+    """
+    centres, ends = (
+        np.append(program.first, program.second),
+        np.append(program.second, program.first),
+    )
+    ends, degrees = ends[np.argsort(centres)], np.bincount(centres)
+    centres, firsts = np.sort(centres), np.cumsum(degrees) - degrees
+    known = np.sort(pair_keys(program.first, program.second))
+
+    def products(one: Indices, other: Indices) -> Vectors:
+        each: Vectors = np.einsum("ij,ij->i", vectors[one], vectors[other])
+        return each
+
+    sides, found, scores = products(centres, ends), [], []
+    for _ in range(-(-tries // _PATHS_AT_ONCE)):
+        one = random.integers(len(ends), size=min(tries, _PATHS_AT_ONCE))
+        other = firsts[centres[one]] + random.integers(degrees[centres[one]])
+        # The signs that shorten the sum most along the path; only then can it be violated by much.
+        slack = np.abs(sides[one]) + np.abs(sides[other]) - 1
+        one, other, slack = (
+            each[(slack > -0.3) & (ends[one] != ends[other])] for each in (one, other, slack)
+        )
+        left, right = (np.where(sides[each] > 0, -1, 1) for each in (one, other))
+        violations = slack - left * right * products(ends[one], ends[other])
+        kept = violations > least_violation
+        rows = [centres[one] + 1, left * (ends[one] + 1), right * (ends[other] + 1)]
+        found.append(np.column_stack(rows)[kept])
+        chords = pair_keys(ends[one][kept], ends[other][kept])
+        is_new = known.take(np.searchsorted(known, chords), mode="clip") != chords
+        scores.append(violations[kept] - _NEW_PAIR_HANDICAP * is_new)
+    best = np.concatenate(found)[np.argsort(-np.concatenate(scores))[:most]]
+    best = np.take_along_axis(best, np.argsort(np.abs(best), axis=1), axis=1)
+    triangles: Indices = (best * np.sign(best[:, :1])).astype(np.int32)
+    return triangles

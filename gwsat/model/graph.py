@@ -7,13 +7,13 @@ negative weight that it takes. Its value is `total_weight` minus that.
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Weights
+from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.edge_weights import EdgeWeights, SignedWeights
 from gwsat.model.errors import InputError
@@ -96,6 +96,39 @@ class Graph:
         is_exact = (self.weights[cut] == given * float(self.scale.denominator)).all()
         return math.fsum(given), bool(is_exact) and not self.slack
 
+    def crossings(self, sides: Assignment) -> Flags:
+        crossed: Flags = sides[self.tails - 1] != sides[self.heads - 1]
+        return crossed
+
+    def joined(self, edges: Offsets | slice, are_cut: Flags) -> tuple[Indices, Assignment]:
+        """Takes these edges in turn as cut or not, but for those whose ends are already joined.
+
+        Returns the index of each vertex's leader, and whether it lies opposite that.
+        """
+        leaders, sides = native.join(
+            self.variable_count, self.tails[edges], self.heads[edges], are_cut
+        )
+        return leaders, sides.view(np.bool_)
+
+    def part(self, edges: Offsets | Flags) -> tuple["Graph", Indices]:
+        """Returns the graph of these edges alone, and the index here of each of its vertices."""
+        ends = np.append(self.tails[edges], self.heads[edges])
+        if 8 * len(ends) < self.variable_count:  # then a pass over all vertices would cost more
+            vertices, places = np.unique(ends, return_inverse=True)
+        else:
+            is_used = np.bincount(ends, minlength=1) > 0
+            vertices = np.flatnonzero(is_used).astype(np.int32)
+            places = (np.cumsum(is_used) - 1)[ends]
+        tails, heads = (places + 1).astype(np.int32).reshape(2, -1)
+        part = Graph(
+            variable_count=len(vertices),
+            tails=tails,
+            heads=heads,
+            weights=self.weights[edges],
+            directed=self.directed,
+        )
+        return part, (vertices - 1).astype(np.int32)
+
     def restricted(self, together: Sequence[Pair], apart: Sequence[Pair]) -> "Graph":
         """Returns the graph with named pairs forced onto one side, or onto two (MAX RES CUT)."""
         if len(together) == 0 and len(apart) == 0:
@@ -136,6 +169,10 @@ class Graph:
     def _separates(sides: Assignment, pairs: Indices) -> Flags:
         separated: Flags = sides[pairs[:, 0] - 1] != sides[pairs[:, 1] - 1]
         return separated
+
+
+def is_undirected(instance: object) -> TypeGuard[Graph]:
+    return isinstance(instance, Graph) and not instance.directed
 
 
 def make_graph(

@@ -58,7 +58,7 @@ class Incumbent:
         self._reduction = reduction
         self._listener = listener
         self._gap = Fraction(float(gap))
-        self._record = _Record(Standing(reduction.fixed_cost, reduction.infeasible))
+        self._record = _Record(Standing(max(reduction.original_cost(0), 0), reduction.infeasible))
 
     def through(self, reduction: Reduction) -> "Incumbent":
         """Returns a view of this incumbent for another reduction with the same optimum."""
@@ -78,12 +78,12 @@ class Incumbent:
     def assignment(self) -> Assignment | None:
         """Returns the best assignment for the working instance, where it costs at most `cost`."""
         whole = self.standing.assignment
-        return None if whole is None else whole[self._reduction.kept_variables]
+        return None if whole is None else self._reduction.cut_down(whole)
 
     @property
     def cost(self) -> int | None:
         cost = self.standing.cost
-        return None if cost is None else cost - self._reduction.fixed_cost
+        return None if cost is None else self._reduction.working_cost(cost)
 
     @property
     def cutoff(self) -> int:
@@ -93,7 +93,7 @@ class Incumbent:
 
     @property
     def bound(self) -> int:
-        return self.standing.bound - self._reduction.fixed_cost
+        return self._reduction.working_cost(self.standing.bound)
 
     @property
     def settled(self) -> bool:
@@ -118,7 +118,7 @@ class Incumbent:
         """
         expanded = self._reduction.expand(assignment)
         cost = self._reduction.original.cost(expanded)
-        if claimed_cost is not None and cost != claimed_cost + self._reduction.fixed_cost:
+        if claimed_cost is not None and cost != self._reduction.original_cost(claimed_cost):
             raise InternalError(f"a stage claimed the cost {claimed_cost}, but it is {cost}")
         with self._record.lock:
             best = self.standing.cost
@@ -134,7 +134,7 @@ class Incumbent:
             return
         with self._record.lock:
             raised = replace(
-                self.standing, bound=bound + self._reduction.fixed_cost, proved_by=method
+                self.standing, bound=self._reduction.original_cost(bound), proved_by=method
             )
             if bound > self.bound and not raised.infeasible and self._advance(raised):
                 self._listener.on_bound(self.standing)

@@ -1,7 +1,7 @@
 """Reduces the user's instance to the one that the stages work on, and maps answers back."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Contraction:
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
+    cost_factor: ClassVar[int] = 1  # the working costs and `fixed_cost` count so many to one
     original: Instance
     working: Instance
     kept_variables: Indices  # the original index of each working variable
@@ -38,6 +39,17 @@ class Reduction:
     def value(self, working_cost: _Cost) -> _Cost:
         """Converts a working cost to the weight that is satisfied, or cut, in the original."""
         return self.original.total_weight - self.fixed_cost - working_cost
+
+    def original_cost(self, working_cost: int) -> int:
+        """Converts a cost, or a lower bound on one."""
+        return -(-(working_cost + self.fixed_cost) // self.cost_factor)
+
+    def working_cost(self, original_cost: int) -> int:
+        return self.cost_factor * original_cost - self.fixed_cost
+
+    def cut_down(self, assignment: Assignment) -> Assignment:
+        """Returns the working part of an assignment, which costs no more than the whole."""
+        return assignment[self.kept_variables]
 
     def expand(self, assignment: Assignment) -> Assignment:
         expanded = np.zeros(self.original.variable_count, dtype=np.bool_)

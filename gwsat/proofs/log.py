@@ -9,6 +9,7 @@ from typing import IO
 
 from numpy.typing import ArrayLike
 
+from gwsat.model.incumbent import Incumbent
 from gwsat.model.limits import MAX_PROOF_BYTES
 from gwsat.model.reduction import Reduction
 from gwsat.proofs.spelling import step
@@ -102,11 +103,19 @@ class Track:
             return
         is_impossible = reduction.infeasible or bound > reduction.working.highest_cost
         whole = (
-            reduction.original.highest_cost + 1 if is_impossible else bound + reduction.fixed_cost
+            reduction.original.highest_cost + 1 if is_impossible else reduction.original_cost(bound)
         )
         with log.lock:
             if not log.is_frozen and (log.best is None or whole > log.best.bound):
                 log.best = Claim(whole, self._parts(), last_step)
+
+    def prove(
+        self, incumbent: Incumbent, bound: int, method: str, last_step: Callable[[], bytes] = bytes
+    ) -> None:
+        """Claims and offers a bound that holds for all answers below the incumbent's cutoff."""
+        if (bound := min(bound, incumbent.cutoff)) > incumbent.bound:
+            self.claim(bound, last_step)
+            incumbent.offer_bound(bound, method)
 
     def discard(self) -> None:
         """Frees the disk, unless the best claim rests on this track. Nothing may branch from it."""

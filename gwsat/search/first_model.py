@@ -57,8 +57,7 @@ def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget, tra
         track.append(bound_step([], [], implied=formula.wishes().tolist()))
     clauses, is_open = formula.clauses, lambda: not incumbent.bound
     if (yield from _refutes(clauses, formula, incumbent, budget, track, is_open)):
-        track.claim(lightest := int(formula.weights[~formula.hard].min()))
-        incumbent.offer_bound(lightest, "cadical")
+        track.prove(incumbent, int(formula.weights[~formula.hard].min()), "cadical")
     track.discard()
 
 

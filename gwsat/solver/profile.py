@@ -24,6 +24,11 @@ class Profile:
     is_quadratic: bool  # the cost is a quadratic form in the spins, with no constraint
     can_branch: bool
 
+    @property
+    def pairs(self) -> int:
+        """Returns about how many pairs of variables a quadratic cost couples."""
+        return self.clauses // 2 if self.is_graph else self.clauses - self.priced_variables
+
     @classmethod
     def of(cls, instance: Instance) -> "Profile":
         if isinstance(instance, Graph):

@@ -8,9 +8,12 @@ import math
 from collections.abc import Callable
 
 from gwsat.exact.branch_and_bound import NAME as TREE
+from gwsat.exact.cycles import NAME as CYCLES
 from gwsat.exact.lookahead import NAME as LOOKAHEAD
 from gwsat.exact.lookahead import can_look_ahead
 from gwsat.formulations.triangles import MAX_ORDER
+from gwsat.model.cut_form import MAX_COST
+from gwsat.model.graph import is_undirected
 from gwsat.solver import starts
 from gwsat.solver.profile import Profile
 from gwsat.solver.row import Phase, Row, always
@@ -34,7 +37,13 @@ STRONGER_SECONDS_PER_CLAUSE, STRONGER_SHARE = 6e-5, 0.2  # llz and kz must conve
 MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked for them
 ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
 
-ELIMINATION_SHARE = 0.05
+ELIMINATION_SHARE, BLOCKS_SHARE = 0.05, 0.6
+LARGEST_DENSE_TO_REDUCE, EDGES_PER_VERTEX_TO_REDUCE = 1_000_000, 3.5
+LEAST_REDUCTION = 0.05  # with fewer variables gone, stages keep to the instance as it was
+MOST_EDGES_PER_VERTEX_FOR_CYCLES, LARGEST_FOR_CYCLES = 7, 10_000_000
+CYCLE_SECONDS_BEFORE_TRIANGLES = 1.5e-5  # for each entry
+WIDEST_CYCLE_GAP = 40  # to branch on, in edges of the mean weight
+TIGHT_CYCLE_GAP = 0.02  # as a share of the cost; within it, their LP knows most edges
 LARGEST_FOR_PYSAT = 4_000_000  # per minute; it loads clauses one Python list at a time
 MOST_MINUTES_OF_LOADING = 5
 LARGEST_QUADRATIC_FOR_CORES = 30_000
@@ -197,6 +206,12 @@ def _relaxation_bytes(run: RunState, name: str) -> float:
     return _bytes(run.profile, per_entry, 350) + of_cvxpy * (run.options.backend == "cvxpy")
 
 
+def _keeps_triangles_sparse(run: RunState) -> bool:
+    profile = run.profile
+    is_sparse = profile.pairs <= MOST_EDGES_PER_VERTEX_FOR_CYCLES * profile.variables
+    return _is_large_and_quadratic(run) and (is_sparse or profile.variables >= MAX_ORDER)
+
+
 def _adds_triangles(run: RunState) -> bool:
     """Tells whether to add triangles. By default, only small runs that ask for a bound do."""
     profile, options = run.profile, run.options
@@ -209,6 +224,30 @@ def _adds_triangles(run: RunState) -> bool:
     )
     is_small = profile.can_branch and profile.variables <= MOST_VARIABLES_FOR_TRIANGLES
     return (options.must_relax or run.only_bounds) and is_small and not is_plain
+
+
+def _shares_time_with_triangles(run: RunState) -> bool:
+    """Tells whether sparse triangles take turns unasked. The tree has its own."""
+    options, relaxed = run.options, run.relaxation
+    if options.triangles is not None or options.backend != "lowrank" or not has_vectors(run):
+        return False
+    is_factored = relaxed is not None and relaxed.proof is not None and relaxed.proof.factored
+    return (
+        is_factored and _has_cycles(run) and _is_large_and_quadratic(run) and not _tree_share(run)
+    )
+
+
+def _is_large_and_quadratic(run: RunState) -> bool:
+    return run.profile.is_quadratic and run.profile.variables > MOST_TREE_VARIABLES
+
+
+def _cycles_leave_a_gap(run: RunState) -> Callable[[], bool]:
+    have_run = run.schedule.after(CYCLES, CYCLE_SECONDS_BEFORE_TRIANGLES * run.profile.size)
+    return lambda: have_run() and not _cycles_are_tight(run)
+
+
+def _sparse_triangle_bytes(run: RunState) -> float:
+    return _bytes(run.profile, 400, 8000)
 
 
 def _triangle_seconds(run: RunState) -> float:
@@ -231,6 +270,18 @@ def _simplifies(run: RunState) -> bool:
     if profile.is_graph or cost is None:
         return False
     return 2 * int((run.instance.as_formula().weights > cost).sum()) > profile.clauses
+
+
+def _reduces(run: RunState) -> bool:
+    """Tells whether to reduce a quadratic cost's graph. A large, dense one would lose nothing."""
+    profile = run.profile
+    if not profile.is_quadratic or run.instance.highest_cost > MAX_COST:
+        return False
+    is_sparse = profile.pairs <= EDGES_PER_VERTEX_TO_REDUCE * profile.variables
+    is_quick = (
+        starts.REDUCTION_SECONDS * profile.size < 2 * ELIMINATION_SHARE * run.budget.remaining
+    )
+    return is_quick and (is_sparse or profile.size <= LARGEST_DENSE_TO_REDUCE or run.options.exact)
 
 
 def _elimination_seconds(run: RunState) -> float:
@@ -296,6 +347,40 @@ def _tree_share(run: RunState) -> float:
     return 10.0 if exact or is_sure else 0.5
 
 
+def _cycles_are_needed(run: RunState) -> bool:
+    return run.options.exact and not run.profile.can_branch
+
+
+def _has_cycles(run: RunState) -> bool:
+    if run.cut is None:
+        return False
+    graph = run.cut.graph
+    is_sparse = len(graph.weights) <= MOST_EDGES_PER_VERTEX_FOR_CYCLES * graph.variable_count
+    return (is_sparse and graph.size <= LARGEST_FOR_CYCLES) or _cycles_are_needed(run)
+
+
+def _cycles_are_tight(run: RunState) -> bool:
+    standing = run.incumbent.standing
+    if standing.proved_by != CYCLES or standing.cost is None:
+        return False
+    return standing.cost - standing.bound <= TIGHT_CYCLE_GAP * standing.cost
+
+
+def _cycle_boost(run: RunState) -> float:
+    return (
+        2 if _cycles_are_tight(run) else 0.5 if run.incumbent.standing.proved_by == CYCLES else 0.05
+    )
+
+
+def _has_cores(run: RunState) -> bool:
+    """Tells whether to look for cores. In a cut they are odd cycles, which have their own stage."""
+    profile = run.profile
+    if not profile.is_quadratic:
+        return _can_load(run)
+    is_cut = is_undirected(run.reduction.working) and run.cut is not None
+    return not is_cut and (run.options.exact or profile.size < LARGEST_QUADRATIC_FOR_CORES)
+
+
 def _lp_is_strong(profile: Profile) -> bool:
     return profile.priced_variables >= PRICED_FOR_LP * profile.variables
 
@@ -311,7 +396,7 @@ def _lp_share(run: RunState) -> float:
     """A strong LP also leads to answers, so no focus takes its time away."""
     factor = PROOF_FACTORS[run.options.focus]
     return (
-        STRONG_LP_SHARE * max(factor / 2, 1)
+        STRONG_LP_SHARE * max(factor / 2, 3 if run.options.exact else 1)
         if _lp_is_strong(run.profile)
         else WEAK_LP_SHARE * factor
     )
@@ -411,11 +496,17 @@ STAGES = [
         applies=_adds_triangles,
         why_not=lambda run: (
             f"triangles were skipped: they take at most {MAX_ORDER - 1} variables"
-            if run.profile.variables >= MAX_ORDER
+            if run.profile.variables >= MAX_ORDER and not _keeps_triangles_sparse(run)
             else None
         ),
-        memory=lambda run: _relaxation_bytes(run, "llz") + _bytes(run.profile, 0, per_pair=12),
-        start=lambda run: starts.triangles(run, _triangle_seconds(run)),
+        memory=lambda run: (
+            _sparse_triangle_bytes(run)
+            if _keeps_triangles_sparse(run)
+            else _relaxation_bytes(run, "llz") + _bytes(run.profile, 0, per_pair=12)
+        ),
+        start=lambda run: starts.triangles(
+            run, _triangle_seconds(run), _keeps_triangles_sparse(run)
+        ),
     ),
     Row(
         name="simplification",
@@ -423,6 +514,15 @@ STAGES = [
         applies=_simplifies,
         memory=lambda run: _bytes(run.profile, 32, 60),
         start=lambda run: starts.simplification(run, _elimination_seconds(run)),
+    ),
+    Row(
+        name="reduction",
+        phase=Phase.SIMPLIFY,
+        applies=_reduces,
+        memory=lambda run: _bytes(run.profile, 45 if run.profile.is_graph else 110, 150),
+        start=lambda run: starts.graph_reduction(
+            run, BLOCKS_SHARE * run.budget.remaining, LEAST_REDUCTION
+        ),
     ),
     Row(
         name=LOCAL_SEARCH,
@@ -476,11 +576,7 @@ STAGES = [
     ),
     Row(
         name=CORES,
-        applies=lambda run: (
-            run.options.exact or run.profile.size < LARGEST_QUADRATIC_FOR_CORES
-            if run.profile.is_quadratic
-            else _can_load(run)
-        ),
+        applies=_has_cores,
         waits_until=lambda run: (
             run.schedule.after(TREE, TREE_SECONDS_BEFORE_CORES)
             if _cores_follow_the_tree(run)
@@ -519,6 +615,34 @@ STAGES = [
         least_boost=lambda _: 0.2,
         memory=lambda run: _bytes(run.profile, 80, 150),
         start=starts.lp_search,
+    ),
+    Row(
+        name=CYCLES,
+        applies=_has_cycles,
+        share=lambda run: 2 if run.options.exact else 0.5,
+        least_boost=_cycle_boost,
+        memory=lambda run: _bytes(run.profile, 250, 100),
+        start=lambda run: starts.odd_cycles(
+            run, math.inf if _cycles_are_needed(run) else WIDEST_CYCLE_GAP
+        ),
+        proves=True,
+    ),
+    Row(
+        name=TRIANGLES,
+        applies=_shares_time_with_triangles,
+        waits_until=_cycles_leave_a_gap,
+        share=lambda run: 3 if run.options.exact else 0.15 * PROOF_FACTORS[run.options.focus],
+        least_boost=lambda _: 1,
+        memory=_sparse_triangle_bytes,
+        start=lambda run: starts.triangles(run, run.budget.remaining, is_sparse=True),
+    ),
+    Row(
+        name="cycle search",
+        applies=_has_cycles,
+        waits_until=lambda run: lambda: _cycles_are_tight(run),
+        least_boost=lambda _: 1,
+        memory=lambda run: _bytes(run.profile, 100, 300),
+        start=starts.cycle_search,
     ),
     Row(
         name=LOOKAHEAD,

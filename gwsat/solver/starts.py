@@ -8,18 +8,23 @@ from functools import cache, partial
 
 import numpy as np
 
+from gwsat.exact.blocks import without_small_blocks
 from gwsat.exact.branch_and_bound import Tree
+from gwsat.exact.cycles import CycleTree
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.budget import Stage
+from gwsat.model.cut_form import cut_form
 from gwsat.model.forking import NO_FORK
+from gwsat.model.graph import Graph, is_undirected
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
 from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.boosting import improve_with_cores
 from gwsat.search.guided import improve_near_lp
+from gwsat.search.guided_cuts import improve_near_cycles
 from gwsat.search.ising import Ising
 from gwsat.search.mending import improve_by_mending
 from gwsat.search.simplification import simplify
@@ -27,9 +32,10 @@ from gwsat.search.weighting import improve_by_weighting
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
-from gwsat.solver.state import RunState
+from gwsat.solver.state import Cut, RunState
 from gwsat.solver.triangle_rounds import TriangleRounds
 
+REDUCTION_SECONDS = 8e-8  # for each entry of a quadratic instance
 _SCS_SHARE = 0.7  # of the relaxation's time; the rest is for its proof
 
 
@@ -56,9 +62,11 @@ def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -
     run.notes.extend(relaxed.notes())
 
 
-def triangles(run: RunState, seconds: float) -> Stage:
+def triangles(run: RunState, seconds: float, is_sparse: bool) -> Stage:
     assert run.relaxation is not None
-    run.triangles = TriangleRounds(run.relaxation, _relaxer(run, "triangles", seconds), run.budget)
+    relaxer = _relaxer(run, "triangles", seconds)
+    random = run.random.spawn(1)[0] if is_sparse else None
+    run.triangles = TriangleRounds(run.relaxation, relaxer, run.budget, random)
     try:
         yield from run.triangles.run(seconds)
     except NoSolutionError as error:
@@ -115,9 +123,30 @@ def simplification(run: RunState, seconds_to_eliminate: float) -> list[Stage]:
     return []
 
 
+def graph_reduction(run: RunState, seconds_for_blocks: float, least_gain: float) -> Stage:
+    """Sets `run.cut`. All stages take it if it has lost the share `least_gain` of the variables."""
+    form, track = cut_form(run.reduction), run.track.branch()
+    track.write("graph", len(form.eliminated), form.eliminated)
+    run.budget.charge(3e-4 + REDUCTION_SECONDS * run.profile.size)
+    (random,) = run.search_random.spawn(1)
+    form = yield from without_small_blocks(form, seconds_for_blocks, run.budget, random, track)
+    track = track.branch(form)
+    track.claim(0)
+    graph, starts = form.working, [form.of_base(start) for start in run.starts]
+    assert isinstance(graph, Graph)
+    run.cut = Cut(graph, run.incumbent.through(form), track)
+    run.cut.incumbent.offer(starts[0])
+    if graph.variable_count < (1 - least_gain) * run.profile.variables:
+        if not is_undirected(run.instance):
+            _ = run.facts  # cores keep to the clauses
+        run.instance, run.profile, run.starts = graph, Profile.of(graph), starts
+        run.search_incumbent, run.track = run.cut.incumbent, track
+
+
 def annealing(run: RunState, setup_seconds: float) -> list[Stage]:
     run.budget.charge(setup_seconds)
-    program = run.relaxation.program if run.relaxation else None
+    is_relaxed = run.instance is run.reduction.working
+    program = run.relaxation.program if run.relaxation and is_relaxed else None
     model = Ising.of(program if program and not program.terms else formulate(run.instance))
     run.sweep_seconds, is_warm = model.sweep_seconds, bool(run.head_start.assignments)
     return [
@@ -160,6 +189,19 @@ def branch_and_bound(run: RunState) -> list[Stage]:
         yield from shared.explore(random)
 
     return list(map(explore, run.search_random.spawn(run.options.threads)))
+
+
+def odd_cycles(run: RunState, widest_gap: float) -> Stage:
+    cut, (random,) = run.cut, run.search_random.spawn(1)
+    assert cut is not None
+    tree = CycleTree(cut.graph, cut.incumbent, run.budget, random, cut.track.branch(), run.guide)
+    yield from tree.explore(widest_gap)
+
+
+def cycle_search(run: RunState) -> Stage:
+    cut, (random,) = run.cut, run.search_random.spawn(1)
+    assert cut is not None
+    return improve_near_cycles(cut.graph, run.guide, cut.incumbent, run.budget, random)
 
 
 def lookahead(run: RunState) -> Stage:

@@ -34,6 +34,15 @@ class HeadStart:
     cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new one
 
 
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """Holds the reduced graph of a quadratic instance, with a view and a track in its terms."""
+
+    graph: Graph
+    incumbent: Incumbent
+    track: Track
+
+
 class RunState:
     """Holds what a run's stages share. Another thread may read it or stop its budget at any time.
 
@@ -70,6 +79,7 @@ class RunState:
         self.relaxation: Relaxation | None = None
         self.triangles: TriangleRounds | None = None
         self.sampling: Sampling | None = None
+        self.cut: Cut | None = None
         self.guide = Guide()
         self.sweep_seconds = 0.0  # what one sweep of the annealer takes
 

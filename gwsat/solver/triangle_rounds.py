@@ -8,13 +8,14 @@ import numpy as np
 
 from gwsat.bounds.prover import Proof
 from gwsat.formulations.program import VectorProgram
-from gwsat.formulations.triangles import violated_triangles, with_triangles
+from gwsat.formulations.triangles import violated_near_pairs, violated_triangles, with_triangles
 from gwsat.model.arrays import Indices
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.sdp.solver import Start, VectorSolver
 from gwsat.solver.relaxation import Relaxation
 
 _NEW_FOR_EACH_ROW = 6
+_TRIES_FOR_EACH_PAIR = 10
 _LEAST_VIOLATION = 0.005
 _SWEEPS_IN_A_ROUND = 40
 # Rounds end when this many in a row have added less than a hundredth of all that was gained.
@@ -33,7 +34,10 @@ class TriangleRounds:
         base: Relaxation,
         relaxation_of: Callable[[VectorProgram, Start], Relaxation],
         budget: Budget,
+        random: np.random.Generator | None = None,
     ) -> None:
+        """With `random`, the program is taken for sparse, and is kept so."""
+        self._random = random
         self._base = self._latest = base
         self._relaxation_of = relaxation_of
         self._budget = budget
@@ -64,8 +68,16 @@ class TriangleRounds:
         """Adds violated triangles and drops those with no multiplier. False if none is found."""
         base, solver = self._base.program, self._latest.solver
         vectors, multipliers = solver.vectors(), solver.multipliers
-        found = violated_triangles(base, vectors, _NEW_FOR_EACH_ROW * base.order, _LEAST_VIOLATION)
-        self._budget.charge(1e-3 + 1e-10 * base.order**3)
+        most, latest = _NEW_FOR_EACH_ROW * base.order, self._latest.program
+        if self._random is None:
+            found = violated_triangles(base, vectors, most, _LEAST_VIOLATION)
+            self._budget.charge(1e-3 + 1e-10 * base.order**3)
+        else:
+            tries = _TRIES_FOR_EACH_PAIR * len(latest.first)
+            found = violated_near_pairs(
+                latest, vectors, most, _LEAST_VIOLATION, tries, self._random
+            )
+            self._budget.charge(1e-3 + 1.5e-7 * tries)
         if len(found) == 0:
             return False
         own, of_triangles = np.split(multipliers, [len(base.shortfalls)])

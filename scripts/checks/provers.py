@@ -4,8 +4,10 @@ python -m scripts.checks.provers --count 25000 --jobs 2
 """
 
 import argparse
+import math
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from random import Random
 
@@ -25,7 +27,7 @@ from gwsat.solver import starts
 from gwsat.solver.run import Run
 from scripts.checks import oracles
 from scripts.checks.stress import tally
-from scripts.generators import Instance, random_formula
+from scripts.generators import Instance, cut_as_formula, glued_edges, random_formula
 
 # A weight is the first number and a random one below the second.
 _WEIGHTS = [(1, 1), (1, 1), (1, 9), (1, 10**6), (10**9, 3), (2**45, 3), (2**56, 2**56)]
@@ -54,17 +56,48 @@ def _tree(run: Run) -> Stage:
     return tree.explore(run.random)
 
 
+def _cycles(run: Run, seconds_for_blocks: float = -1) -> Stage:
+    run.starts = [np.zeros(run.profile.variables, np.bool_)]
+    for _ in starts.graph_reduction(run, seconds_for_blocks, 0):
+        pass
+    if not run.incumbent.settled:
+        yield from starts.odd_cycles(run, math.inf)
+
+
+CUT_PROVERS: dict[str, Callable[[Run], Stage]] = {
+    "cycles": _cycles,
+    "blocks": lambda run: _cycles(run, 1),
+}
 PROVERS: dict[str, Callable[[Run], Stage]] = {
     "cores": lambda run: prove_by_cores(run.facts, run.budget),
     "lp": _lp,
     "cores then lp": _cores_then_lp,
     "lookahead": _lookahead,
     "tree": _tree,
+    **CUT_PROVERS,
 }
+
+
+def _quadratic_formula(random: Random, seed: int) -> Instance:
+    """Graphs of one to three blocks, from trees to cliques, and short clauses that make such."""
+    sizes = random.choice([[4], [9], [13], [14], [6, 6], [5, 5, 6], [7, 2, 7]])
+    if seed % 8 == 3:  # too large to enumerate, so the certificate alone decides
+        sizes = random.choice([[30], [15, 14], [14, 20, 6]])
+    count, degree = sum(sizes) - len(sizes) + 1, random.choice([3, 5, 7, 12, 20])
+    edges = glued_edges(seed, sizes, degree, random.choice([(1, 1), (-1, 1)]))
+    kinds = random.sample([*_WEIGHTS[:-1], (2**50, 2**50)], random.choice([1, 1, 2]))
+    drawn = (random.choice(kinds) for _ in edges)
+    weights = [base + random.randrange(spread) for base, spread in drawn]
+    edges = [(u, v, sign * weight) for (u, v, sign), weight in zip(edges, weights, strict=True)]
+    if seed % 4:
+        return cut_as_formula(count, edges)
+    return replace(random_formula(seed, count, len(weights), (1, 2)), wght=weights)
 
 
 def formula_for(prover: str, seed: int) -> Instance:
     random = Random(f"{prover} {seed}")
+    if prover in CUT_PROVERS:
+        return _quadratic_formula(random, seed)
     longest, count = 2 if prover == "tree" else random.choice([2, 3, 3, 5]), random.randint(4, 13)
     if seed % 8 == 0:
         return oracles.untidy_instance(seed // 8, longest)
@@ -89,12 +122,13 @@ def proved(prover: str, instance: Instance, seed: int) -> tuple[Standing, int, l
     with closing(run.proofs):
         for _ in range(random.choice([0, 1, 200])):
             run.incumbent.offer(run.random.random(run.profile.variables) < 0.5)
-        if random.random() < 0.5 and not run.incumbent.settled:
+        if random.random() < 0.5 and not run.incumbent.settled and prover not in CUT_PROVERS:
             run.starts = [np.zeros(run.profile.variables, np.bool_)]
             starts.simplification(run, 1)
         if not run.incumbent.settled:
             with closing(PROVERS[prover](run)) as stage:
-                for _ in islice(stage, random.choice([2, 6, 40, 40, 40])):
+                slices = random.choice([2, 6, 40, 40, 40]) * (5 if prover in CUT_PROVERS else 1)
+                for _ in islice(stage, slices):
                     if run.incumbent.settled:
                         break
         claim = run.proofs.best

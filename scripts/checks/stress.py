@@ -40,6 +40,7 @@ _SETTINGS: list[dict[str, Any]] = [
     {"time_limit": 0.001},
     {"time_limit": 0.004},
     {"without": frozenset({"relaxation"})},
+    {"without": frozenset({"relaxation", "reduction"})},
     {"without": frozenset({"relaxation", "local search"})},
     {"without": frozenset({"relaxation", "local search", "rc2"}), "time_limit": 0.02},
 ]

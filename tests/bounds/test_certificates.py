@@ -74,7 +74,7 @@ def test_honest_certificates_pass_and_no_change_proves_too_much():
         (lambda f: {"triangles": [[1, 2, 3.0]]}, "three different rows"),
         (lambda f: {"triangles": [[1, 2, 99]]}, "a row that the relaxation does not"),
         (lambda f: {"triangles": [[1, 2, 3]]}, "the relaxation needs"),
-        (lambda f: {"version": 3}, "version 3"),
+        (lambda f: {"version": 4}, "version 4"),
         (lambda f: {"format": "pickle"}, "not a gwsat certificate"),
     ],
 )

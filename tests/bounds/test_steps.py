@@ -2,6 +2,7 @@ import base64
 import gzip
 import json
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 from random import Random
 
@@ -24,13 +25,16 @@ from gwsat.search.first_model import any_model, model_of_all
 from gwsat.solver.run import Run
 from scripts.checks import provers
 from scripts.checks.oracles import least_cost_by_table
-from scripts.generators import Instance, random_edges, random_formula
+from scripts.generators import Instance, cut_as_formula, random_edges, random_formula
 
 STORED = Path(__file__).parents[1] / "stored"
 MIXED = random_formula(0, 30, 200, (1, 3), hard=20, heaviest=9)
 # Its optimum is 3: the first variable is true, and the others are false.
 SMALL = Instance(3, [[1, 2], [-2, -3]], [[-1], [-2], [-3]], [3, 4, 1])
 TRIANGLE = Instance(3, [], [[1, 2], [-1, -2], [2, 3], [-2, -3], [1, 3], [-1, -3]], [1] * 6)
+# Its edges are 12, 13, 14, 15, 23, 24, 25, 34, 35 and 45. Each weighs 2 in a proof.
+K5 = cut_as_formula(5, [(u, v, 1) for u, v in combinations(range(1, 6), 2)])
+GRAPH = ("graph", 0)
 ANY = 2**64 - 1
 
 
@@ -48,6 +52,10 @@ def test_proofs_that_follow_the_manual_pass():
     check(SMALL, 3, ("restate", 3, 3, -2, 1, -3, 0, 0, 0))
     check(TRIANGLE, 1, ("node", 1, 1, 1, 0, 0))
     check(TRIANGLE, 1, ("node", 1, 0, 4, *bits(-0.01, -0.26, -0.26, -0.26), 0))
+    check(TRIANGLE, 1, ("graph", 1, 1))
+    check(K5, 4, GRAPH, ("enumerate",))
+    one_triangle = ("cycles", 0, 0, 0, 1, 3, 3, -1, -2, -3, 2)
+    check(K5, 1, GRAPH, ("part", 2, 3, 0, 1, 4), one_triangle, ("close",))
 
 
 @pytest.mark.parametrize(
@@ -97,6 +105,26 @@ def test_proofs_that_follow_the_manual_pass():
             [("node", 4, 0, 1, 0, 1, *bits(-1, kind=np.float32), 1, 2, 3, *[0] * 4)],
             "negative",
         ),
+        (SMALL, [GRAPH], "needs soft clauses"),
+        (K5, [("graph", 1, 1)], "none outweighs"),
+        (K5, [("graph", 1, 6)], "has no edge"),
+        (TRIANGLE, [("graph", 2, 1, 1)], "has no edge"),
+        (TRIANGLE, [("graph", 1, 1)], "end before"),
+        (K5, [GRAPH, ("enumerate",)], "end before"),
+        (K5, [GRAPH, ("lemmas", 0)], "to spare"),
+        (K5, [GRAPH, ("close",)], "closes no part"),
+        (K5, [GRAPH, ("part", 0, 1, 0)], "end before"),
+        (K5, [GRAPH, ("part", 99, 1, 0)], "end before"),
+        (K5, [GRAPH, ("part", 3, 3, 0, 1, 4), ("enumerate",), ("close",)], "closes no part"),
+        (K5, [GRAPH, ("part", 0, 2, 1, 1)], "do not ascend"),
+        (K5, [GRAPH, *[("part", 2, 3, 0, 1, 4), ("enumerate",), ("close",)] * 5], "earlier part"),
+        (K5, [GRAPH, ("enumerate",), ("part", 0, 1, 0)], "must come before"),
+        (K5, [GRAPH, ("cycles", 0, 0, 0, 1, 3, 3, -1, -2, -3, 99)], "not closed"),
+        (K5, [GRAPH, ("cycles", 0, 0, 0, 1, 3, 3, -1, -2, 5, 99)], "even number"),
+        (K5, [GRAPH, ("cycles", 0, 0, 0, 1, 3, 3, -1, -2, -5, 99)], "end before"),
+        (K5, [GRAPH, ("cycles", 0, 0, 1, 1, 0, 0)], "does not follow"),
+        (K5, [GRAPH, ("cycles", 0, 3, 1, 2, 5, 0, 0, 0)], "end before"),
+        (K5, [GRAPH, ("cycles", 65, 0, 0, 0, 0)], "out of range"),
         (TRIANGLE, [("node", 3, 3, 1, 2, 3, 0, 0)], "end before"),
         (TRIANGLE, [("node", 3, 2, 1, -1, 0, 0)], "end before"),
     ],
@@ -152,7 +180,7 @@ def honest(tmp_path_factory):
         lambda text: json.dumps(json.loads(text)).encode(),
         lambda text: json.dumps(json.loads(text), indent=2, sort_keys=True).encode(),
         lambda text: text.replace(b"\n", b"\n\n"),
-        lambda text: text.replace(b'"version": 2', b'"version": 2.0'),
+        lambda text: text.replace(b'"version": 3', b'"version": 3.0'),
         lambda text: text.replace(b'\n["', b'\n  [ "').replace(b'", "', b'","'),
     ],
 )
@@ -218,7 +246,7 @@ def test_cadicals_refutations_are_confirmed(is_hard):
 
 @pytest.mark.parametrize("problem", ["maxcut", "dicut"])
 def test_a_cut_that_the_tree_proves_is_confirmed(tmp_path, problem):
-    edges, path = random_edges(0, 40, 300, (-5, 9)), tmp_path / "proof"
+    edges, path = random_edges(0, 45, 900, (-5, 9)), tmp_path / "proof"
     solve = gwsat.max_cut if problem == "maxcut" else gwsat.max_dicut
     result = solve(edges, exact=True, certificate=path)
     assert result.proved_by == "branch and bound"

@@ -1,5 +1,6 @@
 // Gives Python the kernels of the stages that prove.
 #include "exact/cliques.hpp"
+#include "exact/cycle_packing.hpp"
 #include "exact/lookahead.hpp"
 #include "exact/node.hpp"
 #include "exact/row_sum.hpp"
@@ -46,8 +47,40 @@ void bind_exact(nb::module_& module) {
           return sum_rows(rows, span(least), span(multipliers), shift, span(costs), span(values),
                           ceiling);
         });
-        return nb::make_tuple(sum.bound, to_numpy(std::move(sum.implied)));
+        return nb::make_tuple(sum.bound, to_numpy(std::move(sum.implied)), sum.value);
       });
+  nb::class_<LinkedGraph>(module, "LinkedGraph")
+      .def("__init__", [](LinkedGraph* self, nb::handle graph) {
+        const Ends ends = ends_of(graph);
+        const auto weights = field<int64_t>(graph, "weights");
+        GilRelease release;
+        new (self) LinkedGraph{links_of(ends), Array<double>(weights.begin(), weights.end())};
+      });
+  nb::class_<CyclePacking>(module, "CyclePacking")
+      .def(
+          "__init__",
+          [](CyclePacking* self, const LinkedGraph& graph, Input<int8_t> values, nb::handle given,
+             uint64_t seed) {
+            const PackingStart start{clauses_of(given.attr("cycles")),
+                                     field<double>(given, "multipliers"),
+                                     field<double>(given, "point")};
+            require_size(values.size(), graph.weights.size()),
+                require_size(start.point.size, values.size());
+            require_size(start.multipliers.size, start.cycles.size());
+            GilRelease release;
+            new (self) CyclePacking(graph, span(values), start, seed);
+          },
+          nb::keep_alive<1, 2>())
+      .def("drop_idle_cycles", &CyclePacking::drop_idle_cycles, Release())
+      .def("separate", &CyclePacking::separate, Release())
+      .def("ascend", &CyclePacking::ascend, Release())
+      .def("polished_multipliers",
+           [](const CyclePacking& self) {
+             return array_from([&] { return self.polished_multipliers(); });
+           })
+      .def("cycles", [](const CyclePacking& self) { return to_numpy(self.cycles()); })
+      .def("multipliers", [](const CyclePacking& self) { return to_numpy(self.multipliers()); })
+      .def("point", [](const CyclePacking& self) { return to_numpy(self.point()); });
   module.attr("LONGEST_FOR_LOOKAHEAD") = Lookahead::kLongestClause;
   nb::class_<Lookahead>(module, "Lookahead")
       .def("__init__",

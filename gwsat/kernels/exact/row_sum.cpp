@@ -1,5 +1,7 @@
 #include "exact/row_sum.hpp"
 
+#include <cmath>
+
 namespace gwsat {
 
 RowSum sum_rows(const Clauses& rows, Span<const int32_t> least, Span<const uint64_t> multipliers,
@@ -25,8 +27,9 @@ RowSum sum_rows(const Clauses& rows, Span<const int32_t> least, Span<const uint6
   for (size_t variable = 0; variable < values.size; ++variable)
     if (values[variable] ? values[variable] > 0 : slopes[variable] < 0) total += slopes[variable];
   const Wide slack = (Wide(ceiling) << shift) - total;
-  if (slack < 0) return {ceiling + 1, {}};
-  RowSum result{total > 0 ? uint64_t(((total - 1) >> shift) + 1) : 0, {}};
+  const double value = std::ldexp(double(total), -shift);
+  if (slack < 0) return {ceiling + 1, {}, value};
+  RowSum result{total > 0 ? uint64_t(((total - 1) >> shift) + 1) : 0, {}, value};
   for (int32_t variable = 0; size_t(variable) < values.size; ++variable) {
     if (values[variable]) continue;
     if (slopes[variable] > slack) result.implied.push_back(-variable - 1);

@@ -8,6 +8,7 @@ namespace gwsat {
 struct RowSum {
   uint64_t bound = 0;      // rounded up, and at most `ceiling` + 1
   Array<int32_t> implied;  // literals that hold wherever the cost is at most `ceiling`
+  double value = 0;        // about what the bound was before it was rounded
 };
 
 // Row j says that at least `least[j]` of its literals hold. Multipliers count in units of 2^-shift,

@@ -41,6 +41,14 @@ struct Formula {
   Span<const bool> hard;
 };
 
+// Borrowed edges between vertices 1..vertex_count, without their weights.
+struct Ends {
+  int32_t vertex_count;
+  Span<const int32_t> tails, heads;
+
+  size_t size() const { return tails.size; }
+};
+
 // Rows of varying length in one allocation.
 template <class T>
 struct Rows {

@@ -60,6 +60,11 @@ inline Formula formula_of(nb::handle formula) {
           field<uint64_t>(formula, "weights"), field<bool>(formula, "hard")};
 }
 
+inline Ends ends_of(nb::handle graph) {
+  return {nb::cast<int32_t>(graph.attr("variable_count")), field<int32_t>(graph, "tails"),
+          field<int32_t>(graph, "heads")};
+}
+
 inline SparseRows rows_of(nb::handle matrix) {
   return {field<int64_t>(matrix, "starts"), field<int32_t>(matrix, "columns"),
           field<double>(matrix, "values")};

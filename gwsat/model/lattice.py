@@ -1,0 +1,32 @@
+"""Finds which costs an instance can have at all, so that a bound can be rounded up to one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gwsat.model.graph import is_undirected
+from gwsat.model.reduction import Instance
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Says that every cost is `origin` plus a multiple of `grain`."""
+
+    grain: int
+    origin: int = 0
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Lattice":
+        grain = int(np.gcd.reduce(np.abs(instance.weights))) or 1
+        if not is_undirected(instance):
+            return cls(grain)
+        # A cut weighs the degrees of one side, less twice the edges within it.
+        is_odd = instance.weights // grain % 2 == 1
+        degrees = np.bincount(np.append(instance.tails[is_odd], instance.heads[is_odd]))
+        return cls(grain) if (degrees % 2).any() else cls(2 * grain, instance.total_weight)
+
+    def at_least(self, cost: int) -> int:
+        return cost + (self.origin - cost) % self.grain
+
+    def below(self, cost: int) -> int:
+        return self.at_least(cost) - self.grain
