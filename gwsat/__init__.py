@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gwsat.library.api import bound, max_cut, max_dicut, solve, verify
+    from gwsat.library.api import bound, max_cut, max_dicut, qubo, solve, verify
     from gwsat.library.formula import Formula
     from gwsat.library.solver import Solver
     from gwsat.model.errors import InputError, InputWarning
@@ -26,6 +26,7 @@ __all__ = [
     "bound",
     "max_cut",
     "max_dicut",
+    "qubo",
     "solve",
     "verify",
 ]
@@ -44,6 +45,7 @@ _HOMES = {
     "bound": "library.api",
     "max_cut": "library.api",
     "max_dicut": "library.api",
+    "qubo": "library.api",
     "solve": "library.api",
     "verify": "library.api",
 }

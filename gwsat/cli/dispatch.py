@@ -9,7 +9,9 @@ from gwsat.cli.process import Process
 from gwsat.formats.names import printable
 from gwsat.model.errors import InputError, InternalError
 
-_FILES = {"maxcut": "cut", "dicut": "cut"} | {x: x for x in ("solve", "bound", "verify", "compare")}
+_FILES = {"maxcut": "cut", "dicut": "cut"} | {
+    x: x for x in ("solve", "qubo", "bound", "verify", "compare")
+}
 
 
 def _command(name: str, file: str) -> click.Command:

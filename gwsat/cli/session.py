@@ -94,7 +94,7 @@ class Session(Call):
             self.print(f"o {number_text(answer)}")
 
     def on_bound(self, standing: Standing) -> None:
-        kind = "LB" if self._request.problem == "maxsat" else "UB"
+        kind = "UB" if self._request.is_graph else "LB"
         self.comment(f"{kind} {number_text(self._noted(standing)[1])}")
 
     def may_go_on(self, budget: Budget) -> bool:
@@ -121,19 +121,18 @@ class Session(Call):
             return f"{text}  reading"
         (answer, bound), noun = (
             self.numbers(),
-            "cost" if self._request.problem == "maxsat" else "cut",
+            "cut" if self._request.is_graph else "cost",
         )
         found = "none yet" if answer is None else number_text(answer)
         return f"{text}  {noun} {found}  bound {number_text(bound)}  {self.stage}"
 
     def _unread_fields(self) -> dict[str, Any]:
         """Returns the fields that a result has, for a file that was never read."""
+        bound = 0 if self._request.problem == "maxsat" else None
         of_graphs = dict.fromkeys(["value", "upper_bound", "labels"])
         return {
             "status": Status.UNKNOWN,
-            **(
-                {"cost": None, "lower_bound": 0} if self._request.problem == "maxsat" else of_graphs
-            ),
+            **(of_graphs if self._request.is_graph else {"cost": None, "lower_bound": bound}),
             **dict.fromkeys(_UNREAD_FIELDS),
             **{"rounding": [], "stages": [], "stop_reason": self.budget.end_reason},
             **{"notes": [_UNREAD], "seconds": self.budget.elapsed},

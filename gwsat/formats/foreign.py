@@ -7,15 +7,10 @@ from gwsat.formats.source import Source
 _HEAD_BYTES = 4096
 _BY_NETWORKX = "load it with NetworkX's {}, and give the graph to gwsat.max_cut or write_edgelist"
 _AS_CLAUSES = "encode its constraints with pysat.pb, and its objective as soft clauses, in WCNF"
-_AS_A_CUT = (
-    "to minimise it as a cut, give each pair i, j an edge of weight Q_ij / 2, and join each i to "
-    "a new vertex by the weight -Q_ii less half of its Q_ij; the minimum is minus the maximum cut"
-)
 _AS_CSV = "save it as CSV, or load it in Python and give gwsat the object"
 
 # Each row has a pattern for the first line that is not a comment, the format's name, and advice.
 _BY_FIRST_LINE = (
-    (rb"p\s+qubo\b", "a QUBO in qbsolv's format", _AS_A_CUT),
     (
         rb"\*.*#variable|(min|max|soft):.*(;|x[0-9])|[+-]?[0-9]+ +~?x[0-9]+ .*=.*;",
         "a pseudo-Boolean problem (OPB)",
@@ -64,6 +59,8 @@ def refuse_foreign_format(source: Source) -> None:
             raise source.error(f"this is {name}, which gwsat does not read: {_AS_CSV}")
     line = _FIRST_LINE.match(source.text)
     assert line is not None  # the pattern matches empty text too
+    if re.match(rb"p\s+qubo\b", line[1], re.IGNORECASE):
+        raise source.error("this is a QUBO: use gwsat qubo, or gwsat.qubo", line.start(1))
     for pattern, name, advice in _BY_FIRST_LINE:
         if re.match(pattern, line[1][:200], re.IGNORECASE):
             raise source.error(

@@ -9,14 +9,14 @@ from gwsat.formats.reading import USUAL_WEIGHT, Choices
 from gwsat.formats.source import PathLike, python_warning
 from gwsat.library.call import BOUND_GRACE_SECONDS
 from gwsat.library.formula import Formula, FormulaSource
-from gwsat.library.keywords import BoundOptions, CutOptions, KeywordCall, SolveOptions
+from gwsat.library.keywords import BoundOptions, CutOptions, KeywordCall, QuboOptions, SolveOptions
 from gwsat.library.request import Request
 from gwsat.library.solver import Solver
 from gwsat.library.verification import Verifier
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Pair
 from gwsat.model.result import CutResult, Result, Verification
-from gwsat.solver.results import cut_result
+from gwsat.solver.results import cut_result, qubo_result
 
 
 def solve(
@@ -84,6 +84,22 @@ def _cut(request: Request, options: CutOptions) -> CutResult:
     return call.finish(cut_result, call.solve)
 
 
+def qubo(matrix: object, **options: Unpack[QuboOptions]) -> Result:
+    """Minimises x^T Q x over zeros and ones, and proves how much lower the minimum can be.
+
+    Q is a square matrix, a mapping from pairs ``(i, j)`` to numbers, or a path. The entries at
+    ``(i, j)`` and ``(j, i)`` add up. The options are those of ``solve``.
+
+    >>> result = qubo({("a", "a"): -1, ("b", "b"): -2, ("a", "b"): 3})
+    >>> result.cost, result.lower_bound, result.values
+    (-2, -2, {'a': False, 'b': True})
+    """
+    call = KeywordCall(options, QuboOptions, time.monotonic(), matrix)
+    call.read(Request(matrix, "qubo"))
+    call.start(options.get("initial"))
+    return call.finish(qubo_result, call.solve)
+
+
 def bound(
     source: Any,
     *,
@@ -105,7 +121,9 @@ def bound(
     call = KeywordCall(options, BoundOptions, time.monotonic(), source, BOUND_GRACE_SECONDS)
     if problem != "maxsat":
         call.read(request)
-        return call.finish(cut_result, call.bound)
+        if request.is_graph:
+            return call.finish(cut_result, call.bound)
+        return call.finish(qubo_result, call.bound)
     snapshot = Formula._within(call.text_limit, source, format)._snapshot([])
     call.open(snapshot.flat)
     return call.finish(snapshot.result, call.bound)
@@ -134,6 +152,8 @@ def verify(
     """
     if problem is None and isinstance(solution, CutResult):
         problem = "dicut" if solution._is_directed else "maxcut"
+    if problem is None and isinstance(solution, Result) and solution._qubo_labels is not None:
+        problem = "qubo"
     choices = Choices(format=format, header=header, weight=weight)
     request = Request(source, problem or "maxsat", together, apart, choices)
     if request.problem == "maxsat":

@@ -55,6 +55,12 @@ class CutOptions(_SearchOptions, total=False):
     on_progress: Callable[[CutProgress], object] | None
 
 
+class QuboOptions(_SearchOptions, total=False):
+    initial: Result | Iterable[int] | Mapping[Hashable, int] | PathLike | None
+    on_improve: Callable[[Result], object] | None
+    on_progress: Callable[[Progress], object] | None
+
+
 class BoundOptions(_RunOptions, total=False):
     relaxation: str
     tolerance: float

@@ -7,7 +7,8 @@ from typing import Any
 
 from gwsat.formats.containers import is_frame
 from gwsat.formats.graphs import graph_from
-from gwsat.formats.instances import PROBLEMS, read_instance
+from gwsat.formats.instances import GRAPH_PROBLEMS, PROBLEMS, read_instance
+from gwsat.formats.qubos import qubo_from
 from gwsat.formats.reading import NO_CHOICES, USUAL_WEIGHT, Choices
 from gwsat.formats.source import Warn, opened
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
@@ -18,7 +19,7 @@ from gwsat.model.reduction import Instance
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    source: Any  # a path, or a graph as an object; formulas as objects go through Formula
+    source: Any  # a path, or a graph or QUBO as an object; formulas as objects go through Formula
     problem: str
     together: Any = ()
     apart: Any = ()
@@ -33,15 +34,23 @@ class Request:
         )
         if has_pairs and self.problem != "maxcut":
             raise InputError(f"forced pairs need {choices.advice('problem', 'maxcut')}")
-        if self.problem == "maxsat" and (choices.header, choices.weight) != (None, USUAL_WEIGHT):
+        if not self.is_graph and (choices.header, choices.weight) != (None, USUAL_WEIGHT):
             raise InputError(
                 f"header and weight need a graph: {choices.advice('problem', 'maxcut')}"
             )
+        if self.problem == "qubo" and choices.format is not None:
+            raise InputError("a QUBO's content tells its format")
+
+    @property
+    def is_graph(self) -> bool:
+        return self.problem in GRAPH_PROBLEMS
 
     def read(self, warn: Warn, limit: TextLimit = DEFAULT_LIMIT) -> Instance:
         if isinstance(self.source, str | os.PathLike):
             with opened(self.source, warn, limit) as source:
                 instance = read_instance(source, self.problem, self.choices)
+        elif self.problem == "qubo":
+            instance = qubo_from(self.source)
         else:
             instance = graph_from(
                 self.source, directed=self.problem == "dicut", choices=self.choices

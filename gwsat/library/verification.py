@@ -16,6 +16,7 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, about
 from gwsat.model.graph import Graph
 from gwsat.model.number_text import number_text
+from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance, normalise
 from gwsat.model.result import Status, Verification
 from gwsat.model.weights import Number, Side, exact_weight
@@ -87,6 +88,8 @@ class Verifier:
         instance, objective = self._instance, self._objective
         if isinstance(instance, Graph):
             return instance.cut_value(assignment)
+        if isinstance(instance, Qubo):
+            return instance.value(assignment)
         exact = in_units = instance.scale.exact(cost) + instance.offset
         if objective is not None and objective.is_rounded:
             exact = objective.cost(objective.own_indices(instance.falsified_soft(assignment)))

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gwsat.model.arrays import Reals
+from gwsat.model.arrays import Flags, Reals
 from gwsat.model.errors import InputError
-from gwsat.model.weights import Scale, common_denominator, exact_sum, exact_weight
+from gwsat.model.weights import Number, Scale, common_denominator, exact_sum, exact_weight
 
 SignedWeights = NDArray[np.int64]
 
@@ -32,6 +32,18 @@ class EdgeWeights:
     given: NDArray[Any] | None = None  # floats or exact numbers; only where `units` are rounded
     # A cut may weigh up to this many units more than its edges' units: see `as_decimals`.
     slack: int = 0
+
+    def total(self, chosen: Flags) -> tuple[Number, bool]:
+        """Adds up the chosen weights as given, and tells whether the units give that exactly."""
+        units = self.units[chosen]
+        if self.given is None:
+            return self.scale.number(int(units.sum())), True
+        given = self.given[chosen]
+        if given.dtype.kind == "O":
+            value = Scale().shown(sum(given))
+            return value, value == self.scale.exact(int(units.sum()))
+        is_exact = (units == given * float(self.scale.denominator)).all()
+        return math.fsum(given), bool(is_exact) and not self.slack
 
 
 def from_array(weights: NDArray[Any]) -> EdgeWeights:

@@ -4,7 +4,6 @@ Inside gwsat a cut has a cost, as an assignment does: the positive weight that i
 negative weight that it takes. Its value is `total_weight` minus that.
 """
 
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeGuard
@@ -87,14 +86,7 @@ class Graph:
         """Returns a cut's value in the given weights, and whether the integers give it exactly."""
         tails, heads = sides[self.tails - 1], sides[self.heads - 1]
         cut = tails & ~heads if self.directed else tails ^ heads
-        if self.real_weights is None:
-            return self.scale.number(int(self.weights[cut].sum())), True
-        given = self.real_weights[cut]
-        if given.dtype.kind == "O":
-            value = Scale().shown(sum(given))
-            return value, value == self.scale.exact(int(self.weights[cut].sum()))
-        is_exact = (self.weights[cut] == given * float(self.scale.denominator)).all()
-        return math.fsum(given), bool(is_exact) and not self.slack
+        return EdgeWeights(self.weights, self.scale, self.real_weights, self.slack).total(cut)
 
     def crossings(self, sides: Assignment) -> Flags:
         crossed: Flags = sides[self.tails - 1] != sides[self.heads - 1]

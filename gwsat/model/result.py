@@ -213,12 +213,15 @@ class Result(Outcome):
     priority_costs: dict[int, Number] | None = None
     conflict: list[int] | None = None
     _names: dict[Hashable, int] = field(default_factory=dict)
+    _qubo_labels: Sequence[Hashable] | None = None  # set only for a QUBO
 
     @cached_property
     def values(self) -> dict[Hashable, bool] | None:
         """Returns the truth value of each named variable, by its name."""
         if self._values is None:
             return None
+        if self._qubo_labels is not None:
+            return dict(zip(self._qubo_labels, self._values.tolist(), strict=True))
         places = np.fromiter(self._names.values(), np.int64) - 1
         return dict(zip(self._names, self._values[places].tolist(), strict=True))
 
@@ -239,11 +242,12 @@ class Result(Outcome):
         )
 
     def _fields(self) -> dict[str, Any]:
+        named = {} if isinstance(self._qubo_labels, range) else self.values or {}
         of_library: dict[str, Any] = {
             "falsified": self.falsified,
             "priority_costs": self.priority_costs
             and {str(k): v for k, v in self.priority_costs.items()},
-            "values": {str(name): value for name, value in (self.values or {}).items()} or None,
+            "values": {str(name): value for name, value in named.items()} or None,
             "conflict": self.conflict,
         }
         return {

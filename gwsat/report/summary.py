@@ -8,6 +8,7 @@ from typing import Any
 from gwsat.bounds.prover import FAILURE_PROBABILITY
 from gwsat.model.graph import Graph
 from gwsat.model.number_text import number_text, short_bound_text
+from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance
 from gwsat.model.result import (
     CutResult,
@@ -118,6 +119,8 @@ def _formula_lines(result: Result) -> Iterator[str]:
     else:
         gap = gap_text(cost, bound)
         yield f"cost {number_text(cost)}, lower bound {number_text(bound)}, gap {gap} ({time})"
+        if result._qubo_labels is not None:
+            return
         share = float((total - cost) / total) if total else 1.0
         yield (
             f"satisfies {share:.2%} of the soft weight, "
@@ -129,6 +132,8 @@ def describe(instance: Instance) -> str:
     if isinstance(instance, Graph):
         links = "arcs" if instance.directed else "edges"
         return f"{instance.variable_count} vertices, {len(instance.weights)} {links}"
+    if isinstance(instance, Qubo):
+        return f"{instance.variable_count} variables, {len(instance.rows)} entries"
     hard, soft = instance.hard_count, len(instance.clauses) - instance.hard_count
     variables = instance.variable_count - instance.helper_count
     own = f"{variables} variables, {hard - instance.encoded_count} hard and {soft} soft clauses"

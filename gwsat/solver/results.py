@@ -4,6 +4,7 @@ Unless it is given an earlier standing, a result ends the run: nothing that is f
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +14,7 @@ from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Standing
+from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance
 from gwsat.model.result import (
     CutResult,
@@ -37,6 +39,8 @@ def result_of(run: Run) -> Result | CutResult:
     """Returns the run's result, without the falsified clauses, which are slow to list."""
     if isinstance(run.reduction.original, Graph):
         return cut_result(run)
+    if isinstance(run.reduction.original, Qubo):
+        return qubo_result(run)
     return formula_result(run, lists_falsified=False)
 
 
@@ -65,6 +69,8 @@ def shown_answer(instance: Instance, standing: Standing) -> Number | None:
         return None
     if isinstance(instance, Graph) and instance.real_weights is not None:
         return instance.cut_value(standing.assignment)[0]
+    if isinstance(instance, Qubo) and instance.gains.given is not None:
+        return instance.value(standing.assignment)[0]
     return shown(instance, standing.cost)
 
 
@@ -83,6 +89,26 @@ def formula_result(
         stop_reason=None if earlier else _stop_reason(run, standing.status),
         **_common_fields(run, standing),
     )
+
+
+def qubo_result(run: Run, earlier: Standing | None = None) -> Result:
+    """Leaves out what counts the weight of clauses, since the caller gave none."""
+    result, qubo = formula_result(run, earlier, lists_falsified=False), run.reduction.original
+    assert isinstance(qubo, Qubo)
+    result = replace(
+        result,
+        relaxation=None,
+        triangles=None,
+        rounding=(),
+        guarantee=None,
+        _qubo_labels=qubo.labels,
+    )
+    if result.status != Status.OPTIMAL or result._values is None or result.cost is None:
+        return result
+    if qubo.value(result._values)[1]:
+        return replace(result, lower_bound=result.cost)
+    reason, notes = None if earlier else "gap", (*result.notes, ROUNDED_WEIGHTS)
+    return replace(result, status=Status.FEASIBLE, stop_reason=reason, notes=notes)
 
 
 def cut_result(run: Run, earlier: Standing | None = None) -> CutResult:

@@ -22,6 +22,7 @@ from gwsat.compare.transcript import Transcript
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.instances import read_instance
+from gwsat.formats.qubos import read_qubo
 from gwsat.formats.reading import GRAPH_FORMATS, NO_CHOICES, Choices
 from gwsat.formats.solutions.assignments import read_solution
 from gwsat.formats.solutions.best_known import read_best_known
@@ -98,6 +99,14 @@ def graph(content: bytes) -> None:
             _keeps_its_cost(read)
 
 
+def qubo(content: bytes) -> None:
+    read = read_qubo(_source(content))
+    if read.variable_count <= _MOST_VARIABLES:
+        values = np.arange(read.variable_count) % 3 != 1
+        (value, is_exact), cost = read.value(values), read.cost(values) or 0
+        assert not is_exact or float(value) == float(read.scale.exact(cost) + read.offset)
+
+
 def solution(content: bytes) -> None:
     transcript = Transcript(5)
     transcript.feed(content, 0.0)
@@ -165,7 +174,7 @@ def runs(content: bytes) -> None:
 
 TARGETS: dict[str, Callable[[bytes], None]] = {
     target.__name__: target
-    for target in (formula, graph, solution, best_known, certificate, step, runs)
+    for target in (formula, graph, qubo, solution, best_known, certificate, step, runs)
 }
 
 
@@ -203,6 +212,11 @@ _TEXTS = {
         "2 -1 -1 0\n-1 1 0 0\n-1 0 1.5 -.5\n0 0 -.5 .5\n",
         '*Vertices 2\n1 "a b"\n2 c\n*Edges\n1 2 1.5\n',
         'graph [ node [ id 0 label "a" ] node [ id 1 ] edge [ source 0 target 1 weight 2 ] ]\n',
+    ],
+    "qubo": [
+        "c three\np qubo 0 3 2 2\n0 0 -2\n2 2 1.5\n0 1 3\n1 2 -4e0\n",
+        "-1,2.5\n0.12345678901234567,1/3\n",
+        "0 1 -7\n1 2 3\n2 0 4\n",
     ],
     "solution": [
         "c fine\no 12\nc LB 3\ns OPTIMUM FOUND\nv 01101\n",

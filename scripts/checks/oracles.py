@@ -87,6 +87,13 @@ def heaviest_cut_by_table(
     return int(values[allowed].max()) if allowed.any() else None
 
 
+def qubo_values(matrix: list[list[int]]) -> NDArray[np.int64]:
+    """x^T Q x for each x, in the order of the numbers whose bits they are."""
+    bits = np.arange(2 ** len(matrix))[:, None] >> np.arange(len(matrix)) & 1
+    values: NDArray[np.int64] = (bits @ np.array(matrix) * bits).sum(axis=1)
+    return values
+
+
 def rc2_optimum(instance: Instance) -> int | None:
     formula = WCNF()
     formula.extend(map(list, instance.hard))

@@ -16,13 +16,14 @@ from gwsat.bounds.checker import check_certificate
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.instances import PROBLEMS
+from gwsat.formats.qubos import qubo_from
 from gwsat.formats.source import source_of
 from gwsat.model.budget import Budget
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
-from gwsat.solver.results import certificate_of, cut_result, formula_result
+from gwsat.solver.results import certificate_of, cut_result, formula_result, qubo_result
 from gwsat.solver.run import Run
 from scripts.checks import oracles
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -116,6 +117,20 @@ def _check_graph(seed: int, random: Random, settings: dict[str, Any], directed: 
     return _compare(result.status, *(value and -value for value in values))
 
 
+def _check_qubo(seed: int, random: Random, settings: dict[str, Any]) -> str:
+    count = random.randint(1, 15)
+    low, high = random.choice([(-1, 1), (-9, 9), (-100, 30), (-(2**54), 2**54)])
+    density = random.choice([0.1, 0.3, 1])
+    matrix = [
+        [random.randint(low, high) * (random.random() < density) for _ in range(count)]
+        for _ in range(count)
+    ]
+    result = qubo_result(_run(qubo_from(matrix), settings))
+    values = oracles.qubo_values(matrix)
+    recomputed = None if result.assignment is None else values[int(result.assignment[::-1], 2)]
+    return _compare(result.status, result.cost, result.lower_bound, recomputed, values.min())
+
+
 def check(problem: str, seed: int) -> str:
     """The status. It raises if anything is false."""
     random = Random(f"{problem} {seed}")
@@ -123,6 +138,8 @@ def check(problem: str, seed: int) -> str:
     try:
         if problem == "maxsat":
             return _check_formula(seed, random, settings)
+        if problem == "qubo":
+            return _check_qubo(seed, random, settings)
         return _check_graph(seed, random, settings, problem == "dicut")
     except Exception as error:
         error.add_note(f"{problem}, seed {seed}, {settings}")

@@ -50,7 +50,7 @@ def test_the_readme_shows_real_output(shell):
 
 def test_every_flag_is_documented(cli):
     pages = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("commands", "compare"))
-    for command in ("solve", "maxcut", "dicut", "bound", "verify", "compare"):
+    for command in ("solve", "maxcut", "dicut", "qubo", "bound", "verify", "compare"):
         flags = set(re.findall("--[a-z-]+", cli(command, "--help").stdout)) - {"--help"}
         assert "--strict" in flags
         assert not [flag for flag in flags if flag not in pages]

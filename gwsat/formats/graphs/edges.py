@@ -112,6 +112,6 @@ def warn_of_loops(edges: Edges, reading: Reading, count: int) -> None:
     if len(np.unique(weighted.tails)) > 1 or (loops.weights < 0).any() or is_on_all:
         reading.warn(
             "weighted loops are ignored, since no cut takes a loop; if they are the diagonal of a "
-            "QUBO, this is not its optimum "
+            "QUBO, use gwsat qubo "
             f"({reading.advice('format', 'edgelist')} confirms a graph)"
         )

@@ -60,8 +60,8 @@ def as_adjacency(entries: Edges, reading: Reading, count: int, *, is_half: bool 
         return _negated(entries)
     if not np.allclose(diagonal[np.isfinite(diagonal)], 1):  # correlations have a diagonal of 1s
         reading.warn(
-            "the diagonal is ignored, since no cut takes a loop; if this is a QUBO, this is not "
-            f"its optimum ({as_it_is} confirms a graph's weights, and {as_laplacian} negates them)"
+            "the diagonal is ignored, since no cut takes a loop; if this is a QUBO, use gwsat qubo "
+            f"({as_it_is} confirms a graph's weights, and {as_laplacian} negates them)"
         )
     return entries
 

@@ -14,6 +14,7 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.encodings import with_helpers
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
+from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance
 from gwsat.model.result import CutResult, Result
 
@@ -25,6 +26,8 @@ def solution_of(given: Any, instance: Instance, warn: Warn) -> Solution:
     if isinstance(given, Result if isinstance(instance, Graph) else CutResult):
         raise InputError(f"a {type(given).__name__} is no solution of this kind of problem")
     if isinstance(given, Result):
+        if isinstance(instance, Qubo):
+            return Solution(_assignment(given.values, instance), given.cost, given.status)
         return Solution(_assignment(given.model, instance), given.cost, given.status)
     if isinstance(given, CutResult):
         return Solution(_assignment(given.partition, instance), given.value, given.status)
@@ -34,6 +37,8 @@ def solution_of(given: Any, instance: Instance, warn: Warn) -> Solution:
 def _assignment(given: Any, instance: Instance) -> Assignment | None:
     if given is None:
         return None
+    if isinstance(instance, Qubo):
+        return _bits(given, instance)
     if not isinstance(instance, Graph):
         literals = np.array(checked_values(given), np.int64)
         return with_helpers(instance, assignment_of(literals, instance))
@@ -44,6 +49,17 @@ def _assignment(given: Any, instance: Instance) -> Assignment | None:
             raise InputError(f"the cut names {name!r:.60}, which is not a vertex")
         sides[places[name]] = is_chosen
     return sides
+
+
+def _bits(given: Any, qubo: Qubo) -> Assignment:
+    if isinstance(given, Mapping) and given.keys() == set(qubo.labels):
+        given = [given[label] for label in qubo.labels]
+    bits = np.array(given if isinstance(given, list | tuple | np.ndarray) else None, dtype=object)
+    if bits.shape != (qubo.variable_count,) or not all(bit in (0, 1) for bit in bits):
+        raise InputError(
+            f"expected a list or a mapping with 0 or 1 for each of the {len(qubo.labels)} variables"
+        )
+    return bits.astype(np.bool_)
 
 
 def _sides_by_vertex(given: Any) -> Mapping[Hashable, Any]:

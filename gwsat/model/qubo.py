@@ -1,0 +1,55 @@
+"""Defines a QUBO: the least x^T Q x over 0 and 1, held as soft clauses with that cost.
+
+Like any quadratic formula, it is then reduced to a cut with one more vertex: see cut_form.py.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gwsat.model.arrays import Assignment, Indices
+from gwsat.model.clauses import Clauses, FlatFormula, starts_of
+from gwsat.model.cut_form import merged_graph
+from gwsat.model.edge_weights import EdgeWeights
+from gwsat.model.weights import Number
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Qubo(FlatFormula):
+    labels: Sequence[Hashable]
+    rows: Indices  # of each entry of Q, from 1
+    columns: Indices
+    gains: EdgeWeights  # the entries negated, so that any rounding lowers the cost
+
+    def value(self, assignment: Assignment) -> tuple[Number, bool]:
+        """Returns x^T Q x in the given numbers, and whether the clauses give it exactly."""
+        gain, is_exact = self.gains.total(assignment[self.rows - 1] & assignment[self.columns - 1])
+        return 0 - gain, is_exact
+
+
+def make_qubo(
+    labels: Sequence[Hashable], rows: Indices, columns: Indices, gains: EdgeWeights
+) -> Qubo:
+    count, is_pair = len(labels), rows != columns
+    pairs = merged_graph(count, rows[is_pair], columns[is_pair], -gains.units[is_pair])
+    linear = np.zeros(count + 1, np.int64)
+    np.subtract.at(linear, rows[~is_pair], gains.units[~is_pair])
+    # Where q < 0, q x y = q x + |q| x (1 - y), and q x = q + |q| (1 - x).
+    np.add.at(linear, pairs.tails, np.minimum(pairs.weights, 0))
+    priced = np.flatnonzero(linear)
+    seconds = -pairs.heads * np.sign(pairs.weights)
+    literals = [np.column_stack([-pairs.tails, seconds]).ravel(), -priced * np.sign(linear[priced])]
+    lengths = np.repeat([2, 1], [len(seconds), len(priced)])
+    return Qubo(
+        count,
+        Clauses(np.concatenate(literals, dtype=np.int32), starts_of(lengths)),
+        np.abs(np.append(pairs.weights, linear[priced])).astype(np.uint64),
+        np.zeros(len(lengths), np.bool_),
+        gains.scale,
+        offset=gains.scale.exact(int(np.minimum(linear, 0).sum()) - gains.slack),
+        labels=labels,
+        rows=rows,
+        columns=columns,
+        gains=gains,
+    )
