@@ -16,7 +16,7 @@ from gwsat.formulations.program import UNIT_ROUNDOFF
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 
-# The dense tail and LAPACK's two copies of it then take at most 1.5 GB.
+# The dense tail then takes at most 256 MB, and about 6 s.
 LONGEST_COLUMN = 8000
 
 
@@ -34,10 +34,7 @@ def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan)
         return None
     # A row with only its diagonal is semidefinite at 0 too, where a pivot would fail.
     diagonal = np.where(alone, 1.0, -duals)
-    rest = form.matrix.eliminate_sparse_pivots(diagonal, plan)
-    if rest is None:
-        return None
-    if not _factors(rest.reshape(plan.tail_order, plan.tail_order)):
+    if not form.matrix.factors(diagonal, plan):
         return None
     return _bound(form.constant, duals, min(len(duals), LONGEST_COLUMN))
 
@@ -45,16 +42,8 @@ def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan)
 def dense_bound(constant: float, matrix: Reals, duals: Reals) -> float | None:
     """Works like `factored_bound` for a dense C, whose diagonal it overwrites."""
     np.fill_diagonal(matrix, -duals)
-    return _bound(constant, duals, len(duals)) if _factors(matrix) else None
-
-
-def _factors(matrix: Reals) -> bool:
-    """Tells whether a Cholesky factorisation succeeds. Only the upper triangle is read."""
-    try:
-        pivots = np.linalg.cholesky(matrix.T).diagonal()
-    except np.linalg.LinAlgError:
-        return False
-    return bool((np.isfinite(pivots) & (pivots > 0)).all())
+    is_definite = native.factors(matrix.ravel(), len(duals), "")
+    return _bound(constant, duals, len(duals)) if is_definite else None
 
 
 def dominant_duals(form: Lagrangian) -> Reals:
@@ -69,7 +58,7 @@ def dominant_bound(form: Lagrangian, duals: Reals) -> float | None:
 
 def _bound(constant: float, duals: Reals, width: int) -> float | None:
     trace = -float(duals.sum())
-    # Twice Higham's gamma: that covers a BLAS that multiplies by reciprocals, the sum above, and
+    # Twice Higham's gamma: that covers multiplying by reciprocals, the sum above, and
     # the difference between the two traces. The last term outweighs any underflow.
     gamma = 2 * (len(duals) + 8) * UNIT_ROUNDOFF
     margin = gamma * ((width + 1) * trace + abs(constant)) + 1e-200

@@ -7,10 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gwsat.kernels import native
 from gwsat.model.arrays import Reals
-from gwsat.model.forking import NO_FORK
-
-_WORTH_IMPORTING_SCIPY = 800  # steps
 
 
 class Lanczos:
@@ -44,12 +42,7 @@ class Lanczos:
                 self._previous, self._current = self._current, following
 
     def extremes(self) -> tuple[float, float]:
-        beside = self._beside[1 : self.steps]
-        if self.steps > _WORTH_IMPORTING_SCIPY:
-            with NO_FORK:
-                from scipy.linalg import eigvalsh_tridiagonal
-
-            values = eigvalsh_tridiagonal(self._diagonal, beside)
-        else:
-            values = np.linalg.eigvalsh(np.diag(self._diagonal or [0.0]) + np.diag(beside, -1))
-        return float(values[0]), float(values[-1])
+        diagonal, beside = np.array(self._diagonal), np.array(self._beside[: self.steps])
+        return native.lowest_eigenvalue(diagonal, beside), -native.lowest_eigenvalue(
+            -diagonal, beside
+        )

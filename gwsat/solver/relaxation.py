@@ -20,7 +20,8 @@ from gwsat.sdp.solver import VectorSolver
 _PROOF_SHARE = 0.6
 # A proof this quick is worth having even when the time is already up.
 _LAST_MOMENT_SECONDS = 0.03
-_MOST_ESTIMATING_STEPS = 500
+_FIRST_ESTIMATING_STEPS, _MOST_ESTIMATING_STEPS = 20, 500
+_FACTORING_ODDS = 5  # a hopeful estimate is tried if that takes at most this many times as long
 _MOST_PROBABLE_STEPS = 3000
 
 
@@ -119,7 +120,7 @@ class Relaxation:
             yield from self._settle_for_probable(prover, allowed - gap)
             self.converged = True
         elif gap <= 0.7 * allowed:
-            self._prove(prover, estimate, 0.6 * (allowed - gap), seconds, insist=is_last)
+            self._prove(prover, estimate, 0.95 * (allowed - gap), seconds, insist=is_last)
         elif is_last:
             self._prove(prover, estimate, max(0.03 * gap, 0.2 * allowed), seconds, insist=True)
         elif (quiet := self._budget.spent - self._last_proof_at) > 0.5:
@@ -156,10 +157,15 @@ class Relaxation:
         lanczos = prover.lanczos(self._random)
         most = min(int(self._thoroughness * prover.steps_for(accuracy)), _MOST_ESTIMATING_STEPS)
         while True:
-            goal = min(most, max(30, 2 * lanczos.steps))
+            goal = min(most, max(_FIRST_ESTIMATING_STEPS, 2 * lanczos.steps))
             yield from self._take_steps(prover, lanczos, goal)
             estimate = prover.estimate(lanczos)
             if estimate < hopeless or lanczos.steps < goal or goal == most:
+                return estimate
+            # Trying the factorisation may well be quicker than a better estimate.
+            plan = hopeless > -math.inf and self._planned(prover, self._seconds_for_proof())
+            worthwhile = _FACTORING_ODDS * goal * prover.step_seconds / self._thoroughness
+            if plan and plan.seconds < worthwhile:
                 return estimate
 
     def _take_steps(self, prover: Prover, lanczos: Lanczos, goal: int) -> Stage:

@@ -155,3 +155,24 @@ def test_products_with_a_matrix_beyond_the_cache_agree_with_scipy():
     for threads in (1, 2):
         found = native.TiledMatrix(ours).multiply_scaled(scales, diagonal, vector, threads)
         np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("path", native.simd_paths())
+@pytest.mark.parametrize("order", [1, 3, 12, 25, 145, 310])
+def test_the_dense_factorisation_agrees_with_lapacks_lowest_eigenvalue(path, order):
+    half = np.random.default_rng(order).standard_normal((order, order))
+    matrix = half + half.T - np.linalg.eigvalsh(half + half.T)[0] * np.eye(order)
+    for shift in (-1, -1e-9, 1e-9, 1):
+        upper = np.triu(matrix + shift * np.eye(order)).ravel()
+        assert native.factors(upper, order, path) == (shift > 0)
+    for wrong in (np.nan, np.inf):
+        (spoilt := matrix + np.eye(order))[0, -1] = wrong
+        assert not native.factors(spoilt.ravel(), order, path)
+
+
+def test_the_lowest_eigenvalue_of_a_tridiagonal_matrix_is_lapacks():
+    for order in (1, 2, 7, 200):
+        diagonal, beside = np.random.default_rng(order).standard_normal((2, order))
+        beside[0] = 0
+        expected = np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:], -1))[0]
+        assert native.lowest_eigenvalue(diagonal, beside) == pytest.approx(expected, abs=1e-13)

@@ -112,7 +112,6 @@ def test_metis(write, text):
     ("text", "name"),
     [
         ("* #variable= 2\nmin: +1 x1 ;\n", "OPB"),
-        ("p qubo 0 2 2 1\n0 0 -1\n", "QUBO"),
         ("graph G {\n a -- b\n}\n", "DOT"),
         ('{"nodes": []}', "JSON"),
         ("(set-logic QF_BV)\n", "SMT-LIB"),

@@ -178,7 +178,7 @@ def test_annealing_mends_a_warm_start():
     first = solver.solve(time_limit=0.3)
     solver.set_weight(first.falsified[0], 500)
     second = solver.solve(time_limit=0.3)
-    assert second.stages[0].name == "local search"
+    assert [stage.name for stage in second.stages[:2]] == ["reduction", "local search"]
     assert first.lower_bound <= second.lower_bound <= second.cost < first.cost + 100
 
 

@@ -1,6 +1,8 @@
 // Gives Python the kernels that multiply and factor symmetric matrices.
 #include "bounds/cholesky.hpp"
 #include "bounds/tiled_matrix.hpp"
+#include "bounds/tridiagonal.hpp"
+#include "shared/dispatch.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
@@ -40,12 +42,18 @@ void bind_bounds(nb::module_& module) {
           "components",
           [](const SymmetricMatrix& self) { return array_from([&] { return self.components(); }); })
       .def("plan_elimination", plan_elimination, Release())
-      .def("eliminate_sparse_pivots",
+      .def("factors",
            [](const SymmetricMatrix& self, Input<double> diagonal, const EliminationPlan& plan) {
-             auto rest =
-                 without_gil([&] { return eliminate_sparse_pivots(self, span(diagonal), plan); });
-             return rest ? to_numpy(std::move(*rest)) : nb::none();
+             return without_gil([&] { return factors(self, span(diagonal), plan, simd_path("")); });
            });
+  module.def("factors", [](Input<double> square, size_t order, const std::string& path) {
+    require_size(square.size(), order * order);
+    return without_gil([&] { return factors(span(square), order, simd_path(path)); });
+  });
+  module.def("lowest_eigenvalue", [](Input<double> diagonal, Input<double> beside) {
+    require_size(beside.size(), diagonal.size());
+    return lowest_eigenvalue(span(diagonal), span(beside));
+  });
 }
 
 }  // namespace gwsat

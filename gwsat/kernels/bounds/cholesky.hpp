@@ -1,15 +1,17 @@
-// The sparse steps of a Cholesky factorisation, left-looking. Proofs rest on this arithmetic, so
-// it is plain IEEE double precision.
+// Cholesky factorisations: left-looking sparse steps, and then a dense tail. Proofs rest on this
+// arithmetic, so it is IEEE double precision.
 #pragma once
 
 #include "bounds/minimum_degree.hpp"
+#include "shared/simd.hpp"
 
 namespace gwsat {
 
-// Eliminates the plan's sparse pivots from `matrix` with the given diagonal. Returns what is left
-// of the tail, as the upper triangle of a row-major square; nothing if a pivot is not positive.
-std::optional<Array<double>> eliminate_sparse_pivots(const SymmetricMatrix& matrix,
-                                                     Span<const double> diagonal,
-                                                     const EliminationPlan& plan);
+// Tells whether `matrix` with the given diagonal factors, with every pivot positive and finite.
+bool factors(const SymmetricMatrix& matrix, Span<const double> diagonal,
+             const EliminationPlan& plan, const SimdPath& path);
+
+// The same for a row-major square, of which only the upper triangle is read.
+bool factors(Span<const double> square, size_t order, const SimdPath& path);
 
 }  // namespace gwsat

@@ -8,7 +8,7 @@ namespace {
 
 // Costs on one core of a server of about 2020. They only steer choices; no proof rests on them.
 double sparse_column_seconds(double length) { return length * (0.6e-9 * length + 2e-8); }
-double dense_seconds(double order) { return order * order * (order / 9e10 + 1.2e-8); }
+double dense_seconds(double order) { return order * order * (order / 9e10 + 3e-9); }
 constexpr double kPlanningStepSeconds = 2e-8;
 constexpr size_t kMostSparseEntries = 60'000'000;
 
@@ -102,9 +102,9 @@ class Planner {
   };
 
   int32_t remaining() const { return order_ - int32_t(plan_.rows.size()); }
-  // The plan, the factor, and the dense tail with LAPACK's two copies of it.
+  // The plan, the factor, and the dense tail's triangle.
   double bytes_with_tail(double tail) const {
-    return 16 * double(plan_.columns.items.size()) + 64.0 * order_ + 24 * tail * tail;
+    return 16 * double(plan_.columns.items.size()) + 64.0 * order_ + 4 * tail * tail;
   }
   int32_t* slice(int32_t row) { return links_.items.data() + links_.starts[row]; }
   Span<int32_t> elements_of(int32_t row) {

@@ -1,7 +1,7 @@
 // Plans a Cholesky factorisation: an order with little fill, and its cost before any arithmetic.
 // Rows are eliminated by approximate minimum degree on the quotient graph (Amestoy, Davis and Duff,
-// 1996) until the rest is so dense that LAPACK is faster. SciPy can neither count fill without
-// factoring nor factor a sparse matrix by Cholesky.
+// 1996) until the rest is so dense that dense steps are faster. SciPy can neither count fill
+// without factoring nor factor a sparse matrix by Cholesky.
 #pragma once
 
 #include <optional>

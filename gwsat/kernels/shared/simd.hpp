@@ -104,6 +104,10 @@ struct SimdPath {
   void (*triangle_violations)(const GramView&, int32_t row, float* out);
   // The row, other than the members, that is most nearly parallel or opposite to their sum.
   int32_t (*most_parallel)(const GramView&, const Neighbour* members, int count);
+  // Tells whether a matrix has a Cholesky factor, and overwrites it. Each tile has `tile_width`
+  // columns, by rows from the top down to the diagonal.
+  bool (*factor_tiles)(double* tiles, int32_t tile_count);
+  int32_t tile_width;
 };
 
 extern const SimdPath portable_path, avx2_path, avx512_path;

@@ -8,10 +8,13 @@ namespace gwsat {
 Array<double> multiply(const SparseRows& matrix, Span<const double> vector) {
   Array<double> product(matrix.starts.size - 1);
   for (size_t row = 0; row < product.size(); ++row) {
+    auto term = [&](int64_t at) { return matrix.values[at] * vector[matrix.columns[at]]; };
     double sum = 0;
-    for (int64_t at = matrix.starts[row]; at < matrix.starts[row + 1]; ++at) {
-      sum += matrix.values[at] * vector[matrix.columns[at]];
-    }
+    int64_t at = matrix.starts[row];
+    // In fours, since each addition to the sum must wait for the last.
+    for (; at + 4 <= matrix.starts[row + 1]; at += 4)
+      sum += (term(at) + term(at + 1)) + (term(at + 2) + term(at + 3));
+    for (; at < matrix.starts[row + 1]; ++at) sum += term(at);
     product[row] = sum;
   }
   return product;
