@@ -1,30 +1,34 @@
 """Annealing for instances whose cost is quadratic: cuts, and soft clauses of at most two literals.
 
-Each round cools many replicas at once, and the best answer takes from each replica the clusters
-that it does better. Where the replicas agree on most neighbours, as they do on grids, those are
-joined into blocks and the blocks are annealed in turn (Houdayer and Martin, 1999).
+Each round cools many replicas at once. If there is time, they then breed: a child keeps what two
+parents agree on, is reheated and cooled, and takes from each parent the clusters that it does
+better. Where the replicas agree on most neighbours, as they do on grids, those are instead joined
+into blocks, which are annealed in turn (Houdayer and Martin, 1999). At last the best answer is
+reheated, too little to melt it.
 """
-
-import math
-from collections.abc import Generator
 
 import numpy as np
 
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment
+from gwsat.model.arrays import Assignment, Flags
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
 from gwsat.model.incumbent import Incumbent
-from gwsat.search.ising import Ising, Population
+from gwsat.search.cooling import Cooler
+from gwsat.search.ising import Ising
 
 _FIRST_SWEEPS = 30
-_QUENCH_SWEEPS = 3
 # Each round is this much longer than the last, so that there is a good answer early.
 _GROWTH = 6
 # Beyond this, more rounds find more than longer ones.
 _MOST_SWEEPS_PER_ROW = 100
-# A round's time for each level of blocks, where they are worth annealing.
-_LEVEL_SHARES = (0.55, 0.2, 0.15, 0.1)
+# A round's shares: for each level of blocks, or for a cooling and breeding. Reheating has the rest.
+_LEVEL_SHARES, _BREEDING_SHARES, _COOLING_SHARE = (0.45, 0.2, 0.15, 0.1), (0.3, 0.5), 0.6
+_GENERATIONS, _REHEATINGS = 30, 12
+# What a round must have for each of these to pay.
+_SWEEPS_TO_CONTRACT, _SWEEPS_TO_REHEAT, _SWEEPS_TO_BREED = 300, 2000, 20_000
 _CONTRACTION_BYTES = 90  # for each entry
+_REHEAT_RANGE = (0.42, 0.62)  # of a cooling
+_MIXING_SWEEPS = 8  # mixing two answers takes about as long
 
 
 def improve_by_annealing(
@@ -39,7 +43,8 @@ def improve_by_annealing(
     search = _Search(model, starts, incumbent, budget, random)
     yield
     if is_warm:
-        yield from search.mend(starts[0])
+        for share in (0.8, 0.6, 0.45):
+            yield from search.reheat(share, _FIRST_SWEEPS * model.sweep_seconds)
     seconds = _FIRST_SWEEPS * model.sweep_seconds
     overhead = 0.005 + 10 * model.sweep_seconds  # of a round, beyond its cooling
     while True:
@@ -69,86 +74,95 @@ class _Search:
         self._incumbent = incumbent
         self._budget = budget
         self._random = random
-        self._annealer = self._annealer_for(model)
+        self._cooler = Cooler(model, budget, random)
+        self._cooler.set_spins([np.append(True, start) for start in starts])
+        self._start = starts[0]
         self._blocks_pay = False
-        population = np.zeros(model.order, dtype=np.uint32)
-        for replica in range(native.REPLICAS):
-            population |= (
-                np.append(True, starts[replica % len(starts)]).astype(np.uint32) << replica
-            )
-        self._annealer.set_spins(population)
-
-    def mend(self, start: Assignment) -> Stage:
-        """Reheats a good answer too little to melt it, and then a little more."""
-        model = self._model
-        for share in (0.8, 0.6, 0.45):
-            spins = np.append(True, start).astype(np.uint32) * np.uint32(2**native.REPLICAS - 1)
-            self._annealer.set_spins(spins)
-            self._annealer.sweep(model.temperatures(share, 1, _FIRST_SWEEPS))
-            self._annealer.sweep(np.full(_QUENCH_SWEEPS, model.temperature_range[1] / 100))
-            self._budget.charge(_FIRST_SWEEPS * model.sweep_seconds)
-            yield from self._harvest(self._annealer.spins(), 0)
-            start = start if (best := self._incumbent.assignment) is None else best
+        self._mixing_seconds = 1e-5 + _MIXING_SWEEPS * model.sweep_seconds
 
     def run_round(self, seconds: float) -> Stage:
-        model = self._model
-        first_share, *later_shares = _LEVEL_SHARES if self._blocks_pay else (1.0,)
-        population = yield from self._cool(model, self._annealer, first_share * seconds)
+        sweeps, later = seconds / self._model.sweep_seconds, list[float]()
+        if self._blocks_pay:
+            first, *later = _LEVEL_SHARES
+        elif sweeps >= _SWEEPS_TO_BREED:
+            first, *later = _BREEDING_SHARES
+        else:
+            first = _COOLING_SHARE if sweeps >= _SWEEPS_TO_REHEAT else 1
+        population = yield from self._cooler.cool(0, first * seconds)
         yield from self._harvest(population, seconds / 5)
-        if not later_shares and seconds < 300 * model.sweep_seconds:
-            return  # so short a cooling tells nothing, and contracting would cost more than it did
-        if self._budget.memory.room < _CONTRACTION_BYTES * model.couplings.entry_count:
+        if later and not self._blocks_pay:
+            yield from self._breed(population, later[0] * seconds)
+            yield from self._harvest(population, seconds / 5)
+        elif sweeps >= _SWEEPS_TO_CONTRACT:
+            yield from self._anneal_blocks(population, [share * seconds for share in later])
+        left = seconds * (1 - first - sum(later))
+        each = native.REPLICAS * self._mixing_seconds
+        for _ in range(count := min(int(left / each / 2), _REHEATINGS)):
+            if self._budget.remaining > 2 * each:
+                yield from self.reheat(self._random.uniform(*_REHEAT_RANGE), left / count - each)
+
+    def reheat(self, share: float, seconds: float) -> Stage:
+        best = self._incumbent.assignment
+        self._cooler.set_spins([np.append(True, self._start if best is None else best)])
+        yield from self._harvest((yield from self._cooler.cool(share, seconds)), seconds)
+
+    def _anneal_blocks(self, population: list[Flags], levels: list[float]) -> Stage:
+        """Gives each level so many seconds. With none, it only finds out whether blocks pay."""
+        model, budget = self._model, self._budget
+        if budget.memory.room < _CONTRACTION_BYTES * model.couplings.entry_count:
             return
-        for level, share in enumerate(later_shares or [0.0]):
+        for level, seconds in enumerate(levels or [0.0]):
             coarse = model.contracted(population)
-            self._budget.charge(3e-4 + 40 * model.sweep_seconds)
+            budget.charge(3e-4 + 40 * model.sweep_seconds)
             if level == 0:
                 self._blocks_pay = coarse.model.order < model.order / 2
-            if share == 0 or coarse.model.couplings.entry_count == 0:
+            if seconds == 0 or coarse.model.couplings.entry_count == 0:
                 return
-            annealer = self._annealer_for(coarse.model)
-            annealer.set_spins(
-                self._random.integers(2**32, size=coarse.model.order, dtype=np.uint32)
+            cooler = Cooler(coarse.model, budget, self._random)
+            cooler.set_spins(list(self._random.random((native.REPLICAS, coarse.model.order)) < 0.5))
+            population = list(map(coarse.lift, (yield from cooler.cool(0, seconds))))
+            yield from self._harvest(population, seconds)
+
+    def _breed(self, population: list[Flags], seconds: float) -> Stage:
+        """Changes the population in place. A child replaces its worse parent if it is no worse."""
+        model, random, size = self._model, self._random, len(population)
+        energies = list(map(model.energy, population))
+        each = seconds / _GENERATIONS
+        for _ in range(_GENERATIONS):
+            if self._budget.remaining < 3 * each:
+                return
+            mates = (np.arange(size) + random.integers(1, size, size)) % size
+            self._cooler.set_spins(
+                [self._crossed(population[x], population[y]) for x, y in enumerate(mates)]
             )
-            population = coarse.lift(
-                (yield from self._cool(coarse.model, annealer, share * seconds))
+            cooling = each - 3 * size * self._mixing_seconds
+            children = yield from self._cooler.cool(
+                random.uniform(*_REHEAT_RANGE), max(cooling, each / 2)
             )
-            yield from self._harvest(population, seconds / 5)
+            for one, (other, child) in enumerate(zip(mates, children, strict=True)):
+                child = model.mixed(model.mixed(child, population[one]), population[other])
+                worse = max(one, other, key=energies.__getitem__)
+                if (energy := model.energy(child)) <= energies[worse]:
+                    population[worse], energies[worse] = child, energy
+                self._budget.charge(3 * self._mixing_seconds)
+                yield
 
-    def _annealer_for(self, model: Ising) -> native.Annealer:
-        self._budget.charge(1e-4 + 15 * model.sweep_seconds)
-        return native.Annealer(model.couplings, int(self._random.integers(2**63)), "")
+    def _crossed(self, one: Flags, other: Flags) -> Flags:
+        differs = one ^ other
+        if 2 * np.count_nonzero(differs) > len(differs):
+            differs = ~differs
+        child: Flags = one ^ (differs & self._random.integers(2, size=len(one), dtype=np.bool_))
+        return child
 
-    def _cool(
-        self, model: Ising, annealer: native.Annealer, seconds: float
-    ) -> Generator[None, None, Population]:
-        budget, seconds = self._budget, max(seconds, 1e-9)
-        stride = min(1 / 8, SLICE_SECONDS / seconds)
-        count = math.ceil(stride * seconds / model.sweep_seconds)
-        first, left = budget.spent, budget.remaining
-        worked = done = 0.0
-        while done < 1:
-            resumed = budget.spent
-            annealer.sweep(model.temperatures(done, done + stride, count))
-            budget.charge(count * model.sweep_seconds + 2e-5)
-            worked += budget.spent - resumed
-            yield
-            # Other stages' turns do not cool it, unless the time would run out first.
-            done = max(worked / seconds, (budget.spent - first) / max(seconds, 0.9 * left))
-        annealer.sweep(np.full(_QUENCH_SWEEPS, model.temperature_range[1] / 100))
-        return annealer.spins()
-
-    def _harvest(self, population: Population, seconds: float) -> Stage:
-        model, incumbent = self._model, self._incumbent
-        population = population ^ ~population[0]  # mirrored where need be, so that row 0 is true
-        best = (population & 1).astype(np.bool_)
-        donors = [(population >> bit & 1).astype(np.bool_) for bit in range(1, native.REPLICAS)]
+    def _harvest(self, population: list[Flags], seconds: float) -> Stage:
+        """Offers the mix of the best answer and the replicas, in about so many seconds at most."""
+        model, incumbent, each = self._model, self._incumbent, self._mixing_seconds
+        best, *donors = population
         if incumbent.assignment is not None:
             donors.insert(0, np.append(True, incumbent.assignment))
-        each = 1e-5 + 8 * model.sweep_seconds
         # On a huge instance this would take longer than the cooling did.
         for donor in donors[: int(max(seconds, 5 * SLICE_SECONDS) / each)]:
-            best = native.adopt_clusters(model.couplings, best, donor).view(np.bool_)
+            best = model.mixed(best, donor)
             self._budget.charge(each)
             if self._budget.remaining < 3 * each:
                 break

@@ -11,7 +11,6 @@ from itertools import count
 import numpy as np
 
 from gwsat.formulations.choice import formulate
-from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.cut_form import cut_form
@@ -32,7 +31,7 @@ def improve_near_cycles(
     graph: Graph, guide: Guide, incumbent: Incumbent, budget: Budget, random: np.random.Generator
 ) -> Stage:
     """Runs the search. The guide must have advice, and the incumbent an answer."""
-    couplings, sweeps = Ising.of(formulate(graph)).couplings, float(_FIRST_SWEEPS)
+    whole, sweeps = Ising.of(formulate(graph)), float(_FIRST_SWEEPS)
     for number in count():
         assert guide.advice is not None
         least = _FIRMNESSES[number % len(_FIRMNESSES)] * np.abs(graph.weights).mean()
@@ -48,7 +47,7 @@ def improve_near_cycles(
         assert best is not None
         assert found is not None
         best, found = np.append(True, best), np.append(True, found)
-        incumbent.offer(native.adopt_clusters(couplings, found, best).view(np.bool_)[1:])
+        incumbent.offer(whole.mixed(found, best)[1:])
         sweeps = min(_GROWTH * sweeps, _MOST_SWEEPS)
 
 

@@ -3,15 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
-from gwsat.model.arrays import Indices, Reals
+from gwsat.model.arrays import Flags, Indices, Reals
 from gwsat.model.forking import cached_property
-
-Population = NDArray[np.uint32]  # a word for each row, with a bit for each replica
-_ALL_REPLICAS = (1 << native.REPLICAS) - 1
 
 
 class Ising:
@@ -37,26 +33,47 @@ class Ising:
 
         A spin freezes at a temperature in proportion to the field of random neighbours.
         """
-        squares = np.bincount(self._first, self._weights**2, self.order)[1:]
-        squares = squares + np.bincount(self._second, self._weights**2, self.order)[1:]
+        squares = self._row_sums(self._weights**2)[1:]
         if not squares.any():
             return 1.0, 1.0
         weak, strong = np.sqrt(np.quantile(squares[squares > 0], [0.2, 0.8]))
         return 0.7 * float(strong), 0.1 * float(weak)
 
-    def temperatures(self, start: float, end: float, count: int) -> Reals:
-        """Returns `count` temperatures for the part of a cooling between two shares of it."""
-        hottest, coldest = self.temperature_range
-        return hottest * (coldest / hottest) ** np.minimum(np.linspace(start, end, count), 1)
+    @cached_property
+    def heats(self) -> Reals:
+        """Returns by what share each row starts out hotter than a usual one.
 
-    def contracted(self, population: Population) -> "Coarsening":
+        A hub's neighbours line up with it, so it would freeze long before they do.
+        """
+        sizes, squares = self._row_sums(np.abs(self._weights)), self._row_sums(self._weights**2)
+        degrees = sizes**2 / np.maximum(squares, 1e-300)
+        heats: Reals = degrees / max(float(np.median(degrees)), 1) - 1
+        heats[degrees.argmax()] = 0  # one row may as well stand still, since mirroring is free
+        return heats
+
+    def temperatures(self, shares: Reals) -> tuple[Reals, Reals]:
+        """Returns the temperatures at these shares of a cooling, and the factors on `heats`."""
+        (hottest, coldest), shares = self.temperature_range, np.minimum(shares, 1)
+        temperatures = hottest * (coldest / hottest) ** shares
+        return temperatures, temperatures * np.minimum(2 * (1 - shares), 1)
+
+    def energy(self, spins: Flags) -> float:
+        signs = 2.0 * spins - 1
+        return float(signs @ self.couplings.multiply(signs))
+
+    def mixed(self, spins: Flags, donor: Flags) -> Flags:
+        """Takes from the donor each cluster that it does better."""
+        return native.adopt_clusters(self.couplings, spins, donor).view(np.bool_)
+
+    def contracted(self, population: list[Flags]) -> "Coarsening":
         """Joins the neighbours that all replicas set alike, or all set apart."""
-        differences = (population[self._first] ^ population[self._second]) & _ALL_REPLICAS
-        agreed = ((differences == 0) | (differences == _ALL_REPLICAS)).astype(np.float64)
+        words = sum(spins.astype(np.uint32) << bit for bit, spins in enumerate(population))
+        differences = np.take(words, self._first) ^ np.take(words, self._second)
+        agreed = ((differences == 0) | (differences == 2 ** len(population) - 1)).astype(np.float64)
         lowest = native.SymmetricMatrix(self.order, self._first, self._second, agreed).components()
         is_leader = lowest == np.arange(self.order)
         blocks = (np.cumsum(is_leader, dtype=np.int32) - 1)[lowest]
-        opposite = (population ^ population[lowest]) & 1
+        opposite = population[0] ^ population[0][lowest]
         first, second = blocks[self._first], blocks[self._second]
         signs = 1.0 - 2.0 * (opposite[self._first] ^ opposite[self._second])
         kept = first != second
@@ -68,14 +85,18 @@ class Ising:
         pairs, places = np.unique(keys, return_inverse=True)
         ends = (pairs // order).astype(np.int32), (pairs % order).astype(np.int32)
         weights = np.bincount(places, (self._weights * signs)[kept], len(pairs)).astype(np.float64)
-        return Coarsening(Ising(order, *ends, weights), blocks, opposite * np.uint32(_ALL_REPLICAS))
+        return Coarsening(Ising(order, *ends, weights), blocks, opposite)
+
+    def _row_sums(self, values: Reals) -> Reals:
+        first, second = (np.bincount(x, values, self.order) for x in (self._first, self._second))
+        return (first + second).astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
 class Coarsening:
     model: Ising
     blocks: Indices  # the row of `model` that each finer row follows
-    mirrors: Population
+    opposite: Flags
 
-    def lift(self, population: Population) -> Population:
-        return population[self.blocks] ^ self.mirrors
+    def lift(self, spins: Flags) -> Flags:
+        return spins[self.blocks] ^ self.opposite

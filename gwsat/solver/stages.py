@@ -38,10 +38,10 @@ MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked 
 ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
 
 ELIMINATION_SHARE, BLOCKS_SHARE = 0.05, 0.6
-LARGEST_DENSE_TO_REDUCE, EDGES_PER_VERTEX_TO_REDUCE = 1_000_000, 3.5
+LARGEST_DENSE_TO_REDUCE, SPARSE_EDGES_PER_VERTEX = 1_000_000, 3.5
 LEAST_REDUCTION = 0.05  # with fewer variables gone, stages keep to the instance as it was
 MOST_EDGES_PER_VERTEX_FOR_CYCLES, LARGEST_FOR_CYCLES = 7, 10_000_000
-CYCLE_SECONDS_BEFORE_TRIANGLES = 1.5e-5  # for each entry
+FIRST_CYCLE_SECONDS = 6e-6  # for each entry
 WIDEST_CYCLE_GAP = 40  # to branch on, in edges of the mean weight
 TIGHT_CYCLE_GAP = 0.02  # as a share of the cost; within it, their LP knows most edges
 LARGEST_FOR_PYSAT = 4_000_000  # per minute; it loads clauses one Python list at a time
@@ -241,11 +241,6 @@ def _is_large_and_quadratic(run: RunState) -> bool:
     return run.profile.is_quadratic and run.profile.variables > MOST_TREE_VARIABLES
 
 
-def _cycles_leave_a_gap(run: RunState) -> Callable[[], bool]:
-    have_run = run.schedule.after(CYCLES, CYCLE_SECONDS_BEFORE_TRIANGLES * run.profile.size)
-    return lambda: have_run() and not _cycles_are_tight(run)
-
-
 def _sparse_triangle_bytes(run: RunState) -> float:
     return _bytes(run.profile, 400, 8000)
 
@@ -277,7 +272,7 @@ def _reduces(run: RunState) -> bool:
     profile = run.profile
     if not profile.is_quadratic or run.instance.highest_cost > MAX_COST:
         return False
-    is_sparse = profile.pairs <= EDGES_PER_VERTEX_TO_REDUCE * profile.variables
+    is_sparse = profile.pairs <= SPARSE_EDGES_PER_VERTEX * profile.variables
     is_quick = (
         starts.REDUCTION_SECONDS * profile.size < 2 * ELIMINATION_SHARE * run.budget.remaining
     )
@@ -366,10 +361,16 @@ def _cycles_are_tight(run: RunState) -> bool:
     return standing.cost - standing.bound <= TIGHT_CYCLE_GAP * standing.cost
 
 
+def _cycles_have_had_their_chance(run: RunState) -> bool:
+    return run.schedule.after(CYCLES, FIRST_CYCLE_SECONDS * run.profile.size)()
+
+
 def _cycle_boost(run: RunState) -> float:
-    return (
-        2 if _cycles_are_tight(run) else 0.5 if run.incumbent.standing.proved_by == CYCLES else 0.05
-    )
+    """Their first rounds show nothing, and on a grid soon lead to a far better bound."""
+    is_grid_like = run.profile.pairs <= SPARSE_EDGES_PER_VERTEX * run.profile.variables
+    if _cycles_are_tight(run) or (is_grid_like and not _cycles_have_had_their_chance(run)):
+        return 2
+    return 0.5 if run.incumbent.standing.proved_by == CYCLES else 0.05
 
 
 def _has_cores(run: RunState) -> bool:
@@ -619,7 +620,7 @@ STAGES = [
     Row(
         name=CYCLES,
         applies=_has_cycles,
-        share=lambda run: 2 if run.options.exact else 0.5,
+        share=lambda run: 2 if run.options.exact else 0.3,
         least_boost=_cycle_boost,
         memory=lambda run: _bytes(run.profile, 250, 100),
         start=lambda run: starts.odd_cycles(
@@ -630,7 +631,9 @@ STAGES = [
     Row(
         name=TRIANGLES,
         applies=_shares_time_with_triangles,
-        waits_until=_cycles_leave_a_gap,
+        waits_until=lambda run: (
+            lambda: _cycles_have_had_their_chance(run) and not _cycles_are_tight(run)
+        ),
         share=lambda run: 3 if run.options.exact else 0.15 * PROOF_FACTORS[run.options.focus],
         least_boost=lambda _: 1,
         memory=_sparse_triangle_bytes,
@@ -640,7 +643,6 @@ STAGES = [
         name="cycle search",
         applies=_has_cycles,
         waits_until=lambda run: lambda: _cycles_are_tight(run),
-        least_boost=lambda _: 1,
         memory=lambda run: _bytes(run.profile, 100, 300),
         start=starts.cycle_search,
     ),

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import gwsat
 from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
@@ -8,7 +9,7 @@ from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.reduction import normalise
-from gwsat.search.annealing import improve_by_annealing
+from gwsat.search.annealing import _Search, improve_by_annealing
 from gwsat.search.ising import Ising
 from scripts.checks.oracles import assignments, optimum_of
 from scripts.generators import random_edges, random_formula
@@ -54,9 +55,9 @@ def test_it_finds_a_planted_cut_at_any_scale_of_weights(size):
 def test_replicas_follow_the_boltzmann_distribution():
     edges, temperature = random_edges(1, 5, 9, (-2, 2)), 3.0
     energies = np.array([energy(edges, spins) for spins in assignments(5)])
-    annealer, samples = native.Annealer(couplings_of(edges, 5), 0, ""), []
+    annealer, samples = native.Annealer(couplings_of(edges, 5), np.ones(5), 0, ""), []
     for _ in range(400):
-        annealer.sweep(np.full(20, temperature))
+        annealer.sweep(np.full(20, temperature - 1), np.ones(20))
         samples += [energy(edges, annealer.spins() >> bit & 1) for bit in range(native.REPLICAS)]
     expected = np.average(energies, weights=np.exp(-energies / temperature))
     assert np.mean(samples) == pytest.approx(expected, abs=0.25)
@@ -64,8 +65,9 @@ def test_replicas_follow_the_boltzmann_distribution():
 
 def test_every_simd_path_anneals_as_the_portable_one():
     def spins(path):
-        annealer = native.Annealer(couplings_of(random_edges(0, 200, 700, (-3, 3)), 200), 5, path)
-        annealer.sweep(np.array([8.0, 4.0, 2.0, 1.0]))
+        couplings = couplings_of(random_edges(0, 200, 700, (-3, 3)), 200)
+        annealer = native.Annealer(couplings, np.arange(200) % 2 * 1.0, 5, path)
+        annealer.sweep(np.array([8.0, 4.0, 2.0, 1.0]), np.array([8.0, 4.0, 0.0, 0.0]))
         return annealer.spins().tolist()
 
     assert len(set(spins("portable"))) > 100
@@ -88,10 +90,30 @@ def test_blocks_keep_the_differences_in_energy():
     random, edges = np.random.default_rng(0), random_edges(0, 40, 70, (-3, 3))
     tails, heads, weights = np.array(edges, dtype=np.int32).T
     model = Ising(40, tails - 1, heads - 1, weights.astype(float))
-    coarse = model.contracted(random.choice(np.array([0, 0xFFFF, 0x0F0F], np.uint32), 40))
-    blocks = random.integers(2**16, size=coarse.model.order, dtype=np.uint32)
-    fine = [energy(edges, coarse.lift(blocks) >> bit & 1) for bit in range(16)]
-    spins = [2.0 * (blocks >> bit & 1) - 1 for bit in range(16)]
-    rough = [s @ coarse.model.couplings.multiply(s) for s in spins]
+    words = random.choice(np.array([0, 0xFFFF, 0x0F0F], np.uint32), 40)
+    coarse = model.contracted([words >> bit & 1 == 1 for bit in range(16)])
+    blocks = random.random((16, coarse.model.order)) < 0.5
+    fine = [energy(edges, coarse.lift(spins)) for spins in blocks]
+    rough = list(map(coarse.model.energy, blocks))
     assert coarse.model.order < 30
     assert np.corrcoef(fine, rough)[0, 1] == pytest.approx(1)
+
+
+def test_breeding_improves_the_replicas_and_worsens_none():
+    edges = random_edges(0, 400, 2400, (1, 2))
+    graph = normalise(graph_from(edges, directed=False))
+    model, random = Ising.of(formulate(graph.working)), np.random.default_rng(0)
+    population = list(random.random((16, model.order)) < 0.5)
+    before, budget = list(map(model.energy, population)), Budget()
+    search = _Search(model, [population[0][1:]], Incumbent(graph, Listener()), budget, random)
+    list(search._breed(population, 0.1))
+    after = np.array(list(map(model.energy, population)))
+    assert (after < before).all()
+    best = np.array(list(gwsat.max_cut(edges, time_limit=0.3).assignment)) == "1"
+    assert after.max() < 0.98 * model.energy(np.append(True, best))
+
+
+def test_a_hub_starts_hotter_in_proportion_to_its_degree_at_any_scale():
+    edges = [(1, v, 9**9) for v in range(3, 13)] + [(2, v, 1) for v in range(13, 43)]
+    heats = Ising.of(formulate(graph_from(edges, directed=False))).heats
+    assert heats[1:4] == pytest.approx([9, 0, 0])

@@ -7,10 +7,12 @@
 
 namespace gwsat {
 
-Annealer::Annealer(const SymmetricMatrix& couplings, uint64_t seed, const SimdPath& path)
+Annealer::Annealer(const SymmetricMatrix& couplings, Span<const double> heats, uint64_t seed,
+                   const SimdPath& path)
     : path_(path),
       random_(seed),
       half_totals_(couplings.order()),
+      heats_(couplings.order()),
       noise_((1 << kNoiseBits) + kReplicas),
       spins_(couplings.order()) {
   SweepOrder order = coloured_order(couplings.columns);
@@ -25,6 +27,7 @@ Annealer::Annealer(const SymmetricMatrix& couplings, uint64_t seed, const SimdPa
       total += neighbour.coefficient;
     }
     half_totals_[positions_[row]] = float(total / 2);
+    heats_[positions_[row]] = float(heats[row]);
     neighbours_.close_row();
   }
   for (float& value : noise_) value = exponential();
@@ -45,15 +48,21 @@ Array<uint32_t> Annealer::spins() const {
   return spins;
 }
 
-void Annealer::sweep(Span<const double> temperatures) {
-  const SpinView view{int32_t(spins_.size()),   spins_.data(),       neighbours_.starts.data(),
-                      neighbours_.items.data(), half_totals_.data(), noise_.data()};
-  for (double temperature : temperatures) {
+void Annealer::sweep(Span<const double> temperatures, Span<const double> spreads) {
+  const SpinView view{int32_t(spins_.size()),
+                      spins_.data(),
+                      neighbours_.starts.data(),
+                      neighbours_.items.data(),
+                      half_totals_.data(),
+                      heats_.data(),
+                      noise_.data()};
+  for (size_t sweep = 0; sweep < temperatures.size; ++sweep) {
     // A logarithm for each flip would cost more than the sweep, so the table is renewed slowly.
     for (size_t renewed = 0; renewed <= spins_.size() / 128; ++renewed) {
       noise_[random_.below(noise_.size())] = exponential();
     }
-    path_.metropolis(view, float(temperature), uint32_t(random_.next()));
+    path_.metropolis(view, float(temperatures[sweep]), float(spreads[sweep]),
+                     uint32_t(random_.next()));
   }
 }
 

@@ -11,13 +11,14 @@ namespace gwsat {
 class Annealer {
  public:
   // The energy is half of s^T couplings s. The couplings are copied, in single precision.
-  Annealer(const SymmetricMatrix& couplings, uint64_t seed, const SimdPath& path);
+  Annealer(const SymmetricMatrix& couplings, Span<const double> heats, uint64_t seed,
+           const SimdPath& path);
 
   // A word for each row, with a bit for each replica.
   void set_spins(Span<const uint32_t> spins);
   Array<uint32_t> spins() const;
-  // One sweep at each temperature.
-  void sweep(Span<const double> temperatures);
+  // One sweep at each temperature, to which each row adds the spread times its heat.
+  void sweep(Span<const double> temperatures, Span<const double> spreads);
 
  private:
   float exponential();
@@ -26,7 +27,7 @@ class Annealer {
   Random random_;
   Array<int32_t> positions_;
   Rows<Neighbour> neighbours_;
-  Array<float> half_totals_, noise_;
+  Array<float> half_totals_, heats_, noise_;
   Array<uint32_t> spins_;
 };
 

@@ -43,13 +43,17 @@ void bind_search(nb::module_& module) {
   nb::class_<Annealer>(module, "Annealer")
       .def(
           "__init__",
-          [](Annealer* self, const SymmetricMatrix& couplings, uint64_t seed,
-             const std::string& path) { new (self) Annealer(couplings, seed, simd_path(path)); },
+          [](Annealer* self, const SymmetricMatrix& couplings, Input<double> heats, uint64_t seed,
+             const std::string& path) {
+            require_size(heats.size(), size_t(couplings.order()));
+            new (self) Annealer(couplings, span(heats), seed, simd_path(path));
+          },
           Release())
       .def("set_spins", [](Annealer& self, Input<uint32_t> spins) { self.set_spins(span(spins)); })
       .def("spins", [](const Annealer& self) { return to_numpy(self.spins()); })
-      .def("sweep", [](Annealer& self, Input<double> temperatures) {
-        without_gil([&] { self.sweep(span(temperatures)); });
+      .def("sweep", [](Annealer& self, Input<double> temperatures, Input<double> spreads) {
+        require_size(spreads.size(), temperatures.size());
+        without_gil([&] { self.sweep(span(temperatures), span(spreads)); });
       });
   module.def(
       "adopt_clusters", [](const SymmetricMatrix& couplings, Input<bool> spins, Input<bool> donor) {

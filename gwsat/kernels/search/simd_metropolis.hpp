@@ -32,7 +32,7 @@ GWSAT_INLINE Lanes add_where_up(Lanes sum, uint32_t spins, LaneWords bits, float
 #endif
 }
 
-void metropolis(const SpinView& shared, float temperature, uint32_t seed) {
+void metropolis(const SpinView& shared, float temperature, float spread, uint32_t seed) {
   const SpinView view = shared;
   LaneWords bits[kReplicaParts];
   for (int replica = 0; replica < kReplicas; ++replica) {
@@ -56,12 +56,13 @@ void metropolis(const SpinView& shared, float temperature, uint32_t seed) {
     Lanes noise[kReplicaParts];
     __builtin_memcpy(noise, view.noise + (seed >> (32 - kNoiseBits)), sizeof noise);
     const uint32_t spins = view.spins[row];
+    const float heat = (temperature + spread * view.heats[row]) / 4;
     uint32_t flips = 0;
     for (int part = 0; part < kReplicaParts; ++part) {
       // A flip lowers the energy by 4 * gain, and is taken if that beats -temperature * noise.
       const Lanes half_field = even[part] + odd[part];
       const Lanes gain = (int32_t(spins) & bits[part]) != 0 ? half_field : -half_field;
-      flips |= positive_lanes(gain + temperature / 4 * noise[part]) << (part * kLanes);
+      flips |= positive_lanes(gain + heat * noise[part]) << (part * kLanes);
     }
     view.spins[row] = spins ^ flips;
   }

@@ -47,6 +47,7 @@ struct SpinView {
   const int64_t* neighbour_starts;
   const Neighbour* neighbours;
   const float* half_totals;  // of each row's coefficients
+  const float* heats;        // a row's temperature is the common one, plus the spread times this
   const float* noise;        // 2^kNoiseBits + kReplicas exponential random numbers
 };
 
@@ -94,7 +95,7 @@ struct SimdPath {
   void (*sum_groups)(const VectorView&, int32_t row_count, int32_t group_count, double* squares);
   void (*normalise)(int rank, float* vectors, int32_t row_count);
   // Offers every spin of every replica one flip.
-  void (*metropolis)(const SpinView&, float temperature, uint32_t seed);
+  void (*metropolis)(const SpinView&, float temperature, float spread, uint32_t seed);
   // Adds to the forces of an augmented Lagrangian with `penalty` times the penalties, and moves
   // each multiplier the share `rate` of the way to its augmented value.
   void (*add_forces)(const OddSumsView&, const NodeView&, float penalty, float rate);
