@@ -75,7 +75,7 @@ def fuzz(target: str, seconds: int) -> None:
 def use_every_threaded_kernel() -> None:
     """Sizes are above those at which a kernel starts to split its work."""
     import gwsat
-    from scripts.generators import random_edges, random_formula
+    from scripts.generators import random_edges, random_formula, torus_edges
 
     results: list[gwsat.Result | gwsat.CutResult] = [
         gwsat.max_cut(random_edges(0, 120_000, 400_000), threads=3, time_limit=40),
@@ -84,6 +84,8 @@ def use_every_threaded_kernel() -> None:
         ),
         gwsat.max_cut(random_edges(0, 70, 900), threads=3, exact=True, time_limit=20),
         gwsat.solve(random_formula(0, 200, 1500, (2, 3), hard=100), threads=4, time_limit=10),
+        gwsat.solve(random_formula(0, 60, 600, (3, 3)), threads=3, time_limit=10),
+        gwsat.max_cut(torus_edges(0, (30, 30)), threads=3, time_limit=20),
     ]
     for result in results:
         print(result, *(stage.name for stage in result.stages), sep=", ")
