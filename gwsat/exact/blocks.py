@@ -22,7 +22,7 @@ from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
 
 _MOST_TO_ENUMERATE, _MOST_IN_A_DENSE_BLOCK = 12, 128  # vertices
-_EDGES_PER_SPARSE_VERTEX, _MOST_SPARSE_EDGES = 3.3, 5000
+_EDGES_PER_SPARSE_VERTEX, _MOST_SPARSE_EDGES = 3.3, 1200
 _ANNEALING_SLICES = 60
 
 
@@ -47,9 +47,11 @@ def without_small_blocks(
             track.write("enumerate", [])
         elif place == len(sizes) or not _is_within_reach(block):
             continue
-        elif (found := (yield from _solved(block, edges, end, budget, random, track))) is None:
-            break
         else:
+            own_end = (budget.spent + end) / 2  # what a block takes in vain is lost
+            found = yield from _solved(block, edges, own_end, budget, random, track)
+            if found is None:
+                break
             sides = found
         track.write("close", [])
         solved.append((edges, block.crossings(sides)))

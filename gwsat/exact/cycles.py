@@ -149,7 +149,7 @@ class CycleTree:
             ones = np.ones(len(cycles), np.int32)
             total = sum_of(cycles, ones, multipliers, self._costs, values, ceiling)
             estimate, total = total.value, replace(total, bound=self._lattice.at_least(total.bound))
-            if total.bound > ceiling and total.bound >= incumbent.cutoff:
+            if total.bound >= incumbent.cutoff:
                 return cycles, total
             if estimate >= bests[-1] or rounds == 1:
                 best = cycles, total

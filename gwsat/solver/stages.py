@@ -35,6 +35,7 @@ MOST_VARIABLES_TO_PUT_OFF, LARGEST_TO_PUT_OFF = 1200, 400_000
 DENSE_CLAUSES_PER_VARIABLE, CLAUSES_PER_HARD_CLAUSE = 3, 10  # the relaxation pays from these up
 STRONGER_SECONDS_PER_CLAUSE, STRONGER_SHARE = 6e-5, 0.2  # llz and kz must converge in this share
 MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked for them
+LARGEST_FOR_SHARED_TRIANGLES = 300_000
 ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
 
 ELIMINATION_SHARE, BLOCKS_SHARE = 0.05, 0.6
@@ -230,6 +231,8 @@ def _shares_time_with_triangles(run: RunState) -> bool:
     """Tells whether sparse triangles take turns unasked. The tree has its own."""
     options, relaxed = run.options, run.relaxation
     if options.triangles is not None or options.backend != "lowrank" or not has_vectors(run):
+        return False
+    if run.triangles is not None or run.reduction.working.size > LARGEST_FOR_SHARED_TRIANGLES:
         return False
     is_factored = relaxed is not None and relaxed.proof is not None and relaxed.proof.factored
     return (

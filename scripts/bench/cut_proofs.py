@@ -1,6 +1,6 @@
 """How fast `gwsat maxcut --exact` proves the optima of small graphs, as a whole process.
 
-python -m scripts.bench.cut_proofs DATA/graphs --match '^(g05|pm1|w01|pw0|t2g10)' --peer 'biqbin {} params'
+python -m scripts.bench.cut_proofs DATA/graphs --match '^(g05|pm1|w01|pw0|t2g10)'
 """
 
 import argparse
