@@ -76,6 +76,8 @@ def violated_near_pairs(
 
     Their third pairs are chords, so later rounds reach ever longer cycles.
     """
+    if not tries:
+        return np.zeros((0, 3), np.int32)
     centres, ends = (
         np.append(program.first, program.second),
         np.append(program.second, program.first),

@@ -643,8 +643,8 @@ STAGES = [
         start=lambda run: starts.triangles(run, run.budget.remaining, is_sparse=True),
     ),
     Row(
-        name="cycle search",
-        applies=_has_cycles,
+        name="cycle search",  # it reduces the reduced graph, and so doubles its weights again
+        applies=lambda run: _has_cycles(run) and run.cut and run.cut.graph.highest_cost <= MAX_COST,
         waits_until=lambda run: lambda: _cycles_are_tight(run),
         memory=lambda run: _bytes(run.profile, 100, 300),
         start=starts.cycle_search,

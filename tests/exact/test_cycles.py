@@ -172,3 +172,16 @@ def test_stored_certificates_of_version_3_still_pass(name):
     graph, proof = STORED / f"{name}.txt", STORED / f"{name}-v3.json"
     found = gwsat.verify(graph, certificate=proof, problem="maxcut")
     assert found.upper_bound == gwsat.max_cut(graph).value
+
+
+def test_sparse_triangles_pass_over_a_cost_whose_pairs_all_cancel():
+    clauses = [[a * v, b * (v + 1)] for v in range(1, 600) for a, b in product((1, -1), repeat=2)]
+    assert gwsat.bound(clauses, triangles=True, relaxation="2sat").lower_bound == 599
+
+
+def test_weights_too_heavy_to_double_twice_keep_a_true_bound():
+    edges = torus_edges(0, (36, 36))
+    factor = 2**61 // len(edges)
+    result = gwsat.max_cut([(u, v, factor * weight) for u, v, weight in edges], time_limit=1)
+    assert result.value <= factor * gwsat.max_cut(edges).value <= result.upper_bound
+    assert "cycle search" not in [stage.name for stage in result.stages]
