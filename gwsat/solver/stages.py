@@ -645,7 +645,7 @@ STAGES = [
     Row(
         name="cycle search",  # it reduces the reduced graph, and so doubles its weights again
         applies=lambda run: _has_cycles(run) and run.cut and run.cut.graph.highest_cost <= MAX_COST,
-        waits_until=lambda run: lambda: _cycles_are_tight(run),
+        waits_until=lambda run: lambda: run.guide.advice is not None and _cycles_are_tight(run),
         memory=lambda run: _bytes(run.profile, 100, 300),
         start=starts.cycle_search,
     ),
