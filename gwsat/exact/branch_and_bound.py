@@ -58,9 +58,7 @@ class Tree:
                 yield from self._process(node, random)
             # Bound first: a node that left the frontier has offered its answer, or is no cheaper.
             bound, cutoff = self.frontier.bound, self._incumbent.cutoff
-            self._track.prove(
-                self._incumbent, cutoff if bound is None else min(bound, cutoff), NAME
-            )
+            self._track.prove(self._incumbent, cutoff if bound is None else bound, NAME)
             if bound is None:
                 return
             if node is None:

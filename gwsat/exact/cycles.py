@@ -72,7 +72,7 @@ class CycleTree:
         self._budget = budget
         self._random = random
         self._track = track
-        self._guide = guide or Guide()
+        self._guide = guide
         self._linked = native.LinkedGraph(graph)
         self._lattice = Lattice.of(graph)
         weights = np.column_stack([graph.weights, -graph.weights]).ravel()
@@ -87,7 +87,8 @@ class CycleTree:
         while node := self._frontier.take():
             children = (yield from self._children(node)) if node.bound < incumbent.cutoff else []
             self._frontier.replace(node, children)
-            bound = incumbent.cutoff if self._frontier.bound is None else self._frontier.bound
+            least = self._frontier.bound
+            bound = incumbent.cutoff if least is None else least
             self._track.prove(incumbent, bound, NAME)
             if not node.path and incumbent.cutoff - bound > widest_gap * edge_weight:
                 return
@@ -156,7 +157,8 @@ class CycleTree:
             bests.append(max(bests[-1], estimate))
             if is_root:
                 self._track.prove(incumbent, total.bound, NAME, partial(_spelt, (), cycles, total))
-                self._guide.update(point, self._slopes(cycles, multipliers))
+                if self._guide is not None:
+                    self._guide.update(point, self._slopes(cycles, multipliers))
             span = max(1, rounds // 3)
             pace = (bests[-1] - bests[-1 - span]) / span
             if rounds >= least and horizon * pace <= max(ceiling - bests[-1], 0):

@@ -16,6 +16,7 @@ from gwsat.formulations.program import UNIT_ROUNDOFF, Shortfalls, Terms, VectorP
 from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.errors import InputError
+from gwsat.model.graph import pair_keys
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
@@ -63,14 +64,6 @@ class Forms:
 
 def _joined(arrays: Sequence[NDArray[Any]], kind: type[_Scalar]) -> NDArray[_Scalar]:
     return np.concatenate([np.zeros(0, kind), *arrays], dtype=kind)
-
-
-def pair_keys(first: Indices, second: Indices) -> Offsets:
-    """Packs each pair of rows into one key, lower row in the high half, so v_0.v_i has key i."""
-    keys: Offsets = np.minimum(first, second).astype(np.int64)
-    keys <<= 32
-    keys |= np.maximum(first, second)
-    return keys
 
 
 def _one_each(keys: Offsets, values: Reals) -> Forms:

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from gwsat.formulations import two_sat
-from gwsat.formulations.builder import pair_keys, require_short_clauses
+from gwsat.formulations.builder import require_short_clauses
 from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import with_triangles
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.graph import pair_keys
 
 _SIGNS = np.array([[1, 1, 1], [1, 1, -1], [1, -1, 1], [1, -1, -1]])
 

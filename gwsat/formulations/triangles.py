@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gwsat.formulations.builder import pair_keys
 from gwsat.formulations.program import Shortfalls, Terms, VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Vectors
+from gwsat.model.graph import pair_keys
 
 # Searching all triangles takes time cubic in the order, and the Gram matrix quadratic memory.
 MAX_ORDER = 4096
@@ -96,9 +96,8 @@ def violated_near_pairs(
         other = firsts[centres[one]] + random.integers(degrees[centres[one]])
         # The signs that shorten the sum most along the path; only then can it be violated by much.
         slack = np.abs(sides[one]) + np.abs(sides[other]) - 1
-        one, other, slack = (
-            each[(slack > -0.3) & (ends[one] != ends[other])] for each in (one, other, slack)
-        )
+        is_promising = (slack > -0.3) & (ends[one] != ends[other])
+        one, other, slack = one[is_promising], other[is_promising], slack[is_promising]
         left, right = (np.where(sides[each] > 0, -1, 1) for each in (one, other))
         violations = slack - left * right * products(ends[one], ends[other])
         kept = violations > least_violation

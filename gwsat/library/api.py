@@ -1,7 +1,7 @@
 """Defines the library's functions. docs/library.md explains their keywords."""
 
 import time
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
 from gwsat.formats.formulas.clause_lists import checked_values
@@ -9,7 +9,14 @@ from gwsat.formats.reading import USUAL_WEIGHT, Choices
 from gwsat.formats.source import PathLike, python_warning
 from gwsat.library.call import BOUND_GRACE_SECONDS
 from gwsat.library.formula import Formula, FormulaSource
-from gwsat.library.keywords import BoundOptions, CutOptions, KeywordCall, QuboOptions, SolveOptions
+from gwsat.library.keywords import (
+    AnyResult,
+    BoundOptions,
+    CutOptions,
+    KeywordCall,
+    QuboOptions,
+    SolveOptions,
+)
 from gwsat.library.request import Request
 from gwsat.library.solver import Solver
 from gwsat.library.verification import Verifier
@@ -57,7 +64,9 @@ def max_cut(
     (5, 5, True)
     """
     choices = Choices(format=format, header=header, weight=weight)
-    return _cut(Request(graph, "maxcut", together, apart, choices), options)
+    return _solved(
+        Request(graph, "maxcut", together, apart, choices), options, CutOptions, cut_result
+    )
 
 
 def max_dicut(
@@ -74,14 +83,16 @@ def max_dicut(
     3
     """
     choices = Choices(format=format, header=header, weight=weight)
-    return _cut(Request(graph, "dicut", choices=choices), options)
+    return _solved(Request(graph, "dicut", choices=choices), options, CutOptions, cut_result)
 
 
-def _cut(request: Request, options: CutOptions) -> CutResult:
-    call = KeywordCall(options, CutOptions, time.monotonic(), request.source)
+def _solved(
+    request: Request, options: Mapping[str, Any], allowed: type, result_at: Callable[..., AnyResult]
+) -> AnyResult:
+    call = KeywordCall(options, allowed, time.monotonic(), request.source)
     call.read(request)
     call.start(options.get("initial"))
-    return call.finish(cut_result, call.solve)
+    return call.finish(result_at, call.solve)
 
 
 def qubo(matrix: object, **options: Unpack[QuboOptions]) -> Result:
@@ -94,10 +105,7 @@ def qubo(matrix: object, **options: Unpack[QuboOptions]) -> Result:
     >>> result.cost, result.lower_bound, result.values
     (-2, -2, {'a': False, 'b': True})
     """
-    call = KeywordCall(options, QuboOptions, time.monotonic(), matrix)
-    call.read(Request(matrix, "qubo"))
-    call.start(options.get("initial"))
-    return call.finish(qubo_result, call.solve)
+    return _solved(Request(matrix, "qubo"), options, QuboOptions, qubo_result)
 
 
 def bound(

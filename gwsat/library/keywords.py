@@ -19,7 +19,7 @@ from gwsat.solver.results import cut_result
 _GRACE_SECONDS = 0.003
 _MARGIN_SECONDS = 0.005  # stopping and building the result take about this long
 _PROGRESS_SECONDS = 0.1
-_AnyResult = TypeVar("_AnyResult", Result, CutResult)
+AnyResult = TypeVar("AnyResult", Result, CutResult)
 
 
 class _RunOptions(TypedDict, total=False):
@@ -96,8 +96,8 @@ class KeywordCall(Call):
         self._next_progress = 0.0
 
     def finish(
-        self, result_at: Callable[..., _AnyResult], *steps: Callable[[], object]
-    ) -> _AnyResult:
+        self, result_at: Callable[..., AnyResult], *steps: Callable[[], object]
+    ) -> AnyResult:
         """Runs the steps and returns `result_at(run)`. For `on_improve` it gets a standing too."""
         self._result_at = result_at
         try:
@@ -105,7 +105,7 @@ class KeywordCall(Call):
             self.supervisor.make_posted_calls()
         finally:
             self.supervisor.drop_posted_calls()  # they refer back to this call, in a cycle
-        result: _AnyResult = result_at(self.run)
+        result: AnyResult = result_at(self.run)
         try:
             self.store_certificate()
         except InputError as error:  # a full disk must not lose the answer

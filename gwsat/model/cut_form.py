@@ -13,7 +13,7 @@ from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags, Indices, Offsets
 from gwsat.model.clauses import Clauses
 from gwsat.model.edge_weights import SignedWeights
-from gwsat.model.graph import Graph, is_undirected
+from gwsat.model.graph import Graph, is_undirected, pair_keys
 from gwsat.model.reduction import Instance, Reduction
 
 MAX_COST = 2**61  # the graph's weights add up to at most three times the highest cost
@@ -85,7 +85,7 @@ def cut_form(base: Reduction) -> CutForm:
 
 def merged_graph(count: int, tails: Indices, heads: Indices, weights: SignedWeights) -> Graph:
     """Adds up parallel edges, and puts them in the order in which certificates number them."""
-    keys = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+    keys = pair_keys(tails, heads)
     order = np.argsort(keys)
     firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     sums = np.add.reduceat(weights[order], firsts)

@@ -163,6 +163,14 @@ class Graph:
         return separated
 
 
+def pair_keys(first: Indices, second: Indices) -> Offsets:
+    """Packs each pair into one key, with the lower number in the high half, so (0, i) has key i."""
+    keys: Offsets = np.minimum(first, second).astype(np.int64)
+    keys <<= 32
+    keys |= np.maximum(first, second)
+    return keys
+
+
 def is_undirected(instance: object) -> TypeGuard[Graph]:
     return isinstance(instance, Graph) and not instance.directed
 

@@ -56,7 +56,7 @@ def improve_near_lp(
         part = simplify(_restricted(formula, ~is_free, point > 0.5), None, budget, 0)
         yield
         if not part.infeasible:
-            coins = (random.random(len(point)) < point)[part.kept_variables]
+            coins = part.cut_down(random.random(len(point)) < point)
             yield from _search(
                 part, coins, (turn + 1) * _PATIENCE_SLICES, incumbent, budget, random
             )

@@ -123,7 +123,7 @@ class Run(RunState):
         return majority_assignment(self.instance)
 
     def _gather_starts(self) -> None:
-        given = [each[self.reduction.kept_variables] for each in self.head_start.assignments]
+        given = list(map(self.reduction.cut_down, self.head_start.assignments))
         self.starts = given + (self.sampling.best_samples if self.sampling else [self._guess()])
 
     def _note_what_is_missing(self, put_off: list[Task]) -> None:

@@ -270,16 +270,20 @@ def _simplifies(run: RunState) -> bool:
     return 2 * int((run.instance.as_formula().weights > cost).sum()) > profile.clauses
 
 
+def _is_grid_like(profile: Profile) -> bool:
+    return profile.pairs <= SPARSE_EDGES_PER_VERTEX * profile.variables
+
+
 def _reduces(run: RunState) -> bool:
     """Tells whether to reduce a quadratic cost's graph. A large, dense one would lose nothing."""
     profile = run.profile
     if not profile.is_quadratic or run.instance.highest_cost > MAX_COST:
         return False
-    is_sparse = profile.pairs <= SPARSE_EDGES_PER_VERTEX * profile.variables
     is_quick = (
         starts.REDUCTION_SECONDS * profile.size < 2 * ELIMINATION_SHARE * run.budget.remaining
     )
-    return is_quick and (is_sparse or profile.size <= LARGEST_DENSE_TO_REDUCE or run.options.exact)
+    is_small = profile.size <= LARGEST_DENSE_TO_REDUCE
+    return is_quick and (_is_grid_like(profile) or is_small or run.options.exact)
 
 
 def _elimination_seconds(run: RunState) -> float:
@@ -370,8 +374,8 @@ def _cycles_have_had_their_chance(run: RunState) -> bool:
 
 def _cycle_boost(run: RunState) -> float:
     """Their first rounds show nothing, and on a grid soon lead to a far better bound."""
-    is_grid_like = run.profile.pairs <= SPARSE_EDGES_PER_VERTEX * run.profile.variables
-    if _cycles_are_tight(run) or (is_grid_like and not _cycles_have_had_their_chance(run)):
+    is_promising = _is_grid_like(run.profile) and not _cycles_have_had_their_chance(run)
+    if is_promising or _cycles_are_tight(run):
         return 2
     return 0.5 if run.incumbent.standing.proved_by == CYCLES else 0.05
 
