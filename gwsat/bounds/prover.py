@@ -64,9 +64,9 @@ class Prover:
         """Returns about how many Lanczos steps bring the estimate within `accuracy`."""
         return int(10 + min((self._total_weight / accuracy) ** 0.5, self._linked_count))
 
-    def estimate(self, lanczos: Lanczos) -> float:
-        """Guesses what a proof would give, if Lanczos has found the lowest eigenvalue."""
-        return self._unshifted + min(0.0, lanczos.extremes()[0]) * self._total_weight
+    def estimate(self, eigenvalue: float) -> float:
+        """Returns what a proof would give, if this is the scaled matrix's lowest eigenvalue."""
+        return self._unshifted + min(0.0, eigenvalue) * self._total_weight
 
     def prove(self, plan: native.EliminationPlan, goal: float) -> Proof | None:
         """Tries one factorisation, for a bound of about `goal`."""

@@ -7,7 +7,7 @@ from gwsat.kernels import native
 from gwsat.model.arrays import Reals, Vectors
 from gwsat.model.memory import MemoryLimit
 from gwsat.sdp.multipliers import MultiplierAscent
-from gwsat.sdp.solver import Start
+from gwsat.sdp.solver import Span, Start
 
 # With multipliers moving too, more momentum than this oscillates.
 _CONSTRAINED_MOMENTUM = np.array([0.5])
@@ -15,6 +15,9 @@ _CONSTRAINED_MOMENTUM = np.array([0.5])
 _MOST_COORDINATES = 2**26
 # This includes the copies that widening and rounding make.
 _BYTES_PER_COORDINATE = 16
+_CACHED_COORDINATES = 2**20
+# Single precision cannot tell weaker directions from rounding.
+_FAINTEST_DIRECTION = 1e-5
 
 
 class LowRankSolver:
@@ -101,6 +104,19 @@ class LowRankSolver:
             self._load(multipliers)
         return self._kernel.alignments() * (self._unit / 2)
 
+    def span(self, row_weights: Reals) -> Span | None:
+        """Takes a Rayleigh-Ritz step, for the price of a few sweeps."""
+        order = self._program.order
+        if self._ascent or order * self.rank > _CACHED_COORDINATES or not row_weights.any():
+            return None
+        vectors, residuals = self.vectors(), self._kernel.residuals().reshape(order, self.rank)
+        shares = (row_weights / self._unit).astype(np.float32)
+        parts, directions = np.linalg.eigh(vectors.T @ (vectors * shares[:, None]))
+        is_used = parts > _FAINTEST_DIRECTION * parts[-1]
+        basis = directions[:, is_used] / np.sqrt(parts[is_used])
+        lowest = np.linalg.eigvalsh(basis.T @ (vectors.T @ residuals) @ basis)[0] / 2
+        return Span(float(lowest), float(parts[0] / parts.mean()))
+
     def _has_room_for(self, rank: int, other_bytes: float = 0) -> bool:
         fits = _BYTES_PER_COORDINATE * rank * self._program.order + other_bytes <= self._memory.room
         self.denied_rank = None if fits else rank
@@ -126,7 +142,7 @@ class LowRankSolver:
 
     @property
     def step_seconds(self) -> float:
-        spills = self._program.order * self.rank > 2**20
+        spills = self._program.order * self.rank > _CACHED_COORDINATES
         per_entry = (3e-9 if spills else 0.7e-9) * (self.rank + 16) / 16
         if self._ascent:
             return 8e-5 + self._program.size * (per_entry + 6e-9)

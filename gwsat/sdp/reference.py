@@ -113,6 +113,9 @@ class CvxpySolver:
         own = np.bincount(np.abs(groups.literals), of_groups.repeat(groups.lengths), program.order)
         return self._duals - own
 
+    def span(self, row_weights: Reals) -> None:
+        return None
+
 
 def _refuse_oversize(program: VectorProgram) -> None:
     advice = "use the lowrank backend"

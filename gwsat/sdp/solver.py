@@ -18,6 +18,14 @@ class Start:
     multipliers: Reals | None = None
 
 
+@dataclass(frozen=True)
+class Span:
+    """Tells how C - Diag(y) looks on the space that the vectors' columns span."""
+
+    lowest: float  # its least eigenvalue there; the least of all is no higher
+    fullness: float  # the weakest direction's part in the vectors, over the mean part
+
+
 class VectorSolver(Protocol):
     @property
     def rank(self) -> int: ...
@@ -50,3 +58,6 @@ class VectorSolver(Protocol):
 
     def duals(self, multipliers: Reals) -> Reals:
         """Returns the y for which C - Diag(y) is closest to semidefinite at these multipliers."""
+
+    def span(self, row_weights: Reals) -> Span | None:
+        """Looks at the span, with rows scaled by these weights. None if that is not cheap."""

@@ -14,15 +14,22 @@ from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.model.options import Options
-from gwsat.sdp.solver import VectorSolver
+from gwsat.sdp.solver import Span, VectorSolver
 
 # The share of the time that is kept back for the last proof, or for a probable bound.
 _PROOF_SHARE = 0.6
 # A proof this quick is worth having even when the time is already up.
 _LAST_MOMENT_SECONDS = 0.03
+_QUIET_SECONDS = 0.5  # after so long without a proof, a rough one is worth having
 _FIRST_ESTIMATING_STEPS, _MOST_ESTIMATING_STEPS = 20, 500
 _FACTORING_ODDS = 5  # a hopeful estimate is tried if that takes at most this many times as long
 _MOST_PROBABLE_STEPS = 3000
+_NEAR = 0.7  # a proof is tried within this share of the tolerance
+# The work grows by this factor between checks, or by what the span's gap foretells.
+_GROWTH, _GROWTH_RANGE = 1.5, (1.15, 2.0)
+_FULL = 0.08  # below this fullness, the span has room to find the lowest eigenvalue
+_GAP_OUTSIDE_SPAN = 10  # about so many times the fullness times the gap within
+_TOLERANCES_TO_JUDGE_RANK = 4  # further off, spare directions have yet to fade
 
 
 class Relaxation:
@@ -46,6 +53,7 @@ class Relaxation:
         self._on_proof = on_proof
         self._last_proof_at = budget.spent
         self._end = math.inf
+        self._growth = _GROWTH
         self._thoroughness = 1.0  # grows when an estimate turns out too hopeful
         self._form: Lagrangian | None = None
         self._planned_form: Lagrangian | None = None
@@ -64,8 +72,8 @@ class Relaxation:
             self._form = self._lagrangian(self.solver.multipliers)
         reserve = _PROOF_SHARE * self._time_left() if 0 < self._time_left() < math.inf else 0.0
         worked, last_gap, last_cost = 0.0, math.inf, math.inf
+        goal = 30 * self.solver.step_seconds + (1e-3 if self.program.terms else 0)
         while True:
-            goal = worked + max(worked / 2, 1e-3 + 30 * self.solver.step_seconds)
             while True:
                 done = self.solver.advance(min(goal - worked, SLICE_SECONDS))
                 self._budget.charge(done)
@@ -77,6 +85,10 @@ class Relaxation:
             gap = yield from self._check(is_last)
             if is_last or self.converged:
                 return
+            if gap is None:
+                goal = self._growth * worked
+                continue
+            goal = worked + max((self._growth - 1) * worked, 1e-3 + 30 * self.solver.step_seconds)
             # The vectors have settled and the bound has not followed: the mark of too low a rank.
             if gap > 0.6 * last_gap and abs(last_cost - self.cost) < 0.05 * gap:
                 self.solver.widen()
@@ -98,8 +110,11 @@ class Relaxation:
     def _time_left(self) -> float:
         return min(self._end - self._budget.spent, self._budget.remaining)
 
-    def _check(self, is_last: bool) -> Generator[None, None, float]:
-        """Proves a bound if it would end the stage or comes cheaply. Returns the estimated gap."""
+    def _check(self, is_last: bool) -> Generator[None, None, float | None]:
+        """Proves a bound if it would end the stage or comes cheaply.
+
+        Returns the estimated gap, or None if the span alone shows that more sweeps are needed.
+        """
         aim, prover = self._measure()
         highest = self.program.highest_cost
         allowed = self._options.tolerance * max(self._best_value - aim, 1e-3 * highest, 1e-3)
@@ -109,25 +124,44 @@ class Relaxation:
         if is_last and not self._planned(prover, self._seconds_for_proof()):
             yield from self._settle_for_probable(prover, allowed / 2)
             return math.inf
-        estimate = yield from self._estimate(
-            prover, allowed, -math.inf if is_last else aim - allowed
-        )
+        quiet, self._growth = self._budget.spent - self._last_proof_at, _GROWTH
+        span = None if is_last or quiet > _QUIET_SECONDS else self.solver.span(prover.form.row_weights)
+        estimate = prover.estimate(span.lowest) if span else aim
+        if span and self._sweeps_on(span, (aim - estimate) / allowed):
+            return None
+        is_trusted = span and span.fullness < _FULL and self._thoroughness == 1
+        if not (is_trusted and self._planned(prover, self._seconds_for_proof())):
+            hopeless = -math.inf if is_last else aim - allowed
+            estimate = yield from self._estimate(prover, allowed, hopeless)
 
         gap, seconds = abs(aim - estimate), self._seconds_for_proof()
         if estimate > highest + 1:  # the constraints cannot be met
             self._prove(prover, estimate, (estimate - highest) / 2, seconds, insist=is_last)
-        elif gap <= 0.7 * allowed and not self._planned(prover, seconds):
+        elif gap <= _NEAR * allowed and not self._planned(prover, seconds):
             yield from self._settle_for_probable(prover, allowed - gap)
             self.converged = True
-        elif gap <= 0.7 * allowed:
+        elif gap <= _NEAR * allowed:
             self._prove(prover, estimate, 0.95 * (allowed - gap), seconds, insist=is_last)
         elif is_last:
             self._prove(prover, estimate, max(0.03 * gap, 0.2 * allowed), seconds, insist=True)
-        elif (quiet := self._budget.spent - self._last_proof_at) > 0.5:
+        elif quiet > _QUIET_SECONDS:
             self._prove(prover, estimate, gap / 2, min(quiet / 5, seconds), insist=False)
         bound = self.proof.bound if self.proof else -math.inf
         self.converged |= abs(aim - bound) <= allowed or bound > highest
         return gap
+
+    def _sweeps_on(self, span: Span, tolerances: float) -> bool:
+        """Tells whether the span, whose gap is so many tolerances, rules a proof out for now."""
+        excess = tolerances * self._thoroughness * (1 + _GAP_OUTSIDE_SPAN * span.fullness) / _NEAR
+        rank = self.solver.rank
+        is_cramped = span.fullness > _FULL and tolerances < _TOLERANCES_TO_JUDGE_RANK
+        if is_cramped and rank == native.RANKS[0]:
+            self.solver.widen()
+        if self.solver.rank > rank:
+            self._growth = _GROWTH_RANGE[1]
+        elif excess > 1:  # the gap falls with about the cube of the sweeps
+            self._growth = float(np.clip(1.1 * excess ** (1 / 3), *_GROWTH_RANGE))
+        return excess > 1 or self.solver.rank > rank
 
     def _measure(self) -> tuple[float, Prover]:
         """Returns the cost that the bound should reach, and a prover for the present duals."""
@@ -159,7 +193,7 @@ class Relaxation:
         while True:
             goal = min(most, max(_FIRST_ESTIMATING_STEPS, 2 * lanczos.steps))
             yield from self._take_steps(prover, lanczos, goal)
-            estimate = prover.estimate(lanczos)
+            estimate = prover.estimate(lanczos.extremes()[0])
             if estimate < hopeless or lanczos.steps < goal or goal == most:
                 return estimate
             # Trying the factorisation may well be quicker than a better estimate.

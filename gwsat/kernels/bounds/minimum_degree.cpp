@@ -177,10 +177,15 @@ class Planner {
     Array<int32_t> position(order_);
     for (int32_t at = 0; at < order_; ++at) position[plan_.rows[at]] = at;
     auto& columns = plan_.columns;
-    for (int32_t& row : columns.items) row = position[row];
-    for (size_t column = 0; column < columns.size(); ++column) {
-      std::sort(columns.items.begin() + columns.starts[column],
-                columns.items.begin() + columns.starts[column + 1]);
+    // Transposing twice sorts every column.
+    const auto by_position = Rows<int32_t>::gather(size_t(order_), [&](auto put) {
+      for (int32_t column = 0; size_t(column) < columns.size(); ++column) {
+        for (int32_t row : columns[column]) put(size_t(position[row]), column);
+      }
+    });
+    Array<int64_t> ends(columns.starts);
+    for (int32_t at = 0; at < order_; ++at) {
+      for (int32_t column : by_position[at]) columns.items[ends[column]++] = at;
     }
   }
 

@@ -34,6 +34,7 @@ void bind_sdp(nb::module_& module) {
            [](LowRank& self, Input<double> values) { self.set_damping(span(values)); })
       .def("vectors", [](LowRank& self) { return array_from([&] { return self.vectors(); }); })
       .def("features", [](LowRank& self) { return array_from([&] { return self.features(); }); })
+      .def("residuals", [](LowRank& self) { return array_from([&] { return self.residuals(); }); })
       .def("alignments",
            [](LowRank& self) { return array_from([&] { return self.alignments(); }); });
 }

@@ -201,11 +201,11 @@ void LowRank::sum_groups(double* squares) {
   path_.sum_groups(view(), order_, int32_t(group_coefficients_.size()), squares);
 }
 
-Array<float> LowRank::vectors() const {
+Array<float> LowRank::in_row_order(const Array<float>& placed) const {
   Array<float> vectors;
-  vectors.reserve(size_t(order_) * rank_);
+  vectors.reserve(placed.size());
   for (int32_t position : layout_.positions) {
-    const float* vector = vectors_.data() + size_t(position) * rank_;
+    const float* vector = placed.data() + size_t(position) * rank_;
     vectors.insert(vectors.end(), vector, vector + rank_);
   }
   return vectors;
@@ -226,10 +226,17 @@ Array<double> LowRank::alignments() {
   Array<double> by_position(order_), alignments(order_);
   const VectorView rows = view();
   split_rows(rows.neighbour_starts, order_, threads_, [&](int32_t begin, int32_t end) {
-    path_.alignments(rows, begin, end, by_position.data());
+    path_.alignments(rows, begin, end, by_position.data(), nullptr);
   });
   for (int32_t row = 0; row < order_; ++row) alignments[row] = by_position[layout_.positions[row]];
   return alignments;
+}
+
+Array<float> LowRank::residuals() {
+  Array<double> alignments(order_);
+  Array<float> across(vectors_.size());
+  path_.alignments(view(), 0, order_, alignments.data(), across.data());
+  return in_row_order(across);
 }
 
 }  // namespace gwsat

@@ -28,12 +28,15 @@ class LowRank {
   // One sweep for each momentum. Returns the decrease. The threads do not change the vectors.
   double sweep(Span<const double> momenta);
 
-  Array<float> vectors() const;
+  Array<float> vectors() const { return in_row_order(vectors_); }
   Array<double> features();
   Array<double> alignments();
+  // The part of each row's gradient that is at right angles to its vector.
+  Array<float> residuals();
 
  private:
   VectorView view();
+  Array<float> in_row_order(const Array<float>& placed) const;
   void adopt(int rank, Array<float> vectors);
   double sweep_bundle(size_t bundle, Span<const double> momenta);
   void sum_groups(double* squares);

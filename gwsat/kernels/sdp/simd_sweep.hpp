@@ -29,6 +29,13 @@ struct __attribute__((may_alias)) Vector {
   GWSAT_INLINE float dot(const Vector& other) const { return sum_lanes(products(other)); }
 };
 
+// A number for each row of a batch, written by registers and read one by one.
+template <int Count>
+union Scalars {
+  Lanes parts[Count / kLanes];
+  float each[Count];
+};
+
 // Below this squared length a gradient has no direction that a float can trust.
 constexpr float kNegligible = 1e-30f;
 
@@ -51,11 +58,11 @@ struct Loops {
     Row sum{};
     if (Row::kParts <= 2) {
       // A short vector needs several sums in flight to hide the latency of each addition.
-      Row second{}, third{}, fourth{};
+      Row second{};
       for (; end - at >= 4; at += 4) {
-        add(sum, at), add(second, at + 1), add(third, at + 2), add(fourth, at + 3);
+        add(sum, at), add(second, at + 1), add(sum, at + 2), add(second, at + 3);
       }
-      sum.add(1, second), third.add(1, fourth), sum.add(1, third);
+      sum.add(1, second);
     }
     for (; at < end; ++at) add(sum, at);
     return sum;
@@ -82,46 +89,59 @@ struct Loops {
   }
 
   // One row's update is a chain of about 150 cycles, most of them in sums across lanes and square
-  // roots. Rows that are not linked share those: each takes a lane.
-  template <bool Prefetch>
+  // roots. Rows that are not linked share those, each in a lane, and go through each link of the
+  // chain in a batch, so that the next link need not wait.
+  static constexpr int kBatch = Rank <= 32 ? 32 : 16;
+
+  template <bool Prefetch, bool Damped>
   static GWSAT_INLINE float move_unlinked(const VectorView& view, int32_t first, int count,
                                           float momentum) {
     Row* rows = reinterpret_cast<Row*>(view.vectors) + first;
-    Row moved[kLanes];
-    Lanes squares[kLanes], damping{};
-    for (int lane = count; lane < kLanes; ++lane) squares[lane] = Lanes{};
-    if (view.damping) __builtin_memcpy(&damping, view.damping + first, sizeof(float) * count);
-    for (int lane = 0; lane < count; ++lane) {
-      Row gradient = pair_gradient<Prefetch>(view, first + lane);
-      if (view.damping) gradient.add(-damping[lane], rows[lane]);
-      squares[lane] = gradient.products(gradient);
-      moved[lane] = gradient;
+    Row moved[kBatch];
+    Lanes squares[kBatch];
+    Scalars<kBatch> lengths, pulls, scales;
+    const int parts = (count + kLanes - 1) / kLanes;
+    for (int row = count; row < parts * kLanes; ++row) squares[row] = Lanes{};
+    for (int row = 0; row < count; ++row) {
+      Row gradient = pair_gradient<Prefetch>(view, first + row);
+      if (Damped) gradient.add(-view.damping[first + row], rows[row]);
+      squares[row] = gradient.products(gradient);
+      moved[row] = gradient;
     }
-    const Lanes square = sum_each(squares), length = square_roots(square);
-    // Without a gradient, a row's own vector outweighs the rest, and it stays.
-    const Lanes pull = square > kNegligible ? momentum / (1 + momentum) * length : -1 - Lanes{};
-    for (int lane = 0; lane < count; ++lane) {
-      moved[lane].add(pull[lane], rows[lane]);
-      squares[lane] = moved[lane].products(moved[lane]);
+    for (int part = 0; part < parts; ++part) {
+      const Lanes square = sum_each(squares + part * kLanes), length = square_roots(square);
+      lengths.parts[part] = length * ((1 - momentum) / (1 + momentum));
+      // Without a gradient, a row's own vector outweighs the rest, and it stays.
+      pulls.parts[part] = square > kNegligible ? momentum / (1 + momentum) * length : -1 - Lanes{};
     }
-    const Lanes scale = -1 / square_roots(sum_each(squares) + kNegligible * 1e-7f);
-    for (int lane = 0; lane < count; ++lane) {
-      Row fresh = moved[lane], step = rows[lane];
-      fresh.scale(scale[lane]);
+    for (int row = 0; row < count; ++row) {
+      moved[row].add(pulls.each[row], rows[row]);
+      squares[row] = moved[row].products(moved[row]);
+    }
+    for (int part = 0; part < parts; ++part) {
+      scales.parts[part] =
+          -1 / square_roots(sum_each(squares + part * kLanes) + kNegligible * 1e-7f);
+    }
+    Lanes decrease{};
+    for (int row = 0; row < count; ++row) {
+      Row fresh = moved[row], step = rows[row];
+      fresh.scale(scales.each[row]);
       step.add(-1, fresh);
-      rows[lane] = fresh;
-      squares[lane] = step.products(step);
+      rows[row] = fresh;
+      const float stiffness = lengths.each[row];
+      decrease += step.products(step) * (Damped ? stiffness + view.damping[first + row] : stiffness);
     }
-    return sum_lanes(sum_each(squares) * (length * ((1 - momentum) / (1 + momentum)) + damping)) /
-           2;
+    return sum_lanes(decrease) / 2;
   }
 
   template <bool Prefetch>
   static double sweep_unlinked(const VectorView view, int32_t begin, int32_t end, float momentum) {
     double decrease = 0;
-    for (; end - begin >= kLanes; begin += kLanes)
-      decrease += move_unlinked<Prefetch>(view, begin, kLanes, momentum);
-    if (begin < end) decrease += move_unlinked<Prefetch>(view, begin, end - begin, momentum);
+    for (; begin < end; begin += kBatch) {
+      const int count = end - begin < kBatch ? end - begin : kBatch;
+      decrease += view.damping ? move_unlinked<Prefetch, true>(view, begin, count, momentum)
+                               : move_unlinked<Prefetch, false>(view, begin, count, momentum);
+    }
     return decrease;
   }
 
@@ -150,21 +170,31 @@ struct Loops {
     return decrease;
   }
 
-  static void alignments(const VectorView view, int32_t begin, int32_t end, double* out) {
+  static void alignments(const VectorView view, int32_t begin, int32_t end, double* out, float* across) {
     for (int32_t row = begin; row < end; ++row) {
       Row gradient =
           view.prefetch ? pair_gradient<true>(view, row) : pair_gradient<false>(view, row);
       if (view.membership_starts) add_group_gradient(view, row, gradient);
-      out[row] = gradient.dot(reinterpret_cast<const Row*>(view.vectors)[row]);
+      const Row& own = reinterpret_cast<const Row*>(view.vectors)[row];
+      out[row] = gradient.dot(own);
+      if (!across) continue;
+      gradient.add(-float(out[row]), own);
+      reinterpret_cast<Row*>(across)[row] = gradient;
     }
   }
 
   static void inner_products(const float* vectors, const int32_t* first, const int32_t* second,
                              int64_t count, double* out) {
     const Row* rows = reinterpret_cast<const Row*>(vectors);
-    for (int64_t pair = 0; pair < count; ++pair) {
-      out[pair] = rows[first[pair]].dot(rows[second[pair]]);
+    int64_t pair = 0;
+    for (; count - pair >= kLanes; pair += kLanes) {
+      Lanes products[kLanes];
+      for (int lane = 0; lane < kLanes; ++lane)
+        products[lane] = rows[first[pair + lane]].products(rows[second[pair + lane]]);
+      const Lanes sums = sum_each(products);
+      for (int lane = 0; lane < kLanes; ++lane) out[pair + lane] = sums[lane];
     }
+    for (; pair < count; ++pair) out[pair] = rows[first[pair]].dot(rows[second[pair]]);
   }
 
   static void sum_groups(const VectorView view, int32_t row_count, int32_t group_count,
@@ -208,8 +238,8 @@ double sweep(const VectorView& view, int32_t begin, int32_t end, float momentum)
   });
 }
 
-void alignments(const VectorView& view, int32_t begin, int32_t end, double* out) {
-  with_rank(view.rank, [&](auto loops) { loops.alignments(view, begin, end, out); });
+void alignments(const VectorView& view, int32_t begin, int32_t end, double* out, float* across) {
+  with_rank(view.rank, [&](auto loops) { loops.alignments(view, begin, end, out, across); });
 }
 
 void inner_products(int rank, const float* vectors, const int32_t* first, const int32_t* second,

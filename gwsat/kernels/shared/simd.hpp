@@ -88,8 +88,9 @@ struct SimdPath {
   // Without groups, no two of these rows may be linked.
   // Returns the decrease of the function, to second order in the steps.
   double (*sweep)(const VectorView&, int32_t begin, int32_t end, float momentum);
-  // For each row, its vector's inner product with the function's gradient.
-  void (*alignments)(const VectorView&, int32_t begin, int32_t end, double* out);
+  // For each row, its vector's inner product with the function's gradient. `across`, if given,
+  // gets the rest of the gradient, at right angles to the vector.
+  void (*alignments)(const VectorView&, int32_t begin, int32_t end, double* out, float* across);
   void (*inner_products)(int rank, const float* vectors, const int32_t* first,
                          const int32_t* second, int64_t count, double* out);
   void (*sum_groups)(const VectorView&, int32_t row_count, int32_t group_count, double* squares);

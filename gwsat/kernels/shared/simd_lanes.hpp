@@ -5,6 +5,8 @@
 #include <immintrin.h>
 #endif
 
+#include <utility>
+
 #include "shared/simd.hpp"
 
 namespace gwsat {
@@ -33,20 +35,18 @@ GWSAT_INLINE float sum_lanes(Lanes lanes) {
   return quad[0] + quad[1];
 }
 
-// The sums of neighbouring lanes: those of `low`, then those of `high`.
-GWSAT_INLINE Lanes add_neighbours(Lanes low, Lanes high) {
-#if GWSAT_LANES == 16
-  return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28,
-                                 30) +
-         __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29,
-                                 31);
-#elif GWSAT_LANES == 8
-  return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14) +
-         __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
-#else
-  return __builtin_shufflevector(low, high, 0, 2, 4, 6) +
-         __builtin_shufflevector(low, high, 1, 3, 5, 7);
-#endif
+// Where lane `to` of a sum of neighbours finds its term `odd`, in two registers put end to end.
+// Neighbours are single lanes within each quad, or whole quads. Shuffles across quads are slow, so
+// they are kept for last.
+constexpr int neighbour_lane(int to, int odd, bool of_quads) {
+  if (of_quads) return (to / 4 * 2 + odd) * 4 + to % 4;
+  return to / 4 * 4 + to % 2 * 2 + odd + to % 4 / 2 * kLanes;
+}
+
+template <bool OfQuads, int... To>
+GWSAT_INLINE Lanes add_neighbours(Lanes low, Lanes high, std::integer_sequence<int, To...>) {
+  return __builtin_shufflevector(low, high, neighbour_lane(To, 0, OfQuads)...) +
+         __builtin_shufflevector(low, high, neighbour_lane(To, 1, OfQuads)...);
 }
 
 // Lane r is the sum of the lanes of registers[r].
@@ -55,8 +55,9 @@ GWSAT_INLINE Lanes sum_each(const Lanes* registers) {
   if constexpr (Count == 1) {
     return *registers;
   } else {
-    return add_neighbours(sum_each<Count / 2>(registers),
-                          sum_each<Count / 2>(registers + Count / 2));
+    return add_neighbours<(Count > 4)>(sum_each<Count / 2>(registers),
+                                       sum_each<Count / 2>(registers + Count / 2),
+                                       std::make_integer_sequence<int, kLanes>());
   }
 }
 
