@@ -54,7 +54,7 @@ class LowRankSolver:
                 program, self.features(), self._unit, start.multipliers if start else None
             )
         else:
-            self._kernel.set_coefficients(program.linear / self._unit)
+            self._kernel.set_coefficients(program.linear * (1 / self._unit))
 
     @property
     def rank(self) -> int:

@@ -2,15 +2,6 @@
 
 namespace gwsat {
 
-Rows<Link> links_of(const Ends& edges) {
-  return Rows<Link>::gather(size_t(edges.vertex_count), [&](auto put) {
-    for (int32_t edge = 0; size_t(edge) < edges.size(); ++edge) {
-      const int32_t tail = edges.tails[edge] - 1, head = edges.heads[edge] - 1;
-      put(tail, Link{head, edge}), put(head, Link{tail, edge});
-    }
-  });
-}
-
 Array<int32_t> blocks_of(const Ends& edges) {
   struct Visit {
     int32_t vertex, entered_by, highest_reached;

@@ -5,12 +5,6 @@
 
 namespace gwsat {
 
-struct Link {
-  int32_t vertex, edge;  // both from 0
-};
-
-Rows<Link> links_of(const Ends& edges);
-
 // Numbers each edge's block: its part of the graph that no single vertex splits (Hopcroft and
 // Tarjan, 1973).
 Array<int32_t> blocks_of(const Ends& edges);

@@ -16,27 +16,6 @@ constexpr size_t kCacheBytes = size_t(1) << 20;
 // A decrease for each row, with coefficients of about 1, that is nothing but rounding.
 constexpr double kNoiseFloor = 1e-13;
 
-// Each row's neighbours and, in `pairs`, the number of the pair behind each.
-Rows<int32_t> links_of(int32_t order, Span<const int32_t> first, Span<const int32_t> second,
-                       Array<int32_t>& pairs) {
-  struct Link {
-    int32_t row, pair;
-  };
-  auto both = Rows<Link>::gather(size_t(order), [&](auto put) {
-    for (int32_t pair = 0; size_t(pair) < first.size; ++pair) {
-      put(size_t(first[pair]), Link{second[pair], pair});
-      put(size_t(second[pair]), Link{first[pair], pair});
-    }
-  });
-  Rows<int32_t> links{std::move(both.starts), Array<int32_t>(both.items.size())};
-  pairs.resize(both.items.size());
-  for (size_t at = 0; at < pairs.size(); ++at) {
-    links.items[at] = both.items[at].row;
-    pairs[at] = both.items[at].pair;
-  }
-  return links;
-}
-
 }  // namespace
 
 LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> second,
@@ -47,8 +26,7 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
       first_(first.size),
       second_(first.size),
       group_coefficients_(groups.size()) {
-  Array<int32_t> pairs;
-  const Rows<int32_t> links = links_of(order, first, second, pairs);
+  const Rows<Link> links = links_of({order, first, second}, 0);
   // Groups tie rows together in ways that the colouring does not see.
   layout_ = groups.size() > 0 ? natural_order(order) : coloured_order(links);
   if (groups.size() > 0) threads_ = 1;
@@ -58,8 +36,8 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
   for (int32_t at = 0; at < order; ++at) {
     neighbours_.starts[at + 1] = neighbours_.starts[at] + int64_t(links[layout_.rows[at]].size);
   }
-  neighbours_.items.resize(pairs.size() + kPrefetchAhead);
-  neighbour_pairs_.resize(pairs.size());
+  neighbours_.items.resize(links.items.size() + kPrefetchAhead);
+  neighbour_pairs_.resize(links.items.size());
   split_evenly(first.size, threads_, [&](size_t begin, size_t end) {
     for (size_t pair = begin; pair < end; ++pair) {
       first_[pair] = positions[first[pair]];
@@ -70,8 +48,8 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
     for (int32_t row = begin; row < end; ++row) {
       int64_t to = neighbours_.starts[positions[row]];
       for (int64_t from = links.starts[row]; from < links.starts[row + 1]; ++from, ++to) {
-        neighbours_.items[to].row = positions[links.items[from]];
-        neighbour_pairs_[to] = pairs[from];
+        neighbours_.items[to].row = positions[links.items[from].vertex];
+        neighbour_pairs_[to] = links.items[from].edge;
       }
     }
   });

@@ -113,4 +113,18 @@ struct Rows {
   }
 };
 
+struct Link {
+  int32_t vertex, edge;
+};
+
+// Each vertex's neighbours, with the edge behind each. `lowest` is the number of vertex 0.
+inline Rows<Link> links_of(const Ends& edges, int32_t lowest = 1) {
+  return Rows<Link>::gather(size_t(edges.vertex_count), [&](auto put) {
+    for (int32_t edge = 0; size_t(edge) < edges.size(); ++edge) {
+      const int32_t tail = edges.tails[edge] - lowest, head = edges.heads[edge] - lowest;
+      put(tail, Link{head, edge}), put(head, Link{tail, edge});
+    }
+  });
+}
+
 }  // namespace gwsat

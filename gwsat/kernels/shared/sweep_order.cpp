@@ -10,8 +10,12 @@ namespace {
 constexpr size_t kBlockRows = 4096;
 constexpr size_t kDegreesToldApart = 64;
 
+int32_t row_of(int32_t row) { return row; }
+int32_t row_of(Link link) { return link.vertex; }
+
 // The rows of each bundle, breadth first.
-Rows<int32_t> bundles_of(const Rows<int32_t>& links) {
+template <class Item>
+Rows<int32_t> bundles_of(const Rows<Item>& links) {
   Rows<int32_t> bundles;
   auto& queue = bundles.items;
   if (links.size() <= kBlockRows) {
@@ -32,7 +36,8 @@ Rows<int32_t> bundles_of(const Rows<int32_t>& links) {
       bundles.close_row();
     seen[root] = true;
     for (queue.push_back(int32_t(root)); next < queue.size(); ++next) {
-      for (int32_t row : links[queue[next]]) {
+      for (Item link : links[queue[next]]) {
+ const int32_t row = row_of(link);
         if (!seen[row]) queue.push_back(row);
         seen[row] = true;
       }
@@ -44,7 +49,8 @@ Rows<int32_t> bundles_of(const Rows<int32_t>& links) {
 
 }  // namespace
 
-SweepOrder coloured_order(const Rows<int32_t>& links) {
+template <class Item>
+SweepOrder coloured_order(const Rows<Item>& links) {
   const size_t count = links.size();
   const Rows<int32_t> bundles = bundles_of(links);
   SweepOrder order{{}, Array<int32_t>(count), {0}, {}};
@@ -54,7 +60,7 @@ SweepOrder coloured_order(const Rows<int32_t>& links) {
     const int32_t first = int32_t(order.bundle_starts.back()) + 1;
     int32_t last = first;
     for (int32_t row : bundles[bundle]) {
-      for (int32_t other : links[row]) taken_for[classes[other]] = row;
+      for (Item link : links[row]) taken_for[classes[row_of(link)]] = row;
       int32_t free = first;
       while (taken_for[free] == row) ++free;
       classes[row] = free;
@@ -78,6 +84,9 @@ SweepOrder coloured_order(const Rows<int32_t>& links) {
   order.rows = by_class.items;
   return order;
 }
+
+template SweepOrder coloured_order(const Rows<int32_t>&);
+template SweepOrder coloured_order(const Rows<Link>&);
 
 SweepOrder natural_order(int32_t row_count) {
   SweepOrder order{{}, Array<int32_t>(row_count), {0, 1}, {0, row_count}};

@@ -17,7 +17,9 @@ struct SweepOrder {
   Array<int32_t> class_starts;   // into the positions
 };
 
-SweepOrder coloured_order(const Rows<int32_t>& links);
+// An item is a neighbour's row, or a Link.
+template <class Item>
+SweepOrder coloured_order(const Rows<Item>& links);
 
 // The rows as they are, in a single class that only one thread may sweep.
 SweepOrder natural_order(int32_t row_count);
