@@ -26,10 +26,10 @@ from gwsat.model.memory import MEGABYTE
 from gwsat.model.reduction import Instance
 
 FORMAT = "gwsat certificate"
-VERSION = 3
+VERSION = 4
 _METHODS = ("cholesky", "dominance")
 _HEAD = re.compile(
-    rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"version": ?[23],[^\n]{,4000}"steps": ?\[)\r?\n'
+    rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"version": ?[234],[^\n]{,4000}"steps": ?\[)\r?\n'
 )
 _STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
 _END = b'["end", ""]]}'
@@ -38,6 +38,7 @@ _END = b'["end", ""]]}'
 def certificate_text(certificate: Certificate) -> Iterator[bytes]:
     fields = {"format": FORMAT, "version": VERSION, **vars(certificate)}
     fields |= {"bound": str(certificate.bound), "steps": []}
+    fields["triangles"] = [list(filter(None, rows)) for rows in certificate.triangles.tolist()]
     text = json.dumps(fields, default=np.ndarray.tolist, allow_nan=False).encode()
     if certificate.steps is None:
         return iter([text + b"\n"])
@@ -147,21 +148,25 @@ def read_certificate(source: Source) -> Certificate:
         if fields.get("relaxation") is None
         else text("relaxation", "(?!auto$).{1,40}"),
         method=text("method", "|".join(_METHODS)),
-        triangles=_triangles(source, fields.get("triangles", [])),
+        triangles=_triangles(source, fields.get("triangles", []), fields["version"]),
         multipliers=numbers("multipliers"),
         duals=numbers("duals"),
         steps=_spelt(source, fields.get("steps")) if version != 1 else None,
     )
 
 
-def _triangles(source: Source, listed: object) -> Indices:
+def _triangles(source: Source, listed: object, version: int) -> Indices:
+    sizes, wanted = ((3,), "three") if version < 4 else ((3, 5, 7), "three, five or seven")
+
     def is_triangle(rows: object) -> bool:
         return (
             isinstance(rows, list)
             and all(type(row) is int and 0 < abs(row) < 2**31 for row in rows)
-            and len(rows) == len(set(map(abs, rows))) == 3
+            and len(rows) == len(set(map(abs, rows))) in sizes
         )
 
     if not isinstance(listed, list) or not all(map(is_triangle, listed)):
-        raise source.error("the field triangles is not a list of three different rows each")
-    return np.array(listed, dtype=np.int32).reshape(-1, 3)
+        raise source.error(f"the field triangles is not a list of {wanted} different rows each")
+    width = max(map(len, listed), default=3)
+    filled = [rows + [0] * (width - len(rows)) for rows in listed]
+    return np.array(filled, dtype=np.int32).reshape(-1, width)

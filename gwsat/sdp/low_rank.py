@@ -1,5 +1,7 @@
 """Solves a vector program on vectors of a few coordinates (Burer and Monteiro, 2003)."""
 
+import math
+
 import numpy as np
 
 from gwsat.formulations.program import VectorProgram
@@ -21,8 +23,6 @@ _FAINTEST_DIRECTION = 1e-5
 
 
 class LowRankSolver:
-    finished = False
-
     def __init__(
         self,
         program: VectorProgram,
@@ -49,12 +49,23 @@ class LowRankSolver:
         else:
             self._start_near(start.vectors)
         self._ascent = None
-        if program.terms:
+        self._held_multipliers, self._most_sweeps = np.zeros(0), math.inf
+        if start and start.held_sweeps and start.multipliers is not None:
+            self._held_multipliers, self._most_sweeps = start.multipliers, start.held_sweeps
+        elif program.terms:
             self._ascent = MultiplierAscent(
                 program, self.features(), self._unit, start.multipliers if start else None
             )
-        else:
-            self._kernel.set_coefficients(program.linear * (1 / self._unit))
+        if not self._ascent:
+            self._load(self._held_multipliers)
+
+    @property
+    def holds_multipliers(self) -> bool:
+        return len(self._held_multipliers) > 0
+
+    @property
+    def finished(self) -> bool:
+        return self._sweeps >= self._most_sweeps
 
     @property
     def rank(self) -> int:
@@ -62,7 +73,7 @@ class LowRankSolver:
 
     @property
     def multipliers(self) -> Reals:
-        return self._ascent.multipliers if self._ascent else np.zeros(0)
+        return self._ascent.multipliers if self._ascent else self._held_multipliers
 
     def advance(self, seconds: float) -> float:
         each = self.step_seconds
@@ -107,7 +118,7 @@ class LowRankSolver:
     def span(self, row_weights: Reals) -> Span | None:
         """Takes a Rayleigh-Ritz step, for the price of a few sweeps."""
         order = self._program.order
-        if self._ascent or order * self.rank > _CACHED_COORDINATES or not row_weights.any():
+        if self._program.terms or order * self.rank > _CACHED_COORDINATES or not row_weights.any():
             return None
         vectors, residuals = self.vectors(), self._kernel.residuals().reshape(order, self.rank)
         shares = (row_weights / self._unit).astype(np.float32)

@@ -21,6 +21,7 @@ _MOST_ITERATIONS = 5000
 
 
 class CvxpySolver:
+    holds_multipliers = False
     step_seconds = 0.0
     denied_rank = None
 

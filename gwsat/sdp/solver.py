@@ -16,6 +16,7 @@ class Start:
 
     vectors: Vectors
     multipliers: Reals | None = None
+    held_sweeps: int | None = None  # if given, the multipliers stay, and so many sweeps end it
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class VectorSolver(Protocol):
     @property
     def multipliers(self) -> Reals:
         """Returns a multiplier for each shortfall. None of them is negative."""
+
+    @property
+    def holds_multipliers(self) -> bool:
+        """Tells whether it only minimises the Lagrangian at multipliers that it was given."""
 
     @property
     def step_seconds(self) -> float:

@@ -21,6 +21,8 @@ _FIRST_SWEEPS = 30
 _GROWTH = 6
 # Beyond this, more rounds find more than longer ones.
 _MOST_SWEEPS_PER_ROW = 100
+# So many short rounds share the time of a longest one, after each. They find narrower valleys.
+_SHORT_ROUNDS = 8
 # A round's shares: for each level of blocks, or for a cooling and breeding. Reheating has the rest.
 _LEVEL_SHARES, _BREEDING_SHARES, _COOLING_SHARE = (0.45, 0.2, 0.15, 0.1), (0.3, 0.5), 0.6
 _GENERATIONS, _REHEATINGS = 30, 12
@@ -47,6 +49,7 @@ def improve_by_annealing(
             yield from search.reheat(share, _FIRST_SWEEPS * model.sweep_seconds)
     seconds = _FIRST_SWEEPS * model.sweep_seconds
     overhead = 0.005 + 10 * model.sweep_seconds  # of a round, beyond its cooling
+    longest, short_left = _MOST_SWEEPS_PER_ROW * model.order * model.sweep_seconds, 0
     while True:
         available = budget.remaining - 1.3 * overhead
         if available < 3 * seconds + overhead:  # the next round would be no longer than this one
@@ -58,7 +61,11 @@ def improve_by_annealing(
             yield
             resumed = budget.spent
         overhead = max(worked - seconds, 0.005)
-        seconds = min(_GROWTH * seconds, _MOST_SWEEPS_PER_ROW * model.order * model.sweep_seconds)
+        if seconds < longest and not short_left:
+            seconds = min(_GROWTH * seconds, longest)
+            continue
+        short_left = short_left - 1 if short_left else _SHORT_ROUNDS
+        seconds = longest / _SHORT_ROUNDS if short_left else longest
 
 
 class _Search:

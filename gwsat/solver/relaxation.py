@@ -68,7 +68,9 @@ class Relaxation:
     def run(self, end: float) -> Stage:
         """Solves and proves until `end` on the budget's clock, checking ever more rarely."""
         self._end = end
-        if not self.program.terms:  # then one Lagrangian serves throughout
+        if (
+            not self.program.terms or self.solver.holds_multipliers
+        ):  # then one Lagrangian serves throughout
             self._form = self._lagrangian(self.solver.multipliers)
         reserve = _PROOF_SHARE * self._time_left() if 0 < self._time_left() < math.inf else 0.0
         worked, last_gap, last_cost = 0.0, math.inf, math.inf
@@ -125,7 +127,9 @@ class Relaxation:
             yield from self._settle_for_probable(prover, allowed / 2)
             return math.inf
         quiet, self._growth = self._budget.spent - self._last_proof_at, _GROWTH
-        span = None if is_last or quiet > _QUIET_SECONDS else self.solver.span(prover.form.row_weights)
+        span = (
+            None if is_last or quiet > _QUIET_SECONDS else self.solver.span(prover.form.row_weights)
+        )
         estimate = prover.estimate(span.lowest) if span else aim
         if span and self._sweeps_on(span, (aim - estimate) / allowed):
             return None
@@ -143,7 +147,9 @@ class Relaxation:
         elif gap <= _NEAR * allowed:
             self._prove(prover, estimate, 0.95 * (allowed - gap), seconds, insist=is_last)
         elif is_last:
-            self._prove(prover, estimate, max(0.03 * gap, 0.2 * allowed), seconds, insist=True)
+            is_slow = self._plan and self._plan.seconds > _LAST_MOMENT_SECONDS  # so fail seldom
+            spare = max(0.03 * gap, allowed * (1.5 if is_slow else 0.2))
+            self._prove(prover, estimate, spare, seconds, insist=True)
         elif quiet > _QUIET_SECONDS:
             self._prove(prover, estimate, gap / 2, min(quiet / 5, seconds), insist=False)
         bound = self.proof.bound if self.proof else -math.inf
@@ -175,7 +181,8 @@ class Relaxation:
         form = self._form or self._lagrangian(multipliers)
         self._budget.charge(1e-4 + PASS_SECONDS * program.size)
         duals = solver.duals(multipliers)
-        return aim, Prover(form, multipliers, duals, self._options.threads)
+        prover = Prover(form, multipliers, duals, self._options.threads)
+        return prover.estimate(0) if solver.holds_multipliers else aim, prover
 
     def _lagrangian(self, multipliers: Reals) -> Lagrangian:
         self._budget.charge(3e-4 + 10 * PASS_SECONDS * self.program.size)

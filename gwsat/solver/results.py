@@ -139,19 +139,20 @@ def certificate_of(run: Run) -> Certificate:
     original, claim = run.reduction.original, run.proofs.best
     if claim and claim.bound > (_bound_without_steps(run) if run.relaxation else 0):
         return certificate_by_steps(original, claim.bound, claim.text())
-    name = run.relaxation.program.name if run.relaxation else None
-    return make_certificate(run.reduction, name, *_proof_of_relaxation(run))
+    return make_certificate(run.reduction, *_proof_of_relaxation(run))
 
 
-def _proof_of_relaxation(run: Run) -> tuple[Proof | None, Indices | None]:
-    """Returns the best one, with the triangles that it needs."""
-    if run.relaxation and run.triangles and (best := run.triangles.best):
-        return best.proof, best.triangles
-    return run.relaxation.proof if run.relaxation else None, None
+def _proof_of_relaxation(run: Run) -> tuple[str | None, Proof | None, Indices | None]:
+    """Returns the best one, between its relaxation's name and the triangles that it needs."""
+    if run.relaxation is None:
+        return None, None, None
+    if run.triangles and (best := run.triangles.best):
+        return best.relaxation, best.proof, best.triangles
+    return run.relaxation.program.name, run.relaxation.proof, None
 
 
 def _bound_without_steps(run: Run) -> int:
-    proof = _proof_of_relaxation(run)[0]
+    _, proof, _ = _proof_of_relaxation(run)
     return run.reduction.fixed_cost + (max(0, math.ceil(proof.bound)) if proof else 0)
 
 

@@ -36,6 +36,7 @@ DENSE_CLAUSES_PER_VARIABLE, CLAUSES_PER_HARD_CLAUSE = 3, 10  # the relaxation pa
 STRONGER_SECONDS_PER_CLAUSE, STRONGER_SHARE = 6e-5, 0.2  # llz and kz must converge in this share
 MOST_VARIABLES_FOR_TRIANGLES, TRIANGLE_SECONDS = 600, 4.0  # where nobody asked for them
 LARGEST_FOR_SHARED_TRIANGLES = 300_000
+FIRST_TRIANGLES_BOOST = 4  # their first proof brings most of their gain
 ROUNDS, ROUNDING_SHARE, PAPER_ROUNDS = 8, 0.02, 64
 
 ELIMINATION_SHARE, BLOCKS_SHARE = 0.05, 0.6
@@ -210,7 +211,8 @@ def _relaxation_bytes(run: RunState, name: str) -> float:
 def _keeps_triangles_sparse(run: RunState) -> bool:
     profile = run.profile
     is_sparse = profile.pairs <= MOST_EDGES_PER_VERTEX_FOR_CYCLES * profile.variables
-    return _is_large_and_quadratic(run) and (is_sparse or profile.variables >= MAX_ORDER)
+    is_suited = _is_large_and_quadratic(run) and run.options.backend == "lowrank"
+    return is_suited and (is_sparse or profile.variables >= MAX_ORDER)
 
 
 def _adds_triangles(run: RunState) -> bool:
@@ -370,6 +372,12 @@ def _cycles_are_tight(run: RunState) -> bool:
 
 def _cycles_have_had_their_chance(run: RunState) -> bool:
     return run.schedule.after(CYCLES, FIRST_CYCLE_SECONDS * run.profile.size)()
+
+
+def _cycles_leave_a_gap(run: RunState) -> bool:
+    """Only on a grid are they likely enough to close it that other bounds should wait."""
+    is_known = not _is_grid_like(run.profile) or _cycles_have_had_their_chance(run)
+    return is_known and not _cycles_are_tight(run)
 
 
 def _cycle_boost(run: RunState) -> float:
@@ -638,11 +646,11 @@ STAGES = [
     Row(
         name=TRIANGLES,
         applies=_shares_time_with_triangles,
-        waits_until=lambda run: (
-            lambda: _cycles_have_had_their_chance(run) and not _cycles_are_tight(run)
-        ),
+        waits_until=lambda run: lambda: _cycles_leave_a_gap(run),
         share=lambda run: 3 if run.options.exact else 0.15 * PROOF_FACTORS[run.options.focus],
-        least_boost=lambda _: 1,
+        least_boost=lambda run: (
+            1 if run.triangles and run.triangles.best else FIRST_TRIANGLES_BOOST
+        ),
         memory=_sparse_triangle_bytes,
         start=lambda run: starts.triangles(run, run.budget.remaining, is_sparse=True),
     ),

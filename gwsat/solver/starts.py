@@ -32,6 +32,7 @@ from gwsat.search.weighting import improve_by_weighting
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
+from gwsat.solver.sparse_rounds import SparseRounds
 from gwsat.solver.state import Cut, RunState
 from gwsat.solver.triangle_rounds import TriangleRounds
 
@@ -65,8 +66,11 @@ def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -
 def triangles(run: RunState, seconds: float, is_sparse: bool) -> Stage:
     assert run.relaxation is not None
     relaxer = _relaxer(run, "triangles", seconds)
-    random = run.random.spawn(1)[0] if is_sparse else None
-    run.triangles = TriangleRounds(run.relaxation, relaxer, run.budget, random)
+    if is_sparse:
+        program, (random,) = formulate(run.reduction.working), run.random.spawn(1)
+        run.triangles = SparseRounds(run.relaxation, program, relaxer, run.budget, random)
+    else:
+        run.triangles = TriangleRounds(run.relaxation, relaxer, run.budget)
     try:
         yield from run.triangles.run(seconds)
     except NoSolutionError as error:

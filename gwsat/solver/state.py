@@ -20,6 +20,7 @@ from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
 from gwsat.solver.schedule import Schedule
+from gwsat.solver.sparse_rounds import SparseRounds
 from gwsat.solver.triangle_rounds import TriangleRounds
 
 
@@ -77,7 +78,7 @@ class RunState:
         # Stages leave these for later stages, and for the result.
         self.kept_cores: Stage | None = None
         self.relaxation: Relaxation | None = None
-        self.triangles: TriangleRounds | None = None
+        self.triangles: TriangleRounds | SparseRounds | None = None
         self.sampling: Sampling | None = None
         self.cut: Cut | None = None
         self.guide = Guide()

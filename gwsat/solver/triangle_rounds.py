@@ -8,14 +8,13 @@ import numpy as np
 
 from gwsat.bounds.prover import Proof
 from gwsat.formulations.program import VectorProgram
-from gwsat.formulations.triangles import violated_near_pairs, violated_triangles, with_triangles
+from gwsat.formulations.triangles import violated_triangles, with_triangles
 from gwsat.model.arrays import Indices
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.sdp.solver import Start, VectorSolver
 from gwsat.solver.relaxation import Relaxation
 
 _NEW_FOR_EACH_ROW = 6
-_TRIES_FOR_EACH_PAIR = 10
 _LEAST_VIOLATION = 0.005
 _SWEEPS_IN_A_ROUND = 40
 # Rounds end when this many in a row have added less than a hundredth of all that was gained.
@@ -24,6 +23,7 @@ _PATIENCE = 5
 
 @dataclass(frozen=True, eq=False)
 class TriangleProof:
+    relaxation: str  # the name of the program that they were added to
     triangles: Indices
     proof: Proof
 
@@ -34,10 +34,7 @@ class TriangleRounds:
         base: Relaxation,
         relaxation_of: Callable[[VectorProgram, Start], Relaxation],
         budget: Budget,
-        random: np.random.Generator | None = None,
     ) -> None:
-        """With `random`, the program is taken for sparse, and is kept so."""
-        self._random = random
         self._base = self._latest = base
         self._relaxation_of = relaxation_of
         self._budget = budget
@@ -68,16 +65,8 @@ class TriangleRounds:
         """Adds violated triangles and drops those with no multiplier. False if none is found."""
         base, solver = self._base.program, self._latest.solver
         vectors, multipliers = solver.vectors(), solver.multipliers
-        most, latest = _NEW_FOR_EACH_ROW * base.order, self._latest.program
-        if self._random is None:
-            found = violated_triangles(base, vectors, most, _LEAST_VIOLATION)
-            self._budget.charge(1e-3 + 1e-10 * base.order**3)
-        else:
-            tries = _TRIES_FOR_EACH_PAIR * len(latest.first)
-            found = violated_near_pairs(
-                latest, vectors, most, _LEAST_VIOLATION, tries, self._random
-            )
-            self._budget.charge(1e-3 + 1.5e-7 * tries)
+        found = violated_triangles(base, vectors, _NEW_FOR_EACH_ROW * base.order, _LEAST_VIOLATION)
+        self._budget.charge(1e-3 + 1e-10 * base.order**3)
         if len(found) == 0:
             return False
         own, of_triangles = np.split(multipliers, [len(base.shortfalls)])
@@ -104,4 +93,4 @@ class TriangleRounds:
         yield from self._latest.run(self._budget.spent + seconds)
         proof, known = self._latest.proof, self.best.proof if self.best else self._base.proof
         if proof and (known is None or proof.bound > known.bound):
-            self.best = TriangleProof(self._triangles, proof)
+            self.best = TriangleProof(self._base.program.name, self._triangles, proof)

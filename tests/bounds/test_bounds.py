@@ -22,7 +22,7 @@ def proofs(program, multipliers, duals):
     prover = Prover(form, multipliers, duals)
     lanczos = prover.lanczos(np.random.default_rng(0))
     lanczos.advance(40)
-    goal = prover.estimate(lanczos) - 1e-6 * (1 + form.row_sums.sum())
+    goal = prover.estimate(lanczos.extremes()[0]) - 1e-6 * (1 + form.row_sums.sum())
     return prover.prove(plan_factorisation(form, 10), goal), prover.prove_without_factoring()
 
 
@@ -125,7 +125,9 @@ def test_the_probable_bound_stays_below_the_eigenvalue_bound(steps):
         prover = Prover(form, np.zeros(0), duals)
         lanczos = prover.lanczos(np.random.default_rng(seed))
         lanczos.advance(steps)
-        assert prover.probable_bound(lanczos) <= exact <= prover.estimate(lanczos) + 1e-6
+        assert (
+            prover.probable_bound(lanczos) <= exact <= prover.estimate(lanczos.extremes()[0]) + 1e-6
+        )
         assert steps < 200 or prover.probable_bound(lanczos) > 1.01 * exact
 
 

@@ -180,7 +180,7 @@ def honest(tmp_path_factory):
         lambda text: json.dumps(json.loads(text)).encode(),
         lambda text: json.dumps(json.loads(text), indent=2, sort_keys=True).encode(),
         lambda text: text.replace(b"\n", b"\n\n"),
-        lambda text: text.replace(b'"version": 3', b'"version": 3.0'),
+        lambda text: text.replace(b'"version": 4', b'"version": 4.0'),
         lambda text: text.replace(b'\n["', b'\n  [ "').replace(b'", "', b'","'),
     ],
 )

@@ -1,10 +1,12 @@
 import json
 from itertools import combinations, product
+from pathlib import Path
 
 import cvxpy
 import numpy as np
 import pytest
 
+import gwsat
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
@@ -113,3 +115,49 @@ def test_the_five_cycle_keeps_its_plain_value_and_is_closed_by_triangles(cli, wr
     assert "no cut is above 8" in cli("verify", graph, *problem, "--certificate", proof).stdout
     plain = json.loads(cli("bound", graph, *problem, "--json", "--no-triangles").stdout)
     assert (plain["upper_bound"], plain["triangles"]) == (9, None)
+
+
+def test_longer_sums_are_written_out_in_pairs():
+    base = formulate(graph_from(random_edges(0, 8, 12), directed=False))
+    sums = np.array(
+        [[1, -3, 4, 0, 0, 0, 0], [2, 3, -5, 7, -8, 0, 0], [1, 2, -3, 4, 6, -7, 9]], np.int32
+    )
+    program, vectors = with_triangles(base, sums), unit_vectors(0, 9, 3)
+    expected = [(1 - squared_sum(vectors, rows[rows != 0])) / 8 for rows in sums]
+    assert program.shortfalls.at(program.features(vectors)) == pytest.approx(expected)
+
+
+def chain_of_cliques(count):
+    """Each K5 has a cut of 6, and only a sum of five shows that it has none of 6.25."""
+    return [
+        (4 * k + a, 4 * k + b, 4) for k in range(count) for a, b in combinations(range(1, 6), 2)
+    ]
+
+
+@pytest.mark.parametrize("as_clauses", [False, True])
+@pytest.mark.slow
+def test_sums_of_five_close_a_large_sparse_graph_and_are_certified(tmp_path, as_clauses):
+    edges, proof = chain_of_cliques(140), tmp_path / "proof.json"
+    if as_clauses:
+        source = {(sign * u, sign * v): w for u, v, w in edges for sign in (1, -1)}
+        found = gwsat.bound(source, triangles=True, relaxation="mix", certificate=proof)
+        assert 140 * 16 - 5 <= found.lower_bound <= 140 * 16
+        assert gwsat.verify(source, certificate=proof).lower_bound == found.lower_bound
+    else:
+        found = gwsat.bound(edges, problem="maxcut", triangles=True, certificate=proof)
+        assert found.relaxation.dual >= 140 * 25
+        assert 140 * 24 <= found.upper_bound <= 140 * 24 + 5
+        checked = gwsat.verify(edges, problem="maxcut", certificate=proof)
+        assert checked.upper_bound == found.upper_bound
+    assert 5 in map(len, json.loads(proof.read_text())["triangles"])
+
+
+def test_the_stored_certificate_of_version_4_passes_and_an_even_sum_does_not(write):
+    stored = Path(__file__).parents[1] / "stored" / "sums-v4.json"
+    edges, fields = chain_of_cliques(130), json.loads(stored.read_text())
+    assert gwsat.verify(edges, problem="maxcut", certificate=stored).upper_bound == 130 * 24
+    five = next(rows for rows in fields["triangles"] if len(rows) == 5)
+    for change in ({"version": 3}, {"triangles": [five[:4], *fields["triangles"][1:]]}):
+        changed = write(json.dumps(fields | change), "changed.json")
+        with pytest.raises(gwsat.InputError, match="different rows each"):
+            gwsat.verify(edges, problem="maxcut", certificate=changed)

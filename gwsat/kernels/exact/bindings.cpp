@@ -4,6 +4,7 @@
 #include "exact/lookahead.hpp"
 #include "exact/node.hpp"
 #include "exact/row_sum.hpp"
+#include "exact/sparse_sums.hpp"
 #include "shared/dispatch.hpp"
 #include "shared/python.hpp"
 
@@ -16,7 +17,7 @@ void bind_exact(nb::module_& module) {
     return array_from([&] {
       Array<int32_t> triangles;
       for (const Violated& found :
-           Separator(span(gram), order, simd_path(path)).triangles(most, least_violation))
+           DenseSeparator(span(gram), order, simd_path(path)).first_sums(most, least_violation))
         triangles.insert(triangles.end(), found.sum.begin(), found.sum.begin() + 3);
       return triangles;
     });
@@ -95,7 +96,30 @@ void bind_exact(nb::module_& module) {
       .def_prop_ro("steps", &Lookahead::steps);
   module.attr("NODE_RANK") = kNodeRank;
   module.attr("STORED_SUM_WIDTH") = kStoredSumWidth;
-  nb::class_<Node>(module, "Node")
+  module.attr("SPARSE_RANK") = kSparseRank;
+  module.attr("LONGEST_SUM") = kLongestSum;
+  nb::class_<OddSumSolver>(module, "OddSumSolver")
+      .def_prop_ro("entry_count", &OddSumSolver::entry_count)
+      .def("iterate", &OddSumSolver::iterate, Release())
+      .def("settle", &OddSumSolver::settle, Release())
+      .def("vectors", [](const OddSumSolver& self) { return to_numpy(self.vectors()); })
+      .def("stiffness", [](const OddSumSolver& self) { return to_numpy(self.stiffness()); });
+  nb::class_<SparseSums, OddSumSolver>(module, "SparseSums")
+      .def("__init__",
+           [](SparseSums* self, Input<float> vectors, Input<int32_t> first, Input<int32_t> second,
+              Input<double> couplings, const std::string& path) {
+             require_size(first.size(), couplings.size());
+             require_size(second.size(), couplings.size());
+             GilRelease release;
+             new (self) SparseSums(span(vectors), span(first), span(second), span(couplings),
+                                   simd_path(path));
+           })
+      .def("separate", &SparseSums::separate, Release())
+      .def("sums", [](const SparseSums& self) {
+        auto [sums, multipliers] = without_gil([&] { return self.sums(); });
+        return nb::make_tuple(to_numpy(std::move(sums)), to_numpy(std::move(multipliers)));
+      });
+  nb::class_<Node, OddSumSolver>(module, "Node")
       .def("__init__",
            [](Node* self, Input<double> couplings, Input<int8_t> spins, nb::handle start,
               const std::string& path) {
@@ -107,16 +131,11 @@ void bind_exact(nb::module_& module) {
              GilRelease release;
              new (self) Node(span(couplings), span(spins), warm, simd_path(path));
            })
-      .def_prop_ro("entry_count", &Node::entry_count)
-      .def("iterate", &Node::iterate, Release())
-      .def("settle", &Node::settle, Release())
       .def("separate",
            [](Node& self, Input<float> gram, uint64_t seed) {
              require_size(gram.size(), size_t(self.order()) * self.order());
              without_gil([&] { self.separate(span(gram), seed); });
            })
-      .def("vectors", [](const Node& self) { return to_numpy(self.vectors()); })
-      .def("stiffness", [](const Node& self) { return to_numpy(self.stiffness()); })
       .def("stored_sums",
            [](const Node& self) {
              auto [sums, multipliers] = without_gil([&] { return self.stored_sums(); });

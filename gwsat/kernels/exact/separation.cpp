@@ -34,7 +34,7 @@ void keep_worst(Array<Violated>& found, size_t most) {
   found.resize(std::min(found.size(), most));
 }
 
-Separator::Separator(Span<const float> gram, int32_t order, const SimdPath& path)
+DenseSeparator::DenseSeparator(Span<const float> gram, int32_t order, const SimdPath& path)
     : path_(path), order_(order), stride_((order + kMostLanes - 1) / kMostLanes * kMostLanes) {
   if (order > 4096) throw std::invalid_argument("too many rows to separate");
   entries_.resize(size_t(order) * stride_);
@@ -42,7 +42,7 @@ Separator::Separator(Span<const float> gram, int32_t order, const SimdPath& path
     std::copy_n(gram.data + row * order, order, entries_.data() + row * stride_);
 }
 
-Array<Violated> Separator::triangles(size_t most, float least_violation) const {
+Array<Violated> DenseSeparator::first_sums(size_t most, float least_violation) {
   struct Pair {
     float violation;
     int32_t one, other;
@@ -74,12 +74,12 @@ Array<Violated> Separator::triangles(size_t most, float least_violation) const {
   return found;
 }
 
-Violated Separator::search_from(const OddSum& seed, bool grows, Random& random) const {
+Violated Separator::search_from(const OddSum& seed, bool grows, Random& random) {
   Neighbour members[kLongestSum];
   int size = size_of(seed);
   for (int place = 0; place < size; ++place)
     members[place] = {std::abs(seed[place]) - 1, seed[place] > 0 ? 1.0f : -1.0f};
-  const Neighbour newcomer{int32_t(random.below(order_)), random.below(2) ? 1.0f : -1.0f};
+  const Neighbour newcomer{any_newcomer(members, size, random), random.below(2) ? 1.0f : -1.0f};
   if (grows && size < kLongestSum) {
     members[size] = newcomer;
     members[size + 1] = best_addition(members, size + 1);
@@ -91,7 +91,7 @@ Violated Separator::search_from(const OddSum& seed, bool grows, Random& random) 
   // Each member in turn makes way for the best other row, until none gains by that.
   for (int turn = 0, unchanged = 0; unchanged < size && turn < 3 * size; ++turn) {
     std::rotate(members, members + 1, members + size);
-    const Neighbour best = best_addition(members, size - 1);
+    const Neighbour best = best_addition(members, size - 1, members[size - 1].row);
     const bool stays =
         best.row == members[size - 1].row && best.coefficient == members[size - 1].coefficient;
     unchanged = stays ? unchanged + 1 : 1;
@@ -100,16 +100,12 @@ Violated Separator::search_from(const OddSum& seed, bool grows, Random& random) 
   return measured(members, size);
 }
 
-float Separator::product_with_sum(int32_t one, const Neighbour* members, int count) const {
-  float product = 0;
+Neighbour Separator::best_addition(const Neighbour* members, int count, int32_t rival) {
+  const int32_t best = most_parallel(members, count, rival);
+  float with_sum = 0;
   for (int place = 0; place < count; ++place)
-    product += members[place].coefficient * row(members[place].row)[one];
-  return product;
-}
-
-Neighbour Separator::best_addition(const Neighbour* members, int count) const {
-  const int32_t best = path_.most_parallel(view(), members, count);
-  return {best, product_with_sum(best, members, count) > 0 ? -1.0f : 1.0f};
+    with_sum += members[place].coefficient * product(members[place].row, best);
+  return {best, with_sum > 0 ? -1.0f : 1.0f};
 }
 
 // From the tidy form, so that one sum always gets the very same violation.
@@ -126,8 +122,8 @@ float Separator::violation_of(const OddSum& sum) const {
   float violation = float(1 - size) / 2;
   for (int one = 1; one < size; ++one) {
     for (int other = 0; other < one; ++other) {
-      const float product = row(std::abs(sum[one]) - 1)[std::abs(sum[other]) - 1];
-      violation -= (sum[one] > 0) == (sum[other] > 0) ? product : -product;
+      const float each = product(row_of(sum[one]), row_of(sum[other]));
+      violation -= (sum[one] > 0) == (sum[other] > 0) ? each : -each;
     }
   }
   return violation;

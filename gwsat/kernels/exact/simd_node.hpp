@@ -1,4 +1,4 @@
-// The two halves of an iteration in a node of branch and bound. See node.hpp.
+// The two halves of an iteration under odd-sum inequalities. See odd_sum_solver.hpp.
 #pragma once
 
 #include "shared/simd_lanes.hpp"
@@ -6,27 +6,25 @@
 namespace gwsat {
 namespace {
 
-constexpr int kNodeParts = kNodeRank / kLanes;
-
+template <int Parts>
 GWSAT_INLINE Lanes* node_row(float* rows, int32_t row) {
-  return reinterpret_cast<Lanes*>(rows) + row * kNodeParts;
+  return reinterpret_cast<Lanes*>(rows) + row * Parts;
 }
 
 // A register of inequalities at a time, so that their multipliers move together.
-template <int Size>
+template <int Parts, int Size>
 void add_forces_of_size(const OddSumsView sums, const NodeView node, float penalty, float rate) {
   for (int32_t first = 0; first < sums.count; first += kLanes) {
     const Neighbour* members = sums.members + int64_t(first) * Size;
-    Lanes totals[kLanes][kNodeParts], squares[kLanes];
+    Lanes totals[kLanes][Parts], squares[kLanes];
     for (int lane = 0; lane < kLanes; ++lane) {
-      Lanes total[kNodeParts] = {}, square = {};
+      Lanes total[Parts] = {}, square = {};
       for (int place = 0; place < Size; ++place) {
         const Neighbour member = members[lane * Size + place];
-        const Lanes* vector = node_row(node.vectors, member.row);
-        for (int part = 0; part < kNodeParts; ++part)
-          total[part] += member.coefficient * vector[part];
+        const Lanes* vector = node_row<Parts>(node.vectors, member.row);
+        for (int part = 0; part < Parts; ++part) total[part] += member.coefficient * vector[part];
       }
-      for (int part = 0; part < kNodeParts; ++part) {
+      for (int part = 0; part < Parts; ++part) {
         totals[lane][part] = total[part];
         square += total[part] * total[part];
       }
@@ -41,35 +39,40 @@ void add_forces_of_size(const OddSumsView sums, const NodeView node, float penal
     // A multiplier on its way to 0 would otherwise end as a slow subnormal number.
     multipliers = larger(moved, -moved) > 1e-20f ? moved : Lanes{};
     for (int lane = 0; lane < kLanes; ++lane) {
-      Lanes force[kNodeParts];
-      for (int part = 0; part < kNodeParts; ++part)
-        force[part] = augmented[lane] * totals[lane][part];
+      Lanes force[Parts];
+      for (int part = 0; part < Parts; ++part) force[part] = augmented[lane] * totals[lane][part];
       for (int place = 0; place < Size; ++place) {
         const Neighbour member = members[lane * Size + place];
-        Lanes* forces = node_row(node.forces, member.row);
-        for (int part = 0; part < kNodeParts; ++part)
-          forces[part] -= member.coefficient * force[part];
+        Lanes* forces = node_row<Parts>(node.forces, member.row);
+        for (int part = 0; part < Parts; ++part) forces[part] -= member.coefficient * force[part];
       }
     }
   }
 }
 
-void add_forces(const OddSumsView& sums, const NodeView& node, float penalty, float rate) {
-  if (sums.size == 3) add_forces_of_size<3>(sums, node, penalty, rate);
-  if (sums.size == 5) add_forces_of_size<5>(sums, node, penalty, rate);
-  if (sums.size == 7) add_forces_of_size<7>(sums, node, penalty, rate);
+template <int Parts>
+void add_forces_of_rank(const OddSumsView& sums, const NodeView& node, float penalty, float rate) {
+  if (sums.size == 3) add_forces_of_size<Parts, 3>(sums, node, penalty, rate);
+  if (sums.size == 5) add_forces_of_size<Parts, 5>(sums, node, penalty, rate);
+  if (sums.size == 7) add_forces_of_size<Parts, 7>(sums, node, penalty, rate);
 }
 
+void add_forces(const OddSumsView& sums, const NodeView& node, float penalty, float rate) {
+  if (node.rank == kNodeRank)
+    return add_forces_of_rank<kNodeRank / kLanes>(sums, node, penalty, rate);
+  add_forces_of_rank<kSparseRank / kLanes>(sums, node, penalty, rate);
+}
+
+template <int Parts>
 void add_couplings(const NodeView node) {
   for (int32_t row = 0; row < node.row_count; ++row) {
-    const Lanes* vector = node_row(node.vectors, row);
-    Lanes* forces = node_row(node.forces, row);
-    Lanes gradient[kNodeParts], other_half[kNodeParts] = {}, products = {};
-    for (int part = 0; part < kNodeParts; ++part) gradient[part] = forces[part];
+    const Lanes* vector = node_row<Parts>(node.vectors, row);
+    Lanes* forces = node_row<Parts>(node.forces, row);
+    Lanes gradient[Parts], other_half[Parts] = {}, products = {};
+    for (int part = 0; part < Parts; ++part) gradient[part] = forces[part];
     const auto add = [&](Lanes* total, Neighbour neighbour) {
-      const Lanes* other = node_row(node.vectors, neighbour.row);
-      for (int part = 0; part < kNodeParts; ++part)
-        total[part] += neighbour.coefficient * other[part];
+      const Lanes* other = node_row<Parts>(node.vectors, neighbour.row);
+      for (int part = 0; part < Parts; ++part) total[part] += neighbour.coefficient * other[part];
     };
     const Neighbour* next = node.neighbours + node.neighbour_starts[row];
     const Neighbour* end = node.neighbours + node.neighbour_starts[row + 1];
@@ -78,7 +81,7 @@ void add_couplings(const NodeView node) {
       add(other_half, next[1]);
     }
     if (next < end) add(gradient, *next);
-    for (int part = 0; part < kNodeParts; ++part) {
+    for (int part = 0; part < Parts; ++part) {
       forces[part] = gradient[part] + other_half[part];
       products += forces[part] * vector[part];
     }
@@ -87,29 +90,34 @@ void add_couplings(const NodeView node) {
 }
 
 // All rows move at once: momentum is unstable if a row sees the new places of earlier ones.
-void roll(const NodeView& view, float step, float momentum) {
-  const NodeView node = view;
-  add_couplings(node);
+template <int Parts>
+void roll_of_rank(const NodeView node, float step, float momentum) {
+  add_couplings<Parts>(node);
   for (int32_t row = 0; row < node.row_count && step > 0; ++row) {
-    Lanes* vector = node_row(node.vectors, row);
-    Lanes* velocity = node_row(node.velocities, row);
-    const Lanes* gradient = node_row(node.forces, row);
+    Lanes* vector = node_row<Parts>(node.vectors, row);
+    Lanes* velocity = node_row<Parts>(node.velocities, row);
+    const Lanes* gradient = node_row<Parts>(node.forces, row);
     const float reach = step / node.masses[row], alignment = node.alignments[row];
-    Lanes moved[kNodeParts], squares = {};
-    for (int part = 0; part < kNodeParts; ++part) {
+    Lanes moved[Parts], squares = {};
+    for (int part = 0; part < Parts; ++part) {
       moved[part] = vector[part] + momentum * velocity[part] -
                     reach * (gradient[part] - alignment * vector[part]);
       squares += moved[part] * moved[part];
     }
     const float shrink = 1 / __builtin_sqrtf(sum_lanes(squares) + 1e-30f);
-    for (int part = 0; part < kNodeParts; ++part) {
+    for (int part = 0; part < Parts; ++part) {
       // The offset keeps unused coordinates from fading into slow subnormal numbers.
       const Lanes unit = moved[part] * shrink + 1e-12f;
       velocity[part] = unit - vector[part];
       vector[part] = unit;
     }
   }
-  __builtin_memset(node.forces, 0, sizeof(float) * kNodeRank * node.row_count);
+  __builtin_memset(node.forces, 0, sizeof(float) * node.rank * node.row_count);
+}
+
+void roll(const NodeView& node, float step, float momentum) {
+  if (node.rank == kNodeRank) return roll_of_rank<kNodeRank / kLanes>(node, step, momentum);
+  roll_of_rank<kSparseRank / kLanes>(node, step, momentum);
 }
 
 }  // namespace

@@ -129,7 +129,8 @@ struct Loops {
       step.add(-1, fresh);
       rows[row] = fresh;
       const float stiffness = lengths.each[row];
-      decrease += step.products(step) * (Damped ? stiffness + view.damping[first + row] : stiffness);
+      decrease +=
+          step.products(step) * (Damped ? stiffness + view.damping[first + row] : stiffness);
     }
     return sum_lanes(decrease) / 2;
   }
@@ -170,7 +171,8 @@ struct Loops {
     return decrease;
   }
 
-  static void alignments(const VectorView view, int32_t begin, int32_t end, double* out, float* across) {
+  static void alignments(const VectorView view, int32_t begin, int32_t end, double* out,
+                         float* across) {
     for (int32_t row = begin; row < end; ++row) {
       Row gradient =
           view.prefetch ? pair_gradient<true>(view, row) : pair_gradient<false>(view, row);

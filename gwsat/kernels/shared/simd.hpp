@@ -51,8 +51,10 @@ struct SpinView {
   const float* noise;        // 2^kNoiseBits + kReplicas exponential random numbers
 };
 
-// The rank of the vectors in branch and bound, and the most lanes that any path has.
-constexpr int kNodeRank = 48;
+// The ranks of the vectors in branch and bound, and under odd sums on a large graph. There the
+// lower rank reaches the same value, but leaves multipliers that prove a tenth less of the gain.
+constexpr int kNodeRank = 48, kSparseRank = 96;
+// The most lanes that any path has.
 constexpr int kMostLanes = 16;
 
 // Inequalities |sum of `size` signed vectors|^2 >= 1. The count is a multiple of kMostLanes.
@@ -66,6 +68,7 @@ struct OddSumsView {
 };
 
 struct NodeView {
+  int rank;  // one of those two
   int32_t row_count;
   float* vectors;
   float* velocities;

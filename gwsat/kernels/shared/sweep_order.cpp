@@ -37,7 +37,7 @@ Rows<int32_t> bundles_of(const Rows<Item>& links) {
     seen[root] = true;
     for (queue.push_back(int32_t(root)); next < queue.size(); ++next) {
       for (Item link : links[queue[next]]) {
- const int32_t row = row_of(link);
+        const int32_t row = row_of(link);
         if (!seen[row]) queue.push_back(row);
         seen[row] = true;
       }
