@@ -63,11 +63,12 @@ def _require_room_for_report(path: str, session: Session) -> None:
 def _write_report(path: str, title: str, session: Session, result: Result | CutResult) -> None:
     from gwsat.report.run_page import RunStory, run_page
 
-    history = [*session.history, (result.seconds, *session.numbers())]
+    last = (result.seconds, *session.numbers(), session.run.incumbent.standing.found_by)
+    history = [*session.history, last]
     story = RunStory(
         *(title, session.description, list(result_lines(result))),
-        answers=[(at, answer) for at, answer, _ in history if answer is not None],
-        bounds=[(at, bound) for at, _, bound in history],
+        answers=[(at, answer, str(by)) for at, answer, _, by in history if answer is not None],
+        bounds=[(at, bound) for at, _, bound, _ in history],
         samples=session.samples(),
     )
     write_atomically(path, run_page(result, story))

@@ -58,7 +58,7 @@ class Session(Call):
         self._warn_of_doubt = strict_warning if strict else self._terminal.warn
         self.print = self._terminal.print
         self.description = ""
-        self.history: list[tuple[float, Number | None, Number]] = []  # for the report
+        self.history: list[tuple[float, Number | None, Number, str | None]] = []  # for the report
 
     def perform(self, *steps: Callable[[], object]) -> Result | CutResult | None:
         """Reads the file and runs the steps. If stopped while reading, says so and gives None."""
@@ -111,7 +111,7 @@ class Session(Call):
     def _noted(self, standing: Standing) -> tuple[Number | None, Number]:
         numbers = self.numbers(standing)
         if self._is_reported:
-            self.history.append((self.budget.elapsed, *numbers))
+            self.history.append((self.budget.elapsed, *numbers, standing.found_by))
         return numbers
 
     def _progress_text(self) -> str:

@@ -24,9 +24,10 @@ _STRATUM_RATIO = 8  # of its heaviest weight to its lightest
 # A call gives up after so many conflicts. The last figure doubles until the search gets on.
 _CONFLICTS_TO_SHRINK, _CONFLICTS_TO_EXHAUST = 30, 300
 _CONFLICTS_BEFORE_RELAXING, _CONFLICTS_BEFORE_NEXT_STRATUM = 1000, 10_000
-_SHRINKING_SHARE, _SHRINKING_START = 1.5, 0.05  # of the search's seconds, which start at the latter
+_SHRINKING_SHARE = 1.5  # of the search's seconds
 _HOPELESS = 10  # shrinking ends once it would take so many times the seconds that it has
-_PROBING_SECONDS, _GROUP_STEPS, _STEP_SECONDS = 0.5, 100_000_000, 2e-9
+_PROBING_STEPS, _GROUP_STEPS, _STEP_SECONDS = 50_000_000, 100_000_000, 2e-9
+_MOST_PAIRS = 2_000_000  # of wishes that exclude each other
 _NOTABLY_NARROWER = 0.97  # of the gap, since wishes were last hardened
 
 
@@ -53,7 +54,8 @@ class _Core:
 class CoreSearch:
     def __init__(self, oracle: Oracle, wishes: list[int], top: int, facts: Facts) -> None:
         """There is a wish for each soft clause, and the oracle's variables end at `top`."""
-        self._weights = dict(facts.formula.weights_of(wishes))
+        self._weights = facts.formula.weights_of(wishes)
+        self._wishes = wishes
         self._oracle = oracle
         self._top = self._own_top = top
         self._facts = facts
@@ -112,23 +114,22 @@ class CoreSearch:
     def _offer_model(self) -> None:
         oracle, formula = self._oracle, self._facts.formula
         self._facts.incumbent.offer(oracle.assignment(formula.variable_count))
-        seconds = 5e-5 + PASS_SECONDS * formula.size
+        seconds = 1e-4 + PASS_SECONDS * formula.size
         self._next_offer = oracle.seconds + 10 * (seconds + 1e-7 * formula.variable_count)
         oracle.spend(seconds)
 
     def _last_core(self) -> list[int]:
         core = self._oracle.get_core() or []
         # It is logged at once, since the solver may forget the clauses that it follows from.
-        self._facts.track.write("lemmas", [-wish for wish in [*core, 0]])
+        if self._facts.track.is_on:
+            self._facts.track.write("lemmas", [-wish for wish in [*core, 0]])
         return core
 
     def _shrunk(self, core: list[int]) -> list[int]:
         """Drops the wishes that the core can do without, the lightest first."""
         oracle, needed = self._oracle, list[int]()
         started = oracle.seconds
-        allowed = (
-            _SHRINKING_SHARE * (self._search_seconds + _SHRINKING_START) - self._shrink_seconds
-        )
+        allowed = _SHRINKING_SHARE * self._search_seconds - self._shrink_seconds
         core.sort(key=self._weights.__getitem__, reverse=True)
         while (
             core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
@@ -214,25 +215,18 @@ class CoreSearch:
 
     def _relax_groups(self) -> None:
         """Finds wishes that exclude each other by propagation. All but one of such a group fail."""
-        wishes = np.fromiter(self._weights, np.int32, len(self._weights))
-        places = np.full(2 * self._top + 1, -1, np.int32)  # a negative literal counts from the end
-        places[wishes] = np.arange(len(wishes))
-        end, rivals, failed = self._oracle.seconds + _PROBING_SECONDS, [], []
-        for wish in wishes.tolist():
-            if self._oracle.seconds > end:
-                break
-            is_possible, implied = self._oracle.propagate([wish])
-            if not is_possible:
-                failed.append(wish)
-            found = places[-np.array(implied if is_possible else [], np.int32)]
-            rivals.append(found[found >= 0])
-        for wish in failed:
+        failed, first, second, steps = native.probe(
+            self._facts.formula, _PROBING_STEPS, _MOST_PAIRS
+        )
+        self._oracle.spend(_STEP_SECONDS * steps)
+        for wish in dict.fromkeys(self._wishes[each] for each in failed.tolist()):
             self._facts.track.write("lemmas", [-wish, 0])
             self._take([wish])
-        if not any(map(len, rivals)):
+        if not len(first):
             return
-        probed = np.arange(len(rivals), dtype=np.int32).repeat([len(each) for each in rivals])
-        graph = native.ConflictGraph(len(wishes), probed, np.concatenate(rivals))
+        wishes, places = np.unique(np.array(self._wishes, np.int32), return_inverse=True)
+        first, second = (places[each].astype(np.int32) for each in (first, second))
+        graph = native.ConflictGraph(len(wishes), first, second)
         weights = np.array([self._weights.get(wish, 0) for wish in wishes.tolist()], np.uint64)
         members, starts = graph.cover(weights, _GROUP_STEPS)
         self._oracle.spend(_STEP_SECONDS * graph.steps)
@@ -253,9 +247,10 @@ class CoreSearch:
                 if facts.track.is_on:
                     facts.track.append(_sum_of_rows(self._uses, len(self._uses), heavy))
                 facts.fixed += heavy
-        fixed = facts.fixed[self._fixed_count :]
+        if not (fixed := facts.fixed[self._fixed_count :]):
+            return
         self._fixed_count += len(fixed)
-        self._oracle.add_clauses([literal] for literal in fixed)
+        self._oracle.add_clauses([[literal] for literal in fixed])
         for literal in fixed:
             self._weights.pop(literal, None)
 

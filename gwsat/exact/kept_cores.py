@@ -82,9 +82,6 @@ class KeptCoreSearch(Oracle):
     def solve_limited(self, assumptions: Any = (), *_: object, **__: object) -> bool | None:
         return super().solve_limited([self._kept.guard, *assumptions])
 
-    def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
-        return super().propagate([self._kept.guard, *assumptions], phase_saving)
-
     def get_core(self) -> list[int] | None:
         core = super().get_core()
         return core and [literal for literal in core if literal != self._kept.guard]

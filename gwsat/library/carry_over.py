@@ -19,6 +19,7 @@ class CarryOver:
     def __init__(self) -> None:
         self.sat = KeptSolver()
         self.left_a_gap = False
+        self.proof_seconds = 0.0
         self._answer: tuple[Assignment, int] | None = None  # with the caller's variable count
         self._vectors: Vectors | None = None  # of the caller's own variables
         self._bound: tuple[int, Snapshot] | None = None
@@ -47,6 +48,14 @@ class CarryOver:
         values[: min(len(own), count)] = own[:count]
         values[count : count + len(helpers)] = helpers
         return values
+
+    def literals(self, now: Snapshot) -> list[int]:
+        """Returns the last answer as literals of the caller's own variables."""
+        if self._answer is None:
+            return []
+        values = self._answer[0][: min(self._answer[1], now.own_variable_count)]
+        literals: list[int] = (np.arange(1, len(values) + 1) * np.where(values, 1, -1)).tolist()
+        return literals
 
     def vectors(self, now: Snapshot) -> Vectors | None:
         if self._vectors is None:

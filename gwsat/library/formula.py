@@ -4,6 +4,7 @@ import copy
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
+from numbers import Real
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -16,7 +17,9 @@ from gwsat.formats.formulas.writer import write_wcnf
 from gwsat.formats.reading import Choices
 from gwsat.formats.source import PathLike, opened, python_warning
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
+from gwsat.kernels import native
 from gwsat.library.clause_store import ClauseStore
+from gwsat.library.explanation import reasons_for
 from gwsat.library.objective import Exact, objective_of
 from gwsat.library.rewards import Rewards
 from gwsat.library.snapshot import Snapshot
@@ -25,6 +28,7 @@ from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError, about
 from gwsat.model.limits import MAX_WEIGHT
 from gwsat.model.number_text import number_text
+from gwsat.model.result import Result
 from gwsat.model.weights import Weight, signed_weight
 
 Clause = Iterable[int]
@@ -68,6 +72,7 @@ class Formula:
         self._weights: list[Exact] = []
         self._priorities: list[int] = []
         self._names: dict[Hashable, int] = {}
+        self._soft_names: dict[Hashable, int] = {}
         self._has_float_weight = False
         self._rewards = Rewards()
         if format is not None and not isinstance(source, str | os.PathLike):
@@ -75,6 +80,7 @@ class Formula:
         if isinstance(source, Formula):
             self._store, self._names = copy.deepcopy(source._store), dict(source._names)
             self._weights, self._priorities = list(source._weights), list(source._priorities)
+            self._soft_names = dict(source._soft_names)
             self._has_float_weight = source._has_float_weight
             self._rewards, self._path = copy.deepcopy(source._rewards), source._path
         elif isinstance(source, str | os.PathLike):
@@ -98,28 +104,34 @@ class Formula:
 
     def add_hard(self, clause: Clause) -> None:
         """Adds a clause that every answer must satisfy."""
-        try:
-            literals = checked_literals(clause)
-        except InputError as error:
-            raise InputError(f"hard clause {self._hard_count}: {error}") from None
-        self._store.mention(literals)
-        self._store.append(literals, hard=True)
+        self._store.append(self._checked(clause, "hard"), hard=True)
 
-    def add_soft(self, clause: Clause, weight: Weight = 1, *, priority: int = 0) -> int:
+    def add_soft(
+        self, clause: Clause, weight: Weight = 1, *, priority: int = 0, name: Hashable = None
+    ) -> int:
         """Adds a clause that costs ``weight`` when it is falsified, and returns its index.
 
         A negative weight is a reward for falsifying it.
         Any cost at a higher ``priority`` is worse than all the costs at lower ones.
+        ``explain`` calls the clause by its ``name``, if it has one.
         """
-        with about(f"soft clause {len(self._weights)}"):
-            literals = checked_literals(clause)
-            index = self._add_weight(weight, priority)
-        self._store.mention(literals)
+        count = self._store.variable_count
+        literals = self._checked(clause, "soft")
+        try:
+            index = self._add_weight(weight, priority, name)
+        except InputError as error:
+            self._store.variable_count = count
+            raise InputError(f"soft clause {len(self._weights)}: {error}") from None
         self._store.append(literals, hard=False)
         return index
 
     def add_soft_group(
-        self, clauses: Iterable[Clause], weight: Weight = 1, *, priority: int = 0
+        self,
+        clauses: Iterable[Clause],
+        weight: Weight = 1,
+        *,
+        priority: int = 0,
+        name: Hashable = None,
     ) -> int:
         """Adds clauses that cost ``weight`` once if any is falsified; see ``add_soft``."""
         with about(f"soft clause {len(self._weights)}"):
@@ -128,7 +140,7 @@ class Formula:
                 holds, definition = encodings.conjunction(rows, self._store.new_helpers)
                 self._add_encoded(definition)
                 self._store.append([holds], hard=False)
-                index = self._add_weight(weight, priority)
+                index = self._add_weight(weight, priority, name)
         self._store.mention(literal for row in rows for literal in row)
         return index
 
@@ -155,6 +167,30 @@ class Formula:
         with about(f"soft clause {index}"):
             self._weights[index] = self._exact(weight)
 
+    def explain(
+        self, result: Result, *, time_limit: float | None = None
+    ) -> dict[Hashable, list[Hashable] | None]:
+        """Tells why each soft clause that costs something in this answer had to.
+
+        It maps each to the soft clauses that exclude it, and that the answer kept instead. An
+        empty list blames only the hard clauses and the assumptions. None means that no reason was
+        found: the answer can be improved, or the time ran out.
+
+        >>> import gwsat
+        >>> formula = Formula(hard=[[-1, -2]])
+        >>> indices = formula.add_soft([1], 3, name="tea"), formula.add_soft([2], 5, name="nap")
+        >>> formula.explain(gwsat.solve(formula))
+        {'tea': ['nap']}
+        """
+        if not isinstance(result, Result) or result._values is None:
+            raise InputError("only the Result of a formula, with an answer, can be explained")
+        found = reasons_for(result._values, self._snapshot(list(result._assumptions)), time_limit)
+        names: dict[int, Hashable] = {index: name for name, index in self._soft_names.items()}
+        return {
+            names.get(index, index): None if rivals is None else [names.get(x, x) for x in rivals]
+            for index, rivals in found.items()
+        }
+
     def to_pysat(self) -> WCNF:
         """Returns a WCNF: encodings become clauses, priorities weights, and weight 0 is dropped."""
         snapshot, formula = self._as_wcnf(), WCNF()
@@ -177,8 +213,8 @@ class Formula:
         write_wcnf(snapshot.flat, os.fspath(path), dialect)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Restores a pickle, which may come from a release without `_rewards`."""
-        vars(self).update({"_rewards": Rewards(), **state})
+        """Restores a pickle, which may come from a release without rewards or clause names."""
+        vars(self).update({"_rewards": Rewards(), "_soft_names": {}, **state})
 
     def __repr__(self) -> str:
         return (
@@ -217,15 +253,33 @@ class Formula:
         )
         return Snapshot(flat, count, assumptions, objective, dict(self._names))
 
+    def _checked(self, clause: Clause, kind: str) -> Any:
+        """Returns the clause's literals, whose variables then belong to the formula."""
+        if native.is_plain_clause(clause, self._store.variable_count):  # as nearly all are
+            return clause
+        with about(f"{kind} clause {self._hard_count if kind == 'hard' else len(self._weights)}"):
+            literals = checked_literals(clause)
+        self._store.mention(literals)
+        return literals
+
     def _exact(self, weight: Weight) -> Exact:
+        if type(weight) is int and 0 <= weight <= MAX_WEIGHT:
+            return weight
         exact = signed_weight(weight)
         self._rewards.may_exist |= exact < 0
         self._has_float_weight |= isinstance(weight, float | np.floating)
         return exact
 
-    def _add_weight(self, weight: Weight, priority: int) -> int:
+    def _add_weight(self, weight: Weight, priority: int, name: Hashable) -> int:
         level = whole("priority", priority)
+        if name is not None:
+            if isinstance(name, Real) or not _is_hashable(name):
+                raise InputError(f"a name must be hashable and no number, unlike {name!r:.60}")
+            if name in self._soft_names:
+                raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
         self._weights.append(self._exact(weight))
+        if name is not None:
+            self._soft_names[name] = len(self._priorities)
         self._priorities.append(level)
         return len(self._weights) - 1
 
@@ -269,6 +323,14 @@ class Formula:
 
 
 FormulaSource = PathLike | Formula | Iterable[Clause] | WeightedClauses
+
+
+def _is_hashable(name: object) -> bool:
+    try:
+        hash(name)
+    except TypeError:
+        return False
+    return True
 
 
 def _is_left_out(argument: object) -> bool:

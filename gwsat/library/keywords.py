@@ -8,6 +8,7 @@ from typing import Any, TypedDict, TypeVar
 from gwsat.formats.source import PathLike, python_warning
 from gwsat.library.call import Call
 from gwsat.library.formula import Formula
+from gwsat.library.progress_bar import ProgressBar
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
@@ -31,6 +32,7 @@ class _RunOptions(TypedDict, total=False):
     threads: int
     certificate: PathLike | None
     cancel: threading.Event | None
+    progress: bool
 
 
 class _SearchOptions(_RunOptions, total=False):
@@ -94,17 +96,25 @@ class KeywordCall(Call):
         self._given = given
         self._result_at: Callable[..., object] = cut_result
         self._next_progress = 0.0
+        self._bar: ProgressBar | None = None
 
     def finish(
         self, result_at: Callable[..., AnyResult], *steps: Callable[[], object]
     ) -> AnyResult:
         """Runs the steps and returns `result_at(run)`. For `on_improve` it gets a standing too."""
         self._result_at = result_at
+        if self._given.get("progress"):
+            noun = "cut" if isinstance(self.run.reduction.original, Graph) else "cost"
+            self._bar = ProgressBar(self.options.time_limit, noun)
         try:
             self.supervise(*steps)
             self.supervisor.make_posted_calls()
         finally:
             self.supervisor.drop_posted_calls()  # they refer back to this call, in a cycle
+            if self._bar:
+                status = self.run.incumbent.standing.status
+                self._bar.show(self.budget.elapsed, *self.numbers(), status)
+                self._bar.close()
         result: AnyResult = result_at(self.run)
         try:
             self.store_certificate()
@@ -121,15 +131,16 @@ class KeywordCall(Call):
         event, outer = self._given.get("cancel"), self.outer_budget
         if (event and event.is_set()) or (outer and outer.stopped):
             budget.stop()
-        if (callback := self._given.get("on_progress")) and budget.elapsed >= self._next_progress:
-            seconds, (answer, bound) = budget.elapsed, self.numbers()
-            self._next_progress = seconds + _PROGRESS_SECONDS
-            if isinstance(self.run.reduction.original, Graph):
-                callback(
-                    CutProgress(seconds=seconds, value=answer, upper_bound=bound, stage=self.stage)
-                )
-            else:
-                callback(
-                    Progress(seconds=seconds, cost=answer, lower_bound=bound, stage=self.stage)
-                )
+        if budget.elapsed >= self._next_progress:
+            self._next_progress = budget.elapsed + _PROGRESS_SECONDS
+            if self._bar:
+                self._bar.show(budget.elapsed, *self.numbers(), self.stage)
+            if callback := self._given.get("on_progress"):
+                callback(self._progress())
         return True
+
+    def _progress(self) -> Progress | CutProgress:
+        seconds, (answer, bound) = self.budget.elapsed, self.numbers()
+        if isinstance(self.run.reduction.original, Graph):
+            return CutProgress(seconds=seconds, value=answer, upper_bound=bound, stage=self.stage)
+        return Progress(seconds=seconds, cost=answer, lower_bound=bound, stage=self.stage)

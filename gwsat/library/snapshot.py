@@ -39,6 +39,7 @@ class Snapshot:
             result,
             _values=standing.assignment[: self.own_variable_count],
             _names=self.names,
+            _assumptions=self.assumptions,
             falsified=falsified,
             priority_costs=objective.priority_costs(falsified),
         )

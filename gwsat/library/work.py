@@ -14,6 +14,7 @@ from gwsat.model.incumbent import Incumbent
 from gwsat.sat.kept_solver import KeptSolver
 from gwsat.solver.run import Run
 from gwsat.solver.schedule import Task
+from gwsat.solver.stages import CORES
 from gwsat.solver.state import HeadStart
 
 # A larger formula that is solved only once is better served by cores on its simplified form.
@@ -52,6 +53,7 @@ class Work:
         return HeadStart(
             assignments=tuple(start for start in starts if start is not None),
             left_a_gap=carried.left_a_gap,
+            proof_seconds=carried.proof_seconds,
             bound=carried.bound(snapshot),
             vectors=carried.vectors(snapshot),
             cores=self._cores if keeps else None,
@@ -62,6 +64,8 @@ class Work:
         run.solve()
         self._forget_a_failed_solver(run)
         if not self._is_last:
+            is_by_cores = run.incumbent.settled and run.incumbent.standing.proved_by == CORES
+            self._carried.proof_seconds = run.budget.spent if is_by_cores else 0.0
             self._carried.remember_vectors(run, snapshot)
         if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
@@ -74,7 +78,11 @@ class Work:
             self._carried.sat = KeptSolver()
 
     def _cores(self, incumbent: Incumbent) -> Stage:
-        yield from self._search(incumbent).prove(self._initial)
+        yield from self._search(incumbent).prove(self._initial or self._last_model(incumbent))
+
+    def _last_model(self, incumbent: Incumbent) -> list[int]:
+        """Returns the last answer if it no longer fits, as new variables may only need values."""
+        return self._carried.literals(self._snapshot) if incumbent.cost is None else []
 
     def _search(self, incumbent: Incumbent) -> KeptCoreSearch:
         snapshot, sat = self._snapshot, self._carried.sat

@@ -8,6 +8,7 @@ busy machine and an idle one.
 import math
 import time
 from collections.abc import Generator
+from contextvars import ContextVar
 
 from gwsat.model.memory import MemoryLimit
 
@@ -76,3 +77,6 @@ PASS_SECONDS = 4e-9
 
 # A stage does a slice of work each time that it is advanced, and ends when it has no more.
 Stage = Generator[None, None, None]
+
+# The name of the stage for which this thread is working.
+STAGE = ContextVar("stage", default="start")

@@ -1,10 +1,9 @@
 """Holds clauses in flat arrays, the form in which every stage and kernel sees a formula."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain
 
 import numpy as np
 
@@ -37,15 +36,12 @@ class Clauses:
 
     def __iter__(self) -> Iterator[list[int]]:
         # In blocks: Python lists take ten times the memory of the arrays.
-        for first in range(0, len(self), 4096):
-            block = self.part(first, 4096)
-            literals = block.literals.tolist()
-            for start, end in pairwise(block.starts.tolist()):
-                yield literals[start:end]
+        firsts = range(0, len(self), 4096)
+        return chain.from_iterable(native.clause_lists(self, first, 4096) for first in firsts)
 
     @property
     def lengths(self) -> Offsets:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     def select(self, chosen: Flags) -> "Clauses":
         if chosen.all():
@@ -121,12 +117,13 @@ class FlatFormula:
         wishes[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
         return wishes
 
-    def weights_of(self, wishes: list[int]) -> Counter[int]:
+    def weights_of(self, wishes: list[int]) -> dict[int, int]:
         """Adds up the weight of each wish, given one for each soft clause. None weighs 0."""
-        weights = Counter[int]()
+        weights: dict[int, int] = {}
         for wish, weight in zip(wishes, self.weights[~self.hard].tolist(), strict=True):
-            weights[wish] += weight
-        return +weights
+            if weight:
+                weights[wish] = weights.get(wish, 0) + weight
+        return weights
 
     def as_formula(self) -> "FlatFormula":
         return self

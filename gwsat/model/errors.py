@@ -31,7 +31,14 @@ _EXTRAS = {"report": ("jinja2", "matplotlib"), "cluster": ("distributed",)}
 
 def require_extra(extra: str, purpose: str) -> None:
     if missing := [module for module in _EXTRAS[extra] if find_spec(module) is None]:
-        raise InputError(
-            f"{purpose} needs {' and '.join(missing)}: "
-            f'in gwsat\'s folder, run pip install ".[{extra}]"'
-        )
+        raise InputError(_advice(purpose, " and ".join(missing), extra))
+
+
+def require_module(name: str, purpose: str, extra: str | None = None) -> None:
+    """Raises an import's error, with advice, if it is missing. Its extra may have its name."""
+    if find_spec(name) is None:
+        raise ModuleNotFoundError(_advice(purpose, name, extra or name), name=name)
+
+
+def _advice(purpose: str, missing: str, extra: str) -> str:
+    return f'{purpose} needs {missing}: in gwsat\'s folder, run pip install ".[{extra}]"'

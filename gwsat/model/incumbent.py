@@ -2,18 +2,19 @@
 
 import copy
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from gwsat.model.arrays import Assignment
+from gwsat.model.budget import STAGE
 from gwsat.model.errors import InternalError
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Reduction
 from gwsat.model.result import Status
 
 
-@dataclass(frozen=True, eq=False)
-class Standing:
+class Standing(NamedTuple):
     """Records the best answer and bound so far, for the original instance in its integer units."""
 
     bound: int
@@ -21,6 +22,7 @@ class Standing:
     cost: int | None = None
     assignment: Assignment | None = None
     proved_by: str | None = None  # the method behind the bound, or behind `infeasible`
+    found_by: str | None = None  # the stage that found the answer
 
     @property
     def status(self) -> Status:
@@ -57,7 +59,7 @@ class Incumbent:
     def __init__(self, reduction: Reduction, listener: Listener, gap: float = 0.0) -> None:
         self._reduction = reduction
         self._listener = listener
-        self._gap = Fraction(float(gap))
+        self._gap = Fraction(float(gap)) if gap else 0
         self._record = _Record(Standing(max(reduction.original_cost(0), 0), reduction.infeasible))
 
     def through(self, reduction: Reduction) -> "Incumbent":
@@ -101,6 +103,8 @@ class Incumbent:
         now = self.standing
         if now.cost is None:
             return now.infeasible
+        if not self._gap:
+            return now.cost == now.bound
         original = self._reduction.original
         if isinstance(original, Graph):
             larger: int | Fraction = original.total_weight - now.bound
@@ -124,7 +128,9 @@ class Incumbent:
             best = self.standing.cost
             if cost is None or (best is not None and cost >= best):
                 return
-            if self._advance(replace(self.standing, cost=cost, assignment=expanded)):
+            if self._advance(
+                self.standing._replace(cost=cost, assignment=expanded, found_by=STAGE.get())
+            ):
                 self._listener.on_answer(self.standing)
 
     def offer_bound(self, bound: int, method: str) -> None:
@@ -133,15 +139,15 @@ class Incumbent:
             self.declare_infeasible(method)  # no assignment costs that much, so there is none
             return
         with self._record.lock:
-            raised = replace(
-                self.standing, bound=self._reduction.original_cost(bound), proved_by=method
+            raised = self.standing._replace(
+                bound=self._reduction.original_cost(bound), proved_by=method
             )
             if bound > self.bound and not raised.infeasible and self._advance(raised):
                 self._listener.on_bound(self.standing)
 
     def declare_infeasible(self, method: str) -> None:
         with self._record.lock:
-            self._advance(replace(self.standing, infeasible=True, proved_by=method))
+            self._advance(self.standing._replace(infeasible=True, proved_by=method))
 
     def freeze(self) -> Standing:
         """Stops all further changes, so that the last answer announced is the one returned."""

@@ -56,13 +56,13 @@ class Options:
 
 
 def _require_number(name: str, value: object, lowest: float, highest: float) -> None:
-    if not isinstance(value, Real) or value < lowest or not value <= highest:
+    if not isinstance(value, (int, float, Real)) or value < lowest or not value <= highest:
         allowed = f"at least {lowest}" if highest == math.inf else f"from {lowest} to {highest}"
         raise InputError(f"{name} must be a number, {allowed}, not {value!r}")
 
 
 def _require_whole(name: str, value: object, lowest: int, highest: float) -> None:
-    if not isinstance(value, Integral):
+    if not isinstance(value, (int, Integral)):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     _require_number(name, value, lowest, highest)
 

@@ -6,6 +6,7 @@ That suits code around a library's solver, which cannot yield from inside a call
 import queue
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
 
@@ -43,7 +44,7 @@ class Pauser:
 
     def run(self, task: Callable[[], None]) -> Stage:
         """Runs `task`, which must call `spend` as it works, a slice at a time."""
-        thread = threading.Thread(target=self._work, args=(task,), daemon=True)
+        thread = threading.Thread(target=copy_context().run, args=(self._work, task), daemon=True)
         thread.start()
         try:
             while self._wait_for_pause():

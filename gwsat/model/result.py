@@ -163,6 +163,27 @@ class Outcome:
             "seconds": self.seconds,
         }
 
+    def _as_table(
+        self, noun: str, answer: Number | None, bound: Number, parts: dict[str, Any]
+    ) -> str:
+        from gwsat.model.notebook import listing, table
+
+        gap = None
+        if answer is not None and answer != bound:
+            larger = max(abs(float(answer)), abs(float(bound)))
+            gap = f"{abs(float(answer - bound)) / larger:.2%}" if larger else None
+        rows = {
+            noun: answer,
+            "proved bound": None if self.status == Status.INFEASIBLE else bound,
+            "gap": gap,
+            "proved by": self.proved_by,
+            "ended by": None if self.stop_reason == self.status else self.stop_reason,
+            "seconds": f"{self.seconds:.3f}",
+            **{name: listing(items, len(items)) for name, items in parts.items() if items},
+            "notes": "; ".join(self.notes),
+        }
+        return table(f"gwsat: {self.status}", rows)
+
     def _describe(self, numbers: str) -> str:
         reason = "" if self.stop_reason in (None, self.status) else f", ended by {self.stop_reason}"
         return f"<{type(self).__name__}: {self.status}{numbers}{reason}>"
@@ -191,6 +212,11 @@ class CutResult(Outcome):
         bound = "" if self.status == Status.INFEASIBLE else f", upper bound {self.upper_bound}"
         return self._describe(value + bound)
 
+    def _repr_html_(self) -> str:
+        names = self.labels or range(1, 1 + len(self.assignment or ""))
+        inside = [] if self._values is None else list(compress(names, self._values))
+        return self._as_table("cut", self.value, self.upper_bound, {"in S": inside})
+
     def _fields(self) -> dict[str, Any]:
         return {
             "status": self.status,
@@ -213,6 +239,7 @@ class Result(Outcome):
     priority_costs: dict[int, Number] | None = None
     conflict: list[int] | None = None
     _names: dict[Hashable, int] = field(default_factory=dict)
+    _assumptions: Sequence[int] = ()
     _qubo_labels: Sequence[Hashable] | None = None  # set only for a QUBO
 
     @cached_property
@@ -240,6 +267,11 @@ class Result(Outcome):
         return self._describe(
             cost + bound + (f", conflict {self.conflict}" if self.conflict else "")
         )
+
+    def _repr_html_(self) -> str:
+        true = [name for name, value in (self.values or {}).items() if value]
+        parts = {"true": true, "falsified": self.falsified, "conflict": self.conflict}
+        return self._as_table("cost", self.cost, self.lower_bound, parts)
 
     def _fields(self) -> dict[str, Any]:
         named = {} if isinstance(self._qubo_labels, range) else self.values or {}

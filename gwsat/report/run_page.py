@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle, groupby
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from gwsat.report.charts import COLOURS, GREY, chart, time_axis
 from gwsat.report.page import render
 
 _MOST_BINS = 60
-_MOST_STEPS = 2000
+_MOST_STEPS, _MOST_MARKS = 2000, 200
 Steps = list[tuple[float, Number]]
 
 
@@ -23,9 +24,17 @@ class RunStory:
     title: str
     description: str
     summary: list[str]
-    answers: Steps
+    answers: list[tuple[float, Number, str]]  # each with the stage that found it
     bounds: Steps
     samples: dict[str, NDArray[np.float64]]  # the satisfied or cut weights, for each scheme
+
+    @property
+    def improvements(self) -> dict[str, Steps]:
+        """Returns the answers that each stage found."""
+        found: dict[str, Steps] = {}
+        for (answer, stage), repeats in groupby(self.answers, key=lambda each: each[1:]):
+            found.setdefault(stage, []).append((next(repeats)[0], answer))
+        return found
 
 
 def run_page(result: Result | CutResult, story: RunStory) -> str:
@@ -35,6 +44,7 @@ def run_page(result: Result | CutResult, story: RunStory) -> str:
     else:
         noun, answer, bound = "cut", result.value, result.upper_bound
         stages = [(stage.name, stage.value, stage.seconds) for stage in result.stages]
+    improvements = story.improvements
     is_infeasible = result.status == Status.INFEASIBLE
     closing = partial(_draw_closing, story=story, noun=noun, end=result.seconds)
     histogram = partial(_draw_histogram, result=result, story=story)
@@ -48,8 +58,11 @@ def run_page(result: Result | CutResult, story: RunStory) -> str:
             "proved bound": _text(None if is_infeasible else bound),
             "seconds": f"{result.seconds:.2f}",
         },
-        stages=[(name, _text(best), f"{seconds:.3f}") for name, best, seconds in stages],
-        closing=None if is_infeasible else chart(closing),
+        stages=[
+            (name, len(improvements.get(name, ())), _text(best), f"{seconds:.3f}")
+            for name, best, seconds in stages
+        ],
+        closing=chart(closing) if story.answers or (bound and not is_infeasible) else None,
         histogram=chart(histogram) if result.rounding else None,
     )
 
@@ -60,7 +73,7 @@ def _text(number: Number | None) -> str:
 
 def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
     lines = (
-        (story.answers, f"best {noun}", COLOURS[0]),
+        ([each[:2] for each in story.answers], f"best {noun}", COLOURS[0]),
         (story.bounds, "proved bound", COLOURS[1]),
     )
     for steps, label, colour in lines:
@@ -68,6 +81,10 @@ def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
             thinned = steps[:: 1 + len(steps) // _MOST_STEPS]
             times, values = zip(*thinned, steps[-1], (end, steps[-1][1]), strict=True)
             axes.step(times, list(map(float, values)), where="post", label=label, color=colour)
+    marks = zip(story.improvements.items(), cycle(COLOURS[2:]), cycle("osD^v"), strict=False)
+    for (stage, steps), colour, marker in marks:
+        times, values = zip(*steps[::-1][:: 1 + len(steps) // _MOST_MARKS], strict=True)
+        axes.plot(times, list(map(float, values)), marker, color=colour, label=stage, markersize=4)
     time_axis(axes, 0.98 * story.bounds[0][0], 1.02 * end)
     axes.set(ylabel=noun)
     axes.legend()

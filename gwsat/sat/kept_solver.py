@@ -4,7 +4,11 @@ It holds the formula's clauses for good. A clause that holds for one solve only 
 of a guard literal, which is assumed during that solve and set false after it.
 """
 
+from functools import partial
+from itertools import compress
+
 import numpy as np
+import pysolvers
 from pysat.solvers import Glucose3  # noqa: TID251
 
 from gwsat.model.arrays import Indices
@@ -36,12 +40,13 @@ class KeptSolver:
         # Variables cannot be freed, so memory stays flat only by starting again now and then.
         if self.top > 3 * (variable_count + len(self.targets)) + 2000:
             self._start_afresh()
-        own, helpers = np.split(self.numbers, [self._own_count + 1])
+        own, helpers = self.numbers[: self._own_count + 1], self.numbers[self._own_count + 1 :]
         # An assumption may have named a variable that no clause has, and that is now gone again.
-        own = np.append(own[: own_count + 1], self.take(max(own_count - self._own_count, 0)))
+        new_own = self.take(max(own_count - self._own_count, 0))
         new_helpers = self.take(variable_count - own_count - len(helpers))
-        self.numbers, self._own_count = np.concatenate([own, helpers, new_helpers]), own_count
-        self.guard = int(self.take(1)[0])
+        self.numbers = np.concatenate([own[: own_count + 1], new_own, helpers, new_helpers])
+        self._own_count, self.top = own_count, self.top + 1
+        self.guard = self.top
 
     def take(self, count: int) -> Indices:
         self.top += count
@@ -56,15 +61,17 @@ class KeptSolver:
 
         A block is loaded whole, so that a stop between two leaves the solver in order.
         """
-        first, add = self.clause_count, self.solver.add_clause
+        # PySAT's own method would take as long again as the solver does.
+        first, add = self.clause_count, partial(pysolvers.glucose3_add_cl, self.solver.glucose)
         last = min(first + _CLAUSES_AT_ONCE, end)
         starts = formula.clauses.starts[first : last + 1]
         literals = self.translated(formula.clauses.literals[starts[0] : starts[-1]])
         block = Clauses(literals, starts - starts[0])
-        for clause, is_hard in zip(block, formula.hard[first:last].tolist(), strict=True):
-            if is_hard:
-                add(clause)
-            elif len(clause) == 1:
+        clauses, is_hard = list(block), formula.hard[first:last]
+        for clause in compress(clauses, is_hard.tolist()):
+            add(clause)
+        for clause in compress(clauses, (~is_hard).tolist()):
+            if len(clause) == 1:
                 self.targets.append(clause[0])
             else:
                 self.top += 1

@@ -4,6 +4,7 @@ One wish of each core must fail anyway. So its weight moves to a counter of furt
 no move wastes itself on a failure that cannot be helped. The cost falls by a constant.
 """
 
+import collections
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
@@ -45,7 +46,7 @@ def boosted(formula: FlatFormula, cores: list[Core], answer: Assignment) -> Boos
     wishes[soft.lengths > 1] *= -1
     pairs = zip(wishes[soft.lengths > 1].tolist(), soft.select(soft.lengths > 1), strict=True)
     definitions = [[-wish, *clause] for wish, clause in pairs]
-    weights = formula.weights_of(wishes.tolist())
+    weights = collections.Counter(formula.weights_of(wishes.tolist()))
     names = count(formula.variable_count + len(definitions) + 1)
     unmet, caps, saved, inputs = set(wishes[formula.falsified_soft(answer)].tolist()), [], 0, 0
     for given, weight in cores:

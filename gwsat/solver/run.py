@@ -24,23 +24,20 @@ class Run(RunState):
         if not self._has_started:
             self.start(HeadStart())
         if self.incumbent.standing.infeasible:
-            return
+            return None
         with self._working():
             self._finish(Phase.FIRST_ANSWER)
-            put_off = self._finish(Phase.RELAX)
-            self._finish(Phase.ROUND)
-            self._finish(Phase.STRENGTHEN)
-            if self.options.method == "auto" and not self.is_over:
-                self._gather_starts()
-                self._finish(Phase.SIMPLIFY)
-                self._share_the_time(put_off)
-            self._note_what_is_missing(put_off)
+            if self.schedule.accounts and self.incumbent.settled:  # most small calls end here
+                return self.notes.append(stages.NO_TURN_TO_RELAX)
+            with single_threaded_blas():
+                self._relax_and_search()
+        return None
 
     def bound(self) -> None:
         """Proves the relaxation's bound, and looks for no answer."""
         self.only_bounds = True
         if not self.incumbent.settled:
-            with self._working():
+            with self._working(), single_threaded_blas():
                 self._finish(Phase.RELAX)
                 self._finish(Phase.STRENGTHEN)
 
@@ -56,8 +53,29 @@ class Run(RunState):
         if self.head_start.bound:
             self.original_incumbent.offer_bound(self.head_start.bound, "an earlier solve")
         has_guess = self.options.method == "auto" or self.profile.variables == 0
-        if has_guess and not self.incumbent.settled:
+        if has_guess and not self.incumbent.settled and not self._guesses_later:
             self.incumbent.offer(self._guess())
+
+    @property
+    def _guesses_later(self) -> bool:
+        """Tells whether a SAT solver will have a model about as soon as a guess could be made."""
+        is_small = self.profile.size <= stages.LARGEST_FOR_A_LATE_GUESS
+        has_time = (
+            self.options.time_limit is None or self.options.time_limit > stages.OPENING_SECONDS
+        )
+        return is_small and has_time and bool(self.head_start.cores and self.profile.hard_clauses)
+
+    def _relax_and_search(self) -> None:
+        if self._guesses_later and not self.incumbent.settled:
+            self.incumbent.offer(self._guess())
+        put_off = self._finish(Phase.RELAX)
+        self._finish(Phase.ROUND)
+        self._finish(Phase.STRENGTHEN)
+        if self.options.method == "auto" and not self.is_over:
+            self._gather_starts()
+            self._finish(Phase.SIMPLIFY)
+            self._share_the_time(put_off)
+        self._note_what_is_missing(put_off)
 
     @contextmanager
     def _working(self) -> Iterator[None]:
@@ -65,8 +83,7 @@ class Run(RunState):
         if self.head_start.cores:
             self.kept_cores = self.head_start.cores(self.original_incumbent)
         try:
-            with single_threaded_blas():
-                yield
+            yield
         except MemoryError:  # the schedule has caught any that came within a stage's turn
             self.schedule.note_fault("the run ended early: it ran out of memory")
         finally:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
-from gwsat.model.budget import Budget, Stage
+from gwsat.model.budget import STAGE, Budget, Stage
 from gwsat.model.errors import InputError, InternalError
 from gwsat.model.incumbent import Incumbent, Listener, Standing
 
@@ -153,11 +153,14 @@ class Schedule:
         return not task.has_ended
 
     def _take_slice(self, task: Task) -> bool:
+        outer = STAGE.set(task.name)
         try:
             return next(task.stage, False) is None
         except MemoryError:
             self._drop(task.name, "was stopped: it ran out of memory", is_fault=True)
             return False
+        finally:
+            STAGE.reset(outer)
 
     def _take_watched_slice(self, task: Task) -> bool:
         memory, goes_on = self._budget.memory, False

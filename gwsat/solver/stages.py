@@ -21,10 +21,13 @@ from gwsat.solver.state import RunState
 
 RELAXATION, TRIANGLES, LOCAL_SEARCH = "relaxation", "triangles", "local search"
 MENDING, CADICAL, CORES = "mending", "cadical", "rc2"
+NO_TURN_TO_RELAX = "the relaxation was skipped: the run ended before its turn"
 
 ORDINARY_SECONDS, ORDINARY_SECONDS_PER_ENTRY = 10, 2e-6  # the length of a run without a time limit
 BOUND_EFFORT = 6  # a run that only bounds may take so many times that
 OPENING_SECONDS, OPENING_SHARE = 0.05, 0.3  # cores settle most small planning formulas in this time
+OPENING_GROWTH = 8
+LARGEST_FOR_A_LATE_GUESS = 20_000
 
 TINY_SIZE = 3000  # so small a relaxation takes hundredths of a second, whether it pays or not
 TINY_SECONDS, TINY_SHARE = 0.1, 0.1
@@ -129,6 +132,12 @@ def _opens_with_cores(run: RunState) -> bool:
     return profile.hard_clauses > 0 and (profile.size <= TINY_SIZE or not _relaxation_pays(profile))
 
 
+def _opening_seconds(run: RunState) -> float:
+    """Cores that settled the last solve are likely to settle this one, in a few times as long."""
+    wanted = max(OPENING_SECONDS, OPENING_GROWTH * run.head_start.proof_seconds)
+    return min(wanted, OPENING_SHARE * run.budget.remaining)
+
+
 def _why_not_relax(run: RunState) -> str | None:
     profile = run.profile
     if run.only_bounds:
@@ -137,8 +146,6 @@ def _why_not_relax(run: RunState) -> str | None:
         return "the cost depends on no variable"
     if run.options.insists_on_relaxation:
         return None
-    if run.incumbent.settled and _opens_with_cores(run):
-        return "the run ended before its turn"
     if run.options.focus == "answer":
         return "the focus is on the answer"
     if not profile.has_costs:
@@ -484,9 +491,7 @@ STAGES = [
         name=CORES,
         phase=Phase.FIRST_ANSWER,
         applies=lambda run: _opens_with_cores(run) and not run.is_over,
-        start=lambda run: starts.opening_cores(
-            run, min(OPENING_SECONDS, OPENING_SHARE * run.budget.remaining)
-        ),
+        start=lambda run: starts.opening_cores(run, _opening_seconds(run)),
         is_watched=True,
     ),
     Row(

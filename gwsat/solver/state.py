@@ -30,6 +30,7 @@ class HeadStart:
 
     assignments: tuple[Assignment, ...] = ()  # they may break hard clauses
     left_a_gap: bool = False  # the earlier run ended with an answer that it could not prove best
+    proof_seconds: float = 0.0  # what the earlier run took, if cores settled it
     bound: int = 0  # only a proved bound may stand here
     vectors: Vectors | None = None  # row 0, then one for each variable; zeros if unknown
     cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new one
@@ -56,7 +57,6 @@ class RunState:
         self.options = options
         self.budget = budget
         self.listener = listener
-        self.random = np.random.default_rng(options.seed)
         self.reduction = normalise(instance)
         self.incumbent = Incumbent(self.reduction, listener, options.gap)
         self.schedule = Schedule(self.incumbent, budget, listener)
@@ -95,7 +95,11 @@ class RunState:
         return Facts(self.instance.as_formula(), self.search_incumbent, self.track.branch())
 
     @cached_property
-    def search_random(self) -> np.random.Generator:
+    def random(self) -> "np.random.Generator":
+        return np.random.default_rng(self.options.seed)
+
+    @cached_property
+    def search_random(self) -> "np.random.Generator":
         """Returns the searches' generator, which is unaffected by what the relaxation drew."""
         return self.random.spawn(1)[0]
 

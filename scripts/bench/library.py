@@ -7,57 +7,44 @@ import os
 import resource
 import sys
 import time
+from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
-from statistics import geometric_mean, median
+from statistics import median
+from typing import Any
 
 import numpy as np
 from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
 import gwsat
-from scripts.bench.benchmarking import seconds_of, use_one_core
-from scripts.bench.families import FAMILIES
-from scripts.examples.strips_planner import Planner, State, delivery
+from gwsat.plugins import rc2
+from scripts.bench.benchmarking import geometric_mean_line, seconds_of, use_one_core
+from scripts.bench.families import FAMILIES, errand
 from scripts.generators import random_formula
 
 
-def small_planner(seed: int) -> tuple[Planner, State]:
-    random = np.random.default_rng(seed)
-    places = [f"place {number}" for number in range(random.integers(3, 7))]
-    roads = {pair: int(random.integers(1, 6)) for pair in pairwise([*places, places[0]])}
-    parcels: dict[str, tuple[str, str, int | None]] = {}
-    for number in range(random.integers(1, 4)):
-        origin, destination = random.choice(places, 2, replace=False).tolist()
-        parcels[f"parcel {number}"] = origin, destination, int(random.integers(5, 30))
-    task, state = delivery(roads, parcels)
-    planner = Planner(task)
-    for _ in range(random.integers(3, 9)):
-        planner.grow()
-    return planner, state
-
-
-def by_rc2(formula: WCNF) -> int:
-    with RC2Stratified(formula, adapt=True, exhaust=True, minz=True) as solver:
+def cost_by(kind: Any, formula: WCNF) -> int:
+    with kind(formula, adapt=True, exhaust=True, minz=True) as solver:
         solver.compute()
         return int(solver.cost)
 
 
 def calls() -> None:
-    ours, theirs = [], []
+    ways: dict[str, Callable[[WCNF], object]] = {
+        "gwsat.solve": lambda formula: gwsat.solve(formula).cost,
+        "the stand-in": partial(cost_by, rc2.RC2Stratified),
+        "RC2": partial(cost_by, RC2Stratified),
+    }
+    times: dict[str, list[float]] = {name: [] for name in ways}
     for seed in range(1000):
-        planner, state = small_planner(seed)
-        formula = planner.solver.to_pysat()
-        formula.extend([literal] for literal in planner.assumptions(state))
-        started = time.perf_counter()
-        result = gwsat.solve(formula)
-        middle = time.perf_counter()
-        optimum = by_rc2(formula)
-        theirs.append(time.perf_counter() - middle)
-        ours.append(middle - started)
-        if (result.status, result.cost) != ("optimal", optimum):
-            raise SystemExit(f"seed {seed}: {result}, but RC2 gives {optimum}")
-    print(f"median call: gwsat {1e3 * median(ours):.2f} ms, RC2 {1e3 * median(theirs):.2f} ms")
+        formula, costs = gwsat.Formula(errand(seed)).to_pysat(), set()
+        for name, way in ways.items():
+            started = time.perf_counter()
+            costs.add(way(formula))
+            times[name].append(time.perf_counter() - started)
+        if len(costs) > 1:
+            raise SystemExit(f"seed {seed}: the costs differ: {costs}")
+    print("median call:", ", ".join(f"{x} {1e3 * median(times[x]):.2f} ms" for x in ways))
 
 
 def hard_formulas() -> dict[str, gwsat.Formula]:
@@ -78,23 +65,23 @@ def trace(solver: gwsat.Solver, seconds: float) -> list[tuple[float, float]]:
     return found
 
 
-def changes(seconds: float = 0.7) -> None:
+def changes(seconds: float = 0.7, count: int = 7) -> None:
     """A change gives 1% of the soft clauses each other's weights, and adds 1 to them."""
     random, all_ratios = np.random.default_rng(0), []
-    for name, formula in hard_formulas().items():
+    for name, formula in (hard_formulas() | {"errand": gwsat.Formula(errand(2))}).items():
         solver, ratios = gwsat.Solver(formula), []
         solver.solve(time_limit=seconds)
         weights = formula.to_pysat().wght
-        for _ in range(3):
+        for _ in range(count):
             for index in random.choice(len(weights), max(1, len(weights) // 100)).tolist():
                 solver.set_weight(index, int(random.choice(weights)) + 1)
             cold, warm = trace(gwsat.Solver(solver), seconds), trace(solver, seconds)
             common = max(cold[-1][1], warm[-1][1])  # the best cost that both reach
             slow, quick = (next(t for t, cost in run if cost <= common) for run in (cold, warm))
             ratios.append(slow / quick)
-        print(f"re-solving {name}:", *(f"{ratio:.1f}" for ratio in ratios), "times as fast")
+        print(f"re-solving {name}, times as fast: {geometric_mean_line(ratios)}")
         all_ratios += ratios
-    print(f"geometric mean {geometric_mean(all_ratios):.1f}, median {median(all_ratios):.1f}")
+    print(f"all: median {median(all_ratios):.1f}, {geometric_mean_line(all_ratios)}")
 
 
 def deadlines(limit: float = 0.05) -> None:
@@ -109,14 +96,13 @@ def deadlines(limit: float = 0.05) -> None:
 
 
 def memory() -> None:
-    (planner, state), random = small_planner(11), np.random.default_rng(0)
-    assumptions = planner.assumptions(state)
+    solver, random = gwsat.Solver(errand(11)), np.random.default_rng(0)
     for call in range(1, 10_001):
-        planner.solver.set_weight(int(random.integers(3, 12)), int(random.integers(1, 9)))
+        solver.set_weight(int(random.integers(3, 12)), int(random.integers(1, 9)))
         if call % 2:
-            planner.solver.solve(assumptions=assumptions)
+            solver.solve(assumptions=[1])
         else:
-            gwsat.solve(planner.solver, assumptions=assumptions)
+            gwsat.solve(solver, assumptions=[1])
         if call in (1000, 5000, 10_000):
             print(f"after {call} calls: {resident_megabytes():.1f} MB")
 

@@ -9,7 +9,16 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-_TEST_TOOLS = ("hypothesis", "igraph", "networkx", "pandas", "pytest", "pytest-xdist", "rustworkx")
+_TEST_TOOLS = (
+    "hypothesis",
+    "igraph",
+    "networkx",
+    "pandas",
+    "pytest",
+    "pytest-xdist",
+    "rustworkx",
+    "unified-planning",
+)
 # These take seconds, and are the only tests of the packages that they use.
 _ALSO = "both_back_ends or scs or a_runs_page or progress_shows or killed_worker or little_room"
 

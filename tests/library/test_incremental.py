@@ -190,3 +190,11 @@ def test_a_copy_has_the_formula_and_its_own_life():
         other.add_hard([1])
         assert other.solve().cost == 3
     assert solver.solve().cost == gwsat.solve(formula).cost == 2
+
+
+def test_the_last_answer_is_extended_to_new_variables():
+    solver = gwsat.Solver(random_formula(0, 300, 3000, (3, 3), hard=300, heaviest=9))
+    before, costs = solver.solve(time_limit=0.3).cost, []
+    solver.add_hard([solver.variable()])
+    solver.solve(time_limit=0.3, on_improve=lambda result: costs.append(result.cost))
+    assert costs[0] == before

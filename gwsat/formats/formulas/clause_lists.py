@@ -1,9 +1,7 @@
 """Checks the literals and clauses that callers give as lists, arrays or frames."""
 
 import operator
-from array import array
 from collections.abc import Iterable, Mapping
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,12 +9,15 @@ from numpy.typing import NDArray
 
 from gwsat.formats.containers import is_frame
 from gwsat.formats.source import python_warning
+from gwsat.kernels import native
 from gwsat.model.clauses import Clauses, starts_of
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_VARIABLES
 
 
 def checked_literals(clause: Iterable[int]) -> list[int]:
+    if native.is_plain_clause(clause, MAX_VARIABLES):
+        return list(clause)
     try:
         if isinstance(clause, Mapping | bytes):
             raise TypeError
@@ -55,16 +56,14 @@ def checked_clauses(clauses: Any, kind: str) -> Clauses:
     if isinstance(clauses, str | bytes | Mapping) or not isinstance(clauses, Iterable):
         raise InputError(f"expected {kind}s as lists of integers, not {type(clauses).__name__}")
     rows = list(clauses)
-    if (whole := _all_at_once(rows)) is not None:
-        return whole
-    for index, row in enumerate(rows):
+    if (flat := native.flat_clauses(rows, MAX_VARIABLES)) is not None:
+        return Clauses(*flat)
+    for index, row in enumerate(rows):  # one needs a closer look, or is of another type
         try:
             rows[index] = checked_literals(row)
         except InputError as error:
             raise InputError(f"{kind} {index}: {error}") from None
-    whole = _all_at_once(rows)
-    assert whole is not None
-    return whole
+    return Clauses.of_lists(rows)
 
 
 def _of_rows(rows: NDArray[Any], kind: str) -> Clauses:
@@ -79,21 +78,3 @@ def _of_rows(rows: NDArray[Any], kind: str) -> Clauses:
             "is variable 0, add 1 to each, since variables are numbered from 1"
         )
     return Clauses(literals.astype(np.int32), starts_of(lengths))
-
-
-def _all_at_once(rows: list[Any]) -> Clauses | None:
-    """Converts all the clauses in one quick pass, or returns None if one needs a closer look."""
-    if any(issubclass(kind, Mapping | bytes) for kind in set(map(type, rows))):
-        return None
-    try:
-        lengths = np.fromiter(map(len, rows), np.int64, len(rows))
-        given = list(chain.from_iterable(rows))
-        literals = np.array(array("i", given), np.int32)
-    except (TypeError, OverflowError):
-        return None
-    sizes = np.abs(literals.astype(np.int64))
-    if not sizes.all() or sizes.max(initial=0) > MAX_VARIABLES:
-        return None
-    if any(given[place] is True for place in np.flatnonzero(literals == 1).tolist()):
-        return None
-    return Clauses(literals, starts_of(lengths))

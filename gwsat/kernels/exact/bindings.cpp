@@ -3,6 +3,7 @@
 #include "exact/cycle_packing.hpp"
 #include "exact/lookahead.hpp"
 #include "exact/node.hpp"
+#include "exact/probing.hpp"
 #include "exact/row_sum.hpp"
 #include "exact/sparse_sums.hpp"
 #include "shared/dispatch.hpp"
@@ -21,6 +22,12 @@ void bind_exact(nb::module_& module) {
         triangles.insert(triangles.end(), found.sum.begin(), found.sum.begin() + 3);
       return triangles;
     });
+  });
+  module.def("probe", [](nb::handle flat, int64_t most_steps, size_t most_pairs) {
+    const Formula formula = formula_of(flat);
+    Probed found = without_gil([&] { return probe(formula, most_steps, most_pairs); });
+    return nb::make_tuple(to_numpy(std::move(found.failed)), to_numpy(std::move(found.first)),
+                          to_numpy(std::move(found.second)), found.steps);
   });
   nb::class_<ConflictGraph>(module, "ConflictGraph")
       .def("__init__",

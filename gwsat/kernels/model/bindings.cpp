@@ -12,9 +12,63 @@ Edges edges_of(nb::handle graph) {
           field<int64_t>(graph, "weights"), nb::cast<bool>(graph.attr("directed"))};
 }
 
+bool is_list_or_tuple(PyObject* object) {
+  return PyList_CheckExact(object) || PyTuple_CheckExact(object);
+}
+
+// Visits the literals. False unless it is a list or tuple of plain integers, of size 1 to
+// `largest`.
+template <class Visit>
+bool visit_plain(nb::handle clause, long largest, Visit visit) {
+  if (!is_list_or_tuple(clause.ptr())) return false;
+  for (Py_ssize_t at = 0; at < PySequence_Fast_GET_SIZE(clause.ptr()); ++at) {
+    PyObject* item = PySequence_Fast_GET_ITEM(clause.ptr(), at);
+    int overflow = 0;
+    const long literal = PyLong_CheckExact(item) ? PyLong_AsLongAndOverflow(item, &overflow) : 0;
+    if (overflow || literal == 0 || literal > largest || literal < -largest) return false;
+    visit(int32_t(literal));
+  }
+  return true;
+}
+
+bool is_plain_clause(nb::handle clause, long largest) {
+  return visit_plain(clause, largest, [](int32_t) {});
+}
+
+// None unless all are plain.
+nb::object flat_clauses(nb::list given, long largest) {
+  Rows<int32_t> clauses;
+  for (nb::handle clause : given) {
+    if (!visit_plain(clause, largest, [&](int32_t literal) { clauses.items.push_back(literal); }))
+      return nb::none();
+    clauses.close_row();
+  }
+  return to_numpy(std::move(clauses));
+}
+
+nb::list clause_lists(nb::handle given, size_t first, size_t count) {
+  const Clauses clauses = clauses_of(given);
+  nb::list lists;
+  for (size_t index = first; index < std::min(first + count, clauses.size()); ++index) {
+    const auto literals = clauses[index];
+    const nb::object list = nb::steal(PyList_New(Py_ssize_t(literals.size)));
+    if (!list.is_valid()) throw nb::python_error();
+    for (size_t at = 0; at < literals.size; ++at) {
+      PyObject* literal = PyLong_FromLong(literals[at]);
+      if (!literal) throw nb::python_error();
+      PyList_SET_ITEM(list.ptr(), at, literal);
+    }
+    lists.append(list);
+  }
+  return lists;
+}
+
 }  // namespace
 
 void bind_model(nb::module_& module) {
+  module.def("is_plain_clause", is_plain_clause, nb::arg().none(), nb::arg());
+  module.def("flat_clauses", flat_clauses);
+  module.def("clause_lists", clause_lists);
   module.def("normalise", [](nb::handle flat) {
     const Formula formula = formula_of(flat);
     Normalised result = without_gil([&] { return normalise(formula); });

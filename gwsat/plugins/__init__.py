@@ -1,0 +1,1 @@
+"""Offers gwsat under the interfaces of other libraries, one in each module."""

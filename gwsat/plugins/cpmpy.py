@@ -1,0 +1,127 @@
+"""Offers gwsat as a CPMpy solver. CPMpy's own interface to RC2 turns the model into clauses."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+from gwsat.library.solver import Solver
+from gwsat.model.errors import require_module
+from gwsat.model.result import Result, Status
+from gwsat.model.weights import Number
+
+require_module("cpmpy", "gwsat.plugins.cpmpy")
+require_module("pindakaas", "gwsat.plugins.cpmpy", extra="cpmpy")
+
+from cpmpy.solvers.rc2 import CPM_rc2  # noqa: E402
+from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus  # noqa: E402
+from cpmpy.solvers.utils import SolverLookup  # noqa: E402
+from pysat import pb  # noqa: E402
+
+__all__ = ["CPM_gwsat"]
+
+_STATUSES = {
+    Status.OPTIMAL: ExitStatus.OPTIMAL,
+    Status.FEASIBLE: ExitStatus.FEASIBLE,
+    Status.INFEASIBLE: ExitStatus.UNSATISFIABLE,
+    Status.UNKNOWN: ExitStatus.UNKNOWN,
+}
+
+
+class _Backend(Solver):
+    """Is a Solver that also answers the calls which CPMpy makes on a PySAT solver."""
+
+    hint: Iterable[int] = ()
+    conflict: Iterable[int] = ()
+
+    def add_clause(self, clause: Iterable[int]) -> None:
+        self.add_hard(clause)
+
+    def append_formula(self, clauses: Iterable[Iterable[int]]) -> None:
+        for clause in clauses:
+            self.add_hard(clause)
+
+    def supports_atmost(self) -> bool:
+        return False
+
+    def set_phases(self, literals: list[int]) -> None:
+        self._store.mention(literals)
+        self.hint = list({abs(literal): literal for literal in literals}.values())
+
+    def get_core(self) -> list[int]:
+        return list(self.conflict)
+
+
+class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
+    """Solves a CPMpy model, with or without an objective, and keeps what it learns.
+
+    When the time limit ends a solve, the variables hold the best solution so far, and
+    ``objective_bound`` is a proved limit on any better one. ``result`` is gwsat's own.
+
+    >>> import cpmpy as cp
+    >>> x = cp.intvar(0, 3, shape=2)
+    >>> solver = CPM_gwsat(cp.Model(x[0] != x[1], maximize=cp.sum(x)))
+    >>> solver.solve(time_limit=5), solver.objective_value(), solver.objective_bound
+    (True, 5, 5)
+    """
+
+    # CPMpy looks for pypblib before it encodes a weighted sum, though PySAT no longer uses that.
+    _pb = pb
+
+    @classmethod
+    def register(cls) -> None:
+        """Adds "gwsat" to CPMpy's solvers, for ``model.solve(solver="gwsat")``."""
+        if "gwsat" not in dict(known := SolverLookup.base_solvers()):
+            SolverLookup.base_solvers = classmethod(lambda _: [*known, ("gwsat", cls)])
+
+    @staticmethod
+    def version() -> str:
+        return version("gwsat")
+
+    def __init__(self, cpm_model: Any = None, subsolver: None = None) -> None:
+        super().__init__(None, subsolver)
+        self.name, self.cpm_status = "gwsat", SolverStatus("gwsat")
+        self.pysat_solver = _Backend()
+        self._soft_indices: list[int] = []
+        self._ideal, self._sign = 0, 1  # the objective is the ideal, plus the sign times the cost
+        self.result: Result | None = None
+        self.objective_bound: Number | None = None
+        if cpm_model is not None:
+            self.add(cpm_model.constraints)
+            if cpm_model.objective_ is not None:
+                self.objective(cpm_model.objective_, cpm_model.objective_is_min)
+
+    def objective(self, expr: Any, minimize: bool) -> None:
+        """Sets the objective, in place of any earlier one."""
+        weights, wishes, constant = self.transform_objective(-expr if minimize else expr)
+        for index in self._soft_indices:
+            self.pysat_solver.set_weight(index, 0)
+        pairs = zip(self.solver_vars(wishes), weights, strict=True)
+        self._soft_indices = [self.pysat_solver.add_soft([wish], weight) for wish, weight in pairs]
+        self.objective_, self._sign = expr, 1 if minimize else -1
+        self._ideal = -self._sign * (int(constant) + sum(map(int, weights)))
+
+    def solve(
+        self, time_limit: float | None = None, assumptions: Any = None, **options: Any
+    ) -> bool:
+        """Solves to optimality or to the time limit. ``options`` are those of ``gwsat.solve``."""
+        if time_limit is not None and time_limit <= 0:
+            raise ValueError("the time limit must be positive")
+        self.user_vars = self._int2bool_user_vars()
+        backend, self.assumption_vars = (
+            self.pysat_solver,
+            list(() if assumptions is None else assumptions),
+        )
+        self.result = result = backend.solve(
+            time_limit=time_limit,
+            assumptions=self.solver_vars(self.assumption_vars),
+            **{"exact": True, "initial": backend.hint, **options},
+        )
+        backend.conflict = result.conflict or ()
+        self.cpm_status = SolverStatus(self.name)
+        self.cpm_status.solve_time = result.seconds
+        self.cpm_status.exitstatus = _STATUSES[result.status]
+        if result.status == Status.OPTIMAL and not self.has_objective():
+            self.cpm_status.exitstatus = ExitStatus.FEASIBLE
+        is_bounded = self.has_objective() and result.status != Status.INFEASIBLE
+        self.objective_bound = self._ideal + self._sign * result.lower_bound if is_bounded else None
+        return bool(self._process_solution(result.model))

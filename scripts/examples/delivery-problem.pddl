@@ -1,0 +1,13 @@
+(define (problem three-parcels)
+  (:domain delivery)
+  (:objects depot mill port farm island - place medicine flour postcard - parcel)
+  (:init
+    (road depot mill) (road mill depot) (= (length depot mill) 2) (= (length mill depot) 2)
+    (road mill port) (road port mill) (= (length mill port) 2) (= (length port mill) 2)
+    (road port farm) (road farm port) (= (length port farm) 5) (= (length farm port) 5)
+    (road farm depot) (road depot farm) (= (length farm depot) 2) (= (length depot farm) 2)
+    (road port island) (road island port) (= (length port island) 20) (= (length island port) 20)
+    (van-at depot) (lies medicine depot) (lies flour mill) (lies postcard depot)
+    (= (total-cost) 0))
+  (:goal (and (lies medicine port) (lies flour farm) (lies postcard island)))
+  (:metric minimize (total-cost)))

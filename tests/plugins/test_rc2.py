@@ -1,0 +1,119 @@
+import threading
+from itertools import islice, product
+
+import numpy as np
+import pytest
+from pysat.examples import rc2 as theirs
+from pysat.formula import WCNF, WCNFPlus
+
+import gwsat
+from gwsat.plugins.rc2 import RC2, RC2Stratified
+from scripts.generators import random_formula
+
+HARD = gwsat.Formula(random_formula(0, 300, 3000, (3, 3), hard=300, heaviest=9)).to_pysat()
+
+
+def small(seed, count=6):
+    made = random_formula(seed, count, 9, (1, 3), hard=4, heaviest=5)
+    return gwsat.Formula(made).to_pysat()
+
+
+def falsified(formula, model):
+    return frozenset(i for i, clause in enumerate(formula.soft) if not set(clause) & set(model))
+
+
+def cost_of(formula, model):
+    assert all(set(clause) & set(model) for clause in formula.hard)
+    return sum(formula.wght[index] for index in falsified(formula, model))
+
+
+def all_models(formula):
+    every = product(*[(v, -v) for v in range(1, formula.nv + 1)])
+    return [m for m in every if all(set(clause) & set(m) for clause in formula.hard)]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_clauses_added_one_by_one_give_rc2s_costs_and_variables(seed):
+    formula, random = small(seed), np.random.default_rng(seed)
+    with RC2Stratified(formula, "g3", True, "div") as ours, theirs.RC2(formula.copy()) as peer:
+        for _ in range(25):
+            variables = random.choice([1, 2, 3, 4, 5, 6, 9, 40], random.integers(1, 4), False)
+            clause = (variables * random.choice([-1, 1], len(variables))).tolist()
+            weight = [None, 1, 4, 7][random.integers(4)]
+            formula.append(clause, weight=weight)
+            ours.add_clause(iter(clause), weight=weight)
+            peer.add_clause(list(clause), weight=weight)
+            model, expected = ours.compute(), peer.compute()
+            assert not ours.interrupted
+            if expected is None:
+                assert model is None
+                break
+            assert ours.cost == peer.cost == cost_of(formula, model)
+            assert list(map(abs, model)) == sorted({*range(1, 7), *map(abs, expected)})
+            assert ours.model == model
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_enumeration_gives_every_model_in_order(seed):
+    formula = small(seed)
+    solver = RC2(formula)
+    found = [(tuple(model), solver.cost) for model in solver.enumerate()]
+    assert sorted(model for model, _ in found) == sorted(all_models(formula))
+    assert [cost for _, cost in found] == sorted(cost_of(formula, model) for model, _ in found)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_blocking_correction_sets_gives_rc2s_own(seed):
+    formula = small(seed)
+    ours, peer = (
+        [falsified(formula, model) for model in kind(formula.copy()).enumerate(block=-1)]
+        for kind in (RC2, theirs.RC2)
+    )
+    every = {falsified(formula, model) for model in all_models(formula)}
+    assert len(ours) == len(set(ours))
+    assert set(ours) == set(peer) == {one for one in every if not any(x < one for x in every)}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_blocking_satisfied_sets_gives_each_once(seed):
+    formula = small(seed)
+    found = [falsified(formula, model) for model in RC2(formula).enumerate(block=1)]
+    every = {falsified(formula, model) for model in all_models(formula)}
+    assert sorted(map(sorted, found)) == sorted(map(sorted, every))
+
+
+def test_native_cardinality_constraints():
+    formula = WCNFPlus()
+    formula.extend([[1], [2], [3], [4]], weights=[1, 2, 3, 4])
+    formula.append([[1, 2, 3, 4], 3], is_atmost=True)
+    solver = RC2(formula, solver="mc")
+    assert (solver.compute(), solver.cost) == ([-1, 2, 3, 4], 1)
+    solver.add_clause([[2, 3, 4], 1])
+    assert (solver.compute(), solver.cost) == ([1, -2, -3, 4], 5)
+    with pytest.raises(gwsat.InputError, match="only be hard"):
+        solver.add_clause([[1, 2], 1], weight=2)
+
+
+def test_an_empty_formula_and_a_deleted_solver():
+    with RC2(WCNF()) as solver:
+        assert (solver.compute(), solver.cost) == ([], 0)
+        assert list(solver.enumerate()) == [[]]
+    with pytest.raises(RuntimeError, match="deleted"):
+        solver.compute()
+
+
+def test_a_time_limit_gives_the_best_answer_and_ends_an_enumeration():
+    solver = RC2(HARD, time_limit=0.3)
+    model = solver.compute()
+    assert solver.interrupted
+    assert solver.lower_bound < solver.cost == cost_of(HARD, model)
+    assert len(list(islice(solver.enumerate(), 3))) == 1
+
+
+def test_an_interrupt_gives_no_model_that_could_pass_for_optimal():
+    solver = RC2(HARD)
+    threading.Timer(0.3, solver.interrupt).start()
+    assert solver.compute(expect_interrupt=True) is None
+    assert solver.interrupted
+    assert solver.cost == solver.result.lower_bound < solver.result.cost
+    assert solver.compute(time_limit=0.1) is not None
