@@ -90,6 +90,14 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
             if cpm_model.objective_ is not None:
                 self.objective(cpm_model.objective_, cpm_model.objective_is_min)
 
+    def solver_var(self, cpm_var: Any) -> Any:
+        """Returns a Boolean variable's literal, or the literals that encode an integer one."""
+        if not hasattr(cpm_var, "lb") or cpm_var.is_bool():
+            return super().solver_var(cpm_var)
+        self.user_vars.add(cpm_var)
+        self.user_vars = self._int2bool_user_vars()
+        return self.solver_vars(self.ivarmap[cpm_var.name].vars())
+
     def objective(self, expr: Any, minimize: bool) -> None:
         """Sets the objective, in place of any earlier one."""
         weights, wishes, constant = self.transform_objective(-expr if minimize else expr)

@@ -35,6 +35,13 @@ def test_satisfaction_assumptions_hints_and_all_solutions():
     assert solver.solveAll(call_from_model=True) == 4
 
 
+def test_an_integer_stands_for_the_literals_of_its_encoding():
+    solver, x = CPM_gwsat(), cp.intvar(1, 4)
+    solver.encoding = "direct"
+    solver.native_model.add_hard([solver.solver_var(x)[2]])
+    assert (solver.solve(), x.value()) == (True, 3)
+
+
 def test_a_time_limit_gives_the_best_solution_and_a_bound():
     random, x = np.random.default_rng(0), cp.boolvar(shape=400)
     pairs = [(u, v) for u, v in random.integers(400, size=(2500, 2)) if u != v]
