@@ -9,12 +9,11 @@ from gwsat.cli.process import Process
 from gwsat.cli.session import Session
 from gwsat.formats.names import quoted_name
 from gwsat.formats.output_file import require_writable, write_atomically
-from gwsat.formats.solutions.printout import STATUS_WORDS
 from gwsat.formats.source import name_of
 from gwsat.library.check import check_with_rc2
 from gwsat.model.errors import InputError, require_extra
 from gwsat.model.number_text import json_text
-from gwsat.model.result import CutResult, Result, Status
+from gwsat.model.result import STATUS_WORDS, CutResult, Result, Status
 from gwsat.report.summary import check_lines, result_lines
 
 

@@ -12,13 +12,13 @@ import numpy as np
 from gwsat.exact.dense_problem import DenseProblem, Spins
 from gwsat.exact.frontier import Frontier
 from gwsat.exact.node import NodeSolver, OpenNode, log_plain_node
+from gwsat.exact.scope import TREE
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.reduction import Instance
 from gwsat.proofs.log import UNLOGGED, Track
 from gwsat.rounding.scheme import unpacked
 
-NAME = "branch and bound"
 _MOST_BYTES = 256 * 2**20
 # Bit k of word j is bit j of k, so a batch holds every assignment of six variables.
 _ALL_PATTERNS = np.array(
@@ -58,7 +58,7 @@ class Tree:
                 yield from self._process(node, random)
             # Bound first: a node that left the frontier has offered its answer, or is no cheaper.
             bound, cutoff = self.frontier.bound, self._incumbent.cutoff
-            self._track.prove(self._incumbent, cutoff if bound is None else bound, NAME)
+            self._track.prove(self._incumbent, cutoff if bound is None else bound, TREE)
             if bound is None:
                 return
             if node is None:

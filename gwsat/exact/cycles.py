@@ -14,6 +14,7 @@ import numpy as np
 
 from gwsat.exact.frontier import Frontier
 from gwsat.exact.multipliers import Sum, Values, sum_of
+from gwsat.exact.scope import CYCLES
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
@@ -25,7 +26,6 @@ from gwsat.proofs.log import UNLOGGED, Track
 from gwsat.proofs.spelling import step
 from gwsat.search.guided import Guide
 
-NAME = "odd cycles"
 _MOST_BYTES = 256 * 2**20
 # A round is a search for cycles, with this share of the work, and then so many proximal steps.
 _SEARCH_SHARE, _STEPS, _LEAST_STEPS_AT_ONCE = 0.5, 20, 4
@@ -89,7 +89,7 @@ class CycleTree:
             self._frontier.replace(node, children)
             least = self._frontier.bound
             bound = incumbent.cutoff if least is None else least
-            self._track.prove(incumbent, bound, NAME)
+            self._track.prove(incumbent, bound, CYCLES)
             if not node.path and incumbent.cutoff - bound > widest_gap * edge_weight:
                 return
             yield
@@ -156,7 +156,9 @@ class CycleTree:
                 best = cycles, total
             bests.append(max(bests[-1], estimate))
             if is_root:
-                self._track.prove(incumbent, total.bound, NAME, partial(_spelt, (), cycles, total))
+                self._track.prove(
+                    incumbent, total.bound, CYCLES, partial(_spelt, (), cycles, total)
+                )
                 if self._guide is not None:
                     self._guide.update(point, self._slopes(cycles, multipliers))
             span = max(1, rounds // 3)

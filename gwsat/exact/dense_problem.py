@@ -15,8 +15,6 @@ from gwsat.model.reduction import Instance
 
 Spins = NDArray[np.int8]  # for each row 1, -1, or 0 while it is free; row 0 is "true"
 
-# A node costs the cube of this, and the couplings take its square.
-MAX_VARIABLES = 1024
 # Up to here, sums of quarters of weights are exact in a double.
 _EXACT_TOTAL = 2**48
 
@@ -32,11 +30,6 @@ class WarmStart:
     @property
     def byte_count(self) -> int:
         return self.vectors.nbytes + self.sums.nbytes + self.multipliers.nbytes
-
-
-def can_branch(instance: Instance) -> bool:
-    is_short = isinstance(instance, Graph) or instance.longest_clause <= 2
-    return is_short and instance.variable_count <= MAX_VARIABLES
 
 
 class DenseProblem:

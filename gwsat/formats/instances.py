@@ -1,10 +1,9 @@
 """Reads a formula, a graph or a QUBO, whichever the chosen problem takes."""
 
 from gwsat.formats.formulas.dimacs import read_formula
-from gwsat.formats.graphs import read_graph
-from gwsat.formats.qubos import read_qubo
 from gwsat.formats.reading import NO_CHOICES, Choices
 from gwsat.formats.source import Source
+from gwsat.model.forking import NO_FORK
 from gwsat.model.reduction import Instance
 
 GRAPH_PROBLEMS = ("maxcut", "dicut")
@@ -14,6 +13,10 @@ PROBLEMS = ("maxsat", *GRAPH_PROBLEMS, "qubo")
 def read_instance(source: Source, problem: str, choices: Choices = NO_CHOICES) -> Instance:
     if problem == "maxsat":
         return read_formula(source, choices)
+    with NO_FORK:  # a formula need not wait for all the other readers to load
+        from gwsat.formats.graphs import read_graph
+        from gwsat.formats.qubos import read_qubo
+
     if problem == "qubo":
         return read_qubo(source)
     return read_graph(source, directed=problem == "dicut", choices=choices)

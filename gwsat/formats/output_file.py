@@ -1,11 +1,8 @@
-"""Writes a file whole or not at all."""
+"""Writes a file whole or not at all. It does without pathlib, which is slow to load."""
 
 import os
-import secrets
-import shutil
 import stat
 from collections.abc import Iterable
-from pathlib import Path
 
 from gwsat.model.errors import InputError
 
@@ -16,9 +13,8 @@ def require_writable(path: str, inputs: list[str]) -> None:
         if obstacle := _obstacle(path, inputs):
             raise OSError(obstacle)
         if os.path.isfile(path) or not os.path.exists(path):
-            draft = _draft_of(Path(path))
-            draft.touch(exist_ok=False)
-            draft.unlink()
+            open(draft := _draft_of(path), "xb").close()
+            os.unlink(draft)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
 
@@ -45,25 +41,25 @@ def _obstacle(path: str, inputs: list[str]) -> str | None:
 
 def write_atomically(path: str, content: str | Iterable[bytes]) -> None:
     pieces = [content.encode()] if isinstance(content, str) else content
-    target = Path(path)
-    draft = _draft_of(target)
+    draft = _draft_of(path)
     try:
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            with target.open("wb") as file:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must stay
+            with open(path, "wb") as file:
                 file.writelines(pieces)
             return
-        with draft.open("xb") as file:
+        with open(draft, "xb") as file:
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(os.path.realpath(target))
+        if os.path.exists(path):
+            os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+        os.replace(draft, os.path.realpath(path))
     except OSError as error:
         if os.path.exists(draft):
-            draft.unlink()
+            os.unlink(draft)
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _draft_of(target: Path) -> Path:
-    return Path(os.path.realpath(target)).parent / (f".gwsat-{secrets.token_hex(6)}.tmp")
+def _draft_of(path: str) -> str:
+    folder = os.path.dirname(os.path.realpath(path))
+    return os.path.join(folder, f".gwsat-{os.urandom(6).hex()}.tmp")

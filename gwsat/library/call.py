@@ -6,21 +6,20 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any
 
-from gwsat.bounds.certificate_file import certificate_text
 from gwsat.formats.output_file import require_writable, write_atomically
-from gwsat.formats.solutions.objects import solution_of
 from gwsat.formats.source import PathLike, name_of, python_warning
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.library.request import Request
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError, InternalError
+from gwsat.model.forking import NO_FORK
 from gwsat.model.incumbent import Listener, Standing
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
 from gwsat.model.result import CutResult, Result
 from gwsat.model.weights import Number
-from gwsat.solver.results import certificate_of, result_of, shown_answer, shown_bound
+from gwsat.solver.results import result_of, shown_answer, shown_bound
 from gwsat.solver.run import Run
 from gwsat.solver.state import HeadStart
 from gwsat.solver.supervisor import Supervisor
@@ -131,10 +130,17 @@ class Call(Listener):
 
     def store_certificate(self) -> None:
         if self.certificate is not None:
+            with NO_FORK:
+                from gwsat.bounds.certificate_file import certificate_text
+                from gwsat.solver.certifying import certificate_of
+
             with closing(self.run.proofs):
                 write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
 
     def _start_in(self, initial: Any) -> Assignment:
+        with NO_FORK:
+            from gwsat.formats.solutions.objects import solution_of
+
         instance = self.run.reduction.original
         subject = name_of(initial) if isinstance(initial, str | os.PathLike) else "initial"
         if (assignment := solution_of(initial, instance, self.on_doubt).assignment) is None:

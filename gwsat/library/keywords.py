@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
+from importlib import import_module
 from typing import Any, TypedDict, TypeVar
 
 from gwsat.formats.source import PathLike, python_warning
@@ -16,6 +17,17 @@ from gwsat.model.incumbent import Standing
 from gwsat.model.options import Options
 from gwsat.model.result import CutProgress, CutResult, Progress, Result
 from gwsat.solver.results import cut_result
+
+# The commands load these as they need them. Here that would come out of the first call's time.
+for _module in (
+    "formats.qubos",
+    "formats.graphs",
+    "exact.blocks",
+    "exact.branch_and_bound",
+    "exact.cycles",
+    "search.boosting",
+):
+    import_module(f"gwsat.{_module}")
 
 _GRACE_SECONDS = 0.003
 _MARGIN_SECONDS = 0.005  # stopping and building the result take about this long

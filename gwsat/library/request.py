@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from gwsat.formats.containers import is_frame
-from gwsat.formats.graphs import graph_from
 from gwsat.formats.instances import GRAPH_PROBLEMS, PROBLEMS, read_instance
-from gwsat.formats.qubos import qubo_from
 from gwsat.formats.reading import NO_CHOICES, USUAL_WEIGHT, Choices
 from gwsat.formats.source import Warn, opened
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.model.errors import InputError
+from gwsat.model.forking import NO_FORK
 from gwsat.model.graph import Graph, Pair
 from gwsat.model.reduction import Instance
 
@@ -50,8 +49,14 @@ class Request:
             with opened(self.source, warn, limit) as source:
                 instance = read_instance(source, self.problem, self.choices)
         elif self.problem == "qubo":
+            with NO_FORK:
+                from gwsat.formats.qubos import qubo_from
+
             instance = qubo_from(self.source)
         else:
+            with NO_FORK:
+                from gwsat.formats.graphs import graph_from
+
             instance = graph_from(
                 self.source, directed=self.problem == "dicut", choices=self.choices
             )

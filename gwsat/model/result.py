@@ -21,6 +21,14 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
+STATUS_WORDS = {
+    Status.OPTIMAL: "OPTIMUM FOUND",
+    Status.FEASIBLE: "SATISFIABLE",
+    Status.INFEASIBLE: "UNSATISFIABLE",
+    Status.UNKNOWN: "UNKNOWN",
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Progress:
     """Tells ``on_progress`` how a run on a formula stands, about ten times a second."""

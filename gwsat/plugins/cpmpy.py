@@ -94,7 +94,7 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
         """Returns a Boolean variable's literal, or the literals that encode an integer one."""
         if not hasattr(cpm_var, "lb") or cpm_var.is_bool():
             return super().solver_var(cpm_var)
-        self.user_vars.add(cpm_var)
+        self.user_vars: set[Any] = {*self.user_vars, cpm_var}
         self.user_vars = self._int2bool_user_vars()
         return self.solver_vars(self.ivarmap[cpm_var.name].vars())
 

@@ -1,7 +1,6 @@
 """Streams each prover's steps to a temporary file, and remembers which prove the highest bound."""
 
 import os
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import IO
 
 from numpy.typing import ArrayLike
 
+from gwsat.model.forking import NO_FORK
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.limits import MAX_PROOF_BYTES
 from gwsat.model.reduction import Reduction
@@ -41,6 +41,9 @@ class ProofLog:
         self.is_frozen = False  # once it is, `best` and its files stay as they are
 
     def new_file(self) -> IO[bytes]:
+        with NO_FORK:
+            import tempfile
+
         with self.lock:
             if self.is_frozen:
                 raise OSError("the run is over")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gwsat.exact.dense_problem import can_branch
+from gwsat.exact.scope import can_branch
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance
 

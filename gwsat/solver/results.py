@@ -8,7 +8,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from gwsat.bounds.certificate import Certificate, certificate_by_steps, make_certificate
 from gwsat.bounds.prover import Proof
 from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
@@ -134,15 +133,7 @@ def cut_result(run: Run, earlier: Standing | None = None) -> CutResult:
     )
 
 
-def certificate_of(run: Run) -> Certificate:
-    """Returns the proof of the highest bound. Its steps last until `run.proofs` is closed."""
-    original, claim = run.reduction.original, run.proofs.best
-    if claim and claim.bound > (_bound_without_steps(run) if run.relaxation else 0):
-        return certificate_by_steps(original, claim.bound, claim.text())
-    return make_certificate(run.reduction, *_proof_of_relaxation(run))
-
-
-def _proof_of_relaxation(run: Run) -> tuple[str | None, Proof | None, Indices | None]:
+def proof_of_relaxation(run: Run) -> tuple[str | None, Proof | None, Indices | None]:
     """Returns the best one, between its relaxation's name and the triangles that it needs."""
     if run.relaxation is None:
         return None, None, None
@@ -151,8 +142,8 @@ def _proof_of_relaxation(run: Run) -> tuple[str | None, Proof | None, Indices | 
     return run.relaxation.program.name, run.relaxation.proof, None
 
 
-def _bound_without_steps(run: Run) -> int:
-    _, proof, _ = _proof_of_relaxation(run)
+def bound_without_steps(run: Run) -> int:
+    _, proof, _ = proof_of_relaxation(run)
     return run.reduction.fixed_cost + (max(0, math.ceil(proof.bound)) if proof else 0)
 
 
@@ -160,7 +151,7 @@ def _notes(run: Run, standing: Standing) -> tuple[str, ...]:
     claim, fault = run.proofs.best, run.proofs.fault
     if fault is None:
         return tuple(run.notes)
-    certified = max(claim.bound if claim else 0, _bound_without_steps(run))
+    certified = max(claim.bound if claim else 0, bound_without_steps(run))
     due = run.reduction.original.highest_cost + 1 if standing.infeasible else standing.bound
     if certified >= due:
         return tuple(run.notes)

@@ -19,13 +19,14 @@ class Phase(Enum):
     RELAX = auto()
     ROUND = auto()
     STRENGTHEN = auto()
+    EXHAUST = auto()
     SIMPLIFY = auto()
     SHARE = auto()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Row:
-    name: str  # as users see it; two rows may share one if they never run together
+    name: str  # as users see it; two rows may share one if they never run at once
     phase: Phase = Phase.SHARE
     # It returns the stage, or a list with one for each thread that it can use.
     start: Callable[[RunState], Stage | list[Stage]]

@@ -72,6 +72,8 @@ class Run(RunState):
         self._finish(Phase.ROUND)
         self._finish(Phase.STRENGTHEN)
         if self.options.method == "auto" and not self.is_over:
+            self._finish(Phase.EXHAUST)
+        if self.options.method == "auto" and not self.is_over:
             self._gather_starts()
             self._finish(Phase.SIMPLIFY)
             self._share_the_time(put_off)

@@ -7,10 +7,9 @@ row. They go by an instance's structure and size only. Seconds are those of the 
 import math
 from collections.abc import Callable
 
-from gwsat.exact.branch_and_bound import NAME as TREE
-from gwsat.exact.cycles import NAME as CYCLES
 from gwsat.exact.lookahead import NAME as LOOKAHEAD
 from gwsat.exact.lookahead import can_look_ahead
+from gwsat.exact.scope import CYCLES, TREE
 from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.cut_form import MAX_COST
 from gwsat.model.graph import is_undirected
@@ -31,6 +30,8 @@ LARGEST_FOR_A_LATE_GUESS = 20_000
 
 TINY_SIZE = 3000  # so small a relaxation takes hundredths of a second, whether it pays or not
 TINY_SECONDS, TINY_SHARE = 0.1, 0.1
+# On so few variables the lookahead is over in a moment, and other stages need not even be loaded.
+FEW_VARIABLES, FEW_VARIABLES_SECONDS = 20, 0.005
 RELAXATION_SHARE, PAPER_SHARE = 0.5, 0.8  # of the run, if it comes first; the latter for method gw
 HUGE_SIZE, HUGE_SHARE = 3_000_000, 0.7  # its probable bound needs a long Lanczos run
 PUT_OFF_SHARE = 0.1
@@ -119,6 +120,12 @@ def _relaxation_pays(profile: Profile) -> bool:
     return profile.is_quadratic or (is_dense and is_soft)
 
 
+def _is_soon_exhausted(run: RunState) -> bool:
+    profile = run.profile
+    is_tiny = profile.variables <= FEW_VARIABLES and profile.size <= TINY_SIZE
+    return is_tiny and not profile.is_graph and can_look_ahead(run.instance.as_formula())
+
+
 def _mends_first(run: RunState) -> bool:
     """Tells whether to improve an earlier solve's unproved answer before trying another proof."""
     has_answer = run.head_start.left_a_gap and run.incumbent.cost is not None
@@ -179,7 +186,9 @@ def _first_seconds(run: RunState) -> float:
     if run.options.method == "gw":
         return PAPER_SHARE * horizon
     if not run.options.insists_on_relaxation and not _relaxation_pays(run.profile):
-        return min(TINY_SHARE * horizon, TINY_SECONDS)
+        return min(
+            TINY_SHARE * horizon, FEW_VARIABLES_SECONDS if _is_soon_exhausted(run) else TINY_SECONDS
+        )
     return (HUGE_SHARE if size > HUGE_SIZE else RELAXATION_SHARE) * horizon
 
 
@@ -491,7 +500,7 @@ STAGES = [
         name=CORES,
         phase=Phase.FIRST_ANSWER,
         applies=lambda run: _opens_with_cores(run) and not run.is_over,
-        start=lambda run: starts.opening_cores(run, _opening_seconds(run)),
+        start=lambda run: starts.for_a_while(run, run.kept_cores, _opening_seconds(run)),
         is_watched=True,
     ),
     Row(
@@ -528,6 +537,12 @@ STAGES = [
         start=lambda run: starts.triangles(
             run, _triangle_seconds(run), _keeps_triangles_sparse(run)
         ),
+    ),
+    Row(
+        name=LOOKAHEAD,
+        phase=Phase.EXHAUST,
+        applies=_is_soon_exhausted,
+        start=lambda run: starts.for_a_while(run, starts.lookahead(run), 4 * FEW_VARIABLES_SECONDS),
     ),
     Row(
         name="simplification",

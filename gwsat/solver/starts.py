@@ -1,4 +1,7 @@
-"""Starts each stage from the run's state. When, and for how long, is for stages.py to say."""
+"""Starts each stage from the run's state. When, and for how long, is for stages.py to say.
+
+Most stages are imported only here, as loading them all would take longer than a small file does.
+"""
 
 import math
 import threading
@@ -8,9 +11,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from gwsat.exact.blocks import without_small_blocks
-from gwsat.exact.branch_and_bound import Tree
-from gwsat.exact.cycles import CycleTree
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
@@ -21,29 +21,22 @@ from gwsat.model.graph import Graph, is_undirected
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
-from gwsat.search.annealing import improve_by_annealing
-from gwsat.search.boosting import improve_with_cores
 from gwsat.search.guided import improve_near_lp
-from gwsat.search.guided_cuts import improve_near_cycles
-from gwsat.search.ising import Ising
-from gwsat.search.mending import improve_by_mending
 from gwsat.search.simplification import simplify
 from gwsat.search.weighting import improve_by_weighting
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
-from gwsat.solver.sparse_rounds import SparseRounds
 from gwsat.solver.state import Cut, RunState
-from gwsat.solver.triangle_rounds import TriangleRounds
 
 REDUCTION_SECONDS = 8e-8  # for each entry of a quadratic instance
 _SCS_SHARE = 0.7  # of the relaxation's time; the rest is for its proof
 
 
-def opening_cores(run: RunState, seconds: float) -> Stage:
-    """Advances the kept core search for about `seconds`, and leaves it ready to go on."""
-    end, cores = run.budget.spent + seconds, run.kept_cores
-    while cores and run.budget.spent < end and not run.is_over and next(cores, False) is None:
+def for_a_while(run: RunState, stage: Stage | None, seconds: float) -> Stage:
+    """Advances a stage for about `seconds`, and leaves it ready to go on."""
+    end = run.budget.spent + seconds
+    while stage and run.budget.spent < end and not run.is_over and next(stage, False) is None:
         yield
 
 
@@ -65,6 +58,10 @@ def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -
 
 def triangles(run: RunState, seconds: float, is_sparse: bool) -> Stage:
     assert run.relaxation is not None
+    with NO_FORK:
+        from gwsat.solver.sparse_rounds import SparseRounds
+        from gwsat.solver.triangle_rounds import TriangleRounds
+
     relaxer = _relaxer(run, "triangles", seconds)
     if is_sparse:
         program, (random,) = formulate(run.reduction.working), run.random.spawn(1)
@@ -129,6 +126,9 @@ def simplification(run: RunState, seconds_to_eliminate: float) -> list[Stage]:
 
 def graph_reduction(run: RunState, seconds_for_blocks: float, least_gain: float) -> Stage:
     """Sets `run.cut`. All stages take it if it has lost the share `least_gain` of the variables."""
+    with NO_FORK:
+        from gwsat.exact.blocks import without_small_blocks
+
     form, track = cut_form(run.reduction), run.track.branch()
     track.write("graph", len(form.eliminated), form.eliminated)
     run.budget.charge(3e-4 + REDUCTION_SECONDS * run.profile.size)
@@ -148,6 +148,10 @@ def graph_reduction(run: RunState, seconds_for_blocks: float, least_gain: float)
 
 
 def annealing(run: RunState, setup_seconds: float) -> list[Stage]:
+    with NO_FORK:
+        from gwsat.search.annealing import improve_by_annealing
+        from gwsat.search.ising import Ising
+
     run.budget.charge(setup_seconds)
     is_relaxed = run.instance is run.reduction.working
     program = run.relaxation.program if run.relaxation and is_relaxed else None
@@ -169,6 +173,9 @@ def weighting(run: RunState, copies: int) -> list[Stage]:
 
 def mending(run: RunState, copies: int) -> list[Stage]:
     formula = run.instance.as_formula()
+    with NO_FORK:
+        from gwsat.search.mending import improve_by_mending
+
     return [
         improve_by_mending(formula, run.search_incumbent, run.budget, random)
         for random in run.search_random.spawn(copies)
@@ -176,12 +183,18 @@ def mending(run: RunState, copies: int) -> list[Stage]:
 
 
 def boosted_mending(run: RunState) -> Stage:
+    with NO_FORK:
+        from gwsat.search.boosting import improve_with_cores
+
     facts, (random,) = run.facts, run.search_random.spawn(1)
     return improve_with_cores(facts.formula, facts.cores, facts.incumbent, run.budget, random)
 
 
 def branch_and_bound(run: RunState) -> list[Stage]:
     """Returns a stage for each thread. They share one tree, which the first to run builds."""
+    with NO_FORK:
+        from gwsat.exact.branch_and_bound import Tree
+
     (random,), lock = run.search_random.spawn(1), threading.Lock()
     tree = cache(
         partial(Tree, run.instance, run.search_incumbent, run.budget, random, run.track.branch())
@@ -198,6 +211,9 @@ def branch_and_bound(run: RunState) -> list[Stage]:
 def odd_cycles(run: RunState, widest_gap: float) -> Stage:
     cut, (random,) = run.cut, run.search_random.spawn(1)
     assert cut is not None
+    with NO_FORK:
+        from gwsat.exact.cycles import CycleTree
+
     tree = CycleTree(cut.graph, cut.incumbent, run.budget, random, cut.track.branch(), run.guide)
     yield from tree.explore(widest_gap)
 
@@ -205,6 +221,9 @@ def odd_cycles(run: RunState, widest_gap: float) -> Stage:
 def cycle_search(run: RunState) -> Stage:
     cut, (random,) = run.cut, run.search_random.spawn(1)
     assert cut is not None
+    with NO_FORK:
+        from gwsat.search.guided_cuts import improve_near_cycles
+
     return improve_near_cycles(cut.graph, run.guide, cut.incumbent, run.budget, random)
 
 
@@ -216,9 +235,6 @@ def lookahead(run: RunState) -> Stage:
 def lp_search(run: RunState) -> Stage:
     formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
     return improve_near_lp(formula, run.guide, run.search_incumbent, run.budget, random)
-
-
-# The stages below import HiGHS or PySAT only once they have their turn.
 
 
 def linear_program(run: RunState, widest_gap: float) -> Stage:

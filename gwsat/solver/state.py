@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,8 +21,10 @@ from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
 from gwsat.solver.schedule import Schedule
-from gwsat.solver.sparse_rounds import SparseRounds
-from gwsat.solver.triangle_rounds import TriangleRounds
+
+if TYPE_CHECKING:
+    from gwsat.solver.sparse_rounds import SparseRounds
+    from gwsat.solver.triangle_rounds import TriangleRounds
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,11 +98,11 @@ class RunState:
         return Facts(self.instance.as_formula(), self.search_incumbent, self.track.branch())
 
     @cached_property
-    def random(self) -> "np.random.Generator":
+    def random(self) -> np.random.Generator:
         return np.random.default_rng(self.options.seed)
 
     @cached_property
-    def search_random(self) -> "np.random.Generator":
+    def search_random(self) -> np.random.Generator:
         """Returns the searches' generator, which is unaffected by what the relaxation drew."""
         return self.random.spawn(1)[0]
 

@@ -35,7 +35,7 @@ from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance, normalise
-from gwsat.solver.results import certificate_of
+from gwsat.solver.certifying import certificate_of
 from gwsat.solver.run import Run
 from scripts.checks import oracles, provers
 from scripts.generators import random_edges, random_formula, rudy_text

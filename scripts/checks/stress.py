@@ -23,7 +23,8 @@ from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
-from gwsat.solver.results import certificate_of, cut_result, formula_result, qubo_result
+from gwsat.solver.certifying import certificate_of
+from gwsat.solver.results import cut_result, formula_result, qubo_result
 from gwsat.solver.run import Run
 from scripts.checks import oracles
 from scripts.generators import random_edges, random_formula, rudy_text

@@ -17,7 +17,7 @@ from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
-from gwsat.solver import results
+from gwsat.solver import certifying
 from gwsat.solver.run import Run
 from scripts.checks.oracles import optimum_of, untidy_instance
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -29,7 +29,7 @@ STORED = Path(__file__).parents[1] / "stored"
 def certificate_of(instance):
     run = Run(instance, Options(), Budget(), Listener())
     run.bound()
-    return json.loads(b"".join(certificate_text(results.certificate_of(run))))
+    return json.loads(b"".join(certificate_text(certifying.certificate_of(run))))
 
 
 def checked(fields, instance):

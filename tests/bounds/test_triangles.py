@@ -16,7 +16,8 @@ from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
-from gwsat.solver.results import certificate_of, result_of
+from gwsat.solver.certifying import certificate_of
+from gwsat.solver.results import result_of
 from gwsat.solver.run import Run
 from scripts.checks.oracles import assignments
 from scripts.generators import random_edges, random_formula, rudy_text

@@ -24,7 +24,7 @@ def test_the_least_limit_of_a_group_and_those_above_it(tmp_path, groups, files, 
     for name, text in (files | ({"groups": groups} if groups else {})).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert container_limit(tmp_path / "groups", tmp_path) == limit
+    assert container_limit(f"{tmp_path}/groups", str(tmp_path)) == limit
 
 
 def test_a_run_keeps_to_the_containers_limit(monkeypatch):

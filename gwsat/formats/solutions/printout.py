@@ -9,14 +9,8 @@ from decimal import Decimal
 
 from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH
 from gwsat.model.number_text import DECIMAL
-from gwsat.model.result import Status
+from gwsat.model.result import STATUS_WORDS, Status
 
-STATUS_WORDS = {
-    Status.OPTIMAL: "OPTIMUM FOUND",
-    Status.FEASIBLE: "SATISFIABLE",
-    Status.INFEASIBLE: "UNSATISFIABLE",
-    Status.UNKNOWN: "UNKNOWN",
-}
 _STATUSES = {
     **{words: status for status, words in STATUS_WORDS.items()},
     **{status.upper(): status for status in Status},
