@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,10 +12,11 @@ import numpy as np
 from gwsat.bounds.prover import Proof
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.graph import Graph
+from gwsat.model.records import keyword_record
 from gwsat.model.reduction import Instance, Reduction, unreduced
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Certificate:
     problem: str
     instance: str

@@ -4,8 +4,6 @@ For multipliers m >= 0 that add up to at most its weight, a term costs at least
 sum_r m_r * shortfall_r. Nothing here depends on how the multipliers were found.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gwsat.formulations.program import UNIT_ROUNDOFF, VectorProgram
@@ -13,12 +11,13 @@ from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.clauses import Clauses
 from gwsat.model.forking import cached_property
+from gwsat.model.records import record
 
 # Only a factorisation needs a group as pairs. It may take this many, or four for each member.
 _GROUP_PAIRS = 4_000_000
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Lagrangian:
     constant: float  # lowered by all that rounding can have changed, in C too
     matrix: native.SymmetricMatrix  # C, whose diagonal is empty

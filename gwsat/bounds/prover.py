@@ -8,7 +8,6 @@ nothing for the error of a heavy one, and a hub such as v_0 does not stretch the
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from gwsat.bounds.lagrangian import Lagrangian
 from gwsat.bounds.lanczos import Lanczos
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
+from gwsat.model.records import record
 
 FAILURE_PROBABILITY = 1e-6
 _CACHED_ROWS = 100_000
@@ -24,7 +24,7 @@ _CACHED_ROWS = 100_000
 _PRODUCT_ERROR = 2e-6
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Proof:
     """No assignment costs less than `bound`, as the multipliers and duals show."""
 

@@ -22,6 +22,7 @@ from gwsat.model.clauses import Clauses
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.lattice import Lattice
+from gwsat.model.records import record
 from gwsat.proofs.log import UNLOGGED, Track
 from gwsat.proofs.spelling import step
 from gwsat.search.guided import Guide
@@ -35,7 +36,7 @@ _LEAST_ROUNDS, _LEAST_ROOT_ROUNDS = 2, 8
 _HORIZON, _ROOT_HORIZON_PER_EDGE = 6.0, 0.1
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class _Start:
     cycles: Clauses
     multipliers: Reals

@@ -1,7 +1,6 @@
 """Puts an instance with clauses of at most two literals in the form that branch and bound needs."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from gwsat.formulations.program import UNIT_ROUNDOFF
 from gwsat.kernels import native
 from gwsat.model.graph import Graph, is_undirected
 from gwsat.model.lattice import Lattice
+from gwsat.model.records import record
 from gwsat.model.reduction import Instance
 
 Spins = NDArray[np.int8]  # for each row 1, -1, or 0 while it is free; row 0 is "true"
@@ -19,7 +19,7 @@ Spins = NDArray[np.int8]  # for each row 1, -1, or 0 while it is free; row 0 is 
 _EXACT_TOTAL = 2**48
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class WarmStart:
     """Holds what a node hands to its children. See kernels/exact/node.hpp."""
 

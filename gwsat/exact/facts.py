@@ -6,16 +6,16 @@ prove a bound in the same way too, by multipliers on rows, so each can use the o
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
+from gwsat.model.records import record
 from gwsat.proofs.log import Track
 from gwsat.proofs.spelling import step
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Row:
     """Says that at least `least` of the literals hold."""
 

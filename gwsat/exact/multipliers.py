@@ -1,7 +1,6 @@
 """Turns floating-point multipliers on rows into a bound, by exact arithmetic."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +8,14 @@ from numpy.typing import NDArray
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Offsets, Reals, Weights
 from gwsat.model.clauses import Clauses
+from gwsat.model.records import record
 
 Values = NDArray[np.int8]  # for each variable 1, -1, or 0 while it is free
 
 _MOST_SHIFT = 32
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sum:
     """Multipliers on rows, and what they prove wherever the fixed values hold."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -16,6 +15,7 @@ from gwsat.model.edge_weights import may_be_decimal
 from gwsat.model.errors import InputError
 from gwsat.model.forking import cached_property
 from gwsat.model.number_text import DECIMAL
+from gwsat.model.records import record
 from gwsat.model.weights import exact_weight
 
 # How a cell is written: see CellKind in kernels/formats/cells.hpp.
@@ -30,7 +30,7 @@ _RATIO = re.compile("[+-]?[0-9]{1,99}/[1-9][0-9]{0,98}")
 _FULL_PRINT_BYTES = 18  # 17 digits and a point
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Cells:
     source: Source
     start: int

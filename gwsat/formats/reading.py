@@ -1,10 +1,11 @@
 """Holds the user's choices for reading a file or an object, and routes errors and warnings."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from gwsat.formats.source import Source, python_warning
 from gwsat.model.errors import InputError
+from gwsat.model.records import keyword_record
 
 FORMULA_FORMATS = ("cnf", "wcnf")
 EDGE_LIST_FORMATS = ("edgelist", "arcs", "symmetric")
@@ -17,7 +18,7 @@ GRAPH_FORMATS = (
 USUAL_WEIGHT = "weight"
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Choices:
     """Holds `--format`, `--header` and `--weight`. By default the input's content decides."""
 
@@ -52,7 +53,7 @@ class Choices:
 NO_CHOICES = Choices()
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Reading:
     """Carries the choices for reading one graph, and reports errors and warnings at a place.
 

@@ -9,7 +9,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import IO
 
 from gwsat.formats.unpacking import (
@@ -21,6 +20,7 @@ from gwsat.formats.unpacking import (
     unpacked_chunks,
 )
 from gwsat.model.errors import InputError, InputWarning, about
+from gwsat.model.records import record
 
 PathLike = str | os.PathLike[str]
 Warn = Callable[[str], None]
@@ -64,7 +64,7 @@ def strict_warning(message: str) -> None:
     raise InputError(f"{message} (--strict makes this warning an error)")
 
 
-@dataclass(frozen=True)
+@record
 class Source:
     """Holds an input's text, in an ASCII-compatible encoding, and names its lines in messages."""
 

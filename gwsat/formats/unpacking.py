@@ -5,13 +5,13 @@ import os
 import re
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from typing import IO, Any
 
 from gwsat.model.errors import InputError
 from gwsat.model.limits import EXPANSION_FREE_BYTES, MAX_EXPANSION, MAX_TEXT_BYTES
+from gwsat.model.records import record
 
 PACKED_SUFFIXES = re.compile(r"(\.(gz|bz2|xz|lzma)){1,8}$", re.IGNORECASE)
 _PACKED = re.compile(rb"\x1f\x8b|BZh[1-9]|\xfd7zXZ\0|\x5d\0\0(?!\0)")
@@ -25,7 +25,7 @@ _MOST_LAYERS = 3
 _MOST_LZMA_BYTES = 1600 << 20
 
 
-@dataclass(frozen=True)
+@record
 class TextLimit:
     byte_count: float = MAX_TEXT_BYTES
     description: str = f"the limit of {MAX_TEXT_BYTES >> 30} GiB"

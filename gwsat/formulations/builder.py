@@ -6,7 +6,7 @@ A formulation writes its shortfalls as on paper, for many clauses at once:
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,11 +17,12 @@ from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.errors import InputError
 from gwsat.model.graph import pair_keys
+from gwsat.model.records import record
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class _Entries:
     """Holds coefficients of forms. Keys name the features: see `pair_keys` and `squared_sum`."""
 
@@ -30,7 +31,7 @@ class _Entries:
     values: Reals
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Forms:
     """One affine form for each of several clauses."""
 

@@ -13,19 +13,18 @@ What a formulation must ensure, and bounds rely on: at an assignment, each short
 the term's clause is satisfied, and at most 1 otherwise.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses
 from gwsat.model.forking import cached_property
+from gwsat.model.records import keyword_record, record
 
 UNIT_ROUNDOFF = 2.0**-53
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Shortfalls:
     """Affine forms in the features, as compressed rows."""
 
@@ -41,7 +40,7 @@ class Shortfalls:
         return self.constants + native.multiply(self, features)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Terms:
     """Holds terms with equally many shortfalls: every term's first, then every second, etc."""
 
@@ -53,7 +52,7 @@ class Terms:
         return values[self.rows].reshape(-1, len(self.weights))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class VectorProgram:
     name: str
     order: int

@@ -5,7 +5,6 @@ from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
 
@@ -14,12 +13,13 @@ import numpy as np
 from gwsat.model.arrays import Weights
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_TOTAL_WEIGHT
+from gwsat.model.records import record
 from gwsat.model.weights import Number, Scale, common_denominator, exact_sum
 
 Exact = int | Fraction
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Objective:
     """Holds the soft weights in the caller's terms and the solver's, which has no negative ones.
 

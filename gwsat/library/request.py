@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from gwsat.formats.containers import is_frame
@@ -13,10 +12,11 @@ from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.model.errors import InputError
 from gwsat.model.forking import NO_FORK
 from gwsat.model.graph import Graph, Pair
+from gwsat.model.records import record
 from gwsat.model.reduction import Instance
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Request:
     source: Any  # a path, or a graph or QUBO as an object; formulas as objects go through Formula
     problem: str

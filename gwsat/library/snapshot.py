@@ -1,19 +1,20 @@
 """Freezes a formula for one solve, and turns that run's result into the caller's terms."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from gwsat.library.objective import Objective
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Standing
+from gwsat.model.records import record
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Side, exact_sum, float_beside
 from gwsat.solver.results import ROUNDED_WEIGHTS, formula_result
 from gwsat.solver.run import Run
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Snapshot:
     flat: FlatFormula  # its last clauses are the assumptions, and its last variables are helpers
     own_variable_count: int

@@ -1,7 +1,7 @@
 """Holds clauses in flat arrays, the form in which every stage and kernel sees a formula."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from itertools import chain
 
@@ -10,6 +10,7 @@ import numpy as np
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights
 from gwsat.model.forking import cached_property
+from gwsat.model.records import record
 from gwsat.model.weights import Scale, exact_sum
 
 
@@ -19,7 +20,7 @@ def starts_of(lengths: Offsets) -> Offsets:
     return starts
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Clauses:
     """Holds clauses in two flat arrays: clause j is ``literals[starts[j]:starts[j + 1]]``."""
 
@@ -65,7 +66,7 @@ class Clauses:
         return self.select(chosen).literals.reshape(-1, length)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class FlatFormula:
     """Holds a weighted partial formula in flat arrays. A hard clause has weight 0."""
 

@@ -4,7 +4,7 @@ One more vertex stands for "true". The weights are doubled, since a clause of tw
 triangle of half its weight, and so is a star of three edges.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -14,12 +14,13 @@ from gwsat.model.arrays import Assignment, Flags, Indices, Offsets
 from gwsat.model.clauses import Clauses
 from gwsat.model.edge_weights import SignedWeights
 from gwsat.model.graph import Graph, is_undirected, pair_keys
+from gwsat.model.records import keyword_record
 from gwsat.model.reduction import Instance, Reduction
 
 MAX_COST = 2**61  # the graph's weights add up to at most three times the highest cost
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class CutForm(Reduction):
     """Reduces a quadratic instance to the open edges of a core graph."""
 

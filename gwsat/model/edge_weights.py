@@ -6,7 +6,7 @@ Certificates name a graph by these integers, so the units of a given file must n
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from gwsat.model.arrays import Flags, Reals
 from gwsat.model.errors import InputError
+from gwsat.model.records import record
 from gwsat.model.weights import Number, Scale, common_denominator, exact_sum, exact_weight
 
 SignedWeights = NDArray[np.int64]
@@ -25,7 +26,7 @@ SHORT_UNITS = 10**15
 _TOO_HEAVY = "the sizes of the weights add up to more than the limit of 2^63 - 1"
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class EdgeWeights:
     units: SignedWeights
     scale: Scale

@@ -6,7 +6,7 @@ without them: see `with_helpers`.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, combinations, product, zip_longest
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.errors import InputError
+from gwsat.model.records import record
 
 NewHelpers = Callable[[int], Sequence[int]]
 
@@ -26,7 +27,7 @@ _MOST_REPEATS = 100_000
 _LONGEST_FOR_A_CHAIN = 3
 
 
-@dataclass(frozen=True)
+@record
 class AtMost:
     """Says that at most `count` of the literals are true. One that is listed twice counts twice."""
 

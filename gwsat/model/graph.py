@@ -5,7 +5,7 @@ negative weight that it takes. Its value is `total_weight` minus that.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -17,6 +17,7 @@ from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.edge_weights import EdgeWeights, SignedWeights
 from gwsat.model.errors import InputError
 from gwsat.model.forking import cached_property
+from gwsat.model.records import keyword_record
 from gwsat.model.weights import Number, Scale, exact_sum
 
 Pair = tuple[Hashable, Hashable]
@@ -26,7 +27,7 @@ def _no_pairs() -> Indices:
     return np.zeros((0, 2), dtype=np.int32)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Graph:
     """Holds a weighted graph in flat arrays, with vertices 1..variable_count and no loops."""
 

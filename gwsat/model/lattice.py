@@ -1,14 +1,13 @@
 """Finds which costs an instance can have at all, so that a bound can be rounded up to one."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gwsat.model.graph import is_undirected
+from gwsat.model.records import record
 from gwsat.model.reduction import Instance
 
 
-@dataclass(frozen=True)
+@record
 class Lattice:
     """Says that every cost is `origin` plus a multiple of `grain`."""
 

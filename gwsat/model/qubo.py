@@ -4,7 +4,6 @@ Like any quadratic formula, it is then reduced to a cut with one more vertex: se
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,10 +11,11 @@ from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.cut_form import merged_graph
 from gwsat.model.edge_weights import EdgeWeights
+from gwsat.model.records import keyword_record
 from gwsat.model.weights import Number
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Qubo(FlatFormula):
     labels: Sequence[Hashable]
     rows: Indices  # of each entry of Q, from 1

@@ -1,6 +1,5 @@
 """Reduces the user's instance to the one that the stages work on, and maps answers back."""
 
-from dataclasses import dataclass
 from typing import ClassVar, TypeVar
 
 import numpy as np
@@ -9,12 +8,13 @@ from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags, Indices
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.graph import Graph
+from gwsat.model.records import record
 
 Instance = FlatFormula | Graph
 _Cost = TypeVar("_Cost", int, float)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Contraction:
     """Records that each of `vertices` lies on its leader's side or opposite. Indices are from 0."""
 
@@ -23,7 +23,7 @@ class Contraction:
     opposite: Flags
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Reduction:
     cost_factor: ClassVar[int] = 1  # the working costs and `fixed_cost` count so many to one
     original: Instance

@@ -62,10 +62,10 @@ class RC2:
         """Adds a soft clause, or without a weight a hard one or at-most ``(literals, count)``."""
         given, solver = list(clause), self._alive()
         if len(given) == 2 and isinstance(given[0], Iterable):
-            if weight:
+            if weight is not None:
                 raise InputError("a cardinality constraint can only be hard")
             solver.add_at_most(self._numbered(given[0]), given[1])
-        elif weight:
+        elif weight is not None:  # unlike WCNF.append, RC2 takes the weight 0 for soft
             solver.add_soft(literals := self._numbered(given), weight)
             self._soft.append(literals)
         else:

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import IO
 
 from numpy.typing import ArrayLike
@@ -11,13 +10,14 @@ from numpy.typing import ArrayLike
 from gwsat.model.forking import NO_FORK
 from gwsat.model.incumbent import Incumbent
 from gwsat.model.limits import MAX_PROOF_BYTES
+from gwsat.model.records import record
 from gwsat.model.reduction import Reduction
 from gwsat.proofs.spelling import step
 
 _READ_BYTES = 1 << 20
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Claim:
     bound: int  # in the original instance's units
     parts: tuple[tuple[IO[bytes], int], ...]  # each file is needed up to this length

@@ -100,7 +100,7 @@ class LowRankSolver:
         # Where the vectors leave a direction unused, another one cannot help.
         vectors = self.vectors()
         spread = np.linalg.eigvalsh(vectors.T @ vectors)
-        uses_all = spread[0] > 1e-3 * np.median(spread) and spread[0] > 1e-5 * spread[-1]
+        uses_all = spread[0] > 1e-3 * spread[len(spread) // 2] and spread[0] > 1e-5 * spread[-1]
         if uses_all and self._has_room_for(wider[0]):
             self._add_coordinates(wider[0], size=0.05)
 

@@ -1,16 +1,16 @@
 """Declares what the rest of gwsat needs from a solver of vector programs."""
 
-from dataclasses import dataclass
 from typing import Protocol
 
 from gwsat.model.arrays import Reals, Vectors
+from gwsat.model.records import record
 
 
 class NoSolutionError(Exception):
     """The solver ended without vectors."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Start:
     """Holds where the solve of a similar program ended, for a new solve to start from."""
 
@@ -19,7 +19,7 @@ class Start:
     held_sweeps: int | None = None  # if given, the multipliers stay, and so many sweeps end it
 
 
-@dataclass(frozen=True)
+@record
 class Span:
     """Tells how C - Diag(y) looks on the space that the vectors' columns span."""
 

@@ -6,7 +6,6 @@ no move wastes itself on a failure that cannot be helped. The cost falls by a co
 
 import collections
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -16,6 +15,7 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.incumbent import Forwarder, Incumbent
+from gwsat.model.records import record
 from gwsat.model.reduction import unreduced
 from gwsat.search.counters import Counter
 from gwsat.search.mending import improve_by_mending
@@ -27,7 +27,7 @@ _MOST_INPUTS = 4000  # of all counters together, which are built in Python
 _CLAUSE_SECONDS = 2e-6
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Boosted:
     formula: FlatFormula
     saved: int  # the first formula's cost less this one's

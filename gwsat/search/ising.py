@@ -1,13 +1,12 @@
 """Represents a quadratic cost as couplings between spins. Row 0 is "true"."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags, Indices, Reals
 from gwsat.model.forking import cached_property
+from gwsat.model.records import record
 
 
 class Ising:
@@ -92,7 +91,7 @@ class Ising:
         return (first + second).astype(np.float64)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Coarsening:
     model: Ising
     blocks: Indices  # the row of `model` that each finer row follows

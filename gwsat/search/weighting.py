@@ -1,6 +1,5 @@
 """Steers local search by clause weighting: which style, from where, and when to start again."""
 
-from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -10,13 +9,14 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Incumbent
+from gwsat.model.records import keyword_record
 from gwsat.search.simplification import hardened
 
 _NO_COST = 2**64 - 1
 _BLOCK_CLAUSES = 1 << 16
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Style:
     """Holds the search's parameters, which kernels/search/clause_weighting.hpp explains."""
 

@@ -1,15 +1,14 @@
 """Measures the facts about an instance that the policy in stages.py goes by."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gwsat.exact.scope import can_branch
 from gwsat.model.graph import Graph
+from gwsat.model.records import keyword_record
 from gwsat.model.reduction import Instance
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Profile:
     size: int  # the entries that one pass reads
     variables: int

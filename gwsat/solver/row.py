@@ -1,10 +1,10 @@
 """Defines the columns of the table of stages, and the phases of a run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from gwsat.model.budget import Stage
+from gwsat.model.records import keyword_record
 from gwsat.solver.state import RunState
 
 
@@ -24,7 +24,7 @@ class Phase(Enum):
     SHARE = auto()
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Row:
     name: str  # as users see it; two rows may share one if they never run at once
     phase: Phase = Phase.SHARE

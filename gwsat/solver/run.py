@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 
@@ -29,7 +29,8 @@ class Run(RunState):
             self._finish(Phase.FIRST_ANSWER)
             if self.schedule.accounts and self.incumbent.settled:  # most small calls end here
                 return self.notes.append(stages.NO_TURN_TO_RELAX)
-            with single_threaded_blas():
+            is_tiny = self.profile.variables <= stages.FEW_VARIABLES  # BLAS would start no thread
+            with nullcontext() if is_tiny else single_threaded_blas():
                 self._relax_and_search()
         return None
 

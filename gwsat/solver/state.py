@@ -1,7 +1,6 @@
 """Holds what the stages of a run share, and what the run may be handed before it starts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +12,7 @@ from gwsat.model.forking import cached_property
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Incumbent, Listener
 from gwsat.model.options import Options
+from gwsat.model.records import keyword_record, record
 from gwsat.model.reduction import Instance, normalise, unreduced
 from gwsat.proofs.log import ProofLog, Track
 from gwsat.proofs.restating import log_restatement
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from gwsat.solver.triangle_rounds import TriangleRounds
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class HeadStart:
     """What the caller or an earlier run already knows, in the original instance's terms."""
 
@@ -39,7 +39,7 @@ class HeadStart:
     cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new one
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Cut:
     """Holds the reduced graph of a quadratic instance, with a view and a track in its terms."""
 

@@ -1,7 +1,6 @@
 """The triangles stage: add violated triangle inequalities in rounds, and prove what they give."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -11,6 +10,7 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import violated_triangles, with_triangles
 from gwsat.model.arrays import Indices
 from gwsat.model.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
+from gwsat.model.records import record
 from gwsat.sdp.solver import Start, VectorSolver
 from gwsat.solver.relaxation import Relaxation
 
@@ -21,7 +21,7 @@ _SWEEPS_IN_A_ROUND = 40
 _PATIENCE = 5
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class TriangleProof:
     relaxation: str  # the name of the program that they were added to
     triangles: Indices

@@ -1,8 +1,9 @@
 """Installs gwsat into clean environments outside the checkout, and solves a file in each.
 
-python scripts/checks/package.py [wheel] [sdist] [git]
+python scripts/checks/package.py [wheel] [sdist] [git] [--extras]
 
-The wheel is built from the sdist. The git install takes what is committed.
+The wheel is built from the sdist. The git install takes what is committed. With --extras, each
+environment then gets the extras, and runs the README's examples.
 """
 
 import shutil
@@ -37,10 +38,10 @@ def package(kind: str, top: Path, tools: Path) -> str:
     return str(next((top / kind).glob("*.whl" if kind == "wheel" else "*.tar.gz")))
 
 
-def check(kind: str, top: Path) -> None:
+def check(kind: str, top: Path, *, with_extras: bool) -> None:
     tools = top / f"{kind}-environment" / "bin"
     run(top, sys.executable, "-m", "venv", tools.parent)
-    run(top, tools / "pip", "install", "--no-compile", package(kind, top, tools))
+    run(top, tools / "pip", "install", "--no-compile", source := package(kind, top, tools))
     example = shutil.copy(ROOT / "cnf_examples" / "partial.wcnf", top)
     answer = run(top, tools / "gwsat", "solve", example, "--certificate", "proof.json")
     (top / "answer.txt").write_text(answer)
@@ -54,9 +55,17 @@ def check(kind: str, top: Path) -> None:
         if f'pip install ".[{extra}]"' not in run(top, tools / "gwsat", *words, code=1):
             raise SystemExit(f"{kind}: the missing extra {extra} does not name its command")
     print(f"{kind}: installs and solves")
+    if with_extras:
+        place = source if kind == "git" else Path(source).as_uri()
+        run(top, tools / "pip", "install", f"gwsat[cluster,cpmpy,dimod,report] @ {place}")
+        run(top, tools / "python", "-m", "doctest", shutil.copy(ROOT / "README.md", top))
+        run(top, tools / "gwsat", "solve", example, "--report", "run.html")
+        run(top, tools / "python", "-c", "import distributed")
+        print(f"{kind}: the extras run")
 
 
 if __name__ == "__main__":
-    for chosen in sys.argv[1:] or ("wheel", "sdist", "git"):
+    kinds = [word for word in sys.argv[1:] if word != "--extras"]
+    for chosen in kinds or ("wheel", "sdist", "git"):
         with tempfile.TemporaryDirectory() as scratch:
-            check(chosen, Path(scratch))
+            check(chosen, Path(scratch), with_extras="--extras" in sys.argv)

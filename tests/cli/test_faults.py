@@ -56,11 +56,10 @@ def test_a_closed_pipe_ends_the_run(write, closed_pipe):
     assert_answer(done.stderr, HARD)
 
 
-def test_a_closed_pipe_does_not_cost_the_certificate(cli, write, closed_pipe, tmp_path):
+def test_a_closed_pipe_does_not_cost_the_certificate(write, closed_pipe, tmp_path):
     path, proof = write(SMALL.text()), tmp_path / "proof.json"
     run("solve", path, "--certificate", proof, stdout=closed_pipe, stderr=closed_pipe)
-    assert '"relaxation": "kz"' in proof.read_text()
-    assert cli("verify", path, "--certificate", proof).returncode == 0
+    assert gwsat.verify(path, certificate=proof).lower_bound == least_cost_by_table(SMALL)
 
 
 @needs_full_device

@@ -94,6 +94,13 @@ def test_native_cardinality_constraints():
         solver.add_clause([[1, 2], 1], weight=2)
 
 
+def test_the_weight_0_is_soft_as_in_rc2():
+    for solver in (RC2(WCNF()), theirs.RC2(WCNF())):
+        solver.add_clause([1], weight=0)
+        solver.add_clause([-1], weight=2)
+        assert (solver.compute(), solver.cost) == ([-1], 0)
+
+
 def test_an_empty_formula_and_a_deleted_solver():
     with RC2(WCNF()) as solver:
         assert (solver.compute(), solver.cost) == ([], 0)

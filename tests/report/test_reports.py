@@ -13,6 +13,7 @@ from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
 from gwsat.solver.results import result_of
 from gwsat.solver.run import Run
+from scripts.generators import random_formula
 from tests.comparing import FORMULA, mock, results
 
 EXAMPLES = Path(__file__).parents[2] / "cnf_examples"
@@ -94,3 +95,17 @@ def test_names_stay_text_in_pages_tables_and_commands(cli, write, tmp_path):
     page = Page(out / "report.html")
     assert (page.is_self_contained, "img" in page.tags, page.tags.count("svg")) == (True, False, 3)
     assert {*files[:2], escaped, *solvers, "virtual best"} <= set(page.texts)
+
+
+def test_a_page_credits_each_answer_to_its_stage_and_has_no_empty_panel(cli, write, tmp_path):
+    path = tmp_path / "page.html"
+    formula = write(random_formula(0, 300, 3000, (3, 3), heaviest=9).text())
+    done = cli("solve", formula, "--time-limit", 1.5, "--report", path)
+    texts = [text for text in Page(path).texts if text]
+    legend, table = (at for at, text in enumerate(texts) if text == "local search")
+    # Only the first answer, a guess, comes from elsewhere.
+    assert "start" in texts[:legend]
+    assert 0 < int(texts[table + 1]) < done.stdout.count("\no ")
+    assert "Rounded samples" not in texts
+    cli("solve", write("h 0\n"), "--report", path)
+    assert not {"Stages", "Answer and bound over time"} & set(Page(path).texts)

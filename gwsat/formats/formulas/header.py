@@ -1,7 +1,6 @@
 """Reads the "p" line of a DIMACS formula, and parses weights."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -9,12 +8,13 @@ from gwsat.formats.source import Source
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
 from gwsat.model.number_text import DECIMAL
+from gwsat.model.records import record
 from gwsat.model.weights import soft_weight
 
 _COMMENTS_THEN_LINE = re.compile(rb"(?:\s++|[cC#][^\r\n]*+)*+([^\r\n]*)")
 
 
-@dataclass(frozen=True)
+@record
 class Header:
     weighted: bool
     variable_count: int

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Hashable, ItemsView, Iterable, Mapping, Set
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from numbers import Integral
 from typing import Any
 
@@ -15,9 +15,10 @@ from gwsat.model.clauses import Clauses
 from gwsat.model.encodings import AtMost
 from gwsat.model.errors import InputError, about
 from gwsat.model.limits import MAX_VARIABLES
+from gwsat.model.records import keyword_record
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Parts:
     """Holds the pieces of a formula that was given as a Python object.
 

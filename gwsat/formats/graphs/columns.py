@@ -13,6 +13,7 @@ from gwsat.formats.graphs.values import (
     warn_of_unused_numbers,
 )
 from gwsat.formats.reading import Reading
+from gwsat.model.records import keyword_record
 
 _TAILS = re.compile(r"(source|from|src|tail|origin|start)(_?node)?(_?id)?|(node|vertex|id)_?1")
 _HEADS = re.compile(
@@ -26,7 +27,7 @@ _ARROWS = ("->", "--", "-", "<->", "=>")
 _ROWS_OF_AN_INDEX = 5
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Table:
     columns: Sequence[Column]
     names: Sequence[Hashable] | None = None

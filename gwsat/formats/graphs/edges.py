@@ -1,7 +1,6 @@
 """Holds edges as they were listed, and makes a graph of them by the same rules for any source."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,12 @@ from gwsat.formats.reading import Reading
 from gwsat.model.edge_weights import from_array, from_written
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph, make_graph
+from gwsat.model.records import record
 
 Labels = Sequence[Hashable] | None  # None if the vertices are named 1, 2, ...
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Edges:
     """Holds edges between vertices that are numbered from 1, with their weights still as given."""
 

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -12,13 +11,14 @@ from numpy.typing import NDArray
 
 from gwsat.formats.graphs.edges import Edges, Labels
 from gwsat.formats.reading import Reading
+from gwsat.model.records import record
 
 _PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
 _INTEGER = re.compile("[+-]?[0-9]{1,18}")
 _WRITTEN_REAL = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(\.0{1,30}|\.[0-9]{1,30}[eE]\+[0-9]{2})?")
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Numbering:
     count: int
     ends: NDArray[np.int32]  # a row for each edge

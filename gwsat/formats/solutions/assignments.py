@@ -1,7 +1,6 @@
 """Reads what a solver printed: the MaxSAT Evaluation's lines, or gwsat's own text or JSON."""
 
 import json
-from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -18,12 +17,13 @@ from gwsat.model.clauses import FlatFormula
 from gwsat.model.encodings import with_helpers
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
+from gwsat.model.records import record
 from gwsat.model.reduction import Instance
 from gwsat.model.result import Status
 from gwsat.model.weights import Number
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Solution:
     assignment: Assignment | None
     claimed: Decimal | Number | None  # the cost, or the cut's value
