@@ -24,7 +24,7 @@ _STRATUM_RATIO = 8  # of its heaviest weight to its lightest
 # A call gives up after so many conflicts. The last figure doubles until the search gets on.
 _CONFLICTS_TO_SHRINK, _CONFLICTS_TO_EXHAUST = 30, 300
 _CONFLICTS_BEFORE_RELAXING, _CONFLICTS_BEFORE_NEXT_STRATUM = 1000, 10_000
-_SHRINKING_SHARE = 1.5  # of the search's seconds
+_SHRINKING_SHARE, _SHRINKING_START = 1.5, 0.05  # of the search's seconds, which start at the latter
 _HOPELESS = 10  # shrinking ends once it would take so many times the seconds that it has
 _PROBING_STEPS, _GROUP_STEPS, _STEP_SECONDS = 50_000_000, 100_000_000, 2e-9
 _MOST_PAIRS = 2_000_000  # of wishes that exclude each other
@@ -129,7 +129,9 @@ class CoreSearch:
         """Drops the wishes that the core can do without, the lightest first."""
         oracle, needed = self._oracle, list[int]()
         started = oracle.seconds
-        allowed = _SHRINKING_SHARE * self._search_seconds - self._shrink_seconds
+        allowed = (
+            _SHRINKING_SHARE * (self._search_seconds + _SHRINKING_START) - self._shrink_seconds
+        )
         core.sort(key=self._weights.__getitem__, reverse=True)
         while (
             core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
