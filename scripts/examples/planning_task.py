@@ -67,9 +67,10 @@ class Task:
                 plain.map_back_action_instance(ground.map_back_action_instance(ActionInstance(a))),
                 list(a.preconditions),
                 [(each.condition, each.fluent, each.value.is_true()) for each in a.effects],
-                sum(_cost(metric, a, simplified) for metric in metrics) if metrics else 1,
+                cost,
             )
             for a in ground.problem.actions
+            if (cost := _cost(metrics, a, simplified)) is not None
         ]
 
     def holds_at_first(self, fact: Expression) -> bool:
@@ -134,10 +135,15 @@ def _unchecked(engine: Any) -> Any:
     return engine
 
 
-def _cost(metric: Any, action: Any, simplified: Any) -> Cost:
-    if metric.is_minimize_action_costs():
-        if not (cost := simplified(metric.get_action_cost(action))).is_constant():
-            raise UnsupportedError(f"the problem does not give the cost {cost}")
-        value: Cost = cost.constant_value()
-        return value
-    return int(metric.is_minimize_sequential_plan_length())
+def _cost(metrics: list[Any], action: Any, simplified: Any) -> Cost | None:
+    """Returns None if the cost is undefined, which in PDDL rules the action out."""
+    total: Cost = 0 if metrics else 1
+    for metric in metrics:
+        if metric.is_minimize_action_costs():
+            if (stated := metric.get_action_cost(action)) is None:
+                raise UnsupportedError(f"the metric has no cost for {action.name}")
+            if not (cost := simplified(stated)).is_constant():
+                return None
+            total += cost.constant_value()
+        total += metric.is_minimize_sequential_plan_length()
+    return total

@@ -74,6 +74,12 @@ def test_the_command_agrees_with_rc2_and_a_wrong_plan_is_caught(capsys):
         task.validated_cost(task.actions[:1])
 
 
+def test_a_road_without_a_length_is_not_driven(write):
+    text = Path(FILES[1]).read_text().replace("(= (length port island) 20)", "")
+    task = Task(PDDLReader().parse_problem(FILES[0], str(write(text, "problem.pddl"))))
+    assert planner.Planner(task).plan(longest=12) is None
+
+
 def test_a_numeric_problem_is_refused(examples):
     with pytest.raises(UnsupportedError, match="real_fluents"):
         Task(examples["robot"].problem)
