@@ -68,9 +68,7 @@ class Relaxation:
     def run(self, end: float) -> Stage:
         """Solves and proves until `end` on the budget's clock, checking ever more rarely."""
         self._end = end
-        if (
-            not self.program.terms or self.solver.holds_multipliers
-        ):  # then one Lagrangian serves throughout
+        if not self.program.terms or self.solver.holds_multipliers:  # one Lagrangian then serves
             self._form = self._lagrangian(self.solver.multipliers)
         reserve = _PROOF_SHARE * self._time_left() if 0 < self._time_left() < math.inf else 0.0
         worked, last_gap, last_cost = 0.0, math.inf, math.inf

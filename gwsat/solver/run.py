@@ -24,15 +24,15 @@ class Run(RunState):
         if not self._has_started:
             self.start(HeadStart())
         if self.incumbent.standing.infeasible:
-            return None
+            return
         with self._working():
             self._finish(Phase.FIRST_ANSWER)
             if self.schedule.accounts and self.incumbent.settled:  # most small calls end here
-                return self.notes.append(stages.NO_TURN_TO_RELAX)
+                self.notes.append(stages.NO_TURN_TO_RELAX)
+                return
             is_tiny = self.profile.variables <= stages.FEW_VARIABLES  # BLAS would start no thread
             with nullcontext() if is_tiny else single_threaded_blas():
                 self._relax_and_search()
-        return None
 
     def bound(self) -> None:
         """Proves the relaxation's bound, and looks for no answer."""
