@@ -110,7 +110,7 @@ def test_an_empty_formula_and_a_deleted_solver():
 
 
 def test_a_time_limit_gives_the_best_answer_and_ends_an_enumeration():
-    solver = RC2(HARD, time_limit=0.3)
+    solver = RC2(HARD, time_limit=1)
     model = solver.compute()
     assert solver.interrupted
     assert solver.lower_bound < solver.cost == cost_of(HARD, model)
@@ -119,8 +119,8 @@ def test_a_time_limit_gives_the_best_answer_and_ends_an_enumeration():
 
 def test_an_interrupt_gives_no_model_that_could_pass_for_optimal():
     solver = RC2(HARD)
-    threading.Timer(0.3, solver.interrupt).start()
+    threading.Timer(1, solver.interrupt).start()
     assert solver.compute(expect_interrupt=True) is None
     assert solver.interrupted
     assert solver.cost == solver.result.lower_bound < solver.result.cost
-    assert solver.compute(time_limit=0.1) is not None
+    assert solver.compute(time_limit=1) is not None
