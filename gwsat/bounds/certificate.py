@@ -64,7 +64,7 @@ def claimed_bound(reduction: Reduction, working_bound: float) -> Fraction:
     """Puts a working bound in the original's terms, rounded up to a whole cost of at least 0."""
     cost = max(0, math.ceil(working_bound))
     is_graph = isinstance(reduction.original, Graph)
-    units = reduction.value(cost) if is_graph else cost + reduction.fixed_cost
+    units = reduction.value(cost) if is_graph else reduction.original_bound(cost)
     return Fraction(units) / reduction.original.scale.denominator
 
 

@@ -44,6 +44,13 @@ class Reduction:
         """Converts a cost, or a lower bound on one."""
         return -(-(working_cost + self.fixed_cost) // self.cost_factor)
 
+    def original_bound(self, working_bound: int) -> int:
+        """Converts a proved bound. One above every working cost is above every original one too."""
+        bound = self.original_cost(working_bound)
+        if working_bound > self.working.highest_cost:  # though weights may have been taken out
+            return max(bound, self.original.highest_cost + 1)
+        return bound
+
     def working_cost(self, original_cost: int) -> int:
         return self.cost_factor * original_cost - self.fixed_cost
 

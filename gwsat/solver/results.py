@@ -144,7 +144,7 @@ def proof_of_relaxation(run: Run) -> tuple[str | None, Proof | None, Indices | N
 
 def bound_without_steps(run: Run) -> int:
     _, proof, _ = proof_of_relaxation(run)
-    return run.reduction.fixed_cost + (max(0, math.ceil(proof.bound)) if proof else 0)
+    return run.reduction.original_bound(max(0, math.ceil(proof.bound)) if proof else 0)
 
 
 def _notes(run: Run, standing: Standing) -> tuple[str, ...]:

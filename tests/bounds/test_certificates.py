@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import gwsat
 from gwsat import InputError
 from gwsat.bounds.certificate_file import certificate_text, read_certificate
 from gwsat.bounds.checker import check_certificate
@@ -174,3 +175,17 @@ def test_a_failed_write_leaves_the_old_file(write, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_atomically(str(path), "new")
     assert [(file, file.read_text()) for file in path.parent.iterdir()] == [(path, "old")]
+
+
+@pytest.mark.parametrize("relaxation", ["2sat", "kz", "mix"])
+def test_a_relaxation_certifies_infeasibility_beside_a_weight_that_was_taken_out(relaxation):
+    def bound_with(hard):
+        formula = flatten(gwsat.Formula(hard=hard, soft=[[1, -1]], weights=[10**9]))
+        run = Run(formula, Options(relaxation=relaxation), Budget(), Listener())
+        run.bound()
+        fields = json.loads(b"".join(certificate_text(certifying.certificate_of(run))))
+        return run.incumbent.standing.infeasible, checked(fields, formula)
+
+    hard = [[-1, 3], [3, 1], [1, -3], [-3, -1], [2, 1]]
+    assert bound_with(hard) == (True, 10**9 + 1)
+    assert bound_with(hard[1:]) == (False, 0)
