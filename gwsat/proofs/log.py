@@ -104,10 +104,9 @@ class Track:
         """Says that the steps so far, and then `last_step`, prove this working bound."""
         if (log := self._log) is None or (reduction := self._reduction) is None:
             return
-        is_impossible = reduction.infeasible or bound > reduction.working.highest_cost
-        whole = (
-            reduction.original.highest_cost + 1 if is_impossible else reduction.original_cost(bound)
-        )
+        whole = reduction.original.highest_cost + 1  # which says infeasible, so none is higher
+        if not reduction.infeasible:
+            whole = min(whole, reduction.original_bound(bound))
         with log.lock:
             if not log.is_frozen and (log.best is None or whole > log.best.bound):
                 log.best = Claim(whole, self._parts(), last_step)
