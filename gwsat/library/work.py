@@ -64,8 +64,7 @@ class Work:
         run.solve()
         self._forget_a_failed_solver(run)
         if not self._is_last:
-            is_by_cores = run.incumbent.settled and run.incumbent.standing.proved_by == CORES
-            self._carried.proof_seconds = run.budget.spent if is_by_cores else 0.0
+            self._carried.proof_seconds = run.budget.spent if _is_by_cores(run.incumbent) else 0.0
             self._carried.remember_vectors(run, snapshot)
         if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
@@ -98,3 +97,10 @@ class Work:
         )
         values[literals[literals > 0] - 1] = True
         return values
+
+
+def _is_by_cores(incumbent: Incumbent) -> bool:
+    """Tells whether the core search settled a run: by a proof, or by meeting a bound such as 0."""
+    standing = incumbent.standing
+    has_met_a_bound = standing.found_by == CORES and standing.cost == standing.bound
+    return incumbent.settled and (standing.proved_by == CORES or has_met_a_bound)

@@ -11,6 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 import gwsat
 from gwsat.exact.kept_cores import KeptSolver
 from gwsat.sdp.low_rank import LowRankSolver
+from gwsat.solver import stages, starts
 from scripts.checks.oracles import assignments, cost_of, rc2_optimum, satisfies
 from scripts.generators import Instance, random_formula
 
@@ -198,3 +199,21 @@ def test_the_last_answer_is_extended_to_new_variables():
     solver.add_hard([solver.variable()])
     solver.solve(time_limit=0.3, on_improve=lambda result: costs.append(result.cost))
     assert costs[0] == before
+
+
+@pytest.mark.parametrize("soft", [[], [[1]], [[1], [-1]]], ids=["no wish", "free", "costly"])
+def test_cores_that_settled_a_solve_get_a_longer_opening_whatever_the_cost(monkeypatch, soft):
+    openings, original = [], starts.for_a_while
+
+    def record_opening(run, stage, seconds):
+        openings.append(seconds)
+        return original(run, stage, seconds)
+
+    monkeypatch.setattr(starts, "for_a_while", record_opening)
+    monkeypatch.setattr(stages, "OPENING_SECONDS", 5)  # enough on a busy machine
+    monkeypatch.setattr(stages, "OPENING_GROWTH", 1e12)
+    solver = gwsat.Solver(hard=[[1, 2, 3], [-2, -3]], soft=soft)
+    # Without a limit, the clock counts work, and so little is counted as none.
+    solver.add_hard([-literal for literal in solver.solve(time_limit=60).model])
+    assert solver.solve(time_limit=60).status == "optimal"
+    assert openings[0] == stages.OPENING_SECONDS < openings[1]
