@@ -1,16 +1,16 @@
 """What a release offered is still there. Each tests/stored/surface-*.json lists one release's."""
 
 import dataclasses
-import inspect
 import json
-import re
-import typing
 from functools import reduce
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import gwsat
+from gwsat.solver.stages import STAGES
+from scripts.checks.record_release import arguments_of, flags_in, paths_in
 
 ROOT = Path(__file__).parents[2]
 
@@ -20,42 +20,34 @@ def released(request):
     return json.loads(request.param.read_text())
 
 
+def named(name):
+    parts = name.split(".")
+    if parts[0] == "plugins":
+        return reduce(getattr, parts[2:], import_module(f"gwsat.plugins.{parts[1]}"))
+    return reduce(getattr, parts, gwsat)
+
+
 def test_names_and_attributes(released):
     assert set(released["names"]) <= set(gwsat.__all__)
     assert all(getattr(gwsat, name) for name in gwsat.__all__)
     for name, attributes in released["attributes"].items():
-        kind = getattr(gwsat, name)
+        kind = named(name)
         assert set(attributes) <= {*dir(kind), *(each.name for each in dataclasses.fields(kind))}
+    assert set(released.get("stages", ())) <= {row.name for row in STAGES}
 
 
-def test_arguments_keep_their_names_and_places(released):
-    for name, arguments in released["calls"].items():
-        parameters = inspect.signature(reduce(getattr, name.split("."), gwsat)).parameters.values()
-        places = [p.name for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD]
-        places = [each for each in places if each != "self"]
-        keywords = {p.name for p in parameters}
-        for options in (p.annotation for p in parameters if p.kind == p.VAR_KEYWORD):
-            keywords |= typing.get_args(options)[0].__annotations__.keys()
-        required = {p.name for p in parameters if p.default is p.empty} - {"self", "options"}
-        assert places[: len(arguments["positional"])] == arguments["positional"], name
-        assert set(arguments["keywords"]) <= keywords, name
-        assert required <= set(arguments["positional"]), name
+def test_arguments_keep_their_names_places_and_defaults(released):
+    for name, then in released["calls"].items():
+        now = arguments_of(named(name))
+        assert now["positional"][: len(then["positional"])] == then["positional"], name
+        assert set(then["keywords"]) <= {*now["keywords"], *now["positional"]}, name
+        assert set(now["positional"]) - set(now["defaults"]) <= set(then["positional"]), name
+        assert then.get("defaults", {}).items() <= now["defaults"].items(), name
 
 
 def test_flags(released, cli):
     for command, flags in released["flags"].items():
-        shown = re.findall(r"(?:^  |/ )(--[a-z-]+)", cli(command, "--help").stdout, re.M)
-        assert set(flags) <= set(shown), command
-
-
-def paths_in(value, above=""):
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield above + key
-            yield from paths_in(inner, f"{above}{key}.")
-    elif isinstance(value, list):
-        for inner in value:
-            yield from paths_in(inner, above)
+        assert set(flags) <= set(flags_in(cli(command, "--help").stdout)), command
 
 
 def test_json_fields(released, cli):
