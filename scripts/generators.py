@@ -1,12 +1,28 @@
 """Seeded instances for the examples, the benchmarks and the tests."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
+from random import Random
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+# Weights that pass 64 bits, as people come by them.
+WIDE_WEIGHTS: dict[str, Callable[[Random], Any]] = {
+    "integers": lambda r: r.randint(1, 10 ** r.randint(0, 40)),
+    "tiers": lambda r: r.randint(1, 3) * 1000 ** r.randint(0, 13),
+    "nearly equal": lambda r: 10**40 + r.randint(0, 3),
+    "musts": lambda r: r.choice([2**63 - 1, 2**63 - 1, 1, 2]),
+    "floats": lambda r: -math.log(r.random()) * 10.0 ** r.randint(-5, 2),
+    "few floats": lambda r: r.choice([1 / 3, 2 / 3, 1 / 7000, 0.1 * 3, math.sqrt(2)]),
+    "decimals": lambda r: Decimal(f"{r.randint(1, 10**25)}e{r.randint(-30, 10)}"),
+    "ratios": lambda r: Fraction(r.randint(1, 9), r.randint(1, 10**9)),
+}
 
 
 @dataclass

@@ -14,6 +14,17 @@ from gwsat.model.arrays import Indices, Reals
 from gwsat.model.graph import Graph
 from gwsat.model.records import keyword_record
 from gwsat.model.reduction import Instance, Reduction, unreduced
+from gwsat.model.reweighting import Reweighting
+from gwsat.model.weights import Exact
+
+
+@keyword_record
+class Reweighted:
+    """Says that a certificate's proof is about an exact form of its instance, reweighted."""
+
+    is_cut: bool
+    reweighting: Reweighting
+    cost: int  # the proof shows that no answer costs less, under the new weights
 
 
 @keyword_record
@@ -26,6 +37,7 @@ class Certificate:
     triangles: Indices  # added to the relaxation, as in formulations/triangles.py
     multipliers: Reals
     duals: Reals
+    reweighted: Reweighted | None = None
     steps: Iterable[bytes] | None = None  # their text, in any pieces; it can be read only once
 
 
@@ -88,6 +100,16 @@ def make_certificate(
 
 def certificate_by_steps(instance: Instance, cost: int, steps: Iterable[bytes]) -> Certificate:
     """The steps must prove that no assignment costs less than `cost`, in the instance's units."""
-    units = instance.total_weight - cost if isinstance(instance, Graph) else cost
     plain = make_certificate(unreduced(instance), None, None)
-    return replace(plain, bound=Fraction(units) / instance.scale.denominator, steps=steps)
+    return replace(plain, bound=bound_at(instance, cost), steps=steps)
+
+
+def bound_at(instance: Instance, cost: Exact) -> Fraction:
+    """Returns the field `bound` that claims this cost, in the instance's units."""
+    units = instance.total_weight - cost if isinstance(instance, Graph) else cost
+    return Fraction(units) / instance.scale.denominator
+
+
+def claimed_cost(certificate: Certificate, instance: Instance) -> Fraction:
+    units = certificate.bound * instance.scale.denominator
+    return instance.total_weight - units if isinstance(instance, Graph) else units

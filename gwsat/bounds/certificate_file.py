@@ -9,13 +9,15 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from gwsat.bounds.certificate import Certificate
+from gwsat.bounds.certificate import Certificate, Reweighted
 from gwsat.checking.steps import Step
 from gwsat.formats.source import PathLike, Source, Warn, joined, name_of, streamed
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
@@ -23,26 +25,46 @@ from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.errors import InputError, about
 from gwsat.model.memory import MEGABYTE
+from gwsat.model.number_text import number_text
 from gwsat.model.reduction import Instance
+from gwsat.model.reweighting import Reweighting
 
 FORMAT = "gwsat certificate"
-VERSION = 4
+VERSION = 5
 _METHODS = ("cholesky", "dominance")
-_HEAD = re.compile(
-    rb'(?:\xef\xbb\xbf)?(\{[^\n]{,4000}"version": ?[234],[^\n]{,4000}"steps": ?\[)\r?\n'
-)
+_HEAD_END = re.compile(rb'"steps": ?\[\r?\n')
+_VERSION_WITH_STEPS = re.compile(rb'"version": ?[2-5],')
+_DIGITS = "[0-9]{1,100000}"
 _STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
 _END = b'["end", ""]]}'
 
 
 def certificate_text(certificate: Certificate) -> Iterator[bytes]:
     fields = {"format": FORMAT, "version": VERSION, **vars(certificate)}
-    fields |= {"bound": str(certificate.bound), "steps": []}
+    fields |= {"bound": ratio_text(certificate.bound), "steps": []}
+    if inner := certificate.reweighted:
+        fields["reweighted"] = _reweighted_fields(inner)
     fields["triangles"] = [list(filter(None, rows)) for rows in certificate.triangles.tolist()]
     text = json.dumps(fields, default=np.ndarray.tolist, allow_nan=False).encode()
     if certificate.steps is None:
         return iter([text + b"\n"])
     return chain([text.removesuffix(b"]}") + b"\n"], certificate.steps, [_END + b"\n"])
+
+
+def ratio_text(number: Fraction) -> str:
+    parts = number.as_integer_ratio()
+    return "/".join(map(number_text, parts[: 1 + (parts[1] != 1)]))
+
+
+def _reweighted_fields(inner: Reweighted) -> dict[str, Any]:
+    up = inner.reweighting.rounded_up
+    return {
+        "form": "cut" if inner.is_cut else "clauses",
+        "cap": number_text(inner.reweighting.cap),
+        "divisors": " ".join(map(number_text, inner.reweighting.divisors)),
+        "rounded_up": None if up is None else bytes(up.astype(np.uint8) + ord("0")).decode(),
+        "cost": number_text(inner.cost),
+    }
 
 
 def certificate_limit(instance: Instance) -> TextLimit:
@@ -57,14 +79,19 @@ def opened_certificate(path: PathLike, warn: Warn, limit: TextLimit) -> Iterator
     name = name_of(path)
     with streamed(path) as chunks:
         with about(name):
-            start = b""
-            while len(start) < 4096 and (chunk := next(chunks, None)) is not None:
+            start = bytearray()
+            for chunk in chunks:
                 start += chunk
-            head = _HEAD.match(start)
-            text = head[1] + b"]}" if head else joined(chain([start], chunks), limit)
+                limit.check(len(start) - len(chunk))
+                if b"\n" in chunk:
+                    break
+            line = bytes(start[: start.find(b"\n") + 1])
+            is_head = _VERSION_WITH_STEPS.search(line) and _HEAD_END.search(line[-16:])
+            text = joined([line + b"]}"] if is_head else chain([bytes(start)], chunks), limit)
         certificate = read_certificate(Source(name, text, warn))
-        if head:
-            certificate = replace(certificate, steps=_until_end(start[head.end() :], chunks, limit))
+        if is_head:
+            steps = _until_end(bytes(start[len(line) :]), chunks, limit)
+            certificate = replace(certificate, steps=steps)
         yield certificate
 
 
@@ -126,10 +153,7 @@ def read_certificate(source: Source) -> Certificate:
             f"the certificate has version {found}, and this gwsat reads up to {VERSION}"
         )
 
-    def text(name: str, pattern: str) -> str:
-        if not isinstance(fields.get(name), str) or not re.fullmatch(pattern, fields[name]):
-            raise source.error(f"the field {name} is missing or not valid")
-        return str(fields[name])
+    text = partial(_text, source, fields)
 
     def numbers(name: str) -> Reals:
         values = fields.get(name)
@@ -143,7 +167,7 @@ def read_certificate(source: Source) -> Certificate:
     return Certificate(
         problem=text("problem", "maxsat|maxcut|dicut"),
         instance=text("instance", "[0-9a-f]{64}"),
-        bound=Fraction(text("bound", "-?[0-9]{1,999}(/[1-9][0-9]{0,999})?")),
+        bound=Fraction(*map(_integer, text("bound", f"-?{_DIGITS}(/(?!0){_DIGITS})?").split("/"))),
         relaxation=None
         if fields.get("relaxation") is None
         else text("relaxation", "(?!auto$).{1,40}"),
@@ -151,7 +175,36 @@ def read_certificate(source: Source) -> Certificate:
         triangles=_triangles(source, fields.get("triangles", []), fields["version"]),
         multipliers=numbers("multipliers"),
         duals=numbers("duals"),
+        reweighted=_reweighted(source, fields.get("reweighted")) if fields["version"] > 4 else None,
         steps=_spelt(source, fields.get("steps")) if version != 1 else None,
+    )
+
+
+def _text(source: Source, fields: dict[str, Any], name: str, pattern: str) -> str:
+    if not isinstance(fields.get(name), str) or not re.fullmatch(pattern, fields[name]):
+        raise source.error(f"the field {name} is missing or not valid")
+    return str(fields[name])
+
+
+def _integer(text: str) -> int:
+    return int(Decimal(text))  # int alone takes only 4,300 digits
+
+
+def _reweighted(source: Source, fields: object) -> Reweighted | None:
+    if fields is None:
+        return None
+    if not isinstance(fields, dict):
+        raise source.error("the field reweighted is not an object")
+    text, up = partial(_text, source, fields), None
+    if fields.get("rounded_up") is not None:
+        up = np.frombuffer(text("rounded_up", "[01]*").encode(), np.uint8) == ord("1")
+    divisors = list(map(_integer, text("divisors", f"{_DIGITS}( {_DIGITS}){{0,63}}").split()))
+    return Reweighted(
+        is_cut=text("form", "cut|clauses") == "cut",
+        reweighting=Reweighting(
+            cap=_integer(text("cap", _DIGITS)), divisors=divisors, rounded_up=up
+        ),
+        cost=_integer(text("cost", _DIGITS)),
     )
 
 

@@ -2,17 +2,28 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from gwsat.bounds.certificate import Certificate, claimed_bound, digest_of, problem_of
-from gwsat.bounds.certificate_file import steps_in
+from gwsat.bounds.certificate import (
+    Certificate,
+    Reweighted,
+    bound_at,
+    claimed_bound,
+    claimed_cost,
+    digest_of,
+    problem_of,
+)
+from gwsat.bounds.certificate_file import ratio_text, steps_in
 from gwsat.bounds.definiteness import dominant_bound, factored_bound, plan_factorisation
 from gwsat.bounds.lagrangian import lagrangian, without_oversize_groups
 from gwsat.checking.steps import check_steps
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.triangles import with_triangles
+from gwsat.model.clauses import WideFormula
 from gwsat.model.errors import InputError
+from gwsat.model.exact_form import ExactCosts
 from gwsat.model.graph import Graph
 from gwsat.model.reduction import Instance, normalise
 
@@ -24,13 +35,38 @@ def check_certificate(certificate: Certificate, instance: Instance) -> None:
     if certificate.instance != digest_of(instance):
         pairs = ", or other forced pairs" if certificate.problem == "maxcut" else ""
         raise InputError(f"it is for another instance{pairs}")
+    if certificate.reweighted is None:
+        _check_proof(certificate, instance)
+    else:
+        _check_reweighted(certificate, certificate.reweighted, instance)
+
+
+def _check_reweighted(certificate: Certificate, inner: Reweighted, instance: Instance) -> None:
+    costs = ExactCosts(instance)
+    if not costs.has_forms or (inner.is_cut and not costs.has_cut_form):
+        raise InputError("it reweights a form that the instance does not have")
+    form = costs.cut_form if inner.is_cut else costs.clause_form
+    try:
+        weights, bound_map = inner.reweighting.applied(form.sizes)
+        reweighted = form.weighted(weights)
+    except ValueError as error:
+        raise InputError(f"its reweighting fails: {error}") from None
+    if isinstance(reweighted, WideFormula) and certificate.relaxation is not None:
+        raise InputError("its weights are too wide for a relaxation")
+    if claimed_cost(certificate, instance) > form.in_units(bound_map(inner.cost)):
+        raise InputError("it claims more than its reweighted bound shows")
+    _check_proof(replace(certificate, bound=bound_at(reweighted, inner.cost)), reweighted)
+
+
+def _check_proof(certificate: Certificate, instance: Instance) -> None:
     if certificate.steps is not None:
         return _check_by_steps(certificate, certificate.steps, instance)
     reduction = normalise(instance)
     with np.errstate(all="ignore"):  # an overflow ends in NaN or infinity, which proves nothing
         proved = claimed_bound(reduction, _proved_cost(certificate, reduction.working))
     if certificate.bound < proved if isinstance(instance, Graph) else certificate.bound > proved:
-        raise InputError(f"it claims the bound {certificate.bound}, but proves only {proved}")
+        claim = ratio_text(certificate.bound)
+        raise InputError(f"it claims the bound {claim}, but proves only {ratio_text(proved)}")
     return None
 
 

@@ -8,19 +8,24 @@ from numpy.typing import NDArray
 from gwsat.checking.cut_form import as_reduced_graph
 from gwsat.checking.graph_steps import GraphClaim
 from gwsat.checking.quadratic import QuadraticChecker
+from gwsat.checking.wide_sums import WEIGHTLESS_STEPS, WideClaim
 from gwsat.checking.words import Words
 from gwsat.kernels import native
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.clauses import Clauses, FlatFormula, WideFormula
 from gwsat.model.errors import InputError
 from gwsat.model.forking import cached_property
 
 Step = tuple[str, bytes]
-_ROW_STEPS = ("lemmas", "clause", "group", "any", "counter", "count", "bound")
+_ROW_STEPS = (*WEIGHTLESS_STEPS, "bound")
 
 
 def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None:
     """Raises InputError unless the steps show that every model costs at least `bound`."""
-    claim: _Claim | GraphClaim = _Claim(formula, bound - 1)
+    claim: _Claim | GraphClaim | WideClaim
+    if isinstance(formula, WideFormula):
+        claim = WideClaim(formula, bound - 1)
+    else:
+        claim = _Claim(formula, bound - 1)
     for number, (kind, content) in enumerate(steps, start=1):
         try:
             claim = claim.after(kind, np.frombuffer(content, np.uint8))

@@ -7,12 +7,14 @@ from typing import Any
 from gwsat.cli.flags import as_usage
 from gwsat.cli.process import Process
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.source import strict_warning
+from gwsat.formats.source import name_of, strict_warning
 from gwsat.kernels import native
 from gwsat.library.call import Call
 from gwsat.library.request import Request
 from gwsat.model.budget import Budget
+from gwsat.model.errors import InputError
 from gwsat.model.incumbent import Standing
+from gwsat.model.limits import MAX_TOTAL_WEIGHT
 from gwsat.model.number_text import json_text, number_text
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
@@ -41,6 +43,7 @@ class Session(Call):
         strict: bool = False,
         must_relax: bool = False,
         is_reported: bool = False,
+        is_evaluation: bool = False,
         **values: Any,
     ) -> None:
         with as_usage():
@@ -53,7 +56,7 @@ class Session(Call):
             )
         super().__init__(options, process.started, grace, certificate, (request.source, initial))
         self.as_json, self._quiet, self._is_reported = as_json, quiet, is_reported
-        self._process, self._request = process, request
+        self._process, self._request, self._is_evaluation = process, request, is_evaluation
         self._terminal = Terminal(show_progress=not quiet)
         self._warn_of_doubt = strict_warning if strict else self._terminal.warn
         self.print = self._terminal.print
@@ -73,6 +76,16 @@ class Session(Call):
         as_json, self.as_json = self.as_json, True  # the reader may yet finish, and must not print
         self.print(json_text(self._unread_fields()) if as_json else "s UNKNOWN")
         return None
+
+    def open(self, instance: Instance) -> None:
+        if self._is_evaluation:
+            formula = instance.as_formula().unrounded
+            if formula.scale.exact(formula.total_weight) > MAX_TOTAL_WEIGHT:
+                raise InputError(
+                    f"{name_of(self._request.source)}: the sum of the soft weights passes the "
+                    "evaluation's limit of 2^64 - 2; gwsat solve has no such limit"
+                )
+        super().open(instance)
 
     def comment(self, line: str) -> None:
         if not self._quiet and not self.as_json:

@@ -35,7 +35,7 @@ def run_job(job: Job) -> tuple[Record, list[str]]:
     """
     warnings: list[str] = []
     on_doubt = strict_warning if job.strict else warnings.append
-    formula = read_formula(source_of(job.path, job.content, on_doubt))
+    formula = read_formula(source_of(job.path, job.content, on_doubt)).unrounded
     transcript = Transcript(formula.variable_count, variable_counts(formula)[1])
     values = {"timeout": f"{job.limits.seconds:.10g}"}
     # Some solvers are scripts that do not quote their arguments.

@@ -7,6 +7,7 @@ Many disjoint cores are taken before any is relaxed so (Berg and Järvisalo, 201
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -14,8 +15,8 @@ import numpy as np
 from gwsat.exact.facts import Facts, Row
 from gwsat.kernels import native
 from gwsat.model.budget import PASS_SECONDS, Budget, Stage
-from gwsat.model.clauses import Clauses
-from gwsat.proofs.spelling import bound_step
+from gwsat.model.clauses import Clauses, WideFormula
+from gwsat.proofs.spelling import bound_step, sum_step
 from gwsat.sat.oracle import Oracle
 from gwsat.search.counters import Counter
 
@@ -28,7 +29,7 @@ _SHRINKING_SHARE, _SHRINKING_START = 1.5, 0.05  # of the search's seconds, which
 _HOPELESS = 10  # shrinking ends once it would take so many times the seconds that it has
 _PROBING_STEPS, _GROUP_STEPS, _STEP_SECONDS = 50_000_000, 100_000_000, 2e-9
 _MOST_PAIRS = 2_000_000  # of wishes that exclude each other
-_NOTABLY_NARROWER = 0.97  # of the gap, since wishes were last hardened
+_NOTABLY_NARROWER = Fraction(97, 100)  # of the gap, since wishes were last hardened
 
 
 def prove_by_cores(facts: Facts, budget: Budget) -> Stage:
@@ -62,6 +63,8 @@ class CoreSearch:
         self._bound = 0
         # It only grows, so that a proof can be spelt later. A place's last entry counts.
         self._uses: list[tuple[int, int, int]] = []
+        is_wide = isinstance(facts.formula, WideFormula)
+        self._sum_of_rows = partial(_sum_of_rows, self._uses, is_wide)
         self._waiting: list[_Core] = []
         self._counted_by: dict[int, _Core] = {}  # for the wish on each counter's last output
         self._counter_count = self._fixed_count = 0
@@ -229,10 +232,15 @@ class CoreSearch:
         wishes, places = np.unique(np.array(self._wishes, np.int32), return_inverse=True)
         first, second = (places[each].astype(np.int32) for each in (first, second))
         graph = native.ConflictGraph(len(wishes), first, second)
-        weights = np.array([self._weights.get(wish, 0) for wish in wishes.tolist()], np.uint64)
-        members, starts = graph.cover(weights, _GROUP_STEPS)
+        weights = [self._weights.get(wish, 0) for wish in wishes.tolist()]
+        # The kernel sees the leading bits of wide weights, so it may use a wish that is spent.
+        shift = max(max(weights).bit_length() - 64, 0)
+        leading = np.array([weight >> shift for weight in weights], np.uint64)
+        members, starts = graph.cover(leading, _GROUP_STEPS)
         self._oracle.spend(_STEP_SECONDS * graph.steps)
         for group in Clauses(wishes[members], starts):
+            if shift and not all(wish in self._weights for wish in group):
+                continue
             any_holds = self._new_variable()
             self._facts.track.write("any", group)
             row = self._facts.exclude([*group, -any_holds])
@@ -247,7 +255,7 @@ class CoreSearch:
             self._hardened_at = gap
             if heavy := [wish for wish, weight in self._weights.items() if weight >= gap]:
                 if facts.track.is_on:
-                    facts.track.append(_sum_of_rows(self._uses, len(self._uses), heavy))
+                    facts.track.append(self._sum_of_rows(len(self._uses), heavy))
                 facts.fixed += heavy
         if not (fixed := facts.fixed[self._fixed_count :]):
             return
@@ -257,13 +265,14 @@ class CoreSearch:
             self._weights.pop(literal, None)
 
     def _announce(self) -> None:
-        self._facts.prove(self._bound, NAME, partial(_sum_of_rows, self._uses, len(self._uses)))
+        self._facts.prove(self._bound, NAME, partial(self._sum_of_rows, len(self._uses)))
 
 
 def _sum_of_rows(
-    uses: list[tuple[int, int, int]], count: int, implied: Sequence[int] = ()
+    uses: list[tuple[int, int, int]], is_wide: bool, count: int, implied: Sequence[int] = ()
 ) -> bytes:
     last = {place: (row, multiplier) for place, row, multiplier in uses[:count]}.values()
-    return bound_step(
-        [row for row, _ in last], np.array([each for _, each in last], np.uint64), implied=implied
-    )
+    rows, multipliers = [row for row, _ in last], [each for _, each in last]
+    if is_wide:
+        return sum_step(rows, multipliers, implied)
+    return bound_step(rows, np.array(multipliers, np.uint64), implied=implied)

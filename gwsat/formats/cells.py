@@ -114,7 +114,8 @@ class Cells:
             return self.nearest(chosen)
         cells, fault = np.arange(len(self.kinds))[chosen].tolist(), fault or self.error
         exact = [self._exact(cell, fault) for cell in cells]
-        return np.array(exact, dtype=object if Fraction in map(type, exact) else np.int64)
+        fit = all(type(each) is int and -(2**63) < each < 2**63 for each in exact)
+        return np.array(exact, dtype=np.int64 if fit else object)
 
     def _doubles_stand_for(self, chosen: Chosen) -> bool:
         kinds, values = self.kinds[chosen], self.values[chosen]
@@ -146,8 +147,4 @@ class Cells:
             raise fault(str(error), cell) from None
         except InvalidOperation:
             raise fault(f"the weight {token[:40]} is out of range", cell) from None
-        if not _INTEGER.fullmatch(token):
-            return exact
-        if not -(2**63) < exact < 2**63:
-            raise fault(f"the weight {token[:40]} passes the limit of 2^63 - 1", cell)
-        return int(exact)
+        return int(exact) if _INTEGER.fullmatch(token) else exact

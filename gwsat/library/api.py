@@ -166,7 +166,7 @@ def verify(
     request = Request(source, problem or "maxsat", together, apart, choices)
     if request.problem == "maxsat":
         snapshot = Formula(source, format=format)._snapshot(checked_values(assumptions))
-        verifier = Verifier(snapshot.checkable, python_warning, snapshot.objective)
+        verifier = Verifier(snapshot.checkable, python_warning)
     elif list(assumptions):
         raise InputError("assumptions need a formula; a graph takes together and apart")
     else:

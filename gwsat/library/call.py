@@ -72,7 +72,7 @@ class Call(Listener):
         # The run refers to this call weakly, so that both are freed as soon as they are over.
         self.run = Run(instance, self.options, self.budget, weakref.proxy(self))
         self.is_open = True
-        self.on_open(instance, self.run.incumbent.standing)
+        self.on_open(instance, self.run.best.standing)
 
     def start(self, initial: object = None) -> None:
         """Makes a first answer, from any form of solution if one is given."""
@@ -93,8 +93,7 @@ class Call(Listener):
             )
         finally:
             if self.is_open:
-                self.run.incumbent.freeze()
-                self.run.proofs.freeze()
+                self.run.freeze()
 
     def note_crash(self, signal_name: str) -> None:
         if not self._has_crashed:
@@ -110,7 +109,7 @@ class Call(Listener):
 
     def numbers(self, standing: Standing | None = None) -> tuple[Number | None, Number]:
         """Returns the answer's cost or value, and the bound, as the caller reads them."""
-        instance, standing = self.run.reduction.original, standing or self.run.incumbent.standing
+        instance, standing = self.run.reduction.original, standing or self.run.best.standing
         return shown_answer(instance, standing), shown_bound(instance, standing.bound)
 
     def samples(self) -> dict[str, Any]:
@@ -134,7 +133,7 @@ class Call(Listener):
                 from gwsat.bounds.certificate_file import certificate_text
                 from gwsat.solver.certifying import certificate_of
 
-            with closing(self.run.proofs):
+            with closing(self.run):
                 write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
 
     def _start_in(self, initial: Any) -> Assignment:

@@ -1,16 +1,20 @@
 """Solves a finished run's instance again with RC2 alone, and rates each stage against that."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gwsat.library.call import Call
 from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
+from gwsat.model.exact_incumbent import ExactIncumbent
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Incumbent, Listener
+from gwsat.model.incumbent import Incumbent, Listener, Standing
+from gwsat.model.options import Options
+from gwsat.model.reduction import Instance, unreduced
 from gwsat.model.result import Outcome, Status
-from gwsat.model.weights import Number
+from gwsat.model.weights import Exact, exact_weight
 from gwsat.solver.profile import Profile
+from gwsat.solver.results import shown_answer
 from gwsat.solver.run import Run
 from gwsat.solver.schedule import Schedule, Task
 from gwsat.solver.stages import CORES, RELAXATION, core_bytes
@@ -18,17 +22,52 @@ from gwsat.solver.supervisor import Supervisor
 
 _DEFAULT_SECONDS = 30.0
 _GRACE_SECONDS = 0.1
+# Once gwsat has the optimum that the ratios need, RC2 gets so many times as long to confirm it.
+_PATIENCE, _LEAST_SECONDS = 5, 2.0
 
 
 def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
     """Reports what RC2 finds without help from the run, given the same time limit again."""
+    run, limit = call.run, call.options.time_limit
+    original, ours = run.reduction.original, [run.best.freeze()]
+    seconds = _DEFAULT_SECONDS if limit is None else limit
+    if call.options.method == "gw" and not run.best.settled:  # it has not looked for a proof
+        budget = Budget(seconds, megabytes=call.options.memory_limit)
+        options = Options(time_limit=seconds, exact=True, processes=True, seed=call.options.seed)
+        full = Run(original, options, budget, Listener())
+        _supervise(call, budget, full.solve)
+        ours.append(full.best.freeze())
+        if full.best.settled:
+            seconds = min(seconds, max(_LEAST_SECONDS, _PATIENCE * budget.elapsed))
+    budget = Budget(seconds, megabytes=call.options.memory_limit)
+    theirs = _standing_of_rc2(call, budget)
+    for mine in ours:
+        _require_agreement(theirs, mine)
+    proved = next((each for each in (theirs, *ours) if each.status == Status.OPTIMAL), None)
+    return {
+        "status": Status.UNKNOWN if theirs.status == Status.FEASIBLE else theirs.status,
+        "optimum": shown_answer(original, theirs) if proved is theirs else None,
+        "own_optimum": shown_answer(original, ours[-1]) if ours[-1].status == "optimal" else None,
+        "seconds": budget.elapsed,
+        "ratios": {} if proved is None else _ratios(result, run, proved.cost or 0),
+    }
+
+
+def _supervise(call: Call, budget: Budget, work: Callable[[], None]) -> None:
+    Supervisor(budget, _GRACE_SECONDS).run(work, lambda: call.may_go_on(budget))
+
+
+def _standing_of_rc2(call: Call, budget: Budget) -> Standing:
     from gwsat.exact.rc2 import solve_with_rc2
 
-    run, limit = call.run, call.options.time_limit
-    budget = Budget(
-        _DEFAULT_SECONDS if limit is None else limit, megabytes=call.options.memory_limit
-    )
-    incumbent, working = Incumbent(run.reduction, Listener()), run.reduction.working
+    run, form = call.run, None
+    reduction = run.reduction
+    if isinstance(run.best, ExactIncumbent) and not reduction.infeasible:
+        if not run.best.costs.has_forms:
+            return Standing(-1, False)
+        form = run.best.costs.clause_form
+        reduction = unreduced(form.weighted(form.sizes))
+    incumbent, working = Incumbent(reduction, Listener()), reduction.working
 
     def solve() -> None:
         stage = solve_with_rc2(working.as_formula(), incumbent, budget)
@@ -38,37 +77,48 @@ def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
         for note in schedule.notes:
             call.on_fault(note)
 
-    Supervisor(budget, _GRACE_SECONDS).run(solve, lambda: call.may_go_on(budget))
-    theirs, ours = incumbent.freeze(), run.incumbent.freeze()
+    _supervise(call, budget, solve)
+    found = incumbent.freeze()
+    if form is None:
+        return found
+    changes: dict[str, Any] = {"bound": form.in_units(found.bound)}
+    if found.cost is not None and found.assignment is not None:
+        changes |= {"cost": form.in_units(found.cost), "assignment": form.expand(found.assignment)}
+    return found._replace(**changes)
+
+
+def _require_agreement(theirs: Standing, ours: Standing) -> None:
     for proof, answer in ((theirs, ours), (ours, theirs)):
-        if answer.cost is not None and (proof.infeasible or proof.bound > answer.cost):
+        margin = answer.is_estimate  # a sum of floats may be off by a unit
+        if answer.cost is not None and (proof.infeasible or proof.bound > answer.cost + margin):
             raise InternalError(
                 f"RC2 gives {theirs.status} (bound {theirs.bound}, cost {theirs.cost}), "
                 f"but the run gave {ours.status} (bound {ours.bound}, cost {ours.cost})"
             )
-    status = Status.UNKNOWN if theirs.status == Status.FEASIBLE else theirs.status
-    report: dict[str, Any] = {"status": status, "optimum": None}
-    report |= {"seconds": budget.elapsed, "ratios": {}}
-    if theirs.cost is None or status != Status.OPTIMAL:
-        return report
-    original = run.reduction.original
-    best = original.scale.number(original.total_weight - theirs.cost)
-    optimum = best if isinstance(original, Graph) else original.scale.number(theirs.cost)
-    ratios = {name: float(value / best) if best else 1.0 for name, value in _values(result, run)}
-    return report | {"optimum": optimum, "ratios": ratios}
 
 
-def _values(result: Outcome, run: Run) -> Iterator[tuple[str, Number]]:
+def _ratios(result: Outcome, run: Run, least_cost: Exact) -> dict[str, float]:
+    best = _value(run.reduction.original, least_cost)
+    return {name: float(value / best) if best else 1.0 for name, value in _values(result, run)}
+
+
+def _value(instance: Instance, cost: Exact) -> Exact:
+    """Returns the weight that is satisfied, or cut, at this cost."""
+    whole = instance if isinstance(instance, Graph) else instance.unrounded
+    return whole.scale.exact(whole.total_weight) - instance.scale.exact(cost)
+
+
+def _values(result: Outcome, run: Run) -> Iterator[tuple[str, Exact]]:
     if result.relaxation:
-        yield "relaxation", result.relaxation.dual
+        yield "relaxation", exact_weight(result.relaxation.dual)
     # With hard clauses, a sample's value says nothing unless it satisfies them.
     if result.rounding and not run.reduction.working.hard_count:
-        yield "rounding, expected", sum(way.share * way.expected for way in result.rounding)
-        yield "rounding, best sample", max(way.best for way in result.rounding)
-    original = run.reduction.original
+        expected = sum(way.share * way.expected for way in result.rounding)
+        yield "rounding, expected", exact_weight(expected)
+        yield "rounding, best sample", exact_weight(max(way.best for way in result.rounding))
     accounts = dict(run.schedule.accounts)
     accounts.pop(RELAXATION, None)  # it gives a bound, and no answer
     costs = {f"after {name}": account.cost for name, account in accounts.items()}
-    for name, cost in (costs | {"answer": run.incumbent.standing.cost}).items():
+    for name, cost in (costs | {"answer": run.best.standing.cost}).items():
         if cost is not None:
-            yield name, original.scale.number(original.total_weight - cost)
+            yield name, _value(run.reduction.original, cost)

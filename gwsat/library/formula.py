@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
 from typing import Any, Protocol, Self
@@ -20,16 +21,15 @@ from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.kernels import native
 from gwsat.library.clause_store import ClauseStore
 from gwsat.library.explanation import reasons_for
-from gwsat.library.objective import Exact, objective_of
+from gwsat.library.objective import objective_of
 from gwsat.library.rewards import Rewards
 from gwsat.library.snapshot import Snapshot
 from gwsat.model import encodings
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError, about
-from gwsat.model.limits import MAX_WEIGHT
 from gwsat.model.number_text import number_text
 from gwsat.model.result import Result
-from gwsat.model.weights import Weight, signed_weight
+from gwsat.model.weights import Exact, Weight, exact_weight
 
 Clause = Iterable[int]
 SoftWeights = Iterable[Weight] | Mapping[Any, Weight]
@@ -74,13 +74,14 @@ class Formula:
         self._names: dict[Hashable, int] = {}
         self._soft_names: dict[Hashable, int] = {}
         self._has_float_weight = False
+        self._infinite: set[int] = set()  # these soft clauses weigh 0, and have a hard copy
         self._rewards = Rewards()
         if format is not None and not isinstance(source, str | os.PathLike):
             raise InputError("format is for files; an object is read as what it is")
         if isinstance(source, Formula):
             self._store, self._names = copy.deepcopy(source._store), dict(source._names)
             self._weights, self._priorities = list(source._weights), list(source._priorities)
-            self._soft_names = dict(source._soft_names)
+            self._soft_names, self._infinite = dict(source._soft_names), set(source._infinite)
             self._has_float_weight = source._has_float_weight
             self._rewards, self._path = copy.deepcopy(source._rewards), source._path
         elif isinstance(source, str | os.PathLike):
@@ -111,7 +112,7 @@ class Formula:
     ) -> int:
         """Adds a clause that costs ``weight`` when it is falsified, and returns its index.
 
-        A negative weight is a reward for falsifying it.
+        A negative weight is a reward for falsifying it, and an infinite one makes it hard.
         Any cost at a higher ``priority`` is worse than all the costs at lower ones.
         ``explain`` calls the clause by its ``name``, if it has one.
         """
@@ -123,6 +124,8 @@ class Formula:
             self._store.variable_count = count
             raise InputError(f"soft clause {len(self._weights)}: {error}") from None
         self._store.append(literals, hard=False)
+        if index in self._infinite:
+            self._store.append(literals, hard=True)
         return index
 
     def add_soft_group(
@@ -141,6 +144,7 @@ class Formula:
                 self._add_encoded(definition)
                 self._store.append([holds], hard=False)
                 index = self._add_weight(weight, priority, name)
+                self._add_encoded([[holds]] * (index in self._infinite))
         self._store.mention(literal for row in rows for literal in row)
         return index
 
@@ -165,6 +169,8 @@ class Formula:
         if not 0 <= whole("index", index) < len(self._weights):
             raise InputError(f"there is no soft clause {index}: there are {len(self._weights)}")
         with about(f"soft clause {index}"):
+            if index in self._infinite or _is_infinite(weight):
+                raise InputError("an infinite weight makes a clause hard, so it is given only once")
             self._weights[index] = self._exact(weight)
 
     def explain(
@@ -207,14 +213,11 @@ class Formula:
 
     def write(self, path: PathLike, *, dialect: str = "2022") -> None:
         """Writes WCNF in the "2022" or "old" dialect. A suffix .gz, .bz2 or .xz compresses it."""
-        snapshot = self._as_wcnf()
-        if snapshot.objective.is_rounded:
-            raise InputError(f"{path}: WCNF cannot hold these weights: they pass 64 bits")
-        write_wcnf(snapshot.flat, os.fspath(path), dialect)
+        write_wcnf(self._as_wcnf().flat, os.fspath(path), dialect)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Restores a pickle, which may come from a release without rewards or clause names."""
-        vars(self).update({"_rewards": Rewards(), "_soft_names": {}, **state})
+        """Restores a pickle, which may come from a release that had fewer attributes."""
+        vars(self).update({"_rewards": Rewards(), "_soft_names": {}, "_infinite": set(), **state})
 
     def __repr__(self) -> str:
         return (
@@ -250,6 +253,7 @@ class Formula:
             hard,
             objective.scale,
             objective.offset,
+            given_weights=objective.row_weights if objective.is_rounded else None,
         )
         return Snapshot(flat, count, assumptions, objective, dict(self._names))
 
@@ -263,9 +267,9 @@ class Formula:
         return literals
 
     def _exact(self, weight: Weight) -> Exact:
-        if type(weight) is int and 0 <= weight <= MAX_WEIGHT:
+        if type(weight) is int and weight >= 0:
             return weight
-        exact = signed_weight(weight)
+        exact = exact_weight(weight)
         self._rewards.may_exist |= exact < 0
         self._has_float_weight |= isinstance(weight, float | np.floating)
         return exact
@@ -277,6 +281,9 @@ class Formula:
                 raise InputError(f"a name must be hashable and no number, unlike {name!r:.60}")
             if name in self._soft_names:
                 raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
+        if _is_infinite(weight):
+            self._infinite.add(len(self._weights))
+            weight = 0
         self._weights.append(self._exact(weight))
         if name is not None:
             self._soft_names[name] = len(self._priorities)
@@ -290,11 +297,16 @@ class Formula:
     def _add_parts(self, parts: Parts) -> None:
         self._store.extend(parts.hard, np.ones(len(parts.hard), np.bool_))
         given = [1] * len(parts.soft) if parts.weights is None else parts.weights
+        is_hard = np.zeros(len(given), np.bool_)
         for index, weight in enumerate(given):
-            if type(weight) is not int or not 0 <= weight <= MAX_WEIGHT:
+            if type(weight) is not int or weight < 0:
+                is_hard[index] = _is_infinite(weight)
                 with about(f"soft clause {len(self._weights) + index}"):
-                    given[index] = self._exact(weight)
+                    given[index] = 0 if is_hard[index] else self._exact(weight)
         self._store.extend(parts.soft, np.zeros(len(parts.soft), np.bool_))
+        if count := np.count_nonzero(is_hard):
+            self._store.extend(parts.soft.select(is_hard), np.ones(count, np.bool_))
+            self._infinite.update((len(self._weights) + np.flatnonzero(is_hard)).tolist())
         self._weights += given
         self._priorities += [0] * len(given)
         self._store.mention([parts.variable_count, *parts.names.values()])
@@ -317,12 +329,20 @@ class Formula:
         self._path = None if path == "-" else os.path.abspath(path)
         self._store.adopt(flat)
         self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
-        if denominator != 1:
+        if flat.given_weights is not None:
+            self._weights = flat.given_weights
+        elif denominator != 1:
             self._weights = [Fraction(units) / denominator for units in self._weights]
         self._priorities = [0] * len(self._weights)
 
 
 FormulaSource = PathLike | Formula | Iterable[Clause] | WeightedClauses
+
+
+def _is_infinite(weight: object) -> bool:
+    if isinstance(weight, Decimal):
+        return weight.is_infinite() and weight > 0
+    return isinstance(weight, float | np.floating) and bool(weight == np.inf)
 
 
 def _is_hashable(name: object) -> bool:

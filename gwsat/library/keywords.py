@@ -124,7 +124,7 @@ class KeywordCall(Call):
         finally:
             self.supervisor.drop_posted_calls()  # they refer back to this call, in a cycle
             if self._bar:
-                status = self.run.incumbent.standing.status
+                status = self.run.best.standing.status
                 self._bar.show(self.budget.elapsed, *self.numbers(), status)
                 self._bar.close()
         result: AnyResult = result_at(self.run)

@@ -1,22 +1,12 @@
 """Turns the soft weights that the caller gave into the integers that the solver counts in."""
 
 import math
-from array import array
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
 from fractions import Fraction
-from typing import cast
-
-import numpy as np
 
 from gwsat.model.arrays import Weights
-from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_TOTAL_WEIGHT
 from gwsat.model.records import record
-from gwsat.model.weights import Number, Scale, common_denominator, exact_sum
-
-Exact = int | Fraction
+from gwsat.model.weights import Exact, Number, Scale, soft_units
 
 
 @record
@@ -29,9 +19,8 @@ class Objective:
     weights: list[Exact]
     priorities: list[int]
     levels: list[int]  # the priorities that occur, highest first
-    combined: list[Exact]  # each weight times its priority's factor
     owners: list[int] | None  # as in `Rewards`; None if the rows are just the caller's clauses
-    row_weights: list[Exact]
+    row_weights: list[Exact]  # each times its priority's factor
     units: Weights  # of the rows
     scale: Scale
     offset: Exact  # the caller's cost, less that of the rows
@@ -44,9 +33,6 @@ class Objective:
         if (owners := self.owners) is None:
             return rows
         return [owners[row] for row in rows if owners[row] >= 0]
-
-    def cost(self, falsified: list[int]) -> Exact:
-        return sum(self.combined[index] for index in falsified)
 
     def priority_costs(self, falsified: list[int]) -> dict[int, Number]:
         costs: dict[int, Exact] = dict.fromkeys(self.levels, 0)
@@ -65,46 +51,18 @@ def objective_of(
     if owners is not None:
         rows = [max(combined[each] if each >= 0 else -combined[~each], 0) for each in owners]
         offset = sum(weight for weight in combined if weight < 0)
-    if exact := _exact_units(rows):
-        units, denominator = exact
-    elif has_levels:
-        raise InputError(
-            "the priority levels do not fit into 64 bits together: "
-            "use fewer levels, or weights with fewer digits"
-        )
-    else:
-        highest = Fraction(max(rows) * len(rows))
-        exponent = highest.numerator.bit_length() - highest.denominator.bit_length()
-        denominator = Fraction(2) ** (62 - exponent)
-        units = [math.floor(weight * denominator) for weight in rows]
+    units, denominator, is_rounded = soft_units(rows)
     return Objective(
         weights=weights,
         priorities=priorities,
         levels=levels,
-        combined=combined,
         owners=owners,
         row_weights=rows,
-        units=np.array(units, np.uint64),
+        units=units,
         scale=Scale(denominator, as_float),
         offset=offset,
-        is_rounded=not exact,
+        is_rounded=is_rounded,
     )
-
-
-def _exact_units(weights: list[Exact]) -> tuple[Sequence[int], Exact] | None:
-    with suppress(TypeError, OverflowError):  # plain integers, of which there may be millions
-        words = array("Q", cast(list[int], weights))
-        if exact_sum(np.asarray(words)) <= MAX_TOTAL_WEIGHT:
-            return words, 1
-    if (denominator := common_denominator(weights)) is None:
-        return None
-    units = [weight.numerator * (denominator // weight.denominator) for weight in weights]
-    if sum(units) <= MAX_TOTAL_WEIGHT:
-        return units, denominator
-    common = math.gcd(*units)
-    if sum(units) // common > MAX_TOTAL_WEIGHT:
-        return None
-    return [unit // common for unit in units], Fraction(denominator, common)
 
 
 def _with_factors(weights: list[Exact], priorities: list[int]) -> list[Exact]:

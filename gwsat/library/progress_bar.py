@@ -6,7 +6,7 @@ widgets and no thread.
 
 import sys
 
-from gwsat.model.weights import Number
+from gwsat.model.weights import Number, gap_share, nearest_float
 
 _CELLS = 20
 _MOST_COLUMNS = 79  # a line that wraps cannot be drawn over
@@ -25,9 +25,7 @@ class ProgressBar:
         elif answer is None:
             share = 0.0
         else:
-            share = 1 - abs(float(answer - bound)) / (
-                max(abs(float(answer)), abs(float(bound))) or 1
-            )
+            share = 1 - gap_share(answer, bound)
         bar = ("#" * round(_CELLS * min(max(share, 0), 1))).ljust(_CELLS, "-")
         found = "none" if answer is None else _short(answer)
         line = f"[{bar}] {seconds:.1f} s  {self._noun} {found}  bound {_short(bound)}  {stage}"
@@ -44,4 +42,5 @@ class ProgressBar:
 
 
 def _short(number: Number) -> str:
-    return str(number) if isinstance(number, int) else f"{float(number):.8g}"
+    is_short = isinstance(number, int) and abs(number) < 10**20
+    return str(number) if is_short else f"{nearest_float(number):.8g}"

@@ -6,8 +6,8 @@ weight changes sign, since a solver's clauses are only ever added to.
 """
 
 from gwsat.library.clause_store import ClauseStore
-from gwsat.library.objective import Exact
 from gwsat.model.encodings import negation
+from gwsat.model.weights import Exact
 
 
 class Rewards:

@@ -2,15 +2,13 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from fractions import Fraction
 
 from gwsat.library.objective import Objective
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.incumbent import Standing
 from gwsat.model.records import record
-from gwsat.model.result import Result, Status
-from gwsat.model.weights import Side, exact_sum, float_beside
-from gwsat.solver.results import ROUNDED_WEIGHTS, formula_result
+from gwsat.model.result import Result
+from gwsat.solver.results import formula_result
 from gwsat.solver.run import Run
 
 
@@ -29,14 +27,12 @@ class Snapshot:
 
     def result(self, run: Run, earlier: Standing | None = None) -> Result:
         """Returns the run's last result, or the one that it had at an earlier standing."""
-        standing = earlier or run.incumbent.freeze()
+        standing = earlier or run.best.freeze()
         result, objective = formula_result(run, earlier), self.objective
-        if objective.is_rounded:
-            result = _with_unrounded_total(result, objective)
         if standing.assignment is None or result.falsified is None:
             return result
         falsified = objective.own_indices(result.falsified)
-        result = replace(
+        return replace(
             result,
             _values=standing.assignment[: self.own_variable_count],
             _names=self.names,
@@ -44,28 +40,3 @@ class Snapshot:
             falsified=falsified,
             priority_costs=objective.priority_costs(falsified),
         )
-        if not objective.is_rounded:
-            return result
-        cost = objective.cost(falsified)
-        result = replace(result, cost=objective.number(cost))
-        bound = objective.scale.exact(standing.bound) + objective.offset
-        if result.status != Status.OPTIMAL or cost == bound:
-            return result
-        notes = (*result.notes, ROUNDED_WEIGHTS)
-        return replace(result, status=Status.FEASIBLE, stop_reason="gap", notes=notes)
-
-
-def _with_unrounded_total(result: Result, objective: Objective) -> Result:
-    """Adds the weight lost in rounding back to the total and to the bounds on satisfied weight."""
-    total = sum(objective.row_weights)
-    lost = total - objective.scale.exact(exact_sum(objective.units))
-    if relaxation := result.relaxation:
-        dual = float_beside(Fraction(relaxation.dual) + lost, Side.ABOVE)
-        relaxation = replace(relaxation, dual=dual)
-    if triangles := result.triangles:
-        triangles = replace(
-            triangles, dual=float_beside(Fraction(triangles.dual) + lost, Side.ABOVE)
-        )
-    return replace(
-        result, total_weight=objective.number(total), relaxation=relaxation, triangles=triangles
-    )

@@ -130,7 +130,9 @@ class Solver(Formula):
         try:
             result = call.finish(snapshot.result, *waits, lambda: work.do(call.run))
         finally:
-            self._carried.remember(call.run.incumbent.standing, snapshot)
+            # The bound that is carried over must hold under any rounded weights.
+            best = call.run.best.standing.assignment
+            self._carried.remember(call.run.incumbent.standing._replace(assignment=best), snapshot)
             if call.supervisor.has_started:
                 self._last_supervisor = call.supervisor
         if result.status == Status.INFEASIBLE:

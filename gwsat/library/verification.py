@@ -6,31 +6,31 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from gwsat.bounds.certificate import claimed_cost
 from gwsat.bounds.certificate_file import certificate_limit, opened_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.solutions.assignments import Solution, broken_constraint
 from gwsat.formats.solutions.objects import solution_of
 from gwsat.formats.source import PathLike, Warn, name_of
-from gwsat.library.objective import Objective
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, about
+from gwsat.model.exact_form import ExactCosts
 from gwsat.model.graph import Graph
 from gwsat.model.number_text import number_text
-from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance, normalise
 from gwsat.model.result import Status, Verification
 from gwsat.model.weights import Number, Side, exact_weight
+from gwsat.solver.results import shown
 
 
 class Verifier:
     """Checks claims on an instance. Each check raises InputError, or adds to `confirmed`."""
 
-    def __init__(self, instance: Instance, warn: Warn, objective: Objective | None = None) -> None:
-        """`objective` has the caller's weights, which the instance may have had to round."""
+    def __init__(self, instance: Instance, warn: Warn) -> None:
         self._instance = instance
         self._warn = warn
-        self._objective = objective
-        self._least_cost = Fraction(0)  # as proved, in the instance's units
+        self._slack = instance.slack if isinstance(instance, Graph) else 0
+        self._least_cost = Fraction(-self._slack)  # as proved, in the instance's units
         is_infeasible = normalise(instance).infeasible
         self.confirmed = Verification(status=Status.INFEASIBLE if is_infeasible else Status.UNKNOWN)
         self.claims_optimum = self.is_optimal_if_rounded = False
@@ -42,15 +42,17 @@ class Verifier:
             about(f"{name_of(path)}: the certificate fails"),
         ):
             check_certificate(certificate, instance)
-        units = certificate.bound * scale.denominator
+        slack = 0 if certificate.reweighted else self._slack  # only rounded weights need it
+        units = claimed_cost(certificate, instance) - slack
+        self._least_cost = max(self._least_cost, units)
         if isinstance(instance, Graph):
-            self._least_cost = instance.total_weight - units
-            bound = scale.shown(certificate.bound + scale.exact(instance.slack), Side.ABOVE)
+            bound = scale.shown(certificate.bound + scale.exact(slack), Side.ABOVE)
             self.confirmed = replace(self.confirmed, upper_bound=bound)
         else:
-            self._least_cost = units
             bound = scale.shown(certificate.bound + instance.offset, Side.BELOW)
-            status = Status.INFEASIBLE if units > instance.highest_cost else self.confirmed.status
+            # A reweighted bound may pass the rounded weights' total, and yet be some answer's cost.
+            is_refuted = units > instance.highest_cost and certificate.reweighted is None
+            status = Status.INFEASIBLE if is_refuted else self.confirmed.status
             self.confirmed = Verification(status=status, lower_bound=bound)
 
     def check_solution(self, given: Any) -> None:
@@ -72,28 +74,17 @@ class Verifier:
             raise InputError("it gives an assignment, and claims that there is none")
         if (cost := instance.cost(assignment)) is None:
             raise InputError(broken_constraint(instance, assignment))
-        number, is_exact = self._number(assignment, cost)
+        exact = ExactCosts(instance).cost(assignment) if instance.is_rounded else cost
+        number = shown(instance, exact)
         noun, claimed = "value" if isinstance(instance, Graph) else "cost", solution.claimed
         if claimed is not None and not _agrees(claimed, number, instance, cost):
             raise InputError(f"it claims the {noun} {claimed}, but has {number_text(number)}")
-        is_least = cost in (0, self._least_cost)
-        status = Status.OPTIMAL if is_least and is_exact else Status.FEASIBLE
+        is_least = exact == self._least_cost
+        status = Status.OPTIMAL if is_least else Status.FEASIBLE
         fields: dict[str, Any] = {"status": status, noun: number}
         self.confirmed = replace(self.confirmed, **fields)
         self.claims_optimum = solution.status == Status.OPTIMAL
-        self.is_optimal_if_rounded = is_least and not is_exact
-
-    def _number(self, assignment: Assignment, cost: int) -> tuple[Number, bool]:
-        """Returns the cost or value in the caller's weights, and whether the units match it."""
-        instance, objective = self._instance, self._objective
-        if isinstance(instance, Graph):
-            return instance.cut_value(assignment)
-        if isinstance(instance, Qubo):
-            return instance.value(assignment)
-        exact = in_units = instance.scale.exact(cost) + instance.offset
-        if objective is not None and objective.is_rounded:
-            exact = objective.cost(objective.own_indices(instance.falsified_soft(assignment)))
-        return instance.scale.shown(exact), exact == in_units
+        self.is_optimal_if_rounded = not is_least and cost == self._least_cost + self._slack
 
 
 def _agrees(claimed: Decimal | Number, number: Number, instance: Instance, cost: int) -> bool:
@@ -101,9 +92,7 @@ def _agrees(claimed: Decimal | Number, number: Number, instance: Instance, cost:
     scale, exact = instance.scale, Fraction(exact_weight(claimed))
     if exact == exact_weight(number):
         return True
-    if not isinstance(instance, Graph) or (
-        scale.denominator == 1 and instance.real_weights is None
-    ):
+    if not isinstance(instance, Graph) or not (scale.as_float or scale.denominator > 1):
         return (
             isinstance(claimed, float) and not isinstance(number, int) and claimed == float(number)
         )

@@ -11,3 +11,4 @@ Offsets = NDArray[np.int64]
 Reals = NDArray[np.float64]
 Vectors = NDArray[np.float32]  # a unit vector in each row; row 0 stands for "true"
 Weights = NDArray[np.uint64]
+WideWeights = NDArray[np.object_]  # Python's integers, of any size

@@ -7,7 +7,7 @@ busy machine and an idle one.
 
 import math
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextvars import ContextVar
 
 from gwsat.model.memory import MemoryLimit
@@ -24,10 +24,15 @@ class Budget:
         self.memory = MemoryLimit(megabytes)
         self.time_limit = time_limit
         self.work_limit = math.inf
-        self.stopped = False
+        self.held_back: Callable[[], float] = float  # the share of the limit kept for later work
+        self._is_stopped = False
         self._stop_reason = "cancelled"
         self._started = time.monotonic() if started is None else started
         self._work = 0.0
+
+    @property
+    def stopped(self) -> bool:
+        return self._is_stopped
 
     @property
     def elapsed(self) -> float:
@@ -42,7 +47,7 @@ class Budget:
         if self.stopped:
             return 0.0
         limit = self.work_limit if self.time_limit is None else self.time_limit
-        return max(0.0, limit - self.spent)
+        return max(0.0, (1 - self.held_back()) * limit - self.spent)
 
     @property
     def exhausted(self) -> bool:
@@ -66,7 +71,28 @@ class Budget:
     def stop(self, reason: str = "cancelled") -> None:
         """Asks the run to stop. It is safe to call from any thread and from a signal handler."""
         if not self.stopped:
-            self._stop_reason, self.stopped = reason, True
+            self._stop_reason, self._is_stopped = reason, True
+
+
+class BudgetPart(Budget):
+    """Gives a run within a run so many seconds of the whole budget. Its clock starts at 0."""
+
+    def __init__(self, whole: Budget, seconds: float) -> None:
+        seconds = min(seconds, whole.remaining)
+        super().__init__(None if whole.time_limit is None else seconds)
+        self.memory, self._whole, self._seconds = whole.memory, whole, seconds
+
+    @property
+    def stopped(self) -> bool:
+        return self._is_stopped or self._whole.stopped
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, min(super().remaining, self._seconds - self.spent))
+
+    def charge(self, seconds: float) -> None:
+        super().charge(seconds)
+        self._whole.charge(seconds)
 
 
 # A stage hands back control about this often, so that limits are kept and stages take turns.

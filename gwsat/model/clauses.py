@@ -8,10 +8,10 @@ from itertools import chain
 import numpy as np
 
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights
+from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights, WideWeights
 from gwsat.model.forking import cached_property
-from gwsat.model.records import record
-from gwsat.model.weights import Scale, exact_sum
+from gwsat.model.records import keyword_record, record
+from gwsat.model.weights import Exact, Scale, exact_sum, wide_units
 
 
 def starts_of(lengths: Offsets) -> Offsets:
@@ -80,6 +80,34 @@ class FlatFormula:
     # These count the variables and clauses, at the end, that encode a file's counting constraints.
     helper_count: int = 0
     encoded_count: int = 0
+    # The soft clauses' weights in the caller's numbers, where `weights` had to round them down.
+    given_weights: list[Exact] | None = None
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.given_weights is not None
+
+    @cached_property
+    def unrounded(self) -> "FlatFormula":
+        """Returns the formula with integer weights that are exact, however wide that makes them."""
+        if self.given_weights is None:
+            return self
+        units, denominator = wide_units(self.given_weights)
+        scale = Scale(denominator, self.scale.as_float)
+        return replace(self.with_wide_weights(units), scale=scale)
+
+    def with_wide_weights(self, soft_weights: WideWeights) -> "WideFormula":
+        wide = np.zeros(len(self.clauses), object)
+        wide[~self.hard] = soft_weights
+        return WideFormula(
+            *(self.variable_count, self.clauses, (wide != 0).astype(np.uint64), self.hard),
+            *(self.scale, self.offset, self.helper_count, self.encoded_count),
+            wide_weights=wide,
+        )
+
+    @property
+    def clause_weights(self) -> Weights | WideWeights:
+        return self.weights
 
     @cached_property
     def total_weight(self) -> int:
@@ -121,7 +149,7 @@ class FlatFormula:
     def weights_of(self, wishes: list[int]) -> dict[int, int]:
         """Adds up the weight of each wish, given one for each soft clause. None weighs 0."""
         weights: dict[int, int] = {}
-        for wish, weight in zip(wishes, self.weights[~self.hard].tolist(), strict=True):
+        for wish, weight in zip(wishes, self.clause_weights[~self.hard].tolist(), strict=True):
             if weight:
                 weights[wish] = weights.get(wish, 0) + weight
         return weights
@@ -144,3 +172,22 @@ class FlatFormula:
         falsified[native.falsified_clauses(self, assignment)] = True
         positions: list[int] = np.flatnonzero(falsified[~self.hard]).tolist()
         return positions
+
+
+@keyword_record
+class WideFormula(FlatFormula):
+    """Has weights of any size. No kernel can add those: `weights` only shows which are not 0."""
+
+    wide_weights: WideWeights
+
+    @cached_property
+    def total_weight(self) -> int:
+        return sum(self.wide_weights.tolist())
+
+    @property
+    def clause_weights(self) -> WideWeights:
+        return self.wide_weights
+
+    def cost(self, assignment: Assignment) -> int | None:
+        falsified = native.falsified_clauses(self, assignment)
+        return None if self.hard[falsified].any() else sum(self.wide_weights[falsified].tolist())

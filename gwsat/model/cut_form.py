@@ -5,9 +5,10 @@ triangle of half its weight, and so is a star of three edges.
 """
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags, Indices, Offsets
@@ -84,7 +85,7 @@ def cut_form(base: Reduction) -> CutForm:
     ).with_solved([])
 
 
-def merged_graph(count: int, tails: Indices, heads: Indices, weights: SignedWeights) -> Graph:
+def merged_graph(count: int, tails: Indices, heads: Indices, weights: NDArray[Any]) -> Graph:
     """Adds up parallel edges, and puts them in the order in which certificates number them."""
     keys = pair_keys(tails, heads)
     order = np.argsort(keys)

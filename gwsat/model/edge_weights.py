@@ -16,14 +16,20 @@ from numpy.typing import NDArray
 from gwsat.model.arrays import Flags, Reals
 from gwsat.model.errors import InputError
 from gwsat.model.records import record
-from gwsat.model.weights import Number, Scale, common_denominator, exact_sum, exact_weight
+from gwsat.model.weights import (
+    Exact,
+    Number,
+    Scale,
+    common_denominator,
+    exact_sum,
+    exact_weight,
+)
 
 SignedWeights = NDArray[np.int64]
 
 _MOST_DECIMAL_PLACES = 12
 # Decimals of up to 15 digits are different floats, each of which prints as its decimal.
 SHORT_UNITS = 10**15
-_TOO_HEAVY = "the sizes of the weights add up to more than the limit of 2^63 - 1"
 
 
 @record
@@ -33,6 +39,13 @@ class EdgeWeights:
     given: NDArray[Any] | None = None  # floats or exact numbers; only where `units` are rounded
     # A cut may weigh up to this many units more than its edges' units: see `as_decimals`.
     slack: int = 0
+    are_decimals: bool = False  # a given float stands for the decimal that it prints as
+
+    def exact(self) -> list[Exact]:
+        if self.given is None:
+            return list(map(self.scale.exact, self.units.tolist()))
+        is_binary = self.given.dtype.kind == "f" and not self.are_decimals
+        return list(map(Fraction if is_binary else exact_weight, self.given.tolist()))
 
     def total(self, chosen: Flags) -> tuple[Number, bool]:
         """Adds up the chosen weights as given, and tells whether the units give that exactly."""
@@ -62,7 +75,7 @@ def from_array(weights: NDArray[Any]) -> EdgeWeights:
         raise InputError(f"weights must be real numbers, not {weights.dtype}")
     sizes = np.abs(weights.astype(np.int64)) if weights.dtype.kind == "i" else weights
     if exact_sum(sizes.astype(np.uint64)) >= 2**63:
-        raise InputError(_TOO_HEAVY)
+        return from_exact(weights.tolist())
     return EdgeWeights(weights.astype(np.int64), Scale())
 
 
@@ -92,20 +105,22 @@ def may_be_decimal(weights: Reals) -> bool:
 def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) -> EdgeWeights:
     """Converts exact weights to integer units, rounding up if their sum does not fit 63 bits.
 
-    Integers that do not fit are refused instead, unless some were given as reals.
+    Bounds on such weights are shown as floats, unless all were given as integers.
     """
     if (common := common_denominator(weights)) is None:
         raise InputError("the weights have too many unlike denominators: give floats")
     units = [weight.numerator * (common // weight.denominator) for weight in weights]
     if (total := sum(map(abs, units))) < 2**63:
         return EdgeWeights(np.array(units, dtype=np.int64), Scale(common))
-    if common == 1 and not are_reals:
-        raise InputError(_TOO_HEAVY)
-    _require_ordinary(Fraction(max(map(abs, units)), common))
-    denominator = _binary_denominator(total / common)
+    are_integers = common == 1 and not are_reals
+    if are_integers:
+        denominator = Fraction(2) ** (52 - total.bit_length())
+    else:
+        _require_ordinary(Fraction(max(map(abs, units)), common))
+        denominator = _binary_denominator(total / common)
     up, down = (denominator / common).as_integer_ratio()
     rounded = np.array([-(-unit * up // down) for unit in units], dtype=np.int64)
-    return EdgeWeights(rounded, Scale(denominator, as_float=True), np.array(weights, dtype=object))
+    return EdgeWeights(rounded, Scale(denominator, not are_integers), np.array(weights, object))
 
 
 def as_decimals(weights: EdgeWeights) -> EdgeWeights:
@@ -118,7 +133,7 @@ def as_decimals(weights: EdgeWeights) -> EdgeWeights:
         return weights
     unrounded = np.unique(given[weights.units == given * float(weights.scale.denominator)])
     is_exact = all(Fraction(repr(each)) == each for each in unrounded.tolist())
-    return replace(weights, slack=int(not is_exact))
+    return replace(weights, slack=int(not is_exact), are_decimals=True)
 
 
 def _from_numbers(weights: list[Any]) -> EdgeWeights:

@@ -40,9 +40,19 @@ class Graph:
     # The weights as given, where `weights` had to round them up.
     real_weights: NDArray[Any] | None = None
     slack: int = 0  # see EdgeWeights
+    are_decimals: bool = False
     labels: Sequence[Hashable] | None = None
     together: Indices = field(default_factory=_no_pairs)
     apart: Indices = field(default_factory=_no_pairs)
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.real_weights is not None
+
+    @property
+    def edge_weights(self) -> EdgeWeights:
+        given = self.real_weights
+        return EdgeWeights(self.weights, self.scale, given, self.slack, self.are_decimals)
 
     @cached_property
     def total_weight(self) -> int:
@@ -85,9 +95,11 @@ class Graph:
 
     def cut_value(self, sides: Assignment) -> tuple[Number, bool]:
         """Returns a cut's value in the given weights, and whether the integers give it exactly."""
+        return self.edge_weights.total(self.cut_edges(sides))
+
+    def cut_edges(self, sides: Assignment) -> Flags:
         tails, heads = sides[self.tails - 1], sides[self.heads - 1]
-        cut = tails & ~heads if self.directed else tails ^ heads
-        return EdgeWeights(self.weights, self.scale, self.real_weights, self.slack).total(cut)
+        return tails & ~heads if self.directed else tails ^ heads
 
     def crossings(self, sides: Assignment) -> Flags:
         crossed: Flags = sides[self.tails - 1] != sides[self.heads - 1]
@@ -197,5 +209,6 @@ def make_graph(
         scale=weights.scale,
         real_weights=None if weights.given is None else weights.given[kept],
         slack=weights.slack,
+        are_decimals=weights.are_decimals,
         labels=labels,
     )

@@ -10,12 +10,15 @@ from gwsat.model.arrays import Assignment
 from gwsat.model.budget import STAGE
 from gwsat.model.errors import InternalError
 from gwsat.model.graph import Graph
-from gwsat.model.reduction import Reduction
+from gwsat.model.reduction import Instance, Reduction
 from gwsat.model.result import Status
 
 
 class Standing(NamedTuple):
-    """Records the best answer and bound so far, for the original instance in its integer units."""
+    """Records the best answer and bound so far, in the original instance's units.
+
+    They are integers, but for those of an ExactIncumbent, which lie between rounded weights' units.
+    """
 
     bound: int
     infeasible: bool
@@ -23,6 +26,7 @@ class Standing(NamedTuple):
     assignment: Assignment | None = None
     proved_by: str | None = None  # the method behind the bound, or behind `infeasible`
     found_by: str | None = None  # the stage that found the answer
+    is_estimate: bool = False  # the cost was added up in floating point, so it proves nothing
 
     @property
     def status(self) -> Status:
@@ -30,7 +34,30 @@ class Standing(NamedTuple):
             return Status.INFEASIBLE
         if self.cost is None:
             return Status.UNKNOWN
-        return Status.OPTIMAL if self.cost == self.bound else Status.FEASIBLE
+        is_proved = self.cost == self.bound and not self.is_estimate
+        return Status.OPTIMAL if is_proved else Status.FEASIBLE
+
+
+class Gap(NamedTuple):
+    """Says how near the bound must come to the answer, as a share of what the caller reads."""
+
+    share: Fraction = Fraction(0)
+    origin: int = 0  # the caller's objective is a formula's cost plus this
+
+    def is_met(self, standing: Standing, instance: Instance) -> bool:
+        cost, bound = standing.cost, standing.bound
+        if cost is None:
+            return standing.infeasible
+        if not self.share:
+            return cost == bound and not standing.is_estimate
+        if isinstance(instance, Graph):
+            larger: int | Fraction = instance.total_weight - bound
+        else:
+            larger = cost + (instance.offset + self.origin) * instance.scale.denominator
+        return cost - bound <= self.share * max(larger, -larger)
+
+
+NO_GAP = Gap()
 
 
 class Listener:
@@ -39,6 +66,8 @@ class Listener:
     def on_answer(self, standing: Standing) -> None: ...
 
     def on_bound(self, standing: Standing) -> None: ...
+
+    def on_infeasible(self, standing: Standing) -> None: ...
 
     def on_fault(self, message: str) -> None: ...
 
@@ -56,10 +85,10 @@ class Incumbent:
     Offers are in the working instance's terms.
     """
 
-    def __init__(self, reduction: Reduction, listener: Listener, gap: float = 0.0) -> None:
+    def __init__(self, reduction: Reduction, listener: Listener, gap: Gap = NO_GAP) -> None:
         self._reduction = reduction
         self._listener = listener
-        self._gap = Fraction(float(gap)) if gap else 0
+        self._gap = gap
         self._record = _Record(Standing(max(reduction.original_cost(0), 0), reduction.infeasible))
 
     def through(self, reduction: Reduction) -> "Incumbent":
@@ -100,17 +129,7 @@ class Incumbent:
     @property
     def settled(self) -> bool:
         """Tells whether the run may end: the gap is small enough, or there is no solution."""
-        now = self.standing
-        if now.cost is None:
-            return now.infeasible
-        if not self._gap:
-            return now.cost == now.bound
-        original = self._reduction.original
-        if isinstance(original, Graph):
-            larger: int | Fraction = original.total_weight - now.bound
-        else:
-            larger = now.cost + original.offset * original.scale.denominator
-        return now.cost - now.bound <= self._gap * max(larger, -larger)
+        return self._gap.is_met(self.standing, self._reduction.original)
 
     def improved_by(self, cost: int) -> bool:
         return (best := self.cost) is None or cost < best
@@ -147,7 +166,8 @@ class Incumbent:
 
     def declare_infeasible(self, method: str) -> None:
         with self._record.lock:
-            self._advance(self.standing._replace(infeasible=True, proved_by=method))
+            if self._advance(self.standing._replace(infeasible=True, proved_by=method)):
+                self._listener.on_infeasible(self.standing)
 
     def freeze(self) -> Standing:
         """Stops all further changes, so that the last answer announced is the one returned."""

@@ -4,10 +4,10 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-from gwsat.model.weights import Number, Side, float_beside
+from gwsat.model.weights import LARGEST_FLOAT, Number, Side, float_beside
 
 # Matches a decimal number as programs write it. Possessive quantifiers keep the time linear.
 DECIMAL = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
@@ -18,12 +18,14 @@ def number_text(number: Number) -> str:
 
     Weights from a file always give one, unless they were written as ratios.
     """
-    if not isinstance(number, Fraction):
+    if not isinstance(number, int | Fraction):
         return repr(number)
     if (places := _decimal_places(number)) is None:
-        return repr(float(number))
-    whole, part = divmod(int(abs(number) * 10**places), 10**places)
-    return ("-" if number < 0 else "") + str(whole) + (f".{part:0{places}}" if places else "")
+        is_float = -LARGEST_FLOAT < number < LARGEST_FLOAT
+        return repr(float(number)) if is_float else number_text(round(number))
+    # Unlike int, Decimal prints any number of digits.
+    digits = str(Decimal(int(abs(number) * 10**places))).rjust(places + 1, "0")
+    return "-" * (number < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
 
 
 def writable_bound(bound: Number, side: Side) -> Number:
@@ -31,8 +33,11 @@ def writable_bound(bound: Number, side: Side) -> Number:
 
     `number_text` would round it to the nearest float.
     """
-    is_endless = isinstance(bound, Fraction) and _decimal_places(bound) is None
-    return float_beside(Fraction(bound), side) if is_endless else bound
+    if not isinstance(bound, Fraction) or _decimal_places(bound) is not None:
+        return bound
+    if abs(bound) < LARGEST_FLOAT:
+        return float_beside(bound, side)
+    return math.ceil(bound) if side == Side.ABOVE else math.floor(bound)
 
 
 def short_bound_text(bound: float, digits: int, side: Side) -> str:
@@ -41,7 +46,7 @@ def short_bound_text(bound: float, digits: int, side: Side) -> str:
     return f"{float(context.create_decimal(repr(float(bound)))):.{digits}g}"
 
 
-def _decimal_places(number: Fraction) -> int | None:
+def _decimal_places(number: int | Fraction) -> int | None:
     twos = (number.denominator & -number.denominator).bit_length() - 1
     fives = round(math.log(number.denominator >> twos, 5))
     return max(twos, fives) if 5**fives << twos == number.denominator else None
@@ -54,7 +59,7 @@ def json_text(value: object) -> str:
 
 def _json_pieces(value: object) -> Iterator[str]:
     """Yields JSON in pieces to be joined once, as an assignment may be hundreds of megabytes."""
-    if isinstance(value, Fraction):
+    if isinstance(value, Fraction) or type(value) is int:
         yield number_text(value)
     elif isinstance(value, str) and value.isascii() and value.encode().isdigit():
         yield from ('"', value, '"')

@@ -18,6 +18,7 @@ class Options:
     memory_limit: float | None = None  # in megabytes
     exact: bool = False
     gap: float = 0.0
+    gap_origin: int = 0  # the gap is a share of the cost plus this, which is a plug-in's objective
     focus: str = "balanced"
     method: str = "auto"
     relaxation: str = "auto"

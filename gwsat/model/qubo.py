@@ -4,15 +4,16 @@ Like any quadratic formula, it is then reduced to a cut with one more vertex: se
 """
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from gwsat.model.arrays import Assignment, Indices
+from gwsat.model.arrays import Assignment, Flags, Indices
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.cut_form import merged_graph
 from gwsat.model.edge_weights import EdgeWeights
 from gwsat.model.records import keyword_record
-from gwsat.model.weights import Number
+from gwsat.model.weights import Exact, Number, Scale, exact_weight
 
 
 @keyword_record
@@ -21,11 +22,25 @@ class Qubo(FlatFormula):
     rows: Indices  # of each entry of Q, from 1
     columns: Indices
     gains: EdgeWeights  # the entries negated, so that any rounding lowers the cost
+    constant: Exact = 0  # it is added to x^T Q x
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.gains.given is not None
+
+    def counted_entries(self, assignment: Assignment) -> Flags:
+        return assignment[self.rows - 1] & assignment[self.columns - 1]
 
     def value(self, assignment: Assignment) -> tuple[Number, bool]:
         """Returns x^T Q x in the given numbers, and whether the clauses give it exactly."""
-        gain, is_exact = self.gains.total(assignment[self.rows - 1] & assignment[self.columns - 1])
-        return 0 - gain, is_exact
+        gain, is_exact = self.gains.total(self.counted_entries(assignment))
+        if not self.constant:
+            return 0 - gain, is_exact
+        value = self.constant - exact_weight(gain)
+        return Scale(as_float=isinstance(gain, float)).shown(value), is_exact
+
+    def plus(self, constant: Exact) -> "Qubo":
+        return replace(self, constant=self.constant + constant, offset=self.offset + constant)
 
 
 def make_qubo(

@@ -10,8 +10,8 @@ import numpy as np
 
 from gwsat.model.arrays import Assignment
 from gwsat.model.forking import cached_property
-from gwsat.model.number_text import json_text, writable_bound
-from gwsat.model.weights import Number, Side
+from gwsat.model.number_text import json_text, number_text, writable_bound
+from gwsat.model.weights import Number, Side, gap_share
 
 
 class Status(StrEnum):
@@ -176,13 +176,10 @@ class Outcome:
     ) -> str:
         from gwsat.model.notebook import listing, table
 
-        gap = None
-        if answer is not None and answer != bound:
-            larger = max(abs(float(answer)), abs(float(bound)))
-            gap = f"{abs(float(answer - bound)) / larger:.2%}" if larger else None
+        gap = None if answer is None or answer == bound else f"{gap_share(answer, bound):.2%}"
         rows = {
-            noun: answer,
-            "proved bound": None if self.status == Status.INFEASIBLE else bound,
+            noun: None if answer is None else _text(answer),
+            "proved bound": None if self.status == Status.INFEASIBLE else _text(bound),
             "gap": gap,
             "proved by": self.proved_by,
             "ended by": None if self.stop_reason == self.status else self.stop_reason,
@@ -270,8 +267,10 @@ class Result(Outcome):
         return literals
 
     def __repr__(self) -> str:
-        cost = "" if self.cost is None else f", cost {self.cost}"
-        bound = "" if self.status == Status.INFEASIBLE else f", lower bound {self.lower_bound}"
+        cost = "" if self.cost is None else f", cost {_text(self.cost)}"
+        bound = (
+            "" if self.status == Status.INFEASIBLE else f", lower bound {_text(self.lower_bound)}"
+        )
         return self._describe(
             cost + bound + (f", conflict {self.conflict}" if self.conflict else "")
         )
@@ -298,3 +297,8 @@ class Result(Outcome):
             "stages": [asdict(stage) for stage in self.stages],
             **{name: value for name, value in of_library.items() if value is not None},
         }
+
+
+def _text(number: Number) -> str:
+    """Works like str, which refuses integers of over 4,300 digits, as many priorities make."""
+    return number_text(number) if isinstance(number, int) else str(number)

@@ -1,21 +1,30 @@
 """Weights are held as integers over one common denominator, so that every cost is exact."""
 
 import math
-from collections.abc import Iterable
+import sys
+from array import array
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
 from numbers import Integral, Rational, Real
+from typing import cast
 
-from gwsat.model.arrays import Offsets, Weights
+import numpy as np
+
+from gwsat.model.arrays import Offsets, Weights, WideWeights
 from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH, MAX_TOTAL_WEIGHT, MAX_WEIGHT
+from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH, MAX_TOTAL_WEIGHT
 
 Weight = int | float | Decimal | Fraction
 Number = int | float | Fraction
+Exact = int | Fraction
 
+LARGEST_FLOAT = int(sys.float_info.max) // 4  # with room to round it, and to add two
 _MOST_DENOMINATOR_BITS = 8192
+_MOST_NUMERATOR_BITS = 2**30  # of all weights together
 
 
 class Side(IntEnum):
@@ -38,6 +47,17 @@ def float_beside(exact: int | Fraction, side: Side) -> float:
     return near
 
 
+def nearest_float(number: Number) -> float:
+    """Returns a float to show or draw, also for a number that is too large for one."""
+    return float(max(-LARGEST_FLOAT, min(number, LARGEST_FLOAT)))
+
+
+def gap_share(answer: Number, bound: Number) -> float:
+    """Returns the gap as a share of the larger of the two, to show."""
+    one, other = Fraction(answer), Fraction(bound)
+    return float(abs(one - other) / (max(one, -one, other, -other) or 1))
+
+
 @dataclass(frozen=True)
 class Scale:
     """Turns the integers that the solver counts in back into the caller's numbers."""
@@ -45,19 +65,19 @@ class Scale:
     denominator: int | Fraction = 1  # a fraction only for huge or rounded weights
     as_float: bool = False
 
-    def exact(self, units: int) -> int | Fraction:
+    def exact(self, units: Exact) -> int | Fraction:
         return units if self.denominator == 1 else Fraction(units) / self.denominator
 
-    def number(self, units: int) -> Number:
+    def number(self, units: Exact) -> Number:
         return self.shown(self.exact(units))
 
     def shown(self, exact: int | Fraction, side: Side = Side.NEAREST) -> Number:
-        if self.as_float:
+        if self.as_float and -LARGEST_FLOAT < exact < LARGEST_FLOAT:
             return float_beside(exact, side)
         return int(exact) if exact.denominator == 1 else exact
 
     def real(self, units: float) -> float:
-        return float(Fraction(units) / self.denominator)
+        return nearest_float(Fraction(units) / self.denominator)
 
 
 def exact_weight(weight: object) -> int | Fraction:
@@ -81,19 +101,14 @@ def exact_weight(weight: object) -> int | Fraction:
 
 
 def soft_weight(weight: object) -> int | Fraction:
-    if (exact := signed_weight(weight)) < 0:
+    if (exact := exact_weight(weight)) < 0:
         raise InputError(f"the weight {weight!s:.40} is negative")
     return exact
 
 
-def signed_weight(weight: object) -> int | Fraction:
-    exact = exact_weight(weight)
-    if not -MAX_WEIGHT <= exact <= MAX_WEIGHT:
-        raise InputError("the weight passes the limit of 1e290")
-    return exact
-
-
-def common_denominator(weights: Iterable[int | Fraction]) -> int | None:
+def common_denominator(
+    weights: Iterable[Exact], most_bits: int = _MOST_DENOMINATOR_BITS
+) -> int | None:
     """Returns the least common denominator of the weights, or None if it is vast.
 
     Many unlike fractions would otherwise take minutes.
@@ -101,18 +116,45 @@ def common_denominator(weights: Iterable[int | Fraction]) -> int | None:
     common = 1
     for each in {weight.denominator for weight in weights}:
         common = math.lcm(common, each)
-        if common.bit_length() > _MOST_DENOMINATOR_BITS:
+        if common.bit_length() > most_bits:
             return None
     return common
+
+
+def wide_units(weights: Sequence[Exact]) -> tuple[WideWeights, int]:
+    """Returns integers of any size, and their denominator.
+
+    Where those would fill the memory, the weights stay fractions, over 1.
+    """
+    most_bits = max(_MOST_DENOMINATOR_BITS, _MOST_NUMERATOR_BITS // (len(weights) + 1))
+    if (common := common_denominator(weights, most_bits)) is None:
+        return np.array(weights, object), 1
+    return np.array([w.numerator * (common // w.denominator) for w in weights], object), common
+
+
+def soft_units(weights: list[Exact]) -> tuple[Weights, Exact, bool]:
+    """Returns 64-bit units, their denominator, and whether they had to be rounded down.
+
+    Certificates name a formula by these units, so those of given weights must never change.
+    """
+    with suppress(TypeError, OverflowError):  # plain integers, of which there may be millions
+        words = np.array(array("Q", cast(list[int], weights)), np.uint64)
+        if exact_sum(words) <= MAX_TOTAL_WEIGHT:
+            return words, 1, False
+    if (common := common_denominator(weights)) is not None:
+        units = [weight.numerator * (common // weight.denominator) for weight in weights]
+        if (total := sum(units)) <= MAX_TOTAL_WEIGHT:
+            return np.array(units, np.uint64), common, False
+        if total // (step := math.gcd(*units)) <= MAX_TOTAL_WEIGHT:
+            return np.array([u // step for u in units], np.uint64), Fraction(common, step), False
+    highest = Fraction(max(weights) * len(weights))
+    exponent = highest.numerator.bit_length() - highest.denominator.bit_length()
+    denominator = Fraction(2) ** (62 - exponent)
+    up, down = denominator.as_integer_ratio()
+    units = [weight.numerator * up // (weight.denominator * down) for weight in weights]
+    return np.array(units, np.uint64), denominator, True
 
 
 def exact_sum(weights: Weights | Offsets) -> int:
     """Sums 64-bit weights exactly, adding their halves apart so that nothing wraps around."""
     return (int((weights >> 32).sum()) << 32) + int((weights & 0xFFFFFFFF).sum())
-
-
-def total_weight_fault(total: int, denominator: int) -> str | None:
-    if total <= MAX_TOTAL_WEIGHT:
-        return None
-    unit = "" if denominator == 1 else f" in units of 1/{denominator}"
-    return f"the sum of the soft weights{unit} passes the limit of 2^64 - 2"

@@ -34,3 +34,12 @@ def bound_step(
     """Spells a sum of rows, whose multipliers count in units of 2^-shift."""
     factors = np.asarray(multipliers, np.uint64)
     return step("bound", [shift, *assumed, 0, *implied, 0, len(factors)], rows, factors)
+
+
+def sum_step(rows: list[int], multipliers: list[int], implied: Sequence[int]) -> bytes:
+    """Spells a sum of rows whose multipliers have any size, each as 64-bit words, lowest first."""
+    width = max(multipliers, default=0).bit_length() // 64 + 1
+    words = b"".join(each.to_bytes(8 * width, "little") for each in multipliers)
+    return step(
+        "sum", [len(implied), *implied, len(rows), *rows, width], np.frombuffer(words, "<u8")
+    )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gwsat.model.number_text import number_text
 from gwsat.model.result import CutResult, Result, Status
-from gwsat.model.weights import Number
+from gwsat.model.weights import Number, nearest_float
 from gwsat.report.charts import COLOURS, GREY, chart, time_axis
 from gwsat.report.page import render
 
@@ -80,11 +80,15 @@ def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
         if steps:
             thinned = steps[:: 1 + len(steps) // _MOST_STEPS]
             times, values = zip(*thinned, steps[-1], (end, steps[-1][1]), strict=True)
-            axes.step(times, list(map(float, values)), where="post", label=label, color=colour)
+            axes.step(
+                times, list(map(nearest_float, values)), where="post", label=label, color=colour
+            )
     marks = zip(story.improvements.items(), cycle(COLOURS[2:]), cycle("osD^v"), strict=False)
     for (stage, steps), colour, marker in marks:
         times, values = zip(*steps[::-1][:: 1 + len(steps) // _MOST_MARKS], strict=True)
-        axes.plot(times, list(map(float, values)), marker, color=colour, label=stage, markersize=4)
+        axes.plot(
+            times, list(map(nearest_float, values)), marker, color=colour, label=stage, markersize=4
+        )
     time_axis(axes, 0.98 * story.bounds[0][0], 1.02 * end)
     axes.set(ylabel=noun)
     axes.legend()

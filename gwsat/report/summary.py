@@ -100,12 +100,13 @@ def _cut_lines(result: CutResult) -> Iterator[str]:
     elif value is None:
         yield f"no cut found; none is above {number_text(bound)} ({time})"
     else:
-        gap = gap_text(bound, value)
+        best = value if result.status == Status.OPTIMAL else bound  # floats may differ by an ulp
+        gap = gap_text(best, value)
         yield f"cut {number_text(value)}, upper bound {number_text(bound)}, gap {gap} ({time})"
         if value >= 0 and total > 0:
             yield (
                 f"it is {float(value / total):.2%} of the positive weight, "
-                f"proved at least {ratio_text(value, bound)} of the best possible"
+                f"proved at least {ratio_text(value, best)} of the best possible"
             )
 
 
@@ -117,7 +118,7 @@ def _formula_lines(result: Result) -> Iterator[str]:
     elif cost is None:
         yield f"no answer found; any costs at least {number_text(bound)} ({time})"
     else:
-        gap = gap_text(cost, bound)
+        gap = gap_text(cost, cost if result.status == Status.OPTIMAL else bound)
         yield f"cost {number_text(cost)}, lower bound {number_text(bound)}, gap {gap} ({time})"
         if result._qubo_labels is not None:
             return
@@ -149,5 +150,7 @@ def check_lines(report: dict[str, Any]) -> Iterator[str]:
         yield f"check: the hard constraints cannot be met ({time})"
     else:
         yield f"check: RC2's optimum is {number_text(report['optimum'])} ({time})"
+    if report["optimum"] is None and report["own_optimum"] is not None:
+        yield f"check: the ratios are to {number_text(report['own_optimum'])}, which gwsat proved"
     for name, ratio in report["ratios"].items():
         yield f"check: true ratio {ratio:.5f}  {name}"

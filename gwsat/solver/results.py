@@ -26,12 +26,12 @@ from gwsat.model.result import (
     Status,
     TrianglesSummary,
 )
-from gwsat.model.weights import Number, Side
+from gwsat.model.weights import LARGEST_FLOAT, Exact, Number, Scale, Side
 from gwsat.rounding.guarantee import guarantee
 from gwsat.solver.run import Run
 from gwsat.solver.stages import RELAXATION, TRIANGLES
 
-ROUNDED_WEIGHTS = "the weights had to be rounded, so optimality is not claimed"
+ROUNDED_WEIGHTS = "the answer is the best under rounded weights; their last digits are not settled"
 
 
 def result_of(run: Run) -> Result | CutResult:
@@ -43,46 +43,54 @@ def result_of(run: Run) -> Result | CutResult:
     return formula_result(run, lists_falsified=False)
 
 
-def shown(instance: Instance, cost: int) -> Number:
+def shown(instance: Instance, cost: Exact) -> Number:
     """Returns a cost as the user reads it, which for a graph is the value of the cut."""
-    return instance.scale.shown(_in_the_callers_terms(instance, cost))
+    exact = _in_the_callers_terms(instance, cost)
+    if isinstance(instance, Graph | Qubo):
+        given = instance.real_weights if isinstance(instance, Graph) else instance.gains.given
+        if given is not None and given.dtype.kind == "O":  # only its bounds are shown as floats
+            return Scale().shown(exact)
+    return instance.scale.shown(exact)
 
 
 def shown_bound(instance: Instance, cost: int) -> Number:
     """Returns a bound as the user reads it, never rounded towards the optimum."""
-    if isinstance(instance, Graph):
-        exact, side = _in_the_callers_terms(instance, cost - instance.slack), Side.ABOVE
-    else:
-        exact, side = _in_the_callers_terms(instance, cost), Side.BELOW
-    return instance.scale.shown(exact, side)
+    side = Side.ABOVE if isinstance(instance, Graph) else Side.BELOW
+    return instance.scale.shown(_in_the_callers_terms(instance, cost), side)
 
 
-def _in_the_callers_terms(instance: Instance, cost: int) -> int | Fraction:
+def _in_the_callers_terms(instance: Instance, cost: Exact) -> Exact:
     if isinstance(instance, Graph):
         return instance.scale.exact(instance.total_weight - cost)
     return instance.scale.exact(cost) + instance.offset
 
 
 def shown_answer(instance: Instance, standing: Standing) -> Number | None:
-    if standing.cost is None or standing.assignment is None:
-        return None
-    if isinstance(instance, Graph) and instance.real_weights is not None:
-        return instance.cut_value(standing.assignment)[0]
-    if isinstance(instance, Qubo) and instance.gains.given is not None:
-        return instance.value(standing.assignment)[0]
-    return shown(instance, standing.cost)
+    return None if standing.cost is None else shown(instance, standing.cost)
+
+
+def _bound_beside(answer: Number | None, instance: Instance, standing: Standing) -> Number:
+    """Returns the bound. An optimum is its own, unless it had to be rounded to a float."""
+    is_proved = standing.status == Status.OPTIMAL and instance.is_rounded
+    if (
+        is_proved
+        and answer is not None
+        and answer == _in_the_callers_terms(instance, standing.bound)
+    ):
+        return answer
+    return shown_bound(instance, standing.bound)
 
 
 def formula_result(
     run: Run, earlier: Standing | None = None, *, lists_falsified: bool = True
 ) -> Result:
-    standing, formula = earlier or run.incumbent.freeze(), run.reduction.original
+    standing, formula = earlier or run.best.freeze(), run.reduction.original
     assert isinstance(formula, FlatFormula)
     values = standing.assignment if lists_falsified else None
     return Result(
         status=standing.status,
-        cost=shown_answer(formula, standing),
-        lower_bound=shown_bound(formula, standing.bound),
+        cost=(cost := shown_answer(formula, standing)),
+        lower_bound=_bound_beside(cost, formula, standing),
         falsified=None if values is None else formula.falsified_soft(values),
         stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
         stop_reason=None if earlier else _stop_reason(run, standing.status),
@@ -94,37 +102,27 @@ def qubo_result(run: Run, earlier: Standing | None = None) -> Result:
     """Leaves out what counts the weight of clauses, since the caller gave none."""
     result, qubo = formula_result(run, earlier, lists_falsified=False), run.reduction.original
     assert isinstance(qubo, Qubo)
-    result = replace(
+    is_whole = result.status == Status.OPTIMAL and not qubo.is_rounded
+    return replace(
         result,
+        lower_bound=result.cost if is_whole and result.cost is not None else result.lower_bound,
         relaxation=None,
         triangles=None,
         rounding=(),
         guarantee=None,
         _qubo_labels=qubo.labels,
     )
-    if result.status != Status.OPTIMAL or result._values is None or result.cost is None:
-        return result
-    if qubo.value(result._values)[1]:
-        return replace(result, lower_bound=result.cost)
-    reason, notes = None if earlier else "gap", (*result.notes, ROUNDED_WEIGHTS)
-    return replace(result, status=Status.FEASIBLE, stop_reason=reason, notes=notes)
 
 
 def cut_result(run: Run, earlier: Standing | None = None) -> CutResult:
-    standing, graph = earlier or run.incumbent.freeze(), run.reduction.original
+    standing, graph = earlier or run.best.freeze(), run.reduction.original
     assert isinstance(graph, Graph)
-    status, sides, fields = standing.status, standing.assignment, _common_fields(run, standing)
-    # The best cut under rounded weights need not be the best under the real ones.
-    if status == Status.OPTIMAL and sides is not None and not graph.cut_value(sides)[1]:
-        status = Status.FEASIBLE
-        fields["notes"] += (ROUNDED_WEIGHTS,)
-    value, bound = shown_answer(graph, standing), shown_bound(graph, standing.bound)
-    if status == Status.OPTIMAL and value is not None and graph.real_weights is not None:
-        bound = value  # it is exact, though it may not print so
+    status, fields = standing.status, _common_fields(run, standing)
+    value = shown_answer(graph, standing)
     return CutResult(
         status=status,
         value=value,
-        upper_bound=bound,
+        upper_bound=_bound_beside(value, graph, standing),
         labels=graph.labels,
         stop_reason=None if earlier else _stop_reason(run, status),
         stages=tuple(CutStageSummary(name=n, value=best, seconds=s) for n, best, s in _stages(run)),
@@ -148,20 +146,23 @@ def bound_without_steps(run: Run) -> int:
 
 
 def _notes(run: Run, standing: Standing) -> tuple[str, ...]:
-    claim, fault = run.proofs.best, run.proofs.fault
-    if fault is None:
-        return tuple(run.notes)
-    certified = max(claim.bound if claim else 0, bound_without_steps(run))
-    due = run.reduction.original.highest_cost + 1 if standing.infeasible else standing.bound
-    if certified >= due:
-        return tuple(run.notes)
-    return (*run.notes, f"the certificate falls short of the result: a proof was cut off: {fault}")
+    notes, claim = list(run.notes), run.proofs.best
+    if run.incumbent.standing.status == Status.OPTIMAL and not run.best.settled:
+        notes.append(ROUNDED_WEIGHTS)
+    faults = [each.run.proofs.fault for each in run.rounds]
+    if run.proofs.fault:
+        certified = max(claim.bound if claim else 0, bound_without_steps(run))
+        due = run.reduction.original.highest_cost + 1 if standing.infeasible else standing.bound
+        faults += [run.proofs.fault] * (certified < due)
+    if fault := next(filter(None, faults), None):
+        notes.append(f"the certificate falls short of the result: a proof was cut off: {fault}")
+    return tuple(notes)
 
 
 def _stop_reason(run: Run, status: Status) -> str:
     if status in (Status.OPTIMAL, Status.INFEASIBLE):
         return status.value
-    return "gap" if run.incumbent.settled else run.budget.end_reason
+    return "gap" if run.best.settled else run.budget.end_reason
 
 
 def _stages(run: Run) -> list[tuple[str, Number | None, float]]:
@@ -174,15 +175,18 @@ def _stages(run: Run) -> list[tuple[str, Number | None, float]]:
 
 def _common_fields(run: Run, standing: Standing) -> dict[str, Any]:
     original = run.reduction.original
-    rounding = run.sampling.summaries(run.reduction) if run.sampling else ()
+    counted = original if isinstance(original, Graph) else original.unrounded
+    # The relaxation's figures are floats.
+    has_figures = counted.scale.exact(counted.highest_cost) < LARGEST_FLOAT
+    rounding = run.sampling.summaries(run.reduction) if run.sampling and has_figures else ()
     values = standing.assignment
     if values is not None and isinstance(original, FlatFormula):
         values = values[: original.variable_count - original.helper_count]
     return {
         "probable_bound": _probable_bound(run, standing),
-        "total_weight": original.scale.number(original.total_weight),
-        "relaxation": _relaxation_summary(run),
-        "triangles": _triangles_summary(run),
+        "total_weight": counted.scale.number(counted.total_weight),
+        "relaxation": _relaxation_summary(run) if has_figures else None,
+        "triangles": _triangles_summary(run) if has_figures else None,
         "proved_by": standing.proved_by,
         "rounding": rounding,
         "guarantee": _guarantee(run, rounding),
@@ -197,6 +201,7 @@ def _probable_bound(run: Run, standing: Standing) -> Number | None:
     if run.relaxation is None or run.relaxation.probable_bound is None:
         return None
     bound = math.ceil(run.relaxation.probable_bound) + run.reduction.fixed_cost
+    bound -= run.reduction.original.slack if isinstance(run.reduction.original, Graph) else 0
     if bound <= standing.bound or (standing.cost is not None and bound > standing.cost):
         return None
     return shown_bound(run.reduction.original, bound)
@@ -217,9 +222,18 @@ def _guarantee(run: Run, rounding: tuple[RoundingSummary, ...]) -> Guarantee | N
 
 def _proved_value(run: Run, proof: Proof) -> float:
     original = run.reduction.original
-    slack = original.slack if isinstance(original, Graph) else 0
-    units = run.reduction.value(0) + slack - Fraction(proof.bound)
+    units = run.reduction.value(0) + _weight_lost_in_rounding(original) - Fraction(proof.bound)
     return math.nextafter(float(units / original.scale.denominator), math.inf)
+
+
+def _weight_lost_in_rounding(instance: Instance) -> Exact:
+    """Returns how many units more an answer may satisfy, or cut, under the weights as given."""
+    if isinstance(instance, Graph):
+        return instance.slack
+    whole = instance.unrounded
+    return (
+        whole.scale.exact(whole.total_weight) * instance.scale.denominator - instance.total_weight
+    )
 
 
 def _triangles_summary(run: Run) -> TrianglesSummary | None:

@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from gwsat.model.arrays import Assignment
+from gwsat.model.exact_incumbent import ExactIncumbent
+from gwsat.model.forking import NO_FORK
 from gwsat.model.graph import Graph
 from gwsat.search.weighting import majority_assignment
 from gwsat.solver import stages
@@ -21,6 +23,14 @@ class Run(RunState):
 
     def solve(self) -> None:
         """Looks for the best answer and the best bound, until the two meet or the budget ends."""
+        if not isinstance(self.best, ExactIncumbent):
+            return self._solve()
+        with NO_FORK:
+            from gwsat.solver.refinement import solve_and_refine
+
+        return solve_and_refine(self, self._solve, Run)
+
+    def _solve(self) -> None:
         if not self._has_started:
             self.start(HeadStart())
         if self.incumbent.standing.infeasible:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from gwsat.model.budget import STAGE, Budget, Stage
 from gwsat.model.errors import InputError, InternalError
+from gwsat.model.exact_incumbent import ExactIncumbent
 from gwsat.model.incumbent import Incumbent, Listener, Standing
 
 _BOOST = 4.0
@@ -58,7 +59,14 @@ class Account:
 
 
 class Schedule:
-    def __init__(self, incumbent: Incumbent, budget: Budget, listener: Listener) -> None:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        budget: Budget,
+        listener: Listener,
+        reported: Incumbent | ExactIncumbent | None = None,
+    ) -> None:
+        self._reported = reported or incumbent  # whose costs the accounts show
         self._incumbent = incumbent
         self._budget = budget
         self._listener = listener
@@ -149,7 +157,7 @@ class Schedule:
         )
         task.account_for(budget.spent - spent, _gain(before, self._incumbent.standing))
         account.seconds += budget.elapsed - elapsed
-        account.cost = self._incumbent.standing.cost
+        account.cost = self._reported.standing.cost
         return not task.has_ended
 
     def _take_slice(self, task: Task) -> bool:

@@ -1,6 +1,7 @@
 """Holds what the stages of a run share, and what the run may be handed before it starts."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from gwsat.exact.facts import Facts
 from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.budget import Budget, Stage
+from gwsat.model.exact_incumbent import ExactIncumbent
 from gwsat.model.forking import cached_property
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Incumbent, Listener
+from gwsat.model.incumbent import NO_GAP, Gap, Incumbent, Listener
 from gwsat.model.options import Options
 from gwsat.model.records import keyword_record, record
 from gwsat.model.reduction import Instance, normalise, unreduced
@@ -23,6 +25,7 @@ from gwsat.solver.sampling import Sampling
 from gwsat.solver.schedule import Schedule
 
 if TYPE_CHECKING:
+    from gwsat.solver.refinement import Round
     from gwsat.solver.sparse_rounds import SparseRounds
     from gwsat.solver.triangle_rounds import TriangleRounds
 
@@ -61,8 +64,13 @@ class RunState:
         self.budget = budget
         self.listener = listener
         self.reduction = normalise(instance)
-        self.incumbent = Incumbent(self.reduction, listener, options.gap)
-        self.schedule = Schedule(self.incumbent, budget, listener)
+        gap = Gap(Fraction(float(options.gap)), options.gap_origin) if options.gap else NO_GAP
+        exact = ExactIncumbent(instance, listener, gap) if instance.is_rounded else None
+        self.incumbent = Incumbent(self.reduction, exact or listener, gap)  # what the stages see
+        self.best = exact or self.incumbent  # what the caller sees
+        if exact:
+            exact.start_from(self.incumbent.standing)
+        self.schedule = Schedule(self.incumbent, budget, listener, self.best)
         self.notes = self.schedule.notes
         self.head_start = HeadStart()
         self.only_bounds = False
@@ -84,6 +92,7 @@ class RunState:
         self.triangles: TriangleRounds | SparseRounds | None = None
         self.sampling: Sampling | None = None
         self.cut: Cut | None = None
+        self.rounds: list[Round] = []  # those of the refinement that log a proof
         self.guide = Guide()
         self.sweep_seconds = 0.0  # what one sweep of the annealer takes
 
@@ -105,6 +114,18 @@ class RunState:
     def search_random(self) -> np.random.Generator:
         """Returns the searches' generator, which is unaffected by what the relaxation drew."""
         return self.random.spawn(1)[0]
+
+    def freeze(self) -> None:
+        """Makes the answer, the bound and their proofs final."""
+        self.best.freeze()
+        self.incumbent.freeze()
+        for each in (self, *(each.run for each in self.rounds)):
+            each.proofs.freeze()
+
+    def close(self) -> None:
+        """Frees the proofs' files."""
+        for each in (self, *(each.run for each in self.rounds)):
+            each.proofs.close()
 
     @property
     def is_over(self) -> bool:

@@ -168,7 +168,9 @@ def _calls(function: str, arguments: str) -> list[str]:
 FIRST_PROGRAMS = _calls("max_cut", _GRAPHS) + _calls("max_dicut", _GRAPHS)
 FIRST_PROGRAMS += _calls("solve", _FORMULAS)
 LATER_PROGRAMS = _calls("max_cut", _LATER_GRAPHS) + _calls("max_dicut", _LATER_GRAPHS)
-LATER_PROGRAMS += _calls("solve", _LATER_FORMULAS) + _calls("qubo", _QUBOS) + _calls("verify", _CHECKS)
+LATER_PROGRAMS += (
+    _calls("solve", _LATER_FORMULAS) + _calls("qubo", _QUBOS) + _calls("verify", _CHECKS)
+)
 
 
 def outcome(program: str) -> dict[str, str]:

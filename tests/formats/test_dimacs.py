@@ -114,8 +114,8 @@ def test_doubtful_forms_warn(text, warning):
         ("h 1 0\nnan 1 0\n", "line 2: expected a weight"),
         ("1e999999999 1 0\n", "line 1: .*out of range"),
         ("h 1\nh 2 0\n", "line 2: the clause before this one lacks"),
-        (f"{2**63} 1 0\n{2**63 - 1} 1 0\n", "sum of the soft weights"),
-        (f"{2**62} 1 0\n0.1 1 0\n", "in units of 1/10"),
+        ("1e401 1 0\n", "line 1: .*out of range"),
+        ("-inf 1 0\n", "line 1: expected a weight"),
     ],
 )
 def test_errors_name_the_file_the_line_and_the_cause(text, message):

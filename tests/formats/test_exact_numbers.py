@@ -58,12 +58,10 @@ def test_a_cut_of_decimals_is_exact_or_claims_nothing_false(write, seed):
     texts = [f"{Decimal(random.randint(1, 10**digits)).scaleb(-places):f}" for _ in range(3)]
     path = write("3 3\n1 2 {}\n2 3 {}\n1 3 {}\n".format(*texts), "g")
     best = sum(sorted(map(Fraction, texts))[1:])
-    if not places and best >= 2**62:
-        return  # integers that do not fit are refused
     cut = gwsat.max_cut(path)
+    assert (cut.status, cut.value) == ("optimal", type(cut.value)(best))
     assert Fraction(str(cut.upper_bound)) >= best
-    assert cut.status != "optimal" or Fraction(str(cut.value)) == best
-    assert cut.status == "optimal" or digits > 15 or places > 12
+    assert Fraction(str(cut.value)) == best or digits > 15
 
 
 def test_twelve_places_under_53_bits_are_printed_as_they_were_written(cli, write):

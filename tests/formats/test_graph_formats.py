@@ -116,7 +116,7 @@ def test_without_weights_a_first_line_is_a_header_only_if_it_fits():
         ("2 1\n1 2 nan\n", "line 2: expected a finite weight"),
         ("1 2 1\n2 3 inf\n", "line 2: expected a finite weight"),
         ("1 2 1\n2 3\n", "line 2: expected a finite weight"),
-        (f"2 1\n1 2 {2**63}\n", "line 2: .*limit"),
+        (f"2 1\n1 2 {10**401}\n", "line 2: .*out of range"),
         ("99999999999 1\n1 2 1\n", "line 1: .*limit"),
         ("a;b;1,234\n", "line 1: the comma"),
         ("a;b;3,5\nb;c;1.200\n", "line 2: .*both points and commas"),

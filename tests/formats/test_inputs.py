@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import subprocess
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from gwsat.formats.instances import read_instance
 from gwsat.formats.solutions.assignments import read_solution
 from gwsat.formats.solutions.best_known import read_best_known
 from gwsat.formats.source import source_of, strict_warning
+from scripts.bench.benchmarking import GWSAT
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 ROWS = list(csv.DictReader((INPUTS / "expected.csv").read_text().splitlines()))
@@ -35,6 +37,14 @@ def test_each_file_gives_its_expected_result(cli, row):
     assert fields["status"] == "optimal"
     assert fields.get("cost", fields.get("value")) == Decimal(row["optimum"])
     assert len(fields["assignment"]) == int(row["variables"])
+
+
+@pytest.mark.slow
+def test_the_evaluations_entry_point_keeps_its_limit_and_names_the_way_round():
+    command = [f"{GWSAT}-mse", INPUTS / "weights-overflow.wcnf"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert re.search(r"weights-overflow.wcnf: .* limit of 2\^64 - 2; gwsat solve", done.stderr)
 
 
 def test_strict_makes_each_commands_warnings_errors(cli, write, tmp_path):

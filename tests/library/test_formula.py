@@ -97,14 +97,6 @@ def test_groups_and_priorities_agree_with_enumeration():
             assert each.priority_costs == dict(zip(levels, costs(values), strict=True))
 
 
-def test_priorities_that_do_not_fit_are_refused():
-    formula = Formula()
-    for priority, weight in product(range(4), (10**6, 1)):
-        formula.add_soft([1], weight, priority=priority)
-    with pytest.raises(InputError, match="priority levels do not fit"):
-        gwsat.solve(formula)
-
-
 def test_weights_beyond_64_bits_keep_the_cost_exact_and_the_bound_true():
     for seed in range(30):
         instance, random = random_formula(seed, 6, 40, (1, 3)), np.random.default_rng(seed)
@@ -125,7 +117,7 @@ def test_weights_beyond_64_bits_keep_the_cost_exact_and_the_bound_true():
 
 
 @pytest.mark.parametrize(
-    "weight", [-(10**300), float("nan"), float("inf"), Decimal("NaN"), "1", None, 10**300]
+    "weight", [float("nan"), -float("inf"), Decimal("NaN"), Decimal("1e401"), "1", None]
 )
 def test_a_bad_weight_names_its_clause_and_changes_nothing(weight):
     formula = Formula(soft=[[1]])
@@ -165,7 +157,7 @@ def test_pysat_reads_what_is_written(tmp_path, dialect):
 
 
 def test_weights_that_a_file_cannot_hold_are_refused(tmp_path):
-    for weights in ([Fraction(1, 3), 1], [2**70, 1], [2**70, 2**71]):
+    for weights in ([Fraction(1, 3), 1], [2**70, Fraction(1, 7)], [10**400, 1]):
         with pytest.raises(InputError, match="WCNF cannot hold"):
             Formula(soft=[[1], [2]], weights=weights).write(tmp_path / "f.wcnf")
     assert list(tmp_path.iterdir()) == []

@@ -47,7 +47,7 @@ def test_floats_that_must_be_rounded_keep_a_true_cost_and_bound():
         assert result.cost == float(energy(matrix, list(result.values.values())))
         assert result.lower_bound <= least(matrix)
         assert math.isclose(result.cost, result.lower_bound, abs_tol=1e-9)
-        assert result.status == "feasible" or result.cost == 0
+        assert (result.status, result.cost) == ("optimal", float(least(matrix)))
         assert gwsat.verify(matrix, result).cost == result.cost
 
 
@@ -97,7 +97,6 @@ def test_names_starts_and_callbacks():
         ({(1, 2): "x"}, "not a number"),
         ([[np.nan]], "not finite"),
         (np.eye(2) * 1j, "real numbers"),
-        (np.full((2, 2), 2**62), "limit"),
         (pandas.DataFrame(np.eye(2), index=["b", "a"], columns=["a", "b"]), "same distinct labels"),
     ],
 )

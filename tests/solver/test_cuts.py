@@ -123,7 +123,7 @@ def test_rounding_keeps_its_guarantee_and_its_closed_form(directed, weights):
 
 
 @pytest.mark.parametrize("size", [1e-30, 1.0, 1e30])
-def test_real_weights_keep_a_true_bound_and_claim_no_optimum(size):
+def test_real_weights_are_proved_and_keep_a_true_bound(size):
     for seed in range(5):
         sizes = np.random.default_rng(seed).normal(0.5 * size, size, 15).tolist()
         edges = [(u, v, w) for (u, v, _), w in zip(random_edges(seed, 7, 15), sizes, strict=True)]
@@ -131,7 +131,7 @@ def test_real_weights_keep_a_true_bound_and_claim_no_optimum(size):
         result, best = gwsat.max_cut(as_networkx(7, edges)), best_cut(exact, 7)
         assert result.value == float(cut_of(exact, sides_of(result)))
         assert best <= result.upper_bound <= best * (1 + 1e-12)
-        assert result.status == "feasible"
+        assert (result.status, cut_of(exact, sides_of(result))) == ("optimal", best)
 
 
 def test_short_decimals_and_fractions_are_exact():
@@ -166,7 +166,6 @@ def test_every_kind_of_object_is_taken():
         ([(1, 2), (1, 2, 3, 4)], {}, "edge 1"),
         ([(1, 2, float("inf"))], {}, "edge 0: .*not finite"),
         ([(1, 2, "heavy")], {}, "edge 0: .*not a number"),
-        ([(1, 2, 2**62), (2, 3, -(2**62))], {}, "limit"),
         ([(1, 2)], {"apart": [(1, 9)]}, "9, which is not a vertex"),
         (7, {}, "expected a path"),
     ],

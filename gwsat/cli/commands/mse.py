@@ -25,4 +25,5 @@ def mse(process: Process, /, file: str, timeout: float) -> int:
     """
     time_limit = max(timeout - _MARGIN_SECONDS, timeout / 2)
     focus = "bound" if math.isinf(timeout) else "answer"
-    return _EXIT_CODES[solve_and_print(process, file, "maxsat", time_limit=time_limit, focus=focus)]
+    options = {"time_limit": time_limit, "focus": focus, "is_evaluation": True}
+    return _EXIT_CODES[solve_and_print(process, file, "maxsat", **options)]

@@ -1,9 +1,10 @@
 """Reads the counting constraints of PySAT's CNF+ and WCNF+: "1 2 <= 1", "w 2*1 3*-2 >= 2"."""
 
+import math
 import re
 from dataclasses import replace
 
-from gwsat.formats.formulas.header import Header, parse_weight, unexpected_token
+from gwsat.formats.formulas.header import Header, parse_weight_or_inf, unexpected_token
 from gwsat.formats.source import Source
 from gwsat.model.encodings import AtMost
 from gwsat.model.errors import InputError
@@ -25,8 +26,8 @@ def take_constraints(
     def take(line: re.Match[bytes]) -> bytes:
         words = line[0].decode(errors="replace").split()
         if weighted and (mark := words.pop(0)).lower() != "h":
-            weight = parse_weight(mark, source, line.start())
-            if header is None or header.top is None or weight < header.top:
+            weight = parse_weight_or_inf(mark, source, line.start())
+            if weight < (math.inf if header is None or header.top is None else header.top):
                 raise source.error("a counting constraint must be hard", line.start())
         try:
             constraints.append(_constraint(words))

@@ -1,23 +1,23 @@
 """Reads DIMACS CNF, the old WCNF and the WCNF of 2022. docs/formats.md gives the rules."""
 
+import math
 import re
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from gwsat.formats.foreign import refuse_foreign_format
 from gwsat.formats.formulas.constraints import take_constraints
-from gwsat.formats.formulas.header import Header, parse_weight, read_header, unexpected_token
+from gwsat.formats.formulas.header import Header, parse_weight_or_inf, read_header, unexpected_token
 from gwsat.formats.reading import FORMULA_FORMATS, NO_CHOICES, Choices
 from gwsat.formats.source import Source
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags, Indices, Offsets, Weights
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.model.encodings import AtMost, with_constraints
-from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
-from gwsat.model.weights import Scale, common_denominator, exact_sum, total_weight_fault
+from gwsat.model.limits import MAX_CLAUSES, MAX_TOTAL_WEIGHT, MAX_VARIABLES
+from gwsat.model.weights import Exact, Scale, exact_sum, soft_units
 
 _HARD_LINE = re.compile(rb"(?:^|[\r\n])[ \t]*[hH][ \t]")
 _NEGATIVE_LINE = re.compile(rb"(?:^|[\r\n])[ \t]*-")
@@ -69,14 +69,23 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
 def _formula_of(
     source: Source, header: Header | None, weighted: bool, tokens: _Tokens
 ) -> FlatFormula:
-    if weighted:
-        weights, hard, denominator = _read_weights(source, tokens, header.top if header else None)
-    else:
-        count = tokens.clause_count
-        weights, hard, denominator = np.ones(count, np.uint64), np.zeros(count, np.bool_), 1
+    count, clauses = tokens.clause_count, Clauses(tokens.literals, tokens.starts)
     variable_count = max(tokens.largest_variable, header.variable_count if header else 0)
-    clauses = Clauses(tokens.literals, tokens.starts)
-    return FlatFormula(variable_count, clauses, weights, hard, Scale(denominator))
+    if not weighted:
+        return FlatFormula(
+            variable_count, clauses, np.ones(count, np.uint64), np.zeros(count, bool)
+        )
+    hard, given = _read_weights(source, tokens, header.top if header else None)
+    weights = np.zeros(count, np.uint64)
+    if isinstance(given, np.ndarray) and exact_sum(given) <= MAX_TOTAL_WEIGHT:  # as nearly always
+        weights[~hard] = given
+        return FlatFormula(variable_count, clauses, weights, hard)
+    listed = given.tolist() if isinstance(given, np.ndarray) else given
+    weights[~hard], denominator, is_rounded = soft_units(listed)
+    exact = listed if is_rounded else None
+    return FlatFormula(
+        variable_count, clauses, weights, hard, Scale(denominator), given_weights=exact
+    )
 
 
 def _is_weighted(source: Source, header: Header | None, choices: Choices) -> bool:
@@ -179,34 +188,22 @@ def _checked(source: Source, header: Header | None, weighted: bool, tokens: _Tok
 
 
 def _read_weights(
-    source: Source, tokens: _Tokens, top: int | Fraction | None
-) -> tuple[Weights, Flags, int]:
+    source: Source, tokens: _Tokens, top: Exact | float | None
+) -> tuple[Flags, Weights | list[Exact]]:
+    """Returns which clauses are hard, and the weights of the others."""
     weights, hard = tokens.weights, tokens.marks == native.HARD_MARK
-    unusual_at = np.flatnonzero(tokens.marks == native.UNUSUAL_WEIGHT_MARK)
-    parsed: dict[str, int | Fraction] = {}
-    unusual = []
-    for offset in weights[unusual_at].tolist():
-        token = source.token_at(offset)
-        if token not in parsed:
-            parsed[token] = parse_weight(token, source, offset)
-        unusual.append(parsed[token])
-    if top is not None:
-        hard |= weights >= -(-top // 1)
-        hard[unusual_at] = [weight >= top for weight in unusual]
-        unusual = [0 if weight >= top else weight for weight in unusual]
-    weights[hard] = 0
-    weights[unusual_at] = 0
-
-    denominator = common_denominator(unusual)
-    assert denominator is not None  # it divides a power of ten that the limits keep small
-    numerators = [weight.numerator * (denominator // weight.denominator) for weight in unusual]
-    plain_total = exact_sum(weights) * denominator
-    if fault := total_weight_fault(plain_total + sum(numerators), denominator):
-        raise source.error(fault)
-    if plain_total > 0 and denominator > 1:
-        weights *= np.uint64(denominator)
-    weights[unusual_at] = np.array(numerators, dtype=np.uint64)
-    return weights, hard, denominator
+    top = math.inf if top is None else top
+    if top < 2**64:
+        hard |= weights >= math.ceil(top)
+    if not (unusual_at := np.flatnonzero(tokens.marks == native.UNUSUAL_WEIGHT_MARK)).size:
+        return hard, weights[~hard]
+    parsed: dict[str, Exact | float] = {}
+    exact = weights.astype(object)
+    for place, offset in zip(unusual_at.tolist(), weights[unusual_at].tolist(), strict=True):
+        if (token := source.token_at(offset)) not in parsed:
+            parsed[token] = parse_weight_or_inf(token, source, offset)
+        exact[place], hard[place] = parsed[token], parsed[token] >= top
+    return hard, exact[~hard].tolist()
 
 
 def _warn_of_doubts(source: Source, header: Header | None, tokens: _Tokens) -> None:

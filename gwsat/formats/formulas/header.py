@@ -1,5 +1,6 @@
 """Reads the "p" line of a DIMACS formula, and parses weights."""
 
+import math
 import re
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -19,7 +20,7 @@ class Header:
     weighted: bool
     variable_count: int
     clause_count: int
-    top: int | Fraction | None  # weights from this one up mark hard clauses
+    top: int | Fraction | float | None  # weights from this one up mark hard clauses
     offset: int
     end: int
 
@@ -46,8 +47,14 @@ def read_header(source: Source) -> Header | None:
         raise source.error(f"{variables} variables pass the limit of {MAX_VARIABLES:,}", offset)
     if clauses > MAX_CLAUSES:
         raise source.error(f"{clauses} clauses pass the limit of {MAX_CLAUSES:,}", offset)
-    top = parse_weight(words[4], source, offset) if len(words) == 5 else None
+    top = parse_weight_or_inf(words[4], source, offset) if len(words) == 5 else None
     return Header(kind == "wcnf", variables, clauses, top, offset, line.end())
+
+
+def parse_weight_or_inf(token: str, source: Source, offset: int) -> int | Fraction | float:
+    """Takes the infinite weight too, which PySAT writes as it is, and solves as hard."""
+    is_infinite = token.lower().removeprefix("+") in ("inf", "infinity")
+    return math.inf if is_infinite else parse_weight(token, source, offset)
 
 
 def parse_weight(token: str, source: Source, offset: int) -> int | Fraction:

@@ -13,7 +13,7 @@ from gwsat.formats.output_file import write_atomically
 from gwsat.kernels import native
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_TOTAL_WEIGHT
+from gwsat.model.limits import MAX_DECIMAL_EXPONENT
 from gwsat.model.number_text import number_text
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
@@ -26,9 +26,10 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
 def write_wcnf(formula: FlatFormula, path: str, dialect: str) -> None:
     if dialect not in ("2022", "old"):
         raise InputError(f"dialect must be one of 2022, old, not {dialect!r}")
+    formula = formula.unrounded
     unit = 1 / Fraction(formula.scale.denominator)
-    if formula.total_weight * unit.numerator > MAX_TOTAL_WEIGHT:
-        raise InputError(f"{path}: WCNF cannot hold these weights: they pass 64 bits")
+    if formula.total_weight * unit >= 10**MAX_DECIMAL_EXPONENT:
+        raise InputError(f"{path}: WCNF cannot hold weights beyond 1e{MAX_DECIMAL_EXPONENT}")
     if Fraction(number_text(unit)) != unit:
         raise InputError(
             f"{path}: WCNF cannot hold multiples of {unit}: "
@@ -45,7 +46,7 @@ def wcnf_text(formula: FlatFormula, dialect: str, unit: int | Fraction = 1) -> b
         header, mark = f"p wcnf {formula.variable_count} {len(formula.clauses)} {top}\n", str(top)
     else:
         header, mark = "c WCNF of 2022\n", "h"
-    distinct, head_of = np.unique(formula.weights, return_inverse=True)
+    distinct, head_of = np.unique(formula.clause_weights, return_inverse=True)
     heads = [*(number_text(units * unit) for units in distinct.tolist()), mark]
     head_of[formula.hard] = len(distinct)
     return header.encode() + native.clause_lines(formula.clauses, heads, head_of)

@@ -59,7 +59,14 @@ void bind_checking(nb::module_& module) {
       .def("any", step(&RowChecker::any))
       .def("counter", step(&RowChecker::counter))
       .def("count", step(&RowChecker::count))
-      .def("bound", step(&RowChecker::bound));
+      .def("bound", step(&RowChecker::bound))
+      .def("row",
+           [](const RowChecker& self, size_t index) {
+             const auto [literals, least] = self.row(index);
+             return nb::make_tuple(literals, least);
+           })
+      .def("truths", [](const RowChecker& self) { return to_numpy(self.truths()); })
+      .def("add_implied", &RowChecker::add_implied);
   checker_class<TreeChecker>(module, "TreeChecker").def("replay", step(&TreeChecker::replay));
 }
 

@@ -172,6 +172,25 @@ void RowChecker::bound(Numbers& numbers) {
   }
 }
 
+std::pair<Literals, int64_t> RowChecker::row(size_t index) const {
+  require(index < rows_.size(), "a number is out of range");
+  return {{rows_[index].begin(), rows_[index].end()}, least_[index]};
+}
+
+Array<int8_t> RowChecker::truths() const {
+  Array<int8_t> all;
+  for (int32_t variable = 1; variable <= clauses_.variable_count(); ++variable)
+    all.push_back(int8_t(clauses_.truth(variable)));
+  return all;
+}
+
+void RowChecker::add_implied(const Literals& clause) {
+  const int32_t count = clauses_.variable_count();
+  for (int32_t literal : clause)
+    require(literal && -count <= literal && literal <= count, "a variable is unknown");
+  clauses_.add(clause);
+}
+
 // Notes that no model agrees with the path. With its sibling, that closes its parent too.
 void RowChecker::close(Literals path) {
   while (!path.empty()) {

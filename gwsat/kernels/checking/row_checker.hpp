@@ -24,6 +24,11 @@ class RowChecker {
   void count(Numbers& numbers);
   void bound(Numbers& numbers);
 
+  // For sums too wide for `bound`, which checking/wide_sums.py adds up.
+  std::pair<Literals, int64_t> row(size_t index) const;
+  Array<int8_t> truths() const;  // of each variable, from 1
+  void add_implied(const Literals& clause);
+
  private:
   struct Tally {
     size_t inputs, left, right;

@@ -1,0 +1,101 @@
+"""Keeps the best answer and bound under the weights as given, where the stages see rounded ones."""
+
+import threading
+from fractions import Fraction
+from typing import Any
+
+from gwsat.model.arrays import Assignment
+from gwsat.model.budget import STAGE
+from gwsat.model.errors import InternalError
+from gwsat.model.exact_form import ExactCosts
+from gwsat.model.forking import cached_property
+from gwsat.model.graph import Graph
+from gwsat.model.incumbent import Gap, Listener, Standing
+from gwsat.model.qubo import Qubo
+from gwsat.model.reduction import Instance
+from gwsat.model.weights import Exact
+
+
+class ExactIncumbent(Listener):
+    """Listens to the incumbent of the rounded weights, and alone speaks to the caller's listener.
+
+    A large graph's floats take seconds to make exact, so its costs are estimates at first.
+    """
+
+    def __init__(self, instance: Instance, listener: Listener, gap: Gap) -> None:
+        self._instance = instance
+        self._listener = listener
+        self._gap = gap
+        self._slack = instance.slack if isinstance(instance, Graph) else 0
+        self._lock = threading.RLock()
+        self._is_frozen = False
+        self.standing = Standing(
+            -self._slack, False, is_estimate=isinstance(instance, Graph | Qubo)
+        )
+
+    @cached_property
+    def costs(self) -> ExactCosts:
+        return ExactCosts(self._instance)
+
+    @property
+    def settled(self) -> bool:
+        return self._gap.is_met(self.standing, self._instance)
+
+    def start_from(self, rounded: Standing) -> None:
+        self._advance(bound=rounded.bound - self._slack, infeasible=rounded.infeasible)
+
+    def on_answer(self, standing: Standing) -> None:
+        assert standing.assignment is not None
+        self.offer(standing.assignment)
+
+    def on_bound(self, standing: Standing) -> None:
+        self.offer_bound(standing.bound - self._slack, standing.proved_by)
+
+    def on_infeasible(self, standing: Standing) -> None:
+        self._advance(infeasible=True, proved_by=standing.proved_by)
+
+    def on_fault(self, message: str) -> None:
+        self._listener.on_fault(message)
+
+    def offer(self, assignment: Assignment) -> None:
+        if self._instance.cost(assignment) is None:
+            return
+        cost = (
+            self._estimate(assignment) if self.standing.is_estimate else self.costs.cost(assignment)
+        )
+        with self._lock:
+            is_better = self.standing.cost is None or cost < self.standing.cost
+            if is_better and self._advance(cost=cost, assignment=assignment, found_by=STAGE.get()):
+                self._listener.on_answer(self.standing)
+
+    def offer_bound(self, bound: Exact, method: str | None) -> None:
+        with self._lock:
+            if bound > self.standing.bound and self._advance(bound=bound, proved_by=method):
+                self._listener.on_bound(self.standing)
+
+    def make_exact(self) -> None:
+        """No stage may be running."""
+        if (assignment := self.standing.assignment) is not None and self.standing.is_estimate:
+            self._advance(cost=self.costs.cost(assignment), is_estimate=False)
+
+    def freeze(self) -> Standing:
+        with self._lock:
+            self._is_frozen = True
+            return self.standing
+
+    def _estimate(self, assignment: Assignment) -> Exact:
+        instance, denominator = self._instance, self._instance.scale.denominator
+        if isinstance(instance, Graph):
+            return instance.total_weight - Fraction(instance.cut_value(assignment)[0]) * denominator
+        assert isinstance(instance, Qubo)
+        return (Fraction(instance.value(assignment)[0]) - instance.offset) * denominator
+
+    def _advance(self, **changes: Any) -> bool:
+        with self._lock:
+            if self._is_frozen:
+                return False
+            now = self.standing._replace(**changes)
+            if now.cost is not None and not now.is_estimate and now.bound > now.cost:
+                raise InternalError("under the exact weights, the bound is above the cost")
+            self.standing = now
+            return True
