@@ -17,6 +17,8 @@ from gwsat.model.reduction import Instance, Reduction, unreduced
 from gwsat.model.reweighting import Reweighting
 from gwsat.model.weights import Exact
 
+VERSION = 5
+
 
 @keyword_record
 class Reweighted:
@@ -29,6 +31,7 @@ class Reweighted:
 
 @keyword_record
 class Certificate:
+    version: int = VERSION
     problem: str
     instance: str
     bound: Fraction  # below every cost, or above every cut

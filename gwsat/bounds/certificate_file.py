@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from gwsat.bounds.certificate import Certificate, Reweighted
+from gwsat.bounds.certificate import VERSION, Certificate, Reweighted
 from gwsat.checking.steps import Step
-from gwsat.formats.source import PathLike, Source, Warn, joined, name_of, streamed
+from gwsat.formats.source import FileLike, Source, Warn, joined, name_of, streamed
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Indices, Reals
@@ -30,7 +30,6 @@ from gwsat.model.reduction import Instance
 from gwsat.model.reweighting import Reweighting
 
 FORMAT = "gwsat certificate"
-VERSION = 5
 _METHODS = ("cholesky", "dominance")
 _HEAD_END = re.compile(rb'"steps": ?\[\r?\n')
 _VERSION_WITH_STEPS = re.compile(rb'"version": ?[2-5],')
@@ -40,7 +39,7 @@ _END = b'["end", ""]]}'
 
 
 def certificate_text(certificate: Certificate) -> Iterator[bytes]:
-    fields = {"format": FORMAT, "version": VERSION, **vars(certificate)}
+    fields = {"format": FORMAT, **vars(certificate)}
     fields |= {"bound": ratio_text(certificate.bound), "steps": []}
     if inner := certificate.reweighted:
         fields["reweighted"] = _reweighted_fields(inner)
@@ -75,7 +74,7 @@ def certificate_limit(instance: Instance) -> TextLimit:
 
 
 @contextmanager
-def opened_certificate(path: PathLike, warn: Warn, limit: TextLimit) -> Iterator[Certificate]:
+def opened_certificate(path: FileLike, warn: Warn, limit: TextLimit) -> Iterator[Certificate]:
     name = name_of(path)
     with streamed(path) as chunks:
         with about(name):
@@ -165,6 +164,7 @@ def read_certificate(source: Source) -> Certificate:
         return np.array(values, dtype=np.float64)
 
     return Certificate(
+        version=int(fields["version"]),
         problem=text("problem", "maxsat|maxcut|dicut"),
         instance=text("instance", "[0-9a-f]{64}"),
         bound=Fraction(*map(_integer, text("bound", f"-?{_DIGITS}(/(?!0){_DIGITS})?").split("/"))),

@@ -4,6 +4,7 @@ The root is solved again whenever the core search has found many new rows. Reduc
 variables for both stages, and the root's point guides a search for answers.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -17,6 +18,7 @@ from gwsat.exact.multipliers import Sum
 from gwsat.model.arrays import Indices
 from gwsat.model.budget import Budget, Stage
 from gwsat.model.lattice import Lattice
+from gwsat.model.memory import MemoryLimit
 from gwsat.model.pausing import Pauser
 from gwsat.proofs.spelling import bound_step
 from gwsat.search.guided import Guide
@@ -41,24 +43,38 @@ class _Node:
         return 400 + 16 * len(self.path) + sum(each.nbytes for each in self.implied[-1:])
 
 
-def prove_by_lp(facts: Facts, budget: Budget, guide: Guide, widest_gap: float) -> Stage:
+def prove_by_lp(
+    facts: Facts,
+    budget: Budget,
+    guide: Guide,
+    widest_gap: float,
+    on_full: Callable[[], None] = lambda: None,
+) -> Stage:
     """It branches only while the root's gap is at most `widest_gap`, as a share of the cost."""
-    pauser, most_bytes = Pauser(budget), min(_MOST_BYTES, budget.memory.room / 3)
-    return pauser.run(lambda: _Search(facts, pauser, guide, widest_gap, most_bytes).run())
+    pauser = Pauser(budget)
+    return pauser.run(
+        lambda: _Search(facts, pauser, guide, widest_gap, budget.memory, on_full).run()
+    )
 
 
 class _Search:
     def __init__(
-        self, facts: Facts, pauser: Pauser, guide: Guide, widest_gap: float, most_bytes: float
+        self,
+        facts: Facts,
+        pauser: Pauser,
+        guide: Guide,
+        widest_gap: float,
+        memory: MemoryLimit,
+        on_full: Callable[[], None],
     ) -> None:
         self._facts = facts
         self._pauser = pauser
         self._guide = guide
         self._widest_gap = widest_gap
-        self._source = RowSource(facts, pauser)
-        self._program = LinearProgram(self._source.costs, pauser)
+        self._source = RowSource(facts, pauser, on_full)
+        self._program = LinearProgram(self._source.costs, pauser, memory)
         self._lattice = Lattice.of(facts.formula)
-        self._frontier = Frontier([_Node(0, 0, ())], most_bytes)
+        self._frontier = Frontier([_Node(0, 0, ())], min(_MOST_BYTES, memory.room / 3))
         # For each literal, what assuming it has added to the LP's value, and how often.
         self._rises, self._tries = np.zeros((2, 2 * self._source.own_count + 1))
         self._root: Sum | None = None

@@ -4,6 +4,7 @@ Variables run from 0 to 1, and a row says that at least so many of its literals 
 HiGHS says is taken as a proof: any multipliers give a bound, and good ones give a good one.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,9 +14,14 @@ import numpy as np
 from gwsat.exact.multipliers import Sum, Values, sum_of
 from gwsat.model.arrays import Flags, Indices, Offsets, Reals, Weights
 from gwsat.model.clauses import Clauses
+from gwsat.model.memory import MemoryLimit
 from gwsat.model.pausing import Pauser, StoppedError
 
 _WIDEST_COSTS = 2.0**24  # larger costs upset HiGHS's tolerances
+# HiGHS takes these within one slice of its next solve, too suddenly for the schedule to stop it.
+_BYTES_PER_ROW, _BYTES_PER_ENTRY = 1500, 80
+_BYTES_PER_OLD_ROW = 300  # it moves them when it makes room
+_SPARE_MEMORY = 0.12  # of the limit, for the other stages to grow in
 
 
 class _Meter:
@@ -34,7 +40,7 @@ class _Meter:
 
 
 class LinearProgram:
-    def __init__(self, costs: Weights, pauser: Pauser) -> None:
+    def __init__(self, costs: Weights, pauser: Pauser, memory: MemoryLimit) -> None:
         """`costs` has each variable's cost while false, and then while true."""
         self._highs = highs = highspy.Highs()
         for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
@@ -43,6 +49,7 @@ class LinearProgram:
         highs.setCallback(self._meter, None)
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
         self._costs = costs
+        self._memory, self._promised_bytes = memory, 0  # to rows that no solve has seen yet
         self._values: Values = np.zeros(0, np.int8)
         self._rows, self._least, self._numbers = Clauses(), np.zeros(0, np.int32), np.zeros(0, int)
         self._widen(len(costs) // 2)
@@ -75,6 +82,14 @@ class LinearProgram:
     def reduced_costs(self) -> Reals:
         return np.array(self._highs.getSolution().col_dual)
 
+    def room_for(self, lengths: Offsets) -> int:
+        """Returns how many of the rows with these lengths, from the first, the memory holds."""
+        if math.isinf(room := self._memory.room):
+            return len(lengths)
+        room -= _SPARE_MEMORY * self._memory.limit + self._promised_bytes
+        room -= _BYTES_PER_OLD_ROW * len(self._rows)
+        return int(np.searchsorted(np.cumsum(_BYTES_PER_ROW + _BYTES_PER_ENTRY * lengths), room))
+
     def add(self, rows: Clauses, least: Indices, numbers: Offsets) -> None:
         """Adds rows of distinct variables, under the numbers that a proof knows them by."""
         columns, count = np.abs(rows.literals) - 1, len(rows)
@@ -85,6 +100,7 @@ class LinearProgram:
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused a row")
         self._rows = self._rows.followed_by(rows)
+        self._promised_bytes += _BYTES_PER_ROW * count + _BYTES_PER_ENTRY * len(columns)
         self._least = np.append(self._least, least.astype(np.int32))
         self._numbers = np.append(self._numbers, numbers)
 
@@ -103,7 +119,11 @@ class LinearProgram:
         self._meter.iterations = 0
         self._meter.iteration_seconds = 1e-5 + 1e-9 * entries + 8e-9 * lines
         self._highs.run()
-        self._meter.pauser.spend(4e-4 + 3e-8 * entries + 3e-7 * lines)
+        self._promised_bytes = 0
+        # From 1.16, HiGHS calls the meter only every 100 iterations.
+        unmetered = max(self._highs.getInfo().simplex_iteration_count - self._meter.iterations, 0)
+        setup_seconds = 4e-4 + 3e-8 * entries + 3e-7 * lines
+        self._meter.pauser.spend(setup_seconds + self._meter.iteration_seconds * unmetered)
         solution = self._highs.getSolution()
         self.point = np.array(solution.col_value)
         self._duals = np.array(solution.row_dual) * self._unit

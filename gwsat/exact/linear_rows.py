@@ -1,5 +1,7 @@
 """Gives the LP the rows that it needs: clauses and cliques that its point breaks, and all cores."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gwsat.exact.facts import Facts, Row
@@ -15,10 +17,12 @@ _CLIQUE_STEPS, _STEP_SECONDS = 10_000_000, 2e-9
 
 
 class RowSource:
-    def __init__(self, facts: Facts, pauser: Pauser) -> None:
+    def __init__(self, facts: Facts, pauser: Pauser, on_full: Callable[[], None]) -> None:
+        """`on_full` is called when the memory does not hold all the rows that are due."""
         formula = facts.formula
         self._facts = facts
         self._pauser = pauser
+        self._on_full = on_full
         # A longer soft clause holds unless its own wish, a new variable, is false.
         is_long = ~formula.hard & (formula.clauses.lengths > 1)
         wishes = formula.wishes()
@@ -65,7 +69,12 @@ class RowSource:
             cliques = [self._facts.exclude(g) for g in groups if len(set(map(abs, g))) == len(g)]
         if cliques:  # they may well mend the pairs within them
             is_due[self._is_pair] &= ~np.isin(self._rivals, members).all(axis=1)
-            self._add(cliques, program)
+            cliques = self._add(cliques, program)
+        due = np.flatnonzero(is_due)
+        if program.room_for(clauses.lengths[due]) < len(due):  # any rows give a bound
+            self._on_full()
+            due = due[np.argsort(sums[due], kind="stable")]
+            is_due[due[program.room_for(clauses.lengths[due]) :]] = False
         if is_due.any():
             self._is_unused &= ~is_due
             program.add(
@@ -74,14 +83,17 @@ class RowSource:
         self._pauser.spend(3 * PASS_SECONDS * len(clauses.literals))
         return bool(cliques) or bool(is_due.any())
 
-    @staticmethod
-    def _add(rows: list[Row], program: LinearProgram) -> None:
-        if rows:
+    def _add(self, rows: list[Row], program: LinearProgram) -> list[Row]:
+        """Returns those that the memory holds."""
+        if (count := program.room_for(np.array([len(row.literals) for row in rows]))) < len(rows):
+            self._on_full()
+        if rows := rows[:count]:
             program.add(
                 Clauses.of_lists([row.literals for row in rows]),
                 np.array([row.least for row in rows], np.int32),
                 np.array([row.number for row in rows]),
             )
+        return rows
 
 
 def _places(literals: Indices) -> Indices:

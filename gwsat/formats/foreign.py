@@ -12,7 +12,8 @@ _AS_CSV = "save it as CSV, or load it in Python and give gwsat the object"
 # Each row has a pattern for the first line that is not a comment, the format's name, and advice.
 _BY_FIRST_LINE = (
     (
-        rb"\*.*#variable|(min|max|soft):.*(;|x[0-9])|[+-]?[0-9]+ +~?x[0-9]+ .*=.*;",
+        rb"\*.*#variable|(min|max|soft):.*(;|x[0-9])|[+-]?[0-9]+ +~?x[0-9]+ .*=.*;"
+        rb"|[+-]? ?[0-9]+ ?\* ?~?[a-z]\w*.*[;=]",
         "a pseudo-Boolean problem (OPB)",
         _AS_CLAUSES,
     ),

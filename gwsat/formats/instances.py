@@ -18,5 +18,5 @@ def read_instance(source: Source, problem: str, choices: Choices = NO_CHOICES) -
         from gwsat.formats.qubos import read_qubo
 
     if problem == "qubo":
-        return read_qubo(source)
+        return read_qubo(source, choices)
     return read_graph(source, directed=problem == "dicut", choices=choices)

@@ -1,41 +1,58 @@
-"""Reads a QUBO: a file in qbsolv's format or with a square matrix, a matrix, or a mapping.
+"""Reads a QUBO: qbsolv's format, a square matrix, a mapping, or whatever a graph's readers take.
 
 Every entry counts, as in x^T Q x: those at (i, j) and (j, i) add up.
 """
 
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Number, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gwsat.formats.cells import Cells
 from gwsat.formats.containers import is_frame
-from gwsat.formats.graphs.edges import Edges
+from gwsat.formats.graphs import graph_from, read_graph
+from gwsat.formats.graphs.edges import Edges, Labels, listed_graph
 from gwsat.formats.graphs.matrices import entries_of
-from gwsat.formats.graphs.values import weights_of
+from gwsat.formats.graphs.values import is_number, weights_of
 from gwsat.formats.graphs.vertices import numbered_objects
-from gwsat.formats.reading import Reading
+from gwsat.formats.reading import NO_CHOICES, Choices, Reading
 from gwsat.formats.source import Source
-from gwsat.model.edge_weights import from_array, from_written
 from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph
 from gwsat.model.limits import MAX_VARIABLES
 from gwsat.model.qubo import Qubo, make_qubo
+from gwsat.model.weights import exact_weight
 
 _COMMENTS = "cC#"
 _HEADER = re.compile(r"p qubo \S+ ([0-9]{1,18}) ([0-9]{1,18}) ([0-9]{1,18})", re.IGNORECASE)
-_EXPECTED = "qbsolv's line 'p qubo 0 NODES DIAGONALS COUPLERS', or a square matrix of numbers"
+_EXPECTED = (
+    "a square matrix, terms of two variables and a number, or a mapping from pairs to numbers"
+)
+_SPINS = re.compile(rb"#[^\r\n]{,200}vartype ?[:=] ?SPIN")
+_USE_DIMOD = "give that model to gwsat.plugins.dimod.GwsatSampler().sample"
 
 
-def read_qubo(source: Source) -> Qubo:
+def read_qubo(source: Source, choices: Choices = NO_CHOICES) -> Qubo:
+    reading = Reading(directed=True, choices=choices, source=source, is_qubo=True)
     start, end, words = next(source.lines(0, _COMMENTS), (0, 0, []))
+    if spins := _SPINS.search(source.text, 0, start):
+        cause = "these are the biases of spins: load them with dimod.serialization.coo.load"
+        raise source.error(f"{cause}, and {_USE_DIMOD}", spins.start())
     if header := _HEADER.fullmatch(" ".join(words)):
         count, entries = _qbsolv_entries(source, start, end, *map(int, header.groups()))
+        graph = entries.graph(reading, count, range(count))
+    elif words[:2] == ["p", "qubo"] or not re.search(b"[0-9]", source.text):
+        raise source.error("expected qbsolv's line 'p qubo 0 NODES DIAGONALS COUPLERS'", start)
+    elif (square := _square_in(source)) is not None and _is_matrix(square, reading):
+        graph = entries_of(square).graph(reading, len(square), range(len(square)))
     else:
-        count, entries = _matrix_entries(source, start)
+        return _of_terms(read_graph(source, directed=True, choices=choices, is_qubo=True), reading)
     source.warn_if_cut(_COMMENTS)
-    return _qubo(range(count), entries, Reading(directed=True, source=source))
+    return _qubo(graph)
 
 
 def _qbsolv_entries(
@@ -68,83 +85,111 @@ def _qbsolv_entries(
     return count, entries
 
 
-def _matrix_entries(source: Source, start: int) -> tuple[int, Edges]:
-    cells = Cells.scan(
-        replace(source, text=source.text.translate(bytes.maketrans(b',;"', b"   "))), 0, _COMMENTS
-    )
-    if not (count := cells.row_count) or cells.width != count:
-        uneven = np.flatnonzero(cells.widths != cells.widths[:1])
-        is_table = len(uneven) and cells.are_numbers
-        raise source.error(
-            f"expected {_EXPECTED}", cells.row_offset(uneven[0]) if is_table else start
+def _square_in(source: Source) -> NDArray[Any] | None:
+    blanks = replace(source, text=source.text.translate(bytes.maketrans(b',;"', b"   ")))
+    cells = Cells.scan(blanks, 0, _COMMENTS)
+    if cells.width != (count := cells.row_count):
+        return None
+    try:
+        return cells.weights(slice(None)).reshape(count, count)
+    except InputError:  # it may have a header, or names
+        return None
+
+
+def _is_matrix(square: NDArray[Any], reading: Reading, are_tuples: bool = False) -> bool:
+    """Decides whether a square of numbers is Q itself: three rows might be three terms instead."""
+    if not reading.choices.are_none:
+        return reading.format == "matrix" and not reading.choices.header
+    ends = square[:, :2]
+    if len(square) != 3 or not all(
+        isinstance(x, Real) and not x < 0 and x % 1 == 0 for x in ends.flat
+    ):
+        return True
+    is_usual = (square == square.T).all() or not (square[np.tril_indices(3, -1)] != 0).any()
+    verdict = bool(is_usual or not are_tuples)
+    if are_tuples or not is_usual:
+        reading.warn(
+            f"read as {'a matrix' if verdict else 'terms'}; these 3 rows may be a matrix "
+            f"({reading.advice('format', 'matrix')}) or a term each "
+            f"({reading.advice('format', 'edgelist')})"
         )
-    matrix = cells.weights(slice(None)).reshape(count, count)
-    nodes = matrix[:, :2]
-    is_usual = (matrix == matrix.T).all() or not np.tril(matrix, -1).any()
-    if count == 3 and not is_usual and ((nodes >= 0) & (nodes % 1 == 0)).all():
-        source.warn("read as a matrix; rows of two nodes and a weight need qbsolv's 'p qubo' line")
-    return count, entries_of(matrix)
+    return verdict
 
 
-def qubo_from(thing: Any) -> Qubo:
-    reading = Reading(directed=True)
-    if isinstance(thing, Mapping):
-        return _from_mapping(thing, reading)
+def qubo_from(thing: Any, choices: Choices = NO_CHOICES) -> Qubo:
+    reading = Reading(directed=True, choices=choices, is_qubo=True)
     if hasattr(thing, "to_qubo"):
-        raise InputError("give the mapping that to_qubo() returns, and add its offset to the cost")
+        raise InputError(f"give what its to_qubo() returns, or {_USE_DIMOD}")
+    if isinstance(thing, tuple) and len(thing) == 2 and isinstance(thing[1], Number):
+        return qubo_from(thing[0], choices).plus(exact_weight(thing[1]))  # as from to_qubo()
+    if isinstance(thing, Mapping) and all(map(is_number, thing.values())):
+        return _from_mapping(thing, reading)
+    if hasattr(type(thing), "tocoo"):
+        return _from_sparse(thing, reading)
+    square, labels = _as_square(thing)
+    are_tuples = isinstance(thing, list | tuple) and all(isinstance(row, tuple) for row in thing)
+    if square is not None and _is_matrix(square, reading, are_tuples):
+        numbers = weights_of(square.ravel(), reading, _nowhere).reshape(square.shape)
+        return _qubo(entries_of(numbers).graph(reading, len(square), labels))
+    try:
+        return _of_terms(graph_from(thing, directed=True, choices=choices, is_qubo=True), reading)
+    except InputError as error:
+        raise InputError(f"expected {_EXPECTED}: {error}") from None
+
+
+def _as_square(thing: Any) -> tuple[NDArray[Any] | None, Labels]:
+    """Returns the object's cells if they are a square of numbers, and the rows' names."""
+    labels = None
     if is_frame(thing):
-        labels = list(thing.columns)
-        if len(set(labels)) < len(labels) or labels != list(thing.index):
-            raise InputError(
-                "a frame needs the same distinct labels, in order, on rows and columns"
-            )
-        return _from_matrix(thing.to_numpy(dtype=object), labels, reading)
-    if not hasattr(type(thing), "tocoo"):
-        # NumPy would take a list's large integers through floats.
-        thing = np.array(thing, dtype=object) if isinstance(thing, list | tuple) else thing
-        thing = np.ma.filled(thing, 0)
-    if len(thing.shape) != 2 or thing.shape[0] != thing.shape[1]:
-        raise InputError(
-            "expected a path, a square matrix, or a mapping from pairs of variables to numbers"
-            + f", not the shape {thing.shape}" * bool(thing.shape)
-        )
-    if thing.shape[0] > MAX_VARIABLES:
-        raise InputError(f"{thing.shape[0]} variables pass the limit of {MAX_VARIABLES:,}")
-    return _from_matrix(thing, range(thing.shape[0]), reading)
+        if len(set(labels := list(thing.columns))) < len(labels) or labels != list(thing.index):
+            return None, None
+        thing = thing.to_numpy(dtype=object)
+    elif isinstance(thing, list | tuple):
+        if not all(hasattr(row, "__len__") and len(row) == len(thing) for row in thing):
+            return None, None
+        thing = np.array(thing, dtype=object)  # NumPy would take large integers through floats
+    elif not hasattr(type(thing), "__array__"):
+        return None, None
+    cells = np.asarray(np.ma.filled(thing, 0))
+    is_square = cells.ndim == 2 and cells.shape[0] == cells.shape[1]
+    has_names = is_square and len(cells) == 3 and not all(map(is_number, cells.flat))
+    return (cells, labels or range(len(cells))) if is_square and not has_names else (None, None)
 
 
-def _from_matrix(matrix: Any, labels: Sequence[Hashable], reading: Reading) -> Qubo:
-    if hasattr(type(matrix), "tocoo"):
-        stored = matrix.tocoo()
-        entries = Edges(stored.row + 1, stored.col + 1, weights_of(stored.data, reading, _nowhere))
-    else:
-        numbers = weights_of(np.asarray(matrix).ravel(), reading, _nowhere)
-        entries = entries_of(numbers.reshape(matrix.shape))
-    return _qubo(labels, entries, reading)
+def _from_sparse(matrix: Any, reading: Reading) -> Qubo:
+    if len(shape := matrix.shape) != 2 or shape[0] != shape[1]:
+        raise InputError(f"expected a square matrix, not the shape {shape}")
+    if shape[0] > MAX_VARIABLES:
+        raise InputError(f"{shape[0]} variables pass the limit of {MAX_VARIABLES:,}")
+    stored = matrix.tocoo()  # its repeats are not added up here, which would round
+    entries = Edges(stored.row + 1, stored.col + 1, weights_of(stored.data, reading, _nowhere))
+    return _qubo(listed_graph(entries, reading, shape[0], range(shape[0]), adds_mirrors=True))
 
 
 def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Qubo:
-    for key, value in mapping.items():
+    for key in mapping:
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(
                 f"the key {key!r:.60} is no pair of variables; a linear term is (i, i)"
             )
-        if isinstance(value, Mapping):
-            raise InputError(f"the entry at {key!r:.60} is not a number")
     numbering = numbered_objects([key[0] for key in mapping], [key[1] for key in mapping])
     entries = numbering.edges(weights_of(list(mapping.values()), reading, _nowhere))
-    return _qubo(numbering.labels or list(range(1, numbering.count + 1)), entries, reading)
+    return _qubo(
+        listed_graph(entries, reading, numbering.count, numbering.labels, adds_mirrors=True)
+    )
 
 
 def _nowhere(_row: int) -> None:
     return None
 
 
-def _qubo(labels: Sequence[Hashable], entries: Edges, reading: Reading) -> Qubo:
-    convert = from_array if reading.source is None else from_written
-    try:
-        values = entries.weights
-        gains = convert(-(values if values.dtype.kind in "fO" else from_array(values).units))
-    except InputError as error:
-        raise reading.error(str(error)) from None
-    return make_qubo(labels, entries.tails.astype(np.int32), entries.heads.astype(np.int32), gains)
+def _of_terms(gains: Graph, reading: Reading) -> Qubo:
+    are_ones = len(gains.weights) and (gains.weights == -gains.scale.denominator).all()
+    if are_ones and (gains.tails != gains.heads).all():
+        raise reading.error("these pairs have no numbers but 1, as in a graph: use gwsat maxcut")
+    return _qubo(gains)
+
+
+def _qubo(gains: Graph) -> Qubo:
+    labels = list(gains.names) if gains.labels is None else gains.labels
+    return make_qubo(labels, gains.tails, gains.heads, gains.edge_weights)

@@ -26,6 +26,7 @@ class Choices:
     header: bool | None = None
     weight: Hashable = USUAL_WEIGHT  # None gives every edge the weight 1
     are_flags: bool = False  # whether advice is spelt as flags, and not as keyword arguments
+    is_quiet: bool = False  # whether an object's doubts go unsaid
 
     def __post_init__(self) -> None:
         if self.header not in (None, False, True):
@@ -36,6 +37,10 @@ class Choices:
     def require_format(self, known: tuple[str, ...]) -> None:
         if self.format is not None and self.format not in known:
             raise InputError(f"the format must be one of {', '.join(known)}, not {self.format!r}")
+
+    @property
+    def are_none(self) -> bool:
+        return (self.format, self.header, self.weight) == (None, None, USUAL_WEIGHT)
 
     @property
     def names_a_weight(self) -> bool:
@@ -63,6 +68,8 @@ class Reading:
     directed: bool
     choices: Choices = field(default_factory=Choices)
     source: Source | None = None
+    # A QUBO's entries are read as arcs. Its loops count, and its weights are negated into gains.
+    is_qubo: bool = False
 
     @property
     def format(self) -> str | None:
@@ -84,5 +91,5 @@ class Reading:
     def warn(self, cause: str, place: int | None = None) -> None:
         if self.source is not None:
             self.source.warn(cause, place)
-        else:
+        elif not self.choices.is_quiet:
             python_warning(cause if place is None else f"edge {place}: {cause}")

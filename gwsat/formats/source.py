@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any, TypeGuard
 
 from gwsat.formats.unpacking import (
     DEFAULT_LIMIT,
@@ -23,10 +23,12 @@ from gwsat.model.errors import InputError, InputWarning, about
 from gwsat.model.records import record
 
 PathLike = str | os.PathLike[str]
+FileLike = PathLike | IO[Any] | bytes  # a str may also be a file's text
 Warn = Callable[[str], None]
 
 _LINE = re.compile(rb"[^\r\n]+")
 _TOKEN = re.compile(rb"[^\s\x1a]+|\x1a")
+_TEXT = re.compile(r"[\r\n]|[0-9] 0 *$")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _WIDE_MARKS = (
@@ -119,7 +121,7 @@ def decoded_names(line: bytes) -> str:
 
 
 def open_source(
-    path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
+    path: FileLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
 ) -> Source:
     """Reads a file, or standard input for "-". Compression and encoding are told by content."""
     with _stream_of(path) as stream:
@@ -128,7 +130,7 @@ def open_source(
 
 @contextmanager
 def opened(
-    path: PathLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
+    path: FileLike, on_warning: Warn = python_warning, limit: TextLimit = DEFAULT_LIMIT
 ) -> Iterator[Source]:
     """Opens a file for a block that parses it. If memory runs out there, the error names it."""
     with _naming_a_lack_of_memory(path):
@@ -136,7 +138,7 @@ def opened(
 
 
 @contextmanager
-def streamed(path: PathLike) -> Iterator[Iterator[bytes]]:
+def streamed(path: FileLike) -> Iterator[Iterator[bytes]]:
     """Works like `opened`, but gives the unpacked bytes in pieces, and does not decode them."""
     with _naming_a_lack_of_memory(path), _stream_of(path) as stream:
         yield unpacked_chunks(stream)
@@ -147,28 +149,52 @@ def joined(chunks: Iterable[bytes], limit: TextLimit) -> bytes:
 
 
 @contextmanager
-def _stream_of(path: PathLike) -> Iterator[IO[bytes]]:
+def _stream_of(path: FileLike) -> Iterator[IO[bytes]]:
     try:
-        if path != "-":
+        if isinstance(path, bytes) or _is_text(path):
+            yield _in_memory(path)
+        elif not isinstance(path, str | os.PathLike):
+            if getattr(path, "closed", False):
+                raise OSError("it is closed")
+            yield _in_memory(path.read()) if isinstance(path.read(0), str) else path
+        elif path != "-":
             with open(path, "rb") as file:
                 yield file
         elif sys.stdin is None:
             raise OSError("it is closed")
         else:
             yield sys.stdin.buffer
-    except OSError as error:
-        raise InputError(f"{name_of(path)}: cannot be read: {error.strerror or error}") from None
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{name_of(path)}: cannot be read: {cause}") from None
+
+
+def is_file_like(thing: object) -> TypeGuard[FileLike]:
+    return isinstance(thing, str | os.PathLike | bytes) or callable(getattr(thing, "read", None))
+
+
+def _is_text(thing: object) -> TypeGuard[str]:
+    """Tells a file's text from a path: it has a line end or is one clause, and names no file."""
+    return isinstance(thing, str) and bool(_TEXT.search(thing)) and not os.path.exists(thing)
+
+
+def _in_memory(content: str | bytes) -> IO[bytes]:
+    return io.BytesIO(content if isinstance(content, bytes) else content.encode(errors="replace"))
 
 
 @contextmanager
-def _naming_a_lack_of_memory(path: PathLike) -> Iterator[None]:
+def _naming_a_lack_of_memory(path: FileLike) -> Iterator[None]:
     try:
         yield
     except MemoryError:
         raise _TooLargeError(f"{name_of(path)}: there is not enough memory to read it") from None
 
 
-def name_of(path: PathLike) -> str:
+def name_of(path: FileLike) -> str:
+    if isinstance(path, bytes) or _is_text(path):
+        return "the text"
+    if not isinstance(path, str | os.PathLike):
+        return name if isinstance(name := getattr(path, "name", None), str) else "the stream"
     return "standard input" if path == "-" else os.fspath(path)
 
 

@@ -1,12 +1,13 @@
 """Defines the library's functions. docs/library.md explains their keywords."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 from gwsat.formats.formulas.clause_lists import checked_values
 from gwsat.formats.reading import USUAL_WEIGHT, Choices
-from gwsat.formats.source import PathLike, python_warning
+from gwsat.formats.source import PathLike, is_file_like, python_warning
 from gwsat.library.call import BOUND_GRACE_SECONDS
 from gwsat.library.formula import Formula, FormulaSource
 from gwsat.library.keywords import (
@@ -22,6 +23,7 @@ from gwsat.library.solver import Solver
 from gwsat.library.verification import Verifier
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Pair
+from gwsat.model.reduction import Instance
 from gwsat.model.result import CutResult, Result, Verification
 from gwsat.solver.results import cut_result, qubo_result
 
@@ -95,17 +97,26 @@ def _solved(
     return call.finish(result_at, call.solve)
 
 
-def qubo(matrix: object, **options: Unpack[QuboOptions]) -> Result:
+def qubo(
+    matrix: object,
+    *,
+    format: str | None = None,
+    header: bool | None = None,
+    weight: Hashable = USUAL_WEIGHT,
+    **options: Unpack[QuboOptions],
+) -> Result:
     """Minimises x^T Q x over zeros and ones, and proves how much lower the minimum can be.
 
-    Q is a square matrix, a mapping from pairs ``(i, j)`` to numbers, or a path. The entries at
-    ``(i, j)`` and ``(j, i)`` add up. The options are those of ``solve``.
+    Q is a square matrix, a mapping from pairs ``(i, j)`` to numbers, a list of terms
+    ``(i, j, number)``, or a path. The entries at ``(i, j)`` and ``(j, i)`` add up. The keywords are
+    those of ``max_dicut``.
 
     >>> result = qubo({("a", "a"): -1, ("b", "b"): -2, ("a", "b"): 3})
     >>> result.cost, result.lower_bound, result.values
     (-2, -2, {'a': False, 'b': True})
     """
-    return _solved(Request(matrix, "qubo"), options, QuboOptions, qubo_result)
+    choices = Choices(format=format, header=header, weight=weight)
+    return _solved(Request(matrix, "qubo", choices=choices), options, QuboOptions, qubo_result)
 
 
 def bound(
@@ -163,14 +174,24 @@ def verify(
     if problem is None and isinstance(solution, Result) and solution._qubo_labels is not None:
         problem = "qubo"
     choices = Choices(format=format, header=header, weight=weight)
+    if certificate is not None and isinstance(source, Iterator) and not is_file_like(source):
+        source = list(source)  # an old certificate may need a second reading
     request = Request(source, problem or "maxsat", together, apart, choices)
-    if request.problem == "maxsat":
-        snapshot = Formula(source, format=format)._snapshot(checked_values(assumptions))
-        verifier = Verifier(snapshot.checkable, python_warning)
-    elif list(assumptions):
+    literals = checked_values(assumptions)
+    if literals and request.problem != "maxsat":
         raise InputError("assumptions need a formula; a graph takes together and apart")
-    else:
-        verifier = Verifier(request.read(python_warning), python_warning)
+
+    def read() -> Instance:
+        nonlocal solution
+        if request.problem != "maxsat":
+            return request.read(python_warning)
+        snapshot = Formula(source, format=format)._snapshot(literals)
+        solution = snapshot.by_number(solution)
+        return snapshot.checkable
+
+    # Assumptions are part of the instance, and no earlier reading of the input alone has them.
+    again = replace(request, source=None) if literals else request
+    verifier = Verifier(again, read, python_warning, certificate)
     if certificate is not None:
         verifier.check_certificate(certificate)
     if solution is not None:

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from gwsat.formats.output_file import require_writable, write_atomically
-from gwsat.formats.source import PathLike, name_of, python_warning
+from gwsat.formats.source import PathLike, is_file_like, name_of, python_warning
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.library.request import Request
 from gwsat.model.arrays import Assignment
@@ -47,7 +47,7 @@ class Call(Listener):
         self.supervisor = Supervisor(self.budget, grace)
         self.is_open = self._has_crashed = False
         self.certificate = None if certificate is None else os.fspath(certificate)
-        self.inputs = [os.fspath(each) for each in inputs if isinstance(each, str | os.PathLike)]
+        self.inputs = ["-" if x == "-" else name_of(x) for x in inputs if is_file_like(x)]
         if self.certificate is not None:
             require_writable(self.certificate, self.inputs)
 
@@ -141,7 +141,7 @@ class Call(Listener):
             from gwsat.formats.solutions.objects import solution_of
 
         instance = self.run.reduction.original
-        subject = name_of(initial) if isinstance(initial, str | os.PathLike) else "initial"
+        subject = name_of(initial) if is_file_like(initial) else "initial"
         if (assignment := solution_of(initial, instance, self.on_doubt).assignment) is None:
             raise InputError(f"{subject}: there is no assignment to start from")
         if instance.cost(assignment) is None:

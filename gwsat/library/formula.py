@@ -16,7 +16,7 @@ from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.formulas.objects import Parts, hard_parts, parts_of_source, soft_parts, whole
 from gwsat.formats.formulas.writer import write_wcnf
 from gwsat.formats.reading import Choices
-from gwsat.formats.source import PathLike, opened, python_warning
+from gwsat.formats.source import FileLike, PathLike, is_file_like, name_of, opened, python_warning
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.kernels import native
 from gwsat.library.clause_store import ClauseStore
@@ -46,9 +46,9 @@ class WeightedClauses(Protocol):
 class Formula:
     """A weighted partial MaxSAT formula. A clause is a list of signed variable numbers.
 
-    It starts as a copy of ``source``: a path, a Formula, a PySAT formula, or clause lists,
-    which are soft. ``hard`` and ``soft`` are clause lists, arrays with a clause in each row, or
-    PySAT formulas. ``format`` says whether a file without a header is "cnf" or "wcnf".
+    It starts as a copy of ``source``: a file or its text, a Formula, a PySAT formula, or clause
+    lists, which are soft. ``hard`` and ``soft`` are clause lists, arrays with a clause in each row,
+    or PySAT formulas. ``format`` says whether a file without a header is "cnf" or "wcnf".
 
     >>> formula = Formula(hard=[[1, 2]], soft=[[-1]], weights=[3])
     >>> formula.add_soft([formula.variable("rain")], weight=2)
@@ -76,7 +76,7 @@ class Formula:
         self._has_float_weight = False
         self._infinite: set[int] = set()  # these soft clauses weigh 0, and have a hard copy
         self._rewards = Rewards()
-        if format is not None and not isinstance(source, str | os.PathLike):
+        if format is not None and not is_file_like(source):
             raise InputError("format is for files; an object is read as what it is")
         if isinstance(source, Formula):
             self._store, self._names = copy.deepcopy(source._store), dict(source._names)
@@ -84,7 +84,7 @@ class Formula:
             self._soft_names, self._infinite = dict(source._soft_names), set(source._infinite)
             self._has_float_weight = source._has_float_weight
             self._rewards, self._path = copy.deepcopy(source._rewards), source._path
-        elif isinstance(source, str | os.PathLike):
+        elif is_file_like(source):
             self._read(source, format, DEFAULT_LIMIT)
         elif not _is_left_out(source):
             self._add_parts(parts_of_source(source))
@@ -317,16 +317,16 @@ class Formula:
     @classmethod
     def _within(cls, limit: TextLimit, source: "FormulaSource", format: str | None) -> Self:
         """Works like the constructor, but reads no more of a file than `limit` allows."""
-        if not isinstance(source, str | os.PathLike):
+        if not is_file_like(source):
             return cls(source, format=format)
         formula = cls()
         formula._read(source, format, limit)
         return formula
 
-    def _read(self, path: PathLike, format: str | None, limit: TextLimit) -> None:
+    def _read(self, path: FileLike, format: str | None, limit: TextLimit) -> None:
         with opened(path, python_warning, limit) as source:
             flat = read_formula(source, Choices(format=format))
-        self._path = None if path == "-" else os.path.abspath(path)
+        self._path = None if path == "-" else os.path.abspath(name_of(path))
         self._store.adopt(flat)
         self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
         if flat.given_weights is not None:
@@ -336,7 +336,7 @@ class Formula:
         self._priorities = [0] * len(self._weights)
 
 
-FormulaSource = PathLike | Formula | Iterable[Clause] | WeightedClauses
+FormulaSource = FileLike | Formula | Iterable[Clause] | WeightedClauses
 
 
 def _is_infinite(weight: object) -> bool:

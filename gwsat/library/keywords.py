@@ -84,6 +84,7 @@ def options_of(given: Mapping[str, Any], allowed: type) -> Options:
     if unknown := given.keys() - allowed.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     values = {name: value for name, value in given.items() if name in Options.__dataclass_fields__}
+    values = {name: value for name, value in values.items() if value is not None}  # the default
     return Options(**values, certifies=given.get("certificate") is not None)
 
 

@@ -1,13 +1,12 @@
 """Says which instance a call is about, and reads it."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
 from gwsat.formats.containers import is_frame
 from gwsat.formats.instances import GRAPH_PROBLEMS, PROBLEMS, read_instance
 from gwsat.formats.reading import NO_CHOICES, USUAL_WEIGHT, Choices
-from gwsat.formats.source import Warn, opened
+from gwsat.formats.source import Warn, is_file_like, opened
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.model.errors import InputError
 from gwsat.model.forking import NO_FORK
@@ -33,26 +32,24 @@ class Request:
         )
         if has_pairs and self.problem != "maxcut":
             raise InputError(f"forced pairs need {choices.advice('problem', 'maxcut')}")
-        if not self.is_graph and (choices.header, choices.weight) != (None, USUAL_WEIGHT):
+        if self.problem == "maxsat" and (choices.header, choices.weight) != (None, USUAL_WEIGHT):
             raise InputError(
                 f"header and weight need a graph: {choices.advice('problem', 'maxcut')}"
             )
-        if self.problem == "qubo" and choices.format is not None:
-            raise InputError("a QUBO's content tells its format")
 
     @property
     def is_graph(self) -> bool:
         return self.problem in GRAPH_PROBLEMS
 
     def read(self, warn: Warn, limit: TextLimit = DEFAULT_LIMIT) -> Instance:
-        if isinstance(self.source, str | os.PathLike):
+        if is_file_like(self.source):
             with opened(self.source, warn, limit) as source:
                 instance = read_instance(source, self.problem, self.choices)
         elif self.problem == "qubo":
             with NO_FORK:
                 from gwsat.formats.qubos import qubo_from
 
-            instance = qubo_from(self.source)
+            instance = qubo_from(self.source, self.choices)
         else:
             with NO_FORK:
                 from gwsat.formats.graphs import graph_from
@@ -60,8 +57,9 @@ class Request:
             instance = graph_from(
                 self.source, directed=self.problem == "dicut", choices=self.choices
             )
-        if not isinstance(instance, Graph):
-            return instance
+        return self.with_pairs(instance) if isinstance(instance, Graph) else instance
+
+    def with_pairs(self, instance: Graph) -> Graph:
         pairs = [_listed(self.together, "together"), _listed(self.apart, "apart")]
         if self.choices.are_flags and any(pairs):  # a command line can only spell a name as text
             names: dict[Any, Any] = {str(name): name for name in instance.names}

@@ -1,10 +1,14 @@
 """Freezes a formula for one solve, and turns that run's result into the caller's terms."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from numbers import Integral
+from typing import Any
 
+from gwsat.formats.source import python_warning
 from gwsat.library.objective import Objective
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InputError
 from gwsat.model.incumbent import Standing
 from gwsat.model.records import record
 from gwsat.model.result import Result
@@ -24,6 +28,26 @@ class Snapshot:
     def checkable(self) -> FlatFormula:
         """Returns the formula with its helpers marked, so that solutions need not give them."""
         return replace(self.flat, helper_count=self.flat.variable_count - self.own_variable_count)
+
+    def by_number(self, solution: Any) -> Any:
+        """Numbers the keys of a mapping by names, such as a result's `values`."""
+        if not isinstance(solution, Mapping):
+            return solution
+        if not all(isinstance(key, Integral) for key in solution):
+            if unknown := [
+                k for k in solution if k not in self.names and not isinstance(k, Integral)
+            ]:
+                raise InputError(f"no variable is named {unknown[0]!r:.60}")
+            return {self.names.get(key, key): value for key, value in solution.items()}
+        if solution.keys() != self.names.keys() or all(k == v for k, v in self.names.items()):
+            return solution
+        if all(0 < abs(key) <= self.own_variable_count for key in solution):
+            python_warning(
+                "the keys are read as variables' numbers, though they are also their names: "
+                "to go by the names, give the result itself, or its model"
+            )
+            return solution
+        return {self.names[key]: value for key, value in solution.items()}
 
     def result(self, run: Run, earlier: Standing | None = None) -> Result:
         """Returns the run's last result, or the one that it had at an earlier standing."""

@@ -11,8 +11,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from gwsat.formats.formulas.clause_lists import checked_values
-from gwsat.formats.solutions.objects import solution_of
-from gwsat.formats.source import python_warning
+from gwsat.formats.solutions.objects import literals_in, solution_of
+from gwsat.formats.source import is_file_like, name_of, python_warning
 from gwsat.library.carry_over import CarryOver
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
@@ -36,6 +36,8 @@ class Solver(Formula):
     >>> solver.solve().model
     [-1, 2]
     """
+
+    _gap_origin = 0  # a plug-in's objective is the cost plus this, and `gap` is a share of that
 
     def __init__(
         self,
@@ -123,6 +125,8 @@ class Solver(Formula):
     def _run(self, call: KeywordCall, snapshot: Snapshot, initial: object, is_last: bool) -> Result:
         literals = _initial_literals(initial, snapshot)
         work = Work(call.budget, snapshot, self._carried, literals, is_last)
+        if self._gap_origin:
+            call.options = replace(call.options, gap_origin=self._gap_origin)
         call.open(snapshot.flat)
         call.run.start(work.head_start())
         # The last solve's thread may still be inside the kept SAT solver.
@@ -154,12 +158,13 @@ os.register_at_fork(after_in_child=_forget_the_parents_solves)
 
 def _initial_literals(initial: Any, snapshot: Snapshot) -> list[int]:
     model = initial.model if isinstance(initial, Result) else initial
-    if isinstance(initial, str | os.PathLike):
+    if is_file_like(initial):
         if (values := solution_of(initial, snapshot.checkable, python_warning).assignment) is None:
-            raise InputError(f"{initial}: there is no assignment to start from")
-        model = dict(enumerate(values[: snapshot.own_variable_count].tolist(), start=1))
+            raise InputError(f"{name_of(initial)}: there is no assignment to start from")
+        model = values[: snapshot.own_variable_count]
     with about("initial"):
-        literals = checked_values(() if model is None else model)
+        given = snapshot.by_number(() if model is None else model)
+        literals = literals_in(given, snapshot.own_variable_count)
         if (largest := max(map(abs, literals), default=0)) > snapshot.own_variable_count:
             raise InputError(f"the formula has no variable {largest}")
         if len(set(map(abs, literals))) < len(literals):

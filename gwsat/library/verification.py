@@ -1,17 +1,22 @@
 """Checks certificates and solutions against an instance. It solves nothing."""
 
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from gwsat.bounds.certificate import claimed_cost
+from gwsat.bounds.certificate import Certificate, claimed_cost, digest_of
 from gwsat.bounds.certificate_file import certificate_limit, opened_certificate
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.solutions.assignments import Solution, broken_constraint
-from gwsat.formats.solutions.objects import solution_of
-from gwsat.formats.source import PathLike, Warn, name_of
+from gwsat.formats.solutions.objects import is_bit_string, solution_of
+from gwsat.formats.source import FileLike, Warn, is_file_like, name_of
+from gwsat.formats.unpacking import DEFAULT_LIMIT
+from gwsat.library.earlier_readings import earlier_reading
+from gwsat.library.request import Request
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, about
 from gwsat.model.exact_form import ExactCosts
@@ -26,22 +31,50 @@ from gwsat.solver.results import shown
 class Verifier:
     """Checks claims on an instance. Each check raises InputError, or adds to `confirmed`."""
 
-    def __init__(self, instance: Instance, warn: Warn) -> None:
-        self._instance = instance
-        self._warn = warn
+    def __init__(
+        self,
+        request: Request,
+        read: Callable[[], Instance],
+        warn: Warn,
+        certificate: FileLike | None = None,
+    ) -> None:
+        """Reads the instance. Only an old certificate can vouch for a file that is now refused."""
+        self._request, self._warn = request, warn
+        try:
+            self._adopt(read())
+        except InputError:
+            if not isinstance(certificate, str | os.PathLike) or not os.path.isfile(certificate):
+                raise
+            with suppress(InputError), opened_certificate(certificate, warn, DEFAULT_LIMIT) as old:
+                if self._adopt_earlier_reading(old, certificate):
+                    return
+            raise
+
+    def _adopt_earlier_reading(self, certificate: Certificate, path: FileLike) -> bool:
+        if (instance := earlier_reading(self._request, certificate)) is None:
+            return False
+        self._warn(
+            f"{name_of(path)}: the release that wrote it read this input otherwise, so all is "
+            "checked against that earlier reading; solve again for a certificate of today's"
+        )
+        self._adopt(instance)
+        return True
+
+    def _adopt(self, instance: Instance) -> None:
+        self.instance = instance
         self._slack = instance.slack if isinstance(instance, Graph) else 0
         self._least_cost = Fraction(-self._slack)  # as proved, in the instance's units
         is_infeasible = normalise(instance).infeasible
         self.confirmed = Verification(status=Status.INFEASIBLE if is_infeasible else Status.UNKNOWN)
         self.claims_optimum = self.is_optimal_if_rounded = False
 
-    def check_certificate(self, path: PathLike) -> None:
-        instance, scale = self._instance, self._instance.scale
-        with (
-            opened_certificate(path, self._warn, certificate_limit(instance)) as certificate,
-            about(f"{name_of(path)}: the certificate fails"),
-        ):
-            check_certificate(certificate, instance)
+    def check_certificate(self, path: FileLike) -> None:
+        with opened_certificate(path, self._warn, certificate_limit(self.instance)) as certificate:
+            if certificate.instance != digest_of(self.instance):
+                self._adopt_earlier_reading(certificate, path)
+            with about(f"{name_of(path)}: the certificate fails"):
+                check_certificate(certificate, self.instance)
+        instance, scale = self.instance, self.instance.scale
         slack = 0 if certificate.reweighted else self._slack  # only rounded weights need it
         units = claimed_cost(certificate, instance) - slack
         self._least_cost = max(self._least_cost, units)
@@ -57,8 +90,10 @@ class Verifier:
 
     def check_solution(self, given: Any) -> None:
         """Checks a solution. Only a certificate that was checked before can prove it optimal."""
-        solution = solution_of(given, self._instance, self._warn)
-        with about(name_of(given) if isinstance(given, str | os.PathLike) else "the solution"):
+        solution = solution_of(given, self.instance, self._warn)
+        with about(
+            name_of(given) if is_file_like(given) and not is_bit_string(given) else "the solution"
+        ):
             if solution.assignment is not None:
                 self._check_answer(solution, solution.assignment)
             elif solution.status != Status.INFEASIBLE:
@@ -69,7 +104,7 @@ class Verifier:
                 )
 
     def _check_answer(self, solution: Solution, assignment: Assignment) -> None:
-        instance = self._instance
+        instance = self.instance
         if solution.status == Status.INFEASIBLE:
             raise InputError("it gives an assignment, and claims that there is none")
         if (cost := instance.cost(assignment)) is None:

@@ -10,6 +10,7 @@ from gwsat.library.carry_over import CarryOver
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
 from gwsat.model.budget import Budget, Stage
+from gwsat.model.encodings import with_helpers
 from gwsat.model.incumbent import Incumbent
 from gwsat.sat.kept_solver import KeptSolver
 from gwsat.solver.run import Run
@@ -52,6 +53,7 @@ class Work:
         starts = (self._initial_assignment(), carried.answer(snapshot))
         return HeadStart(
             assignments=tuple(start for start in starts if start is not None),
+            partial=self._initial if len(self._initial) < snapshot.own_variable_count else (),
             left_a_gap=carried.left_a_gap,
             proof_seconds=carried.proof_seconds,
             bound=carried.bound(snapshot),
@@ -91,12 +93,9 @@ class Work:
     def _initial_assignment(self) -> Assignment | None:
         if not self._initial:
             return None
-        values, literals = (
-            np.zeros(self._snapshot.flat.variable_count, np.bool_),
-            np.array(self._initial),
-        )
-        values[literals[literals > 0] - 1] = True
-        return values
+        values = np.zeros(self._snapshot.own_variable_count, np.bool_)
+        values[[literal - 1 for literal in self._initial if literal > 0]] = True
+        return with_helpers(self._snapshot.checkable, values)
 
 
 def _is_by_cores(incumbent: Incumbent) -> bool:

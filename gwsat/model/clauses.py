@@ -130,6 +130,14 @@ class FlatFormula:
         """Measures the work of one pass over the formula, as its literals plus its clauses."""
         return len(self.clauses.literals) + len(self.clauses)
 
+    def with_hard(self, clauses: Sequence[Sequence[int]]) -> "FlatFormula":
+        return replace(
+            self,
+            clauses=self.clauses.followed_by(Clauses.of_lists(clauses)),
+            weights=np.append(self.weights, np.zeros(len(clauses), np.uint64)),
+            hard=np.append(self.hard, np.ones(len(clauses), np.bool_)),
+        )
+
     def soft_part(self) -> "FlatFormula":
         soft = ~self.hard
         return replace(

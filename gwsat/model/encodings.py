@@ -7,12 +7,12 @@ without them: see `with_helpers`.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain, combinations, product, zip_longest
+from itertools import combinations, product, zip_longest
 
 import numpy as np
 
 from gwsat.model.arrays import Assignment
-from gwsat.model.clauses import Clauses, FlatFormula, starts_of
+from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.records import record
 
@@ -134,14 +134,9 @@ def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFor
         return range(top - count + 1, top + 1)
 
     rows = [row for each in constraints for row in at_most(each.literals, each.count, new_helpers)]
-    literals = np.append(formula.clauses.literals, np.fromiter(chain(*rows), np.int32))
-    lengths = np.append(formula.clauses.lengths, np.fromiter(map(len, rows), np.int64))
     return replace(
-        formula,
+        formula.with_hard(rows),
         variable_count=top,
-        clauses=Clauses(literals, starts_of(lengths)),
-        weights=np.append(formula.weights, np.zeros(len(rows), np.uint64)),
-        hard=np.append(formula.hard, np.ones(len(rows), np.bool_)),
         helper_count=top - formula.variable_count,
         encoded_count=len(rows),
     )

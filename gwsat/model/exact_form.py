@@ -12,7 +12,7 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags, Indices, Offsets, WideWeights
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.clauses import FlatFormula
 from gwsat.model.cut_form import MAX_COST, merged_graph
 from gwsat.model.forking import cached_property
 from gwsat.model.graph import Graph, is_undirected
@@ -74,7 +74,7 @@ class ExactForm:
         (clause,) = terms.clauses.part(np.flatnonzero(~terms.hard)[term], 1)
         variable = next(v for v in map(abs, clause) if one[v - 1] != other[v - 1])
         return replace(
-            self, terms=_with_hard(terms, [[variable if one[variable - 1] else -variable]])
+            self, terms=terms.with_hard([[variable if one[variable - 1] else -variable]])
         )
 
     def weighted(self, weights: WideWeights) -> Instance:
@@ -200,13 +200,4 @@ def _as_cut(count: int, first: Indices, second: Indices, costs: WideWeights) -> 
 def _with_pairs(graph: Graph) -> FlatFormula:
     """Returns two soft clauses for each edge, and then two hard ones for each forced pair."""
     pairs = np.concatenate([graph.together * [1, -1], graph.apart]).tolist()
-    return _with_hard(graph.as_formula(), [row for u, v in pairs for row in ([u, v], [-u, -v])])
-
-
-def _with_hard(formula: FlatFormula, clauses: list[list[int]]) -> FlatFormula:
-    return replace(
-        formula,
-        clauses=formula.clauses.followed_by(Clauses.of_lists(clauses)),
-        weights=np.append(formula.weights, np.zeros(len(clauses), np.uint64)),
-        hard=np.append(formula.hard, np.ones(len(clauses), np.bool_)),
-    )
+    return graph.as_formula().with_hard([row for u, v in pairs for row in ([u, v], [-u, -v])])

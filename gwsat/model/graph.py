@@ -196,10 +196,14 @@ def make_graph(
     *,
     directed: bool,
     labels: Sequence[Hashable] | None = None,
+    keeps_loops: bool = False,
 ) -> Graph:
-    """Builds a Graph without loops and edges of weight 0, since no cut depends on them."""
+    """Builds a Graph without loops and edges of weight 0, since no cut depends on them.
+
+    One that keeps its loops only carries a QUBO's entries.
+    """
     counts = weights.units if weights.given is None else weights.given
-    kept = (tails != heads) & (counts != 0)
+    kept = ((tails != heads) | keeps_loops) & (counts != 0)
     return Graph(
         variable_count=vertex_count,
         tails=tails[kept].astype(np.int32, copy=False),

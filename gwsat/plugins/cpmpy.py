@@ -1,5 +1,6 @@
 """Offers gwsat as a CPMpy solver. CPMpy's own interface to RC2 turns the model into clauses."""
 
+import operator
 from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any
@@ -12,10 +13,14 @@ from gwsat.model.weights import Number
 require_module("cpmpy", "gwsat.plugins.cpmpy")
 require_module("pindakaas", "gwsat.plugins.cpmpy", extra="cpmpy")
 
+import pindakaas  # noqa: E402
+from cpmpy.exceptions import NotSupportedError  # noqa: E402
+from cpmpy.expressions.core import BoolVal, Operator  # noqa: E402
+from cpmpy.expressions.utils import flatlist  # noqa: E402
 from cpmpy.solvers.rc2 import CPM_rc2  # noqa: E402
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus  # noqa: E402
 from cpmpy.solvers.utils import SolverLookup  # noqa: E402
-from pysat import pb  # noqa: E402
+from pysat import card  # noqa: E402, TID251
 
 __all__ = ["CPM_gwsat"]
 
@@ -25,6 +30,23 @@ _STATUSES = {
     Status.INFEASIBLE: ExitStatus.UNSATISFIABLE,
     Status.UNKNOWN: ExitStatus.UNKNOWN,
 }
+_RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
+# CPMpy's interface to RC2 takes these, and they only tune RC2.
+_KEYWORDS_OF_RC2 = frozenset(
+    (
+        "solver",
+        "adapt",
+        "blo",
+        "exhaust",
+        "incr",
+        "minz",
+        "nohard",
+        "process",
+        "trim",
+        "verbose",
+        "stratified",
+    )
+)
 
 
 class _Backend(Solver):
@@ -64,8 +86,12 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
     (True, 5, 5)
     """
 
-    # CPMpy looks for pypblib before it encodes a weighted sum, though PySAT no longer uses that.
-    _pb = pb
+    _card = card
+
+    @staticmethod
+    def supported() -> bool:
+        """CPMpy's own test would import pysat.pb, which fails on the pindakaas that it installs."""
+        return True
 
     @classmethod
     def register(cls) -> None:
@@ -77,7 +103,14 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
     def version() -> str:
         return version("gwsat")
 
+    @staticmethod
+    def solvernames(**_: Any) -> list[str]:
+        """Lists the subsolvers, of which there are none."""
+        return []
+
     def __init__(self, cpm_model: Any = None, subsolver: None = None) -> None:
+        if subsolver not in (None, "gwsat"):
+            raise ValueError(f"gwsat has no subsolver {subsolver!r}")
         super().__init__(None, subsolver)
         self.name, self.cpm_status = "gwsat", SolverStatus("gwsat")
         self.pysat_solver = _Backend()
@@ -100,13 +133,29 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
 
     def objective(self, expr: Any, minimize: bool) -> None:
         """Sets the objective, in place of any earlier one."""
-        weights, wishes, constant = self.transform_objective(-expr if minimize else expr)
+        wide = _with_python_integers(expr)
+        weights, wishes, constant = self.transform_objective(-wide if minimize else wide)
         for index in self._soft_indices:
             self.pysat_solver.set_weight(index, 0)
         pairs = zip(self.solver_vars(wishes), weights, strict=True)
         self._soft_indices = [self.pysat_solver.add_soft([wish], weight) for wish, weight in pairs]
         self.objective_, self._sign = expr, 1 if minimize else -1
         self._ideal = -self._sign * (int(constant) + sum(map(int, weights)))
+        self.pysat_solver._gap_origin = self._sign * self._ideal
+
+    def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
+        """Starts the next solves from these values, which may be integers, and need not be all."""
+        literals = []
+        for variable, value in zip(flatlist([cpm_vars]), flatlist([vals]), strict=True):
+            numbers = self.solver_var(variable)  # which also encodes an integer
+            if variable.is_bool():
+                literals.append(numbers if value else -numbers)
+            else:
+                parts = self.ivarmap[variable.name].eq(int(value))
+                literals += [
+                    self.solver_var(x) for x in flatlist([parts]) if not isinstance(x, BoolVal)
+                ]
+        self.pysat_solver.set_phases(literals)
 
     def solve(
         self, time_limit: float | None = None, assumptions: Any = None, **options: Any
@@ -119,6 +168,7 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
             self.pysat_solver,
             list(() if assumptions is None else assumptions),
         )
+        options = {name: value for name, value in options.items() if name not in _KEYWORDS_OF_RC2}
         self.result = result = backend.solve(
             time_limit=time_limit,
             assumptions=self.solver_vars(self.assumption_vars),
@@ -132,4 +182,34 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
             self.cpm_status.exitstatus = ExitStatus.FEASIBLE
         is_bounded = self.has_objective() and result.status != Status.INFEASIBLE
         self.objective_bound = self._ideal + self._sign * result.lower_bound if is_bounded else None
-        return bool(self._process_solution(result.model))
+        if result.model is not None:
+            return bool(self._process_solution(result.model))
+        # RC2's interface would now evaluate the objective, on variables without values.
+        self.objective_value_ = None
+        return bool(super(CPM_rc2, self)._process_solution(None))
+
+    def _pysat_pseudoboolean(self, cpm_expr: Any, conditional: Any = None) -> list[list[int]]:
+        """Encodes a weighted sum. PySAT's way needs a pindakaas that CPMpy's extras rule out."""
+        (weights, variables), bound = cpm_expr.args[0].args, int(cpm_expr.args[1])
+        if sum(abs(int(weight)) for weight in weights) + abs(bound) >= 2**62:
+            raise NotSupportedError(f"this constraint's numbers pass 62 bits: {cpm_expr}")
+        guard = [] if conditional is None else [-self.solver_var(conditional)]
+        encoding, numbers = pindakaas.CNF(), [0, *self.solver_vars(variables)]
+        total: Any = 0
+        for weight, literal in zip(weights, encoding.new_vars(len(weights)), strict=True):
+            total += int(weight) * literal
+        try:
+            encoding.add_encoding(_RELATIONS[cpm_expr.name](total, bound))
+        except pindakaas.Unsatisfiable:
+            return [guard]
+        clauses = [list(map(int, clause)) for clause in encoding.clauses()]
+        top = max((abs(literal) for clause in clauses for literal in clause), default=0)
+        numbers += [self.pysat_vpool.id() for _ in range(top + 1 - len(numbers))]
+        return [guard + [numbers[x] if x > 0 else -numbers[-x] for x in row] for row in clauses]
+
+
+def _with_python_integers(expr: Any) -> Any:
+    """Returns the sum with factors that CPMpy can multiply out without wrapping around."""
+    if not isinstance(expr, Operator) or expr.name != "wsum":
+        return expr
+    return Operator("wsum", [[int(weight) for weight in expr.args[0]], list(expr.args[1])])

@@ -1,16 +1,30 @@
 """Stands in for ``pysat.examples.rc2``, and adds a time limit with the best answer so far."""
 
-import threading
+import math
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from typing import Any, NamedTuple, Self
+
+from pysat.formula import IDPool
 
 from gwsat.formats.formulas.clause_lists import checked_literals
 from gwsat.library.solver import Solver
 from gwsat.model.errors import InputError
+from gwsat.model.number_text import number_text
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number, Weight
+from gwsat.plugins.rc2_oracle import Oracle
 
 __all__ = ["RC2", "RC2Stratified"]
+
+
+class _VariableMap(NamedTuple):
+    """Maps the caller's (external) variables to the oracle's (internal) ones, and back."""
+
+    e2i: dict[int, int]
+    i2e: dict[int, int]
 
 
 class RC2:
@@ -43,55 +57,67 @@ class RC2:
     ) -> None:
         if not hasattr(formula, "wght"):
             raise InputError(f"RC2 takes a WCNF or WCNFPlus, not {type(formula).__name__}")
-        self._solver: Solver | None = Solver(formula)
-        self._soft = list(map(list, formula.soft))
+        solver_of_ours = Solver(formula)
+        self.oracle: Any = Oracle(solver_of_ours)  # None once it is deleted, as in RC2
         # A model has the formula's variables, then only those that later clauses name.
-        self._first_count = self._solver._store.variable_count
-        self._later_numbers: dict[int, int] = {}
-        self._breakers: dict[int, int] = {}  # a literal that falsifies each soft clause
-        self._cancel = threading.Event()
-        self._seconds = 0.0
+        self._first_count = count = solver_of_ours._store.variable_count
+        self.pool = IDPool(start_from=count + 1)
+        own = {variable: variable for variable in range(1, count + 1)}
+        self.vmap = _VariableMap(own, dict(own))
+        self._weights = list(formula.wght)
+        self._soft = solver_of_ours._store.soft_clauses(list(range(len(self._weights))))
+        self._selectors: dict[int, int] = {}  # by the index of a soft clause, which each equals
+        self._has_decimals = Decimal in map(type, self._weights)
+        self._seconds = 0.0  # it outlasts the oracle
         self.time_limit = time_limit
-        self.cost: Number = 0
-        self.lower_bound: Number = 0
+        self.cost: Number | Decimal = 0
+        self.lower_bound: Number | Decimal = 0
         self.model: list[int] | None = None
         self.result: Result | None = None
         self.interrupted = False
 
-    def add_clause(self, clause: Iterable[Any], weight: Weight | None = None) -> None:
-        """Adds a soft clause, or without a weight a hard one or at-most ``(literals, count)``."""
-        given, solver = list(clause), self._alive()
+    def add_clause(self, clause: Iterable[Any], weight: Weight | None = None) -> int | None:
+        """Adds a soft clause, or without a weight a hard one or at-most ``(literals, count)``.
+
+        For a soft clause it returns the selector: the oracle's literal that makes it hold.
+        """
+        given, oracle = list(clause), self._alive()
         if len(given) == 2 and isinstance(given[0], Iterable):
             if weight is not None:
                 raise InputError("a cardinality constraint can only be hard")
-            solver.add_at_most(self._numbered(given[0]), given[1])
-        elif weight is not None:  # unlike WCNF.append, RC2 takes the weight 0 for soft
-            solver.add_soft(literals := self._numbered(given), weight)
+            oracle.add_atmost(self._internal(given[0]), given[1])
+        elif weight is None:
+            oracle.add_clause(self._internal(given))
+        else:  # unlike WCNF.append, RC2 takes the weight 0 for soft
+            index = oracle.solver.add_soft(literals := self._internal(given), weight)
             self._soft.append(literals)
-        else:
-            solver.add_hard(self._numbered(given))
+            self._weights.append(weight)
+            self._has_decimals |= isinstance(weight, Decimal)
+            return self._selector(index)
+        return None
 
     def compute(
         self, expect_interrupt: bool = False, *, time_limit: float | None = None
     ) -> list[int] | None:
         """Returns an optimal model; None if there is none, or after ``interrupt``."""
-        self._cancel.clear()
         limit = self.time_limit if time_limit is None else time_limit
-        self.result = result = self._alive().solve(
-            exact=True, time_limit=limit, cancel=self._cancel
-        )
+        was_interrupted = self._alive().is_interrupted
+        self.result = result = self._alive().run(exact=True, time_limit=limit)
         self._seconds += result.seconds
-        self.interrupted = result.stop_reason not in ("optimal", "infeasible", "gap")
+        is_proved = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        self.interrupted = was_interrupted or not is_proved
         if result.status != Status.INFEASIBLE:
-            self.lower_bound = self.cost = result.lower_bound
-        if self.interrupted and not self._cancel.is_set() and limit is None:
+            self.lower_bound = self.cost = self._as_given(result.lower_bound)
+        if was_interrupted or result.stop_reason == "cancelled":
+            self.clear_interrupt()  # an interrupt ends one call
+            return None  # code that interrupts RC2 takes any model for an optimal one
+        if self.interrupted and result.stop_reason != "time limit":
             raise RuntimeError("the search ended without a proof: " + "; ".join(result.notes))
-        # Code that interrupts RC2 takes any model for an optimal one.
-        if result.model is None or result.cost is None or result.stop_reason == "cancelled":
+        if result.model is None or result.cost is None:
             return None
-        found = result.model
-        later = sorted(self._later_numbers.items())
-        self.cost = result.cost
+        self.cost, found = self._as_given(result.cost), result.model
+        self.lower_bound = self.lower_bound if self.interrupted else self.cost
+        later = sorted(islice(self.vmap.e2i.items(), self._first_count, None))
         self.model = found[: self._first_count] + [
             variable if found[number - 1] > 0 else -variable for variable, number in later
         ]
@@ -101,35 +127,40 @@ class RC2:
         """Yields models, cheapest first. One that meets the time limit is the last.
 
         After each, ``block`` 0 rules out that model, 1 that all its satisfied soft clauses hold
-        again, and -1 that all its falsified ones fail again.
+        again, and -1 that all its falsified ones fail again. Clauses of weight 0 do not count.
         """
         while (model := self.compute()) is not None:
             assert self.result is not None
-            is_last, falsified = self.interrupted, self.result.falsified or []
+            is_last, falsified = self.interrupted, set(self.result.falsified or ())
+            counted = [at for at, weight in enumerate(self._weights) if weight not in (0, math.inf)]
             if block == 1:
-                satisfied = sorted(set(range(len(self._soft))).difference(falsified))
-                blocking = [self._breaker(index) for index in satisfied]
+                blocking = [-self._selector(at) for at in counted if at not in falsified]
             elif block == -1:
-                blocking = [literal for index in falsified for literal in self._soft[index]]
+                blocking = [x for at in counted if at in falsified for x in self._soft[at]]
             else:
-                blocking = self._numbered(-literal for literal in model)
-            self._alive().add_hard(blocking)
+                blocking = self._internal(-literal for literal in model)
+            self._alive().add_clause(blocking)
             yield model
             if is_last:
                 return
 
     def interrupt(self) -> None:
-        """Makes the ``compute`` under way return None. ``result`` then has its best answer."""
-        self._cancel.set()
+        """Makes the ``compute`` under way, or else the next, return None.
+
+        ``result`` then has its best answer.
+        """
+        if (oracle := self.oracle) is not None:
+            oracle.interrupt()
 
     def clear_interrupt(self) -> None:
-        self._cancel.clear()
+        if (oracle := self.oracle) is not None:
+            oracle.clear_interrupt()
 
     def oracle_time(self) -> float:
         return self._seconds
 
     def delete(self) -> None:
-        self._solver = None
+        self.oracle = None
 
     def __enter__(self) -> Self:
         return self
@@ -137,27 +168,34 @@ class RC2:
     def __exit__(self, *_: object) -> None:
         self.delete()
 
-    def _alive(self) -> Solver:
-        if self._solver is None:
+    def _alive(self) -> Oracle:
+        if not isinstance(self.oracle, Oracle):
             raise RuntimeError("this RC2 has been deleted")
-        return self._solver
+        return self.oracle
 
-    def _numbered(self, clause: Iterable[int]) -> list[int]:
-        literals = checked_literals(clause)
-        for place, literal in enumerate(literals):
-            if (variable := abs(literal)) > self._first_count:
-                if variable not in self._later_numbers:
-                    self._later_numbers[variable] = self._alive().variable()
-                literals[place] = self._later_numbers[variable] * (1 if literal > 0 else -1)
-        return literals
+    def _as_given(self, number: Number) -> Number | Decimal:
+        """RC2 adds up the weights as they are, so decimals give a decimal."""
+        is_decimal = self._has_decimals and isinstance(number, int | Fraction)
+        return Decimal(number_text(number)) if is_decimal else number
 
-    def _breaker(self, index: int) -> int:
-        if index not in self._breakers:
-            solver = self._alive()
-            self._breakers[index] = breaker = solver.variable()
-            for literal in self._soft[index]:
-                solver.add_hard([-breaker, -literal])
-        return self._breakers[index]
+    def _internal(self, clause: Iterable[int]) -> list[int]:
+        return list(map(self._map_extlit, checked_literals(clause)))
+
+    def _map_extlit(self, literal: int) -> int:
+        """Has RC2's name, by which some of its clients call it."""
+        if (variable := abs(literal)) not in self.vmap.e2i:
+            self.vmap.e2i[variable] = number = self.pool.id()
+            self.vmap.i2e[number] = variable
+            self._alive().solver._store.mention([number])
+        return self.vmap.e2i[variable] * (1 if literal > 0 else -1)
+
+    def _selector(self, index: int) -> int:
+        if len(clause := self._soft[index]) == 1:
+            return clause[0]
+        if index not in self._selectors:
+            self._selectors[index] = selector = self.pool.id()
+            self._alive().define(selector, clause)
+        return self._selectors[index]
 
 
 class RC2Stratified(RC2):

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -26,12 +26,10 @@ from gwsat.model.qubo import Qubo
 from gwsat.model.records import record
 from gwsat.model.reweighting import BoundMap, Reweighting
 from gwsat.solver import narrowing
+from gwsat.solver.run import Run
 from gwsat.solver.schedule import Task
 from gwsat.solver.stages import OPENING_SECONDS, core_bytes, ordinary_seconds
 from gwsat.solver.state import HeadStart
-
-if TYPE_CHECKING:
-    from gwsat.solver.run import Run
 
 NAME = "refinement"
 _HELD_BACK = 0.3  # of the run, for the weights that rounding has made 0
@@ -49,13 +47,13 @@ _PLAIN_OPTIONS: dict[str, Any] = {
 class Round:
     """Holds a run on other weights, and what its bounds say of the exact ones."""
 
-    run: "Run"
+    run: Run
     form: ExactForm
     reweighting: Reweighting
     bound_map: BoundMap
 
 
-def solve_and_refine(run: "Run", solve_rounded: Callable[[], None], new_run: type["Run"]) -> None:
+def solve_and_refine(run: Run, solve_rounded: Callable[[], None]) -> None:
     best, budget, original = run.best, run.budget, run.reduction.original
     assert isinstance(best, ExactIncumbent)
     refines = run.options.method == "auto" and NAME not in run.options.without
@@ -72,7 +70,7 @@ def solve_and_refine(run: "Run", solve_rounded: Callable[[], None], new_run: typ
     if run.incumbent.settled:
         best.make_exact()
     if refines and not best.settled and (run.incumbent.settled or has_lost_weights):
-        refinement, needed = _Refinement(run, new_run), _BYTES_PER_ENTRY * original.size
+        refinement, needed = _Refinement(run), _BYTES_PER_ENTRY * original.size
         stage = refinement.settle(has_lost_weights)
         run.schedule.finish([Task(NAME, stage, bytes_needed=needed, is_watched=True)])
 
@@ -110,9 +108,9 @@ class _Relay(Listener):
 
 
 class _Refinement:
-    def __init__(self, run: "Run", new_run: type["Run"]) -> None:
+    def __init__(self, run: Run) -> None:
         assert isinstance(run.best, ExactIncumbent)
-        self._run, self._new_run = run, new_run
+        self._run = run
         self._best, self._budget = run.best, run.budget
         self._ordinary_seconds = ordinary_seconds(run.reduction.original.size)
         # Cores seldom settle a cut, so its ties must not hold up for ever a run that has no limit.
@@ -237,7 +235,7 @@ class _Refinement:
         *,
         is_whole: bool = True,
         **changes: Any,
-    ) -> "Run":
+    ) -> Run:
         """Starts a run from the answer. Its bounds count only if the form is the whole problem."""
         run, budget = self._run, BudgetPart(self._budget, seconds)
         options = replace(
@@ -245,7 +243,7 @@ class _Refinement:
         )
         weights, bound_map = reweighting.applied(form.sizes)
         relay = _Relay(self._best, form, bound_map if is_whole else None, budget)
-        inner = self._new_run(form.weighted(weights), options, budget, relay)
+        inner = Run(form.weighted(weights), options, budget, relay)
         if options.certifies:
             run.rounds.append(Round(inner, form, reweighting, bound_map))
         relay.on_bound(inner.incumbent.standing)

@@ -6,11 +6,8 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 
-from gwsat.model.arrays import Assignment
 from gwsat.model.exact_incumbent import ExactIncumbent
 from gwsat.model.forking import NO_FORK
-from gwsat.model.graph import Graph
-from gwsat.search.weighting import majority_assignment
 from gwsat.solver import stages
 from gwsat.solver.blas import single_threaded_blas
 from gwsat.solver.row import Phase, Row
@@ -28,7 +25,7 @@ class Run(RunState):
         with NO_FORK:
             from gwsat.solver.refinement import solve_and_refine
 
-        return solve_and_refine(self, self._solve, Run)
+        return solve_and_refine(self, self._solve)
 
     def _solve(self) -> None:
         if not self._has_started:
@@ -65,7 +62,7 @@ class Run(RunState):
             self.original_incumbent.offer_bound(self.head_start.bound, "an earlier solve")
         has_guess = self.options.method == "auto" or self.profile.variables == 0
         if has_guess and not self.incumbent.settled and not self._guesses_later:
-            self.incumbent.offer(self._guess())
+            self.incumbent.offer(self.guess())
 
     @property
     def _guesses_later(self) -> bool:
@@ -78,7 +75,7 @@ class Run(RunState):
 
     def _relax_and_search(self) -> None:
         if self._guesses_later and not self.incumbent.settled:
-            self.incumbent.offer(self._guess())
+            self.incumbent.offer(self.guess())
         put_off = self._finish(Phase.RELAX)
         self._finish(Phase.ROUND)
         self._finish(Phase.STRENGTHEN)
@@ -147,14 +144,9 @@ class Run(RunState):
             for stage in (started if isinstance(started, list) else [started])
         ]
 
-    def _guess(self) -> Assignment:
-        if isinstance(self.instance, Graph):
-            return self.random.random(self.profile.variables) < 0.5
-        return majority_assignment(self.instance)
-
     def _gather_starts(self) -> None:
         given = list(map(self.reduction.cut_down, self.head_start.assignments))
-        self.starts = given + (self.sampling.best_samples if self.sampling else [self._guess()])
+        self.starts = given + (self.sampling.best_samples if self.sampling else [self.guess()])
 
     def _note_what_is_missing(self, put_off: list[Task]) -> None:
         for name in {task.name for task in put_off} - {

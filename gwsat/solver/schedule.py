@@ -115,18 +115,34 @@ class Schedule:
         self._listener.on_fault(message)
 
     def _run(self, tasks: list[Task], is_over: Callable[[], bool], threads: int) -> None:
-        waiting, lock = list(tasks), threading.Lock()
+        waiting, turn_ended, busy_count = list(tasks), threading.Condition(), 0
         errors: list[BaseException] = []
 
-        def take_turns() -> None:
-            try:
+        def next_task() -> Task | None:
+            """Waits while none is ready, since a turn that is under way may change that."""
+            nonlocal busy_count
+            with turn_ended:
                 while not errors and not is_over():
-                    with lock:
-                        if (task := _take_next(waiting)) is None:
-                            return
-                    if self._advance(task):
-                        with lock:
-                            waiting.append(task)
+                    if task := _take_next(waiting):
+                        busy_count += 1
+                        return task
+                    if not busy_count:
+                        break
+                    turn_ended.wait()
+            return None
+
+        def take_turns() -> None:
+            nonlocal busy_count
+            try:
+                while task := next_task():
+                    goes_on = False
+                    try:
+                        goes_on = self._advance(task)
+                    finally:
+                        with turn_ended:
+                            busy_count -= 1
+                            waiting.extend([task] * goes_on)
+                            turn_ended.notify_all()
             except BaseException as error:
                 errors.append(error)
 

@@ -27,6 +27,9 @@ BOUND_EFFORT = 6  # a run that only bounds may take so many times that
 OPENING_SECONDS, OPENING_SHARE = 0.05, 0.3  # cores settle most small planning formulas in this time
 OPENING_GROWTH = 8
 LARGEST_FOR_A_LATE_GUESS = 20_000
+COMPLETION_SHARE = 0.3  # of the run at most; with most variables given, it ends much sooner
+# Above this size a relaxation takes seconds, and a run that is stopped then should have an answer.
+LARGEST_TO_RELAX_AT_ONCE, EARLY_SECONDS_PER_ENTRY = 200_000, 1e-7
 
 TINY_SIZE = 3000  # so small a relaxation takes hundredths of a second, whether it pays or not
 TINY_SECONDS, TINY_SHARE = 0.1, 0.1
@@ -175,6 +178,19 @@ def _relaxation_is_put_off(run: RunState) -> bool:
         return False
     is_promising = _relaxation_pays(run.profile) and not _guess_hints_at_cost_zero(run)
     return _mends_first(run) or not (run.profile.size <= TINY_SIZE or is_promising)
+
+
+def _searches_early(run: RunState) -> bool:
+    if run.profile.size <= LARGEST_TO_RELAX_AT_ONCE or run.options.method != "auto" or run.is_over:
+        return False
+    is_left_out = RELAXATION in run.options.without or _why_not_relax(run)
+    return not (is_left_out or _relaxation_is_put_off(run) or run.head_start.assignments)
+
+
+def _search_bytes(run: RunState) -> float:
+    if not run.profile.is_quadratic:
+        return _bytes(run.profile, 30, 70)
+    return _bytes(run.profile, 33 if run.profile.is_graph else 63, 150)
 
 
 def _first_seconds(run: RunState) -> float:
@@ -504,6 +520,24 @@ STAGES = [
         is_watched=True,
     ),
     Row(
+        name="completion",
+        phase=Phase.FIRST_ANSWER,
+        applies=lambda run: run.head_start.partial and not run.is_over,
+        memory=lambda run: _bytes(run.profile, 60, 100),
+        start=lambda run: starts.completion(
+            run, COMPLETION_SHARE * min(run.budget.remaining, ordinary_seconds(run.profile.size))
+        ),
+    ),
+    Row(
+        name=LOCAL_SEARCH,
+        phase=Phase.FIRST_ANSWER,
+        applies=_searches_early,
+        memory=_search_bytes,
+        start=lambda run: starts.early_search(
+            run, _setup_seconds(run.profile), EARLY_SECONDS_PER_ENTRY * run.profile.size
+        ),
+    ),
+    Row(
         name=RELAXATION,
         phase=Phase.RELAX,
         why_not=lambda run: (why := _why_not_relax(run)) and f"the relaxation was skipped: {why}",
@@ -563,14 +597,14 @@ STAGES = [
     Row(
         name=LOCAL_SEARCH,
         applies=lambda run: run.profile.is_quadratic,
-        memory=lambda run: _bytes(run.profile, 33 if run.profile.is_graph else 63, 150),
+        memory=_search_bytes,
         start=lambda run: starts.annealing(run, _setup_seconds(run.profile)),
     ),
     Row(
         name=LOCAL_SEARCH,
         applies=lambda run: not run.profile.is_quadratic,
         least_boost=lambda run: WEIGHTING_BOOST if run.profile.hard_clauses else 0.4,
-        memory=lambda run: _bytes(run.profile, 30, 70),
+        memory=_search_bytes,
         start=lambda run: starts.weighting(run, copies=_weighting_copies(run)),
     ),
     Row(

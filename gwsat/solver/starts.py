@@ -6,6 +6,7 @@ Most stages are imported only here, as loading them all would take longer than a
 import math
 import threading
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
 
@@ -14,10 +15,12 @@ import numpy as np
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
-from gwsat.model.budget import Stage
+from gwsat.model.budget import BudgetPart, Stage
 from gwsat.model.cut_form import cut_form
 from gwsat.model.forking import NO_FORK
 from gwsat.model.graph import Graph, is_undirected
+from gwsat.model.incumbent import Forwarder
+from gwsat.model.options import Options
 from gwsat.rounding.choice import schemes_for
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
@@ -38,6 +41,30 @@ def for_a_while(run: RunState, stage: Stage | None, seconds: float) -> Stage:
     end = run.budget.spent + seconds
     while stage and run.budget.spent < end and not run.is_over and next(stage, False) is None:
         yield
+
+
+def completion(run: RunState, seconds: float) -> Stage:
+    """Gives the variables that a warm start leaves open their best values, in a run of its own."""
+    from gwsat.solver.run import Run  # which is loaded, and imports this
+
+    formula = run.reduction.original.as_formula()
+    held = formula.with_hard([[literal] for literal in run.head_start.partial])
+    options = Options(seed=run.options.seed, focus="answer", time_limit=run.options.time_limit)
+    forwarder = Forwarder(run.original_incumbent, formula.variable_count)
+    Run(held, options, BudgetPart(run.budget, seconds), forwarder).solve()
+    yield
+
+
+def early_search(run: RunState, setup_seconds: float, seconds: float) -> Stage:
+    """Searches for so many seconds, or up to ten times as long for a first gain."""
+    run.starts, guess = [run.guess()], run.incumbent.cost
+    stages = annealing(run, setup_seconds) if run.profile.is_quadratic else weighting(run, copies=1)
+    with closing(stage := stages[0]):
+        yield from for_a_while(run, stage, seconds)
+        for _ in for_a_while(run, stage, 9 * seconds):
+            if run.incumbent.cost != guess:
+                return
+            yield
 
 
 def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -> Stage:
@@ -241,7 +268,12 @@ def linear_program(run: RunState, widest_gap: float) -> Stage:
     with NO_FORK:
         from gwsat.exact.linear import prove_by_lp
 
-    yield from prove_by_lp(run.facts, run.budget, run.guide, widest_gap)
+    notes, note = run.notes, f"the LP left out rows that {run.budget.memory} has no room for"
+
+    def on_full() -> None:
+        notes.extend([note] * (note not in notes))
+
+    yield from prove_by_lp(run.facts, run.budget, run.guide, widest_gap, on_full)
 
 
 def model_near_start(run: RunState) -> Stage:

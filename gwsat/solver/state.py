@@ -1,6 +1,6 @@
 """Holds what the stages of a run share, and what the run may be handed before it starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,7 @@ from gwsat.model.reduction import Instance, normalise, unreduced
 from gwsat.proofs.log import ProofLog, Track
 from gwsat.proofs.restating import log_restatement
 from gwsat.search.guided import Guide
+from gwsat.search.weighting import majority_assignment
 from gwsat.solver.profile import Profile
 from gwsat.solver.relaxation import Relaxation
 from gwsat.solver.sampling import Sampling
@@ -35,6 +36,7 @@ class HeadStart:
     """What the caller or an earlier run already knows, in the original instance's terms."""
 
     assignments: tuple[Assignment, ...] = ()  # they may break hard clauses
+    partial: Sequence[int] = ()  # the literals of a warm start that leaves variables open
     left_a_gap: bool = False  # the earlier run ended with an answer that it could not prove best
     proof_seconds: float = 0.0  # what the earlier run took, if cores settled it
     bound: int = 0  # only a proved bound may stand here
@@ -114,6 +116,11 @@ class RunState:
     def search_random(self) -> np.random.Generator:
         """Returns the searches' generator, which is unaffected by what the relaxation drew."""
         return self.random.spawn(1)[0]
+
+    def guess(self) -> Assignment:
+        if isinstance(self.instance, Graph):
+            return self.random.random(self.profile.variables) < 0.5
+        return majority_assignment(self.instance)
 
     def freeze(self) -> None:
         """Makes the answer, the bound and their proofs final."""

@@ -29,11 +29,13 @@ def verify(process: Process, /, file: str, solution: str | None, **values: Any) 
     """
     process.end_on_signals()
     warn = strict_warning if values["strict"] else Terminal(show_progress=False).warn
-    instance = take_request(file, values["problem"], values).read(warn)
-    print(f"instance: {describe(instance)}")
-    verifier = Verifier(instance, warn)
+    request = take_request(file, values["problem"], values)
+    verifier = Verifier(request, lambda: request.read(warn), warn, values["certificate"])
+    print(f"instance: {describe(instance := verifier.instance)}")
     if values["certificate"] is not None:
         verifier.check_certificate(values["certificate"])
+        if verifier.instance is not instance:
+            print(f"instance, as the certificate's release read it: {describe(verifier.instance)}")
         for bound, side, claim in (
             (verifier.confirmed.lower_bound, Side.BELOW, "no assignment costs less than"),
             (verifier.confirmed.upper_bound, Side.ABOVE, "no cut is above"),

@@ -9,7 +9,13 @@ import numpy as np
 
 from gwsat.formats.foreign import refuse_foreign_format
 from gwsat.formats.formulas.constraints import take_constraints
-from gwsat.formats.formulas.header import Header, parse_weight_or_inf, read_header, unexpected_token
+from gwsat.formats.formulas.header import (
+    Header,
+    parse_weight_or_inf,
+    read_bare_counts,
+    read_header,
+    unexpected_token,
+)
 from gwsat.formats.reading import FORMULA_FORMATS, NO_CHOICES, Choices
 from gwsat.formats.source import Source
 from gwsat.kernels import native
@@ -49,7 +55,7 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     refuse_foreign_format(source)
     if _GRAPH_START.match(source.text):
         raise source.error("this is a graph, not a formula: use gwsat maxcut")
-    header = read_header(source)
+    header = read_header(source) or _bare_header(source, choices)
     weighted = _is_weighted(source, header, choices)
     tokens = _tokenise(source, header, weighted)
     constraints: list[AtMost] = []
@@ -64,6 +70,30 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     formula = _formula_of(source, header, weighted, tokens)
     _warn_of_doubts(source, header, tokens)
     return with_constraints(formula, constraints) if constraints else formula
+
+
+def _bare_header(source: Source, choices: Choices) -> Header | None:
+    """Takes a first line of counts for a header without its "p", if they match the body."""
+    if (header := read_bare_counts(source)) is None:
+        return None
+    may_be_cnf = header.top is None and choices.format != "wcnf"
+    kinds = [False] * may_be_cnf + [True] * (choices.format != "cnf")
+    for weighted in kinds[:: -1 if source.suffix == ".wcnf" else 1]:
+        tokens = _tokenise(source, header, weighted)
+        fits = tokens.largest_variable <= header.variable_count <= MAX_VARIABLES
+        if fits and not tokens.fault and tokens.clause_count == header.clause_count:
+            cause = "read as a header, since these counts match the clauses: put 'p {}' before them"
+            advice = " to confirm this, or else the rest of their clause after them"
+            source.warn(cause.format("wcnf" if weighted else "cnf") + advice, header.offset)
+            return replace(header, weighted=weighted)
+    return None
+
+
+def read_unchecked(source: Source) -> FlatFormula:
+    """Reads the clauses as they stand, as releases did before they knew of the doubts here."""
+    header = read_header(source)
+    weighted = _is_weighted(source, header, NO_CHOICES)
+    return _formula_of(source, header, weighted, _tokenise(source, header, weighted))
 
 
 def _formula_of(

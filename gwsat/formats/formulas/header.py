@@ -51,6 +51,16 @@ def read_header(source: Source) -> Header | None:
     return Header(kind == "wcnf", variables, clauses, top, offset, line.end())
 
 
+def read_bare_counts(source: Source) -> Header | None:
+    """Reads a first line of "VARIABLES CLAUSES [TOP]", which may also be the start of a clause."""
+    line = _COMMENTS_THEN_LINE.match(source.text)
+    assert line is not None
+    if not re.fullmatch(rb"[1-9][0-9]{0,29}(?:\s++[1-9][0-9]{0,29}){1,2}\s*", line[1]):
+        return None
+    variables, clauses, *top = map(int, line[1].split())
+    return Header(bool(top), variables, clauses, next(iter(top), None), line.start(1), line.end())
+
+
 def parse_weight_or_inf(token: str, source: Source, offset: int) -> int | Fraction | float:
     """Takes the infinite weight too, which PySAT writes as it is, and solves as hard."""
     is_infinite = token.lower().removeprefix("+") in ("inf", "infinity")

@@ -11,6 +11,7 @@ from pysat import formula as pysat
 
 from gwsat.formats.containers import is_frame, is_plain_collection
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
+from gwsat.formats.formulas.selectors import without_selectors
 from gwsat.model.clauses import Clauses
 from gwsat.model.encodings import AtMost
 from gwsat.model.errors import InputError, about
@@ -36,7 +37,8 @@ class Parts:
 def parts_of_source(source: Any) -> Parts:
     if hasattr(source, "wght"):
         hard = checked_clauses(source.hard, "hard clause")
-        return _with_extras(replace(soft_parts(source.soft, source.wght), hard=hard), source)
+        soft = soft_parts(source.soft, source.wght, getattr(source, "nv", 0))
+        return _with_extras(replace(soft, hard=hard), source)
     is_known = isinstance(source, Mapping | np.ndarray) or hasattr(source, "clauses")
     if not (is_known or is_frame(source) or is_plain_collection(source)):
         raise InputError(
@@ -53,7 +55,7 @@ def hard_parts(given: Any) -> Parts:
     return _with_extras(Parts(hard=hard), given)
 
 
-def soft_parts(given: Any, weights: Any) -> Parts:
+def soft_parts(given: Any, weights: Any, declared_count: int = 0) -> Parts:
     if isinstance(given, Mapping | ItemsView):
         if weights is not None:
             raise InputError("a mapping from clauses to weights needs no other weights")
@@ -63,7 +65,7 @@ def soft_parts(given: Any, weights: Any) -> Parts:
         parts = _of_conjuncts(given)
     else:
         soft = checked_clauses(getattr(given, "clauses", given), "soft clause")
-        parts = _with_extras(Parts(soft=soft), given)
+        parts = _with_extras(Parts(soft=without_selectors(soft, declared_count)), given)
     if weights is None:
         return parts
     return replace(parts, weights=_listed_weights(weights, parts.soft, isinstance(given, Set)))

@@ -11,7 +11,6 @@ from gwsat.formats.graphs.matrices import entries_of, is_matrix, matrix_graph
 from gwsat.formats.graphs.tables import edges_graph, labelled_matrix, table_graph
 from gwsat.formats.graphs.values import is_number, weights_of
 from gwsat.formats.reading import EDGE_LIST_FORMATS, MATRIX_FORMATS, Reading
-from gwsat.model.edge_weights import from_array
 from gwsat.model.graph import Graph
 from gwsat.model.limits import MAX_VARIABLES
 
@@ -68,10 +67,9 @@ def sparse_graph(matrix: Any, reading: Reading) -> Graph:
         raise reading.error(f"{shape[0]} vertices pass the limit of {MAX_VARIABLES:,}")
     stored = matrix.tocoo(copy=True)
     if stored.dtype.kind in "iu":
-        # Repeated entries are added, and must not wrap around. This refuses a sum that would.
-        upper = stored.row < stored.col
-        for half in (upper, ~upper & (stored.row != stored.col)):
-            from_array(stored.data[half])
+        if np.abs(stored.data.astype(np.float64)).sum() >= 2**62:  # SciPy's sums might wrap around
+            entries = Edges(stored.row + 1, stored.col + 1, stored.data).summed()
+            return matrix_graph(entries, reading, shape[0], range(shape[0]))
         stored.data = stored.data.astype(np.int64)
     stored.sum_duplicates()
     entries = _checked(Edges(stored.row + 1, stored.col + 1, stored.data), reading)

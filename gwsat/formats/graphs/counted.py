@@ -145,6 +145,16 @@ def read_gset(counts: Counts, cells: Cells, reading: Reading) -> Graph | None:
     is_doubled = bool(declared) and len(edges) == 2 * declared[0] and edges.is_symmetric()
     if declared and not is_doubled:
         warn_of_edge_count(source, declared[0], [len(edges)], counts.offset, advice)
+    is_triangle = not (edges.tails < edges.heads).any() or not (edges.tails > edges.heads).any()
+    if reading.is_qubo and reading.format is None and is_triangle:
+        edges = edges.mirrored()
+        reading.warn(
+            "read as one triangle of a symmetric Q, as in Biq Mac's files, so each pair counts "
+            f"twice: {reading.advice('format', 'symmetric')} confirms this, and "
+            f"{reading.advice('format', 'arcs')} counts it once. The least value is sought: negate "
+            "the numbers of a file that is to be maximised, as MQLib's and the OR-Library's are",
+            counts.offset,
+        )
     return listed_graph(
         edges, reading, count, labels, adds_mirrors=bool(declared) and not is_doubled
     )

@@ -33,6 +33,26 @@ class Edges:
         tails, heads = np.append(self.tails, self.heads), np.append(self.heads, self.tails)
         return Edges(tails, heads, np.tile(self.weights, 2))
 
+    def mirrored(self) -> "Edges":
+        """Fills in a symmetric matrix from one triangle. The diagonal stays as it is."""
+        return self.both_ways()[np.append(np.ones(len(self), np.bool_), self.tails != self.heads)]
+
+    def negated(self) -> "Edges":
+        weights = self.weights
+        if weights.dtype.kind not in "fO":  # NumPy's integers would wrap around
+            fits = -(2**63) < int(weights.min(initial=0)) <= int(weights.max(initial=0)) < 2**63
+            weights = weights.astype(np.int64 if fits else object)
+        return Edges(self.tails, self.heads, -weights)
+
+    def summed(self) -> "Edges":
+        """Adds up repeated entries, as a sparse matrix does, and drops those that come to 0."""
+        _, firsts, places = np.unique(self.pair_keys(directed=True), True, True)
+        if len(firsts) == len(self):
+            return self
+        sums = np.zeros(len(firsts), object)
+        np.add.at(sums, places, self.weights.astype(object))
+        return Edges(self.tails[firsts], self.heads[firsts], sums)[sums != 0]
+
     def pair_keys(self, directed: bool = False) -> NDArray[np.int64]:
         """Returns a key for each edge, which it shares with those that join the same vertices."""
         ends = (self.tails, self.heads)
@@ -62,12 +82,14 @@ class Edges:
 
     def graph(self, reading: Reading, count: int, labels: Labels = None) -> Graph:
         given = np.ones(len(self), np.int64) if reading.choices.weight is None else self.weights
+        if reading.is_qubo:
+            given = Edges(self.tails, self.heads, given).negated().weights
         try:
             weights = from_array(given) if reading.source is None else from_written(given)
         except InputError as error:
             raise reading.error(str(error)) from None
-        directed = reading.directed
-        return make_graph(count, self.tails, self.heads, weights, directed=directed, labels=labels)
+        kinds = {"directed": reading.directed, "keeps_loops": reading.is_qubo}
+        return make_graph(count, self.tails, self.heads, weights, labels=labels, **kinds)
 
 
 def listed_graph(
@@ -79,6 +101,8 @@ def listed_graph(
     count once.
     """
     warn_of_loops(edges, reading, count)
+    if reading.is_qubo and reading.format == "symmetric":
+        edges = edges if edges.is_symmetric() else edges.mirrored()
     if not reading.directed and reading.format != "arcs":
         edges = _undirected(edges, reading, adds_mirrors)
     return edges.graph(reading, count, labels)
@@ -105,7 +129,7 @@ def _undirected(edges: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
 def warn_of_loops(edges: Edges, reading: Reading, count: int) -> None:
     """Warns of loops whose weights suggest a QUBO's linear terms. A stray loop is harmless."""
     loops = edges[edges.tails == edges.heads]
-    if reading.format is not None or not len(loops):
+    if reading.format is not None or reading.is_qubo or not len(loops):
         return
     weighted = loops[(loops.weights != 0) & (loops.weights != 1)]
     is_on_all = len(np.unique(loops.tails)) == count > 1 and (edges.weights != 1).any()

@@ -38,9 +38,12 @@ _WITHOUT_COLUMNS = {
 }
 
 
-def read_graph(source: Source, *, directed: bool, choices: Choices = NO_CHOICES) -> Graph:
+def read_graph(
+    source: Source, *, directed: bool, choices: Choices = NO_CHOICES, is_qubo: bool = False
+) -> Graph:
     choices.require_format(GRAPH_FORMATS)
-    reading, kind = Reading(directed=directed, choices=choices, source=source), choices.format
+    reading = Reading(directed=directed, choices=choices, source=source, is_qubo=is_qubo)
+    kind = choices.format
     # These choices only say what the rows mean, so the file may still name its own format.
     if kind in (None, *EDGE_LIST_FORMATS, *MATRIX_FORMATS):
         kind = _named_format(source, is_chosen=kind is not None)

@@ -1,6 +1,5 @@
 """Reads matrices as graphs: entry (i, j) is the weight of the edge from i to j."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,7 +36,7 @@ def matrix_graph(
     `adds_mirrors`, its entries (i, j) and (j, i) are added instead, with a warning.
     """
     entries = as_adjacency(entries[entries.weights != 0], reading, count)
-    if reading.source is None:
+    if reading.source is None and not reading.is_qubo:
         entries = entries[entries.tails != entries.heads]  # the diagonal may hold inf or nan
     edges = entries if reading.directed else undirected(entries, reading, adds_mirrors)
     return edges.graph(reading, count, labels)
@@ -47,8 +46,8 @@ def as_adjacency(entries: Edges, reading: Reading, count: int, *, is_half: bool 
     """Negates a Laplacian, and warns of any other diagonal that may matter."""
     reading.refuse_named_weight("a matrix")
     if reading.format == "laplacian":
-        return _negated(entries)
-    if reading.format is not None:
+        return entries.negated()
+    if reading.format is not None or reading.is_qubo:
         return entries
     diagonal = _as_floats(entries.weights[entries.tails == entries.heads])
     as_it_is, as_laplacian = (reading.advice("format", name) for name in MATRIX_FORMATS)
@@ -57,20 +56,13 @@ def as_adjacency(entries: Edges, reading: Reading, count: int, *, is_half: bool 
             f"read as a Laplacian, since each row adds up to 0: {as_laplacian} confirms this, and "
             f"{as_it_is} takes the entries off the diagonal as negative weights"
         )
-        return _negated(entries)
+        return entries.negated()
     if not np.allclose(diagonal[np.isfinite(diagonal)], 1):  # correlations have a diagonal of 1s
         reading.warn(
             "the diagonal is ignored, since no cut takes a loop; if this is a QUBO, use gwsat qubo "
             f"({as_it_is} confirms a graph's weights, and {as_laplacian} negates them)"
         )
     return entries
-
-
-def _negated(entries: Edges) -> Edges:
-    is_signed = entries.weights.dtype.kind in "fO"
-    return replace(
-        entries, weights=-(entries.weights if is_signed else entries.weights.astype(object))
-    )
 
 
 def _as_floats(weights: NDArray[Any]) -> NDArray[np.float64]:
@@ -96,10 +88,10 @@ def undirected(entries: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
     upper, lower = entries.tails < entries.heads, entries.tails > entries.heads
     if reading.format == "arcs":
         return entries
-    if entries.is_symmetric():
-        return entries[upper]
     if not (upper.any() and lower.any()):
-        return entries
+        return entries[upper] if entries.is_symmetric() else entries
+    if entries.is_symmetric() or entries.summed().is_symmetric():
+        return entries[upper]
     if (evened := _evened(entries[upper | lower], reading)) is not None:
         return evened
     if adds_mirrors:
@@ -151,8 +143,8 @@ def is_matrix(square: NDArray[Any], reading: Reading, *, usually: bool) -> bool:
     )
     fits_edges = _are_plain_edges(values, reading.directed)
     if usually:
-        verdict = fits_matrix or not fits_edges or not diagonal.any()
-        is_sure = verdict
+        is_sure = fits_matrix or not fits_edges or not diagonal.any()
+        verdict = is_sure or is_undirected or reading.directed
     else:
         verdict = fits_matrix and not fits_edges
         has_whole_ends = (values[:, :2] == np.rint(values[:, :2])).all()

@@ -46,6 +46,8 @@ def read_matrix_market(source: Source, reading: Reading) -> Graph:
         return matrix_graph(entries, reading, count, adds_mirrors=True)
     entries = _one_triangle(entries, cells)
     edges = as_adjacency(entries[entries.weights != 0], reading, count, is_half=True)
+    if reading.is_qubo:
+        return edges.mirrored().graph(reading, count)
     return (edges.both_ways() if reading.directed else edges).graph(reading, count)
 
 

@@ -18,7 +18,7 @@ def linked_graph(
     """Makes a graph of nodes and links. For MAX DICUT, an edge without a direction is two arcs."""
     numbering, edges = _numbered(nodes, links, reading)
     count, labels = numbering.count, numbering.labels
-    if has_arcs:
+    if has_arcs or reading.is_qubo:
         return listed_graph(edges, reading, count, labels, adds_mirrors=True)
     warn_of_loops(edges, reading, count)
     return (edges.both_ways() if reading.directed else edges).graph(reading, count, labels)

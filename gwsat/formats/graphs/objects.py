@@ -9,16 +9,18 @@ from gwsat.formats.containers import is_frame, is_plain_collection
 from gwsat.formats.graphs.arrays import array_graph, frame_graph, sparse_graph
 from gwsat.formats.graphs.libraries import edge_view_rows, library_graph
 from gwsat.formats.graphs.mappings import items_graph
-from gwsat.formats.graphs.records import records_graph
+from gwsat.formats.graphs.records import items_view_graph, records_graph
 from gwsat.formats.graphs.rows import edge_table, is_row
 from gwsat.formats.graphs.tables import edges_graph
 from gwsat.formats.reading import EDGE_LIST_FORMATS, MATRIX_FORMATS, NO_CHOICES, Choices, Reading
 from gwsat.model.graph import Graph
 
 
-def graph_from(thing: Any, *, directed: bool, choices: Choices = NO_CHOICES) -> Graph:
-    choices.require_format(EDGE_LIST_FORMATS + MATRIX_FORMATS)
-    reading = Reading(directed=directed, choices=choices)
+def graph_from(
+    thing: Any, *, directed: bool, choices: Choices = NO_CHOICES, is_qubo: bool = False
+) -> Graph:
+    choices.require_format((*EDGE_LIST_FORMATS, *MATRIX_FORMATS, "tuples", "items"))
+    reading = Reading(directed=directed, choices=choices, is_qubo=is_qubo)
     if (graph := library_graph(thing, reading)) is not None:
         return graph
     if (rows := edge_view_rows(thing, reading)) is not None:
@@ -30,7 +32,7 @@ def graph_from(thing: Any, *, directed: bool, choices: Choices = NO_CHOICES) -> 
     if isinstance(thing, Mapping) or _is_series_of_weights(thing):
         return items_graph(list(thing.items()), reading)
     if isinstance(thing, ItemsView):
-        return items_graph(list(thing), reading)
+        return items_view_graph(list(thing), reading)
     if _is_array(thing):
         array = np.asanyarray(thing)
         if array.dtype.kind in "OU" and array.ndim == 1:

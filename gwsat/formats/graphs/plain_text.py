@@ -145,7 +145,11 @@ def _below_counts(source: Source, counts: Counts, reading: Reading) -> Graph | N
     cells = Cells.scan(source, counts.end, COMMENT_MARKS)
     if reading.format == "metis":
         return read_metis(counts, cells, reading)
-    if reading.format is None and (graph := as_metis(counts, cells, reading)):
+    if (
+        reading.format is None
+        and not reading.is_qubo
+        and (graph := as_metis(counts, cells, reading))
+    ):
         return graph
     if size > 2 and reading.format != "gset":
         _warn_if_counts(counts, cells, reading)

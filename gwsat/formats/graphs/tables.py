@@ -77,6 +77,9 @@ def _numbered(tails: Column, heads: Column, table: Table, reading: Reading) -> N
     for column in ends:
         try:
             has_gap = "" in column if is_text else any(map(is_missing, set(column)))
+            if has_gap and table.takes_any_vertex:
+                reading.warn("None or NaN is read as a vertex: if it marks a gap, drop that edge")
+                has_gap = False
         except TypeError:
             has_gap = True
         if has_gap or (is_text and dict in map(type, column)):

@@ -1,6 +1,7 @@
 """Reads what a solver printed: the MaxSAT Evaluation's lines, or gwsat's own text or JSON."""
 
 import json
+import re
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from gwsat.formats.cells import OTHER_INTEGER, Cells
 from gwsat.formats.names import unquoted_names
+from gwsat.formats.solutions.bare_values import find_bare_values
 from gwsat.formats.solutions.printout import Line, Printout, number_in
 from gwsat.formats.source import Source, decoded_names
 from gwsat.kernels import native
@@ -22,6 +24,9 @@ from gwsat.model.reduction import Instance
 from gwsat.model.result import Status
 from gwsat.model.weights import Number
 
+_LETTERED_ANSWER = re.compile(rb"(?:^|[\r\n])[ \t0-9./]*+(?:[vS]\s|SAT\s)|^\s*+\{")
+_BARE_LITERALS = re.compile(rb"[\s\[]*+[-+~x0-9][-+~x0-9,\s\]]*+")
+
 
 @record
 class Solution:
@@ -34,6 +39,13 @@ def read_solution(source: Source, instance: Instance) -> Solution:
     said = Printout(*variable_counts(instance))
     said.read(_json_as_lines(source) if source.text.lstrip().startswith(b"{") else source.text)
     said.finish()
+    if not _LETTERED_ANSWER.search(source.text) and said.status != Status.INFEASIBLE:
+        if found := find_bare_values(source, _own_count(instance)):
+            claim = said.cost_line or found[1]
+            values = found[0] if isinstance(instance, Graph) else with_helpers(instance, found[0])
+            return Solution(values, _claimed(claim, source) if claim else None, said.status)
+        if not said.models and _BARE_LITERALS.fullmatch(source.text):
+            said.read(b"v " + b" ".join(source.text.split()) + b"\n")
     claimed = None if said.cost_line is None else _claimed(said.cost_line, source)
     if said.status_line is not None and said.status is None:
         words = said.status_line.text.decode(errors="replace").strip()

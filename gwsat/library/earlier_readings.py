@@ -1,0 +1,55 @@
+"""Finds the instance that an old certificate is for, where today's readers give another."""
+
+import csv
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from gwsat.bounds.certificate import Certificate, digest_of
+from gwsat.formats.formulas.dimacs import read_unchecked
+from gwsat.formats.source import is_file_like, open_source
+from gwsat.legacy.first_graph_reader import first_graph
+from gwsat.library.request import Request
+from gwsat.model.reduction import Instance
+
+_LAST_VERSION_READ_OTHERWISE = 4
+# Each guess of that version's release is now one of these choices.
+_CHOICES: list[dict[str, Any]] = [
+    *({"format": name} for name in ("arcs", "edgelist", "matrix", "items")),
+    {"header": True},
+    {"weight": None},
+]
+
+
+def earlier_reading(request: Request, certificate: Certificate) -> Instance | None:
+    """Returns the reading of an earlier release that has the certificate's digest, if one has."""
+    if certificate.version > _LAST_VERSION_READ_OTHERWISE:
+        return None
+    for read in _readings(request, certificate.version):
+        with suppress(ValueError, LookupError, OverflowError, csv.Error):
+            if digest_of(instance := read()) == certificate.instance:
+                return instance
+    return None
+
+
+def _readings(request: Request, version: int) -> Iterator[Callable[[], Instance]]:
+    given = request.source
+    if is_file_like(given):
+        if not isinstance(given, str | os.PathLike) or not os.path.isfile(given):
+            return  # it cannot be read again
+        source = open_source(given, _ignore)
+        if request.problem == "maxsat":
+            yield partial(read_unchecked, source)
+        elif version == 1 and request.is_graph:
+            yield lambda: request.with_pairs(first_graph(source, request.problem == "dicut"))
+    if request.problem != "maxsat" and request.choices.are_none:
+        for choice in _CHOICES:
+            chosen = replace(request.choices, is_quiet=True, **choice)
+            yield partial(replace(request, choices=chosen).read, _ignore)
+
+
+def _ignore(_message: str) -> None:
+    pass
