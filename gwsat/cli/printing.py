@@ -45,7 +45,7 @@ def _print_lines(session: Session, result: Result | CutResult) -> None:
     session.print(f"s {STATUS_WORDS[result.status]}")
     if isinstance(result, Result) and result.assignment is not None:
         session.print(f"v {result.assignment}")
-    for line in result_lines(result):
+    for line in result_lines(result, session.has_hard_clauses):
         session.comment(line)
     if isinstance(result, CutResult) and (sides := result._values) is not None:
         names = compress(result.labels or range(1, len(sides) + 1), sides.tolist())
@@ -65,7 +65,7 @@ def _write_report(path: str, title: str, session: Session, result: Result | CutR
     last = (result.seconds, *session.numbers(), session.run.best.standing.found_by)
     history = [*session.history, last]
     story = RunStory(
-        *(title, session.description, list(result_lines(result))),
+        *(title, session.description, list(result_lines(result, session.has_hard_clauses))),
         answers=[(at, answer, str(by)) for at, answer, _, by in history if answer is not None],
         bounds=[(at, bound) for at, _, bound, _ in history],
         samples=session.samples(),

@@ -60,7 +60,7 @@ class Session(Call):
         self._terminal = Terminal(show_progress=not quiet)
         self._warn_of_doubt = strict_warning if strict else self._terminal.warn
         self.print = self._terminal.print
-        self.description = ""
+        self.description, self.has_hard_clauses = "", False
         self.history: list[tuple[float, Number | None, Number, str | None]] = []  # for the report
 
     def perform(self, *steps: Callable[[], object]) -> Result | CutResult | None:
@@ -98,7 +98,7 @@ class Session(Call):
         self._terminal.warn(message)
 
     def on_open(self, instance: Instance, standing: Standing) -> None:
-        self.description = describe(instance)
+        self.description, self.has_hard_clauses = describe(instance), instance.hard_count > 0
         self.comment(self.description)
         (self.on_bound if standing.bound else self._noted)(standing)
 

@@ -50,7 +50,7 @@ def read_qubo(source: Source, choices: Choices = NO_CHOICES) -> Qubo:
     elif (square := _square_in(source)) is not None and _is_matrix(square, reading):
         graph = entries_of(square).graph(reading, len(square), range(len(square)))
     else:
-        return _of_terms(read_graph(source, directed=True, choices=choices, is_qubo=True), reading)
+        return _qubo(read_graph(source, directed=True, choices=choices, is_qubo=True))
     source.warn_if_cut(_COMMENTS)
     return _qubo(graph)
 
@@ -132,7 +132,7 @@ def qubo_from(thing: Any, choices: Choices = NO_CHOICES) -> Qubo:
         numbers = weights_of(square.ravel(), reading, _nowhere).reshape(square.shape)
         return _qubo(entries_of(numbers).graph(reading, len(square), labels))
     try:
-        return _of_terms(graph_from(thing, directed=True, choices=choices, is_qubo=True), reading)
+        return _qubo(graph_from(thing, directed=True, choices=choices, is_qubo=True))
     except InputError as error:
         raise InputError(f"expected {_EXPECTED}: {error}") from None
 
@@ -181,13 +181,6 @@ def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Qubo:
 
 def _nowhere(_row: int) -> None:
     return None
-
-
-def _of_terms(gains: Graph, reading: Reading) -> Qubo:
-    are_ones = len(gains.weights) and (gains.weights == -gains.scale.denominator).all()
-    if are_ones and (gains.tails != gains.heads).all():
-        raise reading.error("these pairs have no numbers but 1, as in a graph: use gwsat maxcut")
-    return _qubo(gains)
 
 
 def _qubo(gains: Graph) -> Qubo:

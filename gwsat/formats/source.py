@@ -23,7 +23,7 @@ from gwsat.model.errors import InputError, InputWarning, about
 from gwsat.model.records import record
 
 PathLike = str | os.PathLike[str]
-FileLike = PathLike | IO[Any] | bytes  # a str may also be a file's text
+FileLike = PathLike | IO[Any]  # a str may also be a file's text
 Warn = Callable[[str], None]
 
 _LINE = re.compile(rb"[^\r\n]+")
@@ -151,7 +151,7 @@ def joined(chunks: Iterable[bytes], limit: TextLimit) -> bytes:
 @contextmanager
 def _stream_of(path: FileLike) -> Iterator[IO[bytes]]:
     try:
-        if isinstance(path, bytes) or _is_text(path):
+        if _is_text(path):
             yield _in_memory(path)
         elif not isinstance(path, str | os.PathLike):
             if getattr(path, "closed", False):
@@ -170,7 +170,7 @@ def _stream_of(path: FileLike) -> Iterator[IO[bytes]]:
 
 
 def is_file_like(thing: object) -> TypeGuard[FileLike]:
-    return isinstance(thing, str | os.PathLike | bytes) or callable(getattr(thing, "read", None))
+    return isinstance(thing, str | os.PathLike) or callable(getattr(thing, "read", None))
 
 
 def _is_text(thing: object) -> TypeGuard[str]:
@@ -178,8 +178,8 @@ def _is_text(thing: object) -> TypeGuard[str]:
     return isinstance(thing, str) and bool(_TEXT.search(thing)) and not os.path.exists(thing)
 
 
-def _in_memory(content: str | bytes) -> IO[bytes]:
-    return io.BytesIO(content if isinstance(content, bytes) else content.encode(errors="replace"))
+def _in_memory(text: str) -> IO[bytes]:
+    return io.BytesIO(text.encode(errors="replace"))
 
 
 @contextmanager
@@ -191,7 +191,7 @@ def _naming_a_lack_of_memory(path: FileLike) -> Iterator[None]:
 
 
 def name_of(path: FileLike) -> str:
-    if isinstance(path, bytes) or _is_text(path):
+    if _is_text(path):
         return "the text"
     if not isinstance(path, str | os.PathLike):
         return name if isinstance(name := getattr(path, "name", None), str) else "the stream"

@@ -6,10 +6,12 @@ matrix is a Laplacian, and 007 is 7. These rules never change, unlike those of f
 
 import csv
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from gwsat.formats.graphs import read_graph
 from gwsat.formats.graphs.edges import Edges, Labels
 from gwsat.formats.graphs.vertices import numbered_objects
 from gwsat.formats.source import Source, decoded_names
@@ -31,6 +33,9 @@ _Read = tuple[Edges, int, Labels]
 def first_graph(source: Source, directed: bool) -> Graph:
     """It may raise ValueError or LookupError for a file that the release refused."""
     first = next(source.lines(0, "cC#%"), (0, 0, []))[2]
+    if re.match(rb"\s*(NAME|TYPE|COMMENT|DIMENSION)\s*:", source.text, re.IGNORECASE):
+        doubles = re.sub(rb"[0-9]+\.[0-9]+", lambda real: b"%r" % float(real[0]), source.text)
+        return read_graph(replace(source, text=doubles), directed=directed)
     if re.match(rb"\s*%%?MatrixMarket", source.text, re.IGNORECASE):
         edges, count, labels = _matrix_market(source, directed)
     elif len(first) >= 4 and first[0] in "pP":

@@ -2,6 +2,7 @@
 
 import copy
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -187,12 +188,12 @@ class Incumbent:
 
 
 class Forwarder(Listener):
-    """Passes a side search's answers on to an incumbent, cut down to its variables."""
+    """Passes a side search's answers on, cut down to the variables of whoever takes the offer."""
 
-    def __init__(self, incumbent: Incumbent, variable_count: int) -> None:
-        self._incumbent = incumbent
+    def __init__(self, offer: Callable[[Assignment], None], variable_count: int) -> None:
+        self._offer = offer
         self._variable_count = variable_count
 
     def on_answer(self, standing: Standing) -> None:
         if standing.assignment is not None:
-            self._incumbent.offer(standing.assignment[: self._variable_count])
+            self._offer(standing.assignment[: self._variable_count])

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterable
 from importlib.metadata import version
+from numbers import Integral
 from typing import Any
 
 from gwsat.library.solver import Solver
@@ -16,7 +17,7 @@ require_module("pindakaas", "gwsat.plugins.cpmpy", extra="cpmpy")
 import pindakaas  # noqa: E402
 from cpmpy.exceptions import NotSupportedError  # noqa: E402
 from cpmpy.expressions.core import BoolVal, Operator  # noqa: E402
-from cpmpy.expressions.utils import flatlist  # noqa: E402
+from cpmpy.expressions.utils import argval, flatlist  # noqa: E402
 from cpmpy.solvers.rc2 import CPM_rc2  # noqa: E402
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus  # noqa: E402
 from cpmpy.solvers.utils import SolverLookup  # noqa: E402
@@ -133,8 +134,7 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
 
     def objective(self, expr: Any, minimize: bool) -> None:
         """Sets the objective, in place of any earlier one."""
-        wide = _with_python_integers(expr)
-        weights, wishes, constant = self.transform_objective(-wide if minimize else wide)
+        weights, wishes, constant = self.transform_objective(-expr if minimize else expr)
         for index in self._soft_indices:
             self.pysat_solver.set_weight(index, 0)
         pairs = zip(self.solver_vars(wishes), weights, strict=True)
@@ -182,11 +182,11 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
             self.cpm_status.exitstatus = ExitStatus.FEASIBLE
         is_bounded = self.has_objective() and result.status != Status.INFEASIBLE
         self.objective_bound = self._ideal + self._sign * result.lower_bound if is_bounded else None
-        if result.model is not None:
-            return bool(self._process_solution(result.model))
-        # RC2's interface would now evaluate the objective, on variables without values.
-        self.objective_value_ = None
-        return bool(super(CPM_rc2, self)._process_solution(None))
+        # RC2's interface would evaluate the objective too: in 64 bits, and even without a solution.
+        is_solved = bool(super(CPM_rc2, self)._process_solution(result.model))
+        has_value = is_solved and self.has_objective()
+        self.objective_value_ = _value_of(self.objective_) if has_value else None
+        return is_solved
 
     def _pysat_pseudoboolean(self, cpm_expr: Any, conditional: Any = None) -> list[list[int]]:
         """Encodes a weighted sum. PySAT's way needs a pindakaas that CPMpy's extras rule out."""
@@ -208,8 +208,13 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
         return [guard + [numbers[x] if x > 0 else -numbers[-x] for x in row] for row in clauses]
 
 
-def _with_python_integers(expr: Any) -> Any:
-    """Returns the sum with factors that CPMpy can multiply out without wrapping around."""
-    if not isinstance(expr, Operator) or expr.name != "wsum":
-        return expr
-    return Operator("wsum", [[int(weight) for weight in expr.args[0]], list(expr.args[1])])
+def _value_of(expr: Any) -> Any:
+    """Adds sums up in Python's integers."""
+    name = expr.name if isinstance(expr, Operator) else None
+    if name == "wsum":
+        return sum(weight * _value_of(each) for weight, each in zip(*expr.args, strict=True))
+    if name in ("sum", "sub", "-"):
+        first, *others = map(_value_of, expr.args)
+        return -first if name == "-" else first + sum(others) * (1 if name == "sum" else -1)
+    value = argval(expr)
+    return int(value) if isinstance(value, Integral) else value

@@ -64,7 +64,17 @@ def _expectation(value: float, is_exact: bool) -> str:
     return f"{value:.6g}" if is_exact else f"at least {short_bound_text(value, 6, Side.BELOW)}"
 
 
-def stage_lines(outcome: Outcome) -> Iterator[str]:
+def _legend(outcome: Outcome, has_hard_clauses: bool) -> Iterator[str]:
+    """Says what the relaxation's figures are, since the lines around them speak of costs."""
+    if isinstance(outcome, Result) and (outcome.relaxation or outcome.rounding):
+        total = number_text(outcome.total_weight)
+        yield f"the relaxation and its rounding count satisfied weight, of {total}, and not cost"
+        if has_hard_clauses:
+            yield "its value and its samples may break hard clauses, and so pass the proved bound"
+
+
+def stage_lines(outcome: Outcome, has_hard_clauses: bool) -> Iterator[str]:
+    yield from _legend(outcome, has_hard_clauses)
     yield from relaxation_lines(outcome.relaxation)
     if added := outcome.triangles:
         yield (
@@ -87,8 +97,8 @@ def stage_lines(outcome: Outcome) -> Iterator[str]:
         )
 
 
-def result_lines(result: Result | CutResult) -> Iterator[str]:
-    yield from stage_lines(result)
+def result_lines(result: Result | CutResult, has_hard_clauses: bool) -> Iterator[str]:
+    yield from stage_lines(result, has_hard_clauses)
     yield from _formula_lines(result) if isinstance(result, Result) else _cut_lines(result)
 
 

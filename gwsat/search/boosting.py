@@ -79,7 +79,7 @@ def improve_with_cores(
         known = cores[:]
         view = boosted(formula, known, answer)
         budget.charge(1e-3 + _CLAUSE_SECONDS * (len(view.definitions) + len(formula.weights) / 10))
-        own = Incumbent(unreduced(view.formula), Forwarder(incumbent, formula.variable_count))
+        own = Incumbent(unreduced(view.formula), Forwarder(incumbent.offer, formula.variable_count))
         own.offer(view.extended(answer))
         yield
         with closing(improve_by_mending(view.formula, own, budget, random)) as search:

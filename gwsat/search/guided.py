@@ -83,7 +83,7 @@ def _search(
     random: np.random.Generator,
 ) -> Stage:
     # The part has an incumbent of its own, since its bounds say nothing of the whole.
-    own = Incumbent(part, Forwarder(incumbent, part.original.variable_count))
+    own = Incumbent(part, Forwarder(incumbent.offer, part.original.variable_count))
     formula, idle = part.working.as_formula(), 0
     own.offer(start)
     with closing(improve_by_weighting(formula, [start], own, budget, random)) as search:

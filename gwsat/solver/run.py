@@ -57,7 +57,7 @@ class Run(RunState):
         if self.options.certifies:  # no proof has a record of earlier solves
             self.head_start = replace(self.head_start, bound=0, cores=None)
         for assignment in self.head_start.assignments:
-            self.original_incumbent.offer(assignment)
+            self.offer_original(assignment)
         if self.head_start.bound:
             self.original_incumbent.offer_bound(self.head_start.bound, "an earlier solve")
         has_guess = self.options.method == "auto" or self.profile.variables == 0

@@ -50,7 +50,7 @@ def completion(run: RunState, seconds: float) -> Stage:
     formula = run.reduction.original.as_formula()
     held = formula.with_hard([[literal] for literal in run.head_start.partial])
     options = Options(seed=run.options.seed, focus="answer", time_limit=run.options.time_limit)
-    forwarder = Forwarder(run.original_incumbent, formula.variable_count)
+    forwarder = Forwarder(run.offer_original, formula.variable_count)
     Run(held, options, BudgetPart(run.budget, seconds), forwarder).solve()
     yield
 

@@ -117,6 +117,13 @@ class RunState:
         """Returns the searches' generator, which is unaffected by what the relaxation drew."""
         return self.random.spawn(1)[0]
 
+    def offer_original(self, assignment: Assignment) -> None:
+        self.original_incumbent.offer(assignment)
+        if (
+            self.best is not self.incumbent
+        ):  # it may be better only in the digits that rounding lost
+            self.best.offer(assignment)
+
     def guess(self) -> Assignment:
         if isinstance(self.instance, Graph):
             return self.random.random(self.profile.variables) < 0.5

@@ -57,6 +57,10 @@ def cut_of(edges: Edges, sides: Values, directed: bool = False) -> int:
     return sum(weight for u, v, weight in edges if is_cut(sides[u - 1], sides[v - 1]))
 
 
+def _dtype_for(weights: Iterable[int]) -> np.dtype[Any]:
+    return np.dtype(np.int64 if sum(map(abs, weights)) < 2**63 else object)
+
+
 def least_cost_by_table(instance: Instance) -> int | None:
     """As `optimum_of`, and quick enough for 18 variables."""
     numbers = np.arange(2**instance.nv)
@@ -65,9 +69,10 @@ def least_cost_by_table(instance: Instance) -> int | None:
     def falsified(clause: list[int]) -> Any:
         return np.logical_and.reduce([values[abs(x) - 1] != (x > 0) for x in clause])
 
-    costs, allowed = np.zeros(len(numbers), np.uint64), np.ones(len(numbers), bool)
+    costs = np.zeros(len(numbers), _dtype_for(instance.wght))
+    allowed = np.ones(len(numbers), bool)
     for weight, clause in zip(instance.wght, instance.soft, strict=True):
-        costs += np.uint64(weight) * falsified(clause)
+        costs[falsified(clause) | np.zeros_like(allowed)] += weight
     for clause in instance.hard:
         allowed &= ~falsified(clause)
     return int(costs[allowed].min()) if allowed.any() else None
@@ -79,18 +84,21 @@ def heaviest_cut_by_table(
     """A pair is two vertices, and whether they must be apart."""
     numbers = np.arange(2**count)
     sides = [(numbers >> shift & 1).astype(bool) for shift in range(count)]
-    values, allowed = np.zeros(len(numbers), np.int64), np.ones(len(numbers), bool)
+    edges = list(edges)
+    values = np.zeros(len(numbers), _dtype_for(weight for _, _, weight in edges))
+    allowed = np.ones(len(numbers), bool)
     for u, v, weight in edges:
-        values += weight * ((sides[u - 1] != sides[v - 1]) & (sides[u - 1] | (not directed)))
+        values[(sides[u - 1] != sides[v - 1]) & (sides[u - 1] | (not directed))] += weight
     for u, v, apart in pairs:
         allowed &= (sides[u - 1] != sides[v - 1]) == apart
     return int(values[allowed].max()) if allowed.any() else None
 
 
-def qubo_values(matrix: list[list[int]]) -> NDArray[np.int64]:
+def qubo_values(matrix: list[list[int]]) -> NDArray[Any]:
     """x^T Q x for each x, in the order of the numbers whose bits they are."""
     bits = np.arange(2 ** len(matrix))[:, None] >> np.arange(len(matrix)) & 1
-    values: NDArray[np.int64] = (bits @ np.array(matrix) * bits).sum(axis=1)
+    entries = np.array(matrix, _dtype_for(entry for row in matrix for entry in row))
+    values: NDArray[Any] = (bits @ entries * bits).sum(axis=1)
     return values
 
 

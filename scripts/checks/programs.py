@@ -4,9 +4,11 @@
 A program is an expression. Add to these lists, and never change the names that `outcome` defines.
 """
 
+import re
 import tempfile
 import warnings
 from collections import namedtuple
+from contextlib import nullcontext
 from dataclasses import make_dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -173,11 +175,14 @@ LATER_PROGRAMS += (
 )
 
 
-def outcome(program: str) -> dict[str, str]:
+def outcome(program: str, *, warns: bool = False) -> dict[str, str]:
     """Returns the program's number with its type, and the names of the vertices or variables."""
     edges = [(0, 1, 4), (0, 2, 7), (1, 2, 3), (1, 3, 6), (2, 4, 5), (3, 4, 2), (0, 4, 8)]
     by_pair = {frozenset(edge[:2]): edge[2] for edge in edges}
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        nullcontext() if warns else warnings.catch_warnings(action="ignore"),
+    ):
 
         def file(text: str, name: str = "input.txt") -> Path:
             (path := Path(folder, name)).write_text(text)
@@ -194,7 +199,9 @@ def outcome(program: str) -> dict[str, str]:
     found = {"number": repr(number)}
     if sides := getattr(result, "partition", None):
         found["vertices"] = " ".join(sorted(map(repr, sides[0] | sides[1])))
-    if program.startswith("gwsat.max_dicut") and program.endswith(" for edge in EDGES])"):
+    if program.startswith("gwsat.max_dicut") and re.search(
+        r" for edge in EDGES](, \w+=\S+)?\)$", program
+    ):
         # Reversed arcs have the same best value. These have one best cut, which shows them.
         found["S"] = " ".join(sorted(map(repr, result.partition[0])))
     if getattr(result, "model", None) is not None:

@@ -26,7 +26,7 @@ from gwsat.model.options import Options
 from gwsat.solver import starts
 from gwsat.solver.run import Run
 from scripts.checks import oracles
-from scripts.checks.stress import tally
+from scripts.checks.coverage import Tally, check_many, report
 from scripts.generators import Instance, cut_as_formula, glued_edges, random_formula
 
 # A weight is the first number and a random one below the second.
@@ -115,7 +115,9 @@ def formula_for(prover: str, seed: int) -> Instance:
     return instance
 
 
-def proved(prover: str, instance: Instance, seed: int) -> tuple[Standing, int, list[Step]]:
+def proved(
+    prover: str, instance: Instance, seed: int, tally: Tally | None = None
+) -> tuple[Standing, int, list[Step]]:
     """What the prover reaches, with or without help, and the bound and steps that it logs."""
     random, flat = Random(seed), flatten(instance)
     run = Run(flat, Options(certifies=True, seed=seed), Budget(), Listener())
@@ -126,24 +128,30 @@ def proved(prover: str, instance: Instance, seed: int) -> tuple[Standing, int, l
             run.starts = [np.zeros(run.profile.variables, np.bool_)]
             starts.simplification(run, 1)
         if not run.incumbent.settled:
+            before = run.incumbent.standing
             with closing(PROVERS[prover](run)) as stage:
                 slices = random.choice([2, 6, 40, 40, 40]) * (5 if prover in CUT_PROVERS else 1)
                 for _ in islice(stage, slices):
                     if run.incumbent.settled:
                         break
+            if tally is not None:
+                tally.ran[prover] += 1
+                tally.contributed[prover] += run.incumbent.standing is not before
         claim = run.proofs.best
         steps = list(steps_in(claim.text())) if claim else []
         return run.incumbent.standing, claim.bound if claim else 0, steps
 
 
-def check(prover: str, seed: int) -> str:
-    return check_on(prover, formula_for(prover, seed), seed)
+def check(prover: str, seed: int) -> Tally:
+    tally = Tally()
+    tally.statuses[check_on(prover, formula_for(prover, seed), seed, tally)] += 1
+    return tally
 
 
-def check_on(prover: str, instance: Instance, seed: int) -> str:
+def check_on(prover: str, instance: Instance, seed: int, tally: Tally | None = None) -> str:
     """The status. It raises if anything is false, or if a bound has no valid certificate."""
     try:
-        standing, bound, steps = proved(prover, instance, seed)
+        standing, bound, steps = proved(prover, instance, seed, tally)
         check_steps(steps, flat := flatten(instance), bound)
         best = oracles.least_cost_by_table(instance) if instance.nv < 20 else standing.cost
         assert standing.infeasible <= (best is None), "it is feasible"
@@ -162,7 +170,8 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=20_000, help="for each prover")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    tally(check, arguments.prover or PROVERS, arguments.count, arguments.jobs)
+    chosen = arguments.prover or list(PROVERS)
+    report(check_many(check, chosen, arguments.count, arguments.jobs), chosen, is_required=True)
 
 
 if __name__ == "__main__":

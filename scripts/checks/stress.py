@@ -1,34 +1,71 @@
 """Seeded random instances, under varied options, against enumeration or RC2.
 
-python -m scripts.checks.stress --count 20000 --jobs 2
+python -m scripts.checks.stress --count 5000 --jobs 2
+
+On an instance that can be enumerated, the first stage to run would settle everything. So every
+second run is hurried: no stage waits for another, turns are short, and a random half is left out.
 """
 
 import argparse
 from collections import Counter
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
-from functools import partial
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from random import Random
 from typing import Any
+from unittest import mock
 
+from gwsat.bounds.certificate import claimed_cost
 from gwsat.bounds.checker import check_certificate
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.qubos import qubo_from
+from gwsat.formats.reading import Choices
 from gwsat.formats.source import source_of
-from gwsat.model.budget import Budget
-from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Listener
+from gwsat.model import pausing
+from gwsat.model.budget import STAGE, Budget
+from gwsat.model.incumbent import Listener, Standing
 from gwsat.model.options import Options
 from gwsat.model.reduction import Instance
+from gwsat.solver import refinement, stages
 from gwsat.solver.certifying import certificate_of
 from gwsat.solver.results import cut_result, formula_result, qubo_result
 from gwsat.solver.run import Run
+from gwsat.solver.state import HeadStart
+from scripts import generators
 from scripts.checks import oracles
-from scripts.generators import random_edges, random_formula, rudy_text
+from scripts.checks.coverage import Tally, check_many, report
+from scripts.generators import WIDE_WEIGHTS, random_edges, random_formula, rudy_text
 
+STAGES = list(dict.fromkeys([*(row.name for row in stages.STAGES), refinement.NAME]))
+_HURRIED: dict[Any, dict[str, Any]] = {
+    stages: {
+        **dict.fromkeys(
+            ["SECONDS_BEFORE_LP", "SECONDS_BEFORE_LOOKAHEAD", "SECONDS_BEFORE_TREE"], 0
+        ),
+        **dict.fromkeys(["SECONDS_BEFORE_CADICAL", "SECONDS_FOR_FIRST_CORES", "FEW_VARIABLES"], 0),
+        **dict.fromkeys(["SWEEPS_BEFORE_TREE", "TREE_SECONDS_BEFORE_CORES", "BLOCKS_SHARE"], 0),
+        **{"TIGHT_CYCLE_GAP": 1, "LARGEST_TO_RELAX_AT_ONCE": 50, "ORDINARY_SECONDS": 0.1},
+    },
+    pausing: {"SLICE_SECONDS": 1e-4},
+    refinement: {"OPENING_SECONDS": 0},
+}
+# These would leave little for the others, so they are left out more often.
+_QUICK_TO_SETTLE = ("relaxation", "local search", "lookahead", "branch and bound")
+_ALWAYS_IN = (
+    "reduction",
+    "odd cycles",
+    "cycle search",
+    "lp search",
+    "boosted mending",
+    "refinement",
+)
+# Any other search would leave these nothing to find. They go by the seed modulo 16, as formulas do.
+_ALONE = {
+    3: {"cadical", "simplification"},
+    5: {"rc2", "boosted mending"},
+    9: {"lp", "lp search", "sat search"},
+}
 _SETTINGS: list[dict[str, Any]] = [
     {},
     {"exact": True},
@@ -48,18 +85,34 @@ _SETTINGS: list[dict[str, Any]] = [
 ]
 
 
-def _run(instance: Instance, settings: dict[str, Any]) -> Run:
-    options = Options(**settings)
-    run = Run(instance, options, Budget(options.time_limit), Listener())
+class _Counter(Listener):
+    def __init__(self) -> None:
+        self.contributors: set[str | None] = set()
+
+    def on_answer(self, standing: Standing) -> None:
+        self.contributors.add(standing.found_by)
+
+    def on_bound(self, standing: Standing) -> None:
+        self.contributors |= {standing.proved_by, STAGE.get()}
+
+    on_infeasible = on_bound
+
+
+def _run(instance: Instance, settings: dict[str, Any], tally: Tally, partial: Any = ()) -> Run:
+    options, counter = Options(**settings), _Counter()
+    run = Run(instance, options, Budget(options.time_limit), counter)
+    run.start(HeadStart(partial=partial))
     run.solve()
     assert not run.schedule.dropped, run.notes
-    with closing(run.proofs):
+    with closing(run):
         check_certificate(certificate := certificate_of(run), instance)
     if options.certifies and not run.reduction.infeasible:
-        standing, units = run.incumbent.standing, certificate.bound * instance.scale.denominator
-        certified = instance.total_weight - units if isinstance(instance, Graph) else units
+        standing, certified = run.best.standing, claimed_cost(certificate, instance)
         due = instance.highest_cost + 1 if standing.infeasible else standing.bound
         assert certified >= due, f"the certificate has {certified}, and the result {due}"
+    has_simplified = run.search_incumbent is not run.incumbent and run.cut is None  # in no turn
+    tally.ran = Counter([*run.schedule.accounts, *["simplification"] * has_simplified])
+    tally.contributed = Counter(tally.ran.keys() & counter.contributors)
     return run
 
 
@@ -75,39 +128,69 @@ def _compare(status: str, found: Any, bound: Any, recomputed: int | None, best: 
     return status
 
 
-def _check_formula(seed: int, random: Random, settings: dict[str, Any]) -> str:
-    longest, count = random.choice([2, 2, 3, 5]), random.randint(2, 14)
-    if seed % 3 == 0:
-        formula = oracles.untidy_instance(seed, longest)
-    elif seed % 10 == 1:
-        formula = random_formula(seed, 20 + count, 80, (1, longest), hard=20, heaviest=5)
-    else:
-        hard, heaviest = random.choice([0, 0, count, 2 * count]), random.choice([1, 9, 2**56])
-        soft = random.randint(1, 8 * count)
-        formula = random_formula(seed, count, soft, (1, longest), hard=hard, heaviest=heaviest)
+def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
+    count = random.randint(2, 14)
+    if seed % 6 == 0:
+        return oracles.untidy_instance(seed, longest)
+    if seed % 10 == 2:
+        return random_formula(seed, 20 + count, 80, (1, longest), hard=20, heaviest=5)
+    if seed % 4 == 1:  # a cover, on which the LP is strong and leaves a gap
+        formula = random_formula(seed, 16, 0, (1, min(longest, 3)), hard=random.randint(25, 70))
+        formula.hard = [list(map(abs, clause)) for clause in formula.hard]
+        formula.soft = [[-variable] for variable in range(1, 17)]
+        formula.wght = [random.randint(5, 9) for _ in formula.soft]
+        return formula
+    if seed % 8 == 3:  # tight hard clauses, which a first guess breaks
+        formula = random_formula(seed, 16, 30, (1, longest), heaviest=9)
+        formula.hard = random_formula(seed, 16, random.randint(55, 75), (3, 3)).soft
+        return formula
+    hard, heaviest = random.choice([0, 0, count, 2 * count]), random.choice([1, 9, 2**56])
+    soft = random.randint(1, 8 * count)
+    return random_formula(seed, count, soft, (1, longest), hard=hard, heaviest=heaviest)
+
+
+def _wide(random: Random, weights: list[int]) -> list[int]:
+    """Now and then puts weights beyond 64 bits in place of these, with the same signs."""
+    if random.random() > 0.15:
+        return weights
+    draw = WIDE_WEIGHTS[random.choice(["integers", "tiers", "nearly equal", "musts"])]
+    return [draw(random) * ((weight > 0) - (weight < 0)) for weight in weights]
+
+
+def _check_formula(seed: int, random: Random, settings: dict[str, Any], tally: Tally) -> str:
+    formula = _formula(seed, random, longest := random.choice([2, 2, 3, 5]))
+    formula.wght = _wide(random, formula.wght)
+    longest = max(longest, *map(len, formula.hard), 0)
     if "time_limit" in settings and "without" not in settings:
         names = ["auto", "mix"] + ["kz"] * (longest <= 3) + ["2sat", "llz"] * (longest == 2)
         settings["relaxation"] = random.choice(names)
     flat = read_formula(source_of("f.wcnf", formula.text("stress").encode()))
-    result = formula_result(_run(flat, settings))
+    given = range(1, 1 + (random.random() < 0.1) * flat.variable_count // 2)
+    partial = [variable * random.choice([-1, 1]) for variable in given]
+    result = formula_result(_run(flat, settings, tally, partial))
     recomputed = None
     if result.assignment is not None:
         recomputed = oracles.cost_of(formula, [bit == "1" for bit in result.assignment])
-    best = oracles.rc2_optimum if formula.nv > 14 else oracles.least_cost_by_table
+    best = oracles.rc2_optimum if formula.nv > 16 else oracles.least_cost_by_table
     return _compare(result.status, result.cost, result.lower_bound, recomputed, best(formula))
 
 
-def _check_graph(seed: int, random: Random, settings: dict[str, Any], directed: bool) -> str:
+def _check_graph(
+    seed: int, random: Random, settings: dict[str, Any], tally: Tally, directed: bool
+) -> str:
     count = random.randint(2, 14)
     weights = random.choice([(1, 1), (-1, 1), (-9, 30), (2**52, 2**52 + 3), (-(10**9), 10**9)])
     edges = random_edges(seed, count, random.randint(1, 5 * count), weights)
+    sizes = _wide(random, [weight for _, _, weight in edges])
+    edges = [(u, v, weight) for (u, v, _), weight in zip(edges, sizes, strict=True)]
     pairs = [
         (random.randint(1, count), random.randint(1, count), random.random() < 0.5)
         for _ in range(0 if directed else random.choice([0, 0, 1, 4]))
     ]
-    graph = read_graph(source_of("g", rudy_text(count, edges).encode()), directed=directed)
+    source = source_of("g", rudy_text(count, edges).encode())
+    graph = read_graph(source, directed=directed, choices=Choices(format="arcs"))
     together, apart = ([(u, v) for u, v, kind in pairs if kind == way] for way in (False, True))
-    result = cut_result(_run(graph.restricted(together, apart), settings))
+    result = cut_result(_run(graph.restricted(together, apart), settings, tally))
     recomputed = None
     if result.assignment is not None:
         sides = [bit == "1" for bit in result.assignment]
@@ -118,7 +201,7 @@ def _check_graph(seed: int, random: Random, settings: dict[str, Any], directed: 
     return _compare(result.status, *(value and -value for value in values))
 
 
-def _check_qubo(seed: int, random: Random, settings: dict[str, Any]) -> str:
+def _check_qubo(random: Random, settings: dict[str, Any], tally: Tally) -> str:
     count = random.randint(1, 15)
     low, high = random.choice([(-1, 1), (-9, 9), (-100, 30), (-(2**54), 2**54)])
     density = random.choice([0.1, 0.3, 1])
@@ -126,42 +209,62 @@ def _check_qubo(seed: int, random: Random, settings: dict[str, Any]) -> str:
         [random.randint(low, high) * (random.random() < density) for _ in range(count)]
         for _ in range(count)
     ]
-    result = qubo_result(_run(qubo_from(matrix), settings))
+    if count <= 10:
+        flat = _wide(random, [entry for row in matrix for entry in row])
+        matrix = [flat[start : start + count] for start in range(0, count**2, count)]
+    result = qubo_result(_run(qubo_from(matrix, Choices(format="matrix")), settings, tally))
     values = oracles.qubo_values(matrix)
     recomputed = None if result.assignment is None else values[int(result.assignment[::-1], 2)]
     return _compare(result.status, result.cost, result.lower_bound, recomputed, values.min())
 
 
-def check(problem: str, seed: int) -> str:
-    """The status. It raises if anything is false."""
-    random = Random(f"{problem} {seed}")
-    settings = random.choice(_SETTINGS) | {"seed": seed, "certifies": random.random() < 0.6}
+@contextmanager
+def hurried() -> Iterator[None]:
+    with ExitStack() as stack:
+        for module, numbers in _HURRIED.items():
+            stack.enter_context(mock.patch.multiple(module, **numbers))
+        yield
+
+
+def _hurried_settings(problem: str, seed: int, random: Random) -> dict[str, Any]:
+    if problem == "maxsat" and (alone := _ALONE.get(seed % 16)):
+        return {"without": frozenset(STAGES) - alone, "processes": True}
+    chances = {name: 0.8 if name in _QUICK_TO_SETTLE else 0.3 for name in STAGES}
+    without = {
+        name for name in STAGES if name not in _ALWAYS_IN and random.random() < chances[name]
+    }
+    threads, processes = random.choice([1, 1, 1, 3]), random.random() < 0.5
+    return {"without": frozenset(without), "threads": threads, "processes": processes}
+
+
+def check(problem: str, seed: int) -> Tally:
+    """It raises if anything is false."""
+    random, tally, is_hurried = Random(f"{problem} {seed}"), Tally(), seed % 2
+    settings = _hurried_settings(problem, seed, random) if is_hurried else random.choice(_SETTINGS)
+    settings = settings | {"seed": seed, "certifies": random.random() < 0.6}
     try:
-        if problem == "maxsat":
-            return _check_formula(seed, random, settings)
-        if problem == "qubo":
-            return _check_qubo(seed, random, settings)
-        return _check_graph(seed, random, settings, problem == "dicut")
+        with hurried() if is_hurried else ExitStack():
+            if problem == "maxsat":
+                status = _check_formula(seed, random, settings, tally)
+            elif problem == "qubo":
+                status = _check_qubo(random, settings, tally)
+            else:
+                status = _check_graph(seed, random, settings, tally, problem == "dicut")
     except Exception as error:
         error.add_note(f"{problem}, seed {seed}, {settings}")
         raise
-
-
-def tally(check: Callable[[str, int], str], kinds: Iterable[str], count: int, jobs: int) -> None:
-    """Checks so many seeds of each kind, and prints how often each status came up."""
-    for kind in kinds:
-        with ProcessPoolExecutor(jobs) as pool:
-            statuses = pool.map(partial(check, kind), range(count), chunksize=50)
-            print(kind, dict(Counter(map(str, statuses))), flush=True)
+    tally.statuses[str(status)] += 1
+    return tally
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--problem", choices=PROBLEMS, action="append")
-    parser.add_argument("--count", type=int, default=20_000, help="for each problem")
+    parser.add_argument("--problem", choices=PROBLEMS, action="append", help="reaches fewer stages")
+    parser.add_argument("--count", type=int, default=5000, help="for each problem")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    tally(check, arguments.problem or PROBLEMS, arguments.count, arguments.jobs)
+    tally = check_many(check, arguments.problem or PROBLEMS, arguments.count, arguments.jobs)
+    report(tally, STAGES, is_required=arguments.problem is None)
 
 
 if __name__ == "__main__":

@@ -157,3 +157,14 @@ def test_names_are_printed_in_an_ascii_locale_too(write):
     environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
     output = subprocess.check_output([GWSAT, "dicut", write("Åre,x\n", "g.csv")], env=environment)
     assert output.endswith("S Åre\n".encode())
+
+
+def test_the_papers_figures_say_what_they_count_and_get_true_ratios(cli):
+    examples = Path(__file__).parents[2] / "cnf_examples"
+    partial = cli("solve", examples / "partial.wcnf", "--method", "gw").stdout
+    assert "count satisfied weight" in partial
+    assert "may break hard clauses" in partial
+    done = cli("solve", examples / "max2sat.cnf", "--method", "gw", "--check", "--json")
+    fields = json.loads(done.stdout)
+    assert fields["check"]["own_optimum"] == 93
+    assert fields["check"]["ratios"]["answer"] == (800 - fields["cost"]) / (800 - 93)

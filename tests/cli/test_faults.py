@@ -3,8 +3,10 @@
 import os
 import re
 import resource
+import signal
 import subprocess
 import sys
+import time
 from itertools import cycle
 
 import pytest
@@ -165,3 +167,16 @@ def test_a_solver_that_failed_while_loading_is_not_used_again(monkeypatch):
     result = solver.solve()
     assert (result.status, result.cost) == ("optimal", least_cost_by_table(SMALL) + 1)
     assert not any("failed" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_second_signal_ends_a_run_whose_pipe_is_full(write, number):
+    command = [GWSAT, "solve", write("h 300000 0\n")]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0) as child:
+        while not child.stdout.readline().startswith(b"s "):
+            assert child.poll() is None
+        for _ in range(2):
+            time.sleep(0.2)
+            assert child.poll() is None  # one signal still waits for the reader
+            child.send_signal(number)
+        assert child.wait(timeout=20) == -number

@@ -8,6 +8,7 @@ import resource
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import gwsat
@@ -165,3 +166,20 @@ def test_a_long_exactly_one_is_encoded_in_linear_size_and_time():
     formula = gwsat.Formula()
     formula.add_exactly_one(range(1, 300_001))  # in quadratic time, eight minutes
     assert len(formula.to_pysat().hard) <= 3 * 300_000
+
+
+def test_the_lp_takes_only_the_rows_that_the_memory_holds(write):
+    random = np.random.default_rng(0)
+    rows = (random.integers(16_000, size=(250_000, 3)) * 3 + [1, 2, 3]).tolist()
+    lines = [f"h {a} {b} {c} 0\n" for a, b, c in rows]
+    path = write("".join(lines + [f"{v % 97 + 1} -{v} 0\n" for v in range(1, 48_001)]))
+    command = [GWSAT, "solve", path, "--memory-limit", "380", "--time-limit", "5", "--json"]
+    program = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    printed, kilobytes = subprocess.check_output(
+        [sys.executable, "-c", program, *command]
+    ).splitlines()
+    assert int(kilobytes) <= 380 * 1024
+    assert any("LP left out rows" in note for note in json.loads(printed)["notes"])

@@ -1,8 +1,8 @@
 import subprocess
 import sys
 import threading
-from collections import Counter
 from itertools import combinations, product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,10 +17,13 @@ from gwsat.exact.linear import prove_by_lp
 from gwsat.exact.linear_program import LinearProgram
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.model.budget import Budget
+from gwsat.model.clauses import Clauses
+from gwsat.model.memory import MemoryLimit
 from gwsat.proofs.log import UNLOGGED
 from gwsat.search.counters import Counter as Totalizer
 from gwsat.search.guided import Guide, improve_near_lp
 from scripts.checks import provers
+from scripts.checks.coverage import total
 from scripts.checks.oracles import least_cost_by_table, rc2_optimum
 from scripts.generators import Instance, random_formula
 from tests.search.preparing import prepared
@@ -44,7 +47,7 @@ def root_of_lp(instance):
 
 @pytest.mark.parametrize("prover", provers.PROVERS)
 def test_each_prover_alone_is_right_and_certified(prover):
-    statuses = Counter(provers.check(prover, seed) for seed in range(50))
+    statuses = total(provers.check(prover, seed) for seed in range(50)).statuses
     assert statuses["optimal"] > 20
     assert statuses["infeasible"] > 0 or prover in provers.CUT_PROVERS
 
@@ -146,3 +149,18 @@ own.silent(), own.setOptionValue("threads", 2), own.addVar(0, 1)
 print(own.run().name, gwsat.solve(covering(0, 200, 1000, 40), exact=True).proved_by, own.run().name)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "kOk lp kOk\n"
+
+
+def test_every_simplex_iteration_is_charged():
+    """Some versions of HiGHS call back only every 100 iterations."""
+    rows = Clauses.of_lists([list(map(abs, c)) for c in random_formula(0, 60, 90, (3, 3)).soft])
+    charges = []
+    pauser = SimpleNamespace(spend=charges.append)
+    program = LinearProgram(np.tile(np.uint64([0, 1]), 60), pauser, MemoryLimit())
+    program.add(rows, np.ones(90, np.int32), np.arange(90))
+    program.solve()
+    first, iterations = sum(charges), program._highs.getInfo().simplex_iteration_count
+    program.solve()  # it is optimal already, so this is the cost of setting up
+    per_iteration = (2 * first - sum(charges)) / iterations
+    assert iterations > 10
+    assert per_iteration == pytest.approx(program._meter.iteration_seconds)

@@ -27,7 +27,7 @@ def test_each_file_gives_its_value_or_a_message_with_the_cause(cli, row):
         assert done.returncode == 1
         assert any(cause.lower() in done.stderr.lower() for cause in causes), done.stderr
     elif is_check:
-        assert f"valid, cost {allowed[0]}\n" in done.stdout
+        assert re.search(f"valid, (cost|value) {allowed[0]}\n", done.stdout)
     else:
         fields = json.loads(done.stdout, parse_float=Decimal)
         assert fields["status"] == "optimal"

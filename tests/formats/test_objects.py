@@ -82,9 +82,10 @@ def test_an_unknown_type_is_an_error(thing):
 def test_three_rows_of_three_may_be_a_matrix_or_edges():
     matrix, edges = [[0, 9, 4], [9, 0, 6], [4, 6, 0]], [[0, 1, 2], [1, 2, 3], [2, 3, 4]]
     assert (gwsat.max_cut(np.array(matrix)).value, gwsat.max_cut(edges).value) == (15, 9)
-    for doubtful, value in ((matrix, 15), (np.array(edges), 9)):
-        with pytest.warns(gwsat.InputWarning, match="format='matrix'.*format='edgelist'"):
+    for doubtful, value in ((matrix, 15), (np.array(edges), 5), (np.array(edges)[[1, 0, 2]], 9)):
+        with pytest.warns(gwsat.InputWarning) as caught:
             assert gwsat.max_cut(doubtful).value == value
+        assert caught[0].message.args[0].endswith("'matrix') or an edge each (format='edgelist')")
 
 
 def test_a_diagonal_is_not_dropped_in_silence():

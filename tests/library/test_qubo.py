@@ -89,15 +89,15 @@ def test_names_starts_and_callbacks():
 @pytest.mark.parametrize(
     ("source", "reason"),
     [
-        (np.zeros((2, 3)), r"not the shape \(2, 3\)"),
+        (np.zeros((2, 4)), r"the shape \(2, 4\)"),
         ([[1, 2], [3]], "square matrix"),
         (None, "square matrix"),
         ({"a": 1}, "a linear term is"),
-        ({(1, 2): {"weight": 1}}, "not a number"),
+        ([("a", "b"), ("b", "c"), ("a", "c")], "two variables and a number"),
         ({(1, 2): "x"}, "not a number"),
         ([[np.nan]], "not finite"),
         (np.eye(2) * 1j, "real numbers"),
-        (pandas.DataFrame(np.eye(2), index=["b", "a"], columns=["a", "b"]), "same distinct labels"),
+        (pandas.DataFrame(np.eye(2), index=["a", "a"], columns=["a", "a"]), "have one name"),
     ],
 )
 def test_a_bad_object_is_refused_with_the_cause(source, reason):
@@ -109,9 +109,10 @@ def test_a_bad_object_is_refused_with_the_cause(source, reason):
     ("text", "reason"),
     [
         ("", "expected qbsolv's line"),
-        ("p cnf 2 1\n1 2 0\n", "line 1: expected qbsolv's line"),
-        ("1 2\n3 4\n5\n", "line 3: expected qbsolv's line"),
-        ("1 x\n3 4\n", "line 1: expected a finite weight"),
+        ("p cnf 2 1\n1 2 0\n", "line 1: this is a formula, not a QUBO"),
+        ("p qubo 0 2\n", "line 1: expected qbsolv's line"),
+        ("1 2\n3 4\n" * 3, "line 1: a QUBO's term has two variables and a number"),
+        ("0 0 1\n0 1 2\n1 1 x\n1 2 3\n", "line 3: expected a finite weight"),
         ("p qubo 0 2 1 0\n0 0\n", "line 2: expected two nodes and a weight"),
         ("p qubo 0 2 1 1\n0 0 1\n1 2 1\n", "line 3: expected a node from 0 to 1, found '2'"),
         ("p qubo 0 2 1 0\n0.5 0 1\n", "line 2: expected a node"),

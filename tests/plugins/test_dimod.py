@@ -1,4 +1,6 @@
 import unittest
+from itertools import product
+from random import Random
 
 import dimod
 import dimod.testing
@@ -30,7 +32,7 @@ def test_the_energy_and_the_bound_meet_enumeration(vartype, digits):
     dimod.testing.assert_sampleset_energies(samples, bqm)
     assert samples.first.energy == pytest.approx(least.energy)
     assert least.energy - 1e-9 <= samples.info["lower_bound"] <= least.energy + 1e-12
-    assert digits or samples.info["status"] == "optimal"
+    assert samples.info["status"] == "optimal"
 
 
 def test_a_time_limit_leaves_a_gap_and_other_samplers_parameters_are_warned_of():
@@ -39,3 +41,26 @@ def test_a_time_limit_leaves_a_gap_and_other_samplers_parameters_are_warned_of()
         samples = GwsatSampler().sample(bqm, time_limit=0.5, num_reads=10)
     assert samples.info["status"] == "feasible"
     assert -bqm.num_interactions <= samples.info["lower_bound"] < samples.first.energy
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_integers_beyond_a_float_are_kept(seed):
+    random, sampler = Random(seed), GwsatSampler()
+    pairs = [(u, v) for u in range(5) for v in range(u, 5)]
+    terms = {pair: random.randint(-1, 1) * 10**40 + random.randint(-9, 9) for pair in pairs}
+    fields, couplings = (
+        {u: terms[u, u] for u in range(5)},
+        {k: w for k, w in terms.items() if k[0] != k[1]},
+    )
+
+    def energy(x):
+        linear = sum(w * x[u] for u, w in fields.items())
+        return linear + sum(w * x[u] * x[v] for (u, v), w in couplings.items())
+
+    for samples, values in (
+        (sampler.sample_qubo(terms, seed=None), (0, 1)),
+        (sampler.sample_ising(fields, couplings), (-1, 1)),
+    ):
+        found = energy({u: int(value) for u, value in samples.first.sample.items()})
+        assert found == samples.info["lower_bound"] == min(map(energy, product(values, repeat=5)))
+        assert samples.info["status"] == "optimal"

@@ -1,8 +1,11 @@
 import threading
+from decimal import Decimal
+from fractions import Fraction
 from itertools import islice, product
 
 import numpy as np
 import pytest
+from pysat.examples import hitman, optux
 from pysat.examples import rc2 as theirs
 from pysat.formula import WCNF, WCNFPlus
 
@@ -124,3 +127,92 @@ def test_an_interrupt_gives_no_model_that_could_pass_for_optimal():
     assert solver.interrupted
     assert solver.cost == solver.result.lower_bound < solver.result.cost
     assert solver.compute(time_limit=1) is not None
+
+
+@pytest.fixture
+def plug_in(monkeypatch):
+    def change_the_imports():
+        monkeypatch.setattr(hitman, "RC2", RC2)
+        monkeypatch.setattr(hitman, "RC2Stratified", RC2Stratified)
+        monkeypatch.setattr(optux, "RC2", RC2)
+
+    return change_the_imports
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_hitman_gives_rc2s_sets_in_order(seed, plug_in):
+    random = np.random.default_rng(seed)
+    sets = [random.choice([*"abcdefgh"], 3, replace=False).tolist() for _ in range(7)]
+    weights = dict(zip("abcdefgh", random.integers(1, 2 + seed % 2 * 5, 8).tolist(), strict=True))
+
+    def hitting_sets():
+        with hitman.Hitman(sets[:2], weights, htype="sorted") as solver:
+            for each in sets[2:]:
+                solver.hit(each, weights)
+            solver.add_hard([hitman.Atom("a", False), hitman.Atom("b", False)], weights)
+            found = list(map(sorted, solver.enumerate()))
+            return [sum(map(weights.get, each)) for each in found], sorted(found)
+
+    expected = hitting_sets()
+    plug_in()
+    assert hitting_sets() == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_optux_gives_rc2s_smallest_cores_in_order(seed, plug_in):
+    def cores():
+        formula = gwsat.Formula(random_formula(seed, 4, 12, (1, 2), heaviest=4)).to_pysat()
+        with optux.OptUx(formula) as solver:
+            found = [(solver.cost, core) for core in solver.enumerate()]
+            assert solver.oracle_time() >= 0
+        return [cost for cost, _ in found], sorted(found)
+
+    expected = cores()
+    plug_in()
+    assert cores() == expected
+    assert expected[0]
+
+
+def test_the_oracle_the_pool_and_selectors_act_as_rc2s():
+    def story(solver):
+        selector, spare = solver.add_clause([-1, 9], weight=1), solver.pool.id()
+        solver.add_clause([-9], weight=3)
+        solver.oracle.set_phases([1, -2])
+        told = [solver.compute(), solver.cost, -selector in solver.oracle.get_model()]
+        solver.oracle.append_formula([[selector, spare], [-spare]])
+        told += [solver.compute(), solver.cost, solver.vmap.i2e[solver.vmap.e2i[9]]]
+        told += [solver.oracle.solve(assumptions=[-1, -2]), sorted(solver.oracle.get_core())]
+        return [*told, solver.oracle.solve(assumptions=[2])]
+
+    text = "h 1 2 0\n5 1 0\n4 -2 0\n"
+    assert story(RC2(WCNF(from_string=text))) == story(theirs.RC2(WCNF(from_string=text)))
+
+
+@pytest.mark.parametrize("block", [-1, 1])
+def test_clauses_of_weight_0_are_left_out_of_the_blocking(block):
+    def costs(solver):
+        for literal in (1, -2, 3):
+            solver.add_clause([literal], weight=0)
+        return [solver.cost for _ in solver.enumerate(block=block)]
+
+    plain = RC2(small(1))
+    assert costs(RC2(small(1))) == [plain.cost for _ in plain.enumerate(block=block)]
+
+
+def test_an_interrupt_before_compute_ends_one_call():
+    solver = RC2(small(0))
+    solver.interrupt()
+    assert (solver.compute(expect_interrupt=True), solver.interrupted) == (None, True)
+    assert (solver.compute() is None, solver.interrupted) == (False, False)
+    solver.interrupt()
+    solver.clear_interrupt()
+    assert solver.compute() is not None
+
+
+@pytest.mark.parametrize("weights", [(Decimal("0.25"), 1), (0.25, 1), (Fraction(1, 4), 1), (2, 3)])
+def test_the_cost_has_rc2s_type(weights):
+    formula = WCNF()
+    formula.extend([[1], [-1]], weights)
+    ours, peer = RC2(formula), theirs.RC2(formula)
+    assert ours.compute() == peer.compute()
+    assert (type(ours.cost), ours.cost, ours.lower_bound) == (type(peer.cost), peer.cost, peer.cost)

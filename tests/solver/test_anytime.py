@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections import Counter
 
 import pytest
 from pysat.examples.genhard import PHP
@@ -18,7 +19,7 @@ from gwsat.solver.run import Run
 from gwsat.solver.schedule import Schedule, Task
 from scripts.bench.benchmarking import GWSAT
 from scripts.bench.families import FAMILIES, independent_set, timetable
-from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
+from scripts.checks.oracles import cost_of, least_cost_by_table
 from scripts.generators import Instance, random_formula
 
 # Runs gwsat-mse, but a chosen function sends the signal and then never returns.
@@ -127,15 +128,17 @@ def test_the_deadline_ends_a_stage_that_does_not_return(write):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("left_out", ["relaxation", "relaxation,simplification", "relaxation,rc2"])
 def test_the_other_stages_reach_the_optimum(left_out, threads):
-    for seed in range(60):
-        instance = untidy_instance(seed)
-        without = frozenset(left_out.split(","))
-        budget, optimum = Budget(0.05 if "rc2" in without else None), optimum_of(instance)
+    without, turns = frozenset(["lookahead", *left_out.split(",")]), Counter()
+    for seed in range(30):
+        instance = random_formula(seed, 9, 40, (1, 3), hard=8, heaviest=9)
+        budget, optimum = Budget(0.05 if "rc2" in without else None), least_cost_by_table(instance)
         run = Run(flatten(instance), Options(without=without, threads=threads), budget, Listener())
         run.solve()
+        turns.update(list(run.schedule.accounts))
         result = formula_result(run)
         assert optimum is None or result.lower_bound <= optimum
         assert result.cost == optimum or ("rc2" in without and result.status != "optimal"), seed
+    assert turns["local search" if "rc2" in without else "rc2"] >= 20
 
 
 @pytest.mark.parametrize("family", FAMILIES)

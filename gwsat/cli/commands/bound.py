@@ -25,7 +25,7 @@ def bound(process: Process, /, file: str, problem: str, **values: Any) -> None:
     session = Session(process, request, grace=BOUND_GRACE_SECONDS, **values)
     if (result := session.perform(session.bound)) is None:
         return
-    for line in stage_lines(result):
+    for line in stage_lines(result, session.has_hard_clauses):
         session.comment(line)
     if session.as_json:
         session.print(result.to_json())

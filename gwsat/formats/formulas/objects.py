@@ -37,8 +37,9 @@ class Parts:
 def parts_of_source(source: Any) -> Parts:
     if hasattr(source, "wght"):
         hard = checked_clauses(source.hard, "hard clause")
-        soft = soft_parts(source.soft, source.wght, getattr(source, "nv", 0))
-        return _with_extras(replace(soft, hard=hard), source)
+        parts = soft_parts(source.soft, source.wght)
+        soft = without_selectors(parts.soft, getattr(source, "nv", 0), hard)
+        return _with_extras(replace(parts, soft=soft, hard=hard), source)
     is_known = isinstance(source, Mapping | np.ndarray) or hasattr(source, "clauses")
     if not (is_known or is_frame(source) or is_plain_collection(source)):
         raise InputError(
@@ -55,7 +56,7 @@ def hard_parts(given: Any) -> Parts:
     return _with_extras(Parts(hard=hard), given)
 
 
-def soft_parts(given: Any, weights: Any, declared_count: int = 0) -> Parts:
+def soft_parts(given: Any, weights: Any) -> Parts:
     if isinstance(given, Mapping | ItemsView):
         if weights is not None:
             raise InputError("a mapping from clauses to weights needs no other weights")
@@ -65,7 +66,7 @@ def soft_parts(given: Any, weights: Any, declared_count: int = 0) -> Parts:
         parts = _of_conjuncts(given)
     else:
         soft = checked_clauses(getattr(given, "clauses", given), "soft clause")
-        parts = _with_extras(Parts(soft=without_selectors(soft, declared_count)), given)
+        parts = _with_extras(Parts(soft=soft), given)
     if weights is None:
         return parts
     return replace(parts, weights=_listed_weights(weights, parts.soft, isinstance(given, Set)))

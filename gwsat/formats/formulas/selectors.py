@@ -13,7 +13,7 @@ _FEWEST_TO_SHOW = 3  # fewer clauses may end so by chance
 _CAUSE = "the soft clauses end in what look like the selectors that PySAT's RC2 adds to a formula"
 
 
-def without_selectors(soft: Clauses, declared_count: int) -> Clauses:
+def without_selectors(soft: Clauses, declared_count: int, hard: Clauses) -> Clauses:
     """Removes the selectors that `nv` shows to be such, and warns of any others."""
     found = soft
     while len(ends := _selector_places(found)) and -found.literals[ends[-1]] > declared_count > 0:
@@ -21,7 +21,9 @@ def without_selectors(soft: Clauses, declared_count: int) -> Clauses:
         found = Clauses(np.delete(found.literals, ends), starts_of(lengths))
     if found is not soft:
         python_warning(f"{_CAUSE}, and are read without them: give RC2 a formula.copy()")
-    elif len(ends) >= _FEWEST_TO_SHOW and not declared_count:
+    elif len(ends) >= _FEWEST_TO_SHOW and all(
+        -soft.literals[ends[-1]] not in each.literals for each in (hard, soft)
+    ):
         python_warning(f"{_CAUSE}, and so cost nothing: give RC2 a formula.copy()")
     return found
 

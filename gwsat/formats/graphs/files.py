@@ -46,7 +46,7 @@ def read_graph(
     kind = choices.format
     # These choices only say what the rows mean, so the file may still name its own format.
     if kind in (None, *EDGE_LIST_FORMATS, *MATRIX_FORMATS):
-        kind = _named_format(source, is_chosen=kind is not None)
+        kind = _named_format(source, reading)
     if kind in TITLES:
         return read_through_networkx(source, kind, reading)
     if kind in _WITHOUT_COLUMNS:
@@ -55,7 +55,7 @@ def read_graph(
     return read_plain_text(source, reading)
 
 
-def _named_format(source: Source, is_chosen: bool) -> str | None:
+def _named_format(source: Source, reading: Reading) -> str | None:
     for name, start in _STARTS.items():
         if re.match(start, source.text, re.IGNORECASE | re.DOTALL):
             return name
@@ -63,8 +63,10 @@ def _named_format(source: Source, is_chosen: bool) -> str | None:
     kind = words[1].lower() if len(words) >= 4 and words[0] in "pP" else None
     if kind in _DIMACS_KINDS:
         return "dimacs"
-    if not is_chosen:
-        if kind in ("cnf", "wcnf", "cnf+", "wcnf+") or source.suffix == ".wcnf":
-            raise source.error("this is a formula, not a graph: use gwsat solve", offset)
+    if reading.format is None:
+        is_named_so = source.suffix == ".wcnf" and not reading.is_qubo
+        if kind in ("cnf", "wcnf", "cnf+", "wcnf+") or is_named_so:
+            noun = "QUBO" if reading.is_qubo else "graph"
+            raise source.error(f"this is a formula, not a {noun}: use gwsat solve", offset)
         refuse_foreign_format(source)
     return None

@@ -21,7 +21,7 @@ def items_graph(items: Items, reading: Reading) -> Graph:
         return _from_edge_keys(items, reading)
     if "nodes" in keys and ("links" in keys or "edges" in keys):
         return _from_node_links(dict(items), reading)
-    if not all(isinstance(value, Mapping) or _is_list(value) for value in values):
+    if not all(isinstance(value, Mapping) or is_list(value) for value in values):
         raise reading.error(
             "a mapping must lead from edges (u, v) to weights, from vertices to their neighbours, "
             "or from source, target and weight to columns"
@@ -38,10 +38,10 @@ def items_graph(items: Items, reading: Reading) -> Graph:
 def _is_edge_data(thing: object) -> bool:
     if isinstance(thing, Mapping):
         return all(isinstance(key, str) for key in thing)
-    return not _is_list(thing)
+    return not is_list(thing)
 
 
-def _is_list(thing: object) -> bool:
+def is_list(thing: object) -> bool:
     return is_plain_collection(thing) or getattr(thing, "ndim", None) == 1
 
 

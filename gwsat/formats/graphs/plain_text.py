@@ -200,7 +200,8 @@ def _of_numbers(source: Source, separator: str, reading: Reading) -> Graph | Non
         return None
     if first.width >= SURELY_A_MATRIX:
         return _as_matrix(Cells.scan(source, 0, COMMENT_MARKS), reading)
-    if first.row_count <= SURELY_A_MATRIX or first.width < 2 or reading.format in MATRIX_FORMATS:
+    is_narrow = first.width < 2 + reading.is_qubo
+    if first.row_count <= SURELY_A_MATRIX or is_narrow or reading.format in MATRIX_FORMATS:
         return None
     cells, width = Cells.scan(source, 0, COMMENT_MARKS), first.width
     if cells.width != width or (cells.kinds.reshape(-1, width)[:, :2] != PLAIN_INTEGER).any():

@@ -2,20 +2,20 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from numbers import Number
 from typing import Any
 
 import numpy as np
 
-from gwsat.formats.graphs.columns import Table, changes_the_order, named_ends
+from gwsat.formats.graphs.columns import Table, changes_the_order, named_ends, named_weights
 from gwsat.formats.graphs.headers import Rows, table_of
-from gwsat.formats.graphs.mappings import items_graph
+from gwsat.formats.graphs.mappings import is_list, items_graph
 from gwsat.formats.graphs.rows import edge_table, is_pair, ordered_row
 from gwsat.formats.graphs.tables import edges_graph, table_graph
 from gwsat.formats.graphs.values import is_number
-from gwsat.formats.reading import Reading
+from gwsat.formats.reading import USUAL_WEIGHT, Reading
 from gwsat.model.graph import Graph
 
 # Fewer triples than this may look like a multigraph's keys by chance.
@@ -36,10 +36,11 @@ def records_graph(records: list[Any], reading: Reading) -> Graph:
     ]
     is_even = len(set(map(len, rows))) == 1
     fields = getattr(records[0], "_fields", ())  # of a named tuple
-    if is_usual := reading.choices.are_none and _are_edges_as_they_stand(records, rows):
+    is_open = reading.choices.are_none and not {0, 1} & set(named_weights(fields))
+    if is_usual := is_open and _are_edges_as_they_stand(records, rows):
         _warn_of_other_readings(rows, fields, reading)
     if is_usual or reading.format == "tuples":
-        table = replace(edge_table(rows, reading), takes_any_vertex=True)
+        table = replace(_without_keys(edge_table(rows, reading), reading), takes_any_vertex=True)
         return edges_graph(table, reading, adds_mirrors=True)
     if is_even and (changes_the_order(fields) or reading.choices.weight in fields[2:]):
         table = Table(columns=list(zip(*rows, strict=True)), names=fields)
@@ -52,7 +53,7 @@ def records_graph(records: list[Any], reading: Reading) -> Graph:
     if is_even and may_have_header and len(rows[0]) > 1:  # as csv.reader gives them
         table = table_of(Rows(list(map(list, rows)), list(range(len(rows)))), reading)
         return table_graph(table, reading, adds_mirrors=table.names is None)
-    table = edge_table(rows, reading)
+    table = _without_keys(edge_table(rows, reading), reading)
     # Nobody writes a matrix of two rows as tuples.
     if len(rows) == 2 and reading.format is None and any(isinstance(r, tuple) for r in records):
         return edges_graph(table, reading, adds_mirrors=True)
@@ -87,22 +88,23 @@ def _warn_of_other_readings(rows: list[Any], fields: tuple[str, ...], reading: R
         and all(isinstance(cell, str) for cell in first)
         and all(isinstance(cell, Number) for row in rows[1:] for cell in row)
     )
-    if changes_the_order(fields):
+    is_mirrored = named_ends(fields) == (1, 0) and not reading.directed  # which changes no cut
+    if changes_the_order(fields) and not is_mirrored:
         other = f"{advice('header', True)} goes by the fields' names"
     elif is_header:
         other = f"{advice('header', True)} makes the first row a header"
     elif _are_items(rows):
         other = f"{advice('format', 'items')} reads each as ((u, v), weight)"
-    elif len(first) == 3 and _show_keys(rows):
-        other = f"{advice('weight', None)} takes each third part for a multigraph's key"
     elif len(rows) == 3 and _may_be_a_matrix(rows):
         other = f"{advice('format', 'matrix')} reads the rows as a matrix"
     else:
         return
-    confirms = advice("format", "tuples")
-    reading.warn(
-        f"each row is read as (u, v) or (u, v, weight): {confirms} confirms this, and {other}"
-    )
+    _warn(other, reading)
+
+
+def _warn(other_reading: str, reading: Reading) -> None:
+    confirms = f"{reading.advice('format', 'tuples')} confirms this"
+    reading.warn(f"each row is read as (u, v) or (u, v, weight): {confirms}, and {other_reading}")
 
 
 def _may_be_a_matrix(rows: list[Any]) -> bool:
@@ -133,33 +135,39 @@ def _are_items(rows: list[Any]) -> bool:
     return all(len(row) == 2 and is_pair(row[0]) and _is_edge_data(row[1]) for row in rows)
 
 
-def _show_keys(rows: list[Any]) -> bool:
-    """Tells whether the third parts count parallel edges from 0, as in list(multigraph.edges)."""
+def _without_keys(table: Table, reading: Reading) -> Table:
+    """Drops the third column if it holds a multigraph's keys and not weights.
+
+    list(multigraph.edges) gives triples whose third part counts parallel edges from 0.
+    """
+    if len(table.columns) != 3 or len(table.columns[0]) < _ROWS_THAT_SHOW_KEYS:
+        return table
+    if reading.format is not None or reading.choices.weight != USUAL_WEIGHT:
+        return table
     seen: Counter[tuple[str, str]] = Counter()
-    for tail, head, *key in rows:
-        if key != [seen[pair := (repr(tail), repr(head))]] or type(key[0]) is not int:
-            return False
+    for tail, head, key in zip(*table.columns, strict=True):
+        if type(key) is not int or key != seen[pair := (repr(tail), repr(head))]:
+            return table
         seen[pair] += 1
-    return len(rows) >= _ROWS_THAT_SHOW_KEYS
+    are_keys = max(seen.values()) > 1
+    meaning = "a multigraph's key" if are_keys else "the weight 0"
+    reading.warn(
+        f"the third part of each edge is read as {meaning}: {reading.advice('weight', None)} "
+        f"takes it for a key, and {reading.advice('weight', 2)} for a weight"
+    )
+    return replace(table, columns=table.columns[:2]) if are_keys else table
 
 
 def items_view_graph(items: list[Any], reading: Reading) -> Graph:
     """Reads a mapping's items. Those that lead from a vertex to one other vertex are edges."""
-    keys_are_tuples = all(isinstance(key, tuple) for key, _ in items)
-
-    def is_vertex(value: Any) -> bool:
-        if isinstance(value, tuple):  # or else it lists the neighbours
-            return (
-                keys_are_tuples
-                and not any(isinstance(each, tuple) for each in value)
-                and bool(value)
-            )
-        return isinstance(value, Hashable) and not isinstance(value, Iterator | frozenset | range)
-
+    if reading.format == "tuples":
+        return records_graph(items, reading)
     are_weights = all(isinstance(k, tuple | frozenset) and _is_edge_data(v) for k, v in items)
-    are_edges = (
-        reading.format != "items" and not are_weights and all(is_vertex(v) for _, v in items)
-    )
-    return (records_graph if are_edges or reading.format == "tuples" else items_graph)(
-        items, reading
-    )
+    if reading.format == "items" or are_weights:
+        return items_graph(items, reading)
+    if not any(isinstance(value, Mapping) or is_list(value) for _, value in items):
+        return records_graph(items, reading)
+    if reading.choices.are_none and all(type(key) is type(value) is tuple for key, value in items):
+        _warn(f"{reading.advice('format', 'items')} takes each value for neighbours", reading)
+        return records_graph(items, reading)
+    return items_graph(items, reading)
