@@ -4,7 +4,6 @@ Every entry counts, as in x^T Q x: those at (i, j) and (j, i) add up.
 """
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Number, Real
 from typing import Any
@@ -15,10 +14,9 @@ from numpy.typing import NDArray
 from gwsat.formats.cells import Cells
 from gwsat.formats.containers import is_frame
 from gwsat.formats.graphs import graph_from, read_graph
-from gwsat.formats.graphs.edges import Edges, Labels, listed_graph
+from gwsat.formats.graphs.edges import Edges, Labels
 from gwsat.formats.graphs.matrices import entries_of
 from gwsat.formats.graphs.values import is_number, weights_of
-from gwsat.formats.graphs.vertices import numbered_objects
 from gwsat.formats.reading import NO_CHOICES, Choices, Reading
 from gwsat.formats.source import Source
 from gwsat.model.errors import InputError
@@ -30,7 +28,8 @@ from gwsat.model.weights import exact_weight
 _COMMENTS = "cC#"
 _HEADER = re.compile(r"p qubo \S+ ([0-9]{1,18}) ([0-9]{1,18}) ([0-9]{1,18})", re.IGNORECASE)
 _EXPECTED = (
-    "a square matrix, terms of two variables and a number, or a mapping from pairs to numbers"
+    "a square matrix, terms (i, j, number), or a mapping from pairs (i, j) to numbers; "
+    "a linear term is (i, i)"
 )
 _SPINS = re.compile(rb"#[^\r\n]{,200}vartype ?[:=] ?SPIN")
 _USE_DIMOD = "give that model to gwsat.plugins.dimod.GwsatSampler().sample"
@@ -46,7 +45,8 @@ def read_qubo(source: Source, choices: Choices = NO_CHOICES) -> Qubo:
         count, entries = _qbsolv_entries(source, start, end, *map(int, header.groups()))
         graph = entries.graph(reading, count, range(count))
     elif words[:2] == ["p", "qubo"] or not re.search(b"[0-9]", source.text):
-        raise source.error("expected qbsolv's line 'p qubo 0 NODES DIAGONALS COUPLERS'", start)
+        line = "qbsolv's line 'p qubo 0 NODES DIAGONALS COUPLERS'"
+        raise source.error(f"expected {line}, or numbers in a matrix or in terms", start)
     elif (square := _square_in(source)) is not None and _is_matrix(square, reading):
         graph = entries_of(square).graph(reading, len(square), range(len(square)))
     else:
@@ -122,19 +122,15 @@ def qubo_from(thing: Any, choices: Choices = NO_CHOICES) -> Qubo:
         raise InputError(f"give what its to_qubo() returns, or {_USE_DIMOD}")
     if isinstance(thing, tuple) and len(thing) == 2 and isinstance(thing[1], Number):
         return qubo_from(thing[0], choices).plus(exact_weight(thing[1]))  # as from to_qubo()
-    if isinstance(thing, Mapping) and all(map(is_number, thing.values())):
-        return _from_mapping(thing, reading)
-    if hasattr(type(thing), "tocoo"):
-        return _from_sparse(thing, reading)
     square, labels = _as_square(thing)
     are_tuples = isinstance(thing, list | tuple) and all(isinstance(row, tuple) for row in thing)
     if square is not None and _is_matrix(square, reading, are_tuples):
-        numbers = weights_of(square.ravel(), reading, _nowhere).reshape(square.shape)
+        numbers = weights_of(square.ravel(), reading, lambda _: None).reshape(square.shape)
         return _qubo(entries_of(numbers).graph(reading, len(square), labels))
     try:
         return _qubo(graph_from(thing, directed=True, choices=choices, is_qubo=True))
     except InputError as error:
-        raise InputError(f"expected {_EXPECTED}: {error}") from None
+        raise InputError(f"{error} (a QUBO is {_EXPECTED})") from None
 
 
 def _as_square(thing: Any) -> tuple[NDArray[Any] | None, Labels]:
@@ -152,35 +148,8 @@ def _as_square(thing: Any) -> tuple[NDArray[Any] | None, Labels]:
         return None, None
     cells = np.asarray(np.ma.filled(thing, 0))
     is_square = cells.ndim == 2 and cells.shape[0] == cells.shape[1]
-    has_names = is_square and len(cells) == 3 and not all(map(is_number, cells.flat))
+    has_names = is_square and len(cells) in (2, 3) and not all(map(is_number, cells.flat))
     return (cells, labels or range(len(cells))) if is_square and not has_names else (None, None)
-
-
-def _from_sparse(matrix: Any, reading: Reading) -> Qubo:
-    if len(shape := matrix.shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"expected a square matrix, not the shape {shape}")
-    if shape[0] > MAX_VARIABLES:
-        raise InputError(f"{shape[0]} variables pass the limit of {MAX_VARIABLES:,}")
-    stored = matrix.tocoo()  # its repeats are not added up here, which would round
-    entries = Edges(stored.row + 1, stored.col + 1, weights_of(stored.data, reading, _nowhere))
-    return _qubo(listed_graph(entries, reading, shape[0], range(shape[0]), adds_mirrors=True))
-
-
-def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Qubo:
-    for key in mapping:
-        if not isinstance(key, tuple) or len(key) != 2:
-            raise InputError(
-                f"the key {key!r:.60} is no pair of variables; a linear term is (i, i)"
-            )
-    numbering = numbered_objects([key[0] for key in mapping], [key[1] for key in mapping])
-    entries = numbering.edges(weights_of(list(mapping.values()), reading, _nowhere))
-    return _qubo(
-        listed_graph(entries, reading, numbering.count, numbering.labels, adds_mirrors=True)
-    )
-
-
-def _nowhere(_row: int) -> None:
-    return None
 
 
 def _qubo(gains: Graph) -> Qubo:

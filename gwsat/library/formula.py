@@ -22,6 +22,7 @@ from gwsat.kernels import native
 from gwsat.library.clause_store import ClauseStore
 from gwsat.library.explanation import reasons_for
 from gwsat.library.objective import objective_of
+from gwsat.library.rc2_selectors import without_selectors
 from gwsat.library.rewards import Rewards
 from gwsat.library.snapshot import Snapshot
 from gwsat.model import encodings
@@ -87,7 +88,8 @@ class Formula:
         elif is_file_like(source):
             self._read(source, format, DEFAULT_LIMIT)
         elif not _is_left_out(source):
-            self._add_parts(parts_of_source(source))
+            parts = parts_of_source(source)
+            self._add_parts(without_selectors(parts) if hasattr(source, "wght") else parts)
         if not _is_left_out(hard):
             self._add_parts(hard_parts(hard))
         if not _is_left_out(soft) or weights is not None:

@@ -62,6 +62,8 @@ def _instances() -> list[tuple[Instance, int, list[str]]]:
         formula = random_formula(longest, 5, 14, (1, longest), hard=1, heaviest=9)
         flat = read_formula(_source(formula.text().encode()))
         found.append((flat, oracles.least_cost_by_table(formula), names))
+    wide = read_formula(_source((_TESTS / "stored" / "wide.wcnf").read_bytes()))
+    found.append((wide, 10**30 + 4, []))
     edges = random_edges(0, 6, 14, (-2, 9))
     for problem in ("maxcut", "dicut"):
         graph = read_instance(_source(rudy_text(6, edges).encode()), problem)
@@ -193,8 +195,9 @@ def _certificates() -> list[str]:
             texts.append(b"".join(certificate_text(certificate_of(run))).decode())
         run = Run(instance, Options(certifies=True, exact=True), Budget(), Listener())
         run.solve()
-        with contextlib.closing(run.proofs):
+        with contextlib.closing(run):
             texts.append(b"".join(certificate_text(certificate_of(run))).decode())
+    texts += [path.read_text() for path in sorted(_TESTS.glob("stored/wide-*.json"))]
     return [*texts, texts[0].replace("cholesky", "dominance")]
 
 
@@ -217,11 +220,17 @@ _TEXTS = {
         "c three\np qubo 0 3 2 2\n0 0 -2\n2 2 1.5\n0 1 3\n1 2 -4e0\n",
         "-1,2.5\n0.12345678901234567,1/3\n",
         "0 1 -7\n1 2 3\n2 0 4\n",
+        "3 4\n1 1 -2\n1 2 3\n2 3 -1e30\n3 3 1\n",
+        "i,j,value\na,a,-1.5\na,b,2\n",
+        ",a,b\na,-1,2\nb,0,-3\n",
+        "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 -1\n2 1 2\n",
     ],
     "solution": [
         "c fine\no 12\nc LB 3\ns OPTIMUM FOUND\nv 01101\n",
         "o 1.5\nv 1 -2 3\nv -4 5 0\n",
         "o 7\nS 1 '3' $'\\x36'\n",
+        "7\n1 -1 1 1 -1\n",
+        "Solution: [True, False, 1.0, 0, 1]\n-8.0 Energy of solution\n",
         "SAT\n1 -2 3 -4 5 0\n",
         "0.1/0.2\to 3\nv x1 ~x2 +3 -x4 5\nv 1 0 1 1 0\nv 0\n",
         '{"status": "feasible", "cost": 3, "assignment": "10010"}\n',

@@ -44,6 +44,7 @@ FORMS = {
     "lists": [list(term) for term in NAMED],
     "array": np.array(TERMS),
     "items": BY_PAIR.items(),
+    "listed items": list(BY_PAIR.items()),
     "mappings in a mapping": pd.DataFrame(MATRIX).to_dict(),
     "frame of terms": pd.DataFrame(NAMED, columns=["i", "j", "value"]),
     "shuffled frame": pd.DataFrame(MATRIX, [*"abcd"], [*"abcd"])[[*"dbca"]],
@@ -89,7 +90,7 @@ def test_a_doubt_names_the_keyword_for_each_reading(source, usual, readings):
     assert len(set(readings.values())) == 2
 
 
-@pytest.mark.parametrize("form", [*FORMS, "Biq Mac"])
+@pytest.mark.parametrize("form", [*(form for form in FORMS if form != "listed items"), "Biq Mac"])
 def test_whatever_a_cut_sends_to_qubo_is_read_there(form):
     source = FORMS.get(form, BIQ_MAC)
     with pytest.warns(gwsat.InputWarning, match="use gwsat qubo"):

@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations, product
@@ -13,8 +14,18 @@ from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
 import gwsat
+from gwsat.bounds.certificate_file import steps_in
+from gwsat.checking.steps import check_steps
+from gwsat.exact.cores import prove_by_cores
+from gwsat.library.formula import flatten
+from gwsat.model.budget import Budget
+from gwsat.model.exact_form import ExactCosts
+from gwsat.model.incumbent import Listener
+from gwsat.model.options import Options
 from gwsat.plugins.rc2 import RC2
 from gwsat.solver import refinement
+from gwsat.solver.run import Run
+from scripts.checks.oracles import least_cost_by_table
 from scripts.generators import WIDE_WEIGHTS, random_formula
 
 
@@ -266,3 +277,22 @@ def test_a_forged_certificate_fails(forge, order, write, tmp_path):
     forge(fields := json.loads(proof.read_text()))
     with pytest.raises(gwsat.InputError, match="the certificate fails"):
         gwsat.verify(path, certificate=write(json.dumps(fields), "forged.json"))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_change_to_a_wide_sum_proves_more_than_the_optimum(seed):
+    random, instance = Random(seed), random_formula(seed, 7, 30, (1, 3), hard=3)
+    instance.wght = [random.randint(1, 10**40) for _ in instance.soft]
+    form = ExactCosts(flatten(instance)).clause_form
+    run = Run(wide := form.weighted(form.sizes), Options(certifies=True), Budget(), Listener())
+    with closing(run):
+        for _ in prove_by_cores(run.facts, run.budget):
+            pass
+        steps, best = list(steps_in(run.proofs.best.text())), least_cost_by_table(instance)
+    check_steps(steps, wide, best)
+    for _ in range(150):
+        place = random.choice([at for at, (kind, _) in enumerate(steps) if kind == "sum"])
+        content = bytearray(steps[place][1])
+        content[random.randrange(len(content))] ^= 1 << random.randrange(7)
+        with pytest.raises(gwsat.InputError):
+            check_steps([*steps[:place], ("sum", content), *steps[place + 1 :]], wide, best + 1)

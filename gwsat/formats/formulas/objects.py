@@ -11,7 +11,6 @@ from pysat import formula as pysat
 
 from gwsat.formats.containers import is_frame, is_plain_collection
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
-from gwsat.formats.formulas.selectors import without_selectors
 from gwsat.model.clauses import Clauses
 from gwsat.model.encodings import AtMost
 from gwsat.model.errors import InputError, about
@@ -37,9 +36,7 @@ class Parts:
 def parts_of_source(source: Any) -> Parts:
     if hasattr(source, "wght"):
         hard = checked_clauses(source.hard, "hard clause")
-        parts = soft_parts(source.soft, source.wght)
-        soft = without_selectors(parts.soft, getattr(source, "nv", 0), hard)
-        return _with_extras(replace(parts, soft=soft, hard=hard), source)
+        return _with_extras(replace(soft_parts(source.soft, source.wght), hard=hard), source)
     is_known = isinstance(source, Mapping | np.ndarray) or hasattr(source, "clauses")
     if not (is_known or is_frame(source) or is_plain_collection(source)):
         raise InputError(

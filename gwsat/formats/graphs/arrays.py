@@ -53,7 +53,7 @@ def array_graph(array: NDArray[Any], reading: Reading) -> Graph:
 
 def _checked(entries: Edges, reading: Reading) -> Edges:
     """Checks a matrix's weights. Drops inf and nan on the diagonal, as common and harmless."""
-    if entries.weights.dtype.kind == "f":
+    if entries.weights.dtype.kind == "f" and not reading.is_qubo:
         entries = entries[(entries.tails != entries.heads) | np.isfinite(entries.weights)]
     return Edges(entries.tails, entries.heads, weights_of(entries.weights, reading, lambda _: None))
 
@@ -66,13 +66,14 @@ def sparse_graph(matrix: Any, reading: Reading) -> Graph:
     if shape[0] > MAX_VARIABLES:
         raise reading.error(f"{shape[0]} vertices pass the limit of {MAX_VARIABLES:,}")
     stored = matrix.tocoo(copy=True)
-    if stored.dtype.kind in "iu":
-        if np.abs(stored.data.astype(np.float64)).sum() >= 2**62:  # SciPy's sums might wrap around
-            entries = Edges(stored.row + 1, stored.col + 1, stored.data).summed()
-            return matrix_graph(entries, reading, shape[0], range(shape[0]))
-        stored.data = stored.data.astype(np.int64)
-    stored.sum_duplicates()
-    entries = _checked(Edges(stored.row + 1, stored.col + 1, stored.data), reading)
+    entries = Edges(stored.row + 1, stored.col + 1, stored.data)
+    if stored.dtype.kind in "iu" and np.abs(stored.data.astype(np.float64)).sum() >= 2**62:
+        entries = entries.summed()  # SciPy's sums might wrap around
+    elif not reading.is_qubo:  # whose repeats are added up later, without rounding
+        stored.data = stored.data.astype(np.int64 if stored.dtype.kind in "iu" else stored.dtype)
+        stored.sum_duplicates()
+        entries = Edges(stored.row + 1, stored.col + 1, stored.data)
+    entries = _checked(entries, reading)
     return matrix_graph(entries, reading, shape[0], range(shape[0]))
 
 

@@ -122,6 +122,8 @@ def _after_named_ends(rows: Rows, reading: Reading) -> int | None:
     Such a header may stand below titles.
     """
     for row, cells in enumerate(rows.cells[:LINES_BEFORE_A_HEADER]):
+        if reading.is_qubo and len(cells) == 3 and named_weights(cells) == [2]:
+            return row + 1  # such as "i, j, value"
         if ends := named_ends(cells):
             follows_edges = any(len(above) == len(cells) for above in rows.cells[:row])
             if follows_edges and not named_weights(cells):

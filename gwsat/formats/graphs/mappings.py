@@ -1,6 +1,7 @@
 """Reads graphs from mappings: edges to weights, vertices to neighbours, or names to columns."""
 
 from collections.abc import Hashable, Mapping, Set
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -47,6 +48,8 @@ def is_list(thing: object) -> bool:
 
 def _from_edge_keys(items: Items, reading: Reading) -> Graph:
     for key, _ in items:
+        if reading.is_qubo and not is_pair(key):
+            raise reading.error(f"the key {key!r:.60} is no pair of variables")
         if not is_pair(key) and not (len(key) == 3 and isinstance(tuple(key)[2], Integral)):
             raise reading.error(
                 f"the mapping's key {key!r:.60} is not an edge (u, v), or a multigraph's "
@@ -54,7 +57,8 @@ def _from_edge_keys(items: Items, reading: Reading) -> Graph:
             )
     rows = [(*ordered_row(key, reading, at)[:2], value) for at, (key, value) in enumerate(items)]
     is_multigraph = not all(is_pair(key) for key, _ in items)
-    return edges_graph(edge_table(rows, reading), reading, adds_mirrors=is_multigraph)
+    table = replace(edge_table(rows, reading), takes_any_vertex=reading.is_qubo)
+    return edges_graph(table, reading, adds_mirrors=is_multigraph)
 
 
 def _as_columns(keys: list[Any], values: list[Any], reading: Reading) -> list[list[Any]] | None:

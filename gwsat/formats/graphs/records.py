@@ -37,6 +37,7 @@ def records_graph(records: list[Any], reading: Reading) -> Graph:
     is_even = len(set(map(len, rows))) == 1
     fields = getattr(records[0], "_fields", ())  # of a named tuple
     is_open = reading.choices.are_none and not {0, 1} & set(named_weights(fields))
+    is_open = is_open and not (reading.is_qubo and _are_items(rows))
     if is_usual := is_open and _are_edges_as_they_stand(records, rows):
         _warn_of_other_readings(rows, fields, reading)
     if is_usual or reading.format == "tuples":

@@ -197,7 +197,7 @@ def _square(body: Table, reading: Reading) -> NDArray[Any]:
         gaps = np.frompyfunc(is_gap, 1, 1)(cells).astype(bool)
     if gaps.any():
         cells[gaps] = 0
-        if gaps.sum() > np.diagonal(gaps).sum():
+        if gaps.sum() > np.diagonal(gaps).sum() or reading.is_qubo:
             reading.warn("an empty cell of the matrix is read as no edge; write 0 to confirm this")
 
     def place(cell: int) -> int | None:

@@ -4,8 +4,11 @@ It gives the k-th clause of two or more literals the literal -(nv + k), and leav
 Nothing else mentions a selector, so every such clause would hold for free.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from gwsat.formats.formulas.objects import Parts
 from gwsat.formats.source import python_warning
 from gwsat.model.clauses import Clauses, starts_of
 
@@ -13,19 +16,20 @@ _FEWEST_TO_SHOW = 3  # fewer clauses may end so by chance
 _CAUSE = "the soft clauses end in what look like the selectors that PySAT's RC2 adds to a formula"
 
 
-def without_selectors(soft: Clauses, declared_count: int, hard: Clauses) -> Clauses:
+def without_selectors(parts: Parts) -> Parts:
     """Removes the selectors that `nv` shows to be such, and warns of any others."""
-    found = soft
+    found = soft = parts.soft
+    declared_count = parts.variable_count
     while len(ends := _selector_places(found)) and -found.literals[ends[-1]] > declared_count > 0:
         lengths = found.lengths - np.isin(found.starts[1:] - 1, ends)
         found = Clauses(np.delete(found.literals, ends), starts_of(lengths))
     if found is not soft:
         python_warning(f"{_CAUSE}, and are read without them: give RC2 a formula.copy()")
     elif len(ends) >= _FEWEST_TO_SHOW and all(
-        -soft.literals[ends[-1]] not in each.literals for each in (hard, soft)
+        -soft.literals[ends[-1]] not in each.literals for each in (parts.hard, soft)
     ):
         python_warning(f"{_CAUSE}, and so cost nothing: give RC2 a formula.copy()")
-    return found
+    return replace(parts, soft=found)
 
 
 def _selector_places(soft: Clauses) -> np.typing.NDArray[np.int64]:
