@@ -169,9 +169,12 @@ def _starts_with_index(table: Table, free: list[int], is_settled: bool, reading:
     is_path = list(map(str, first[1:])) == list(map(str, second[:-1]))
     if is_index or (len(first) >= _ROWS_OF_AN_INDEX and not is_path):
         meaning = "an index" if is_index else "vertices"
+        advice = reading.advice("format", "edgelist")
+        if is_index and not is_settled:  # the other columns are then no weights
+            advice += f" with {reading.advice('weight', None)}"
         reading.warn(
             f"the first column counts the rows, and is read as {meaning}: write a frame without "
-            f"its index, or give {reading.advice('format', 'edgelist')} if these are vertices",
+            f"its index, or give {advice} if these are vertices",
             table.place(0),
         )
     return is_index

@@ -56,7 +56,8 @@ def table_graph(table: Table, reading: Reading, *, adds_mirrors: bool = False) -
 def edges_graph(table: Table, reading: Reading, *, adds_mirrors: bool) -> Graph:
     roles = roles_of(table, reading)
     numbering = _numbered(table.columns[roles.tail], table.columns[roles.head], table, reading)
-    if roles.weight is None and reading.is_qubo and len(numbering.ends):
+    needs_numbers = reading.is_qubo and reading.choices.weight is not None
+    if roles.weight is None and needs_numbers and len(numbering.ends):
         raise reading.error("a QUBO's term has two variables and a number", table.place(0))
     if roles.weight is None:
         weights = np.ones(len(numbering.ends), dtype=np.int64)
