@@ -179,7 +179,8 @@ def _is_text(thing: object) -> TypeGuard[str]:
 
 
 def _in_memory(text: str) -> IO[bytes]:
-    return io.BytesIO(text.encode(errors="replace"))
+    """Gives stray bytes back as they were, so that names which differ in them stay apart."""
+    return io.BytesIO(text.encode(errors="surrogateescape"))
 
 
 @contextmanager

@@ -119,9 +119,8 @@ class RunState:
 
     def offer_original(self, assignment: Assignment) -> None:
         self.original_incumbent.offer(assignment)
-        if (
-            self.best is not self.incumbent
-        ):  # it may be better only in the digits that rounding lost
+        # It may be better only in the digits that rounding lost.
+        if self.best is not self.incumbent:
             self.best.offer(assignment)
 
     def guess(self) -> Assignment:

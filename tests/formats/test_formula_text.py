@@ -30,6 +30,11 @@ def test_text_and_streams_are_read_like_files(write):
     assert gwsat.max_cut(io.StringIO("a b 2\nb c 3\n")).value == 5
 
 
+def test_names_in_a_text_keep_their_stray_bytes():
+    path_of_two_edges = b"caf\xe9 a\na caf\xe8\n".decode(errors="surrogateescape")
+    assert set(gwsat.max_cut(path_of_two_edges).labels) == {"café", "a", "cafè"}
+
+
 def test_errors_name_the_text_or_the_stream(write):
     with pytest.raises(gwsat.InputError, match=r"^the text, line 2: expected a literal"):
         gwsat.solve("h 1 0\nh x 0\n")

@@ -145,11 +145,8 @@ def _below_counts(source: Source, counts: Counts, reading: Reading) -> Graph | N
     cells = Cells.scan(source, counts.end, COMMENT_MARKS)
     if reading.format == "metis":
         return read_metis(counts, cells, reading)
-    if (
-        reading.format is None
-        and not reading.is_qubo
-        and (graph := as_metis(counts, cells, reading))
-    ):
+    may_be_metis = reading.format is None and not reading.is_qubo
+    if may_be_metis and (graph := as_metis(counts, cells, reading)):
         return graph
     if size > 2 and reading.format != "gset":
         _warn_if_counts(counts, cells, reading)
