@@ -156,7 +156,7 @@ def test_a_wheel_is_reduced_to_nothing_in_linear_time():
     edges = [(v, v % len(rim) + 1) for v in rim] + [(0, v) for v in rim]
     result = gwsat.max_cut(edges)
     assert (result.status, result.value) == ("optimal", 3 * len(rim) // 2)
-    assert "local search" not in [stage.name for stage in result.stages]
+    assert (result.stages[-1].name, result.proved_by) == ("reduction", "simplification")
 
 
 @pytest.mark.slow

@@ -115,7 +115,7 @@ def test_a_few_variables_with_huge_numbers_are_cheap():
         (Instance(1, [], [[1]], [float("nan")]), {}, "not finite"),
         ([[1]], {"assumptions": [0]}, "assumptions: 0 is not a literal"),
         ([[1]], {"initial": [2]}, "initial: the formula has no variable 2"),
-        ([[1], [2]], {"initial": [1, 1]}, "signed numbers"),
+        ([[1], [2], [3]], {"initial": [1, 1]}, "signed numbers"),  # too few to be bits
         (None, {}, "expected a path"),
         ("no-such-file.cnf", {}, "no-such-file.cnf: cannot be read"),
         ([[1]], {"time_limit": -1}, "time_limit"),
