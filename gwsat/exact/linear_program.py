@@ -83,7 +83,7 @@ class LinearProgram:
         return np.array(self._highs.getSolution().col_dual)
 
     def room_for(self, lengths: Offsets) -> int:
-        """Returns how many of the rows with these lengths, from the first, the memory holds."""
+        """Returns the largest k such that rows of `lengths[:k]` fit under the memory limit."""
         if math.isinf(room := self._memory.room):
             return len(lengths)
         room -= _SPARE_MEMORY * self._memory.limit + self._promised_bytes

@@ -18,7 +18,7 @@ _CLIQUE_STEPS, _STEP_SECONDS = 10_000_000, 2e-9
 
 class RowSource:
     def __init__(self, facts: Facts, pauser: Pauser, on_full: Callable[[], None]) -> None:
-        """`on_full` is called when the memory does not hold all the rows that are due."""
+        """`on_full` is called when the memory limit keeps a row out of the LP."""
         formula = facts.formula
         self._facts = facts
         self._pauser = pauser
@@ -71,7 +71,8 @@ class RowSource:
             is_due[self._is_pair] &= ~np.isin(self._rivals, members).all(axis=1)
             cliques = self._add(cliques, program)
         due = np.flatnonzero(is_due)
-        if program.room_for(clauses.lengths[due]) < len(due):  # any rows give a bound
+        # Any subset of the rows gives a bound, so if not all fit, the most violated go in.
+        if program.room_for(clauses.lengths[due]) < len(due):
             self._on_full()
             due = due[np.argsort(sums[due], kind="stable")]
             is_due[due[program.room_for(clauses.lengths[due]) :]] = False
@@ -84,7 +85,7 @@ class RowSource:
         return bool(cliques) or bool(is_due.any())
 
     def _add(self, rows: list[Row], program: LinearProgram) -> list[Row]:
-        """Returns those that the memory holds."""
+        """Adds as many of the rows to the LP as the memory limit allows, and returns those."""
         if (count := program.room_for(np.array([len(row.literals) for row in rows]))) < len(rows):
             self._on_full()
         if rows := rows[:count]:

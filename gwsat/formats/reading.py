@@ -26,7 +26,7 @@ class Choices:
     header: bool | None = None
     weight: Hashable = USUAL_WEIGHT  # None gives every edge the weight 1
     are_flags: bool = False  # whether advice is spelt as flags, and not as keyword arguments
-    is_quiet: bool = False  # whether an object's doubts go unsaid
+    is_quiet: bool = False  # whether warnings about an object are suppressed
 
     def __post_init__(self) -> None:
         if self.header not in (None, False, True):

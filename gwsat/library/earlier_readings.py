@@ -1,4 +1,4 @@
-"""Finds the instance that an old certificate is for, where today's readers give another."""
+"""Parses an input as earlier releases did, until its digest matches an old certificate's."""
 
 import csv
 import os

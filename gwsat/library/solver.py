@@ -134,7 +134,7 @@ class Solver(Formula):
         try:
             result = call.finish(snapshot.result, *waits, lambda: work.do(call.run))
         finally:
-            # The bound that is carried over must hold under any rounded weights.
+            # The next solve takes the exactly best answer, but the bound on the rounded weights.
             best = call.run.best.standing.assignment
             self._carried.remember(call.run.incumbent.standing._replace(assignment=best), snapshot)
             if call.supervisor.has_started:

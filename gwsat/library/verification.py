@@ -20,7 +20,7 @@ from gwsat.library.request import Request
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, about
 from gwsat.model.exact_form import ExactCosts
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, slack_of
 from gwsat.model.number_text import number_text
 from gwsat.model.reduction import Instance, normalise
 from gwsat.model.result import Status, Verification
@@ -62,7 +62,7 @@ class Verifier:
 
     def _adopt(self, instance: Instance) -> None:
         self.instance = instance
-        self._slack = instance.slack if isinstance(instance, Graph) else 0
+        self._slack = slack_of(instance)
         self._least_cost = Fraction(-self._slack)  # as proved, in the instance's units
         is_infeasible = normalise(instance).infeasible
         self.confirmed = Verification(status=Status.INFEASIBLE if is_infeasible else Status.UNKNOWN)

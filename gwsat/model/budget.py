@@ -24,7 +24,7 @@ class Budget:
         self.memory = MemoryLimit(megabytes)
         self.time_limit = time_limit
         self.work_limit = math.inf
-        self.held_back: Callable[[], float] = float  # the share of the limit kept for later work
+        self.held_back: Callable[[], float] = lambda: 0.0  # the share of the limit kept for later
         self._is_stopped = False
         self._stop_reason = "cancelled"
         self._started = time.monotonic() if started is None else started

@@ -47,17 +47,12 @@ class EdgeWeights:
         is_binary = self.given.dtype.kind == "f" and not self.are_decimals
         return list(map(Fraction if is_binary else exact_weight, self.given.tolist()))
 
-    def total(self, chosen: Flags) -> tuple[Number, bool]:
-        """Adds up the chosen weights as given, and tells whether the units give that exactly."""
-        units = self.units[chosen]
+    def total(self, chosen: Flags) -> Number:
+        """Adds up the chosen weights as given."""
         if self.given is None:
-            return self.scale.number(int(units.sum())), True
+            return self.scale.number(int(self.units[chosen].sum()))
         given = self.given[chosen]
-        if given.dtype.kind == "O":
-            value = Scale().shown(sum(given))
-            return value, value == self.scale.exact(int(units.sum()))
-        is_exact = (units == given * float(self.scale.denominator)).all()
-        return math.fsum(given), bool(is_exact) and not self.slack
+        return Scale().shown(sum(given)) if given.dtype.kind == "O" else math.fsum(given)
 
 
 def from_array(weights: NDArray[Any]) -> EdgeWeights:

@@ -60,9 +60,10 @@ class ExactForm:
         return np.append(assignment, True)[self.kept]
 
     def holding_only(self, one: Assignment, other: Assignment) -> "ExactForm":
-        """Adds a constraint that `one` meets and `other` breaks, as they differ in some term.
+        """Branches: adds a hard constraint that `one` satisfies and `other` falsifies.
 
-        With the two swapped, it adds the opposite constraint.
+        It is a unit clause, or for a graph a forced pair, from the heaviest term in which they
+        differ. Swapping the two gives the other branch.
         """
         differs = np.flatnonzero(self.falsified(one) != self.falsified(other))
         terms, term = self.terms, differs[self.sizes[differs].argmax()]
@@ -105,7 +106,7 @@ class ExactCosts:
 
     @property
     def has_forms(self) -> bool:
-        """It has none if the weights have no common denominator that fits in memory."""
+        """Is False if the weights have no common denominator that fits in memory."""
         return Fraction not in map(type, self._numerators.tolist())
 
     def cost(self, assignment: Assignment) -> Exact:
@@ -186,7 +187,7 @@ class ExactCosts:
 
 
 def _as_cut(count: int, first: Indices, second: Indices, costs: WideWeights) -> Graph:
-    """Takes the cost of two literals both holding. Returns a graph whose cut saves twice as much.
+    """Returns a graph with 2 * sum(costs * first * second) = constant - (the value of its cut).
 
     With t for "true" and cut(-u, v) = 1 - cut(u, v): 2 a b = 2 - cut(a, t) - cut(b, t) - cut(a, b).
     """

@@ -9,7 +9,7 @@ from gwsat.model.budget import STAGE
 from gwsat.model.errors import InternalError
 from gwsat.model.exact_form import ExactCosts
 from gwsat.model.forking import cached_property
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, slack_of
 from gwsat.model.incumbent import Gap, Listener, Standing
 from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance
@@ -17,7 +17,7 @@ from gwsat.model.weights import Exact
 
 
 class ExactIncumbent(Listener):
-    """Listens to the incumbent of the rounded weights, and alone speaks to the caller's listener.
+    """Costs each answer of the rounded problem exactly, and tells the caller of better ones.
 
     A large graph's floats take seconds to make exact, so its costs are estimates at first.
     """
@@ -26,7 +26,7 @@ class ExactIncumbent(Listener):
         self._instance = instance
         self._listener = listener
         self._gap = gap
-        self._slack = instance.slack if isinstance(instance, Graph) else 0
+        self._slack = slack_of(instance)
         self._lock = threading.RLock()
         self._is_frozen = False
         self.standing = Standing(
@@ -74,7 +74,7 @@ class ExactIncumbent(Listener):
                 self._listener.on_bound(self.standing)
 
     def make_exact(self) -> None:
-        """No stage may be running."""
+        """Replaces the estimated cost by the exact one. No stage may be running."""
         if (assignment := self.standing.assignment) is not None and self.standing.is_estimate:
             self._advance(cost=self.costs.cost(assignment), is_estimate=False)
 
@@ -86,9 +86,9 @@ class ExactIncumbent(Listener):
     def _estimate(self, assignment: Assignment) -> Exact:
         instance, denominator = self._instance, self._instance.scale.denominator
         if isinstance(instance, Graph):
-            return instance.total_weight - Fraction(instance.cut_value(assignment)[0]) * denominator
+            return instance.total_weight - Fraction(instance.cut_value(assignment)) * denominator
         assert isinstance(instance, Qubo)
-        return (Fraction(instance.value(assignment)[0]) - instance.offset) * denominator
+        return (Fraction(instance.value(assignment)) - instance.offset) * denominator
 
     def _advance(self, **changes: Any) -> bool:
         with self._lock:

@@ -93,8 +93,8 @@ class Graph:
         """Returns the costs of 64 cuts, as for formulas. Forced pairs must be contracted first."""
         return native.cut_batch_costs(self, batch), np.zeros(64, dtype=np.uint64)
 
-    def cut_value(self, sides: Assignment) -> tuple[Number, bool]:
-        """Returns a cut's value in the given weights, and whether the integers give it exactly."""
+    def cut_value(self, sides: Assignment) -> Number:
+        """Returns a cut's value in the given weights."""
         return self.edge_weights.total(self.cut_edges(sides))
 
     def cut_edges(self, sides: Assignment) -> Flags:
@@ -186,6 +186,11 @@ def pair_keys(first: Indices, second: Indices) -> Offsets:
 
 def is_undirected(instance: object) -> TypeGuard[Graph]:
     return isinstance(instance, Graph) and not instance.directed
+
+
+def slack_of(instance: object) -> int:
+    """Returns the units by which an exact cost may lie below the rounded one: see EdgeWeights."""
+    return instance.slack if isinstance(instance, Graph) else 0
 
 
 def make_graph(

@@ -16,9 +16,9 @@ from gwsat.model.result import Status
 
 
 class Standing(NamedTuple):
-    """Records the best answer and bound so far, in the original instance's units.
+    """Records the best answer and bound so far, in units of 1 / original.scale.denominator.
 
-    They are integers, but for those of an ExactIncumbent, which lie between rounded weights' units.
+    Cost and bound are integers, except in an ExactIncumbent, where they may be fractions.
     """
 
     bound: int
@@ -40,7 +40,7 @@ class Standing(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """Says how near the bound must come to the answer, as a share of what the caller reads."""
+    """Stops a run once cost - bound <= share * |objective|. For a cut, that is its upper bound."""
 
     share: Fraction = Fraction(0)
     origin: int = 0  # the caller's objective is a formula's cost plus this
@@ -188,7 +188,7 @@ class Incumbent:
 
 
 class Forwarder(Listener):
-    """Passes a side search's answers on, cut down to the variables of whoever takes the offer."""
+    """Passes the first `variable_count` values of a side search's answers to `offer`."""
 
     def __init__(self, offer: Callable[[Assignment], None], variable_count: int) -> None:
         self._offer = offer

@@ -31,13 +31,13 @@ class Qubo(FlatFormula):
     def counted_entries(self, assignment: Assignment) -> Flags:
         return assignment[self.rows - 1] & assignment[self.columns - 1]
 
-    def value(self, assignment: Assignment) -> tuple[Number, bool]:
-        """Returns x^T Q x in the given numbers, and whether the clauses give it exactly."""
-        gain, is_exact = self.gains.total(self.counted_entries(assignment))
+    def value(self, assignment: Assignment) -> Number:
+        """Returns x^T Q x in the given numbers."""
+        gain = self.gains.total(self.counted_entries(assignment))
         if not self.constant:
-            return 0 - gain, is_exact
+            return 0 - gain
         value = self.constant - exact_weight(gain)
-        return Scale(as_float=isinstance(gain, float)).shown(value), is_exact
+        return Scale(as_float=isinstance(gain, float)).shown(value)
 
     def plus(self, constant: Exact) -> "Qubo":
         return replace(self, constant=self.constant + constant, offset=self.offset + constant)

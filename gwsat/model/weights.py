@@ -48,12 +48,12 @@ def float_beside(exact: int | Fraction, side: Side) -> float:
 
 
 def nearest_float(number: Number) -> float:
-    """Returns a float to show or draw, also for a number that is too large for one."""
+    """Converts to a float for display, clamping to +-LARGEST_FLOAT where float() overflows."""
     return float(max(-LARGEST_FLOAT, min(number, LARGEST_FLOAT)))
 
 
 def gap_share(answer: Number, bound: Number) -> float:
-    """Returns the gap as a share of the larger of the two, to show."""
+    """Returns |answer - bound| / max(|answer|, |bound|), for display."""
     one, other = Fraction(answer), Fraction(bound)
     return float(abs(one - other) / (max(one, -one, other, -other) or 1))
 

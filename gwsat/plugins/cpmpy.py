@@ -209,7 +209,7 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
 
 
 def _value_of(expr: Any) -> Any:
-    """Adds sums up in Python's integers."""
+    """Evaluates an objective in Python's integers, since CPMpy's int64 sums overflow."""
     name = expr.name if isinstance(expr, Operator) else None
     if name == "wsum":
         return sum(weight * _value_of(each) for weight, each in zip(*expr.args, strict=True))

@@ -16,7 +16,7 @@ class Oracle:
         self.solver = solver
         self._cancel = threading.Event()
         self._phases: dict[int, int] = {}
-        self._unused: dict[int, list[int]] = {}  # selectors that no clause has yet, and their own
+        self._unused: dict[int, list[int]] = {}  # selector -> clause, until it is encoded
         self._last: Result | None = None
         self._seconds = 0.0
 
@@ -25,7 +25,7 @@ class Oracle:
         return self._cancel.is_set()
 
     def define(self, selector: int, clause: list[int]) -> None:
-        """Makes the selector equal the clause, once it is used: hard clauses rule stages out."""
+        """Defines selector <-> clause. It is encoded on first use: hard clauses disable stages."""
         self._unused[selector] = clause
 
     def run(self, **options: Any) -> Result:

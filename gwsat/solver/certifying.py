@@ -11,7 +11,7 @@ from gwsat.bounds.certificate import (
     claimed_cost,
     make_certificate,
 )
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, slack_of
 from gwsat.solver.results import bound_without_steps, proof_of_relaxation
 from gwsat.solver.run import Run
 
@@ -26,7 +26,7 @@ def certificate_of(run: Run) -> Certificate:
         own = certificate_by_steps(original, claim.bound, claim.text())
     else:
         own = make_certificate(run.reduction, *proof_of_relaxation(run))
-    slack = original.slack if isinstance(original, Graph) else 0  # only rounded weights need it
+    slack = slack_of(original)  # a reweighted proof is about the exact weights, and has none
     return max(
         [own, *(_of_round(each, run, own) for each in run.rounds)],
         key=lambda each: claimed_cost(each, original) - slack * (each is own),

@@ -9,9 +9,7 @@ from gwsat.model.arrays import Flags, WideWeights
 from gwsat.model.cut_form import MAX_COST
 from gwsat.model.reweighting import Reweighting, nearest_multiples
 
-ROUNDED_BITS = (
-    52  # of a sum of rounded weights, which the provers that use floats then hold exactly
-)
+ROUNDED_BITS = 52  # of the sum of rounded weights, so that provers in floats hold it exactly
 # A short continued fraction suits an irrational ratio, and a long one finds a rational one.
 _LARGEST_DENOMINATORS = (2**3, 2**6, 2**12, 2**20)
 

@@ -35,7 +35,7 @@ NAME = "refinement"
 _HELD_BACK = 0.3  # of the run, for the weights that rounding has made 0
 _BYTES_PER_ENTRY = 250
 _CUT_SHARE = 0.1  # the cores' time after a round on a cut, as a share of the round's
-_PATIENCE = 20  # with a cut's ties, in lengths of the run so far
+_PATIENCE = 20  # refining a cut may take this many times as long as the run before it
 # The first run has reported on the relaxation, and the relay watches the gap.
 _PLAIN_OPTIONS: dict[str, Any] = {
     name: getattr(Options, name)
@@ -64,7 +64,7 @@ def solve_and_refine(run: Run, solve_rounded: Callable[[], None]) -> None:
     try:
         solve_rounded()
     finally:
-        budget.held_back = float
+        budget.held_back = lambda: 0.0
     if best.settled or best.standing.cost is None:
         return
     if run.incumbent.settled:
@@ -125,7 +125,8 @@ class _Refinement:
             return
         with closing(self._cores()) as cores:
             yield from self._for_a_while(cores, OPENING_SECONDS)
-            # In a cut, a heavy clause that holds becomes heavy edges that do not.
+            # A satisfied heavy clause still leaves a heavy edge falsified in the cut form, so
+            # capping weights at the cost would no longer bring out the light ones.
             is_cut = not has_lost_weights and costs.has_cut_form
             resumed = self._budget.spent
             for _ in self._rounds(costs.cut_form if is_cut else costs.clause_form):
@@ -179,7 +180,7 @@ class _Refinement:
         return reweighting is not None
 
     def _improve_light_terms(self, form: ExactForm) -> Stage:
-        """Forgives the heavy terms that the answer falsifies, so that lighter ones show.
+        """Gives the falsified heavy terms weight 0, so that rounding keeps the lighter weights.
 
         This proves nothing. It is for the levels that the core search does not reach in time.
         """

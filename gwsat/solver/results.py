@@ -11,7 +11,7 @@ from typing import Any
 from gwsat.bounds.prover import Proof
 from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, slack_of
 from gwsat.model.incumbent import Standing
 from gwsat.model.qubo import Qubo
 from gwsat.model.reduction import Instance
@@ -70,7 +70,7 @@ def shown_answer(instance: Instance, standing: Standing) -> Number | None:
 
 
 def _bound_beside(answer: Number | None, instance: Instance, standing: Standing) -> Number:
-    """Returns the bound. An optimum is its own, unless it had to be rounded to a float."""
+    """Returns the bound to show: the answer itself, if that is optimal and shown exactly."""
     is_proved = standing.status == Status.OPTIMAL and instance.is_rounded
     if (
         is_proved
@@ -201,7 +201,7 @@ def _probable_bound(run: Run, standing: Standing) -> Number | None:
     if run.relaxation is None or run.relaxation.probable_bound is None:
         return None
     bound = math.ceil(run.relaxation.probable_bound) + run.reduction.fixed_cost
-    bound -= run.reduction.original.slack if isinstance(run.reduction.original, Graph) else 0
+    bound -= slack_of(run.reduction.original)
     if bound <= standing.bound or (standing.cost is not None and bound > standing.cost):
         return None
     return shown_bound(run.reduction.original, bound)

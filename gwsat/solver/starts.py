@@ -44,7 +44,7 @@ def for_a_while(run: RunState, stage: Stage | None, seconds: float) -> Stage:
 
 
 def completion(run: RunState, seconds: float) -> Stage:
-    """Gives the variables that a warm start leaves open their best values, in a run of its own."""
+    """Completes a partial warm start, by solving with its literals as hard unit clauses."""
     from gwsat.solver.run import Run  # which is loaded, and imports this
 
     formula = run.reduction.original.as_formula()

@@ -31,6 +31,7 @@ from gwsat.library.formula import flatten
 from gwsat.model.budget import Budget
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
+from gwsat.model.exact_form import ExactCosts
 from gwsat.model.graph import Graph
 from gwsat.model.incumbent import Listener
 from gwsat.model.options import Options
@@ -105,7 +106,8 @@ def qubo(content: bytes) -> None:
     read = read_qubo(_source(content))
     if read.variable_count <= _MOST_VARIABLES:
         values = np.arange(read.variable_count) % 3 != 1
-        (value, is_exact), cost = read.value(values), read.cost(values) or 0
+        value, cost = read.value(values), read.cost(values) or 0
+        is_exact = not read.is_rounded or ExactCosts(read).cost(values) == cost
         assert not is_exact or float(value) == float(read.scale.exact(cost) + read.offset)
 
 

@@ -34,7 +34,7 @@ class Table:
     place: Place = int
     header_place: int | None = None
     may_have_index: bool = False  # whether the first column may be a frame's index
-    takes_any_vertex: bool = False  # whether None and NaN are names, and no gaps
+    takes_any_vertex: bool = False  # whether None and NaN name vertices, and are not missing
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from gwsat.formats.source import Source
 from gwsat.model.arrays import Assignment
 
 _BLANKS = bytes.maketrans(b',;[]()"\t\x1a', b" " * 9)
-# Words for values, a label such as "Solution:", a plus sign, and the tail of a whole real.
+# Matches true and false, a label such as "Solution:", the + of +1, and the .0 of 1.0.
 _SPELLINGS = re.compile(
     rb"(?im)\b(true|false)\b|^[a-z ]{,20}[:=]|\+(?=1)|(?<=[01])\.0*+(e\+00)?(?![0-9])"
 )
