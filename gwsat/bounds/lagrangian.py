@@ -1,7 +1,7 @@
 """Builds from multipliers a form with cost >= constant + x^T C x at every assignment x.
 
 For multipliers m >= 0 that add up to at most its weight, a term costs at least
-sum_r m_r * shortfall_r. Nothing here depends on how the multipliers were found.
+sum_r m_r * violation_r. Nothing here depends on how the multipliers were found.
 """
 
 import numpy as np
@@ -10,8 +10,8 @@ from gwsat.formulations.program import UNIT_ROUNDOFF, VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.clauses import Clauses
-from gwsat.model.forking import cached_property
 from gwsat.model.records import record
+from gwsat.runtime.forking import cached_property
 
 # Only a factorisation needs a group as pairs. It may take this many, or four for each member.
 _GROUP_PAIRS = 4_000_000
@@ -54,7 +54,7 @@ def lagrangian(program: VectorProgram, multipliers: Reals) -> Lagrangian:
     )
     constant = (
         program.constant
-        + float(program.shortfalls.constants @ multipliers)
+        + float(program.violations.constants @ multipliers)
         + float(of_groups @ lengths)
         - _excess(program, multipliers)
         - _rounding_error(program, multipliers)
@@ -73,7 +73,7 @@ def without_oversize_groups(program: VectorProgram, multipliers: Reals) -> Reals
     pairs = np.cumsum((in_use * lengths * (lengths - 1) // 2)[shortest_first])
     oversize = np.zeros(len(program.linear))
     oversize[len(program.first) + shortest_first[pairs > allowed]] = 1
-    return np.where(native.multiply(program.shortfalls, oversize) != 0, 0.0, multipliers)
+    return np.where(native.multiply(program.violations, oversize) != 0, 0.0, multipliers)
 
 
 def _pairs_in_use(program: VectorProgram, multipliers: Reals) -> int:
@@ -100,7 +100,7 @@ def _group_pairs(
 
 
 def _excess(program: VectorProgram, multipliers: Reals) -> float:
-    """Sums what multipliers exceed their weights by. As shortfalls are <= 1, they add no more."""
+    """Sums what multipliers exceed their weights by. As violations are <= 1, they add no more."""
     return sum(
         float(np.maximum(block.table(multipliers).sum(axis=0) - block.weights, 0).sum())
         for block in program.terms
@@ -112,14 +112,14 @@ def _rounding_error(program: VectorProgram, multipliers: Reals) -> float:
 
     A sum of n numbers, in any order, is off by at most about n roundoffs of their sizes' sum.
     """
-    shortfalls = program.shortfalls
+    violations = program.violations
     largest_feature = np.concatenate([np.ones(len(program.first)), program.groups.lengths**2.0])
-    row_sizes = np.abs(shortfalls.values) * largest_feature[shortfalls.columns]
+    row_sizes = np.abs(violations.values) * largest_feature[violations.columns]
     magnitude = (
         abs(program.constant)
         + float(np.abs(program.linear) @ largest_feature)
-        + float((np.abs(shortfalls.constants) + 2) @ multipliers)
-        + float(row_sizes @ np.repeat(multipliers, np.diff(shortfalls.starts)))
+        + float((np.abs(violations.constants) + 2) @ multipliers)
+        + float(row_sizes @ np.repeat(multipliers, np.diff(violations.starts)))
     )
-    additions = 2 * len(shortfalls) + len(program.linear) + 16
+    additions = 2 * len(violations) + len(program.linear) + 16
     return program.rounding_error + 2 * additions * UNIT_ROUNDOFF * magnitude

@@ -25,7 +25,7 @@ _PRODUCT_ERROR = 2e-6
 
 
 @record
-class Proof:
+class DualBound:
     """No assignment costs less than `bound`, as the multipliers and duals show."""
 
     bound: float
@@ -68,18 +68,18 @@ class Prover:
         """Returns what a proof would give, if this is the scaled matrix's lowest eigenvalue."""
         return self._unshifted + min(0.0, eigenvalue) * self._total_weight
 
-    def prove(self, plan: native.EliminationPlan, goal: float) -> Proof | None:
+    def prove(self, plan: native.EliminationPlan, goal: float) -> DualBound | None:
         """Tries one factorisation, for a bound of about `goal`."""
         shift = (self._unshifted - goal) / self._total_weight if self._total_weight else 0.0
         # The last term keeps an exactly singular matrix clear of rounding.
         duals = self._duals - (shift + 1e-10) * self.form.row_weights
         bound = factored_bound(self.form, duals, plan)
-        return None if bound is None else Proof(bound, self._multipliers, duals, factored=True)
+        return None if bound is None else DualBound(bound, self._multipliers, duals, factored=True)
 
-    def prove_without_factoring(self) -> Proof | None:
+    def prove_without_factoring(self) -> DualBound | None:
         duals = dominant_duals(self.form)
         bound = dominant_bound(self.form, duals)
-        return None if bound is None else Proof(bound, self._multipliers, duals, factored=False)
+        return None if bound is None else DualBound(bound, self._multipliers, duals, factored=False)
 
     def probable_steps_for(self, accuracy: float) -> int:
         """Returns the steps for a probable bound this accurate, on a spectrum about 1 wide."""

@@ -11,7 +11,7 @@ from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.reading import FORMULA_FORMATS, GRAPH_FORMATS, USUAL_WEIGHT, Choices
 from gwsat.library.request import Request
 from gwsat.model.errors import InputError
-from gwsat.model.options import BACKENDS, FOCUSES, METHODS, RELAXATIONS, Options
+from gwsat.options import BACKENDS, FOCUSES, METHODS, RELAXATIONS, Options
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _UNITS = {"k": 2**-10, "": 1, "m": 1, "g": 2**10, "t": 2**20}

@@ -62,7 +62,7 @@ def _require_room_for_report(path: str, session: Session) -> None:
 def _write_report(path: str, title: str, session: Session, result: Result | CutResult) -> None:
     from gwsat.report.run_page import RunStory, run_page
 
-    last = (result.seconds, *session.numbers(), session.run.best.standing.found_by)
+    last = (result.seconds, *session.numbers(), session.run.best.bounds.found_by)
     history = [*session.history, last]
     story = RunStory(
         *(title, session.description, list(result_lines(result, session.has_hard_clauses))),

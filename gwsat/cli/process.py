@@ -5,7 +5,7 @@ import signal
 from dataclasses import dataclass, field
 
 from gwsat.cli.streams import Stream
-from gwsat.model.budget import Budget
+from gwsat.runtime.budget import Budget
 
 _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _PATIENCE_SECONDS = 0.4

@@ -11,16 +11,16 @@ from gwsat.formats.source import name_of, strict_warning
 from gwsat.kernels import native
 from gwsat.library.call import Call
 from gwsat.library.request import Request
-from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError
-from gwsat.model.incumbent import Standing
+from gwsat.model.graph import Instance
 from gwsat.model.limits import MAX_TOTAL_WEIGHT
 from gwsat.model.number_text import json_text, number_text
-from gwsat.model.options import Options
-from gwsat.model.reduction import Instance
 from gwsat.model.result import CutResult, Result, Status
 from gwsat.model.weights import Number
+from gwsat.options import Options
 from gwsat.report.summary import describe
+from gwsat.repositories.incumbent import BestBounds
+from gwsat.runtime.budget import Budget
 
 _UNREAD = "stopped before the file was read"
 _UNREAD_FIELDS = (
@@ -97,18 +97,18 @@ class Session(Call):
     def on_fault(self, message: str) -> None:
         self._terminal.warn(message)
 
-    def on_open(self, instance: Instance, standing: Standing) -> None:
+    def on_open(self, instance: Instance, bounds: BestBounds) -> None:
         self.description, self.has_hard_clauses = describe(instance), instance.hard_count > 0
         self.comment(self.description)
-        (self.on_bound if standing.bound else self._noted)(standing)
+        (self.on_bound if bounds.bound else self._noted)(bounds)
 
-    def on_answer(self, standing: Standing) -> None:
-        if (answer := self._noted(standing)[0]) is not None and not self.as_json:
+    def on_answer(self, bounds: BestBounds) -> None:
+        if (answer := self._noted(bounds)[0]) is not None and not self.as_json:
             self.print(f"o {number_text(answer)}")
 
-    def on_bound(self, standing: Standing) -> None:
+    def on_bound(self, bounds: BestBounds) -> None:
         kind = "UB" if self._request.is_graph else "LB"
-        self.comment(f"{kind} {number_text(self._noted(standing)[1])}")
+        self.comment(f"{kind} {number_text(self._noted(bounds)[1])}")
 
     def may_go_on(self, budget: Budget) -> bool:
         if self._terminal.wants_progress(budget.elapsed):
@@ -121,10 +121,10 @@ class Session(Call):
             budget.stop()
         return self._process.heed_signals(budget)
 
-    def _noted(self, standing: Standing) -> tuple[Number | None, Number]:
-        numbers = self.numbers(standing)
+    def _noted(self, bounds: BestBounds) -> tuple[Number | None, Number]:
+        numbers = self.numbers(bounds)
         if self._is_reported:
-            self.history.append((self.budget.elapsed, *numbers, standing.found_by))
+            self.history.append((self.budget.elapsed, *numbers, bounds.found_by))
         return numbers
 
     def _progress_text(self) -> str:

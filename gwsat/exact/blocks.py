@@ -7,17 +7,17 @@ from itertools import islice
 
 import numpy as np
 
-from gwsat.exact.branch_and_bound import Tree
-from gwsat.exact.cycles import CycleTree
+from gwsat.exact.odd_cycles import CycleTree
+from gwsat.exact.sdp_tree.tree import Tree
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags, Offsets
-from gwsat.model.budget import Budget
-from gwsat.model.cut_form import CutForm
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.reduction import unreduced
-from gwsat.proofs.log import ProofLog, Track
+from gwsat.preprocess.cut_form import CutForm
+from gwsat.preprocess.reduction import unreduced
+from gwsat.proof.log import Proof, ProofLog
+from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.runtime.budget import Budget
 from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
 
@@ -27,7 +27,7 @@ _ANNEALING_SLICES = 60
 
 
 def without_small_blocks(
-    form: CutForm, seconds: float, budget: Budget, random: np.random.Generator, track: Track
+    form: CutForm, seconds: float, budget: Budget, random: np.random.Generator, proof: Proof
 ) -> Generator[None, None, CutForm]:
     """Solves the blocks from the smallest up, for about so long, and logs each as a part.
 
@@ -43,17 +43,17 @@ def without_small_blocks(
         block = form.core.part(edges)[0]
         if block.variable_count <= _MOST_TO_ENUMERATE:
             sides = _enumerated(block, budget)
-            track.write("part", [block.cost(sides) or 0, len(edges)], edges)
-            track.write("enumerate", [])
+            proof.write("part", [block.cost(sides) or 0, len(edges)], edges)
+            proof.write("enumerate", [])
         elif place == len(sizes) or not _is_within_reach(block):
             continue
         else:
             own_end = (budget.spent + end) / 2  # what a block takes in vain is lost
-            found = yield from _solved(block, edges, own_end, budget, random, track)
+            found = yield from _solved(block, edges, own_end, budget, random, proof)
             if found is None:
                 break
             sides = found
-        track.write("close", [])
+        proof.write("close", [])
         solved.append((edges, block.crossings(sides)))
         yield
     return form.with_solved(solved) if solved else form
@@ -89,7 +89,7 @@ def _solved(
     end: float,
     budget: Budget,
     random: np.random.Generator,
-    track: Track,
+    proof: Proof,
 ) -> Generator[None, None, Assignment | None]:
     """Returns the block's best cut, and logs its proof. None if that is not done by `end`."""
     own = Incumbent(whole := unreduced(block), Listener())
@@ -98,11 +98,11 @@ def _solved(
     with closing(improve_by_annealing(model, [start], own, budget, random)) as annealing:
         yield from islice(annealing, _ANNEALING_SLICES)
     with closing(log := ProofLog()):
-        own_track = Track(log if track.is_on else None, whole)
+        own_proof = Proof(log if proof.is_on else None, whole)
         prover = (
-            CycleTree(block, own, budget, random, own_track).explore()
+            CycleTree(block, own, budget, random, own_proof).explore()
             if _is_sparse(block)
-            else Tree(block, own, budget, random, own_track).explore(random)
+            else Tree(block, own, budget, random, own_proof).explore(random)
         )
         while not own.settled:
             if budget.spent > end or budget.exhausted:
@@ -110,7 +110,7 @@ def _solved(
             yield next(prover, None)
         if log.fault:
             return None
-        track.write("part", [own.bound, len(edges)], edges)
+        proof.write("part", [own.bound, len(edges)], edges)
         for text in log.best.text() if log.best else ():
-            track.append(text)
+            proof.append(text)
     return own.assignment

@@ -10,11 +10,11 @@ from collections.abc import Generator
 import numpy as np
 
 from gwsat.kernels import native
-from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.incumbent import Incumbent
-from gwsat.proofs.log import UNLOGGED, Track
-from gwsat.proofs.spelling import packed_step
+from gwsat.proof.encoding import packed_step
+from gwsat.proof.log import NO_PROOF, Proof
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.budget import SLICE_SECONDS, Budget, Stage
 
 NAME = "lookahead"
 _STEP_SECONDS = 3e-9
@@ -30,32 +30,32 @@ def can_look_ahead(formula: FlatFormula) -> bool:
 
 
 def prove_by_lookahead(
-    formula: FlatFormula, incumbent: Incumbent, budget: Budget, track: Track
+    formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof
 ) -> Stage:
     """Runs until the optimum is proved. The formula must be normalised, and `can_look_ahead`."""
-    rise, proved, last_steps, last_track = max(1, incumbent.cutoff // _FIRST_RISES), 0, 0, UNLOGGED
+    rise, proved, last_steps, last_proof = max(1, incumbent.cutoff // _FIRST_RISES), 0, 0, NO_PROOF
     while proved < incumbent.cutoff:
         is_near = incumbent.cutoff <= proved + _REACH * rise and rise > 1
-        goal, own_track = incumbent.cutoff if is_near else proved + rise, track.branch()
-        tree = yield from _refute_below(goal, formula, incumbent, budget, own_track)
-        own_track.prove(incumbent, tree.goal, NAME)
-        last_track.discard()
+        goal, own_proof = incumbent.cutoff if is_near else proved + rise, proof.branch()
+        tree = yield from _refute_below(goal, formula, incumbent, budget, own_proof)
+        own_proof.prove(incumbent, tree.goal, NAME)
+        last_proof.discard()
         growth = math.log(max(tree.steps / last_steps, 1.01) if last_steps else 1.01, _GROWTH)
         rise = max(1, round(rise / max(growth, 0.5)))
-        proved, last_steps, last_track = tree.goal, tree.steps, own_track
+        proved, last_steps, last_proof = tree.goal, tree.steps, own_proof
 
 
 def _refute_below(
-    goal: int, formula: FlatFormula, incumbent: Incumbent, budget: Budget, track: Track
+    goal: int, formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof
 ) -> Generator[None, None, native.Lookahead]:
-    tree = native.Lookahead(formula, formula.total_weight + 1, goal, track.is_on)
+    tree = native.Lookahead(formula, formula.total_weight + 1, goal, proof.is_on)
     while True:
         tree.lower_goal(incumbent.cutoff)
         goal, steps = tree.goal, tree.steps
         is_finished = tree.search(int(SLICE_SECONDS / _STEP_SECONDS))
         budget.charge(1e-4 + _STEP_SECONDS * (tree.steps - steps))
         if len(moves := tree.take_log()):
-            track.append(packed_step("tree", moves))
+            proof.append(packed_step("tree", moves))
         if tree.goal < goal:
             incumbent.offer(tree.values().view(np.bool_), tree.goal)
         yield

@@ -8,10 +8,10 @@ from contextlib import closing
 
 from pysat.formula import WCNF
 
-from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InternalError
-from gwsat.model.incumbent import Incumbent
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.oracle import Oracle
 from gwsat.sat.rc2_engine import Rc2Engine
 
@@ -44,10 +44,10 @@ def solve_with_rc2(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -
             yield
 
 
-def _objective_of(wishes: list[int], formula: FlatFormula) -> WCNF:
-    weights = formula.weights_of(wishes)
+def _objective_of(soft_literals: list[int], formula: FlatFormula) -> WCNF:
+    weights = formula.weights_of(soft_literals)
     objective = WCNF()
-    objective.nv = max([formula.variable_count, *wishes])
+    objective.nv = max([formula.variable_count, *soft_literals])
     objective.soft = [[literal] for literal in weights]
     objective.wght = list(weights.values())
     return objective

@@ -1,7 +1,6 @@
 """Says what the policy must know of the larger provers, so that it need not load them."""
 
-from gwsat.model.graph import Graph
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Graph, Instance
 
 TREE, CYCLES = "branch and bound", "odd cycles"
 # A node of the tree costs the cube of this, and the couplings take its square.

@@ -13,10 +13,10 @@ from gwsat.formats.source import Source
 from gwsat.kernels import native
 from gwsat.model.edge_weights import may_be_decimal
 from gwsat.model.errors import InputError
-from gwsat.model.forking import cached_property
 from gwsat.model.number_text import DECIMAL
 from gwsat.model.records import record
 from gwsat.model.weights import exact_weight
+from gwsat.runtime.forking import cached_property
 
 # How a cell is written: see CellKind in kernels/formats/cells.hpp.
 PLAIN_INTEGER, OTHER_INTEGER, SHORT_REAL, PRINTED_DOUBLE, LONG_NUMBER, WORD = range(6)

@@ -3,8 +3,8 @@
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.reading import NO_CHOICES, Choices
 from gwsat.formats.source import Source
-from gwsat.model.forking import NO_FORK
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Instance
+from gwsat.runtime.forking import NO_FORK
 
 GRAPH_PROBLEMS = ("maxcut", "dicut")
 PROBLEMS = ("maxsat", *GRAPH_PROBLEMS, "qubo")

@@ -1,6 +1,6 @@
 """Assembles a vector program from affine forms in the literals' vectors.
 
-A formulation writes its shortfalls as on paper, for many clauses at once:
+A formulation writes its violations as on paper, for many clauses at once:
 
     (1 - truth(a) - truth(b) + product(a, b)) / 4
 """
@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gwsat.formulations.program import UNIT_ROUNDOFF, Shortfalls, Terms, VectorProgram
+from gwsat.formulations.program import UNIT_ROUNDOFF, Terms, VectorProgram, Violations
 from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.errors import InputError
@@ -112,7 +112,7 @@ class ProgramBuilder:
         self._highest_cost = highest_cost
         self._groups: list[Clauses] = []
         self._linear: list[Forms] = []
-        self._shortfalls: list[Forms] = []
+        self._violations: list[Forms] = []
         self._terms: list[Terms] = []
 
     def squared_sum(self, clauses: Clauses) -> Forms:
@@ -125,18 +125,18 @@ class ProgramBuilder:
         """Adds weight * cost for each form. None may have a group."""
         self._linear.append(costs * weights)
 
-    def add_terms(self, weights: Reals, shortfalls: list[Forms]) -> None:
-        """Adds weight * max(0, shortfalls) for each clause."""
+    def add_terms(self, weights: Reals, violations: list[Forms]) -> None:
+        """Adds weight * max(0, violations) for each clause."""
         if len(weights) == 0:
             return
         first_row = self._terms[-1].rows.stop if self._terms else 0
-        rows = slice(first_row, first_row + len(weights) * len(shortfalls))
+        rows = slice(first_row, first_row + len(weights) * len(violations))
         self._terms.append(Terms(weights, rows))
-        self._shortfalls += shortfalls
+        self._violations += violations
 
     def build(self) -> VectorProgram:
         """Builds the program. Its features are each v_0.v_i, other pairs ascending, then groups."""
-        parts = [part for forms in self._linear + self._shortfalls for part in forms.parts]
+        parts = [part for forms in self._linear + self._violations for part in forms.parts]
         keys, columns = self._number_features(parts)
         groups = Clauses(
             _joined([group.literals for group in self._groups], np.int32),
@@ -152,7 +152,7 @@ class ProgramBuilder:
                 linear += np.bincount(columns.pop(0), part.values, len(linear))
                 magnitude += float(np.abs(part.values).sum())
                 additions += len(part.values)
-        shortfalls = self._compressed_shortfalls(columns)
+        violations = self._compressed_violations(columns)
         if not self._terms:
             # Terms cancel in a cut written as clauses; without them v_0 links no components.
             keys, linear = keys[linear != 0], linear[linear != 0]
@@ -164,7 +164,7 @@ class ProgramBuilder:
             groups=groups,
             constant=constant,
             linear=linear,
-            shortfalls=shortfalls,
+            violations=violations,
             terms=tuple(self._terms),
             highest_cost=float(self._highest_cost),
             rounding_error=2 * additions * UNIT_ROUNDOFF * magnitude,
@@ -186,16 +186,16 @@ class ProgramBuilder:
                 columns.append(np.where(part.keys > 0, part.keys - 1, group_column))
         return np.concatenate([np.arange(1, self._order), other_keys]), columns
 
-    def _compressed_shortfalls(self, columns: list[Offsets]) -> Shortfalls:
+    def _compressed_violations(self, columns: list[Offsets]) -> Violations:
         row_parts, value_parts, row_count = [], [], 0
-        for forms in self._shortfalls:
+        for forms in self._violations:
             row_parts += [row_count + part.forms for part in forms.parts]
             value_parts += [part.values for part in forms.parts]
             row_count += len(forms.constants)
         rows = _joined(row_parts, np.int64)
         by_row = np.argsort(rows, kind="stable")
-        return Shortfalls(
-            _joined([forms.constants for forms in self._shortfalls], np.float64),
+        return Violations(
+            _joined([forms.constants for forms in self._violations], np.float64),
             starts_of(np.bincount(rows, minlength=row_count)),
             _joined(columns, np.int32)[by_row],
             _joined(value_parts, np.float64)[by_row],

@@ -3,8 +3,7 @@
 from gwsat.formulations import cut, dicut, kz, llz, mix, two_sat
 from gwsat.formulations.program import VectorProgram
 from gwsat.model.errors import InputError
-from gwsat.model.graph import Graph
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Graph, Instance
 
 _OF_FORMULAS = {
     "2sat": two_sat.formulate,

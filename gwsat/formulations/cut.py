@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gwsat.formulations.program import UNIT_ROUNDOFF, Shortfalls, VectorProgram
+from gwsat.formulations.program import UNIT_ROUNDOFF, VectorProgram, Violations
 from gwsat.model.clauses import Clauses
 from gwsat.model.graph import Graph
 
@@ -17,7 +17,7 @@ def formulate(graph: Graph) -> VectorProgram:
         groups=Clauses(),
         constant=graph.highest_cost / 2,
         linear=graph.weights / 2,
-        shortfalls=Shortfalls(
+        violations=Violations(
             np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0)
         ),
         terms=(),

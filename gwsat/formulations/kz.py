@@ -20,7 +20,7 @@ from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
 
 
-def _shortfall(a: Indices, b: Indices, c: Indices) -> Forms:
+def _violation(a: Indices, b: Indices, c: Indices) -> Forms:
     return (product(a, b) + product(a, c) - truth(b) - truth(c)) / 4
 
 
@@ -30,6 +30,6 @@ def formulate(formula: FlatFormula) -> VectorProgram:
     mix.add_short_clauses(builder, formula)
     are_ternary = formula.clauses.lengths == 3
     literals = formula.clauses.of_length(3, are_ternary).T
-    shortfalls = [_shortfall(*np.roll(literals, -turn, axis=0)) for turn in range(3)]
-    builder.add_terms(term_weights(formula)[are_ternary], shortfalls)
+    violations = [_violation(*np.roll(literals, -turn, axis=0)) for turn in range(3)]
+    builder.add_terms(term_weights(formula)[are_ternary], violations)
     return builder.build()

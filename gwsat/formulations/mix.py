@@ -12,11 +12,11 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.model.clauses import Clauses, FlatFormula
 
 
-def _lp_shortfall(clauses: Clauses) -> Forms:
+def _lp_violation(clauses: Clauses) -> Forms:
     return 1 - (truth_sum(clauses) + clauses.lengths.astype(np.float64)) / 2
 
 
-def _pairs_shortfall(builder: ProgramBuilder, clauses: Clauses) -> Forms:
+def _pairs_violation(builder: ProgramBuilder, clauses: Clauses) -> Forms:
     """Returns 1 - Q, without listing pairs: Q = 3k/8 + v_0.s/4 - (|s|^2 - k) / (8(k - 1))."""
     k = clauses.lengths.astype(np.float64)
     spread = (builder.squared_sum(clauses) - k) / (8 * (k - 1))
@@ -28,8 +28,8 @@ def add_short_clauses(builder: ProgramBuilder, formula: FlatFormula) -> None:
     two_sat.add_quadratic_clauses(builder, formula, 1)
     are_binary = formula.clauses.lengths == 2
     binary = formula.clauses.select(are_binary)
-    pair_shortfall = two_sat.shortfall(binary.literals.reshape(-1, 2))
-    builder.add_terms(term_weights(formula)[are_binary], [_lp_shortfall(binary), pair_shortfall])
+    pair_violation = two_sat.violation(binary.literals.reshape(-1, 2))
+    builder.add_terms(term_weights(formula)[are_binary], [_lp_violation(binary), pair_violation])
 
 
 def formulate(formula: FlatFormula) -> VectorProgram:
@@ -37,5 +37,5 @@ def formulate(formula: FlatFormula) -> VectorProgram:
     weights, lengths = term_weights(formula), formula.clauses.lengths
     add_short_clauses(builder, formula)
     long = formula.clauses.select(lengths > 2)
-    builder.add_terms(weights[lengths > 2], [_lp_shortfall(long), _pairs_shortfall(builder, long)])
+    builder.add_terms(weights[lengths > 2], [_lp_violation(long), _pairs_violation(builder, long)])
     return builder.build()

@@ -3,13 +3,13 @@
 Row 0 of the vectors is v_0, "true", and row i belongs to variable i. A *feature* is the inner
 product of a pair of rows, or the squared length of a signed sum of rows (a *group*). The program is
 
-    minimise  constant + linear . features + sum_j weight_j * max(0, max_r shortfall_jr)
+    minimise  constant + linear . features + sum_j weight_j * max(0, max_r violation_jr)
 
-over unit vectors, where each shortfall is affine in the features. A shortfall is 1 minus a piece
+over unit vectors, where each violation is affine in the features. A violation is 1 minus a piece
 of the usual "maximise the least piece" form; counting cost keeps small optima accurate beside large
-totals. A term of infinite weight is the constraint that its shortfalls are at most 0.
+totals. A term of infinite weight is the constraint that its violations are at most 0.
 
-What a formulation must ensure, and bounds rely on: at an assignment, each shortfall is at most 0 if
+What a formulation must ensure, and bounds rely on: at an assignment, each violation is at most 0 if
 the term's clause is satisfied, and at most 1 otherwise.
 """
 
@@ -18,14 +18,14 @@ import numpy as np
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Offsets, Reals
 from gwsat.model.clauses import Clauses
-from gwsat.model.forking import cached_property
 from gwsat.model.records import keyword_record, record
+from gwsat.runtime.forking import cached_property
 
 UNIT_ROUNDOFF = 2.0**-53
 
 
 @record
-class Shortfalls:
+class Violations:
     """Affine forms in the features, as compressed rows."""
 
     constants: Reals
@@ -42,13 +42,13 @@ class Shortfalls:
 
 @record
 class Terms:
-    """Holds terms with equally many shortfalls: every term's first, then every second, etc."""
+    """Holds terms with equally many violations: every term's first, then every second, etc."""
 
     weights: Reals
-    rows: slice  # of the program's shortfalls
+    rows: slice  # of the program's violations
 
     def table(self, values: Reals) -> Reals:
-        """Views this block's part of `values`, one per shortfall, with a column for each term."""
+        """Views this block's part of `values`, one per violation, with a column for each term."""
         return values[self.rows].reshape(-1, len(self.weights))
 
 
@@ -61,7 +61,7 @@ class VectorProgram:
     groups: Clauses
     constant: float
     linear: Reals
-    shortfalls: Shortfalls
+    violations: Violations
     terms: tuple[Terms, ...]
     highest_cost: float  # no assignment costs more
     # The most that rounding in `constant` and `linear` can change the objective.
@@ -70,7 +70,7 @@ class VectorProgram:
     @cached_property
     def size(self) -> int:
         """Estimates the work of one pass over the program, in entries."""
-        entries = 2 * len(self.first) + 3 * len(self.groups.literals) + len(self.shortfalls.values)
+        entries = 2 * len(self.first) + 3 * len(self.groups.literals) + len(self.violations.values)
         return entries + 4 * self.order
 
     def coefficients(self, multipliers: Reals) -> Reals:
@@ -78,7 +78,7 @@ class VectorProgram:
         if not self.terms:
             return self.linear
         features = len(self.linear)
-        return self.linear + native.multiply_transposed(self.shortfalls, multipliers, features)
+        return self.linear + native.multiply_transposed(self.violations, multipliers, features)
 
     def features(self, vectors: Reals) -> Reals:
         """Computes the features by their plain definition; the kernels do the same faster."""
@@ -91,13 +91,13 @@ class VectorProgram:
     def cost(self, features: Reals) -> float:
         """Returns the objective at these features, leaving constraints aside."""
         cost = self.constant + float(self.linear @ features)
-        shortfalls = self.shortfalls.at(features)
+        violations = self.violations.at(features)
         for block in self.terms:
-            worst = block.table(shortfalls).max(axis=0, initial=0)
+            worst = block.table(violations).max(axis=0, initial=0)
             cost += float(np.where(np.isfinite(block.weights), block.weights, 0) @ worst)
         return cost
 
     def price_of_violations(self, features: Reals, multipliers: Reals) -> float:
         """Estimates, to first order, how much meeting the constraints would add to the cost."""
-        prices = multipliers * np.maximum(self.shortfalls.at(features), 0)
+        prices = multipliers * np.maximum(self.violations.at(features), 0)
         return sum(float(b.table(prices)[:, np.isinf(b.weights)].sum()) for b in self.terms)

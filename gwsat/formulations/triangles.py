@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gwsat.formulations.program import Shortfalls, Terms, VectorProgram
+from gwsat.formulations.program import Terms, VectorProgram, Violations
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Vectors
 from gwsat.model.graph import pair_keys
@@ -39,7 +39,7 @@ def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
     )
     is_new = earliest >= len(known)
     features = np.where(is_new, len(known) + np.cumsum(is_new) - 1, earliest)
-    new_keys, old, count = keys[is_new], program.shortfalls, len(triangles)
+    new_keys, old, count = keys[is_new], program.violations, len(triangles)
     # The new pairs go in before the groups.
     old_columns = np.where(old.columns < len(known), old.columns, old.columns + len(new_keys))
     return replace(
@@ -47,7 +47,7 @@ def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
         first=np.concatenate([program.first, new_keys >> 32], dtype=np.int32),
         second=np.concatenate([program.second, new_keys & 0xFFFFFFFF], dtype=np.int32),
         linear=np.insert(program.linear, len(known), np.zeros(len(new_keys))),
-        shortfalls=Shortfalls(
+        violations=Violations(
             np.concatenate([old.constants, (1 - sizes) / 8]),
             np.concatenate([old.starts, old.starts[-1] + np.cumsum(is_pair.sum(axis=1))]),
             np.concatenate([old_columns, features[numbers[len(known) :]]], dtype=np.int32),

@@ -13,7 +13,7 @@ from gwsat.model.arrays import Indices
 from gwsat.model.clauses import FlatFormula
 
 
-def shortfall(clauses: Indices) -> Forms:
+def violation(clauses: Indices) -> Forms:
     """Returns for each clause of one or two literals a form that is 1 if it is false, else 0."""
     if clauses.shape[1] == 1:
         return (1 - truth(clauses[:, 0])) / 2
@@ -26,8 +26,8 @@ def add_quadratic_clauses(builder: ProgramBuilder, formula: FlatFormula, length:
     weights = term_weights(formula)
     of_length = formula.clauses.lengths == length
     soft, hard = of_length & ~formula.hard, of_length & formula.hard
-    builder.add_cost(weights[soft], shortfall(formula.clauses.of_length(length, soft)))
-    builder.add_terms(weights[hard], [shortfall(formula.clauses.of_length(length, hard))])
+    builder.add_cost(weights[soft], violation(formula.clauses.of_length(length, soft)))
+    builder.add_terms(weights[hard], [violation(formula.clauses.of_length(length, hard))])
 
 
 def formulate(formula: FlatFormula) -> VectorProgram:

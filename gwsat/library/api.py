@@ -19,13 +19,12 @@ from gwsat.library.keywords import (
     SolveOptions,
 )
 from gwsat.library.request import Request
+from gwsat.library.results import cut_result, qubo_result
 from gwsat.library.solver import Solver
 from gwsat.library.verification import Verifier
 from gwsat.model.errors import InputError
-from gwsat.model.graph import Pair
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Instance, Pair
 from gwsat.model.result import CutResult, Result, Verification
-from gwsat.solver.results import cut_result, qubo_result
 
 
 def solve(

@@ -10,19 +10,19 @@ from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.formats.source import PathLike, is_file_like, name_of, python_warning
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.library.request import Request
+from gwsat.library.results import result_of, shown_answer, shown_bound
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError, InternalError
-from gwsat.model.forking import NO_FORK
-from gwsat.model.incumbent import Listener, Standing
-from gwsat.model.options import Options
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Instance
 from gwsat.model.result import CutResult, Result
 from gwsat.model.weights import Number
-from gwsat.solver.results import result_of, shown_answer, shown_bound
+from gwsat.options import Options
+from gwsat.repositories.incumbent import BestBounds, Listener
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.forking import NO_FORK
+from gwsat.runtime.supervisor import Supervisor
 from gwsat.solver.run import Run
-from gwsat.solver.state import HeadStart
-from gwsat.solver.supervisor import Supervisor
+from gwsat.solver.shared import WarmStart
 
 # A bound is all that such a call gives, so a proof that is under way at the deadline may finish.
 BOUND_GRACE_SECONDS = 1.0
@@ -54,7 +54,7 @@ class Call(Listener):
     def on_doubt(self, message: str) -> None:
         python_warning(message)
 
-    def on_open(self, instance: Instance, standing: Standing) -> None:
+    def on_open(self, instance: Instance, bounds: BestBounds) -> None:
         """Is called once the instance has been read."""
 
     def may_go_on(self, budget: Budget) -> bool:
@@ -72,11 +72,11 @@ class Call(Listener):
         # The run refers to this call weakly, so that both are freed as soon as they are over.
         self.run = Run(instance, self.options, self.budget, weakref.proxy(self))
         self.is_open = True
-        self.on_open(instance, self.run.best.standing)
+        self.on_open(instance, self.run.best.bounds)
 
     def start(self, initial: object = None) -> None:
         """Makes a first answer, from any form of solution if one is given."""
-        self.run.start(HeadStart(assignments=() if initial is None else (self._start_in(initial),)))
+        self.run.start(WarmStart(assignments=() if initial is None else (self._start_in(initial),)))
 
     def solve(self) -> None:
         self.run.solve()
@@ -99,18 +99,18 @@ class Call(Listener):
         if not self._has_crashed:
             self._has_crashed = True
             place = f" during the stage '{self.stage}'" if self.stage else ""
-            (self.run.schedule.note_fault if self.is_open else self.on_fault)(
+            (self.run.scheduler.note_fault if self.is_open else self.on_fault)(
                 f"compiled code crashed with {signal_name}{place}; the run ends with what it has"
             )
 
     @property
     def stage(self) -> str:
-        return self.run.schedule.running if self.is_open else ""
+        return self.run.scheduler.running if self.is_open else ""
 
-    def numbers(self, standing: Standing | None = None) -> tuple[Number | None, Number]:
+    def numbers(self, bounds: BestBounds | None = None) -> tuple[Number | None, Number]:
         """Returns the answer's cost or value, and the bound, as the caller reads them."""
-        instance, standing = self.run.reduction.original, standing or self.run.best.standing
-        return shown_answer(instance, standing), shown_bound(instance, standing.bound)
+        instance, bounds = self.run.reduction.original, bounds or self.run.best.bounds
+        return shown_answer(instance, bounds), shown_bound(instance, bounds.bound)
 
     def samples(self) -> dict[str, Any]:
         """Returns the weights that the rounded samples satisfy or cut, for each scheme."""
@@ -130,8 +130,8 @@ class Call(Listener):
     def store_certificate(self) -> None:
         if self.certificate is not None:
             with NO_FORK:
-                from gwsat.bounds.certificate_file import certificate_text
-                from gwsat.solver.certifying import certificate_of
+                from gwsat.library.certifying import certificate_of
+                from gwsat.proof.certificate_file import certificate_text
 
             with closing(self.run):
                 write_atomically(self.certificate, certificate_text(certificate_of(self.run)))

@@ -7,8 +7,8 @@ import numpy as np
 
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment, Vectors
-from gwsat.model.incumbent import Standing
-from gwsat.sat.kept_solver import KeptSolver
+from gwsat.repositories.incumbent import BestBounds
+from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.solver.run import Run
 from gwsat.solver.stages import has_vectors
 
@@ -17,19 +17,19 @@ class CarryOver:
     """Keeps earlier solves' findings. Clauses may be added or reweighted, but never removed."""
 
     def __init__(self) -> None:
-        self.sat = KeptSolver()
+        self.sat = IncrementalSolver()
         self.left_a_gap = False
         self.proof_seconds = 0.0
         self._answer: tuple[Assignment, int] | None = None  # with the caller's variable count
         self._vectors: Vectors | None = None  # of the caller's own variables
         self._bound: tuple[int, Snapshot] | None = None
 
-    def remember(self, standing: Standing, snapshot: Snapshot) -> None:
-        if standing.assignment is not None:
-            self._answer = standing.assignment, snapshot.own_variable_count
-            self.left_a_gap = standing.cost != standing.bound
-        if not standing.infeasible:
-            self._bound = standing.bound, snapshot
+    def remember(self, bounds: BestBounds, snapshot: Snapshot) -> None:
+        if bounds.assignment is not None:
+            self._answer = bounds.assignment, snapshot.own_variable_count
+            self.left_a_gap = bounds.cost != bounds.bound
+        if not bounds.infeasible:
+            self._bound = bounds.bound, snapshot
 
     def remember_vectors(self, run: Run, snapshot: Snapshot) -> None:
         if run.relaxation and has_vectors(run) and run.options.backend == "lowrank":
@@ -43,10 +43,10 @@ class CarryOver:
         """Returns the last answer, if any, fitted to the formula. New variables are false."""
         if self._answer is None:
             return None
-        own, helpers = np.split(self._answer[0], [self._answer[1]])
+        own, auxiliaries = np.split(self._answer[0], [self._answer[1]])
         values, count = np.zeros(now.flat.variable_count, np.bool_), now.own_variable_count
         values[: min(len(own), count)] = own[:count]
-        values[count : count + len(helpers)] = helpers
+        values[count : count + len(auxiliaries)] = auxiliaries
         return values
 
     def literals(self, now: Snapshot) -> list[int]:

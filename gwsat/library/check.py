@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from gwsat.library.call import Call
-from gwsat.model.budget import Budget
+from gwsat.library.results import shown_answer
 from gwsat.model.errors import InternalError
-from gwsat.model.exact_incumbent import ExactIncumbent
-from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Incumbent, Listener, Standing
-from gwsat.model.options import Options
-from gwsat.model.reduction import Instance, unreduced
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.result import Outcome, Status
 from gwsat.model.weights import Exact, exact_weight
+from gwsat.options import Options
+from gwsat.preprocess.reduction import unreduced
+from gwsat.repositories.exact_incumbent import ExactIncumbent
+from gwsat.repositories.incumbent import BestBounds, Incumbent, Listener
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.supervisor import Supervisor
 from gwsat.solver.profile import Profile
-from gwsat.solver.results import shown_answer
 from gwsat.solver.run import Run
-from gwsat.solver.schedule import Schedule, Task
+from gwsat.solver.scheduler import Scheduler, Task
 from gwsat.solver.stages import CORES, RELAXATION, core_bytes
-from gwsat.solver.supervisor import Supervisor
 
 _DEFAULT_SECONDS = 30.0
 _GRACE_SECONDS = 0.1
@@ -57,14 +57,14 @@ def _supervise(call: Call, budget: Budget, work: Callable[[], None]) -> None:
     Supervisor(budget, _GRACE_SECONDS).run(work, lambda: call.may_go_on(budget))
 
 
-def _standing_of_rc2(call: Call, budget: Budget) -> Standing:
+def _standing_of_rc2(call: Call, budget: Budget) -> BestBounds:
     from gwsat.exact.rc2 import solve_with_rc2
 
     run, form = call.run, None
     reduction = run.reduction
     if isinstance(run.best, ExactIncumbent) and not reduction.infeasible:
         if not run.best.costs.has_forms:
-            return Standing(-1, False)
+            return BestBounds(-1, False)
         form = run.best.costs.clause_form
         reduction = unreduced(form.weighted(form.sizes))
     incumbent, working = Incumbent(reduction, Listener()), reduction.working
@@ -72,9 +72,9 @@ def _standing_of_rc2(call: Call, budget: Budget) -> Standing:
     def solve() -> None:
         stage = solve_with_rc2(working.as_formula(), incumbent, budget)
         task = Task(CORES, stage, bytes_needed=core_bytes(Profile.of(working)), is_watched=True)
-        schedule = Schedule(incumbent, budget, Listener())
-        schedule.share([task])
-        for note in schedule.notes:
+        scheduler = Scheduler(incumbent, budget, Listener())
+        scheduler.share([task])
+        for note in scheduler.notes:
             call.on_fault(note)
 
     _supervise(call, budget, solve)
@@ -87,7 +87,7 @@ def _standing_of_rc2(call: Call, budget: Budget) -> Standing:
     return found._replace(**changes)
 
 
-def _require_agreement(theirs: Standing, ours: Standing) -> None:
+def _require_agreement(theirs: BestBounds, ours: BestBounds) -> None:
     for proof, answer in ((theirs, ours), (ours, theirs)):
         margin = answer.is_estimate  # a sum of floats may be off by a unit
         if answer.cost is not None and (proof.infeasible or proof.bound > answer.cost + margin):
@@ -116,9 +116,9 @@ def _values(result: Outcome, run: Run) -> Iterator[tuple[str, Exact]]:
         expected = sum(way.share * way.expected for way in result.rounding)
         yield "rounding, expected", exact_weight(expected)
         yield "rounding, best sample", exact_weight(max(way.best for way in result.rounding))
-    accounts = dict(run.schedule.accounts)
+    accounts = dict(run.scheduler.accounts)
     accounts.pop(RELAXATION, None)  # it gives a bound, and no answer
     costs = {f"after {name}": account.cost for name, account in accounts.items()}
-    for name, cost in (costs | {"answer": run.best.standing.cost}).items():
+    for name, cost in (costs | {"answer": run.best.bounds.cost}).items():
         if cost is not None:
             yield name, _value(run.reduction.original, cost)

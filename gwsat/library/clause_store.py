@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gwsat.model.clauses import Clauses, FlatFormula
 
 # Variables that encodings bring in are numbered from here on, so that the caller can always take
 # the next number. They follow the caller's own in the formula that is solved.
-FIRST_HELPER = 2**30
+FIRST_AUXILIARY = 2**30
 
 
 class ClauseStore:
@@ -20,14 +21,21 @@ class ClauseStore:
         self._starts = array("q", [0])
         self._hard = bytearray()
         self.variable_count = 0
-        self.helper_count = 0
+        self.auxiliary_count = 0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restores a pickle. Released ones call the auxiliary variables helpers."""
+        state = dict(state)
+        vars(self).update({"auxiliary_count": state.pop("helper_count", 0), **state})
 
     def __len__(self) -> int:
         return len(self._hard)
 
-    def new_helpers(self, count: int) -> range:
-        self.helper_count += count
-        return range(FIRST_HELPER + self.helper_count - count, FIRST_HELPER + self.helper_count)
+    def new_auxiliaries(self, count: int) -> range:
+        self.auxiliary_count += count
+        return range(
+            FIRST_AUXILIARY + self.auxiliary_count - count, FIRST_AUXILIARY + self.auxiliary_count
+        )
 
     def mention(self, literals: Iterable[int]) -> None:
         """Raises the caller's variable count to cover these literals."""
@@ -61,9 +69,9 @@ class ClauseStore:
 
     def adopt(self, flat: FlatFormula) -> None:
         """Fills an empty store from a file's formula, renumbering its helper variables."""
-        own, literals = flat.variable_count - flat.helper_count, flat.clauses.literals
-        if flat.helper_count:
-            shift = np.int32(self.new_helpers(flat.helper_count)[0] - own - 1)
+        own, literals = flat.variable_count - flat.auxiliary_count, flat.clauses.literals
+        if flat.auxiliary_count:
+            shift = np.int32(self.new_auxiliaries(flat.auxiliary_count)[0] - own - 1)
             literals = literals + (np.abs(literals) > own) * np.sign(literals) * shift
         self.extend(Clauses(literals, flat.clauses.starts), flat.hard)
         self.variable_count = own
@@ -72,9 +80,9 @@ class ClauseStore:
         """Returns the clauses with `units` added as hard, hard flags, and own variable count."""
         count = max(self.variable_count, max(map(abs, units), default=0))
         literals = np.array(self._literals + array("i", units), np.int32)
-        if self.helper_count:
-            shift = np.int32(FIRST_HELPER - count - 1)
-            literals -= (np.abs(literals) >= FIRST_HELPER) * np.sign(literals) * shift
+        if self.auxiliary_count:
+            shift = np.int32(FIRST_AUXILIARY - count - 1)
+            literals -= (np.abs(literals) >= FIRST_AUXILIARY) * np.sign(literals) * shift
         ends = range(len(self._literals) + 1, len(literals) + 1)
         starts = np.array(self._starts + array("q", ends), np.int64)
         return Clauses(literals, starts), np.array(self._hard + b"\1" * len(units), np.bool_), count

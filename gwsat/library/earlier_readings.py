@@ -8,12 +8,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gwsat.bounds.certificate import Certificate, digest_of
 from gwsat.formats.formulas.dimacs import read_unchecked
 from gwsat.formats.source import is_file_like, open_source
 from gwsat.legacy.first_graph_reader import first_graph
 from gwsat.library.request import Request
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Instance
+from gwsat.proof.certificate import Certificate, digest_of
 
 _LAST_VERSION_READ_OTHERWISE = 4
 # Each guess of that version's release is now one of these choices.

@@ -4,20 +4,20 @@ from collections import defaultdict
 
 import numpy as np
 
-from gwsat.exact.rivals import Rivals, find_rivals
+from gwsat.exact.cores.mus import Muses, find_muses
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Budget
-from gwsat.model.encodings import with_helpers
+from gwsat.model.encodings import with_auxiliaries
 from gwsat.model.errors import InputError
-from gwsat.model.options import Options
+from gwsat.options import Options
+from gwsat.runtime.budget import Budget
 
 
-def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None) -> Rivals:
+def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None) -> Muses:
     """Returns the rivals of each soft clause that costs something, all by the caller's indices."""
     budget, flat = Budget(Options(time_limit=time_limit).time_limit), snapshot.checkable
     fits = len(values) == snapshot.own_variable_count
-    if not fits or flat.cost(whole := with_helpers(flat, values)) is None:
+    if not fits or flat.cost(whole := with_auxiliaries(flat, values)) is None:
         raise InputError(
             "this is no answer to the formula as it is now: explain before changing it"
         )
@@ -29,7 +29,7 @@ def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None
             rows_of[max(owner, ~owner)].append(row)
     is_falsified = np.zeros(len(owners), np.bool_)
     is_falsified[flat.falsified_soft(whole)] = True
-    found: Rivals = {index: None for index in sorted(rows_of) if is_falsified[rows_of[index]].any()}
-    for _ in find_rivals(flat, rows_of, found, budget) if found else ():
+    found: Muses = {index: None for index in sorted(rows_of) if is_falsified[rows_of[index]].any()}
+    for _ in find_muses(flat, rows_of, found, budget) if found else ():
         pass
     return found

@@ -142,7 +142,7 @@ class Formula:
         with about(f"soft clause {len(self._weights)}"):
             rows = list(checked_clauses(clauses, "clause"))
             with self._store.whole_or_not_at_all():
-                holds, definition = encodings.conjunction(rows, self._store.new_helpers)
+                holds, definition = encodings.conjunction(rows, self._store.new_auxiliaries)
                 self._add_encoded(definition)
                 self._store.append([holds], hard=False)
                 index = self._add_weight(weight, priority, name)
@@ -156,7 +156,7 @@ class Formula:
             listed, most = checked_literals(literals), whole("count", count)
         self._store.mention(listed)
         with self._store.whole_or_not_at_all():
-            self._add_encoded(encodings.at_most(listed, most, self._store.new_helpers))
+            self._add_encoded(encodings.at_most(listed, most, self._store.new_auxiliaries))
 
     def add_exactly_one(self, literals: Iterable[int]) -> None:
         """Requires that exactly one of the literals is true."""
@@ -195,8 +195,8 @@ class Formula:
         found = reasons_for(result._values, self._snapshot(list(result._assumptions)), time_limit)
         names: dict[int, Hashable] = {index: name for name, index in self._soft_names.items()}
         return {
-            names.get(index, index): None if rivals is None else [names.get(x, x) for x in rivals]
-            for index, rivals in found.items()
+            names.get(index, index): None if mus is None else [names.get(x, x) for x in mus]
+            for index, mus in found.items()
         }
 
     def to_pysat(self) -> WCNF:
@@ -249,7 +249,7 @@ class Formula:
         weights = np.zeros(len(clauses), np.uint64)
         weights[~hard] = objective.units
         flat = FlatFormula(
-            count + self._store.helper_count,
+            count + self._store.auxiliary_count,
             clauses,
             weights,
             hard,

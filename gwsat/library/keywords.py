@@ -10,22 +10,22 @@ from gwsat.formats.source import PathLike, python_warning
 from gwsat.library.call import Call
 from gwsat.library.formula import Formula
 from gwsat.library.progress_bar import ProgressBar
-from gwsat.model.budget import Budget
+from gwsat.library.results import cut_result
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Standing
-from gwsat.model.options import Options
 from gwsat.model.result import CutProgress, CutResult, Progress, Result
-from gwsat.solver.results import cut_result
+from gwsat.options import Options
+from gwsat.repositories.incumbent import BestBounds
+from gwsat.runtime.budget import Budget
 
 # The commands load these as they need them. Here that would come out of the first call's time.
 for _module in (
     "formats.qubos",
     "formats.graphs",
     "exact.blocks",
-    "exact.branch_and_bound",
-    "exact.cycles",
-    "search.boosting",
+    "exact.sdp_tree.tree",
+    "exact.odd_cycles",
+    "search.core_boosting",
 ):
     import_module(f"gwsat.{_module}")
 
@@ -125,7 +125,7 @@ class KeywordCall(Call):
         finally:
             self.supervisor.drop_posted_calls()  # they refer back to this call, in a cycle
             if self._bar:
-                status = self.run.best.standing.status
+                status = self.run.best.bounds.status
                 self._bar.show(self.budget.elapsed, *self.numbers(), status)
                 self._bar.close()
         result: AnyResult = result_at(self.run)
@@ -136,9 +136,9 @@ class KeywordCall(Call):
             return replace(result, notes=(*result.notes, str(error)))
         return result
 
-    def on_answer(self, standing: Standing) -> None:
+    def on_answer(self, bounds: BestBounds) -> None:
         if callback := self._given.get("on_improve"):
-            self.supervisor.post(lambda: callback(self._result_at(self.run, standing)))
+            self.supervisor.post(lambda: callback(self._result_at(self.run, bounds)))
 
     def may_go_on(self, budget: Budget) -> bool:
         event, outer = self._given.get("cancel"), self.outer_budget

@@ -9,10 +9,9 @@ from gwsat.formats.reading import NO_CHOICES, USUAL_WEIGHT, Choices
 from gwsat.formats.source import Warn, is_file_like, opened
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.model.errors import InputError
-from gwsat.model.forking import NO_FORK
-from gwsat.model.graph import Graph, Pair
+from gwsat.model.graph import Graph, Instance, Pair
 from gwsat.model.records import record
-from gwsat.model.reduction import Instance
+from gwsat.runtime.forking import NO_FORK
 
 
 @record

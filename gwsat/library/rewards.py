@@ -35,7 +35,7 @@ class Rewards:
             for index, clause in zip(
                 new, store.soft_clauses([self._rows[i] for i in new]), strict=True
             ):
-                soft, hard = negation(clause, store.new_helpers)
+                soft, hard = negation(clause, store.new_auxiliaries)
                 for rows, is_hard in ((hard, True), (soft, False)):
                     for row in rows:
                         store.append(row, hard=is_hard)

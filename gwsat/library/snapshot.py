@@ -7,12 +7,12 @@ from typing import Any
 
 from gwsat.formats.source import python_warning
 from gwsat.library.objective import Objective
+from gwsat.library.results import formula_result
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
-from gwsat.model.incumbent import Standing
 from gwsat.model.records import record
 from gwsat.model.result import Result
-from gwsat.solver.results import formula_result
+from gwsat.repositories.incumbent import BestBounds
 from gwsat.solver.run import Run
 
 
@@ -27,7 +27,9 @@ class Snapshot:
     @property
     def checkable(self) -> FlatFormula:
         """Returns the formula with its helpers marked, so that solutions need not give them."""
-        return replace(self.flat, helper_count=self.flat.variable_count - self.own_variable_count)
+        return replace(
+            self.flat, auxiliary_count=self.flat.variable_count - self.own_variable_count
+        )
 
     def by_number(self, solution: Any) -> Any:
         """Numbers the keys of a mapping by names, such as a result's `values`."""
@@ -49,16 +51,16 @@ class Snapshot:
             return solution
         return {self.names[key]: value for key, value in solution.items()}
 
-    def result(self, run: Run, earlier: Standing | None = None) -> Result:
+    def result(self, run: Run, earlier: BestBounds | None = None) -> Result:
         """Returns the run's last result, or the one that it had at an earlier standing."""
-        standing = earlier or run.best.freeze()
+        bounds = earlier or run.best.freeze()
         result, objective = formula_result(run, earlier), self.objective
-        if standing.assignment is None or result.falsified is None:
+        if bounds.assignment is None or result.falsified is None:
             return result
         falsified = objective.own_indices(result.falsified)
         return replace(
             result,
-            _values=standing.assignment[: self.own_variable_count],
+            _values=bounds.assignment[: self.own_variable_count],
             _names=self.names,
             _assumptions=self.assumptions,
             falsified=falsified,

@@ -18,10 +18,10 @@ from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
 from gwsat.library.snapshot import Snapshot
 from gwsat.library.work import Work
-from gwsat.model.budget import Budget
 from gwsat.model.errors import InputError, about
 from gwsat.model.result import Result, Status
-from gwsat.solver.supervisor import Supervisor
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.supervisor import Supervisor
 
 
 class Solver(Formula):
@@ -128,15 +128,15 @@ class Solver(Formula):
         if self._gap_origin:
             call.options = replace(call.options, gap_origin=self._gap_origin)
         call.open(snapshot.flat)
-        call.run.start(work.head_start())
+        call.run.start(work.warm_start())
         # The last solve's thread may still be inside the kept SAT solver.
         waits = [self._last_supervisor.wait] if self._last_supervisor else []
         try:
             result = call.finish(snapshot.result, *waits, lambda: work.do(call.run))
         finally:
             # The next solve takes the exactly best answer, but the bound on the rounded weights.
-            best = call.run.best.standing.assignment
-            self._carried.remember(call.run.incumbent.standing._replace(assignment=best), snapshot)
+            best = call.run.best.bounds.assignment
+            self._carried.remember(call.run.incumbent.bounds._replace(assignment=best), snapshot)
             if call.supervisor.has_started:
                 self._last_supervisor = call.supervisor
         if result.status == Status.INFEASIBLE:

@@ -8,24 +8,24 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from gwsat.bounds.certificate import Certificate, claimed_cost, digest_of
-from gwsat.bounds.certificate_file import certificate_limit, opened_certificate
-from gwsat.bounds.checker import check_certificate
 from gwsat.formats.solutions.assignments import Solution, broken_constraint
 from gwsat.formats.solutions.objects import is_bit_string, solution_of
 from gwsat.formats.source import FileLike, Warn, is_file_like, name_of
 from gwsat.formats.unpacking import DEFAULT_LIMIT
 from gwsat.library.earlier_readings import earlier_reading
 from gwsat.library.request import Request
+from gwsat.library.results import shown
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError, about
-from gwsat.model.exact_form import ExactCosts
-from gwsat.model.graph import Graph, slack_of
+from gwsat.model.graph import Graph, Instance, slack_of
 from gwsat.model.number_text import number_text
-from gwsat.model.reduction import Instance, normalise
 from gwsat.model.result import Status, Verification
 from gwsat.model.weights import Number, Side, exact_weight
-from gwsat.solver.results import shown
+from gwsat.preprocess.exact_form import ExactCosts
+from gwsat.preprocess.reduction import normalise
+from gwsat.proof.certificate import Certificate, claimed_cost, digest_of
+from gwsat.proof.certificate_file import certificate_limit, opened_certificate
+from gwsat.proof.check.checker import check_certificate
 
 
 class Verifier:

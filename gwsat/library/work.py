@@ -5,18 +5,18 @@ Only the run's own thread touches the kept SAT solver.
 
 import numpy as np
 
-from gwsat.exact.kept_cores import KeptCoreSearch
+from gwsat.exact.cores.incremental import IncrementalCoreSearch
 from gwsat.library.carry_over import CarryOver
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Budget, Stage
-from gwsat.model.encodings import with_helpers
-from gwsat.model.incumbent import Incumbent
-from gwsat.sat.kept_solver import KeptSolver
+from gwsat.model.encodings import with_auxiliaries
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.budget import Budget, Stage
+from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.solver.run import Run
-from gwsat.solver.schedule import Task
+from gwsat.solver.scheduler import Task
+from gwsat.solver.shared import WarmStart
 from gwsat.solver.stages import CORES
-from gwsat.solver.state import HeadStart
 
 # A larger formula that is solved only once is better served by cores on its simplified form.
 _LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
@@ -39,19 +39,19 @@ class Work:
         # The kept solver has room for every variable, also for those that no clause has.
         flat = snapshot.flat
         self._is_sparse = flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE + 10 * flat.size
-        self._explanation: KeptCoreSearch | None = None
+        self._explanation: IncrementalCoreSearch | None = None
 
     @property
     def conflict(self) -> list[int]:
         found = self._explanation.conflict if self._explanation else self._snapshot.assumptions
         return list(dict.fromkeys(found))
 
-    def head_start(self) -> HeadStart:
+    def warm_start(self) -> WarmStart:
         snapshot, carried, flat = self._snapshot, self._carried, self._snapshot.flat
         is_large = flat.size + flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE
         keeps = not self._is_sparse and (bool(self._initial) or not (self._is_last and is_large))
         starts = (self._initial_assignment(), carried.answer(snapshot))
-        return HeadStart(
+        return WarmStart(
             assignments=tuple(start for start in starts if start is not None),
             partial=self._initial if len(self._initial) < snapshot.own_variable_count else (),
             left_a_gap=carried.left_a_gap,
@@ -68,15 +68,15 @@ class Work:
         if not self._is_last:
             self._carried.proof_seconds = run.budget.spent if _is_by_cores(run.incumbent) else 0.0
             self._carried.remember_vectors(run, snapshot)
-        if run.incumbent.standing.infeasible and snapshot.assumptions and not self._is_sparse:
+        if run.incumbent.bounds.infeasible and snapshot.assumptions and not self._is_sparse:
             self._explanation = self._search(run.incumbent)
-            run.schedule.finish([Task("conflict", self._explanation.explain(), is_watched=True)])
+            run.scheduler.finish([Task("conflict", self._explanation.explain(), is_watched=True)])
             self._forget_a_failed_solver(run)
 
     def _forget_a_failed_solver(self, run: Run) -> None:
         """Replaces a failed SAT solver, which may hold half a block and prove false bounds."""
-        if run.schedule.has_lost_a_sat_solver:
-            self._carried.sat = KeptSolver()
+        if run.scheduler.has_lost_a_sat_solver:
+            self._carried.sat = IncrementalSolver()
 
     def _cores(self, incumbent: Incumbent) -> Stage:
         yield from self._search(incumbent).prove(self._initial or self._last_model(incumbent))
@@ -85,21 +85,23 @@ class Work:
         """Returns the last answer if it no longer fits, as new variables may only need values."""
         return self._carried.literals(self._snapshot) if incumbent.cost is None else []
 
-    def _search(self, incumbent: Incumbent) -> KeptCoreSearch:
+    def _search(self, incumbent: Incumbent) -> IncrementalCoreSearch:
         snapshot, sat = self._snapshot, self._carried.sat
         sat.prepare(snapshot.own_variable_count, snapshot.flat.variable_count)
-        return KeptCoreSearch(sat, snapshot.flat, snapshot.assumptions, incumbent, self._budget)
+        return IncrementalCoreSearch(
+            sat, snapshot.flat, snapshot.assumptions, incumbent, self._budget
+        )
 
     def _initial_assignment(self) -> Assignment | None:
         if not self._initial:
             return None
         values = np.zeros(self._snapshot.own_variable_count, np.bool_)
         values[[literal - 1 for literal in self._initial if literal > 0]] = True
-        return with_helpers(self._snapshot.checkable, values)
+        return with_auxiliaries(self._snapshot.checkable, values)
 
 
 def _is_by_cores(incumbent: Incumbent) -> bool:
     """Tells whether the core search settled a run: by a proof, or by meeting a bound such as 0."""
-    standing = incumbent.standing
-    has_met_a_bound = standing.found_by == CORES and standing.cost == standing.bound
-    return incumbent.settled and (standing.proved_by == CORES or has_met_a_bound)
+    bounds = incumbent.bounds
+    has_met_a_bound = bounds.found_by == CORES and bounds.cost == bounds.bound
+    return incumbent.settled and (bounds.proved_by == CORES or has_met_a_bound)

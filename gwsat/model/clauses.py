@@ -9,9 +9,9 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weights, WideWeights
-from gwsat.model.forking import cached_property
 from gwsat.model.records import keyword_record, record
 from gwsat.model.weights import Exact, Scale, exact_sum, wide_units
+from gwsat.runtime.forking import cached_property
 
 
 def starts_of(lengths: Offsets) -> Offsets:
@@ -78,7 +78,7 @@ class FlatFormula:
     # Each cost is shown with this added, in the caller's numbers: the sum of the negative weights.
     offset: int | Fraction = 0
     # These count the variables and clauses, at the end, that encode a file's counting constraints.
-    helper_count: int = 0
+    auxiliary_count: int = 0
     encoded_count: int = 0
     # The soft clauses' weights in the caller's numbers, where `weights` had to round them down.
     given_weights: list[Exact] | None = None
@@ -101,7 +101,7 @@ class FlatFormula:
         wide[~self.hard] = soft_weights
         return WideFormula(
             *(self.variable_count, self.clauses, (wide != 0).astype(np.uint64), self.hard),
-            *(self.scale, self.offset, self.helper_count, self.encoded_count),
+            *(self.scale, self.offset, self.auxiliary_count, self.encoded_count),
             wide_weights=wide,
         )
 
@@ -147,19 +147,21 @@ class FlatFormula:
             hard=self.hard[soft],
         )
 
-    def wishes(self) -> Indices:
+    def soft_literals(self) -> Indices:
         """Returns a literal for each soft clause: its only one, or else a new variable."""
         is_long = self.clauses.lengths[~self.hard] > 1
-        wishes = self.clauses.literals[self.clauses.starts[:-1][~self.hard]]
-        wishes[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
-        return wishes
+        soft_literals = self.clauses.literals[self.clauses.starts[:-1][~self.hard]]
+        soft_literals[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
+        return soft_literals
 
-    def weights_of(self, wishes: list[int]) -> dict[int, int]:
+    def weights_of(self, soft_literals: list[int]) -> dict[int, int]:
         """Adds up the weight of each wish, given one for each soft clause. None weighs 0."""
         weights: dict[int, int] = {}
-        for wish, weight in zip(wishes, self.clause_weights[~self.hard].tolist(), strict=True):
+        for soft_literal, weight in zip(
+            soft_literals, self.clause_weights[~self.hard].tolist(), strict=True
+        ):
             if weight:
-                weights[wish] = weights.get(wish, 0) + weight
+                weights[soft_literal] = weights.get(soft_literal, 0) + weight
         return weights
 
     def as_formula(self) -> "FlatFormula":

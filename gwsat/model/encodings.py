@@ -2,7 +2,7 @@
 
 The counting encodings are our own, for two reasons. PySAT's take over SIGINT and are quadratic in
 places. And in ours the helper variables follow from the others, so that an answer can be checked
-without them: see `with_helpers`.
+without them: see `with_auxiliaries`.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.records import record
 
-NewHelpers = Callable[[int], Sequence[int]]
+NewAuxiliaries = Callable[[int], Sequence[int]]
 
 _MOST_FOR_PAIRS = 6
 # The sequential counter is best for small counts, and has about this many variables.
@@ -47,7 +47,7 @@ class AtMost:
         return cls([literal for literal, factor in pairs for _ in range(factor)], count)
 
 
-def at_most(literals: list[int], count: int, new_helpers: NewHelpers) -> list[list[int]]:
+def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) -> list[list[int]]:
     """Returns clauses that allow at most `count` of the literals to be true.
 
     A helper is made true only by clauses that end in it, and these come before its uses.
@@ -60,13 +60,13 @@ def at_most(literals: list[int], count: int, new_helpers: NewHelpers) -> list[li
     if count in (0, size - 1) or (count == 1 and size <= _MOST_FOR_PAIRS):
         return [[-literal for literal in chosen] for chosen in combinations(literals, count + 1)]
     if count == 1 or count * (size - count) <= _LARGEST_COUNTER:
-        return _sequential_counter(literals, count, new_helpers)
-    network = _CountingNetwork(new_helpers)
+        return _sequential_counter(literals, count, new_auxiliaries)
+    network = _CountingNetwork(new_auxiliaries)
     too_many = network.count(literals, count + 1)[count]
     return [*network.clauses, [-too_many]]
 
 
-def _sequential_counter(literals: list[int], count: int, new: NewHelpers) -> list[list[int]]:
+def _sequential_counter(literals: list[int], count: int, new: NewAuxiliaries) -> list[list[int]]:
     """Encodes "at most `count`" with the sequential counter of Sinz (2005).
 
     Helper j of row k means that more than k of the first j + k + 1 literals hold.
@@ -75,12 +75,12 @@ def _sequential_counter(literals: list[int], count: int, new: NewHelpers) -> lis
     clauses: list[list[int]] = []
     fewer: list[list[int]] = [[]] * width
     for row in range(count):
-        helpers = new(width)
-        for place, helper in enumerate(helpers):
-            clauses.append([-literals[row + place], *fewer[place], helper])
+        auxiliaries = new(width)
+        for place, auxiliary in enumerate(auxiliaries):
+            clauses.append([-literals[row + place], *fewer[place], auxiliary])
             if place:
-                clauses.append([-helpers[place - 1], helper])
-        fewer = [[-helper] for helper in helpers]
+                clauses.append([-auxiliaries[place - 1], auxiliary])
+        fewer = [[-auxiliary] for auxiliary in auxiliaries]
     return clauses + [[-literals[count + place], *fewer[place]] for place in range(width)]
 
 
@@ -91,8 +91,8 @@ class _CountingNetwork:
     k follows from more than k true inputs.
     """
 
-    def __init__(self, new_helpers: NewHelpers) -> None:
-        self._new_helpers = new_helpers
+    def __init__(self, new_auxiliaries: NewAuxiliaries) -> None:
+        self._new_auxiliaries = new_auxiliaries
         self.clauses: list[list[int]] = []
 
     def count(self, literals: list[int], most: int) -> list[int]:
@@ -117,7 +117,7 @@ class _CountingNetwork:
         return total[:most]
 
     def _direct_sum(self, one: list[int], other: list[int], most: int) -> list[int]:
-        total = list(self._new_helpers(min(len(one) + len(other), most)))
+        total = list(self._new_auxiliaries(min(len(one) + len(other), most)))
         for (i, left), (j, right) in product(enumerate([0, *one]), enumerate([0, *other])):
             if 0 < i + j <= len(total):
                 self.clauses.append([*(-each for each in (left, right) if each), total[i + j - 1]])
@@ -128,61 +128,69 @@ def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFor
     """Adds the constraints as hard clauses, after the formula's own clauses and variables."""
     top = formula.variable_count
 
-    def new_helpers(count: int) -> range:
+    def new_auxiliaries(count: int) -> range:
         nonlocal top
         top += count
         return range(top - count + 1, top + 1)
 
-    rows = [row for each in constraints for row in at_most(each.literals, each.count, new_helpers)]
+    rows = [
+        row for each in constraints for row in at_most(each.literals, each.count, new_auxiliaries)
+    ]
     return replace(
         formula.with_hard(rows),
         variable_count=top,
-        helper_count=top - formula.variable_count,
+        auxiliary_count=top - formula.variable_count,
         encoded_count=len(rows),
     )
 
 
-def with_helpers(formula: FlatFormula, own: Assignment) -> Assignment:
+def with_auxiliaries(formula: FlatFormula, own: Assignment) -> Assignment:
     """Adds values for the helpers that satisfy their encodings, if any values do.
 
     The first hard clause that ends in a helper shows which value can be forced on it. It gets the
     other one, unless a clause that ends in the same literal has no other true literal.
     """
-    if not formula.helper_count:
+    if not formula.auxiliary_count:
         return own
-    values, forced = [False, *own.tolist(), *[False] * formula.helper_count], dict[int, int]()
+    values, forced = [False, *own.tolist(), *[False] * formula.auxiliary_count], dict[int, int]()
     for *others, last in filter(None, formula.clauses.select(formula.hard)):
-        if (helper := abs(last)) > len(own):
-            if helper not in forced:
-                forced[helper], values[helper] = last, last < 0
-            if last == forced[helper] and all(values[abs(each)] != (each > 0) for each in others):
-                values[helper] = last > 0
+        if (auxiliary := abs(last)) > len(own):
+            if auxiliary not in forced:
+                forced[auxiliary], values[auxiliary] = last, last < 0
+            if last == forced[auxiliary] and all(
+                values[abs(each)] != (each > 0) for each in others
+            ):
+                values[auxiliary] = last > 0
     return np.array(values[1:])
 
 
-def negation(clause: list[int], new_helpers: NewHelpers) -> tuple[list[list[int]], list[list[int]]]:
+def negation(
+    clause: list[int], new_auxiliaries: NewAuxiliaries
+) -> tuple[list[list[int]], list[list[int]]]:
     """Returns soft clauses that stand for the clause's negation, and hard ones that they need.
 
     Exactly one of the soft clauses is falsified if the clause holds, and none if it does not.
     """
     if len(clause) <= _LONGEST_FOR_A_CHAIN:  # a clause for each literal that may be true first
         return [[*clause[:place], -literal] for place, literal in enumerate(clause)], []
-    holds, definition = conjunction([clause], new_helpers)
+    holds, definition = conjunction([clause], new_auxiliaries)
     return [[-holds]], definition
 
 
-def conjunction(clauses: list[list[int]], new_helpers: NewHelpers) -> tuple[int, list[list[int]]]:
+def conjunction(
+    clauses: list[list[int]], new_auxiliaries: NewAuxiliaries
+) -> tuple[int, list[list[int]]]:
     """Returns a literal that is true exactly if all the clauses are, and its defining clauses.
 
     One direction would do for the optimum, but an earlier answer could then overstate its cost.
     """
-    (holds,) = new_helpers(1)
+    (holds,) = new_auxiliaries(1)
     definition, witnesses = [[*clause, -holds] for clause in clauses], []
     for clause in clauses:
         if len(clause) == 1:
             witnesses.append(-clause[0])
         else:
-            (is_false,) = new_helpers(1)
+            (is_false,) = new_auxiliaries(1)
             witnesses.append(is_false)
             definition += [[-literal, -is_false] for literal in clause]
     return holds, [*definition, [holds, *witnesses]]

@@ -16,9 +16,9 @@ from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weigh
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
 from gwsat.model.edge_weights import EdgeWeights, SignedWeights
 from gwsat.model.errors import InputError
-from gwsat.model.forking import cached_property
 from gwsat.model.records import keyword_record
 from gwsat.model.weights import Number, Scale, exact_sum
+from gwsat.runtime.forking import cached_property
 
 Pair = tuple[Hashable, Hashable]
 
@@ -221,3 +221,22 @@ def make_graph(
         are_decimals=weights.are_decimals,
         labels=labels,
     )
+
+
+def merged_graph(count: int, tails: Indices, heads: Indices, weights: NDArray[Any]) -> Graph:
+    """Adds up parallel edges, and puts them in the order in which certificates number them."""
+    keys = pair_keys(tails, heads)
+    order = np.argsort(keys)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    sums = np.add.reduceat(weights[order], firsts)
+    keys = keys[order[firsts[sums != 0]]]
+    return Graph(
+        variable_count=count,
+        tails=(keys >> 32).astype(np.int32),
+        heads=(keys & 0xFFFFFFFF).astype(np.int32),
+        weights=sums[sums != 0],
+        directed=False,
+    )
+
+
+Instance = FlatFormula | Graph

@@ -10,8 +10,8 @@ import numpy as np
 
 from gwsat.model.arrays import Assignment, Flags, Indices
 from gwsat.model.clauses import Clauses, FlatFormula, starts_of
-from gwsat.model.cut_form import merged_graph
 from gwsat.model.edge_weights import EdgeWeights
+from gwsat.model.graph import merged_graph
 from gwsat.model.records import keyword_record
 from gwsat.model.weights import Exact, Number, Scale, exact_weight
 
@@ -52,14 +52,17 @@ def make_qubo(
     np.subtract.at(linear, rows[~is_pair], gains.units[~is_pair])
     # Where q < 0, q x y = q x + |q| x (1 - y), and q x = q + |q| (1 - x).
     np.add.at(linear, pairs.tails, np.minimum(pairs.weights, 0))
-    priced = np.flatnonzero(linear)
+    in_objective = np.flatnonzero(linear)
     seconds = -pairs.heads * np.sign(pairs.weights)
-    literals = [np.column_stack([-pairs.tails, seconds]).ravel(), -priced * np.sign(linear[priced])]
-    lengths = np.repeat([2, 1], [len(seconds), len(priced)])
+    literals = [
+        np.column_stack([-pairs.tails, seconds]).ravel(),
+        -in_objective * np.sign(linear[in_objective]),
+    ]
+    lengths = np.repeat([2, 1], [len(seconds), len(in_objective)])
     return Qubo(
         count,
         Clauses(np.concatenate(literals, dtype=np.int32), starts_of(lengths)),
-        np.abs(np.append(pairs.weights, linear[priced])).astype(np.uint64),
+        np.abs(np.append(pairs.weights, linear[in_objective])).astype(np.uint64),
         np.zeros(len(lengths), np.bool_),
         gains.scale,
         offset=gains.scale.exact(int(np.minimum(linear, 0).sum()) - gains.slack),

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from gwsat.model.arrays import Assignment
-from gwsat.model.forking import cached_property
 from gwsat.model.number_text import json_text, number_text, writable_bound
 from gwsat.model.weights import Number, Side, gap_share
+from gwsat.runtime.forking import cached_property
 
 
 class Status(StrEnum):

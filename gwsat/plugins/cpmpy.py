@@ -134,11 +134,13 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
 
     def objective(self, expr: Any, minimize: bool) -> None:
         """Sets the objective, in place of any earlier one."""
-        weights, wishes, constant = self.transform_objective(-expr if minimize else expr)
+        weights, soft_literals, constant = self.transform_objective(-expr if minimize else expr)
         for index in self._soft_indices:
             self.pysat_solver.set_weight(index, 0)
-        pairs = zip(self.solver_vars(wishes), weights, strict=True)
-        self._soft_indices = [self.pysat_solver.add_soft([wish], weight) for wish, weight in pairs]
+        pairs = zip(self.solver_vars(soft_literals), weights, strict=True)
+        self._soft_indices = [
+            self.pysat_solver.add_soft([soft_literal], weight) for soft_literal, weight in pairs
+        ]
         self.objective_, self._sign = expr, 1 if minimize else -1
         self._ideal = -self._sign * (int(constant) + sum(map(int, weights)))
         self.pysat_solver._gap_origin = self._sign * self._ideal

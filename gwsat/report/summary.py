@@ -6,10 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from gwsat.bounds.prover import FAILURE_PROBABILITY
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.number_text import number_text, short_bound_text
 from gwsat.model.qubo import Qubo
-from gwsat.model.reduction import Instance
 from gwsat.model.result import (
     CutResult,
     Outcome,
@@ -146,7 +145,7 @@ def describe(instance: Instance) -> str:
     if isinstance(instance, Qubo):
         return f"{instance.variable_count} variables, {len(instance.rows)} entries"
     hard, soft = instance.hard_count, len(instance.clauses) - instance.hard_count
-    variables = instance.variable_count - instance.helper_count
+    variables = instance.variable_count - instance.auxiliary_count
     own = f"{variables} variables, {hard - instance.encoded_count} hard and {soft} soft clauses"
     encoded = f", and counting constraints as {instance.encoded_count} more"
     return own + encoded * bool(instance.encoded_count)

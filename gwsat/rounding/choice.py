@@ -4,7 +4,7 @@ import numpy as np
 
 from gwsat.model.arrays import Vectors
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Instance
 from gwsat.rounding.coins import Coins
 from gwsat.rounding.hyperplane import Hyperplane
 from gwsat.rounding.scheme import Scheme

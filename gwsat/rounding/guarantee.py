@@ -2,8 +2,7 @@
 
 import math
 
-from gwsat.model.graph import Graph
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Graph, Instance
 from gwsat.rounding.hyperplane import ALPHA
 
 _RATIOS = {"2sat": ALPHA, "mix": 0.7584, "llz": 0.94016, "kz": 7 / 8, "dicut": 0.79607}

@@ -8,8 +8,7 @@ import numpy as np
 
 from gwsat.model.arrays import Batch, Flags, Indices, Reals, Vectors
 from gwsat.model.clauses import Clauses
-from gwsat.model.graph import Graph
-from gwsat.model.reduction import Instance
+from gwsat.model.graph import Graph, Instance
 from gwsat.rounding.scheme import BATCH_SIZE, packed
 
 # The least of (2/pi) t / (1 - cos t), rounded down.

@@ -13,7 +13,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from gwsat.model.child_process import ChildProcess, take_reply_stream
+from gwsat.runtime.child_process import ChildProcess, take_reply_stream
 from gwsat.sat.trace_file import TraceFile
 
 # It starts its search afresh with each slice, so long ones find a model sooner.

@@ -13,10 +13,10 @@ import numpy as np
 from pysat.solvers import Glucose3, MinisatEP  # noqa: TID251
 
 from gwsat.model.arrays import Assignment, Indices
-from gwsat.model.budget import Budget
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.pausing import Pauser
-from gwsat.proofs.log import UNLOGGED, Track
+from gwsat.proof.log import NO_PROOF, Proof
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.pausing import Pauser
 from gwsat.sat.trace import lemmas_of_glucose
 from gwsat.sat.trace_file import TraceFile
 
@@ -34,7 +34,7 @@ class Oracle(Pauser):
         *,
         keeps_phases: bool = False,
         borrowed: Any = None,
-        track: Track = UNLOGGED,
+        proof: Proof = NO_PROOF,
     ) -> None:
         """Uses MiniSat if `keeps_phases`, since Glucose overwrites given phases as it searches.
 
@@ -43,9 +43,9 @@ class Oracle(Pauser):
         """
         super().__init__(budget)
         self._solver = borrowed or (
-            MinisatEP() if keeps_phases else Glucose3(with_proof=track.is_on)
+            MinisatEP() if keeps_phases else Glucose3(with_proof=proof.is_on)
         )
-        self._track, self._trace = track, TraceFile(self._solver, b"\n") if track.is_on else None
+        self._proof, self._trace = proof, TraceFile(self._solver, b"\n") if proof.is_on else None
         self._owns_solver = borrowed is None
         self._conflict_limit: int | None = None
         self._conflicts, self._search_seconds = self._search_so_far()
@@ -74,9 +74,9 @@ class Oracle(Pauser):
         soft = formula.clauses.select(~formula.hard)
         selectors = count(formula.variable_count + 1)
         self.add_clauses([*clause, -next(selectors)] for clause in soft.select(soft.lengths > 1))
-        return formula.wishes()
+        return formula.soft_literals()
 
-    def guide(self, phases: Assignment) -> None:
+    def set_phases(self, phases: Assignment) -> None:
         """Makes the solver try these values first. It needs `keeps_phases`."""
         variables = np.arange(1, len(phases) + 1)
         self._solver.set_phases(np.where(phases, variables, -variables).tolist())
@@ -103,7 +103,7 @@ class Oracle(Pauser):
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
             for text in self._trace.take() if self._trace else ():
                 if len(lemmas := lemmas_of_glucose(text)):
-                    self._track.write("lemmas", lemmas)
+                    self._proof.write("lemmas", lemmas)
             self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
             limit = self._conflict_limit
             if answer is not None or (limit is not None and self._conflicts >= limit) or until():

@@ -7,9 +7,9 @@ import numpy as np
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals, Vectors
-from gwsat.model.memory import MemoryLimit
+from gwsat.runtime.memory import MemoryLimit
 from gwsat.sdp.multipliers import MultiplierAscent
-from gwsat.sdp.solver import Span, Start
+from gwsat.sdp.solver import RitzEstimate, Start
 
 # With multipliers moving too, more momentum than this oscillates.
 _CONSTRAINED_MOMENTUM = np.array([0.5])
@@ -115,7 +115,7 @@ class LowRankSolver:
             self._load(multipliers)
         return self._kernel.alignments() * (self._unit / 2)
 
-    def span(self, row_weights: Reals) -> Span | None:
+    def ritz_estimate(self, row_weights: Reals) -> RitzEstimate | None:
         """Takes a Rayleigh-Ritz step, for the price of a few sweeps."""
         order = self._program.order
         if self._program.terms or order * self.rank > _CACHED_COORDINATES or not row_weights.any():
@@ -126,7 +126,7 @@ class LowRankSolver:
         is_used = parts > _FAINTEST_DIRECTION * parts[-1]
         basis = directions[:, is_used] / np.sqrt(parts[is_used])
         lowest = np.linalg.eigvalsh(basis.T @ (vectors.T @ residuals) @ basis)[0] / 2
-        return Span(float(lowest), float(parts[0] / parts.mean()))
+        return RitzEstimate(float(lowest), float(parts[0] / parts.mean()))
 
     def _has_room_for(self, rank: int, other_bytes: float = 0) -> bool:
         fits = _BYTES_PER_COORDINATE * rank * self._program.order + other_bytes <= self._memory.room

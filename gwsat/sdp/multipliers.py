@@ -1,7 +1,7 @@
 """Updates the multipliers in a primal-dual iteration on the Lagrangian.
 
 It follows Chambolle and Pock (2011), with a sweep as the primal step: the multipliers climb along
-the shortfalls, the sweep sees them one step ahead, and each vector is damped in proportion to how
+the violations, the sweep sees them one step ahead, and each vector is damped in proportion to how
 strongly the multipliers around it react. The damping that is always safe is up to 100 times what is
 needed, since most multipliers rest on a limit, so its level adapts as in PDLP (Applegate and
 others, 2021).
@@ -44,9 +44,9 @@ class MultiplierAscent:
         self._program = program
         self._steps, self._safe_damping = _step_sizes(program, typical_weight)
         self._damping_level = 0.2
-        self._shortfalls = program.shortfalls.at(features)
+        self._violations = program.violations.at(features)
         self.multipliers = self._stepped(
-            np.zeros(len(program.shortfalls)) if start is None else start
+            np.zeros(len(program.violations)) if start is None else start
         )
         self.ahead = self._stepped(self.multipliers)
 
@@ -56,16 +56,16 @@ class MultiplierAscent:
 
     def update(self, features: Reals, decrease: float) -> None:
         """Steps the multipliers after a sweep cut the Lagrangian at `ahead` by `decrease`."""
-        before, self._shortfalls = self._shortfalls, self._program.shortfalls.at(features)
+        before, self._violations = self._violations, self._program.violations.at(features)
         self.multipliers = self._stepped(self.multipliers)
         # What the multipliers take back of the sweep's gain; more than all of it is oscillation.
-        reaction = float((self.multipliers - self.ahead) @ (self._shortfalls - before))
+        reaction = float((self.multipliers - self.ahead) @ (self._violations - before))
         level = self._damping_level * (1.2 if reaction > decrease else 0.95)
         self._damping_level = min(max(level, _DAMPING_RANGE[0]), _DAMPING_RANGE[1])
         self.ahead = self._stepped(self.multipliers)
 
     def _stepped(self, multipliers: Reals) -> Reals:
-        stepped = multipliers + self._steps * self._shortfalls
+        stepped = multipliers + self._steps * self._violations
         for block in self._program.terms:
             project(block.table(stepped), block.weights)
         return stepped
@@ -73,7 +73,7 @@ class MultiplierAscent:
 
 def _step_sizes(program: VectorProgram, typical_weight: float) -> tuple[Reals, Reals]:
     """Returns a step for each multiplier, and for each row a damping that keeps those stable."""
-    sizes = replace(program.shortfalls, values=np.abs(program.shortfalls.values))
+    sizes = replace(program.violations, values=np.abs(program.violations.values))
     pair_count, lengths = len(program.first), program.groups.lengths
     reach = native.multiply(sizes, np.concatenate([np.ones(pair_count), 2.0 * lengths]))
     steps = np.empty(len(sizes))

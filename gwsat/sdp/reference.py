@@ -39,10 +39,10 @@ class CvxpySolver:
         self._settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": _MOST_ITERATIONS}
         if math.isfinite(time_limit):
             self._settings["time_limit_secs"] = max(time_limit, 1e-3)
-        self._unit = max(program.highest_cost, 1.0) / (len(program.shortfalls) + program.order)
+        self._unit = max(program.highest_cost, 1.0) / (len(program.violations) + program.order)
         self._vectors = np.ones((program.order, 1))
         self._duals = np.zeros(program.order)
-        self.multipliers = np.zeros(len(program.shortfalls))
+        self.multipliers = np.zeros(len(program.violations))
         self.finished = False
         self.solver_seconds = 0.0
 
@@ -59,8 +59,8 @@ class CvxpySolver:
         entries = cvxpy.vec(gram, order="F")
         to_features = _feature_map(program)
         cost = (to_features.T @ (program.linear / self._unit)) @ entries
-        forms = program.shortfalls
-        to_shortfalls = scipy.sparse.csr_array(
+        forms = program.violations
+        to_violations = scipy.sparse.csr_array(
             (forms.values, forms.columns, forms.starts), shape=(len(forms), len(program.linear))
         )
         limits = []
@@ -69,8 +69,8 @@ class CvxpySolver:
             worst = cvxpy.Variable(len(soft), nonneg=True)
             cost += (np.where(soft, block.weights, 0) / self._unit) @ worst
             for rows in block.table(np.arange(len(forms), dtype=np.float64)).astype(np.int64):
-                shortfall = (to_shortfalls[rows] @ to_features) @ entries + forms.constants[rows]
-                limits.append(shortfall <= cvxpy.multiply(soft, worst))
+                violation = (to_violations[rows] @ to_features) @ entries + forms.constants[rows]
+                limits.append(violation <= cvxpy.multiply(soft, worst))
         unit_length = entries[:: program.order + 1] == 1
         problem = cvxpy.Problem(cvxpy.Minimize(cost), [unit_length, *limits])
         self.finished = True
@@ -114,7 +114,7 @@ class CvxpySolver:
         own = np.bincount(np.abs(groups.literals), of_groups.repeat(groups.lengths), program.order)
         return self._duals - own
 
-    def span(self, row_weights: Reals) -> None:
+    def ritz_estimate(self, row_weights: Reals) -> None:
         return None
 
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from gwsat.model.child_process import ChildProcess, take_reply_stream
+from gwsat.runtime.child_process import ChildProcess, take_reply_stream
 
 _ONE_THREAD = dict.fromkeys(["MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 

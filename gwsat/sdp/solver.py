@@ -20,11 +20,11 @@ class Start:
 
 
 @record
-class Span:
+class RitzEstimate:
     """Tells how C - Diag(y) looks on the space that the vectors' columns span."""
 
     lowest: float  # its least eigenvalue there; the least of all is no higher
-    fullness: float  # the weakest direction's part in the vectors, over the mean part
+    rank_saturation: float  # the weakest direction's part in the vectors, over the mean part
 
 
 class VectorSolver(Protocol):
@@ -41,7 +41,7 @@ class VectorSolver(Protocol):
 
     @property
     def multipliers(self) -> Reals:
-        """Returns a multiplier for each shortfall. None of them is negative."""
+        """Returns a multiplier for each violation. None of them is negative."""
 
     @property
     def holds_multipliers(self) -> bool:
@@ -64,5 +64,5 @@ class VectorSolver(Protocol):
     def duals(self, multipliers: Reals) -> Reals:
         """Returns the y for which C - Diag(y) is closest to semidefinite at these multipliers."""
 
-    def span(self, row_weights: Reals) -> Span | None:
+    def ritz_estimate(self, row_weights: Reals) -> RitzEstimate | None:
         """Looks at the span, with rows scaled by these weights. None if that is not cheap."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags
-from gwsat.model.budget import SLICE_SECONDS, Budget, Stage
-from gwsat.model.incumbent import Incumbent
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.budget import SLICE_SECONDS, Budget, Stage
 from gwsat.search.cooling import Cooler
 from gwsat.search.ising import Ising
 

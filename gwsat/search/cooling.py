@@ -7,7 +7,7 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags
-from gwsat.model.budget import SLICE_SECONDS, Budget
+from gwsat.runtime.budget import SLICE_SECONDS, Budget
 from gwsat.search.ising import Ising
 
 _QUENCH_SWEEPS = 3

@@ -6,11 +6,11 @@ from contextlib import closing
 import numpy as np
 
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Budget, Stage
 from gwsat.model.clauses import Clauses, FlatFormula
-from gwsat.model.incumbent import Incumbent
-from gwsat.proofs.log import Track
-from gwsat.proofs.spelling import bound_step
+from gwsat.proof.encoding import bound_step
+from gwsat.proof.log import Proof
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.cadical_process import CadicalProcess
 from gwsat.sat.oracle import Oracle
 from gwsat.sat.trace import lemmas_of_cadical
@@ -31,7 +31,7 @@ def model_near(
 
     def solve() -> None:
         oracle.add_clauses(formula.clauses.select(formula.hard))
-        oracle.guide(phases)
+        oracle.set_phases(phases)
         answer = oracle.solve_limited(until=lambda: incumbent.cost is not None)
         if answer:
             incumbent.offer(oracle.assignment(formula.variable_count))
@@ -42,23 +42,23 @@ def model_near(
         yield from oracle.run(solve)
 
 
-def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, track: Track) -> Stage:
+def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof) -> Stage:
     """Satisfies the hard clauses with CaDiCaL, unless another stage is sooner."""
     hard, is_open = formula.clauses.select(formula.hard), lambda: incumbent.cost is None
-    if (yield from _refutes(hard, formula, incumbent, budget, track, is_open)):
-        track.claim(formula.highest_cost + 1)
+    if (yield from _refutes(hard, formula, incumbent, budget, proof, is_open)):
+        proof.claim(formula.highest_cost + 1)
         incumbent.declare_infeasible("cadical")
-    track.discard()
+    proof.discard()
 
 
-def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget, track: Track) -> Stage:
+def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof) -> Stage:
     """Finds an answer of cost 0 with CaDiCaL, or shows that some clause must be falsified."""
-    if track.is_on:  # below the lightest weight, every soft clause holds
-        track.append(bound_step([], [], implied=formula.wishes().tolist()))
+    if proof.is_on:  # below the lightest weight, every soft clause holds
+        proof.append(bound_step([], [], implied=formula.soft_literals().tolist()))
     clauses, is_open = formula.clauses, lambda: not incumbent.bound
-    if (yield from _refutes(clauses, formula, incumbent, budget, track, is_open)):
-        track.prove(incumbent, int(formula.weights[~formula.hard].min()), "cadical")
-    track.discard()
+    if (yield from _refutes(clauses, formula, incumbent, budget, proof, is_open)):
+        proof.prove(incumbent, int(formula.weights[~formula.hard].min()), "cadical")
+    proof.discard()
 
 
 def _refutes(
@@ -66,13 +66,13 @@ def _refutes(
     formula: FlatFormula,
     incumbent: Incumbent,
     budget: Budget,
-    track: Track,
+    proof: Proof,
     is_open: Callable[[], bool],
 ) -> Generator[None, None, bool]:
     """Offers a model if it finds one, and returns whether it has shown that there is none."""
     if not is_open():
         return False
-    with closing(CadicalProcess(lambda: budget.is_over, budget.memory.room, track.is_on)) as solver:
+    with closing(CadicalProcess(lambda: budget.is_over, budget.memory.room, proof.is_on)) as solver:
         budget.charge(_START_SECONDS)
         for first in range(0, len(clauses), _CLAUSES_AT_ONCE):
             block = clauses.part(first, _CLAUSES_AT_ONCE)
@@ -84,7 +84,7 @@ def _refutes(
         while is_open():
             answer, seconds, trace = solver.solve_a_slice()
             for piece in trace:
-                track.write("lemmas", lemmas_of_cadical(piece))
+                proof.write("lemmas", lemmas_of_cadical(piece))
             budget.charge(seconds)
             if isinstance(answer, list):
                 model = np.array(answer, np.int32)

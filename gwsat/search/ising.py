@@ -5,8 +5,8 @@ import numpy as np
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags, Indices, Reals
-from gwsat.model.forking import cached_property
 from gwsat.model.records import record
+from gwsat.runtime.forking import cached_property
 
 
 class Ising:

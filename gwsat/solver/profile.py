@@ -3,9 +3,8 @@
 import numpy as np
 
 from gwsat.exact.scope import can_branch
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import keyword_record
-from gwsat.model.reduction import Instance
 
 
 @keyword_record
@@ -16,7 +15,7 @@ class Profile:
     hard_clauses: int
     short_clauses: int  # those of at most two literals
     longest_clause: int
-    priced_variables: int  # those with a soft unit clause
+    objective_variables: int  # those with a soft unit clause
     has_costs: bool
     is_graph: bool
     is_directed: bool
@@ -26,19 +25,19 @@ class Profile:
     @property
     def pairs(self) -> int:
         """Returns about how many pairs of variables a quadratic cost couples."""
-        return self.clauses // 2 if self.is_graph else self.clauses - self.priced_variables
+        return self.clauses // 2 if self.is_graph else self.clauses - self.objective_variables
 
     @classmethod
     def of(cls, instance: Instance) -> "Profile":
         if isinstance(instance, Graph):
             clauses, longest = 2 * len(instance.weights), 2
-            short, priced = clauses, 0
+            short, objective_variables = clauses, 0
         else:
             clauses, longest = len(instance.clauses), instance.longest_clause
             short = int(np.count_nonzero(instance.clauses.lengths <= 2))
             is_unit = ~instance.hard & (instance.clauses.lengths == 1)
             units = instance.clauses.literals[instance.clauses.starts[:-1][is_unit]]
-            priced = int(np.count_nonzero(np.bincount(np.abs(units))))
+            objective_variables = int(np.count_nonzero(np.bincount(np.abs(units))))
         return cls(
             size=instance.size,
             variables=instance.variable_count,
@@ -46,7 +45,7 @@ class Profile:
             hard_clauses=instance.hard_count,
             short_clauses=short,
             longest_clause=longest,
-            priced_variables=priced,
+            objective_variables=objective_variables,
             has_costs=instance.highest_cost > 0,
             is_graph=isinstance(instance, Graph),
             is_directed=isinstance(instance, Graph) and instance.directed,

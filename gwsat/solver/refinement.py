@@ -13,23 +13,23 @@ from typing import Any
 
 import numpy as np
 
-from gwsat.exact.cores import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.model.arrays import Assignment
-from gwsat.model.budget import Budget, BudgetPart, Stage
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.exact_form import ExactForm
-from gwsat.model.exact_incumbent import ExactIncumbent
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Listener, Standing
-from gwsat.model.options import Options
 from gwsat.model.qubo import Qubo
 from gwsat.model.records import record
-from gwsat.model.reweighting import BoundMap, Reweighting
-from gwsat.solver import narrowing
+from gwsat.options import Options
+from gwsat.preprocess import narrowing
+from gwsat.preprocess.exact_form import ExactForm
+from gwsat.preprocess.reweighting import BoundMap, Reweighting
+from gwsat.repositories.exact_incumbent import ExactIncumbent
+from gwsat.repositories.incumbent import BestBounds, Listener
+from gwsat.runtime.budget import Budget, BudgetPart, Stage
 from gwsat.solver.run import Run
-from gwsat.solver.schedule import Task
+from gwsat.solver.scheduler import Task
+from gwsat.solver.shared import WarmStart
 from gwsat.solver.stages import OPENING_SECONDS, core_bytes, ordinary_seconds
-from gwsat.solver.state import HeadStart
 
 NAME = "refinement"
 _HELD_BACK = 0.3  # of the run, for the weights that rounding has made 0
@@ -60,19 +60,19 @@ def solve_and_refine(run: Run, solve_rounded: Callable[[], None]) -> None:
     is_formula = not isinstance(original, Graph | Qubo)
     has_lost_weights = refines and is_formula and _has_lost_weights(original.as_formula())
     if has_lost_weights:
-        budget.held_back = lambda: _HELD_BACK * (best.standing.cost is not None)
+        budget.held_back = lambda: _HELD_BACK * (best.bounds.cost is not None)
     try:
         solve_rounded()
     finally:
         budget.held_back = lambda: 0.0
-    if best.settled or best.standing.cost is None:
+    if best.settled or best.bounds.cost is None:
         return
     if run.incumbent.settled:
         best.make_exact()
     if refines and not best.settled and (run.incumbent.settled or has_lost_weights):
         refinement, needed = _Refinement(run), _BYTES_PER_ENTRY * original.size
         stage = refinement.settle(has_lost_weights)
-        run.schedule.finish([Task(NAME, stage, bytes_needed=needed, is_watched=True)])
+        run.scheduler.finish([Task(NAME, stage, bytes_needed=needed, is_watched=True)])
 
 
 def _has_lost_weights(formula: FlatFormula) -> bool:
@@ -90,16 +90,16 @@ class _Relay(Listener):
         self._bound_map = bound_map
         self._budget = budget
 
-    def on_answer(self, standing: Standing) -> None:
-        assert standing.assignment is not None
-        self._best.offer(self._form.expand(standing.assignment))
+    def on_answer(self, bounds: BestBounds) -> None:
+        assert bounds.assignment is not None
+        self._best.offer(self._form.expand(bounds.assignment))
         if self._best.settled:
             self._budget.stop()
 
-    def on_bound(self, standing: Standing) -> None:
+    def on_bound(self, bounds: BestBounds) -> None:
         if self._bound_map is not None:
-            bound = self._form.in_units(self._bound_map(standing.bound))
-            self._best.offer_bound(bound, standing.proved_by)
+            bound = self._form.in_units(self._bound_map(bounds.bound))
+            self._best.offer_bound(bound, bounds.proved_by)
         if self._best.settled:
             self._budget.stop()
 
@@ -140,7 +140,7 @@ class _Refinement:
         return self._best.settled or self._budget.exhausted
 
     def _answer(self, form: ExactForm) -> Assignment:
-        assignment = self._best.standing.assignment
+        assignment = self._best.bounds.assignment
         assert assignment is not None
         return form.cut_down(assignment)
 
@@ -156,19 +156,19 @@ class _Refinement:
         if shortage := self._budget.memory.shortage(core_bytes(inner.profile)):
             self._run.notes.append(f"the core search on the exact weights was skipped: {shortage}")
             return
-        with closing(prove_by_cores(inner.facts, inner.budget)) as slices:
+        with closing(prove_by_cores(inner.pool, inner.budget)) as slices:
             for _ in slices:
-                known = self._best.standing.assignment
+                known = self._best.bounds.assignment
                 yield
-                if self._best.standing.assignment is not known:
+                if self._best.bounds.assignment is not known:
                     inner.incumbent.offer(self._answer(form))
 
     def _rounds(self, form: ExactForm) -> Stage:
         """Runs all stages under narrow weights, and yields after each run."""
         if not self._is_over and not self._solve_equivalent(form):
-            cost = self._best.standing.cost
+            cost = self._best.bounds.cost
             yield from self._improve_light_terms(form)
-            is_better = self._best.standing.cost != cost  # so more of the weights can be capped
+            is_better = self._best.bounds.cost != cost  # so more of the weights can be capped
             if not self._is_over and not (is_better and self._solve_equivalent(form)):
                 yield from self._branch_on_ties(form)
 
@@ -210,9 +210,9 @@ class _Refinement:
             reweighting = narrowing.against(form.sizes, form.falsified(answer))
             inner = self._open(form, reweighting, answer, is_whole=form is whole)
             inner.solve()
-            found, bound_map = inner.incumbent.standing, reweighting.applied(form.sizes)[1]
+            found, bound_map = inner.incumbent.bounds, reweighting.applied(form.sizes)[1]
             assert found.assignment is not None
-            if form.in_units(bound_map(found.bound)) >= (self._best.standing.cost or 0):
+            if form.in_units(bound_map(found.bound)) >= (self._best.bounds.cost or 0):
                 proved_by = found.proved_by or proved_by
             elif not inner.incumbent.settled:
                 return
@@ -225,7 +225,7 @@ class _Refinement:
                 parts += [(form.holding_only(a, b), a) for a, b in (ties, ties[::-1])]
             yield
         if not parts:
-            self._best.offer_bound(self._best.standing.cost or 0, proved_by)
+            self._best.offer_bound(self._best.bounds.cost or 0, proved_by)
 
     def _open(
         self,
@@ -247,6 +247,6 @@ class _Refinement:
         inner = Run(form.weighted(weights), options, budget, relay)
         if options.certifies:
             run.rounds.append(Round(inner, form, reweighting, bound_map))
-        relay.on_bound(inner.incumbent.standing)
-        inner.start(HeadStart(assignments=(answer,)))
+        relay.on_bound(inner.incumbent.bounds)
+        inner.start(WarmStart(assignments=(answer,)))
         return inner

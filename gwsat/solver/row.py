@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from enum import Enum, auto
 
-from gwsat.model.budget import Stage
 from gwsat.model.records import keyword_record
-from gwsat.solver.state import RunState
+from gwsat.runtime.budget import Stage
+from gwsat.solver.shared import RunState
 
 
 def always() -> bool:
@@ -33,7 +33,7 @@ class Row:
     applies: Callable[[RunState], object] = lambda _: True
     why_not: Callable[[RunState], str | None] = lambda _: None  # a note, if users would miss it
     memory: Callable[[RunState], float] = lambda _: 0.0  # the bytes that it adds at its peak
-    is_put_off: Callable[[RunState], bool] = lambda _: False  # if so, it runs in SHARE instead
+    is_deferred: Callable[[RunState], bool] = lambda _: False  # if so, it runs in SHARE instead
     waits_until: Callable[[RunState], Callable[[], bool]] = lambda _: always
     share: Callable[[RunState], float] = lambda _: 1.0  # of the time; local search has 1
     least_boost: Callable[[RunState], float] = lambda _: 0.4  # see schedule.Task

@@ -6,13 +6,13 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 
-from gwsat.model.exact_incumbent import ExactIncumbent
-from gwsat.model.forking import NO_FORK
+from gwsat.repositories.exact_incumbent import ExactIncumbent
+from gwsat.runtime.blas import single_threaded_blas
+from gwsat.runtime.forking import NO_FORK
 from gwsat.solver import stages
-from gwsat.solver.blas import single_threaded_blas
 from gwsat.solver.row import Phase, Row
-from gwsat.solver.schedule import Task
-from gwsat.solver.state import HeadStart, RunState
+from gwsat.solver.scheduler import Task
+from gwsat.solver.shared import RunState, WarmStart
 
 
 class Run(RunState):
@@ -29,12 +29,12 @@ class Run(RunState):
 
     def _solve(self) -> None:
         if not self._has_started:
-            self.start(HeadStart())
-        if self.incumbent.standing.infeasible:
+            self.start(WarmStart())
+        if self.incumbent.bounds.infeasible:
             return
         with self._working():
             self._finish(Phase.FIRST_ANSWER)
-            if self.schedule.accounts and self.incumbent.settled:  # most small calls end here
+            if self.scheduler.accounts and self.incumbent.settled:  # most small calls end here
                 self.notes.append(stages.NO_TURN_TO_RELAX)
                 return
             is_tiny = self.profile.variables <= stages.FEW_VARIABLES  # BLAS would start no thread
@@ -49,17 +49,17 @@ class Run(RunState):
                 self._finish(Phase.RELAX)
                 self._finish(Phase.STRENGTHEN)
 
-    def start(self, head_start: HeadStart) -> None:
+    def start(self, warm_start: WarmStart) -> None:
         """Offers a first guess, so that there is something to give however early the run ends."""
         self._has_started = True
         if self.options.method == "auto":
-            self.head_start = head_start
+            self.warm_start = warm_start
         if self.options.certifies:  # no proof has a record of earlier solves
-            self.head_start = replace(self.head_start, bound=0, cores=None)
-        for assignment in self.head_start.assignments:
+            self.warm_start = replace(self.warm_start, bound=0, cores=None)
+        for assignment in self.warm_start.assignments:
             self.offer_original(assignment)
-        if self.head_start.bound:
-            self.original_incumbent.offer_bound(self.head_start.bound, "an earlier solve")
+        if self.warm_start.bound:
+            self.original_incumbent.offer_bound(self.warm_start.bound, "an earlier solve")
         has_guess = self.options.method == "auto" or self.profile.variables == 0
         if has_guess and not self.incumbent.settled and not self._guesses_later:
             self.incumbent.offer(self.guess())
@@ -71,12 +71,12 @@ class Run(RunState):
         has_time = (
             self.options.time_limit is None or self.options.time_limit > stages.OPENING_SECONDS
         )
-        return is_small and has_time and bool(self.head_start.cores and self.profile.hard_clauses)
+        return is_small and has_time and bool(self.warm_start.cores and self.profile.hard_clauses)
 
     def _relax_and_search(self) -> None:
         if self._guesses_later and not self.incumbent.settled:
             self.incumbent.offer(self.guess())
-        put_off = self._finish(Phase.RELAX)
+        deferred = self._finish(Phase.RELAX)
         self._finish(Phase.ROUND)
         self._finish(Phase.STRENGTHEN)
         if self.options.method == "auto" and not self.is_over:
@@ -84,37 +84,37 @@ class Run(RunState):
         if self.options.method == "auto" and not self.is_over:
             self._gather_starts()
             self._finish(Phase.SIMPLIFY)
-            self._share_the_time(put_off)
-        self._note_what_is_missing(put_off)
+            self._share_the_time(deferred)
+        self._note_what_is_missing(deferred)
 
     @contextmanager
     def _working(self) -> Iterator[None]:
         self.budget.work_limit = stages.work_limit(self)
-        if self.head_start.cores:
-            self.kept_cores = self.head_start.cores(self.original_incumbent)
+        if self.warm_start.cores:
+            self.kept_cores = self.warm_start.cores(self.original_incumbent)
         try:
             yield
         except MemoryError:  # the schedule has caught any that came within a stage's turn
-            self.schedule.note_fault("the run ended early: it ran out of memory")
+            self.scheduler.note_fault("the run ended early: it ran out of memory")
         finally:
             if self.kept_cores:
                 self.kept_cores.close()
 
     def _finish(self, phase: Phase) -> list[Task]:
         """Runs each of the phase's stages to its end, and returns those that are put off."""
-        put_off = []
+        deferred = []
         for row in self._rows(phase):
-            if row.is_put_off(self):
-                put_off += self._tasks(row)
+            if row.is_deferred(self):
+                deferred += self._tasks(row)
             else:
-                self.schedule.finish(self._tasks(row))
-        return put_off
+                self.scheduler.finish(self._tasks(row))
+        return deferred
 
-    def _share_the_time(self, put_off: list[Task]) -> None:
+    def _share_the_time(self, deferred: list[Task]) -> None:
         if not self.incumbent.settled:
             tasks = [task for row in self._rows(Phase.SHARE) for task in self._tasks(row)]
             patience = stages.ordinary_seconds(self.reduction.working.size)
-            self.schedule.share(tasks + put_off, self.options.threads, patience)
+            self.scheduler.share(tasks + deferred, self.options.threads, patience)
 
     def _rows(self, phase: Phase) -> Iterator[Row]:
         for row in stages.STAGES:
@@ -125,7 +125,7 @@ class Run(RunState):
                     yield row
 
     def _tasks(self, row: Row) -> list[Task]:
-        if not self.schedule.admits(row.name, needed := row.memory(self)):
+        if not self.scheduler.admits(row.name, needed := row.memory(self)):
             return []
         room, started = self.budget.memory.room, row.start(self)
         if math.isfinite(room):  # what starting took is not asked for again at the first turn
@@ -145,13 +145,13 @@ class Run(RunState):
         ]
 
     def _gather_starts(self) -> None:
-        given = list(map(self.reduction.cut_down, self.head_start.assignments))
+        given = list(map(self.reduction.cut_down, self.warm_start.assignments))
         self.starts = given + (self.sampling.best_samples if self.sampling else [self.guess()])
 
-    def _note_what_is_missing(self, put_off: list[Task]) -> None:
-        for name in {task.name for task in put_off} - {
-            *self.schedule.accounts,
-            *self.schedule.dropped,
+    def _note_what_is_missing(self, deferred: list[Task]) -> None:
+        for name in {task.name for task in deferred} - {
+            *self.scheduler.accounts,
+            *self.scheduler.dropped,
         }:
             self.notes.append(f"the {name} was skipped: the run ended before its turn")
         if self.options.method == "gw" and self.sampling and self.incumbent.cost is None:

@@ -11,15 +11,15 @@ from gwsat.exact.lookahead import NAME as LOOKAHEAD
 from gwsat.exact.lookahead import can_look_ahead
 from gwsat.exact.scope import CYCLES, TREE
 from gwsat.formulations.triangles import MAX_ORDER
-from gwsat.model.cut_form import MAX_COST
 from gwsat.model.graph import is_undirected
+from gwsat.preprocess.cut_form import MAX_COST
 from gwsat.solver import starts
 from gwsat.solver.profile import Profile
 from gwsat.solver.row import Phase, Row, always
-from gwsat.solver.state import RunState
+from gwsat.solver.shared import RunState
 
 RELAXATION, TRIANGLES, LOCAL_SEARCH = "relaxation", "triangles", "local search"
-MENDING, CADICAL, CORES = "mending", "cadical", "rc2"
+LNS, CADICAL, CORES = "mending", "cadical", "rc2"
 NO_TURN_TO_RELAX = "the relaxation was skipped: the run ended before its turn"
 
 ORDINARY_SECONDS, ORDINARY_SECONDS_PER_ENTRY = 10, 2e-6  # the length of a run without a time limit
@@ -64,7 +64,7 @@ SWEEPS_BEFORE_TREE, SECONDS_BEFORE_TREE = 5000, 0.1
 TREE_SECONDS_BEFORE_CORES = 1
 SECONDS_BEFORE_CADICAL = 0.15  # of local search; easy formulas should not wait for a new process
 WEIGHTING_BOOST = 1.5  # its least, beside mending: it gains only after a long silence
-CADICAL_SHARE, MENDING_SHARE = 12, 2
+CADICAL_SHARE, LNS_SHARE = 12, 2
 # An answer that costs at most this share of the weight hints at cost 0.
 NEARLY_SATISFIED, NEARLY_SATISFIED_BY_GUESS = 0.01, 0.05
 SECONDS_FOR_FIRST_CORES, FIRST_CORES_BOOST = 0.5, 6
@@ -96,8 +96,8 @@ def share_of(row: Row, run: RunState) -> float:
 
 def has_vectors(run: RunState) -> bool:
     """Tells whether the relaxation left vectors that later stages can use."""
-    is_whole = run.relaxation is not None and RELAXATION not in run.schedule.dropped
-    return is_whole and not run.incumbent.standing.infeasible
+    is_whole = run.relaxation is not None and RELAXATION not in run.scheduler.dropped
+    return is_whole and not run.incumbent.bounds.infeasible
 
 
 def _bytes(
@@ -131,7 +131,7 @@ def _is_soon_exhausted(run: RunState) -> bool:
 
 def _mends_first(run: RunState) -> bool:
     """Tells whether to improve an earlier solve's unproved answer before trying another proof."""
-    has_answer = run.head_start.left_a_gap and run.incumbent.cost is not None
+    has_answer = run.warm_start.left_a_gap and run.incumbent.cost is not None
     return has_answer and not run.options.insists_on_relaxation
 
 
@@ -144,7 +144,7 @@ def _opens_with_cores(run: RunState) -> bool:
 
 def _opening_seconds(run: RunState) -> float:
     """Cores that settled the last solve are likely to settle this one, in a few times as long."""
-    wanted = max(OPENING_SECONDS, OPENING_GROWTH * run.head_start.proof_seconds)
+    wanted = max(OPENING_SECONDS, OPENING_GROWTH * run.warm_start.proof_seconds)
     return min(wanted, OPENING_SHARE * run.budget.remaining)
 
 
@@ -168,7 +168,7 @@ def _why_not_relax(run: RunState) -> str | None:
             return "most clauses have three or more literals, and its bound on those is 0"
         elif profile.variables > MOST_VARIABLES_TO_PUT_OFF or profile.size > LARGEST_TO_PUT_OFF:
             return "on a large formula with hard or long clauses, cores bound the cost sooner"
-    if run.head_start.assignments and run.incumbent.settled:
+    if run.warm_start.assignments and run.incumbent.settled:
         return "the first answer left nothing to prove"
     return None
 
@@ -184,7 +184,7 @@ def _searches_early(run: RunState) -> bool:
     if run.profile.size <= LARGEST_TO_RELAX_AT_ONCE or run.options.method != "auto" or run.is_over:
         return False
     is_left_out = RELAXATION in run.options.without or _why_not_relax(run)
-    return not (is_left_out or _relaxation_is_put_off(run) or run.head_start.assignments)
+    return not (is_left_out or _relaxation_is_put_off(run) or run.warm_start.assignments)
 
 
 def _search_bytes(run: RunState) -> float:
@@ -367,7 +367,7 @@ def _guess_hints_at_cost_zero(run: RunState) -> bool:
 
 
 def _cost_may_be_zero(run: RunState) -> Callable[[], bool]:
-    has_searched = run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL)
+    has_searched = run.scheduler.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL)
     incumbent, most = run.search_incumbent, NEARLY_SATISFIED * run.instance.total_weight
     return lambda: has_searched() and (incumbent.cost or math.inf) <= most
 
@@ -396,14 +396,14 @@ def _has_cycles(run: RunState) -> bool:
 
 
 def _cycles_are_tight(run: RunState) -> bool:
-    standing = run.incumbent.standing
-    if standing.proved_by != CYCLES or standing.cost is None:
+    bounds = run.incumbent.bounds
+    if bounds.proved_by != CYCLES or bounds.cost is None:
         return False
-    return standing.cost - standing.bound <= TIGHT_CYCLE_GAP * standing.cost
+    return bounds.cost - bounds.bound <= TIGHT_CYCLE_GAP * bounds.cost
 
 
 def _cycles_have_had_their_chance(run: RunState) -> bool:
-    return run.schedule.after(CYCLES, FIRST_CYCLE_SECONDS * run.profile.size)()
+    return run.scheduler.after(CYCLES, FIRST_CYCLE_SECONDS * run.profile.size)()
 
 
 def _cycles_leave_a_gap(run: RunState) -> bool:
@@ -417,7 +417,7 @@ def _cycle_boost(run: RunState) -> float:
     is_promising = _is_grid_like(run.profile) and not _cycles_have_had_their_chance(run)
     if is_promising or _cycles_are_tight(run):
         return 2
-    return 0.5 if run.incumbent.standing.proved_by == CYCLES else 0.05
+    return 0.5 if run.incumbent.bounds.proved_by == CYCLES else 0.05
 
 
 def _has_cores(run: RunState) -> bool:
@@ -430,7 +430,7 @@ def _has_cores(run: RunState) -> bool:
 
 
 def _lp_is_strong(profile: Profile) -> bool:
-    return profile.priced_variables >= PRICED_FOR_LP * profile.variables
+    return profile.objective_variables >= PRICED_FOR_LP * profile.variables
 
 
 def _has_lp(run: RunState) -> bool:
@@ -452,13 +452,13 @@ def _lp_share(run: RunState) -> float:
 
 def _lp_boost(run: RunState) -> float:
     """A strong LP shows nothing until its first solve ends."""
-    return 2 if _lp_is_strong(run.profile) and run.guide.advice is None else 0.2
+    return 2 if _lp_is_strong(run.profile) and run.lp_solution.advice is None else 0.2
 
 
 def _lp_is_due(run: RunState) -> Callable[[], bool]:
-    has_searched = run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_LP)
-    facts = run.facts
-    return lambda: has_searched() and (facts.lp_waits_for or always)()
+    has_searched = run.scheduler.after(LOCAL_SEARCH, SECONDS_BEFORE_LP)
+    pool = run.pool
+    return lambda: has_searched() and (pool.lp_waits_for or always)()
 
 
 def _lookahead_share(run: RunState) -> float:
@@ -494,20 +494,20 @@ def _core_boost(run: RunState) -> float:
     """Returns the cores' least boost. It is mostly high: hard cores come after silences."""
     if run.profile.is_quadratic:
         return 0.4 if _cores_follow_the_tree(run) else 1
-    if run.profile.hard_clauses and not run.schedule.after(CORES, SECONDS_FOR_FIRST_CORES)():
+    if run.profile.hard_clauses and not run.scheduler.after(CORES, SECONDS_FOR_FIRST_CORES)():
         return FIRST_CORES_BOOST / PROOF_FACTORS[run.options.focus]  # mending waits for them
     cost, bound = run.search_incumbent.cutoff, run.search_incumbent.bound
     return 3 if cost - bound <= NEARLY_PROVED * cost else 1.2
 
 
 def _cores_are_known(run: RunState) -> Callable[[], bool]:
-    facts, have_run = run.facts, run.schedule.after(CORES, SECONDS_FOR_FIRST_CORES)
-    return lambda: bool(facts.cores) and facts.incumbent.cost is not None and have_run()
+    pool, have_run = run.pool, run.scheduler.after(CORES, SECONDS_FOR_FIRST_CORES)
+    return lambda: bool(pool.cores) and pool.incumbent.cost is not None and have_run()
 
 
-def _boosted_mending_boost(run: RunState) -> float:
-    explained = sum(weight for _, weight in run.facts.cores)
-    return 3 if explained >= EXPLAINED_BY_CORES * run.facts.cutoff else 0.7
+def _core_boosted_lns_boost(run: RunState) -> float:
+    explained = sum(weight for _, weight in run.pool.cores)
+    return 3 if explained >= EXPLAINED_BY_CORES * run.pool.cutoff else 0.7
 
 
 # Within a phase, the order of the rows decides who goes first.
@@ -522,7 +522,7 @@ STAGES = [
     Row(
         name="completion",
         phase=Phase.FIRST_ANSWER,
-        applies=lambda run: run.head_start.partial and not run.is_over,
+        applies=lambda run: run.warm_start.partial and not run.is_over,
         memory=lambda run: _bytes(run.profile, 60, 100),
         start=lambda run: starts.completion(
             run, COMPLETION_SHARE * min(run.budget.remaining, ordinary_seconds(run.profile.size))
@@ -541,7 +541,7 @@ STAGES = [
         name=RELAXATION,
         phase=Phase.RELAX,
         why_not=lambda run: (why := _why_not_relax(run)) and f"the relaxation was skipped: {why}",
-        is_put_off=_relaxation_is_put_off,
+        is_deferred=_relaxation_is_put_off,
         share=lambda _: PUT_OFF_SHARE,
         memory=lambda run: _relaxation_bytes(run, _relaxation_name(run)),
         start=lambda run: starts.relaxation(
@@ -618,7 +618,7 @@ STAGES = [
     Row(
         name=CADICAL,
         applies=lambda run: run.options.processes and run.incumbent.cost is None,
-        waits_until=lambda run: run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL),
+        waits_until=lambda run: run.scheduler.after(LOCAL_SEARCH, SECONDS_BEFORE_CADICAL),
         share=lambda _: CADICAL_SHARE,
         least_boost=lambda _: 2,
         memory=lambda run: _cadical_bytes(run.profile),
@@ -636,10 +636,10 @@ STAGES = [
         is_watched=True,
     ),
     Row(
-        name=MENDING,
+        name=LNS,
         applies=lambda run: run.profile.hard_clauses,
         waits_until=lambda run: lambda: run.incumbent.cost is not None,
-        share=lambda _: MENDING_SHARE,
+        share=lambda _: LNS_SHARE,
         least_boost=lambda _: 1,
         memory=lambda run: _bytes(run.profile, 60, 200),
         start=lambda run: starts.mending(run, copies=(run.options.threads + 1) // 2),
@@ -648,7 +648,7 @@ STAGES = [
         name=CORES,
         applies=_has_cores,
         waits_until=lambda run: (
-            run.schedule.after(TREE, TREE_SECONDS_BEFORE_CORES)
+            run.scheduler.after(TREE, TREE_SECONDS_BEFORE_CORES)
             if _cores_follow_the_tree(run)
             else always
         ),
@@ -663,9 +663,9 @@ STAGES = [
         name="boosted mending",
         applies=lambda run: run.profile.hard_clauses and _can_load(run),
         waits_until=_cores_are_known,
-        least_boost=_boosted_mending_boost,
+        least_boost=_core_boosted_lns_boost,
         memory=lambda run: _bytes(run.profile, 80, 350),
-        start=starts.boosted_mending,
+        start=starts.core_boosted_lns,
     ),
     Row(
         name="lp",
@@ -680,7 +680,7 @@ STAGES = [
     Row(
         name="lp search",
         applies=lambda run: _has_lp(run) and _lp_is_strong(run.profile),
-        waits_until=lambda run: lambda: run.guide.advice is not None,
+        waits_until=lambda run: lambda: run.lp_solution.advice is not None,
         share=lambda _: LP_SEARCH_SHARE,
         least_boost=lambda _: 0.2,
         memory=lambda run: _bytes(run.profile, 80, 150),
@@ -711,14 +711,16 @@ STAGES = [
     Row(
         name="cycle search",  # it reduces the reduced graph, and so doubles its weights again
         applies=lambda run: _has_cycles(run) and run.cut and run.cut.graph.highest_cost <= MAX_COST,
-        waits_until=lambda run: lambda: run.guide.advice is not None and _cycles_are_tight(run),
+        waits_until=lambda run: (
+            lambda: run.lp_solution.advice is not None and _cycles_are_tight(run)
+        ),
         memory=lambda run: _bytes(run.profile, 100, 300),
         start=starts.cycle_search,
     ),
     Row(
         name=LOOKAHEAD,
         applies=_lookahead_share,
-        waits_until=lambda run: run.schedule.after(LOCAL_SEARCH, SECONDS_BEFORE_LOOKAHEAD),
+        waits_until=lambda run: run.scheduler.after(LOCAL_SEARCH, SECONDS_BEFORE_LOOKAHEAD),
         share=_lookahead_share,
         least_boost=lambda run: 0.3 if run.profile.hard_clauses else 1,
         memory=lambda run: 16.0 * run.profile.clauses * run.profile.variables,
@@ -728,7 +730,7 @@ STAGES = [
     Row(
         name=TREE,
         applies=lambda run: _tree_share(run) and (run.profile.is_quadratic or _can_load(run)),
-        waits_until=lambda run: run.schedule.after(
+        waits_until=lambda run: run.scheduler.after(
             LOCAL_SEARCH, SWEEPS_BEFORE_TREE * run.sweep_seconds or SECONDS_BEFORE_TREE
         ),
         share=_tree_share,

@@ -12,25 +12,25 @@ from functools import cache, partial
 
 import numpy as np
 
+from gwsat.bounds.relaxation import Relaxation
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.program import VectorProgram
-from gwsat.model.budget import BudgetPart, Stage
-from gwsat.model.cut_form import cut_form
-from gwsat.model.forking import NO_FORK
 from gwsat.model.graph import Graph, is_undirected
-from gwsat.model.incumbent import Forwarder
-from gwsat.model.options import Options
+from gwsat.options import Options
+from gwsat.preprocess.cut_form import cut_form
+from gwsat.preprocess.simplification import simplify
+from gwsat.repositories.incumbent import Forwarder
 from gwsat.rounding.choice import schemes_for
+from gwsat.rounding.sampling import Sampling
+from gwsat.runtime.budget import BudgetPart, Stage
+from gwsat.runtime.forking import NO_FORK
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.sdp.solver import NoSolutionError, Start, VectorSolver
-from gwsat.search.guided import improve_near_lp
-from gwsat.search.simplification import simplify
-from gwsat.search.weighting import improve_by_weighting
+from gwsat.search.clause_weighting import improve_by_weighting
+from gwsat.search.lp_guided import improve_near_lp
 from gwsat.solver.profile import Profile
-from gwsat.solver.relaxation import Relaxation
-from gwsat.solver.sampling import Sampling
-from gwsat.solver.state import Cut, RunState
+from gwsat.solver.shared import Cut, RunState
 
 REDUCTION_SECONDS = 8e-8  # for each entry of a quadratic instance
 _SCS_SHARE = 0.7  # of the relaxation's time; the rest is for its proof
@@ -48,7 +48,7 @@ def completion(run: RunState, seconds: float) -> Stage:
     from gwsat.solver.run import Run  # which is loaded, and imports this
 
     formula = run.reduction.original.as_formula()
-    held = formula.with_hard([[literal] for literal in run.head_start.partial])
+    held = formula.with_hard([[literal] for literal in run.warm_start.partial])
     options = Options(seed=run.options.seed, focus="answer", time_limit=run.options.time_limit)
     forwarder = Forwarder(run.offer_original, formula.variable_count)
     Run(held, options, BudgetPart(run.budget, seconds), forwarder).solve()
@@ -71,7 +71,7 @@ def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -
     end = run.budget.spent + seconds
     program = formulate(run.reduction.working, name)
     run.budget.charge(setup_seconds)
-    known, rows = run.head_start.vectors, np.append(0, run.reduction.kept_variables + 1)
+    known, rows = run.warm_start.vectors, np.append(0, run.reduction.kept_variables + 1)
     start = None if known is None else Start(known[rows])
     run.relaxation = relaxed = _relaxer(run, "relaxation", seconds)(program, start)
     try:
@@ -86,8 +86,8 @@ def relaxation(run: RunState, name: str, seconds: float, setup_seconds: float) -
 def triangles(run: RunState, seconds: float, is_sparse: bool) -> Stage:
     assert run.relaxation is not None
     with NO_FORK:
-        from gwsat.solver.sparse_rounds import SparseRounds
-        from gwsat.solver.triangle_rounds import TriangleRounds
+        from gwsat.bounds.sparse_rounds import SparseRounds
+        from gwsat.bounds.triangle_rounds import TriangleRounds
 
     relaxer = _relaxer(run, "triangles", seconds)
     if is_sparse:
@@ -137,10 +137,10 @@ def rounding(run: RunState, rounds: float, most_seconds: float) -> Stage:
 
 def simplification(run: RunState, seconds_to_eliminate: float) -> list[Stage]:
     """Simplifies the formula at once, and so returns no stage that would take turns."""
-    cost, track = run.incumbent.cost, run.track.branch()
-    simplified = simplify(run.reduction, cost, run.budget, seconds_to_eliminate, track)
-    run.track = track.branch(simplified)
-    run.track.claim(0)
+    cost, proof = run.incumbent.cost, run.proof.branch()
+    simplified = simplify(run.reduction, cost, run.budget, seconds_to_eliminate, proof)
+    run.proof = proof.branch(simplified)
+    run.proof.claim(0)
     kept = np.searchsorted(run.reduction.kept_variables, simplified.kept_variables)
     run.instance, run.starts = simplified.working, [start[kept] for start in run.starts]
     # The annealer takes its model from the relaxation, which never sees the simplified formula.
@@ -156,22 +156,22 @@ def graph_reduction(run: RunState, seconds_for_blocks: float, least_gain: float)
     with NO_FORK:
         from gwsat.exact.blocks import without_small_blocks
 
-    form, track = cut_form(run.reduction), run.track.branch()
-    track.write("graph", len(form.eliminated), form.eliminated)
+    form, proof = cut_form(run.reduction), run.proof.branch()
+    proof.write("graph", len(form.eliminated), form.eliminated)
     run.budget.charge(3e-4 + REDUCTION_SECONDS * run.profile.size)
     (random,) = run.search_random.spawn(1)
-    form = yield from without_small_blocks(form, seconds_for_blocks, run.budget, random, track)
-    track = track.branch(form)
-    track.claim(0)
+    form = yield from without_small_blocks(form, seconds_for_blocks, run.budget, random, proof)
+    proof = proof.branch(form)
+    proof.claim(0)
     graph, starts = form.working, [form.of_base(start) for start in run.starts]
     assert isinstance(graph, Graph)
-    run.cut = Cut(graph, run.incumbent.through(form), track)
+    run.cut = Cut(graph, run.incumbent.through(form), proof)
     run.cut.incumbent.offer(starts[0])
     if graph.variable_count < (1 - least_gain) * run.profile.variables:
         if not is_undirected(run.instance):
-            _ = run.facts  # cores keep to the clauses
+            _ = run.pool  # cores keep to the clauses
         run.instance, run.profile, run.starts = graph, Profile.of(graph), starts
-        run.search_incumbent, run.track = run.cut.incumbent, track
+        run.search_incumbent, run.proof = run.cut.incumbent, proof
 
 
 def annealing(run: RunState, setup_seconds: float) -> list[Stage]:
@@ -183,7 +183,7 @@ def annealing(run: RunState, setup_seconds: float) -> list[Stage]:
     is_relaxed = run.instance is run.reduction.working
     program = run.relaxation.program if run.relaxation and is_relaxed else None
     model = Ising.of(program if program and not program.terms else formulate(run.instance))
-    run.sweep_seconds, is_warm = model.sweep_seconds, bool(run.head_start.assignments)
+    run.sweep_seconds, is_warm = model.sweep_seconds, bool(run.warm_start.assignments)
     return [
         improve_by_annealing(model, run.starts, run.search_incumbent, run.budget, random, is_warm)
         for random in run.search_random.spawn(run.options.threads)
@@ -201,30 +201,30 @@ def weighting(run: RunState, copies: int) -> list[Stage]:
 def mending(run: RunState, copies: int) -> list[Stage]:
     formula = run.instance.as_formula()
     with NO_FORK:
-        from gwsat.search.mending import improve_by_mending
+        from gwsat.search.lns import improve_by_lns
 
     return [
-        improve_by_mending(formula, run.search_incumbent, run.budget, random)
+        improve_by_lns(formula, run.search_incumbent, run.budget, random)
         for random in run.search_random.spawn(copies)
     ]
 
 
-def boosted_mending(run: RunState) -> Stage:
+def core_boosted_lns(run: RunState) -> Stage:
     with NO_FORK:
-        from gwsat.search.boosting import improve_with_cores
+        from gwsat.search.core_boosting import improve_with_cores
 
-    facts, (random,) = run.facts, run.search_random.spawn(1)
-    return improve_with_cores(facts.formula, facts.cores, facts.incumbent, run.budget, random)
+    pool, (random,) = run.pool, run.search_random.spawn(1)
+    return improve_with_cores(pool.formula, pool.cores, pool.incumbent, run.budget, random)
 
 
 def branch_and_bound(run: RunState) -> list[Stage]:
     """Returns a stage for each thread. They share one tree, which the first to run builds."""
     with NO_FORK:
-        from gwsat.exact.branch_and_bound import Tree
+        from gwsat.exact.sdp_tree.tree import Tree
 
     (random,), lock = run.search_random.spawn(1), threading.Lock()
     tree = cache(
-        partial(Tree, run.instance, run.search_incumbent, run.budget, random, run.track.branch())
+        partial(Tree, run.instance, run.search_incumbent, run.budget, random, run.proof.branch())
     )
 
     def explore(random: np.random.Generator) -> Stage:
@@ -239,9 +239,11 @@ def odd_cycles(run: RunState, widest_gap: float) -> Stage:
     cut, (random,) = run.cut, run.search_random.spawn(1)
     assert cut is not None
     with NO_FORK:
-        from gwsat.exact.cycles import CycleTree
+        from gwsat.exact.odd_cycles import CycleTree
 
-    tree = CycleTree(cut.graph, cut.incumbent, run.budget, random, cut.track.branch(), run.guide)
+    tree = CycleTree(
+        cut.graph, cut.incumbent, run.budget, random, cut.proof.branch(), run.lp_solution
+    )
     yield from tree.explore(widest_gap)
 
 
@@ -249,31 +251,31 @@ def cycle_search(run: RunState) -> Stage:
     cut, (random,) = run.cut, run.search_random.spawn(1)
     assert cut is not None
     with NO_FORK:
-        from gwsat.search.guided_cuts import improve_near_cycles
+        from gwsat.search.lp_guided_cuts import improve_near_cycles
 
-    return improve_near_cycles(cut.graph, run.guide, cut.incumbent, run.budget, random)
+    return improve_near_cycles(cut.graph, run.lp_solution, cut.incumbent, run.budget, random)
 
 
 def lookahead(run: RunState) -> Stage:
     formula = run.instance.as_formula()
-    return prove_by_lookahead(formula, run.search_incumbent, run.budget, run.track)
+    return prove_by_lookahead(formula, run.search_incumbent, run.budget, run.proof)
 
 
 def lp_search(run: RunState) -> Stage:
     formula, (random,) = run.instance.as_formula(), run.search_random.spawn(1)
-    return improve_near_lp(formula, run.guide, run.search_incumbent, run.budget, random)
+    return improve_near_lp(formula, run.lp_solution, run.search_incumbent, run.budget, random)
 
 
 def linear_program(run: RunState, widest_gap: float) -> Stage:
     with NO_FORK:
-        from gwsat.exact.linear import prove_by_lp
+        from gwsat.exact.lp.branch_and_cut import prove_by_lp
 
     notes, note = run.notes, f"the LP left out rows that {run.budget.memory} has no room for"
 
     def on_full() -> None:
         notes.extend([note] * (note not in notes))
 
-    yield from prove_by_lp(run.facts, run.budget, run.guide, widest_gap, on_full)
+    yield from prove_by_lp(run.pool, run.budget, run.lp_solution, widest_gap, on_full)
 
 
 def model_near_start(run: RunState) -> Stage:
@@ -301,12 +303,12 @@ def cadical(run: RunState, *, takes_soft_clauses: bool) -> Stage:
 
     search = model_of_all if takes_soft_clauses else any_model
     yield from search(
-        run.instance.as_formula(), run.search_incumbent, run.budget, run.track.branch()
+        run.instance.as_formula(), run.search_incumbent, run.budget, run.proof.branch()
     )
 
 
 def cores(run: RunState) -> Stage:
     with NO_FORK:
-        from gwsat.exact.cores import prove_by_cores
+        from gwsat.exact.cores.oll import prove_by_cores
 
-    yield from run.kept_cores or prove_by_cores(run.facts, run.budget)
+    yield from run.kept_cores or prove_by_cores(run.pool, run.budget)

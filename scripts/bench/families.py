@@ -75,23 +75,23 @@ def errand(seed: int) -> Instance:
     """A small plan: a van on a ring of roads may deliver parcels, with one action in each step."""
     random = np.random.default_rng(seed)
     places, steps = int(random.integers(3, 7)), int(random.integers(3, 9))
-    # Facts: the van is at each place; each parcel waits, rides or is there.
-    actions, start, wishes = [], {0}, {}  # an action needs, adds, deletes and costs
+    # ConstraintPool: the van is at each place; each parcel waits, rides or is there.
+    actions, start, soft_literals = [], {0}, {}  # an action needs, adds, deletes and costs
     for here in range(places):
         there, length = (here + 1) % places, int(random.integers(1, 6))
         actions += [(here, there, here, length), (there, here, there, length)]
-    facts = places + 3 * int(random.integers(1, 4))
-    for waits in range(places, facts, 3):
+    pool = places + 3 * int(random.integers(1, 4))
+    for waits in range(places, pool, 3):
         origin, destination = random.choice(places, 2, replace=False).tolist()
         actions += [(origin, waits + 1, waits, 1), (destination, waits + 2, waits + 1, 1)]
         start.add(waits)
-        wishes[waits + 2] = int(random.integers(5, 30))
-    width = facts + 2 * len(actions)
+        soft_literals[waits + 2] = int(random.integers(5, 30))
+    width = pool + 2 * len(actions)
     rows = (np.arange((steps + 1) * width) + 1).reshape(steps + 1, width).tolist()
-    hard = [[rows[0][fact] * (1 if fact in start else -1)] for fact in range(facts)]
-    instance = Instance(steps * width + facts, hard)
+    hard = [[rows[0][fact] * (1 if fact in start else -1)] for fact in range(pool)]
+    instance = Instance(steps * width + pool, hard)
     for now, then in pairwise(rows):
-        does, did = now[facts::2], now[facts + 1 :: 2]
+        does, did = now[pool::2], now[pool + 1 :: 2]
         for (needs, adds, deletes, cost), done, so_far in zip(actions, does, did, strict=True):
             effects = (now[needs], now[deletes], then[adds], -then[deletes], so_far)
             hard += [[-done, each] for each in dict.fromkeys(effects)]
@@ -99,12 +99,12 @@ def errand(seed: int) -> Instance:
             instance.wght.append(cost)
         for before, done, after in zip(did, does[1:], did[1:], strict=False):
             hard += [[-before, after], [-before, -done]]
-        for fact in range(facts):
+        for fact in range(pool):
             for sign, place in ((1, 1), (-1, 2)):
                 causes = [x for x, a in zip(does, actions, strict=True) if a[place] == fact]
                 hard.append([sign * now[fact], -sign * then[fact], *causes])
-    instance.soft += [[rows[-1][fact]] for fact in wishes]
-    instance.wght += wishes.values()
+    instance.soft += [[rows[-1][fact]] for fact in soft_literals]
+    instance.wght += soft_literals.values()
     return instance
 
 

@@ -9,12 +9,12 @@ from statistics import median
 
 from gwsat.formulations.choice import formulate
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
+from gwsat.library.results import formula_result
+from gwsat.options import Options
+from gwsat.repositories.incumbent import Listener
+from gwsat.runtime.blas import single_threaded_blas
+from gwsat.runtime.budget import Budget
 from gwsat.sdp.reference import CvxpySolver
-from gwsat.solver.blas import single_threaded_blas
-from gwsat.solver.results import formula_result
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import seconds_of, use_one_core
 from scripts.generators import random_formula

@@ -14,12 +14,12 @@ import numpy as np
 import gwsat
 from gwsat.formats.graphs import graph_from, read_graph
 from gwsat.formats.source import open_source
-from gwsat.model.budget import Budget
+from gwsat.library.results import cut_result
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
+from gwsat.options import Options
+from gwsat.repositories.incumbent import Listener
 from gwsat.rounding.hyperplane import Hyperplane
-from gwsat.solver.results import cut_result
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import manifest
 from scripts.generators import classic_graphs

@@ -18,14 +18,14 @@ import numpy as np
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.source import open_source
 from gwsat.formulations.choice import formulate
-from gwsat.model.budget import Budget
+from gwsat.library.results import cut_result
 from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
-from gwsat.model.reduction import normalise
 from gwsat.model.result import RelaxationSummary
+from gwsat.options import Options
+from gwsat.preprocess.reduction import normalise
+from gwsat.repositories.incumbent import Listener
+from gwsat.runtime.budget import Budget
 from gwsat.sdp.low_rank import LowRankSolver
-from gwsat.solver.results import cut_result
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import (
     geometric_mean_line,

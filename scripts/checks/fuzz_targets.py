@@ -11,9 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from gwsat.bounds.certificate_file import certificate_limit, certificate_text, opened_certificate
-from gwsat.bounds.checker import check_certificate
-from gwsat.checking.steps import Step, check_steps
 from gwsat.compare.records import Limits
 from gwsat.compare.scoring import Comparison, score_rows
 from gwsat.compare.store import Store
@@ -27,16 +24,19 @@ from gwsat.formats.reading import GRAPH_FORMATS, NO_CHOICES, Choices
 from gwsat.formats.solutions.assignments import read_solution
 from gwsat.formats.solutions.best_known import read_best_known
 from gwsat.formats.source import Source, source_of
+from gwsat.library.certifying import certificate_of
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
-from gwsat.model.exact_form import ExactCosts
-from gwsat.model.graph import Graph
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
-from gwsat.model.reduction import Instance, normalise
-from gwsat.solver.certifying import certificate_of
+from gwsat.model.graph import Graph, Instance
+from gwsat.options import Options
+from gwsat.preprocess.exact_form import ExactCosts
+from gwsat.preprocess.reduction import normalise
+from gwsat.proof.certificate_file import certificate_limit, certificate_text, opened_certificate
+from gwsat.proof.check.checker import check_certificate
+from gwsat.proof.check.steps import Step, check_steps
+from gwsat.repositories.incumbent import Listener
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 from scripts.checks import oracles, provers
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -171,7 +171,7 @@ def runs(content: bytes) -> None:
     if records:
         rows = score_rows({"instance": records}, {}, lambda _: None)
         comparison = Comparison(limits, list(records), rows)
-        assert all(0 <= standing.score <= 1 for standing in comparison.ranking())
+        assert all(0 <= bounds.score <= 1 for bounds in comparison.ranking())
         assert results_csv(comparison).encode()
         assert ranking_cells(comparison)
 

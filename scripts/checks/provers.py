@@ -13,16 +13,16 @@ from random import Random
 
 import numpy as np
 
-from gwsat.bounds.certificate_file import steps_in
-from gwsat.checking.steps import Step, check_steps
-from gwsat.exact.branch_and_bound import Tree
-from gwsat.exact.cores import prove_by_cores
-from gwsat.exact.linear import prove_by_lp
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.exact.lookahead import can_look_ahead, prove_by_lookahead
+from gwsat.exact.lp.branch_and_cut import prove_by_lp
+from gwsat.exact.sdp_tree.tree import Tree
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget, Stage
-from gwsat.model.incumbent import Listener, Standing
-from gwsat.model.options import Options
+from gwsat.options import Options
+from gwsat.proof.certificate_file import steps_in
+from gwsat.proof.check.steps import Step, check_steps
+from gwsat.repositories.incumbent import BestBounds, Listener
+from gwsat.runtime.budget import Budget, Stage
 from gwsat.solver import starts
 from gwsat.solver.run import Run
 from scripts.checks import oracles
@@ -34,25 +34,25 @@ _WEIGHTS = [(1, 1), (1, 1), (1, 9), (1, 10**6), (10**9, 3), (2**45, 3), (2**56, 
 
 
 def _lp(run: Run) -> Stage:
-    return prove_by_lp(run.facts, run.budget, run.guide, widest_gap=1)
+    return prove_by_lp(run.pool, run.budget, run.lp_solution, widest_gap=1)
 
 
 def _cores_then_lp(run: Run) -> Stage:
     """The LP gets the rows of a core search that has not shown the last of its bound."""
-    facts, prove = run.facts, run.facts.prove
-    facts.prove = lambda *_: None  # type: ignore[method-assign]
-    yield from prove_by_cores(facts, run.budget)
-    facts.prove = prove  # type: ignore[method-assign]
+    pool, prove = run.pool, run.pool.prove
+    pool.prove = lambda *_: None  # type: ignore[method-assign]
+    yield from prove_by_cores(pool, run.budget)
+    pool.prove = prove  # type: ignore[method-assign]
     yield from _lp(run)
 
 
 def _lookahead(run: Run) -> Stage:
     if can_look_ahead(formula := run.instance.as_formula()):
-        yield from prove_by_lookahead(formula, run.search_incumbent, run.budget, run.track)
+        yield from prove_by_lookahead(formula, run.search_incumbent, run.budget, run.proof)
 
 
 def _tree(run: Run) -> Stage:
-    tree = Tree(run.instance, run.search_incumbent, run.budget, run.random, run.track.branch())
+    tree = Tree(run.instance, run.search_incumbent, run.budget, run.random, run.proof.branch())
     return tree.explore(run.random)
 
 
@@ -69,7 +69,7 @@ CUT_PROVERS: dict[str, Callable[[Run], Stage]] = {
     "blocks": lambda run: _cycles(run, 1),
 }
 PROVERS: dict[str, Callable[[Run], Stage]] = {
-    "cores": lambda run: prove_by_cores(run.facts, run.budget),
+    "cores": lambda run: prove_by_cores(run.pool, run.budget),
     "lp": _lp,
     "cores then lp": _cores_then_lp,
     "lookahead": _lookahead,
@@ -117,7 +117,7 @@ def formula_for(prover: str, seed: int) -> Instance:
 
 def proved(
     prover: str, instance: Instance, seed: int, tally: Tally | None = None
-) -> tuple[Standing, int, list[Step]]:
+) -> tuple[BestBounds, int, list[Step]]:
     """What the prover reaches, with or without help, and the bound and steps that it logs."""
     random, flat = Random(seed), flatten(instance)
     run = Run(flat, Options(certifies=True, seed=seed), Budget(), Listener())
@@ -128,7 +128,7 @@ def proved(
             run.starts = [np.zeros(run.profile.variables, np.bool_)]
             starts.simplification(run, 1)
         if not run.incumbent.settled:
-            before = run.incumbent.standing
+            before = run.incumbent.bounds
             with closing(PROVERS[prover](run)) as stage:
                 slices = random.choice([2, 6, 40, 40, 40]) * (5 if prover in CUT_PROVERS else 1)
                 for _ in islice(stage, slices):
@@ -136,10 +136,10 @@ def proved(
                         break
             if tally is not None:
                 tally.ran[prover] += 1
-                tally.contributed[prover] += run.incumbent.standing is not before
+                tally.contributed[prover] += run.incumbent.bounds is not before
         claim = run.proofs.best
         steps = list(steps_in(claim.text())) if claim else []
-        return run.incumbent.standing, claim.bound if claim else 0, steps
+        return run.incumbent.bounds, claim.bound if claim else 0, steps
 
 
 def check(prover: str, seed: int) -> Tally:
@@ -151,17 +151,17 @@ def check(prover: str, seed: int) -> Tally:
 def check_on(prover: str, instance: Instance, seed: int, tally: Tally | None = None) -> str:
     """The status. It raises if anything is false, or if a bound has no valid certificate."""
     try:
-        standing, bound, steps = proved(prover, instance, seed, tally)
+        bounds, bound, steps = proved(prover, instance, seed, tally)
         check_steps(steps, flat := flatten(instance), bound)
-        best = oracles.least_cost_by_table(instance) if instance.nv < 20 else standing.cost
-        assert standing.infeasible <= (best is None), "it is feasible"
-        assert best is None or max(bound, standing.bound) <= best, "the bound passes the optimum"
-        due = flat.highest_cost + 1 if standing.infeasible else standing.bound
+        best = oracles.least_cost_by_table(instance) if instance.nv < 20 else bounds.cost
+        assert bounds.infeasible <= (best is None), "it is feasible"
+        assert best is None or max(bound, bounds.bound) <= best, "the bound passes the optimum"
+        due = flat.highest_cost + 1 if bounds.infeasible else bounds.bound
         assert bound >= due, f"the certificate has {bound}, and the result {due}"
     except Exception as error:
         error.add_note(f"{prover}, seed {seed}")
         raise
-    return str(standing.status)
+    return str(bounds.status)
 
 
 def main() -> None:

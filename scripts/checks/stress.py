@@ -14,24 +14,24 @@ from random import Random
 from typing import Any
 from unittest import mock
 
-from gwsat.bounds.certificate import claimed_cost
-from gwsat.bounds.checker import check_certificate
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.instances import PROBLEMS
 from gwsat.formats.qubos import qubo_from
 from gwsat.formats.reading import Choices
 from gwsat.formats.source import source_of
-from gwsat.model import pausing
-from gwsat.model.budget import STAGE, Budget
-from gwsat.model.incumbent import Listener, Standing
-from gwsat.model.options import Options
-from gwsat.model.reduction import Instance
+from gwsat.library.certifying import certificate_of
+from gwsat.library.results import cut_result, formula_result, qubo_result
+from gwsat.model.graph import Instance
+from gwsat.options import Options
+from gwsat.proof.certificate import claimed_cost
+from gwsat.proof.check.checker import check_certificate
+from gwsat.repositories.incumbent import BestBounds, Listener
+from gwsat.runtime import pausing
+from gwsat.runtime.budget import STAGE, Budget
 from gwsat.solver import refinement, stages
-from gwsat.solver.certifying import certificate_of
-from gwsat.solver.results import cut_result, formula_result, qubo_result
 from gwsat.solver.run import Run
-from gwsat.solver.state import HeadStart
+from gwsat.solver.shared import WarmStart
 from scripts import generators
 from scripts.checks import oracles
 from scripts.checks.coverage import Tally, check_many, report
@@ -89,11 +89,11 @@ class _Counter(Listener):
     def __init__(self) -> None:
         self.contributors: set[str | None] = set()
 
-    def on_answer(self, standing: Standing) -> None:
-        self.contributors.add(standing.found_by)
+    def on_answer(self, bounds: BestBounds) -> None:
+        self.contributors.add(bounds.found_by)
 
-    def on_bound(self, standing: Standing) -> None:
-        self.contributors |= {standing.proved_by, STAGE.get()}
+    def on_bound(self, bounds: BestBounds) -> None:
+        self.contributors |= {bounds.proved_by, STAGE.get()}
 
     on_infeasible = on_bound
 
@@ -101,17 +101,17 @@ class _Counter(Listener):
 def _run(instance: Instance, settings: dict[str, Any], tally: Tally, partial: Any = ()) -> Run:
     options, counter = Options(**settings), _Counter()
     run = Run(instance, options, Budget(options.time_limit), counter)
-    run.start(HeadStart(partial=partial))
+    run.start(WarmStart(partial=partial))
     run.solve()
-    assert not run.schedule.dropped, run.notes
+    assert not run.scheduler.dropped, run.notes
     with closing(run):
         check_certificate(certificate := certificate_of(run), instance)
     if options.certifies and not run.reduction.infeasible:
-        standing, certified = run.best.standing, claimed_cost(certificate, instance)
-        due = instance.highest_cost + 1 if standing.infeasible else standing.bound
+        bounds, certified = run.best.bounds, claimed_cost(certificate, instance)
+        due = instance.highest_cost + 1 if bounds.infeasible else bounds.bound
         assert certified >= due, f"the certificate has {certified}, and the result {due}"
     has_simplified = run.search_incumbent is not run.incumbent and run.cut is None  # in no turn
-    tally.ran = Counter([*run.schedule.accounts, *["simplification"] * has_simplified])
+    tally.ran = Counter([*run.scheduler.accounts, *["simplification"] * has_simplified])
     tally.contributed = Counter(tally.ran.keys() & counter.contributors)
     return run
 

@@ -39,7 +39,7 @@ class Planner:
         self.solver.add_hard([self._true])
         self._literals: dict[tuple[Expression, int], int] = {}
         self._does: list[list[int]] = []
-        self._wish_indices: list[int] = []
+        self._soft_indices: list[int] = []
         # For each setting, in the actions' order: who relies on it, or (True) undoes it.
         self._users: dict[Setting, list[tuple[int, bool]]] = defaultdict(list)
         for number, action in enumerate(task.actions):
@@ -107,9 +107,9 @@ class Planner:
                 self.solver.add_hard([-undoers[0], -does[number]])
 
     def _wish_at_horizon(self) -> None:
-        for index in self._wish_indices:
+        for index in self._soft_indices:
             self.solver.set_weight(index, 0)
-        self._wish_indices = [
+        self._soft_indices = [
             self.solver.add_soft([self._holds(wish, self.horizon)], price)
             for wish, price in self.task.wishes
         ]

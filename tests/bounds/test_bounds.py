@@ -11,7 +11,7 @@ from gwsat.bounds.prover import Prover
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
-from gwsat.model.reduction import normalise
+from gwsat.preprocess.reduction import normalise
 from gwsat.sdp.low_rank import LowRankSolver
 from scripts.checks.oracles import optimum_of, untidy_instance
 from scripts.generators import Instance, random_edges, random_formula

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 import gwsat
-from gwsat.bounds.checker import check_certificate
 from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.formulations.triangles import with_triangles
 from gwsat.kernels import native
+from gwsat.library.certifying import certificate_of
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
-from gwsat.solver.certifying import certificate_of
-from gwsat.solver.results import result_of
+from gwsat.library.results import result_of
+from gwsat.options import Options
+from gwsat.proof.check.checker import check_certificate
+from gwsat.repositories.incumbent import Listener
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 from scripts.checks.oracles import assignments
 from scripts.generators import random_edges, random_formula, rudy_text
@@ -44,15 +44,15 @@ def test_triangles_join_a_program_without_changing_the_rest():
     base = formulate(flatten(random_formula(0, 6, 8, (1, 5), hard=2)), "mix")
     triangles = np.array(all_triangles(7), dtype=np.int32)
     program, vectors = with_triangles(base, triangles), unit_vectors(0, 7, 3)
-    own, added = np.split(program.shortfalls.at(program.features(vectors)), [len(base.shortfalls)])
-    assert own == pytest.approx(base.shortfalls.at(base.features(vectors)))
+    own, added = np.split(program.violations.at(program.features(vectors)), [len(base.violations)])
+    assert own == pytest.approx(base.violations.at(base.features(vectors)))
     assert added == pytest.approx([(1 - squared_sum(vectors, t)) / 8 for t in triangles])
     assert program.cost(program.features(vectors)) == pytest.approx(
         base.cost(base.features(vectors))
     )
     for values in assignments(7):
         spins = np.where(values, 1.0, -1.0)[:, None]
-        assert program.shortfalls.at(program.features(spins))[len(own) :].max() == 0
+        assert program.violations.at(program.features(spins))[len(own) :].max() == 0
 
 
 @pytest.mark.parametrize("path", native.simd_paths())
@@ -125,7 +125,7 @@ def test_longer_sums_are_written_out_in_pairs():
     )
     program, vectors = with_triangles(base, sums), unit_vectors(0, 9, 3)
     expected = [(1 - squared_sum(vectors, rows[rows != 0])) / 8 for rows in sums]
-    assert program.shortfalls.at(program.features(vectors)) == pytest.approx(expected)
+    assert program.violations.at(program.features(vectors)) == pytest.approx(expected)
 
 
 def chain_of_cliques(count):

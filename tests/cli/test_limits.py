@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import gwsat
-from gwsat.model.memory import MEGABYTE, MemoryLimit
+from gwsat.runtime.memory import MEGABYTE, MemoryLimit
 from gwsat.solver import stages
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import cost_of, cut_of

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import gwsat
-from gwsat.exact.branch_and_bound import Tree
-from gwsat.exact.dense_problem import DenseProblem
+from gwsat.exact.sdp_tree.dense_problem import DenseProblem
+from gwsat.exact.sdp_tree.tree import Tree
 from gwsat.formats.graphs import graph_from
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.reduction import normalise
-from gwsat.solver.schedule import Schedule, Task
+from gwsat.preprocess.reduction import normalise
+from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.runtime.budget import Budget
+from gwsat.solver.scheduler import Scheduler, Task
 from scripts.checks.oracles import least_cost_by_table, rc2_optimum
 from scripts.generators import Instance, random_edges, random_formula
 
@@ -30,10 +30,10 @@ def bare_tree(instance, seed=0, **settings):
 
 def finished(instance, seed=0, **settings):
     tree, incumbent, random = bare_tree(instance, seed, **settings)
-    bounds = [incumbent.standing.bound for _ in tree.explore(random)]
+    bounds = [incumbent.bounds.bound for _ in tree.explore(random)]
     assert bounds == sorted(bounds)
-    assert incumbent.standing.status in ("optimal", "infeasible")
-    return incumbent.standing.cost
+    assert incumbent.bounds.status in ("optimal", "infeasible")
+    return incumbent.bounds.cost
 
 
 def short_formula(seed, variables):
@@ -102,8 +102,8 @@ def test_a_stop_in_mid_tree_leaves_a_true_and_useful_bound():
         optimum = least_cost_by_table(instance)
         tree, incumbent, random = bare_tree(flatten(instance), seed)
         for _ in islice(tree.explore(random), 24 + 2 * seed):
-            assert incumbent.standing.bound <= optimum
-        assert incumbent.standing.bound >= 0.9 * optimum
+            assert incumbent.bounds.bound <= optimum
+        assert incumbent.bounds.bound >= 0.9 * optimum
 
 
 def test_without_memory_the_tree_goes_depth_first_and_holds_one_path():
@@ -111,7 +111,7 @@ def test_without_memory_the_tree_goes_depth_first_and_holds_one_path():
     instance.wght = [2**55 + weight % 3 for weight in range(100)]
     tree, incumbent, random = bare_tree(flatten(instance), most_bytes=0)
     most = max(len(tree.frontier) for _ in tree.explore(random))
-    assert incumbent.standing.cost == incumbent.standing.bound == least_cost_by_table(instance)
+    assert incumbent.bounds.cost == incumbent.bounds.bound == least_cost_by_table(instance)
     assert 2 <= most <= 16
 
 
@@ -121,9 +121,9 @@ def test_threads_share_one_tree():
         instance = short_formula(seed, 16)
         tree, incumbent, random = bare_tree(flatten(instance), seed)
         tasks = [Task("tree", tree.explore(each)) for each in random.spawn(3)]
-        Schedule(incumbent, Budget(), Listener()).share(tasks, threads=3)
+        Scheduler(incumbent, Budget(), Listener()).share(tasks, threads=3)
         assert incumbent.settled
-        assert incumbent.standing.cost == least_cost_by_table(instance)
+        assert incumbent.bounds.cost == least_cost_by_table(instance)
 
 
 def test_every_simd_path_leaves_a_lagrangian_below_each_cost():

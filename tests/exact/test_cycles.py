@@ -8,17 +8,17 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 import gwsat
-from gwsat.exact.cycles import CycleTree
+from gwsat.exact.odd_cycles import CycleTree
 from gwsat.formats.graphs import graph_from
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.cut_form import cut_form
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.lattice import Lattice
-from gwsat.model.reduction import normalise, unreduced
-from gwsat.search.guided import Guide
-from gwsat.search.guided_cuts import improve_near_cycles
+from gwsat.model.objective_step import ObjectiveStep
+from gwsat.preprocess.cut_form import cut_form
+from gwsat.preprocess.reduction import normalise, unreduced
+from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.repositories.lp_solution import LpSolution
+from gwsat.runtime.budget import Budget
+from gwsat.search.lp_guided_cuts import improve_near_cycles
 from scripts.checks.oracles import assignments, heaviest_cut_by_table
 from scripts.generators import glued_edges, random_edges, random_formula, torus_edges
 
@@ -75,11 +75,11 @@ def test_the_reduced_graph_prices_each_answer_as_the_instance_does(kind):
 def test_every_cost_lies_on_the_lattice_and_even_degrees_double_its_grain():
     graphs = [graph_of(random_edges(seed, 5, 7, (-2, 4))) for seed in range(40)]
     for graph in [*graphs, torus := graph_of(torus_edges(0, (3, 3), (-3, 3)))]:
-        lattice = Lattice.of(graph)
+        lattice = ObjectiveStep.of(graph)
         assert all(
             lattice.at_least(c) == c for c in map(graph.cost, assignments(graph.variable_count))
         )
-    assert Lattice.of(torus).grain == 6
+    assert ObjectiveStep.of(torus).step == 6
 
 
 def test_the_root_reaches_the_lp_of_all_triangles_and_stays_below_it():
@@ -123,12 +123,18 @@ def test_a_large_torus_is_proved_by_default(weights, tmp_path):
 
 
 def test_the_search_near_the_cycles_reaches_their_bound_and_claims_none():
-    graph, guide, random = graph_of(torus_edges(0, (40, 40))), Guide(), np.random.default_rng(0)
+    graph, lp_solution, random = (
+        graph_of(torus_edges(0, (40, 40))),
+        LpSolution(),
+        np.random.default_rng(0),
+    )
     rounded, searched = (Incumbent(unreduced(graph), Listener()) for _ in range(2))
     rounded.offer(np.array(list(gwsat.max_cut(torus_edges(0, (40, 40))).assignment)) == "1")
-    list(CycleTree(graph, rounded, Budget(), random, guide=guide).explore(widest_gap=-1))
+    list(
+        CycleTree(graph, rounded, Budget(), random, lp_solution=lp_solution).explore(widest_gap=-1)
+    )
     searched.offer(np.zeros(1600, bool))
-    search = improve_near_cycles(graph, guide, searched, Budget(), random)
+    search = improve_near_cycles(graph, lp_solution, searched, Budget(), random)
     for _ in range(5000):
         if searched.cost > rounded.bound:
             next(search)

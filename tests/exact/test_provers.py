@@ -11,17 +11,18 @@ from pysat.solvers import Glucose3
 from scipy.optimize import linprog
 
 import gwsat
-from gwsat.exact.cores import prove_by_cores
-from gwsat.exact.facts import Facts
-from gwsat.exact.linear import prove_by_lp
-from gwsat.exact.linear_program import LinearProgram
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.exact.lookahead import prove_by_lookahead
-from gwsat.model.budget import Budget
+from gwsat.exact.lp.branch_and_cut import prove_by_lp
+from gwsat.exact.lp.linear_program import LinearProgram
 from gwsat.model.clauses import Clauses
-from gwsat.model.memory import MemoryLimit
-from gwsat.proofs.log import UNLOGGED
-from gwsat.search.counters import Counter as Totalizer
-from gwsat.search.guided import Guide, improve_near_lp
+from gwsat.proof.log import NO_PROOF
+from gwsat.repositories.constraint_pool import ConstraintPool
+from gwsat.repositories.lp_solution import LpSolution
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.memory import MemoryLimit
+from gwsat.sat.totalizer import Totalizer
+from gwsat.search.lp_guided import improve_near_lp
 from scripts.checks import provers
 from scripts.checks.coverage import total
 from scripts.checks.oracles import least_cost_by_table, rc2_optimum
@@ -38,11 +39,11 @@ def covering(seed, rows, columns, length):
 
 def root_of_lp(instance):
     formula, incumbent = prepared(instance)
-    facts, guide = Facts(formula, incumbent, UNLOGGED), Guide()
-    for _ in prove_by_lp(facts, Budget(), guide, widest_gap=0):
-        if facts.lp_waits_for:
+    pool, lp_solution = ConstraintPool(formula, incumbent, NO_PROOF), LpSolution()
+    for _ in prove_by_lp(pool, Budget(), lp_solution, widest_gap=0):
+        if pool.lp_waits_for:
             break
-    return formula, incumbent, guide
+    return formula, incumbent, lp_solution
 
 
 @pytest.mark.parametrize("prover", provers.PROVERS)
@@ -72,7 +73,7 @@ def test_a_counter_forces_exactly_the_outputs_that_its_inputs_reach():
 def test_stopping_the_cores_in_a_hard_call_adds_no_false_one_and_leaves_no_thread():
     instance = Instance(133, [[*clause, 133] for clause in PHP(11).clauses], [[-133]], [2])
     (formula, incumbent), threads = prepared(instance), threading.active_count()
-    list(prove_by_cores(Facts(formula, incumbent, UNLOGGED), Budget(0.2)))
+    list(prove_by_cores(ConstraintPool(formula, incumbent, NO_PROOF), Budget(0.2)))
     assert (incumbent.cost, incumbent.bound, threading.active_count()) == (2, 0, threads)
 
 
@@ -105,16 +106,20 @@ def test_wild_duals_prove_nothing_false(monkeypatch):
 
 def test_stopping_the_lp_within_a_solve_leaves_no_thread():
     (formula, incumbent), threads = prepared(covering(0, 1500, 5000, 60)), threading.active_count()
-    guide = Guide()
-    list(prove_by_lp(Facts(formula, incumbent, UNLOGGED), Budget(0.2), guide, widest_gap=0))
-    assert (guide.advice, threading.active_count()) == (None, threads)
+    lp_solution = LpSolution()
+    list(
+        prove_by_lp(
+            ConstraintPool(formula, incumbent, NO_PROOF), Budget(0.2), lp_solution, widest_gap=0
+        )
+    )
+    assert (lp_solution.advice, threading.active_count()) == (None, threads)
 
 
 def test_the_search_near_the_lp_finds_the_optimum_and_claims_no_bound():
     instance = covering(1, 60, 400, 12)
-    formula, incumbent, guide = root_of_lp(instance)
+    formula, incumbent, lp_solution = root_of_lp(instance)
     bound, optimum = incumbent.bound, rc2_optimum(instance)
-    search = improve_near_lp(formula, guide, incumbent, Budget(), np.random.default_rng(0))
+    search = improve_near_lp(formula, lp_solution, incumbent, Budget(), np.random.default_rng(0))
     for _ in range(40):
         next(search)
     assert (incumbent.cost, incumbent.bound) == (optimum, bound)
@@ -124,7 +129,7 @@ def test_the_lookahead_raises_its_bound_in_steps_to_the_optimum():
     instance = random_formula(0, 18, 500, (3, 3))
     formula, incumbent = prepared(instance)
     incumbent.offer(np.zeros(18, bool))
-    bounds = {incumbent.bound for _ in prove_by_lookahead(formula, incumbent, Budget(), UNLOGGED)}
+    bounds = {incumbent.bound for _ in prove_by_lookahead(formula, incumbent, Budget(), NO_PROOF)}
     assert len(bounds) > 2
     assert incumbent.bound == incumbent.cost == least_cost_by_table(instance)
 

@@ -35,12 +35,12 @@ def test_a_program_has_the_formulas_cost_and_constraints(name, longest):
     for seed in range(10):
         instance = random_formula(seed, 6, 20, (1, longest), hard=3, heaviest=9)
         program = formulate(flatten(instance), name)
-        ones = np.ones(len(program.shortfalls))
+        ones = np.ones(len(program.violations))
         for values in assignments(6):
             features, cost = features_at(program, values), cost_of(instance, values)
             assert (program.price_of_violations(features, ones) > 1e-9) == (cost is None)
             assert cost is None or program.cost(features) == pytest.approx(cost)
-            assert program.shortfalls.at(features).max() <= 1 + 1e-12
+            assert program.violations.at(features).max() <= 1 + 1e-12
 
 
 @pytest.mark.parametrize("length", [2, 3, 7])
@@ -52,7 +52,7 @@ def test_the_mix_has_the_papers_pieces_at_any_vectors(length):
     lp = sum((1 + v0 @ u) / 2 for u in literals)
     pairs = sum((3 + v0 @ a + v0 @ b - a @ b) / 4 for a, b in combinations(literals, 2))
     program = formulate(flatten([clause]), "mix")
-    pieces = 1 - program.shortfalls.at(program.features(vectors))
+    pieces = 1 - program.violations.at(program.features(vectors))
     assert pieces == pytest.approx([lp, pairs / (length - 1)])
 
 

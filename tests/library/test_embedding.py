@@ -10,7 +10,7 @@ from importlib.resources import files
 import pytest
 
 import gwsat
-from gwsat.exact.kept_cores import KeptCoreSearch
+from gwsat.exact.cores.incremental import IncrementalCoreSearch
 from scripts.checks.oracles import rc2_optimum
 from scripts.generators import random_edges, random_formula
 
@@ -65,8 +65,10 @@ def test_another_thread_can_cancel():
 
 
 def test_a_deadline_does_not_wait_for_a_stuck_stage_but_the_next_solve_does(monkeypatch):
-    release, original = threading.Event(), KeptCoreSearch._load
-    monkeypatch.setattr(KeptCoreSearch, "_load", lambda self: (release.wait(), original(self))[1])
+    release, original = threading.Event(), IncrementalCoreSearch._load
+    monkeypatch.setattr(
+        IncrementalCoreSearch, "_load", lambda self: (release.wait(), original(self))[1]
+    )
     solver = gwsat.Solver(EASY[1])
     assert [solver.solve(time_limit=0.05).stop_reason for _ in range(2)] == ["time limit"] * 2
     release.set()
@@ -122,8 +124,8 @@ def test_the_package_declares_its_types():
 def test_a_signal_that_outlasts_the_supervisors_wait_does_not_stop_its_polling():
     program = """
 import signal, time
-from gwsat.model.budget import Budget
-from gwsat.solver.supervisor import Supervisor
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.supervisor import Supervisor
 
 budget, handled = Budget(), []
 

@@ -15,7 +15,7 @@ def holds(clauses, values):
 @pytest.mark.parametrize("seed", range(25))
 def test_each_reason_is_true_and_minimal_by_enumeration(seed):
     made, random = random_formula(seed, 7, 14, (1, 4), hard=4), np.random.default_rng(seed)
-    formula, wishes = gwsat.Formula(hard=made.hard), {}
+    formula, soft_literals = gwsat.Formula(hard=made.hard), {}
     formula.add_at_most(range(1, 8), 4)
     for index, clause in enumerate(made.soft):
         weight, name = int(random.integers(-3, 6)), f"wish {index}" if index % 2 else None
@@ -25,21 +25,21 @@ def test_each_reason_is_true_and_minimal_by_enumeration(seed):
         else:
             formula.add_soft_group(group, weight, name=name)
         if weight:
-            wishes[name or index] = group, weight > 0
+            soft_literals[name or index] = group, weight > 0
     result = gwsat.solve(formula, assumptions=[-1], exact=True)
     if result.model is None:
         return
     possible = [v for v in assignments(7) if holds([*made.hard, [-1]], v) and sum(v) <= 4]
 
     def is_met(name, values):
-        return holds(wishes[name][0], values) == wishes[name][1]
+        return holds(soft_literals[name][0], values) == soft_literals[name][1]
 
     def can_meet(names):
         return any(all(is_met(name, values) for name in names) for values in possible)
 
     reasons = pickle.loads(pickle.dumps(formula)).explain(result)
     answer = [literal > 0 for literal in result.model]
-    assert set(reasons) == {name for name in wishes if not is_met(name, answer)}
+    assert set(reasons) == {name for name in soft_literals if not is_met(name, answer)}
     for name, rivals in reasons.items():
         assert not set(rivals) & set(reasons)
         assert not can_meet([name, *rivals])

@@ -77,16 +77,16 @@ def test_native_constraints_are_encoded():
 
 def test_groups_and_priorities_agree_with_enumeration():
     for seed in range(60):
-        random, formula, wishes = np.random.default_rng(seed), Formula(), []
+        random, formula, soft_literals = np.random.default_rng(seed), Formula(), []
         for index in range(10):
             clauses = random_formula(100 * seed + index, 5, random.integers(4), (1, 3)).soft
             weight = Fraction(int(random.integers(7)), int(random.integers(1, 4)))
-            wishes.append((clauses, weight, int(random.integers(-1, 2))))
-            assert formula.add_soft_group(clauses, weight, priority=wishes[-1][2]) == index
-        levels = sorted({wish[2] for wish in wishes}, reverse=True)
+            soft_literals.append((clauses, weight, int(random.integers(-1, 2))))
+            assert formula.add_soft_group(clauses, weight, priority=soft_literals[-1][2]) == index
+        levels = sorted({soft_literal[2] for soft_literal in soft_literals}, reverse=True)
 
-        def costs(values, wishes=wishes, levels=levels):
-            missed = [w for w in wishes if not all(satisfies(values, c) for c in w[0])]
+        def costs(values, soft_literals=soft_literals, levels=levels):
+            missed = [w for w in soft_literals if not all(satisfies(values, c) for c in w[0])]
             return [sum(w[1] for w in missed if w[2] == level) for level in levels]
 
         seen = []

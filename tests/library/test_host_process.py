@@ -14,8 +14,8 @@ from pysat.solvers import Glucose3
 
 import gwsat
 from gwsat.exact.rc2 import solve_with_rc2
-from gwsat.model.budget import Budget
-from gwsat.solver import blas
+from gwsat.runtime import blas
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import rc2_optimum
@@ -50,7 +50,7 @@ def test_a_fork_does_not_use_the_sat_solver_that_it_copied_in_mid_search(monkeyp
         return solve_limited(sat, *arguments, **options)
 
     monkeypatch.setattr(Glucose3, "solve_limited", stay_inside)
-    monkeypatch.setattr("gwsat.solver.supervisor._MOST_SECONDS_BEFORE_A_FORK", 0.01)
+    monkeypatch.setattr("gwsat.runtime.supervisor._MOST_SECONDS_BEFORE_A_FORK", 0.01)
     try:
         while not searching.is_set():
             solver.solve(time_limit=0.1)

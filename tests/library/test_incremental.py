@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 import gwsat
-from gwsat.exact.kept_cores import KeptSolver
+from gwsat.exact.cores.incremental import IncrementalSolver
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.solver import stages, starts
 from scripts.checks.oracles import assignments, cost_of, rc2_optimum, satisfies
@@ -26,7 +26,7 @@ class Changes(RuleBasedStateMachine):
         super().__init__()
         self.solver = gwsat.Solver()
         self.allowed = assignments(COUNT)
-        self.wishes = []
+        self.soft_literals = []
 
     @rule(clause=clauses)
     def add_hard(self, clause):
@@ -42,18 +42,18 @@ class Changes(RuleBasedStateMachine):
     def add_soft(self, added):
         for clause, weight in added:
             self.solver.add_soft(clause, weight)
-            self.wishes.append([[clause], weight])
+            self.soft_literals.append([[clause], weight])
 
     @rule(group=st.lists(clauses, max_size=3), weight=weights)
     def add_group(self, group, weight):
         self.solver.add_soft_group(group, weight)
-        self.wishes.append([group, weight])
+        self.soft_literals.append([group, weight])
 
-    @precondition(lambda self: self.wishes)
+    @precondition(lambda self: self.soft_literals)
     @rule(index=st.integers(0, 99), weight=weights)
     def set_weight(self, index, weight):
-        self.solver.set_weight(index % len(self.wishes), weight)
-        self.wishes[index % len(self.wishes)][1] = weight
+        self.solver.set_weight(index % len(self.soft_literals), weight)
+        self.soft_literals[index % len(self.soft_literals)][1] = weight
 
     @rule(
         assumed=st.lists(literals, max_size=3), limit=st.sampled_from([None, None, None, 0, 0.001])
@@ -73,13 +73,15 @@ class Changes(RuleBasedStateMachine):
             values = np.array([v in result.model for v in range(1, COUNT + 1)])
             assert any((values == each).all() for each in self.meeting(assumed))
             assert result.cost == self.cost(values)
-            assert result.cost == sum(self.wishes[index][1] for index in result.falsified)
+            assert result.cost == sum(self.soft_literals[index][1] for index in result.falsified)
 
     def meeting(self, assumed):
         return [v for v in self.allowed if all(satisfies(v, [literal]) for literal in assumed)]
 
     def cost(self, values):
-        return sum(w for group, w in self.wishes if not all(satisfies(values, c) for c in group))
+        return sum(
+            w for group, w in self.soft_literals if not all(satisfies(values, c) for c in group)
+        )
 
 
 TestChanges = Changes.TestCase
@@ -88,9 +90,9 @@ TestChanges.settings = settings(max_examples=80, stateful_step_count=30)
 
 @pytest.mark.slow
 def test_a_long_life_agrees_with_rc2_and_keeps_the_sat_solver_small(monkeypatch):
-    fresh_starts, original = [], KeptSolver._start_afresh
+    fresh_starts, original = [], IncrementalSolver._start_afresh
     monkeypatch.setattr(
-        KeptSolver, "_start_afresh", lambda s: (fresh_starts.append(1), original(s))
+        IncrementalSolver, "_start_afresh", lambda s: (fresh_starts.append(1), original(s))
     )
     instance, random = (
         random_formula(0, 25, 70, (1, 3), hard=20, heaviest=20),

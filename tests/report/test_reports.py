@@ -8,10 +8,10 @@ import pytest
 
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.source import open_source
-from gwsat.model.budget import Budget
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
-from gwsat.solver.results import result_of
+from gwsat.library.results import result_of
+from gwsat.options import Options
+from gwsat.repositories.incumbent import Listener
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 from scripts.generators import random_formula
 from tests.comparing import FORMULA, mock, results

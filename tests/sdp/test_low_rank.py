@@ -132,7 +132,7 @@ def test_many_components_of_unlike_weight_are_each_solved():
     assert 1 <= found.dual / ((2997 + 3000) * (25 + 5 * 5**0.5) / 8) <= 1 + 1e-4
 
 
-def test_the_span_never_looks_below_the_lowest_eigenvalue_and_finds_it_with_room_to_spare():
+def test_the_ritz_estimate_never_looks_below_the_lowest_eigenvalue_and_finds_it_with_room_to_spare():
     program = formulate(graph_from(random_edges(3, 60, 300, (1, 9)), directed=False))
     matrix = np.zeros((program.order, program.order))
     np.add.at(matrix, (program.first, program.second), program.linear / 2)
@@ -142,7 +142,7 @@ def test_the_span_never_looks_below_the_lowest_eigenvalue_and_finds_it_with_room
         solver.sweep(5)
         shifted = matrix + matrix.T - np.diag(solver.duals(solver.multipliers))
         lowest = np.linalg.eigvalsh(shifted / np.sqrt(np.outer(weights, weights)))[0]
-        assert solver.span(weights).lowest >= lowest - 1e-5
+        assert solver.ritz_estimate(weights).lowest >= lowest - 1e-5
     assert lowest < -1e-4
-    assert solver.span(weights).lowest == pytest.approx(lowest, rel=0.3)
-    assert solver.span(weights).fullness < 0.01
+    assert solver.ritz_estimate(weights).lowest == pytest.approx(lowest, rel=0.3)
+    assert solver.ritz_estimate(weights).rank_saturation < 0.01

@@ -1,6 +1,6 @@
 from gwsat.library.formula import flatten
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.reduction import normalise
+from gwsat.preprocess.reduction import normalise
+from gwsat.repositories.incumbent import Incumbent, Listener
 
 
 def prepared(instance):

@@ -6,9 +6,9 @@ from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.reduction import normalise
+from gwsat.preprocess.reduction import normalise
+from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.runtime.budget import Budget
 from gwsat.search.annealing import _Search, improve_by_annealing
 from gwsat.search.ising import Ising
 from scripts.checks.oracles import assignments, optimum_of
@@ -32,7 +32,7 @@ def annealed(instance, work):
     start = np.zeros(model.order - 1, dtype=bool)
     for _ in improve_by_annealing(model, [start], incumbent, budget, np.random.default_rng(0)):
         if budget.exhausted:
-            return incumbent.standing.cost
+            return incumbent.bounds.cost
     return None
 
 

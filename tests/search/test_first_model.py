@@ -7,8 +7,8 @@ import pytest
 from pysat.examples.genhard import PHP
 
 import gwsat
-from gwsat.model.budget import Budget
-from gwsat.proofs.log import UNLOGGED
+from gwsat.proof.log import NO_PROOF
+from gwsat.runtime.budget import Budget
 from gwsat.search.first_model import any_model, model_near, model_of_all
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import least_cost_by_table
@@ -39,10 +39,10 @@ def test_cadical_agrees_with_enumeration_and_leaves_no_process():
     for seed in range(10):
         instance = random_formula(seed, 10, 12, (2, 3), hard=10 + 4 * seed, heaviest=5)
         (formula, incumbent), optimum = prepared(instance), least_cost_by_table(instance)
-        list(any_model(formula, incumbent, Budget(), UNLOGGED))
-        assert incumbent.standing.infeasible == (incumbent.cost is None) == (optimum is None)
+        list(any_model(formula, incumbent, Budget(), NO_PROOF))
+        assert incumbent.bounds.infeasible == (incumbent.cost is None) == (optimum is None)
         if optimum is not None:
-            list(model_of_all(formula, incumbent, Budget(), UNLOGGED))
+            list(model_of_all(formula, incumbent, Budget(), NO_PROOF))
             assert incumbent.bound <= optimum
             assert incumbent.bound > 0 if optimum else incumbent.cost == 0
         optima.add(optimum and 1)

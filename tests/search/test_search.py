@@ -6,11 +6,11 @@ from pysat.examples.genhard import PHP
 
 from gwsat.exact.rc2 import solve_with_rc2
 from gwsat.kernels import native
-from gwsat.model import pausing
-from gwsat.model.budget import Budget
 from gwsat.model.errors import InternalError
-from gwsat.search import weighting
-from gwsat.search.weighting import improve_by_weighting
+from gwsat.runtime import pausing
+from gwsat.runtime.budget import Budget
+from gwsat.search import clause_weighting as weighting
+from gwsat.search.clause_weighting import improve_by_weighting
 from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
 from scripts.generators import Instance, random_formula
 from tests.search.preparing import prepared
@@ -35,10 +35,10 @@ def test_rc2_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypa
         instance = untidy_instance(seed)
         (formula, incumbent), optimum = prepared(instance), optimum_of(instance)
         for _ in solve_with_rc2(formula, incumbent, Budget()):
-            assert optimum is None or incumbent.standing.bound <= optimum
-        standing = incumbent.standing
-        assert standing.status == ("infeasible" if optimum is None else "optimal"), seed
-        assert optimum is None or cost_of(instance, standing.assignment) == optimum
+            assert optimum is None or incumbent.bounds.bound <= optimum
+        bounds = incumbent.bounds
+        assert bounds.status == ("infeasible" if optimum is None else "optimal"), seed
+        assert optimum is None or cost_of(instance, bounds.assignment) == optimum
 
 
 def test_stopping_rc2_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():

@@ -10,13 +10,13 @@ from pysat.examples.genhard import PHP
 
 import gwsat
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.incumbent import Incumbent, Listener
-from gwsat.model.options import Options
-from gwsat.model.reduction import normalise
-from gwsat.solver.results import formula_result
+from gwsat.library.results import formula_result
+from gwsat.options import Options
+from gwsat.preprocess.reduction import normalise
+from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
-from gwsat.solver.schedule import Schedule, Task
+from gwsat.solver.scheduler import Scheduler, Task
 from scripts.bench.benchmarking import GWSAT
 from scripts.bench.families import FAMILIES, independent_set, timetable
 from scripts.checks.oracles import cost_of, least_cost_by_table
@@ -82,19 +82,19 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
     ("module", "name", "instance"),
     [
         ("gwsat.formats.instances", "read_formula", None),
-        ("gwsat.solver.state", "normalise", None),
+        ("gwsat.solver.shared", "normalise", None),
         ("gwsat.solver.starts", "formulate", DENSE),
         ("gwsat.sdp.low_rank", "LowRankSolver.sweep", DENSE),
         ("gwsat.bounds.prover", "factored_bound", DENSE),
         ("gwsat.rounding.threshold", "Threshold.sample", DENSE),
-        ("gwsat.exact.node", "NodeSolver._separate", DENSE),
+        ("gwsat.exact.sdp_tree.node", "NodeSolver._separate", DENSE),
         ("gwsat.search.annealing", "_Search._harvest", DENSE),
         ("gwsat.solver.starts", "simplify", PARTIAL),
-        ("gwsat.search.weighting", "styles_for", PARTIAL),
+        ("gwsat.search.clause_weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
-        ("gwsat.search.moves", "Walk._meet", PARTIAL),
-        ("gwsat.exact.cores", "CoreSearch._shrunk", PARTIAL),
-        ("gwsat.exact.linear_program", "LinearProgram.solve", PARTIAL),
+        ("gwsat.search.lns_moves", "Walk._meet", PARTIAL),
+        ("gwsat.exact.cores.oll", "Oll._minimised", PARTIAL),
+        ("gwsat.exact.lp.linear_program", "LinearProgram.solve", PARTIAL),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -134,7 +134,7 @@ def test_the_other_stages_reach_the_optimum(left_out, threads):
         budget, optimum = Budget(0.05 if "rc2" in without else None), least_cost_by_table(instance)
         run = Run(flatten(instance), Options(without=without, threads=threads), budget, Listener())
         run.solve()
-        turns.update(list(run.schedule.accounts))
+        turns.update(list(run.scheduler.accounts))
         result = formula_result(run)
         assert optimum is None or result.lower_bound <= optimum
         assert result.cost == optimum or ("rc2" in without and result.status != "optimal"), seed
@@ -171,5 +171,5 @@ def test_a_stage_that_makes_progress_gets_more_of_the_time():
             yield
 
     useful, idle = Task("useful", stage(10**6)), Task("idle", stage(0))
-    Schedule(incumbent, budget, Listener()).share([useful, idle])
+    Scheduler(incumbent, budget, Listener()).share([useful, idle])
     assert 3 * idle.spent < useful.spent < 10 * idle.spent

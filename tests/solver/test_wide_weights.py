@@ -14,15 +14,15 @@ from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
 import gwsat
-from gwsat.bounds.certificate_file import steps_in
-from gwsat.checking.steps import check_steps
-from gwsat.exact.cores import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.library.formula import flatten
-from gwsat.model.budget import Budget
-from gwsat.model.exact_form import ExactCosts
-from gwsat.model.incumbent import Listener
-from gwsat.model.options import Options
+from gwsat.options import Options
 from gwsat.plugins.rc2 import RC2
+from gwsat.preprocess.exact_form import ExactCosts
+from gwsat.proof.certificate_file import steps_in
+from gwsat.proof.check.steps import check_steps
+from gwsat.repositories.incumbent import Listener
+from gwsat.runtime.budget import Budget
 from gwsat.solver import refinement
 from gwsat.solver.run import Run
 from scripts.checks.oracles import least_cost_by_table
@@ -286,7 +286,7 @@ def test_no_change_to_a_wide_sum_proves_more_than_the_optimum(seed):
     form = ExactCosts(flatten(instance)).clause_form
     run = Run(wide := form.weighted(form.sizes), Options(certifies=True), Budget(), Listener())
     with closing(run):
-        for _ in prove_by_cores(run.facts, run.budget):
+        for _ in prove_by_cores(run.pool, run.budget):
             pass
         steps, best = list(steps_in(run.proofs.best.text())), least_cost_by_table(instance)
     check_steps(steps, wide, best)

@@ -8,8 +8,8 @@ from typing import Any
 from gwsat.formats.graphs.libraries import networkx_graph
 from gwsat.formats.reading import Reading
 from gwsat.formats.source import Source, decoded_names
-from gwsat.model.forking import NO_FORK
 from gwsat.model.graph import Graph
+from gwsat.runtime.forking import NO_FORK
 
 TITLES = {"graphml": "GraphML", "gexf": "GEXF", "gml": "GML", "pajek": "Pajek"}
 _CONVERT = "save it as an edge list"

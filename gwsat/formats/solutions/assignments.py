@@ -16,11 +16,10 @@ from gwsat.formats.source import Source, decoded_names
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.encodings import with_helpers
+from gwsat.model.encodings import with_auxiliaries
 from gwsat.model.errors import InputError
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import record
-from gwsat.model.reduction import Instance
 from gwsat.model.result import Status
 from gwsat.model.weights import Number
 
@@ -42,7 +41,9 @@ def read_solution(source: Source, instance: Instance) -> Solution:
     if not _LETTERED_ANSWER.search(source.text) and said.status != Status.INFEASIBLE:
         if found := find_bare_values(source, _own_count(instance)):
             claim = said.cost_line or found[1]
-            values = found[0] if isinstance(instance, Graph) else with_helpers(instance, found[0])
+            values = (
+                found[0] if isinstance(instance, Graph) else with_auxiliaries(instance, found[0])
+            )
             return Solution(values, _claimed(claim, source) if claim else None, said.status)
         if not said.models and _BARE_LITERALS.fullmatch(source.text):
             said.read(b"v " + b" ".join(source.text.split()) + b"\n")
@@ -87,11 +88,13 @@ def _used_variables(instance: Instance) -> Indices:
     if isinstance(instance, Graph):
         return np.arange(1, instance.variable_count + 1, dtype=np.int32)
     used = np.abs(instance.clauses.literals)
-    return used[used <= _own_count(instance)] if instance.helper_count else used
+    return used[used <= _own_count(instance)] if instance.auxiliary_count else used
 
 
 def _own_count(instance: Instance) -> int:
-    return instance.variable_count - (0 if isinstance(instance, Graph) else instance.helper_count)
+    return instance.variable_count - (
+        0 if isinstance(instance, Graph) else instance.auxiliary_count
+    )
 
 
 def variable_counts(instance: Instance) -> tuple[int, int]:
@@ -143,7 +146,7 @@ def _values(text: bytes, source: Source, offset: int, instance: Instance) -> Ass
         if len(bits) > count and len(bits) != instance.variable_count:
             source.warn(f"{cause}; the rest are taken for the solver's own, and ignored", offset)
         values = (np.frombuffer(bits[:count].ljust(count, b"0"), np.uint8) & 1).astype(np.bool_)
-    return values if isinstance(instance, Graph) else with_helpers(instance, values)
+    return values if isinstance(instance, Graph) else with_auxiliaries(instance, values)
 
 
 def _from_literals(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
@@ -194,8 +197,10 @@ def broken_constraint(instance: Instance, assignment: Assignment) -> str:
     falsified = native.falsified_clauses(instance, assignment)
     index = int(falsified[instance.hard[falsified]][0])
     start, end = instance.clauses.starts[index : index + 2]
-    has_helper = np.abs(instance.clauses.literals[start:end]).max(initial=0) > _own_count(instance)
-    if has_helper or index >= len(instance.clauses) - instance.encoded_count:
+    has_auxiliary = np.abs(instance.clauses.literals[start:end]).max(initial=0) > _own_count(
+        instance
+    )
+    if has_auxiliary or index >= len(instance.clauses) - instance.encoded_count:
         return "the assignment breaks a counting constraint"
     literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
     return f"the assignment falsifies a hard clause, number {index + 1} of all clauses: {literals}"

@@ -17,11 +17,10 @@ from gwsat.formats.solutions.assignments import (
 )
 from gwsat.formats.source import Warn, is_file_like, opened, source_of
 from gwsat.model.arrays import Assignment
-from gwsat.model.encodings import with_helpers
+from gwsat.model.encodings import with_auxiliaries
 from gwsat.model.errors import InputError
-from gwsat.model.graph import Graph
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.qubo import Qubo
-from gwsat.model.reduction import Instance
 from gwsat.model.result import CutResult, Result
 
 
@@ -58,7 +57,7 @@ def _assignment(given: Any, instance: Instance) -> Assignment | None:
         return _bits(given, instance)
     if not isinstance(instance, Graph):
         literals = np.array(literals_in(given, variable_counts(instance)[0]), np.int64)
-        return with_helpers(instance, assignment_of(literals, instance))
+        return with_auxiliaries(instance, assignment_of(literals, instance))
     return _sides(given, instance)
 
 

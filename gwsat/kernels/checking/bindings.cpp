@@ -1,5 +1,5 @@
 // Gives Python the kernels that check proofs. They raise ValueError at a step that does not hold.
-#include "checking/restatement.hpp"
+#include "checking/preprocessing_step.hpp"
 #include "checking/row_checker.hpp"
 #include "checking/tree_checker.hpp"
 #include "shared/python.hpp"
@@ -34,18 +34,18 @@ auto step(void (Checker::*check)(Numbers&)) {
 }  // namespace
 
 void bind_checking(nb::module_& module) {
-  module.def("unpack", [](Input<uint8_t> bytes) {
+  module.def("unpack_varints", [](Input<uint8_t> bytes) {
     return array_from([&] {
       Array<int64_t> all;
       for (Numbers numbers(span(bytes)); numbers.are_left();) all.push_back(numbers.next());
       return all;
     });
   });
-  module.def("check_restatement", [](nb::handle before, uint64_t heaviest, Input<int32_t> fixed,
+  module.def("check_preprocessing", [](nb::handle before, uint64_t heaviest, Input<int32_t> fixed,
                                      nb::handle after) {
     const Formula one = formula_of(before), other = formula_of(after);
     Restated found =
-        without_gil([&] { return check_restatement(one, heaviest, span(fixed), other); });
+        without_gil([&] { return check_preprocessing(one, heaviest, span(fixed), other); });
     return nb::make_tuple(found.is_refuted, found.fixed_cost, to_numpy(std::move(found.unmatched)));
   });
   checker_class<RowChecker>(module, "RowChecker")

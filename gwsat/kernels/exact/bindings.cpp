@@ -4,8 +4,8 @@
 #include "exact/lookahead.hpp"
 #include "exact/node.hpp"
 #include "exact/probing.hpp"
-#include "exact/row_sum.hpp"
-#include "exact/sparse_sums.hpp"
+#include "exact/linear_combination.hpp"
+#include "exact/sparse_hypermetrics.hpp"
 #include "shared/dispatch.hpp"
 #include "shared/python.hpp"
 
@@ -46,13 +46,13 @@ void bind_exact(nb::module_& module) {
            })
       .def_prop_ro("steps", &ConflictGraph::steps);
   module.def(
-      "sum_rows", [](nb::handle given, Input<int32_t> least, Input<uint64_t> multipliers, int shift,
+      "combine_rows", [](nb::handle given, Input<int32_t> least, Input<uint64_t> multipliers, int shift,
                      Input<uint64_t> costs, Input<int8_t> values, uint64_t ceiling) {
         const Clauses rows = clauses_of(given);
         require_size(least.size(), rows.size()), require_size(multipliers.size(), rows.size());
         require_size(costs.size(), 2 * values.size());
         RowSum sum = without_gil([&] {
-          return sum_rows(rows, span(least), span(multipliers), shift, span(costs), span(values),
+          return combine_rows(rows, span(least), span(multipliers), shift, span(costs), span(values),
                           ceiling);
         });
         return nb::make_tuple(sum.bound, to_numpy(std::move(sum.implied)), sum.value);
@@ -102,35 +102,35 @@ void bind_exact(nb::module_& module) {
       .def_prop_ro("goal", &Lookahead::goal)
       .def_prop_ro("steps", &Lookahead::steps);
   module.attr("NODE_RANK") = kNodeRank;
-  module.attr("STORED_SUM_WIDTH") = kStoredSumWidth;
+  module.attr("STORED_INEQUALITY_WIDTH") = kStoredSumWidth;
   module.attr("SPARSE_RANK") = kSparseRank;
-  module.attr("LONGEST_SUM") = kLongestSum;
-  nb::class_<OddSumSolver>(module, "OddSumSolver")
-      .def_prop_ro("entry_count", &OddSumSolver::entry_count)
-      .def("iterate", &OddSumSolver::iterate, Release())
-      .def("settle", &OddSumSolver::settle, Release())
-      .def("vectors", [](const OddSumSolver& self) { return to_numpy(self.vectors()); })
-      .def("stiffness", [](const OddSumSolver& self) { return to_numpy(self.stiffness()); });
-  nb::class_<SparseSums, OddSumSolver>(module, "SparseSums")
+  module.attr("LONGEST_INEQUALITY") = kLongestSum;
+  nb::class_<HypermetricSolver>(module, "HypermetricSolver")
+      .def_prop_ro("entry_count", &HypermetricSolver::entry_count)
+      .def("iterate", &HypermetricSolver::iterate, Release())
+      .def("settle", &HypermetricSolver::settle, Release())
+      .def("vectors", [](const HypermetricSolver& self) { return to_numpy(self.vectors()); })
+      .def("stiffness", [](const HypermetricSolver& self) { return to_numpy(self.stiffness()); });
+  nb::class_<SparseHypermetrics, HypermetricSolver>(module, "SparseHypermetrics")
       .def("__init__",
-           [](SparseSums* self, Input<float> vectors, Input<int32_t> first, Input<int32_t> second,
+           [](SparseHypermetrics* self, Input<float> vectors, Input<int32_t> first, Input<int32_t> second,
               Input<double> couplings, const std::string& path) {
              require_size(first.size(), couplings.size());
              require_size(second.size(), couplings.size());
              GilRelease release;
-             new (self) SparseSums(span(vectors), span(first), span(second), span(couplings),
+             new (self) SparseHypermetrics(span(vectors), span(first), span(second), span(couplings),
                                    simd_path(path));
            })
-      .def("separate", &SparseSums::separate, Release())
-      .def("sums", [](const SparseSums& self) {
-        auto [sums, multipliers] = without_gil([&] { return self.sums(); });
+      .def("separate", &SparseHypermetrics::separate, Release())
+      .def("inequalities", [](const SparseHypermetrics& self) {
+        auto [sums, multipliers] = without_gil([&] { return self.inequalities(); });
         return nb::make_tuple(to_numpy(std::move(sums)), to_numpy(std::move(multipliers)));
       });
-  nb::class_<Node, OddSumSolver>(module, "Node")
+  nb::class_<Node, HypermetricSolver>(module, "Node")
       .def("__init__",
            [](Node* self, Input<double> couplings, Input<int8_t> spins, nb::handle start,
               const std::string& path) {
-             const WarmStart warm{field<float>(start, "vectors"), field<int16_t>(start, "sums"),
+             const NodeStart warm{field<float>(start, "vectors"), field<int16_t>(start, "sums"),
                                   field<float>(start, "multipliers")};
              require_size(couplings.size(), spins.size() * spins.size());
              require_size(warm.vectors.size, spins.size() * kNodeRank);
@@ -143,9 +143,9 @@ void bind_exact(nb::module_& module) {
              require_size(gram.size(), size_t(self.order()) * self.order());
              without_gil([&] { self.separate(span(gram), seed); });
            })
-      .def("stored_sums",
+      .def("stored_inequalities",
            [](const Node& self) {
-             auto [sums, multipliers] = without_gil([&] { return self.stored_sums(); });
+             auto [sums, multipliers] = without_gil([&] { return self.stored_inequalities(); });
              return nb::make_tuple(to_numpy(std::move(sums)), to_numpy(std::move(multipliers)));
            })
       .def("lagrangian", [](const Node& self) {

@@ -72,11 +72,11 @@ void CyclePacking::ascend(int count) {
     for (int sweep = 0; sweep < kSweepsPerStep; ++sweep) {
       for (size_t cycle = 0; cycle < places.size(); ++cycle) {
         const auto members = places[cycle];
-        double shortfall = 1;
-        for (int32_t place : members) shortfall -= std::min(std::max(unclipped[place], 0.0), 1.0);
+        double violation = 1;
+        for (int32_t place : members) violation -= std::min(std::max(unclipped[place], 0.0), 1.0);
         double& multiplier = multipliers_[cycle];
-        if (!members.size || (shortfall <= 0 && multiplier == 0)) continue;
-        const double push = std::max(shortfall / double(members.size), -step * multiplier);
+        if (!members.size || (violation <= 0 && multiplier == 0)) continue;
+        const double push = std::max(violation / double(members.size), -step * multiplier);
         multiplier = push == -step * multiplier ? 0 : multiplier + push / step;
         for (int32_t place : members) unclipped[place] += push, unclipped[place ^ 1] -= push;
       }

@@ -3,7 +3,7 @@
 // Each edge has a value from 0 to 1 for "is cut". A cut crosses a cycle an even number of times, so
 // a cycle's edges, with an odd number of them negated, are a clause. The method is the proximal
 // point method, whose steps are taken by ascent on one multiplier at a time (Hildreth, 1957).
-// Nothing here is a proof: see row_sum.hpp.
+// Nothing here is a proof: see linear_combination.hpp.
 #pragma once
 
 #include <unordered_set>

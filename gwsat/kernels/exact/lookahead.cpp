@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "proofs/packing.hpp"
+#include "proofs/varints.hpp"
 #include "search/occurrences.hpp"
 
 namespace gwsat {

@@ -8,9 +8,9 @@ namespace gwsat {
 // Branching soon gains more than weaker inequalities would.
 constexpr float kLeastViolation = 0.06f;
 
-Node::Node(Span<const double> couplings, Span<const int8_t> spins, const WarmStart& start,
+Node::Node(Span<const double> couplings, Span<const int8_t> spins, const NodeStart& start,
            const SimdPath& path)
-    : OddSumSolver(kNodeRank, path) {
+    : HypermetricSolver(kNodeRank, path) {
   Array<int32_t> stand_ins(spins.size);  // as members of a sum
   for (size_t row = 0; row < spins.size; ++row) {
     stand_ins[row] = spins[row] ? spins[row] : int32_t(whole_rows_.size()) + 1;
@@ -22,14 +22,14 @@ Node::Node(Span<const double> couplings, Span<const int8_t> spins, const WarmSta
   merge_fixed(couplings, spins);
   for (size_t index = 0; index < start.multipliers.size; ++index) {
     const int16_t* stored = start.sums.data + index * kStoredSumWidth;
-    OddSum sum{};
+    Hypermetric sum{};
     int size = 0;
     for (; size < kLongestSum && stored[size]; ++size)
       sum[size] = sign_of(stored[size]) * stand_ins[row_of(stored[size])];
     if (!tidy(sum, size)) continue;
     (stored[kLongestSum] ? pools_.back() : pool_for(sum)).add(sum, start.multipliers[index]);
   }
-  OddSumSolver::start();
+  HypermetricSolver::start();
 }
 
 void Node::merge_fixed(Span<const double> couplings, Span<const int8_t> spins) {
@@ -69,7 +69,7 @@ void Node::separate(Span<const float> gram, uint64_t seed) {
   renew_sums(separator, kLeastViolation, random);
 }
 
-std::pair<Array<int16_t>, Array<float>> Node::stored_sums() const {
+std::pair<Array<int16_t>, Array<float>> Node::stored_inequalities() const {
   Array<int16_t> sums;
   Array<float> multipliers;
   for (const Pool& pool : pools_) {

@@ -5,15 +5,15 @@
 
 #include <utility>
 
-#include "exact/odd_sum_solver.hpp"
+#include "exact/hypermetric_solver.hpp"
 
 namespace gwsat {
 
-// A stored sum is an OddSum over the whole problem's rows, and then 1 if it is an equality.
+// A stored sum is an Hypermetric over the whole problem's rows, and then 1 if it is an equality.
 // A hard clause is one: (a or b) holds exactly if |v_0 - u_a - u_b|^2 = 1.
 constexpr int kStoredSumWidth = kLongestSum + 1;
 
-struct WarmStart {
+struct NodeStart {
   Span<const float> vectors;  // for every row of the whole problem
   Span<const int16_t> sums;
   Span<const float> multipliers;
@@ -26,16 +26,16 @@ struct DenseLagrangian {
   Array<double> duals;   // a guess at the best dual vector
 };
 
-class Node : public OddSumSolver {
+class Node : public HypermetricSolver {
  public:
   // `spins` has 1 or -1 for a fixed row, 0 for a free one, and 1 for row 0.
-  Node(Span<const double> couplings, Span<const int8_t> spins, const WarmStart& start,
+  Node(Span<const double> couplings, Span<const int8_t> spins, const NodeStart& start,
        const SimdPath& path);
 
   // Drops idle inequalities and adds violated ones. `gram` is that of `vectors`.
   void separate(Span<const float> gram, uint64_t seed);
 
-  std::pair<Array<int16_t>, Array<float>> stored_sums() const;
+  std::pair<Array<int16_t>, Array<float>> stored_inequalities() const;
   DenseLagrangian lagrangian() const;
 
  private:

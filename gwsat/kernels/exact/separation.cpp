@@ -5,8 +5,8 @@
 
 namespace gwsat {
 
-bool tidy(OddSum& sum, int size) {
-  OddSum kept{};
+bool tidy(Hypermetric& sum, int size) {
+  Hypermetric kept{};
   int count = 0;
   for (int place = 0; place < size; ++place) {
     const int32_t member = sum[place];
@@ -74,7 +74,7 @@ Array<Violated> DenseSeparator::first_sums(size_t most, float least_violation) {
   return found;
 }
 
-Violated Separator::search_from(const OddSum& seed, bool grows, Random& random) {
+Violated Separator::search_from(const Hypermetric& seed, bool grows, Random& random) {
   Neighbour members[kLongestSum];
   int size = size_of(seed);
   for (int place = 0; place < size; ++place)
@@ -110,14 +110,14 @@ Neighbour Separator::best_addition(const Neighbour* members, int count, int32_t 
 
 // From the tidy form, so that one sum always gets the very same violation.
 Violated Separator::measured(const Neighbour* members, int count) const {
-  OddSum sum{};
+  Hypermetric sum{};
   for (int place = 0; place < count; ++place)
     sum[place] = (members[place].row + 1) * int32_t(members[place].coefficient);
   const bool says_more = tidy(sum, count);
   return {sum, says_more ? violation_of(sum) : 0};
 }
 
-float Separator::violation_of(const OddSum& sum) const {
+float Separator::violation_of(const Hypermetric& sum) const {
   const int size = size_of(sum);
   float violation = float(1 - size) / 2;
   for (int one = 1; one < size; ++one) {

@@ -16,18 +16,18 @@ namespace gwsat {
 constexpr int kLongestSum = 7;
 
 // Row r is r + 1 or -(r + 1). Rows ascend, the first is positive, and zeros fill the rest.
-using OddSum = std::array<int32_t, kLongestSum>;
+using Hypermetric = std::array<int32_t, kLongestSum>;
 
 inline int32_t row_of(int32_t member) { return std::abs(member) - 1; }
 inline int32_t sign_of(int32_t member) { return member > 0 ? 1 : -1; }
-inline int size_of(const OddSum& sum) { return sum[3] == 0 ? 3 : sum[5] == 0 ? 5 : 7; }
+inline int size_of(const Hypermetric& sum) { return sum[3] == 0 ? 3 : sum[5] == 0 ? 5 : 7; }
 
 // Orders the first `size` members, and cancels a row against its negation.
 // Returns whether what is left says more than that the vectors have length 1.
-bool tidy(OddSum& sum, int size);
+bool tidy(Hypermetric& sum, int size);
 
 struct Violated {
-  OddSum sum;
+  Hypermetric sum;
   float violation;  // (1 - |sum|^2) / 2
 
   // A longer sum takes longer to enforce, so it has to be violated by more.
@@ -44,9 +44,9 @@ class Separator {
   // The worst `most` of the sums that need no seed: nearly all are triangles, one for each pair.
   virtual Array<Violated> first_sums(size_t most, float least_violation) = 0;
   // A sum near `seed`: with two members more if it `grows`, else with one exchanged.
-  Violated search_from(const OddSum& seed, bool grows, Random& random);
+  Violated search_from(const Hypermetric& seed, bool grows, Random& random);
 
-  float violation_of(const OddSum& sum) const;
+  float violation_of(const Hypermetric& sum) const;
 
  protected:
   virtual float product(int32_t one, int32_t other) const = 0;

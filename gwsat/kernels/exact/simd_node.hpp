@@ -1,4 +1,4 @@
-// The two halves of an iteration under odd-sum inequalities. See odd_sum_solver.hpp.
+// The two halves of an iteration under odd-sum inequalities. See hypermetric_solver.hpp.
 #pragma once
 
 #include "shared/simd_lanes.hpp"
@@ -13,7 +13,7 @@ GWSAT_INLINE Lanes* node_row(float* rows, int32_t row) {
 
 // A register of inequalities at a time, so that their multipliers move together.
 template <int Parts, int Size>
-void add_forces_of_size(const OddSumsView sums, const NodeView node, float penalty, float rate) {
+void add_forces_of_size(const HypermetricsView sums, const NodeView node, float penalty, float rate) {
   for (int32_t first = 0; first < sums.count; first += kLanes) {
     const Neighbour* members = sums.members + int64_t(first) * Size;
     Lanes totals[kLanes][Parts], squares[kLanes];
@@ -51,13 +51,13 @@ void add_forces_of_size(const OddSumsView sums, const NodeView node, float penal
 }
 
 template <int Parts>
-void add_forces_of_rank(const OddSumsView& sums, const NodeView& node, float penalty, float rate) {
+void add_forces_of_rank(const HypermetricsView& sums, const NodeView& node, float penalty, float rate) {
   if (sums.size == 3) add_forces_of_size<Parts, 3>(sums, node, penalty, rate);
   if (sums.size == 5) add_forces_of_size<Parts, 5>(sums, node, penalty, rate);
   if (sums.size == 7) add_forces_of_size<Parts, 7>(sums, node, penalty, rate);
 }
 
-void add_forces(const OddSumsView& sums, const NodeView& node, float penalty, float rate) {
+void add_forces(const HypermetricsView& sums, const NodeView& node, float penalty, float rate) {
   if (node.rank == kNodeRank)
     return add_forces_of_rank<kNodeRank / kLanes>(sums, node, penalty, rate);
   add_forces_of_rank<kSparseRank / kLanes>(sums, node, penalty, rate);

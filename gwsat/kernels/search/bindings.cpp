@@ -4,7 +4,7 @@
 #include "search/cluster_moves.hpp"
 #include "search/decimation.hpp"
 #include "search/elimination.hpp"
-#include "search/mender.hpp"
+#include "search/lns_solver.hpp"
 #include "search/simplify.hpp"
 #include "shared/dispatch.hpp"
 #include "shared/python.hpp"
@@ -28,10 +28,10 @@ void bind_search(nb::module_& module) {
                           result.steps);
   });
   module.def(
-      "repair",
+      "reconstruct",
       [](nb::handle repairs, nb::ndarray<bool, nb::ndim<1>, nb::c_contig, nb::device::cpu> values) {
         const Clauses clauses = clauses_of(repairs);
-        without_gil([&] { repair(clauses, {values.data(), values.size()}); });
+        without_gil([&] { reconstruct(clauses, {values.data(), values.size()}); });
       },
       nb::arg(), nb::arg().noconvert());
   module.def("decimate", [](nb::handle flat, Input<bool> preferred, uint64_t seed) {
@@ -61,36 +61,36 @@ void bind_search(nb::module_& module) {
         require_size(donor.size(), size_t(couplings.order()));
         return array_from([&] { return adopt_clusters(couplings, span(spins), span(donor)); });
       });
-  nb::enum_<Scope>(module, "Scope").value("WISHES", Scope::kWishes).value("ALL", Scope::kAll);
-  nb::class_<Mender>(module, "Mender")
+  nb::enum_<Scope>(module, "Scope").value("SOFT_LITERALS", Scope::kSoftLiterals).value("ALL", Scope::kAll);
+  nb::class_<LnsSolver>(module, "LnsSolver")
       .def("__init__",
-           [](Mender* self, nb::handle flat, uint64_t seed) {
+           [](LnsSolver* self, nb::handle flat, uint64_t seed) {
              const Formula formula = formula_of(flat);
              GilRelease release;
-             new (self) Mender(formula, seed);
+             new (self) LnsSolver(formula, seed);
            })
-      .def("hold",
-           [](Mender& self, Input<bool> values) { without_gil([&] { self.hold(span(values)); }); })
-      .def("values", [](const Mender& self) { return to_numpy(self.values()); })
-      .def("savings", [](const Mender& self) { return to_numpy(self.savings()); })
-      .def("unmet_wishes", [](const Mender& self) { return to_numpy(self.unmet_wishes()); })
+      .def("set_phases",
+           [](LnsSolver& self, Input<bool> values) { without_gil([&] { self.set_phases(span(values)); }); })
+      .def("values", [](const LnsSolver& self) { return to_numpy(self.values()); })
+      .def("savings", [](const LnsSolver& self) { return to_numpy(self.savings()); })
+      .def("falsified_soft_literals", [](const LnsSolver& self) { return to_numpy(self.falsified_soft_literals()); })
       .def("begin",
-           [](Mender& self, Scope scope, int64_t conflicts, int64_t rise, Input<int32_t> pinned,
+           [](LnsSolver& self, Scope scope, int64_t conflicts, int64_t rise, Input<int32_t> pinned,
               Input<int32_t> frozen, Input<int32_t> preferred) {
              without_gil([&] {
                self.begin(scope, conflicts, rise, span(pinned), span(frozen), span(preferred));
              });
            })
       .def("search",
-           [](Mender& self, int64_t steps) -> std::optional<bool> {
+           [](LnsSolver& self, int64_t steps) -> std::optional<bool> {
              const auto outcome = without_gil([&] { return self.search(steps); });
-             if (outcome == Mender::Outcome::kPaused) return std::nullopt;
-             return outcome == Mender::Outcome::kFound;
+             if (outcome == LnsSolver::Outcome::kPaused) return std::nullopt;
+             return outcome == LnsSolver::Outcome::kFound;
            })
-      .def("adopt", &Mender::adopt)
-      .def_prop_ro("cost", &Mender::cost)
-      .def_prop_ro("rise", &Mender::rise)
-      .def_prop_ro("steps", &Mender::steps);
+      .def("adopt", &LnsSolver::adopt)
+      .def_prop_ro("cost", &LnsSolver::cost)
+      .def_prop_ro("rise", &LnsSolver::rise)
+      .def_prop_ro("steps", &LnsSolver::steps);
   nb::class_<ClauseWeighting>(module, "ClauseWeighting")
       .def("__init__",
            [](ClauseWeighting* self, nb::handle flat, uint64_t seed) {

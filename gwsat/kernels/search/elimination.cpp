@@ -248,7 +248,7 @@ Eliminated eliminate(const Formula& formula, int64_t most_steps, bool logs) {
   return Eliminator(formula, most_steps).run(logs);
 }
 
-void repair(const Clauses& repairs, Span<bool> values) {
+void reconstruct(const Clauses& repairs, Span<bool> values) {
   auto value_of = [&](int32_t literal) -> bool& {
     const size_t variable = size_t(std::abs(literal)) - 1;
     if (variable >= values.size) throw std::invalid_argument("a literal has no value");

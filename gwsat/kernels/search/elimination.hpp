@@ -17,6 +17,6 @@ struct Eliminated {
 Eliminated eliminate(const Formula& formula, int64_t most_steps, bool logs);
 
 // Goes through the clauses from last to first, and makes the first literal of a false one true.
-void repair(const Clauses& repairs, Span<bool> values);
+void reconstruct(const Clauses& repairs, Span<bool> values);
 
 }  // namespace gwsat

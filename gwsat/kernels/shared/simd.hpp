@@ -58,7 +58,7 @@ constexpr int kNodeRank = 48, kSparseRank = 96;
 constexpr int kMostLanes = 16;
 
 // Inequalities |sum of `size` signed vectors|^2 >= 1. The count is a multiple of kMostLanes.
-struct OddSumsView {
+struct HypermetricsView {
   int size;  // 3, 5 or 7
   int32_t count;
   const Neighbour* members;  // each one's coefficient is its sign
@@ -102,7 +102,7 @@ struct SimdPath {
   void (*metropolis)(const SpinView&, float temperature, float spread, uint32_t seed);
   // Adds to the forces of an augmented Lagrangian with `penalty` times the penalties, and moves
   // each multiplier the share `rate` of the way to its augmented value.
-  void (*add_forces)(const OddSumsView&, const NodeView&, float penalty, float rate);
+  void (*add_forces)(const HypermetricsView&, const NodeView&, float penalty, float rate);
   // One step of the heavy-ball method on the spheres. It records alignments and clears the forces.
   void (*roll)(const NodeView&, float step, float momentum);
   // For each later row j, how far the worst triangle of `row`, j and a yet later one is violated.

@@ -1,0 +1,1 @@
+"""Works with unsatisfiable cores: OLL, its incremental use, and MUS extraction."""

@@ -1,0 +1,112 @@
+"""Searches for cores on a Solver's kept SAT solver, and narrows conflicts among assumptions.
+
+The assumptions, and all that the search adds, are guarded so that they hold for one solve only.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gwsat.exact.cores.oll import Oll
+from gwsat.model.arrays import Assignment
+from gwsat.model.clauses import FlatFormula
+from gwsat.proof.log import NO_PROOF
+from gwsat.repositories.constraint_pool import ConstraintPool
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.budget import Budget, Stage
+from gwsat.sat.incremental_solver import IncrementalSolver
+from gwsat.sat.oracle import Oracle
+
+_CONFLICTS_FOR_A_TRY = 1000
+
+
+class IncrementalCoreSearch(Oracle):
+    def __init__(
+        self,
+        kept: IncrementalSolver,
+        formula: FlatFormula,
+        assumptions: list[int],
+        incumbent: Incumbent,
+        budget: Budget,
+    ) -> None:
+        """`kept` must be prepared. The formula's last clauses are the assumptions."""
+        super().__init__(budget, borrowed=kept.solver)
+        self._formula = formula
+        self._incumbent = incumbent
+        self._kept = kept
+        self._assumptions = assumptions
+        self.conflict = assumptions  # if there is no model, these cannot all hold
+
+    def prove(self, start: list[int]) -> Stage:
+        """Searches for cores, after first trying to extend the literals `start` to an answer."""
+
+        def compute() -> None:
+            self._load()
+            if start and self._solve_under([self._kept.guard, *self._translated(start)]):
+                self._incumbent.offer(self.assignment(self._formula.variable_count))
+            pool = ConstraintPool(self._formula, self._incumbent, NO_PROOF)
+            Oll(self, self._kept.targets, self._kept.top, pool).run()
+
+        return self.run(compute)
+
+    def explain(self) -> Stage:
+        """Narrows `conflict`, by leaving out one assumption after another."""
+
+        def narrow() -> None:
+            self._load_clauses()
+            meanings = dict(zip(self._translated(self.conflict), self.conflict, strict=True))
+            Oracle.solve_limited(self, list(meanings))
+
+            def adopt_core() -> dict[int, None]:
+                core = dict.fromkeys(Oracle.get_core(self) or [])
+                self.conflict = [meanings[each] for each in meanings if each in core]
+                return core
+
+            core = adopt_core()
+            for literal in meanings:
+                if (
+                    literal in core
+                    and self._solve_under([x for x in core if x != literal]) is False
+                ):
+                    core = adopt_core()
+
+        return self.run(narrow)
+
+    def add_clause(self, clause: list[int]) -> None:
+        super().add_clause([*clause, -self._kept.guard])
+
+    def add_clauses(self, clauses: Iterable[list[int]]) -> None:
+        super().add_clauses([*clause, -self._kept.guard] for clause in clauses)
+
+    def solve_limited(self, assumptions: Any = (), *_: object, **__: object) -> bool | None:
+        return super().solve_limited([self._kept.guard, *assumptions])
+
+    def get_core(self) -> list[int] | None:
+        core = super().get_core()
+        return core and [literal for literal in core if literal != self._kept.guard]
+
+    def assignment(self, variable_count: int) -> Assignment:
+        return super().assignment(self._kept.top)[self._kept.numbers[1:] - 1]
+
+    def _solve_under(self, literals: list[int]) -> bool | None:
+        self.conf_budget(_CONFLICTS_FOR_A_TRY)
+        answer = Oracle.solve_limited(self, literals)
+        self.conf_budget(-1)
+        return answer
+
+    def _translated(self, literals: Iterable[int]) -> list[int]:
+        translated: list[int] = self._kept.translated(np.fromiter(literals, np.int32)).tolist()
+        return translated
+
+    def _load(self) -> None:
+        self._load_clauses()
+        for literal in self._translated(self._assumptions):
+            self.add_clause([literal])
+
+    def _load_clauses(self) -> None:
+        while self._kept.clause_count < (
+            end := len(self._formula.clauses) - len(self._assumptions)
+        ):
+            block = self._kept.load_block(self._formula, end)
+            self.spend(1.5e-6 * len(block) + 1e-7 * len(block.literals))

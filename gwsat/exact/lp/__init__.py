@@ -1,0 +1,1 @@
+"""Bounds the cost by the LP relaxation, with branch and cut."""

@@ -1,0 +1,1 @@
+"""Bounds a quadratic cost by branch and bound on the semidefinite relaxation."""

@@ -1,0 +1,85 @@
+#include "checking/preprocessing_step.hpp"
+
+#include <string>
+#include <unordered_map>
+#include <utility>
+
+namespace gwsat::checking {
+namespace {
+
+std::u32string key_of(Literals literals) {
+  std::sort(literals.begin(), literals.end());
+  return {literals.begin(), std::unique(literals.begin(), literals.end())};
+}
+
+// Returns a flag for each literal's slot, set if it is fixed.
+template <class IsHard>
+std::vector<bool> fix(const Formula& formula, IsHard is_hard, Span<const int32_t> fixed) {
+  std::vector<bool> is_true(slot(-formula.variable_count) + 2);
+  const auto holders = Rows<size_t>::gather(is_true.size(), [&](auto put) {
+    for (size_t clause = 0; clause < formula.clauses.size(); ++clause)
+      for (int32_t literal : formula.clauses[clause]) put(slot(literal), clause);
+  });
+  std::vector<bool> is_met(formula.clauses.size());
+  std::vector<size_t> lost(formula.clauses.size());
+  for (int32_t literal : fixed) {
+    require(!is_true[slot(literal)] && !is_true[slot(-literal)], "a variable is fixed twice");
+    bool is_forced = false, is_blocked = false;
+    Wide gain = 0;
+    for (size_t clause : holders[slot(-literal)]) {
+      if (is_met[clause]) continue;
+      is_blocked |= is_hard(clause);
+      gain -= formula.weights[clause];
+    }
+    for (size_t clause : holders[slot(literal)]) {
+      if (!is_met[clause] && lost[clause] + 1 == formula.clauses[clause].size)
+        is_forced |= is_hard(clause), gain += formula.weights[clause];
+      is_met[clause] = true;
+    }
+    require(is_forced || (!is_blocked && gain >= 0), "a fixed literal is neither forced nor free");
+    for (size_t clause : holders[slot(-literal)]) ++lost[clause];
+    is_true[slot(literal)] = true;
+  }
+  return is_true;
+}
+
+}  // namespace
+
+Restated check_preprocessing(const Formula& before, uint64_t heaviest, Span<const int32_t> fixed,
+                           const Formula& after) {
+  auto is_hard = [&](size_t clause) {
+    return before.hard[clause] || before.weights[clause] > heaviest;
+  };
+  const auto is_true = fixed.size ? fix(before, is_hard, fixed) : std::vector<bool>();
+  auto holds = [&](int32_t literal) { return fixed.size && is_true[slot(literal)]; };
+  struct Stock {
+    uint64_t weight;
+    bool is_hard;
+  };
+  std::unordered_map<std::u32string, Stock> stock(before.clauses.size());
+  for (size_t index = 0; index < before.clauses.size(); ++index) {
+    const auto clause = before.clauses[index];
+    if (std::any_of(clause.begin(), clause.end(), holds)) continue;
+    Literals rest;
+    for (int32_t literal : clause)
+      if (!holds(-literal)) rest.push_back(literal);
+    Stock& same = stock[key_of(rest)];
+    is_hard(index) ? void(same.is_hard = true) : void(same.weight += before.weights[index]);
+  }
+  const Stock empty = std::exchange(stock[{}], {});
+  Restated result{empty.is_hard, empty.weight, {}};
+  for (size_t index = 0; index < after.clauses.size() && !result.is_refuted; ++index) {
+    const auto clause = after.clauses[index];
+    Stock& same = stock[key_of({clause.begin(), clause.end()})];
+    if (!after.hard[index]) {
+      require(same.weight >= after.weights[index], "a soft clause has gained weight");
+      same.weight -= after.weights[index];
+    } else if (!same.is_hard) {
+      result.unmatched.insert(result.unmatched.end(), clause.begin(), clause.end());
+      result.unmatched.push_back(0);
+    }
+  }
+  return result;
+}
+
+}  // namespace gwsat::checking

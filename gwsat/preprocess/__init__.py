@@ -1,0 +1,1 @@
+"""Maps an instance to a smaller or narrower one with the same optimum, and answers back."""

@@ -1,0 +1,94 @@
+"""Makes a smaller formula with the same optimum, for the search and the cores.
+
+An answer to the smaller formula expands to one of the same cost. An answer to the larger one, cut
+down to the kept variables, costs no more. Relaxations keep to the normalised formula.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gwsat.kernels import native
+from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.preprocess.reduction import Reduction, normalise
+from gwsat.proof.encoding import ended_by_zeros
+from gwsat.proof.log import NO_PROOF, Proof
+from gwsat.proof.preprocessing import log_preprocessing
+from gwsat.runtime.budget import PASS_SECONDS, Budget
+
+_STEP_SECONDS = 5e-9
+_PASSES_TO_PROPAGATE, _PASSES_TO_ELIMINATE = 25, 15  # the latter is spent whatever it finds
+
+
+def simplify(
+    reduction: Reduction,
+    known_cost: int | None,
+    budget: Budget,
+    seconds_to_eliminate: float,
+    proof: Proof = NO_PROOF,
+) -> Reduction:
+    """Simplifies a normalised working formula. `known_cost` is that of some answer to it."""
+    reduction = _propagated(reduction, known_cost, budget, proof)
+    formula = reduction.working.as_formula()
+    setup_seconds = _PASSES_TO_ELIMINATE * PASS_SECONDS * formula.size
+    if reduction.infeasible or not formula.hard_count or seconds_to_eliminate <= setup_seconds:
+        return reduction
+    most_steps = int(seconds_to_eliminate / _STEP_SECONDS)
+    hard, reconstruction_stack, derived, steps = native.eliminate(formula, most_steps, proof.is_on)
+    budget.charge(setup_seconds + _STEP_SECONDS * steps)
+    if not len(reconstruction_stack[0]):
+        return reduction
+    proof.write("lemmas", ended_by_zeros(Clauses(*derived)))
+    log_preprocessing(proof, rest := normalise(_with_hard(formula, Clauses(*hard))))
+    return _propagated(_step(reduction, rest, Clauses(*reconstruction_stack)), None, budget, proof)
+
+
+def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
+    """Makes hard each soft clause that outweighs a known answer, as it holds in every optimum."""
+    heavy = formula.weights > known_cost
+    if not heavy.any():
+        return formula
+    return replace(formula, weights=formula.weights * ~heavy, hard=formula.hard | heavy)
+
+
+def _propagated(
+    reduction: Reduction, known_cost: int | None, budget: Budget, proof: Proof
+) -> Reduction:
+    formula = reduction.working.as_formula()
+    if known_cost is not None:
+        formula = hardened(formula, known_cost)
+    budget.charge(_PASSES_TO_PROPAGATE * PASS_SECONDS * formula.size)
+    literals, starts, weights, hard, fixed = native.simplify(formula)
+    clauses = Clauses(literals, starts)
+    rest = normalise(FlatFormula(formula.variable_count, clauses, weights, hard.view(np.bool_)))
+    log_preprocessing(proof, rest, fixed, known_cost)
+    true = fixed[fixed > 0]
+    return _step(reduction, rest, Clauses(true, np.arange(len(true) + 1)))
+
+
+def _with_hard(formula: FlatFormula, hard: Clauses) -> FlatFormula:
+    soft = formula.soft_part()
+    return replace(
+        formula,
+        clauses=hard.followed_by(soft.clauses),
+        weights=np.pad(soft.weights, (len(hard), 0)),
+        hard=np.pad(soft.hard, (len(hard), 0), constant_values=True),
+    )
+
+
+def _step(reduction: Reduction, rest: Reduction, reconstruction_stack: Clauses) -> Reduction:
+    """Goes on by `rest`. It and `repairs` number their variables as the working formula does."""
+    kept = reduction.kept_variables
+    literals = np.sign(reconstruction_stack.literals) * (
+        kept[np.abs(reconstruction_stack.literals) - 1] + 1
+    )
+    return Reduction(
+        original=reduction.original,
+        working=rest.working,
+        kept_variables=kept[rest.kept_variables],
+        fixed_cost=reduction.fixed_cost + rest.fixed_cost,
+        infeasible=reduction.infeasible or rest.infeasible,
+        reconstruction_stack=(reduction.reconstruction_stack or Clauses()).followed_by(
+            Clauses(literals, reconstruction_stack.starts)
+        ),
+    )

@@ -1,0 +1,104 @@
+"""Follows a proof that no assignment costs less than a bound, by refuting that one does."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gwsat.kernels import native
+from gwsat.model.clauses import Clauses, FlatFormula, WideFormula
+from gwsat.model.errors import InputError
+from gwsat.proof.check.cut_form import as_reduced_graph
+from gwsat.proof.check.graph_steps import GraphClaim
+from gwsat.proof.check.quadratic import QuadraticChecker
+from gwsat.proof.check.varints import Varints
+from gwsat.proof.check.wide_sums import WEIGHTLESS_STEPS, WideClaim
+from gwsat.runtime.forking import cached_property
+
+Step = tuple[str, bytes]
+_ROW_STEPS = (*WEIGHTLESS_STEPS, "bound")
+
+
+def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None:
+    """Raises InputError unless the steps show that every model costs at least `bound`."""
+    claim: _Claim | GraphClaim | WideClaim
+    if isinstance(formula, WideFormula):
+        claim = WideClaim(formula, bound - 1)
+    else:
+        claim = _Claim(formula, bound - 1)
+    for number, (kind, content) in enumerate(steps, start=1):
+        try:
+            claim = claim.after(kind, np.frombuffer(content, np.uint8))
+        except ValueError as error:
+            raise InputError(f"step {number} ({kind:.20}): {error}") from None
+    if not claim.is_refuted:
+        raise InputError("its steps end before they prove the bound")
+
+
+class _Claim:
+    """Stands for the claim that some model of the formula costs at most `room`."""
+
+    def __init__(self, formula: FlatFormula, room: int) -> None:
+        self._formula = formula
+        self.is_refuted = room < 0
+        # No cost lies between this one and `room`.
+        objective_step = int(np.gcd.reduce(formula.weights)) or 1
+        self._ceiling = max(0, min(room, formula.total_weight)) // objective_step * objective_step
+
+    def after(self, kind: str, content: NDArray[np.uint8]) -> "_Claim | GraphClaim":
+        if kind == "restate":
+            return self._preprocessed(Varints(content))
+        if kind == "graph":
+            return self._as_graph(Varints(content))
+        if kind in _ROW_STEPS:
+            getattr(self._rows, kind)(content)
+            self.is_refuted |= self._rows.is_refuted
+        elif kind == "tree":
+            self._tree.replay(content)
+            self.is_refuted |= self._tree.is_refuted
+        elif kind == "node":
+            self._nodes.check(Varints(content))
+            self.is_refuted |= self._nodes.is_refuted
+        else:
+            raise ValueError("there is no such kind of step")
+        return self
+
+    @cached_property
+    def _rows(self) -> native.RowChecker:
+        return native.RowChecker(self._formula, self._ceiling)
+
+    @cached_property
+    def _tree(self) -> native.TreeChecker:
+        return native.TreeChecker(self._formula, self._ceiling)
+
+    @cached_property
+    def _nodes(self) -> QuadraticChecker:
+        return QuadraticChecker(self._formula, self._ceiling)
+
+    def _as_graph(self, varints: Varints) -> GraphClaim:
+        eliminated = varints.counted().tolist()
+        varints.finish()
+        graph, constant = as_reduced_graph(self._formula, eliminated)
+        return GraphClaim(graph, -1 if self.is_refuted else (4 * self._ceiling - constant) // 2)
+
+    def _preprocessed(self, varints: Varints) -> "_Claim":
+        old_count = self._formula.variable_count
+        if (heaviest := varints.unsigned()) < self._ceiling:
+            raise ValueError("it makes clauses hard that an answer below the bound may falsify")
+        fixed, old_names = varints.literals(old_count), varints.literals(old_count)
+        lengths = varints.counted(0, len(varints))
+        literals = varints.literals(len(old_names))
+        weights = varints.take(len(lengths)).view(np.uint64)
+        varints.finish()
+        if lengths.sum() != len(literals):
+            raise ValueError("its clauses' lengths do not add up to its literals")
+        starts = np.append(0, np.cumsum(lengths))
+        formula = FlatFormula(len(old_names), Clauses(literals, starts), weights, weights == 0)
+        renamed = Clauses(old_names[np.abs(literals) - 1] * np.sign(literals), starts)
+        is_refuted, fixed_cost, unmatched = native.check_preprocessing(
+            self._formula, heaviest, fixed, FlatFormula(old_count, renamed, weights, formula.hard)
+        )
+        if len(unmatched) and not self._rows.implies_all(unmatched):
+            raise ValueError("a hard clause does not follow by propagation")
+        is_over = is_refuted or self.is_refuted
+        return _Claim(formula, -1 if is_over else self._ceiling - fixed_cost)

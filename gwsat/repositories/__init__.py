@@ -1,0 +1,1 @@
+"""Holds what subsolvers exchange: the incumbent, the constraint pool and the LP solution."""

@@ -1,0 +1,1 @@
+"""Holds all that knows the operating system: time, memory, threads, forks and child processes."""
