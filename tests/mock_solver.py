@@ -8,6 +8,8 @@ import sys
 import time
 
 manner, path, *log = sys.argv[1:]
+if manner.startswith("seed"):
+    manner = "poor" if int(manner[4:]) % 2 else "honest"
 with open(path) as file:
     rows = [line.split() for line in file if not line.startswith("c")]
 hard_mark = rows.pop(0)[4] if manner == "old" else "h"
@@ -53,6 +55,12 @@ if manner == "flood":
         print("c" * 1_000_000)
 if manner in ("hang", "anytime", "silent", "hog"):
     time.sleep(60)
+if manner in ("waits", "abandons"):
+    burn = "import time\nwhile time.process_time() < 0.5: pass\nprint(flush=True)\n"
+    burn += "time.sleep(60)" * (manner == "abandons")
+    child = subprocess.Popen([sys.executable, "-IS", "-c", burn], stdout=subprocess.PIPE)
+    child.stdout.readline()
+    child.wait() if manner == "waits" else time.sleep(1)
 if manner == "slow":
     time.sleep(0.7)
 if manner == "gated":

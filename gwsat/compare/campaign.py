@@ -1,24 +1,26 @@
-"""Hands out the runs that the store lacks, and stores each as it ends."""
+"""Submits the runs that the store lacks, and stores each as it ends."""
 
 import math
 import time
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from itertools import product
 from statistics import fmean
 
 from gwsat.compare.entrants import Entrant
 from gwsat.compare.instances import InstanceFile
-from gwsat.compare.job import Job
-from gwsat.compare.records import Limits, Record
+from gwsat.compare.job import Job, Outcome
+from gwsat.compare.logs import write_logs
+from gwsat.compare.records import Limits
 from gwsat.compare.store import Store, key_of
 from gwsat.compare.workers import Workers
 from gwsat.formats.source import Warn
 from gwsat.model.errors import InputError
 
 _POLL_SECONDS = 0.1
-_CENSUS_SECONDS = 1.0
-_Run = tuple[Entrant, InstanceFile]
+_RECOUNT_SECONDS = 1.0  # a cluster's workers come and go
+_Run = tuple[Entrant, InstanceFile, int]
 
 
 class Campaign:
@@ -26,19 +28,24 @@ class Campaign:
         self,
         entrants: list[Entrant],
         instances: list[InstanceFile],
+        seeds: int,
         limits: Limits,
         store: Store,
         warn: Warn,
-        strict: bool = False,
+        strict: bool,
+        keep_logs: bool,
     ) -> None:
+        self._keep_logs = keep_logs
         self._strict = strict
         self._limits = limits
         self._store = store
         self._warn = warn
         self._warned: set[str] = set()
-        runs = {key_of(e, instance): (e, instance) for instance in instances for e in entrants}
+        # Solvers vary fastest and seeds slowest, so that an interrupted campaign is balanced.
+        order = product(range(seeds), instances, entrants)
+        runs = {key_of(e, file, seed): (e, file, seed) for seed, file, e in order}
         self._waiting = deque(run for key, run in runs.items() if key not in store.records)
-        self._running: dict[Future[tuple[Record, list[str]]], tuple[_Run, float]] = {}
+        self._running: dict[Future[Outcome], tuple[_Run, float]] = {}
         self._durations: dict[str, list[float]] = defaultdict(list)
         for key in runs.keys() & store.records.keys():
             self._durations[key[0]].append(store.records[key].seconds)
@@ -56,48 +63,59 @@ class Campaign:
             means[name] = fmean([self._limits.seconds, *durations])
         now = time.monotonic()
         running = [max(0, means[run[0].name] - now + at) for run, at in self._running.values()]
-        work = sum(running) + sum(means[entrant.name] for entrant, _ in self._waiting)
+        work = sum(running) + sum(means[entrant.name] for entrant, _, _ in self._waiting)
         return work / min(self.worker_count, self.left or 1) if self.worker_count else math.inf
 
     def run(self, workers: Workers) -> Iterator[None]:
         """Runs the missing jobs. It yields several times a second, and may be dropped then."""
-        room, next_census = 0, 0.0
+        capacity, next_count = 0, 0.0
         while self.left:
-            if time.monotonic() >= next_census:
-                self.worker_count, room = workers.count(), workers.room()
-                next_census = time.monotonic() + _CENSUS_SECONDS
-            while self._waiting and len(self._running) < room:
-                self._hand_out(self._waiting.popleft(), workers)
+            if time.monotonic() >= next_count:
+                self.worker_count, capacity = workers.count(), workers.capacity()
+                next_count = time.monotonic() + _RECOUNT_SECONDS
+            while self._waiting and len(self._running) < capacity:
+                self._submit(self._waiting.popleft(), workers)
             wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
-            # A batch system signals the solvers too, and those cut runs must not be stored.
+            # The caller checks for signals here: a batch system signals the solvers too,
+            # and runs that it cut short must not be stored.
             yield
             # Dask cancels its futures in a way that `wait` does not see.
             for future in [each for each in self._running if each.done()]:
                 self._collect(future)
 
-    def _hand_out(self, run: _Run, workers: Workers) -> None:
-        entrant, instance = run
+    def _submit(self, run: _Run, workers: Workers) -> None:
+        entrant, instance, seed = run
         try:
-            job = Job(entrant, str(instance.path), instance.read(), self._limits, self._strict)
+            file = str(instance.path), instance.read()
         except InputError as error:
             self._warn_once(str(error))
         else:
+            job = Job(entrant, *file, self._limits, seed, self._strict, self._keep_logs)
             self._running[workers.submit(job)] = run, time.monotonic()
 
-    def _collect(self, future: "Future[tuple[Record, list[str]]]") -> None:
+    def _collect(self, future: Future[Outcome]) -> None:
         """Stores a finished run. A failed job says nothing of its solver, so it is not stored."""
-        (entrant, instance), _ = self._running.pop(future)
+        run, _ = self._running.pop(future)
+        entrant, instance, _ = run
         try:
-            record, warnings = future.result()
+            outcome = future.result()
         except InputError as error:
-            warnings = [str(error)]
-        except Exception as error:  # whatever befell the worker
-            warnings = [f"{instance.path}: the run of {entrant.name} was lost: {error!r}"]
-        else:
-            self._store.add(entrant, instance, record)
-            self._durations[entrant.name].append(record.seconds)
-        for warning in warnings:
+            return self._warn_once(str(error))
+        except Exception as error:  # any failure of the worker
+            return self._warn_once(
+                f"{instance.path}: the run of {entrant.name} was lost: {error!r}"
+            )
+        self._store.add(*run, outcome.record)
+        self._durations[entrant.name].append(outcome.record.seconds)
+        for warning in outcome.warnings:
             self._warn_once(warning)
+        if self._keep_logs:
+            folder = self._store.path.with_name("logs")
+            try:
+                write_logs(folder, entrant.name, instance.name, key_of(*run), outcome.streams)
+            except InputError as error:
+                self._warn_once(f"{error}; the run is stored without its log")
+        return None
 
     def _warn_once(self, message: str) -> None:
         if message not in self._warned:

@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from gwsat.model.errors import InputError
 
 # -P keeps a folder named gwsat in the working directory from hiding the package.
-_GWSAT = ("-P", "-m", "gwsat", "solve", "{file}", "--time-limit", "{timeout}")
+_GWSAT = ("-P", "-m", "gwsat", "solve", "{file}", "--time-limit", "{timeout}", "--seed", "{seed}")
 BUILT_IN = {
     "gwsat": _GWSAT,
     "gw": (*_GWSAT, "--method", "gw"),
     "rc2": ("-P", "-m", "gwsat.compare.stock_rc2", "{file}"),
 }
 DIALECTS = {"file": "2022", "old": "old"}
-_PLACEHOLDER = re.compile(r"\{(file|old|timeout)\}")
+_PLACEHOLDER = re.compile(r"\{(file|old|timeout|seed)\}")
 
 
 @dataclass(frozen=True)
 class Entrant:
     name: str
-    words: tuple[str, ...] = ()  # none for a built-in one, whose Python is that of the worker
+    words: tuple[str, ...] = ()  # empty for a built-in solver, which runs on the worker's Python
 
     @property
     def file_placeholders(self) -> list[str]:

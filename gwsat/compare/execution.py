@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import psutil
 
+from gwsat.compare.logs import LOG_BYTES, Capture
 from gwsat.compare.reaper import reaped_if_we_die, signal_group
 from gwsat.compare.records import Limits, Verdict
 from gwsat.compare.transcript import Transcript
@@ -17,7 +18,7 @@ from gwsat.model.errors import InputError
 
 _POLL_SECONDS = 0.05
 # Finding a process's children reads all of /proc, so it is done at every fifth poll.
-_CENSUS_SECONDS = 0.25
+_SCAN_SECONDS = 0.25
 _ERROR_BYTES = 2000
 
 
@@ -25,13 +26,15 @@ _ERROR_BYTES = 2000
 class Ending:
     code: int  # negative for a signal
     seconds: float
+    cpu_seconds: float
     megabytes: float
     was_stopped: bool
     fault: Verdict | None  # a hang, or out of memory
-    errors: bytes  # the end of standard error
+    output: bytes  # the two ends of standard output
+    errors: bytes  # and of standard error
 
 
-def execute(command: list[str], limits: Limits, transcript: Transcript) -> Ending:
+def execute(command: list[str], limits: Limits, transcript: Transcript, keep_logs: bool) -> Ending:
     try:
         process = subprocess.Popen(
             command,
@@ -43,7 +46,7 @@ def execute(command: list[str], limits: Limits, transcript: Transcript) -> Endin
     except OSError as error:
         raise InputError(f"{command[0]}: cannot be started: {error.strerror}") from None
     with reaped_if_we_die(process.pid), process, selectors.DefaultSelector() as selector:
-        watch = _Watch(process, selector, transcript)
+        watch = _Watch(process, selector, transcript, LOG_BYTES if keep_logs else _ERROR_BYTES)
         try:
             return watch.follow(limits)
         finally:
@@ -56,16 +59,17 @@ class _Watch:
         process: "subprocess.Popen[bytes]",
         selector: selectors.BaseSelector,
         transcript: Transcript,
+        kept_bytes: int,
     ) -> None:
         self._started = time.monotonic()
         self._process = process
         self._selector = selector
         self._transcript = transcript
-        self._errors = b""
-        self._peak = 0.0
+        self._output, self._errors = Capture(kept_bytes), Capture(kept_bytes)
+        self._peak = self._cpu = self._leader_cpu = 0.0
         self._leader = psutil.Process(process.pid)
-        self._descendants: set[psutil.Process] = set()
-        self._next_poll = self._next_census = _POLL_SECONDS
+        self._descendants: list[psutil.Process] = []  # parents before their children
+        self._next_poll = self._next_scan = _POLL_SECONDS
         for pipe in (process.stdout, process.stderr):
             assert pipe is not None
             selector.register(pipe, selectors.EVENT_READ)
@@ -83,10 +87,13 @@ class _Watch:
         seconds = self._elapsed
         if not was_stopped:  # a filter that it started may hold the last lines
             self._wait(seconds + min(limits.grace, 0.2), limits, for_pipes=True)
+        self._measure_cpu()
         self.kill()
-        code = self._process.wait()
+        self._has_exited(block=True)
+        code, cpu = self._process.returncode, max(self._cpu, self._leader_cpu)
         self._transcript.close(seconds, was_killed=code < 0)
-        return Ending(code, seconds, self._peak, was_stopped, fault, self._errors)
+        streams = bytes(self._output), bytes(self._errors)
+        return Ending(code, seconds, cpu, self._peak, was_stopped, fault, *streams)
 
     def kill(self) -> None:
         signal_group(self._process.pid, signal.SIGKILL)
@@ -98,9 +105,21 @@ class _Watch:
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
 
+    def _has_exited(self, block: bool = False) -> bool:
+        """Works like Popen.poll, which would discard the process's resource usage."""
+        if self._process.returncode is None:
+            try:
+                pid, status, usage = os.wait4(self._process.pid, 0 if block else os.WNOHANG)
+            except ChildProcessError:  # SIGCHLD is ignored, so the kernel has reaped it
+                return self._process.poll() is not None
+            if pid:
+                self._process.returncode = os.waitstatus_to_exitcode(status)
+                self._leader_cpu = usage.ru_utime + usage.ru_stime
+        return self._process.returncode is not None
+
     def _wait(self, deadline: float, limits: Limits, *, for_pipes: bool) -> bool:
         """Waits for the process, and tells whether it ended within the deadline and memory."""
-        while self._process.poll() is None or (for_pipes and self._selector.get_map()):
+        while not self._has_exited() or (for_pipes and self._selector.get_map()):
             now = self._elapsed
             if now >= self._next_poll:
                 self._measure(now)
@@ -110,8 +129,7 @@ class _Watch:
             if self._selector.get_map():
                 self._read(seconds)
             else:
-                with suppress(subprocess.TimeoutExpired):
-                    self._process.wait(seconds)
+                time.sleep(min(seconds, 0.001))
         return True
 
     def _read(self, seconds: float) -> None:
@@ -120,19 +138,32 @@ class _Watch:
                 self._selector.unregister(key.fileobj)
             elif key.fileobj is self._process.stdout:
                 self._transcript.feed(chunk, self._elapsed)
+                self._output.feed(chunk)
             else:
-                self._errors = (self._errors + chunk)[-_ERROR_BYTES:]
+                self._errors.feed(chunk)
 
     def _measure(self, now: float) -> None:
         """Tracks peak resident memory. Capping address space would fail Java and threaded code."""
         self._next_poll = now + _POLL_SECONDS
-        if now >= self._next_census:
-            self._next_census = now + _CENSUS_SECONDS
-            self._descendants = set(filter(psutil.Process.is_running, self._descendants))
+        if now >= self._next_scan:
+            self._next_scan = now + _SCAN_SECONDS
             with suppress(psutil.Error):
-                self._descendants.update(self._leader.children(recursive=True))
+                self._descendants += self._leader.children(recursive=True)
+            self._descendants = [p for p in dict.fromkeys(self._descendants) if p.is_running()]
         resident = 0
         for process in (self._leader, *self._descendants):
             with suppress(psutil.Error):
                 resident += process.memory_info().rss
         self._peak = max(self._peak, resident / 2**20)
+        self._measure_cpu()
+
+    def _measure_cpu(self) -> None:
+        """Samples the process tree, since wait4 misses children that nobody waited for.
+
+        A reaped child's time moves to its parent. Reading parents first never counts it twice.
+        """
+        total = self._leader_cpu
+        for process in [self._leader] * (self._process.returncode is None) + self._descendants:
+            with suppress(psutil.Error):
+                total += sum(process.cpu_times()[:4])  # user and system, its own and its children's
+        self._cpu = max(self._cpu, total)

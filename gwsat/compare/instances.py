@@ -80,7 +80,7 @@ def best_known_of(
 ) -> dict[str, BestKnown]:
     """Returns the best known costs by instance name.
 
-    A doubtful match is left out, since a wrong one would convict an honest solver.
+    A doubtful match is left out, since a wrong cost could mark a correct claim as false.
     """
     known: dict[str, BestKnown] = {}
     for table in tables:

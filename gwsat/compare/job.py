@@ -1,6 +1,5 @@
 """Runs one solver on one instance, on any machine. The instance comes along as bytes."""
 
-import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from gwsat.compare.entrants import DIALECTS, Entrant
 from gwsat.compare.execution import execute
 from gwsat.compare.instances import stem
 from gwsat.compare.judging import judge
+from gwsat.compare.logs import safe_name
 from gwsat.compare.reaper import reaped_if_we_die
 from gwsat.compare.records import Limits, Record
 from gwsat.compare.transcript import Transcript
@@ -25,21 +25,27 @@ class Job:
     path: str
     content: bytes
     limits: Limits
-    strict: bool = False
+    seed: int
+    strict: bool
+    keep_logs: bool
 
 
-def run_job(job: Job) -> tuple[Record, list[str]]:
-    """Runs the job, and returns its record and the reader's warnings.
+@dataclass(frozen=True)
+class Outcome:
+    record: Record
+    warnings: list[str]  # from reading the instance
+    streams: list[bytes]  # standard output and error, sent back since a worker may be remote
 
-    InputError means that the solver was never tried.
-    """
+
+def run_job(job: Job) -> Outcome:
+    """Runs the job. InputError means that the solver was never started."""
     warnings: list[str] = []
     on_doubt = strict_warning if job.strict else warnings.append
     formula = read_formula(source_of(job.path, job.content, on_doubt)).unrounded
     transcript = Transcript(formula.variable_count, variable_counts(formula)[1])
-    values = {"timeout": f"{job.limits.seconds:.10g}"}
+    values = {"timeout": f"{job.limits.seconds:.10g}", "seed": str(job.seed)}
     # Some solvers are scripts that do not quote their arguments.
-    name = re.sub("[^A-Za-z0-9_.-]", "_", stem(job.path))[:100]
+    name = safe_name(stem(job.path))
     try:
         with tempfile.TemporaryDirectory(prefix="gwsat-") as folder, reaped_if_we_die(folder):
             for key in job.entrant.file_placeholders:
@@ -47,7 +53,7 @@ def run_job(job: Job) -> tuple[Record, list[str]]:
                 copy.parent.mkdir()
                 copy.write_bytes(wcnf_text(formula, DIALECTS[key]))
                 values[key] = str(copy)
-            ending = execute(job.entrant.command(values), job.limits, transcript)
+            ending = execute(job.entrant.command(values), job.limits, transcript, job.keep_logs)
     except OSError as error:
         raise InputError(f"{job.path}: its temporary copy failed: {error.strerror}") from None
-    return judge(formula, transcript, ending), warnings
+    return Outcome(judge(formula, transcript, ending), warnings, [ending.output, ending.errors])

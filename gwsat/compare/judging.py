@@ -35,6 +35,7 @@ def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
         cost=None if cost is None else rescaled(cost),
         bound=None if said.bound is None else rescaled(said.bound),
         seconds=round(ending.seconds, 4),
+        cpu_seconds=round(ending.cpu_seconds, 4),
         megabytes=round(ending.megabytes, 1),
         trace=tuple((round(time, 4), rescaled(each)) for time, each in trace),
         detail=detail,
@@ -44,7 +45,7 @@ def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
 def _recomputed_cost(formula: FlatFormula, said: Transcript) -> tuple[int | None, str]:
     """Returns the true cost of the printed assignment, or None and what is wrong with it."""
     claimed = None if said.cost_line is None else claim_in(said.cost_line.text)
-    # What would be a warning to a person is no fault of a solver.
+    # The reader's warnings are dropped: only its errors count against a solver.
     nowhere = Source("the v line", b"", lambda _: None)
     try:
         assignment = assignment_in(said, nowhere, formula, claimed)

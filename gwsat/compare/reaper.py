@@ -1,8 +1,8 @@
-"""Ends the solvers, and removes their files, if the process that started them is killed.
+"""Kills the solvers, and removes their files, if the process that started them is killed.
 
 Each solver has a process group of its own, which no signal to its parent reaches. So a small
-process hears through a pipe what is to be cleared away, and does it when the pipe closes. This file
-is also that program, and imports nothing of gwsat's.
+process reads from a pipe what to clean up, and does so when the pipe closes. This file is also
+that program, and imports nothing of gwsat's.
 """
 
 import json

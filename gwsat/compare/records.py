@@ -52,6 +52,7 @@ class Record:
     cost: Exact | None  # recomputed, of an assignment that satisfies the hard clauses
     bound: Exact | None  # the highest that it claimed
     seconds: float
+    cpu_seconds: float | None = None  # version 1 of the store lacks it
     megabytes: float
     trace: tuple[tuple[float, Exact], ...]  # when it announced which cost
     detail: str

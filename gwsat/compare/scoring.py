@@ -1,6 +1,8 @@
-"""Holds each run's claims against all known answers, and ranks the solvers."""
+"""Checks each run's claims against all known answers, and ranks the solvers."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from statistics import fmean
 
@@ -14,28 +16,38 @@ VIRTUAL_BEST = "virtual best"
 
 @dataclass(frozen=True)
 class Row:
-    """One instance, with every solver's run on it."""
+    """One instance and seed, with every solver's run on it."""
 
     instance: str
+    seed: int
     runs: dict[str, Record]
-    best: Exact | None  # the least cost in the tables and the runs
-    bound: Exact  # the best that is proved, as far as anyone knows
+    best: Exact | None  # the least cost in the tables and in the runs of all seeds
+    bound: Exact  # the highest lower bound in the same
+    bounds: dict[str, Exact] = field(default_factory=dict)  # each run's own, if it is trusted
 
-    def score(self, run: Record) -> float:
-        if run.verdict == Verdict.INFEASIBLE:
-            return 1.0
-        return 0.0 if run.verdict.is_fault or run.cost is None else self.score_of(run.cost)
+    def score(self, run: Record) -> Fraction:
+        if run.verdict.is_fault or run.cost is None:
+            return Fraction(run.verdict == Verdict.INFEASIBLE)
+        return self.score_of(run.cost)
 
-    def score_of(self, cost: Exact) -> float:
-        return float(Fraction(1 + (self.best or 0)) / (1 + cost))
+    def score_of(self, cost: Exact) -> Fraction:
+        return Fraction(1 + (self.best or 0), 1 + cost)
 
-    def gap(self, run: Record) -> float:
+    def gap(self, run: Record) -> Fraction:
         if run.verdict.is_fault or run.cost is None:
             return 1 - self.score(run)
-        return float(Fraction(run.cost - self.bound) / run.cost) if run.cost else 0.0
+        return Fraction(run.cost - self.bound, run.cost or 1)
+
+    def bound_ratio(self, solver: str) -> Fraction:
+        """Returns the solver's own lower bound over the best cost. The gap uses anyone's bound."""
+        if solver not in self.bounds:
+            return Fraction(0)
+        if self.best is None:
+            return Fraction(self.runs[solver].verdict == Verdict.INFEASIBLE)
+        return Fraction(self.bounds[solver], self.best) if self.best else Fraction(1)
 
     def wins(self, run: Record) -> bool:
-        """Tells whether no sound run beat this one, by exact costs rather than float scores."""
+        """Tells whether no faultless run beat this one, by exact costs rather than float scores."""
         if run.verdict.is_fault or run.cost is None:
             return run.verdict == Verdict.INFEASIBLE
         others = (each.cost for each in self.runs.values() if not each.verdict.is_fault)
@@ -56,8 +68,8 @@ class Row:
 class Standing:
     solver: str
     score: float
-    wins: int
-    proofs: int
+    wins: float  # this and proofs are means over the seeds
+    proofs: float
     par2: float
     gap: float
     faults: int
@@ -69,48 +81,75 @@ class Comparison:
     solvers: list[str]
     rows: list[Row]
 
+    @property
+    def files(self) -> list[list[Row]]:
+        """Groups the rows by instance. After an interruption, some have a seed more than others."""
+        groups = defaultdict(list)
+        for row in self.rows:
+            groups[row.instance].append(row)
+        return list(groups.values())
+
+    @property
+    def seed_count(self) -> int:
+        return len({row.seed for row in self.rows})
+
+    def file_means(self, measure: Callable[[Row], Fraction | float]) -> list[Fraction]:
+        """Returns each instance's exact mean over its seeds."""
+        return [Fraction(sum(map(measure, rows))) / len(rows) for rows in self.files]
+
     def ranking(self) -> list[Standing]:
         """Returns the solvers' standings, best first, with the virtual best at the end."""
         ranked = sorted(map(self._standing, self.solvers), key=lambda s: (-s.score, s.par2))
         return [*ranked, self._standing(VIRTUAL_BEST)]
 
     def _standing(self, solver: str) -> Standing:
-        runs, limit = [(row, row.run_of(solver)) for row in self.rows], self.limits.seconds
+        def means(measure: Callable[[Row, Record], Fraction | float]) -> list[Fraction]:
+            return self.file_means(lambda row: measure(row, row.run_of(solver)))
+
+        def par2(_: Row, run: Record) -> float:
+            limit = self.limits.seconds
+            return min(run.seconds, limit) if run.verdict.is_proof else 2 * limit
+
         return Standing(
             solver,
-            score=fmean(row.score(run) for row, run in runs),
-            wins=sum(row.wins(run) for row, run in runs),
-            proofs=sum(run.verdict.is_proof for _, run in runs),
-            par2=fmean(min(r.seconds, limit) if r.verdict.is_proof else 2 * limit for _, r in runs),
-            gap=fmean(row.gap(run) for row, run in runs),
-            faults=sum(run.verdict.is_fault for _, run in runs),
+            score=fmean(means(Row.score)),
+            wins=float(sum(means(Row.wins))),
+            proofs=float(sum(means(lambda _, run: run.verdict.is_proof))),
+            par2=fmean(means(par2)),
+            gap=fmean(means(Row.gap)),
+            faults=sum(row.run_of(solver).verdict.is_fault for row in self.rows),
         )
 
 
 def score_rows(
-    runs: dict[str, dict[str, Record]], known: dict[str, BestKnown], warn: Warn
+    runs: dict[tuple[str, int], dict[str, Record]], known: dict[str, BestKnown], warn: Warn
 ) -> list[Row]:
-    """Judges the runs against each other. `runs` is keyed by instance, then by solver."""
-    rows = [_refuted(name, by_solver, known.get(name), warn) for name, by_solver in runs.items()]
+    """Judges the runs against each other. `runs` is keyed by instance and seed, then by solver."""
+    files: dict[str, dict[int, dict[str, Record]]] = defaultdict(dict)
+    for (name, seed), by_solver in runs.items():
+        files[name][seed] = by_solver
+    rows = [row for name in files for row in _judged(name, files[name], known.get(name), warn)]
     # A solver that made one false claim is not believed on the bound of any instance.
     unsound = {name for row in rows for name, run in row.runs.items() if run.verdict.is_false_claim}
-    return [replace(row, bound=max([row.bound, *_bounds(row, unsound)])) for row in rows]
+    highest: dict[str, Exact] = defaultdict(int)
+    for row in rows:
+        for name, run in row.runs.items():
+            if name not in unsound and not run.verdict.is_fault:
+                claimed = run.cost if run.verdict == Verdict.OPTIMAL else run.bound
+                row.bounds[name] = max(claimed or 0, 0)
+        highest[row.instance] = max([highest[row.instance], row.bound, *row.bounds.values()])
+    return [replace(row, bound=highest[row.instance]) for row in rows]
 
 
-def _bounds(row: Row, unsound: set[str]) -> list[Exact]:
-    return [
-        (run.cost if run.verdict == Verdict.OPTIMAL else run.bound) or 0
-        for name, run in row.runs.items()
-        if name not in unsound and not run.verdict.is_fault
-    ]
-
-
-def _refuted(name: str, runs: dict[str, Record], known: BestKnown | None, warn: Warn) -> Row:
+def _judged(
+    name: str, seeds: dict[int, dict[str, Record]], known: BestKnown | None, warn: Warn
+) -> list[Row]:
+    """Returns an instance's rows, with the claims that its best known answer refutes as faults."""
     # An assignment that was checked counts here, whatever else its solver did.
-    costs = [run.cost for run in runs.values() if run.cost is not None]
+    costs = [run.cost for runs in seeds.values() for run in runs.values() if run.cost is not None]
     best = min(costs + ([known.cost] if known else []), default=None)
     if best is None:
-        return Row(name, runs, None, 0)
+        return [Row(name, seed, runs, None, 0) for seed, runs in seeds.items()]
     bound: Exact = 0
     if known and known.is_optimal:
         if best == known.cost:
@@ -119,8 +158,10 @@ def _refuted(name: str, runs: dict[str, Record], known: BestKnown | None, warn: 
             warn(f"{name}: an answer costs {number_text(best)}, less than the table's optimum")
     witness = "a checked answer" if best in costs else "the best known answer"
     detail = f"{witness} costs {number_text(best)}"
-    judged = {solver: _against(run, best, detail) for solver, run in runs.items()}
-    return Row(name, judged, best, bound)
+    return [
+        Row(name, seed, {s: _against(run, best, detail) for s, run in runs.items()}, best, bound)
+        for seed, runs in seeds.items()
+    ]
 
 
 def _against(run: Record, best: Exact, detail: str) -> Record:

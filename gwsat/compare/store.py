@@ -1,6 +1,6 @@
 """Keeps finished runs in runs.jsonl: a line with the format and limits, then one for each run.
 
-docs/compare.md describes the format. Lines are only ever added.
+docs/compare.md describes the format. Runs are only ever appended.
 """
 
 import fcntl
@@ -18,15 +18,16 @@ from gwsat.compare.records import Exact, Limits, Record, Verdict
 from gwsat.model.errors import InputError
 from gwsat.model.number_text import number_text
 
-FORMAT, VERSION = "gwsat comparison", 1
-RunKey = tuple[str, str, str]
+FORMAT, VERSION = "gwsat comparison", 2
+RunKey = tuple[str, str, str, int]
 _PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,200}(\.[0-9]{1,4000})?")
+_VERSION_1 = re.compile(rb'[^\n]*"version"\s*:\s*(1)')
 _LARGEST_AMOUNT = 1e15
 
 
-def key_of(entrant: Entrant, instance: InstanceFile) -> RunKey:
+def key_of(entrant: Entrant, instance: InstanceFile, seed: int) -> RunKey:
     """Returns a run's key. A file that has moved keeps its runs, and a changed one does not."""
-    return entrant.name, instance.path.name, instance.digest
+    return entrant.name, instance.path.name, instance.digest, seed
 
 
 class Store:
@@ -35,6 +36,7 @@ class Store:
     def __init__(self, folder: Path, limits: Limits, entrants: list[Entrant]) -> None:
         self.path = folder / "runs.jsonl"
         self.records: dict[RunKey, Record] = {}
+        self._version_offset: int | None = None  # of the digit in a header of version 1
         try:
             folder.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("a+b", buffering=0)
@@ -50,16 +52,17 @@ class Store:
     def close(self) -> None:
         self._file.close()
 
-    def add(self, entrant: Entrant, instance: InstanceFile, record: Record) -> None:
-        key = key_of(entrant, instance)
+    def add(self, entrant: Entrant, instance: InstanceFile, seed: int, record: Record) -> None:
+        key = key_of(entrant, instance, seed)
         self._append(
             {
-                **dict(zip(("solver", "file", "sha256"), key, strict=True)),
+                **dict(zip(("solver", "file", "sha256", "seed"), key, strict=True)),
                 "command": entrant.words,
                 "status": record.verdict,
                 "cost": None if record.cost is None else number_text(record.cost),
                 "bound": None if record.bound is None else number_text(record.bound),
                 "seconds": record.seconds,
+                "cpu_seconds": record.cpu_seconds,
                 "megabytes": record.megabytes,
                 "trace": [[seconds, number_text(cost)] for seconds, cost in record.trace],
                 "detail": record.detail,
@@ -78,18 +81,30 @@ class Store:
     def _append(self, fields: dict[str, Any]) -> None:
         line = (json.dumps(fields) + "\n").encode()
         try:
+            self._upgrade()
             while line:
                 line = line[self._file.write(line) :]
             os.fsync(self._file.fileno())
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
 
+    def _upgrade(self) -> None:
+        """Marks a version 1 file as version 2, so that no older release mistakes its seeds.
+
+        Its runs are valid as they are. One byte changes, which a kill cannot leave half done.
+        """
+        if self._version_offset is not None:
+            with self.path.open("r+b", buffering=0) as file:  # the other handle can only append
+                os.pwrite(file.fileno(), b"2", self._version_offset)
+                os.fsync(file.fileno())
+            self._version_offset = None
+
     def _load(self, limits: Limits, commands: dict[str, list[str]]) -> None:
         self._file.seek(0)
         content = self._file.readall()
         *lines, last = content.split(b"\n")
         header = {"format": FORMAT, "version": VERSION, "limits": asdict(limits)}
-        # A kill or a full disk leaves half a line; an editor may only drop the line's end.
+        # A kill or a full disk leaves half a line; an editor may drop just the final newline.
         is_torn = not _is_json(last) and (bool(lines) or _may_begin(header, last))
         for number, line in enumerate(lines if is_torn else [*lines, last], start=1):
             try:
@@ -103,6 +118,8 @@ class Store:
                 raise InputError(
                     f"{self.path}, line {number}: it is damaged: {error!r:.200}"
                 ) from None
+        old = None if is_torn and not lines else _VERSION_1.match(content)
+        self._version_offset = old.start(1) if old else None
         if is_torn:
             self._file.truncate(len(content) - len(last))
         else:
@@ -116,11 +133,15 @@ class Store:
             raise InputError(
                 f"the solver {name!r} had another command here: give it a new name, or a new --out"
             )
+        seed, cpu = fields.get("seed", 0), fields.get("cpu_seconds")
+        if type(seed) is not int or seed < 0:
+            raise ValueError("its seed is not a whole number")
         record = Record(
             verdict=Verdict(fields["status"]),
             cost=None if fields["cost"] is None else _cost(fields["cost"]),
             bound=None if fields["bound"] is None else _exact(fields["bound"]),
             seconds=_amount(fields["seconds"]),
+            cpu_seconds=None if cpu is None else _amount(cpu),
             megabytes=_amount(fields["megabytes"]),
             trace=tuple((_amount(seconds), _cost(cost)) for seconds, cost in fields["trace"]),
             detail=str(fields["detail"]),
@@ -130,13 +151,13 @@ class Store:
             record.cost is not None and record.verdict in (Verdict.INFEASIBLE, Verdict.UNKNOWN)
         ):
             raise ValueError("its status and its cost disagree")
-        self.records[name, fields["file"], fields["sha256"]] = record
+        self.records[name, fields["file"], fields["sha256"], seed] = record
 
 
 def _check_header(header: dict[str, Any], limits: Limits) -> None:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError("this is not a gwsat comparison")
-    if header["version"] != VERSION:
+    if header["version"] not in (1, VERSION):
         raise InputError(f"format version {header['version']} needs a newer gwsat")
     if (stored := Limits(**header["limits"])) != limits:
         raise InputError(

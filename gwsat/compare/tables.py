@@ -1,17 +1,20 @@
-"""Formats a comparison as results.csv, and its ranking as cells of text."""
+"""Formats a comparison as results.csv, and its ranking and differences as cells of text."""
 
 import csv
 import io
 
+from gwsat.compare.baseline import differences
 from gwsat.compare.records import Exact
 from gwsat.compare.scoring import Comparison
 from gwsat.formats.names import printable, spreadsheet_text
 from gwsat.model.number_text import number_text
 
 RANKING_TITLES = ("solver", "score", "wins", "proofs", "PAR2 (s)", "gap", "faults")
+DIFFERENCE_TITLES = ("solver", "measure", "difference", "95% interval", "wins", "losses", "ties")
+_FORMATS = {"score": "+.5f", "gap": "+.3%", "bound": "+.3%", "proofs": "+.2f"}
 _COLUMNS = (
     *("solver", "instance", "status", "cost", "score", "seconds", "lower_bound"),
-    *("best_cost", "best_bound", "gap", "megabytes", "detail"),
+    *("best_cost", "best_bound", "gap", "megabytes", "detail", "seed", "cpu_seconds"),
 )
 
 
@@ -28,19 +31,33 @@ def results_csv(comparison: Comparison) -> str:
             writer.writerow(
                 [
                     *(spreadsheet_text(solver), spreadsheet_text(row.instance), run.verdict),
-                    *(exact_text(run.cost), row.score(run), run.seconds),
+                    *(exact_text(run.cost), float(row.score(run)), run.seconds),
                     *map(exact_text, (run.bound, row.best, row.bound)),
-                    *(row.gap(run), run.megabytes, spreadsheet_text(run.detail)),
+                    *(float(row.gap(run)), run.megabytes, spreadsheet_text(run.detail)),
+                    *(row.seed, run.cpu_seconds),
                 ]
             )
     return text.getvalue()
 
 
 def ranking_cells(comparison: Comparison) -> list[tuple[str, ...]]:
+    count = ".2f" if comparison.seed_count > 1 else ".0f"
     return [
         (
-            *(printable(each.solver), f"{each.score:.4f}", str(each.wins), str(each.proofs)),
-            *(f"{each.par2:.2f}", f"{each.gap:.2%}", str(each.faults)),
+            *(printable(each.solver), f"{each.score:.4f}", f"{each.wins:{count}}"),
+            *(f"{each.proofs:{count}}", f"{each.par2:.2f}", f"{each.gap:.2%}", str(each.faults)),
         )
         for each in comparison.ranking()
     ]
+
+
+def difference_cells(comparison: Comparison, baseline: str | None) -> list[tuple[str, ...]]:
+    cells: list[tuple[str, ...]] = []
+    for each in differences(comparison, baseline) if baseline else []:
+        spec, interval = _FORMATS[each.measure], "n/a"
+        if each.margin is not None:
+            interval = f"[{each.value - each.margin:{spec}}, {each.value + each.margin:{spec}}]"
+        counts = map(str, (each.wins, each.losses, each.ties))
+        value = format(each.value, spec)
+        cells.append((printable(each.solver), each.measure, value, interval, *counts))
+    return cells

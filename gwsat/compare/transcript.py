@@ -4,9 +4,9 @@ from fractions import Fraction
 
 from gwsat.formats.solutions.printout import Printout, number_in
 
-# Of improvements that follow each other more closely, the trace keeps the last.
+# The trace is thinned: of improvements whose times are within this ratio, it keeps the last.
 _TRACE_RATIO = 1.03
-# Any larger number is no cost, and is ignored. Scores are floats.
+# Larger numbers are ignored: they are not real costs, and could overflow a float.
 _LARGEST_CLAIM = 10**200
 
 

@@ -3,8 +3,7 @@
 import warnings
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
-from gwsat.compare.job import Job, run_job
-from gwsat.compare.records import Record
+from gwsat.compare.job import Job, Outcome, run_job
 from gwsat.model.errors import InputError, require_extra
 
 _CONNECT_SECONDS = 10
@@ -21,11 +20,11 @@ class Workers:
         """Returns how many jobs run at once."""
         return self._count
 
-    def room(self) -> int:
-        """Returns how many jobs may be handed out at once."""
+    def capacity(self) -> int:
+        """Returns how many jobs may be submitted and unfinished at once."""
         return self._count
 
-    def submit(self, job: Job) -> "Future[tuple[Record, list[str]]]":
+    def submit(self, job: Job) -> Future[Outcome]:
         return self._executor.submit(run_job, job)
 
     def close(self) -> None:
@@ -54,11 +53,11 @@ class ClusterWorkers(Workers):
             pass
         raise InputError(f"{self._address}: the scheduler is gone; the same command resumes")
 
-    def room(self) -> int:
+    def capacity(self) -> int:
         """Lets some jobs wait, so that an adaptive cluster grows. Each costs scheduler memory."""
         return 2 * self.count() + 1
 
-    def submit(self, job: Job) -> "Future[tuple[Record, list[str]]]":
+    def submit(self, job: Job) -> Future[Outcome]:
         # Scattered data would be lost with its worker, so the file travels inside the task.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")

@@ -11,17 +11,23 @@ from numpy.typing import NDArray
 
 from gwsat.compare.records import Record, Verdict
 from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, Row
-from gwsat.compare.tables import RANKING_TITLES, exact_text, ranking_cells
+from gwsat.compare.tables import (
+    DIFFERENCE_TITLES,
+    RANKING_TITLES,
+    difference_cells,
+    exact_text,
+    ranking_cells,
+)
 from gwsat.formats.names import printable
 from gwsat.report.charts import COLOURS, GREY, chart, time_axis
 from gwsat.report.page import render
 
-# With more solvers than this, each is set against the first of the ranking only.
+# With more solvers than this, each is plotted against the first of the ranking only.
 _MOST_FOR_ALL_PAIRS = 4
 _LONGEST_LABEL = 28
 
 
-def comparison_page(comparison: Comparison) -> str:
+def comparison_page(comparison: Comparison, baseline: str | None) -> str:
     *solvers, _ = [standing.solver for standing in comparison.ranking()]
     colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(comparison.solvers)}
     colours = {name: colours[name] for name in solvers} | {VIRTUAL_BEST: GREY}
@@ -39,6 +45,9 @@ def comparison_page(comparison: Comparison) -> str:
         colours=colours,
         titles=RANKING_TITLES,
         ranking=zip(colours.values(), ranking_cells(comparison), strict=True),
+        baseline=baseline,
+        difference_titles=DIFFERENCE_TITLES,
+        differences=difference_cells(comparison, baseline),
         cactus=lines(_draw_cactus),
         scores=lines(_draw_scores),
         scatters=[chart(partial(_draw_pair, comparison, *pair), 2.8, 2.8) for pair in pairs],
@@ -51,12 +60,14 @@ def _style(solver: str) -> str:
 
 
 def _draw_cactus(axes: Axes, comparison: Comparison, colours: dict[str, str]) -> None:
-    limit, most = comparison.limits.seconds, 1
+    limit, most = comparison.limits.seconds, 1.0
     for solver, colour in reversed(colours.items()):
-        runs = (row.run_of(solver) for row in comparison.rows)
-        times = sorted(min(run.seconds, limit) for run in runs if run.verdict.is_proof)
-        axes.plot(range(1, len(times) + 1), times, _style(solver), marker=".", color=colour)
-        most = max(most, len(times))
+        # A proof counts 1 / seeds, so the curve is the mean over the seeds.
+        runs = [(row.run_of(solver), 1 / len(rows)) for rows in comparison.files for row in rows]
+        proofs = sorted((min(r.seconds, limit), share) for r, share in runs if r.verdict.is_proof)
+        counts, times = np.cumsum([share for _, share in proofs]), [time for time, _ in proofs]
+        axes.plot(counts, times, _style(solver), marker=".", color=colour)
+        most = max([most, *counts])
     axes.set(xlabel="instances proved", ylabel="seconds", xlim=(0, most + 0.5))
     axes.set_ylim(0, 1.02 * limit)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -65,13 +76,15 @@ def _draw_cactus(axes: Axes, comparison: Comparison, colours: dict[str, str]) ->
 def _draw_scores(axes: Axes, comparison: Comparison, colours: dict[str, str]) -> None:
     limit = comparison.limits.seconds
     times = np.geomspace(min(0.05, limit / 100), limit, 120)
+    rows = [row for file in comparison.files for row in file]
+    weights = [1 / len(file) for file in comparison.files for _ in file]
     scores = {
-        solver: np.array([_scores_at(times, row, row.runs[solver]) for row in comparison.rows])
+        solver: np.array([_scores_at(times, row, row.runs[solver]) for row in rows])
         for solver in comparison.solvers
     }
     scores[VIRTUAL_BEST] = np.max(list(scores.values()), axis=0)
     for solver, colour in reversed(colours.items()):
-        axes.plot(times, scores[solver].mean(axis=0), _style(solver), color=colour)
+        axes.plot(times, np.average(scores[solver], 0, weights), _style(solver), color=colour)
     time_axis(axes, times[0], limit)
     axes.set(ylabel="mean score", ylim=(0, 1.02))
 
@@ -83,12 +96,15 @@ def _scores_at(times: NDArray[np.float64], row: Row, run: Record) -> NDArray[np.
     if run.verdict == Verdict.INFEASIBLE:
         steps = [(run.seconds, row.score(run))]
     for seconds, score in [] if run.verdict.is_fault else steps:
-        scores[times >= min(seconds, times[-1])] = score
+        scores[times >= min(seconds, times[-1])] = float(score)
     return scores
 
 
 def _draw_pair(comparison: Comparison, one: str, other: str, axes: Axes) -> None:
-    across, up = ([row.score(row.runs[name]) for row in comparison.rows] for name in (other, one))
+    def scores(solver: str) -> list[float]:
+        return list(map(float, comparison.file_means(lambda row: row.score(row.runs[solver]))))
+
+    across, up = scores(other), scores(one)
     lowest = min(*across, *up, 0.99)
     span = (lowest - 0.04 * (1 - lowest), 1 + 0.04 * (1 - lowest))
     axes.plot(span, span, color=GREY, linewidth=0.7)

@@ -27,7 +27,7 @@ def test_a_killed_worker_loses_no_run_and_workers_need_no_shared_files(cluster, 
         write(FORMULA, name)
     # The paths are relative, and the workers have another working directory.
     command = [GWSAT, "compare", *names, "--scheduler", address, mock("gated", log=log)]
-    with subprocess.Popen([*command, "--solver=rc2"], cwd=tmp_path) as comparison:
+    with subprocess.Popen([*command, "--solver=rc2", "--keep-logs"], cwd=tmp_path) as comparison:
         try:
             wait_until(lambda: len(logged(log)) == 2)
             cut_name, solver, worker = logged(log)[0]
@@ -43,6 +43,8 @@ def test_a_killed_worker_loses_no_run_and_workers_need_no_shared_files(cluster, 
     assert [(row["status"], row["cost"]) for row in rows] == [("optimal", "3")] * 8
     _, *runs = (tmp_path / "comparison/runs.jsonl").read_text().splitlines()
     assert len({(run["solver"], run["file"]) for run in map(json.loads, runs)}) == len(runs) == 8
+    logs = (tmp_path / "comparison/logs").glob("*.out")
+    assert ["o 3\n" in path.read_text() for path in logs] == [True] * 8
 
 
 def test_a_lost_scheduler_ends_the_command_with_a_message(cluster, write, tmp_path):

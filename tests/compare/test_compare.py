@@ -1,6 +1,8 @@
 import csv
 import gzip
+import json
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -9,9 +11,11 @@ from pathlib import Path
 
 import pytest
 
+from gwsat.compare.entrants import Entrant
 from scripts.bench.benchmarking import GWSAT
 from tests.comparing import FORMULA, MOCK, has_ended, logged, mock, results, wait_until
 
+STORED = Path(__file__).parents[1] / "stored"
 VERDICTS = {
     "honest": ("optimal", "3", 1),
     "literals": ("optimal", "3", 1),
@@ -131,16 +135,90 @@ def test_other_limits_and_commands_are_refused_and_a_changed_file_runs_again(cli
     assert results(out)[0]["cost"] == "4"
 
 
-def test_a_comparison_of_version_1_opens_whole(cli, out):
-    stored = Path(__file__).parents[1] / "stored"
+@pytest.mark.parametrize(("version", "seeds"), [(1, 1), (2, 2)])
+def test_a_stored_comparison_opens_whole(cli, out, version, seeds):
+    sample = STORED / f"comparison-v{version}.jsonl"
     out.mkdir()
-    shutil.copy(stored / "comparison-v1.jsonl", out / "runs.jsonl")
-    done = cli("compare", stored / "long.wcnf", "--out", out, "--time-limit", 5)
+    shutil.copy(sample, out / "runs.jsonl")
+    done = cli("compare", STORED / "long.wcnf", "--out", out, "--time-limit", 5, "--seeds", seeds)
     assert done.returncode == 0
-    assert (out / "runs.jsonl").read_bytes() == (stored / "comparison-v1.jsonl").read_bytes()
-    with (stored / "comparison-v1.csv").open(newline="") as file:
+    assert (out / "runs.jsonl").read_bytes() == sample.read_bytes()
+    with sample.with_suffix(".csv").open(newline="") as file:
         for then, now in zip(csv.DictReader(file), results(out), strict=True):
-            assert then.items() <= now.items()
+            assert list(then.items()) == list(now.items())[: len(then)]
+
+
+def test_version_1_resumes_with_more_seeds_and_keeps_its_runs(cli, out):
+    old = (STORED / "comparison-v1.jsonl").read_bytes()
+    out.mkdir()
+    (out / "runs.jsonl").write_bytes(old)
+    command = ("compare", STORED / "long.wcnf", "--out", out, "--time-limit", 5, "--solver=rc2")
+    upgraded = old.replace(b'"version": 1', b'"version": 2')
+    for _ in range(2):
+        assert cli(*command, "--seeds", 2).returncode == 0
+        assert (out / "runs.jsonl").read_bytes().startswith(upgraded)
+        first, second = results(out)
+        assert (first["seed"], first["seconds"], first["cpu_seconds"]) == ("0", "0.175", "")
+        assert (second["seed"], float(second["cpu_seconds"]) > 0) == ("1", True)
+        # What a kill leaves just after the upgrade.
+        (out / "runs.jsonl").write_bytes(upgraded + b'{"solver": "r')
+
+
+def test_seeds_are_interleaved_and_any_solver_can_be_the_baseline(cli, write, out):
+    files = [write(FORMULA, f"{name}.wcnf") for name in "ab"]
+    command = ("compare", *files, "--out", out, mock("seed{seed}", "odd"), mock("honest"))
+    cli(*command)
+    done = cli(*command, "--seeds", 2, "--baseline", "honest")
+    stored = (out / "runs.jsonl").read_text()
+    runs = map(json.loads, stored.splitlines()[1:])
+    assert [(run["seed"], run["file"], run["solver"], run["cost"]) for run in runs] == [
+        (seed, file.name, solver, "10" if seed and solver == "odd" else "3")
+        for seed in (0, 1)
+        for file in files
+        for solver in ("odd", "honest")
+    ]
+    # Each file has the scores 1 and 4/11, against 1 and 1.
+    assert "odd score -0.31818 [-0.31818, -0.31818] 0 2 0" in " ".join(done.stdout.split())
+    assert "<td>[-0.31818, -0.31818]</td>" in (out / "report.html").read_text()
+    done = cli(*command, "--seeds", 2, "--baseline", "odd")
+    assert "honest proofs +1.00 [+1.00, +1.00] 2 0 0" in " ".join(done.stdout.split())
+    assert (out / "runs.jsonl").read_text() == stored
+
+
+@pytest.mark.parametrize("name", ["gwsat", "gw"])
+def test_built_in_solvers_get_the_seed(name):
+    command = Entrant(name).command({"file": "f", "timeout": "1", "seed": "7"})
+    assert command[command.index("--seed") + 1] == "7"
+
+
+def test_cpu_time_includes_children_once_and_excludes_sleep(cli, write, out):
+    """Each child spins until its own CPU clock shows 0.5 s, however busy the machine is."""
+    cli("compare", write(FORMULA), "--out", out, *map(mock, ("waits", "abandons", "slow")))
+    waits, abandons, sleeps = (float(row["cpu_seconds"]) for row in results(out))
+    assert sleeps < 0.45 < min(waits, abandons) <= max(waits, abandons) < 0.95
+
+
+def test_logs_have_safe_distinct_names_and_a_bounded_size(cli, write, out):
+    names = ["../a b", "../a/b", "../A b", "é" * 300]
+    solvers = [*(mock("crash", name) for name in names), mock("flood")]
+    cli("compare", write(FORMULA, "f" * 240), "--out", out, "--keep-logs", *solvers)
+    logs = list((out / "logs").iterdir())
+    assert len({path.name.lower() for path in logs}) == 10
+    assert all(re.fullmatch(r"\w[\w.-]*", path.name, re.ASCII) for path in logs)
+    answer = "o 3\ns OPTIMUM FOUND\nv 101\n"
+    *short, flood = sorted((path.read_text() for path in logs), key=len)
+    assert short == ["", *["no licence\n"] * 4, *[answer] * 4]
+    assert flood.endswith(answer)
+    assert len(flood) < 2**24 + 100
+    assert f" {100 * 1_000_001 + len(answer) - 2**24} bytes omitted" in flood
+
+
+def test_a_run_outlives_a_log_that_cannot_be_written(cli, write, out):
+    out.mkdir()
+    (out / "logs").write_text("in the way")
+    done = cli("compare", write(FORMULA), "--out", out, "--keep-logs", mock("honest"))
+    assert (done.returncode, "logs: cannot be written" in done.stderr) == (0, True)
+    assert results(out)[0]["status"] == "optimal"
 
 
 def test_a_bad_file_is_left_out_and_the_others_run(cli, write, out):
@@ -157,6 +235,8 @@ def test_a_bad_file_is_left_out_and_the_others_run(cli, write, out):
         (["--solver", "a=b 'c"], 2, "cannot be split"),
         (["--solver", "a=true", "--solver", "a=false"], 2, "is taken"),
         (["--solver", "a=./no-such-solver"], 1, "there is no program"),
+        (["--baseline", "best"], 2, "'best' is none of the solvers: gwsat, gw, rc2"),
+        (["--seeds", "0"], 2, "--seeds"),
         (["--time-limit", "nan"], 2, "positive number"),
         (["--memory-limit", "lots"], 2, "such as 4G"),
         (["missing.wcnf"], 1, "missing.wcnf: cannot be read"),

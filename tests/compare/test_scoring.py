@@ -6,9 +6,12 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import ttest_rel
 
 from gwsat import InputError
+from gwsat.compare.baseline import differences
 from gwsat.compare.instances import best_known_of, find_instances
+from gwsat.compare.logs import Capture
 from gwsat.compare.records import Limits, Record, Verdict
 from gwsat.compare.scoring import Comparison, score_rows
 from gwsat.compare.store import Store
@@ -27,8 +30,8 @@ def run(verdict, cost=None, bound=None, seconds=10):
 
 def test_the_ranking_is_the_one_worked_out_by_hand():
     runs = {
-        "x": {"a": run("optimal", 3, seconds=2), "b": run("feasible", 7)},
-        "y": {"a": run("unknown", bound=5), "b": run("feasible", 19)},
+        ("x", 0): {"a": run("optimal", 3, seconds=2), "b": run("feasible", 7)},
+        ("y", 0): {"a": run("unknown", bound=5), "b": run("feasible", 19)},
     }
     rows = score_rows(runs, {"y": BestKnown("y", 14, False)}, pytest.fail)
     ranking = [dataclasses.astuple(each) for each in Comparison(LIMITS, ["a", "b"], rows).ranking()]
@@ -45,15 +48,64 @@ def test_costs_that_are_equal_as_floats_are_told_apart():
         "b": run("optimal", 2**63 + 1),
         "c": run("feasible", 2**64),
     }
-    (row,) = score_rows({"x": runs}, {}, pytest.fail)
+    (row,) = score_rows({("x", 0): runs}, {}, pytest.fail)
     assert [row.wins(each) for each in row.runs.values()] == [True, False, False]
     assert row.runs["b"].verdict == "false optimum"
 
 
+def test_differences_are_those_of_a_paired_t_test_on_each_files_mean():
+    runs = {
+        ("x", 0): {"new": run("optimal", 3), "old": run("feasible", 7, bound=1)},
+        ("x", 1): {"new": run("feasible", 4, bound=2), "old": run("feasible", 3)},
+        ("y", 0): {"new": run("feasible", 19, bound=3), "old": run("feasible", 9, bound=6)},
+        ("y", 1): {"new": run("unknown"), "old": run("feasible", 11)},
+        ("z", 0): {"new": run("optimal", 5), "old": run("optimal", 5)},  # interrupted after this
+    }
+    by_hand = {
+        "score": ([0.9, 0.25, 1], [0.75, 11 / 12, 1], (1, 1, 1)),
+        "gap": ([1 / 8, (13 / 19 + 1) / 2, 0], [2 / 7, (3 / 9 + 5 / 11) / 2, 0], (1, 1, 1)),
+        "bound": ([5 / 6, 1 / 6, 1], [1 / 6, 1 / 3, 1], (1, 1, 1)),
+        "proofs": ([1.5, 0, 3], [0, 0, 3], (1, 0, 2)),  # times three files, for a total
+    }
+    comparison = Comparison(LIMITS, ["new", "old"], score_rows(runs, {}, pytest.fail))
+    for found, (new, old, counts) in zip(
+        differences(comparison, "old"), by_hand.values(), strict=True
+    ):
+        interval = found.value - found.margin, found.value + found.margin
+        assert interval == pytest.approx(tuple(ttest_rel(new, old).confidence_interval()))
+        assert (found.wins, found.losses, found.ties) == counts
+    standing = next(each for each in comparison.ranking() if each.solver == "new")
+    assert (standing.score, standing.proofs) == (pytest.approx(2.15 / 3), 1.5)
+
+
+def test_one_file_gives_exact_wins_and_no_interval():
+    runs = {("x", 0): {"a": run("feasible", 2**63, bound=1), "b": run("feasible", 2**63 + 1)}}
+    found = differences(Comparison(LIMITS, ["a", "b"], score_rows(runs, {}, pytest.fail)), "b")
+    assert [(each.wins, each.margin) for each in found] == [*[(1, None)] * 3, (0, None)]
+
+
+def test_an_answer_with_one_seed_refutes_a_claim_with_another():
+    runs = {("x", 0): {"a": run("optimal", 5)}, ("x", 1): {"a": run("feasible", 4)}}
+    rows = score_rows(runs, {}, pytest.fail)
+    assert [(row.runs["a"].verdict, row.best) for row in rows] == [
+        ("false optimum", 4),
+        ("feasible", 4),
+    ]
+
+
+@given(st.lists(st.binary(max_size=12)))
+def test_a_capture_keeps_both_ends(chunks):
+    capture, whole = Capture(4), b"".join(chunks)
+    for chunk in chunks:
+        capture.feed(chunk)
+    cut = whole[:4] + b"\nc gwsat compare: %d bytes omitted\n" % (len(whole) - 8) + whole[-4:]
+    assert bytes(capture) == (whole if len(whole) <= 8 else cut)
+
+
 def test_one_false_claim_discredits_all_of_a_solvers_bounds():
     runs = {
-        "x": {"a": run("feasible", 5, bound=4), "b": run("feasible", 3, bound=1)},
-        "y": {"a": run("feasible", 9, bound=8), "b": run("feasible", 9, bound=2)},
+        ("x", 0): {"a": run("feasible", 5, bound=4), "b": run("feasible", 3, bound=1)},
+        ("y", 0): {"a": run("feasible", 9, bound=8), "b": run("feasible", 9, bound=2)},
     }
     assert [row.bound for row in score_rows(runs, {}, pytest.fail)] == [1, 2]
 
@@ -61,7 +113,7 @@ def test_one_false_claim_discredits_all_of_a_solvers_bounds():
 def test_a_checked_answer_overrules_a_tables_optimum():
     warnings = []
     known = {"x": BestKnown("x", 5, True)}
-    (row,) = score_rows({"x": {"a": run("feasible", 4)}}, known, warnings.append)
+    (row,) = score_rows({("x", 0): {"a": run("feasible", 4)}}, known, warnings.append)
     assert (row.best, row.bound, len(warnings)) == (4, 0, 1)
 
 
@@ -130,7 +182,7 @@ def test_costs_go_to_the_right_files_or_to_none(write, tmp_path):
     ("content", "cause"),
     [
         ("my notes", "line 1: it is damaged"),
-        ('{"format": "gwsat comparison", "version": 2}\n', "version 2 needs a newer gwsat"),
+        ('{"format": "gwsat comparison", "version": 3}\n', "version 3 needs a newer gwsat"),
         ("HEADER{]\n{}\n", "line 2: it is damaged"),
     ],
 )
@@ -145,7 +197,16 @@ def test_a_store_that_cannot_be_read_is_left_as_it_is(tmp_path, content, cause):
 
 @pytest.mark.parametrize(
     "field",
-    ['"cost": "-1"', '"cost": "1e999999999"', '"cost": null', '"seconds": NaN', '"trace": [[1]]'],
+    [
+        '"cost": "-1"',
+        '"cost": "1e999999999"',
+        '"cost": null',
+        '"seconds": NaN',
+        '"trace": [[1]]',
+        '"seed": -1',
+        '"seed": "1"',
+        '"cpu_seconds": -1',
+    ],
 )
 def test_a_stored_run_with_an_impossible_value_is_damaged(tmp_path, field):
     header, run = (

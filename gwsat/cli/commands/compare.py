@@ -25,7 +25,13 @@ from gwsat.compare.instances import best_known_of, find_instances
 from gwsat.compare.records import Limits
 from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, score_rows
 from gwsat.compare.store import Store, key_of
-from gwsat.compare.tables import RANKING_TITLES, ranking_cells, results_csv
+from gwsat.compare.tables import (
+    DIFFERENCE_TITLES,
+    RANKING_TITLES,
+    difference_cells,
+    ranking_cells,
+    results_csv,
+)
 from gwsat.compare.workers import ClusterWorkers, Workers
 from gwsat.formats.names import printable
 from gwsat.formats.output_file import require_writable, write_atomically
@@ -61,6 +67,11 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, seconds: floa
 @click.option(
     "--best-known", "tables", multiple=True, metavar="CSV", help="Best known costs. Repeatable."
 )
+@click.option(
+    "--seeds", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Run seeds 0 to N-1."
+)
+@click.option("--baseline", metavar="NAME", help="Show each solver's difference from this one.")
+@click.option("--keep-logs", is_flag=True, help="Keep each run's output in DIR/logs.")
 @click.option("--out", default="comparison", metavar="DIR", help="Where the results go.")
 @click.option("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Runs at once, locally.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
@@ -76,6 +87,9 @@ def compare(
     memory_limit: int,
     grace: float,
     tables: tuple[str, ...],
+    seeds: int,
+    baseline: str | None,
+    keep_logs: bool,
     out: str,
     jobs: int | None,
     scheduler: str | None,
@@ -85,20 +99,24 @@ def compare(
     """Run solvers on files and folders; check, score and rank them.
 
     A COMMAND runs without a shell. In it, {file} is the instance in the WCNF of 2022, {old} is the
-    same in the older WCNF, and {timeout} is the time limit:
+    same in the older WCNF, {timeout} is the time limit, and {seed} is the run's seed:
 
     \b
         gwsat compare instances/ --solver gwsat --solver mine='./mine {file} {timeout}'
 
     DIR gets results.csv, report.html and every finished run. The same command resumes.
     """
-    # Each run is on disk as it ends, and the reaper clears away the others.
+    # Each run is on disk as it ends, and the reaper kills those still running.
     process.end_on_signals()
     logging.disable(logging.ERROR)  # Dask logs a lost connection as a traceback
     if jobs and scheduler:
         raise click.UsageError("--jobs and --scheduler exclude each other")
     terminal, limits = Terminal(not quiet), Limits(time_limit, memory_limit, grace)
     entrants, instances = _entrants(solvers, is_local=not scheduler), find_instances(paths)
+    names = [entrant.name for entrant in entrants]
+    if baseline is not None and baseline not in names:
+        message = f"{baseline!r} is none of the solvers: {', '.join(names)}"
+        raise click.BadParameter(printable(message), param_hint="--baseline")
     known = best_known_of(
         instances, tables, terminal.warn, strict_warning if strict else terminal.warn
     )
@@ -108,31 +126,34 @@ def compare(
     with closing(Store(Path(out), limits, entrants)) as store, closing(terminal):
         require_writable(table_path, list(tables))
         writes_page = _can_write_page(page_path, terminal)
-        campaign = Campaign(entrants, instances, limits, store, terminal.warn, strict)
+        campaign = Campaign(
+            entrants, instances, seeds, limits, store, terminal.warn, strict, keep_logs
+        )
         if campaign.left:
             with closing(ClusterWorkers(scheduler) if scheduler else Workers(jobs or 1)) as workers:
                 _follow(campaign, workers, terminal, process)
     runs = {
-        instance.name: {e.name: store.records[key_of(e, instance)] for e in entrants}
+        (instance.name, seed): {e.name: store.records[key_of(e, instance, seed)] for e in entrants}
         for instance in instances
-        if all(key_of(entrant, instance) in store.records for entrant in entrants)
+        for seed in range(seeds)
+        if all(key_of(entrant, instance, seed) in store.records for entrant in entrants)
     }
     if runs:
-        names = [entrant.name for entrant in entrants]
         comparison = Comparison(limits, names, score_rows(runs, known, terminal.warn))
         write_atomically(table_path, results_csv(comparison))
         if writes_page:
             from gwsat.report.comparison_page import comparison_page
 
-            write_atomically(page_path, comparison_page(comparison))
-        _print_ranking(comparison)
+            write_atomically(page_path, comparison_page(comparison, baseline))
+        _print_summary(comparison, baseline)
         print(printable(f"results: {table_path}" + f", {page_path}" * writes_page))
-    if len(runs) < len(instances):
-        missing = f"{len(instances) - len(runs)} of {len(instances)} instances lack runs"
-        terminal.warn(f"{missing}, and are left out; the same command makes up for them")
+    if missing := len(instances) * seeds - len(runs):
+        units = "instances" if seeds == 1 else "pairs of an instance and a seed"
+        lack = f"{missing} of {len(instances) * seeds} {units} lack runs"
+        terminal.warn(f"{lack}, and are left out; the same command makes up for them")
     if process.signals:
         return 128 + process.signals[0]
-    return int(len(runs) < len(instances))
+    return int(missing > 0)
 
 
 def _entrants(solvers: tuple[str, ...], is_local: bool) -> list[Entrant]:
@@ -181,17 +202,24 @@ def _progress(campaign: Campaign) -> str:
     return f"{done} runs done, {campaign.worker_count} at a time, about {left} left"
 
 
-def _print_ranking(comparison: Comparison) -> None:
-    table = Table(*RANKING_TITLES, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+def _print_table(titles: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+    table = Table(*titles, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.columns[0].overflow = "fold"
     for column in table.columns[1:]:
         column.justify, column.no_wrap = "right", True
-    for cells in ranking_cells(comparison):
+    for cells in rows:
         table.add_row(*map(Text, cells))
     console = Console()
     if not console.is_terminal:
         console.width = 1000
     console.print(table)
+
+
+def _print_summary(comparison: Comparison, baseline: str | None) -> None:
+    _print_table(RANKING_TITLES, ranking_cells(comparison))
+    if cells := difference_cells(comparison, baseline):
+        print("\n" + printable(f"differences from {baseline}, paired by file:"))
+        _print_table(DIFFERENCE_TITLES, cells)
     for solver in comparison.solvers:
         faulty = [row for row in comparison.rows if row.runs[solver].verdict.is_fault]
         for verdict, count in Counter(row.runs[solver].verdict for row in faulty).items():
