@@ -1,17 +1,24 @@
 """Chooses the certificate of a run."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from gwsat.bounds.prover import DualBound
 from gwsat.library.results import bound_without_steps, proof_of_relaxation
-from gwsat.model.graph import Graph, slack_of
+from gwsat.model.arrays import Indices
+from gwsat.model.graph import Graph, Instance, slack_of
+from gwsat.preprocess.reduction import Reduction, unreduced
 from gwsat.proof.certificate import (
     Certificate,
     Reweighted,
     bound_at,
-    certificate_by_steps,
+    claimed_bound,
     claimed_cost,
-    make_certificate,
+    digest_of,
+    problem_of,
 )
 from gwsat.solver.run import Run
 
@@ -44,3 +51,27 @@ def _of_round(done: "Round", run: Run, own: Certificate) -> Certificate:
         bound=bound_at(run.reduction.original, done.form.in_units(done.bound_map(cost))),
         reweighted=Reweighted(is_cut=is_cut, reweighting=done.reweighting, cost=cost),
     )
+
+
+def make_certificate(
+    reduction: Reduction,
+    relaxation: str | None,
+    proof: DualBound | None,
+    triangles: Indices | None = None,
+) -> Certificate:
+    return Certificate(
+        problem=problem_of(reduction.original),
+        instance=digest_of(reduction.original),
+        bound=claimed_bound(reduction, proof.bound if proof else 0),
+        relaxation=relaxation if proof else None,
+        method="cholesky" if proof and proof.factored else "dominance",
+        triangles=np.zeros((0, 3), np.int32) if triangles is None else triangles,
+        multipliers=proof.multipliers if proof else np.zeros(0),
+        duals=proof.duals if proof else np.zeros(0),
+    )
+
+
+def certificate_by_steps(instance: Instance, cost: int, steps: Iterable[bytes]) -> Certificate:
+    """The steps must prove that no assignment costs less than `cost`, in the instance's units."""
+    plain = make_certificate(unreduced(instance), None, None)
+    return replace(plain, bound=bound_at(instance, cost), steps=steps)

@@ -3,18 +3,14 @@
 import hashlib
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from gwsat.bounds.prover import DualBound
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import keyword_record
 from gwsat.model.weights import Exact
-from gwsat.preprocess.reduction import Reduction, unreduced
+from gwsat.preprocess.reduction import Reduction
 from gwsat.preprocess.reweighting import Reweighting
 
 VERSION = 5
@@ -81,30 +77,6 @@ def claimed_bound(reduction: Reduction, working_bound: float) -> Fraction:
     is_graph = isinstance(reduction.original, Graph)
     units = reduction.value(cost) if is_graph else reduction.original_bound(cost)
     return Fraction(units) / reduction.original.scale.denominator
-
-
-def make_certificate(
-    reduction: Reduction,
-    relaxation: str | None,
-    proof: DualBound | None,
-    triangles: Indices | None = None,
-) -> Certificate:
-    return Certificate(
-        problem=problem_of(reduction.original),
-        instance=digest_of(reduction.original),
-        bound=claimed_bound(reduction, proof.bound if proof else 0),
-        relaxation=relaxation if proof else None,
-        method="cholesky" if proof and proof.factored else "dominance",
-        triangles=np.zeros((0, 3), np.int32) if triangles is None else triangles,
-        multipliers=proof.multipliers if proof else np.zeros(0),
-        duals=proof.duals if proof else np.zeros(0),
-    )
-
-
-def certificate_by_steps(instance: Instance, cost: int, steps: Iterable[bytes]) -> Certificate:
-    """The steps must prove that no assignment costs less than `cost`, in the instance's units."""
-    plain = make_certificate(unreduced(instance), None, None)
-    return replace(plain, bound=bound_at(instance, cost), steps=steps)
 
 
 def bound_at(instance: Instance, cost: Exact) -> Fraction:

@@ -169,7 +169,7 @@ def runs(content: bytes) -> None:
         with contextlib.closing(Store(Path(folder), limits, [])) as store:
             records = {str(number): each for number, each in enumerate(store.records.values())}
     if records:
-        rows = score_rows({"instance": records}, {}, lambda _: None)
+        rows = score_rows({("instance", 0): records}, {}, lambda _: None)
         comparison = Comparison(limits, list(records), rows)
         assert all(0 <= bounds.score <= 1 for bounds in comparison.ranking())
         assert results_csv(comparison).encode()

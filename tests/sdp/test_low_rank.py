@@ -132,7 +132,7 @@ def test_many_components_of_unlike_weight_are_each_solved():
     assert 1 <= found.dual / ((2997 + 3000) * (25 + 5 * 5**0.5) / 8) <= 1 + 1e-4
 
 
-def test_the_ritz_estimate_never_looks_below_the_lowest_eigenvalue_and_finds_it_with_room_to_spare():
+def test_the_ritz_estimate_never_looks_below_the_lowest_eigenvalue_and_finds_it_at_spare_rank():
     program = formulate(graph_from(random_edges(3, 60, 300, (1, 9)), directed=False))
     matrix = np.zeros((program.order, program.order))
     np.add.at(matrix, (program.first, program.second), program.linear / 2)
