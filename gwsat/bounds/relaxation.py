@@ -1,4 +1,9 @@
-"""The relaxation stage: solve, and prove a bound, until the two meet or the time is up."""
+"""Solves a vector program and proves its dual bound in turns, until the two meet or time is up.
+
+The bound is that of Goemans and Williamson (1995, section 4.2), and needs the least eigenvalue of
+C - Diag(y). Three tests of rising cost decide when to stop: a Ritz estimate from the vectors, a
+Lanczos estimate, and the Cholesky factorisation, which alone is a proof.
+"""
 
 import math
 from collections.abc import Callable, Generator, Iterator
@@ -13,23 +18,9 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 from gwsat.options import Options
+from gwsat.parameters import BOUND
 from gwsat.runtime.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.sdp.solver import RitzEstimate, VectorSolver
-
-# The share of the time that is kept back for the last proof, or for a probable bound.
-_PROOF_SHARE = 0.6
-# A proof this quick is worth having even when the time is already up.
-_LAST_MOMENT_SECONDS = 0.03
-_QUIET_SECONDS = 0.5  # after so long without a proof, a rough one is worth having
-_FIRST_ESTIMATING_STEPS, _MOST_ESTIMATING_STEPS = 20, 500
-_FACTORING_ODDS = 5  # a hopeful estimate is tried if that takes at most this many times as long
-_MOST_PROBABLE_STEPS = 3000
-_NEAR = 0.7  # a proof is tried within this share of the tolerance
-# The work grows by this factor between checks, or by what the span's gap foretells.
-_GROWTH, _GROWTH_RANGE = 1.5, (1.15, 2.0)
-_FULL = 0.08  # below this rank_saturation, the span has room to find the lowest eigenvalue
-_GAP_OUTSIDE_SPAN = 10  # about so many times the rank_saturation times the gap within
-_TOLERANCES_TO_JUDGE_RANK = 4  # further off, spare directions have yet to fade
 
 
 class Relaxation:
@@ -53,8 +44,8 @@ class Relaxation:
         self._on_proof = on_proof
         self._last_proof_at = budget.spent
         self._end = math.inf
-        self._growth = _GROWTH
-        self._thoroughness = 1.0  # grows when an estimate turns out too hopeful
+        self._growth = BOUND.growth
+        self._thoroughness = 1.0  # on the Lanczos steps; it grows with each failed proof
         self._form: Lagrangian | None = None
         self._planned_form: Lagrangian | None = None
         self._plan: native.EliminationPlan | None = None
@@ -70,7 +61,9 @@ class Relaxation:
         self._end = end
         if not self.program.terms or self.solver.holds_multipliers:  # one Lagrangian then serves
             self._form = self._lagrangian(self.solver.multipliers)
-        reserve = _PROOF_SHARE * self._time_left() if 0 < self._time_left() < math.inf else 0.0
+        reserve = (
+            BOUND.proof_fraction * self._time_left() if 0 < self._time_left() < math.inf else 0.0
+        )
         worked, last_gap, last_cost = 0.0, math.inf, math.inf
         goal = 30 * self.solver.step_seconds + (1e-3 if self.program.terms else 0)
         while True:
@@ -113,7 +106,7 @@ class Relaxation:
     def _check(self, is_last: bool) -> Generator[None, None, float | None]:
         """Proves a bound if it would end the stage or comes cheaply.
 
-        Returns the estimated gap, or None if the span alone shows that more sweeps are needed.
+        Returns the estimated gap, or None if the Ritz estimate calls for more sweeps.
         """
         aim, prover = self._measure()
         highest = self.program.highest_cost
@@ -124,16 +117,16 @@ class Relaxation:
         if is_last and not self._planned(prover, self._seconds_for_proof()):
             yield from self._settle_for_probable(prover, allowed / 2)
             return math.inf
-        quiet, self._growth = self._budget.spent - self._last_proof_at, _GROWTH
+        quiet, self._growth = self._budget.spent - self._last_proof_at, BOUND.growth
         ritz = (
             None
-            if is_last or quiet > _QUIET_SECONDS
+            if is_last or quiet > BOUND.interval
             else self.solver.ritz_estimate(prover.form.row_weights)
         )
         estimate = prover.estimate(ritz.lowest) if ritz else aim
         if ritz and self._sweeps_on(ritz, (aim - estimate) / allowed):
             return None
-        is_trusted = ritz and ritz.rank_saturation < _FULL and self._thoroughness == 1
+        is_trusted = ritz and ritz.rank_saturation < BOUND.saturation and self._thoroughness == 1
         if not (is_trusted and self._planned(prover, self._seconds_for_proof())):
             hopeless = -math.inf if is_last else aim - allowed
             estimate = yield from self._estimate(prover, allowed, hopeless)
@@ -141,34 +134,39 @@ class Relaxation:
         gap, seconds = abs(aim - estimate), self._seconds_for_proof()
         if estimate > highest + 1:  # the constraints cannot be met
             self._prove(prover, estimate, (estimate - highest) / 2, seconds, insist=is_last)
-        elif gap <= _NEAR * allowed and not self._planned(prover, seconds):
+        elif gap <= BOUND.target * allowed and not self._planned(prover, seconds):
             yield from self._settle_for_probable(prover, allowed - gap)
             self.converged = True
-        elif gap <= _NEAR * allowed:
+        elif gap <= BOUND.target * allowed:
             self._prove(prover, estimate, 0.95 * (allowed - gap), seconds, insist=is_last)
         elif is_last:
-            is_slow = self._plan and self._plan.seconds > _LAST_MOMENT_SECONDS  # so fail seldom
+            is_slow = self._plan and self._plan.seconds > BOUND.overtime  # so fail seldom
             spare = max(0.03 * gap, allowed * (1.5 if is_slow else 0.2))
             self._prove(prover, estimate, spare, seconds, insist=True)
-        elif quiet > _QUIET_SECONDS:
+        elif quiet > BOUND.interval:
             self._prove(prover, estimate, gap / 2, min(quiet / 5, seconds), insist=False)
         bound = self.proof.bound if self.proof else -math.inf
         self.converged |= abs(aim - bound) <= allowed or bound > highest
         return gap
 
     def _sweeps_on(self, ritz: RitzEstimate, tolerances: float) -> bool:
-        """Tells whether the span, whose gap is so many tolerances, rules a proof out for now."""
+        """Tells whether a Ritz gap of so many tolerances rules a proof out for now."""
         excess = (
-            tolerances * self._thoroughness * (1 + _GAP_OUTSIDE_SPAN * ritz.rank_saturation) / _NEAR
+            tolerances
+            * self._thoroughness
+            * (1 + BOUND.ritz_error * ritz.rank_saturation)
+            / BOUND.target
         )
         rank = self.solver.rank
-        is_cramped = ritz.rank_saturation > _FULL and tolerances < _TOLERANCES_TO_JUDGE_RANK
-        if is_cramped and rank == native.RANKS[0]:
+        is_saturated = (
+            ritz.rank_saturation > BOUND.saturation and tolerances < BOUND.rank_tolerances
+        )
+        if is_saturated and rank == native.RANKS[0]:
             self.solver.widen()
         if self.solver.rank > rank:
-            self._growth = _GROWTH_RANGE[1]
+            self._growth = BOUND.growth_range[1]
         elif excess > 1:  # the gap falls with about the cube of the sweeps
-            self._growth = float(np.clip(1.1 * excess ** (1 / 3), *_GROWTH_RANGE))
+            self._growth = float(np.clip(1.1 * excess ** (1 / 3), *BOUND.growth_range))
         return excess > 1 or self.solver.rank > rank
 
     def _measure(self) -> tuple[float, Prover]:
@@ -191,28 +189,28 @@ class Relaxation:
         return lagrangian(self.program, multipliers)
 
     def _seconds_for_proof(self) -> float:
-        return max(self._time_left(), _LAST_MOMENT_SECONDS)
+        return max(self._time_left(), BOUND.overtime)
 
     def _estimate(
         self, prover: Prover, accuracy: float, hopeless: float
     ) -> Generator[None, None, float]:
         """Estimates the provable bound. It only falls, so Lanczos stops once below `hopeless`."""
         lanczos = prover.lanczos(self._random)
-        most = min(int(self._thoroughness * prover.steps_for(accuracy)), _MOST_ESTIMATING_STEPS)
+        most = min(int(self._thoroughness * prover.steps_for(accuracy)), BOUND.lanczos_steps[1])
         while True:
-            goal = min(most, max(_FIRST_ESTIMATING_STEPS, 2 * lanczos.steps))
+            goal = min(most, max(BOUND.lanczos_steps[0], 2 * lanczos.steps))
             yield from self._take_steps(prover, lanczos, goal)
             estimate = prover.estimate(lanczos.extremes()[0])
             if estimate < hopeless or lanczos.steps < goal or goal == most:
                 return estimate
             # Trying the factorisation may well be quicker than a better estimate.
             plan = hopeless > -math.inf and self._planned(prover, self._seconds_for_proof())
-            worthwhile = _FACTORING_ODDS * goal * prover.step_seconds / self._thoroughness
+            worthwhile = BOUND.factoring_odds * goal * prover.step_seconds / self._thoroughness
             if plan and plan.seconds < worthwhile:
                 return estimate
 
     def _take_steps(self, prover: Prover, lanczos: Lanczos, goal: int) -> Stage:
-        is_quick = goal * prover.step_seconds <= _LAST_MOMENT_SECONDS
+        is_quick = goal * prover.step_seconds <= BOUND.overtime
         while lanczos.steps < goal and not lanczos.finished:
             steps = min(goal - lanczos.steps, math.ceil(SLICE_SECONDS / prover.step_seconds))
             lanczos.advance(steps)
@@ -225,7 +223,7 @@ class Relaxation:
         """Finds a probable bound. That needs a new Lanczos run, whose length is set beforehand."""
         self.too_large_to_factor = True
         lanczos = prover.lanczos(self._random)
-        steps = min(prover.probable_steps_for(accuracy), _MOST_PROBABLE_STEPS)
+        steps = min(prover.probable_steps_for(accuracy), BOUND.probable_steps)
         yield from self._take_steps(prover, lanczos, steps)
         self.probable_bound = prover.probable_bound(lanczos)
 

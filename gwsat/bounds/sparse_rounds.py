@@ -1,7 +1,8 @@
-"""The triangles stage on a large, sparse quadratic cost, where it also adds sums of five and seven.
+"""Tightens the SDP bound of a large, sparse graph by hypermetric inequalities on 3, 5 or 7 spins.
 
-The solver of branch and bound's nodes finds the multipliers. They are then held, and the plain
-relaxation that they leave is solved and proved like any other.
+They are separated along the graph's edges, since all triples would be too many. The solver of the
+SDP tree's nodes finds their multipliers. With those fixed, the Lagrangian is a plain relaxation,
+which is solved and proved like any other.
 """
 
 import math
@@ -15,14 +16,9 @@ from gwsat.bounds.triangle_rounds import TriangleProof
 from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import with_triangles
 from gwsat.kernels import native
+from gwsat.parameters import TRIANGLES
 from gwsat.runtime.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.sdp.solver import Start
-
-_ITERATIONS_IN_A_ROUND, _SWEEPS_BEFORE_PROOF = 24, 60
-_FIRST_PROOF_ROUND, _ROUNDS_GROWTH = 4, 3  # proofs come ever more rarely
-_TIME_FOR_LAST_PROOF = 2.5  # times what the one before took, since the matrix has grown fuller
-# Rounds end when the later half of them has added less than this share of all that was gained.
-_STALL, _LEAST_ROUNDS = 0.005, 10
 
 
 class SparseRounds:
@@ -47,7 +43,7 @@ class SparseRounds:
     def run(self, seconds: float) -> Stage:
         budget, end = self._budget, self._budget.spent + seconds
         kernel = self._started_kernel()
-        started, due = budget.spent, _FIRST_PROOF_ROUND
+        started, due = budget.spent, TRIANGLES.proof_rounds[0]
         values = [(yield from self._iterate(kernel))]
         proof_seconds = 4 * (budget.spent - started)  # a guess, until there has been one
         for self.rounds in count(1):
@@ -57,11 +53,13 @@ class SparseRounds:
             budget.charge(1e-3 + 80 * PASS_SECONDS * kernel.entry_count)
             values.append((yield from self._iterate(kernel)))
             gain, whole = (values[-1] - values[at] for at in (len(values) // 2, 0))
-            has_stalled = self.rounds >= _LEAST_ROUNDS and not gain > _STALL * whole
-            needed = _TIME_FOR_LAST_PROOF * proof_seconds + 3 * (budget.spent - started)
+            has_stalled = (
+                self.rounds >= TRIANGLES.sparse_rounds and not gain > TRIANGLES.stall * whole
+            )
+            needed = TRIANGLES.last_proof_factor * proof_seconds + 3 * (budget.spent - started)
             is_last = has_stalled or min(end - budget.spent, budget.remaining) <= needed
             if is_last or self.rounds >= due:
-                started, due = budget.spent, _ROUNDS_GROWTH * self.rounds
+                started, due = budget.spent, TRIANGLES.proof_rounds[1] * self.rounds
                 if not (yield from self._prove(kernel, end)) or is_last:
                     return
                 proof_seconds = budget.spent - started
@@ -78,11 +76,11 @@ class SparseRounds:
 
     def _iterate(self, kernel: native.SparseHypermetrics) -> Generator[None, None, float]:
         each, value = 2 * PASS_SECONDS * kernel.entry_count, -math.inf
-        at_once = max(_ITERATIONS_IN_A_ROUND // 4, math.ceil(SLICE_SECONDS / each))
-        for done in range(0, _ITERATIONS_IN_A_ROUND, at_once):
+        at_once = max(TRIANGLES.sparse_iterations // 4, math.ceil(SLICE_SECONDS / each))
+        for done in range(0, TRIANGLES.sparse_iterations, at_once):
             if self._budget.exhausted:
                 break
-            iterations = min(at_once, _ITERATIONS_IN_A_ROUND - done)
+            iterations = min(at_once, TRIANGLES.sparse_iterations - done)
             value = kernel.iterate(iterations)
             self._budget.charge((iterations + 1) * each)
             yield
@@ -93,15 +91,15 @@ class SparseRounds:
         if self._budget.exhausted:
             return False
         members, multipliers = kernel.inequalities()
-        sums = members.reshape(-1, native.LONGEST_INEQUALITY)
-        program = with_triangles(self._program, sums)
+        inequalities = members.reshape(-1, native.LONGEST_INEQUALITY)
+        program = with_triangles(self._program, inequalities)
         # The kernel's violation is (1 - |sum|^2) / 2, and the program's a quarter of that.
         prices = 4 * self._unit * multipliers.astype(np.float64)
         vectors = kernel.vectors().reshape(-1, native.SPARSE_RANK)
-        relaxed = self._relaxation_of(program, Start(vectors, prices, _SWEEPS_BEFORE_PROOF))
+        relaxed = self._relaxation_of(program, Start(vectors, prices, TRIANGLES.sparse_sweeps))
         self._budget.charge(30 * PASS_SECONDS * program.size)
         yield from relaxed.run(end)
         proof, known = relaxed.proof, self.best.proof if self.best else self._base.proof
         if proof and (known is None or proof.bound > known.bound):
-            self.best = TriangleProof(program.name, sums, proof)
+            self.best = TriangleProof(program.name, inequalities, proof)
         return not relaxed.too_large_to_factor

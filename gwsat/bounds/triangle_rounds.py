@@ -1,4 +1,7 @@
-"""The triangles stage: add violated triangle inequalities in rounds, and prove what they give."""
+"""Tightens the SDP bound by triangle inequalities, as cutting planes (Helmberg and Rendl, 1998).
+
+There are 4 * (n choose 3), so each round adds the most violated and drops the inactive.
+"""
 
 from collections.abc import Callable
 from itertools import count
@@ -11,14 +14,9 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import violated_triangles, with_triangles
 from gwsat.model.arrays import Indices
 from gwsat.model.records import record
+from gwsat.parameters import TRIANGLES
 from gwsat.runtime.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.sdp.solver import Start, VectorSolver
-
-_NEW_FOR_EACH_ROW = 6
-_LEAST_VIOLATION = 0.005
-_SWEEPS_IN_A_ROUND = 40
-# Rounds end when this many in a row have added less than a hundredth of all that was gained.
-_PATIENCE = 5
 
 
 @record
@@ -48,8 +46,8 @@ class TriangleRounds:
         started = budget.spent
         costs = [self._base.cost]
         for self.rounds in count():
-            gain = costs[-1] - costs[max(0, len(costs) - 1 - _PATIENCE)]
-            has_stalled = self.rounds > _PATIENCE and gain < 0.01 * (costs[-1] - costs[0])
+            gain = costs[-1] - costs[max(0, len(costs) - 1 - TRIANGLES.patience)]
+            has_stalled = self.rounds > TRIANGLES.patience and gain < 0.01 * (costs[-1] - costs[0])
             is_late = budget.spent - started > seconds / 2 or budget.exhausted
             if has_stalled or is_late or not self._separate():
                 break
@@ -65,7 +63,9 @@ class TriangleRounds:
         """Adds violated triangles and drops those with no multiplier. False if none is found."""
         base, solver = self._base.program, self._latest.solver
         vectors, multipliers = solver.vectors(), solver.multipliers
-        found = violated_triangles(base, vectors, _NEW_FOR_EACH_ROW * base.order, _LEAST_VIOLATION)
+        found = violated_triangles(
+            base, vectors, TRIANGLES.per_row * base.order, TRIANGLES.violation
+        )
         self._budget.charge(1e-3 + 1e-10 * base.order**3)
         if len(found) == 0:
             return False
@@ -80,7 +80,7 @@ class TriangleRounds:
         return True
 
     def _sweep(self, solver: VectorSolver) -> Stage:
-        left = _SWEEPS_IN_A_ROUND * solver.step_seconds
+        left = TRIANGLES.sweeps * solver.step_seconds
         while True:
             done = solver.advance(min(left, SLICE_SECONDS))
             self._budget.charge(done)

@@ -1,12 +1,18 @@
-"""Keeps the open nodes of branch and bound, which threads share.
+"""Runs the loop of branch and bound for every tree, on any number of threads.
 
-The node with the lowest bound goes first, so the global bound rises. Once the open nodes fill
-their memory, subtrees are finished depth first, which needs room for one path only.
+It is best-first, so that the global bound rises at any moment. Once the open nodes fill their
+memory, subtrees are finished depth first, which needs room for one path only.
 """
 
 import heapq
 import threading
+from collections.abc import Iterator
 from typing import Any, Generic, Protocol, TypeVar
+
+from gwsat.parameters import RUN
+from gwsat.proof.interface import Proof
+from gwsat.repositories.incumbent import Incumbent
+from gwsat.runtime.memory import MEGABYTE, MemoryLimit
 
 
 class _Open(Protocol):
@@ -21,9 +27,9 @@ _Node = TypeVar("_Node", bound=_Open)
 
 
 class Frontier(Generic[_Node]):
-    def __init__(self, roots: list[_Node], most_bytes: float) -> None:
+    def __init__(self, roots: list[_Node], memory: MemoryLimit) -> None:
         self._lock = threading.Lock()
-        self._most_bytes = most_bytes
+        self._most_bytes = min(RUN.frontier_megabytes * MEGABYTE, memory.room / 3)
         self._best_first: list[_Node] = []
         self._depth_first: list[_Node] = []
         self._taken: dict[int, _Node] = {}
@@ -40,8 +46,27 @@ class Frontier(Generic[_Node]):
             nodes = (*self._best_first[:1], *self._depth_first, *self._taken.values())
             return min((node.bound for node in nodes), default=None)
 
-    def take(self) -> _Node | None:
-        """Takes the next node, if any. It still counts for the bound until it is replaced."""
+    def nodes(
+        self, incumbent: Incumbent, method: str, proof: Proof
+    ) -> Iterator[tuple[_Node, list[_Node]]]:
+        """Yields open nodes, each with a list to put its children in, and offers the bound.
+
+        A node counts for the bound until the next one is asked for, so the loop may be left.
+        """
+        while True:
+            # Read before the cutoff: a node that has left has offered its answer, if any.
+            bound = self.bound
+            incumbent.prove(incumbent.cutoff if bound is None else bound, method, proof)
+            if incumbent.settled or (node := self._take()) is None:
+                return
+            children: list[_Node] = []
+            if node.bound < incumbent.cutoff:
+                yield node, children
+            with self._lock:
+                self._add(children)
+                del self._taken[id(node)]
+
+    def _take(self) -> _Node | None:
         with self._lock:
             if not self._depth_first and not self._best_first:
                 return None
@@ -49,11 +74,6 @@ class Frontier(Generic[_Node]):
             self._byte_count -= node.byte_count
             self._taken[id(node)] = node
             return node
-
-    def replace(self, node: _Node, children: list[_Node]) -> None:
-        with self._lock:
-            self._add(children)
-            del self._taken[id(node)]
 
     def _add(self, nodes: list[_Node]) -> None:
         for node in sorted(nodes, reverse=True):

@@ -1,4 +1,7 @@
-"""Turns floating-point multipliers on rows into a bound, by exact arithmetic."""
+"""Turns an LP's floating-point duals into a safe bound (Neumaier and Shcherbina, 2004).
+
+Any multipliers >= 0 give a bound, so they are rounded to fixed point and the sum is exact.
+"""
 
 import math
 
@@ -23,7 +26,7 @@ class Combination:
     multipliers: Weights
     shift: int  # the multipliers count in units of 2^-shift
     bound: int
-    implied: Indices
+    implied: Indices  # by reduced-cost fixing
     value: float = 0.0  # about what the bound was before it was rounded
 
 

@@ -1,7 +1,8 @@
-"""Bounds small formulas with many soft clauses by lookahead trees, one for each of rising goals.
+"""Branch and bound with unit-propagation lower bounds, as in MaxSatz (Li et al., 2007).
 
-A depth-first tree proves nothing until it ends. So each refutes the costs below a goal, and the
-next goal is chosen for a tree that is a few times as large. The last goal is the best cost.
+It proves small formulas with many soft clauses, whose cores are too many and too large. A
+depth-first tree proves nothing until it ends, so this is iterative deepening: each tree refutes the
+costs below a goal, and the next goal is chosen for a tree that is a few times as large.
 """
 
 import math
@@ -11,16 +12,13 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.clauses import FlatFormula
-from gwsat.proof.encoding import packed_step
-from gwsat.proof.log import NO_PROOF, Proof
+from gwsat.parameters import LOOKAHEAD
+from gwsat.proof.interface import NO_PROOF, Proof
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import SLICE_SECONDS, Budget, Stage
 
 NAME = "lookahead"
 _STEP_SECONDS = 3e-9
-_GROWTH = 4  # of one tree over the last
-_REACH = 2  # the best cost is the next goal if it is within so many such rises
-_FIRST_RISES = 32
 
 
 def can_look_ahead(formula: FlatFormula) -> bool:
@@ -33,15 +31,18 @@ def prove_by_lookahead(
     formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof
 ) -> Stage:
     """Runs until the optimum is proved. The formula must be normalised, and `can_look_ahead`."""
-    rise, proved, last_steps, last_proof = max(1, incumbent.cutoff // _FIRST_RISES), 0, 0, NO_PROOF
+    increment = max(1, incumbent.cutoff // LOOKAHEAD.first_goals)
+    proved, last_steps, last_proof = 0, 0, NO_PROOF
     while proved < incumbent.cutoff:
-        is_near = incumbent.cutoff <= proved + _REACH * rise and rise > 1
-        goal, own_proof = incumbent.cutoff if is_near else proved + rise, proof.branch()
+        is_near = incumbent.cutoff <= proved + LOOKAHEAD.reach * increment and increment > 1
+        goal, own_proof = incumbent.cutoff if is_near else proved + increment, proof.branch()
         tree = yield from _refute_below(goal, formula, incumbent, budget, own_proof)
-        own_proof.prove(incumbent, tree.goal, NAME)
+        incumbent.prove(tree.goal, NAME, own_proof)
         last_proof.discard()
-        growth = math.log(max(tree.steps / last_steps, 1.01) if last_steps else 1.01, _GROWTH)
-        rise = max(1, round(rise / max(growth, 0.5)))
+        growth = math.log(
+            max(tree.steps / last_steps, 1.01) if last_steps else 1.01, LOOKAHEAD.growth
+        )
+        increment = max(1, round(increment / max(growth, 0.5)))
         proved, last_steps, last_proof = tree.goal, tree.steps, own_proof
 
 
@@ -55,7 +56,7 @@ def _refute_below(
         is_finished = tree.search(int(SLICE_SECONDS / _STEP_SECONDS))
         budget.charge(1e-4 + _STEP_SECONDS * (tree.steps - steps))
         if len(moves := tree.take_log()):
-            proof.append(packed_step("tree", moves))
+            proof.lookahead_moves(moves)
         if tree.goal < goal:
             incumbent.offer(tree.values().view(np.bool_), tree.goal)
         yield

@@ -1,7 +1,8 @@
-"""Bounds a cut by the LP of odd cycles, and branches on edges. On sparse graphs it is near exact.
+"""Branch and cut on the cut LP with odd-cycle inequalities (Barahona and Mahjoub, 1986).
 
-An edge's literal holds if the edge is cut. The LP is solved only roughly, by a first-order method,
-and each bound is worked out from its multipliers in integers.
+On sparse graphs, above all on grids, that LP is nearly exact and far cheaper than the SDP. An
+edge's literal holds if the edge is cut. The LP is solved only roughly, by a first-order method, and
+each bound is worked out from its multipliers in integers.
 """
 
 import math
@@ -14,26 +15,20 @@ import numpy as np
 
 from gwsat.exact.frontier import Frontier
 from gwsat.exact.linear_combination import Combination, Values, combination_of
-from gwsat.exact.scope import CYCLES
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.clauses import Clauses
 from gwsat.model.graph import Graph
 from gwsat.model.objective_step import ObjectiveStep
 from gwsat.model.records import record
-from gwsat.proof.encoding import step
-from gwsat.proof.log import NO_PROOF, Proof
+from gwsat.parameters import CYCLES
+from gwsat.proof.interface import NO_PROOF, Proof
 from gwsat.repositories.incumbent import Incumbent
-from gwsat.repositories.lp_solution import LpSolution
+from gwsat.repositories.lp_solution import LpSolution, LpSolutions
 from gwsat.runtime.budget import SLICE_SECONDS, Budget, Stage
 
-_MOST_BYTES = 256 * 2**20
-# A round is a search for cycles, with this share of the work, and then so many proximal steps.
-_SEARCH_SHARE, _STEPS, _LEAST_STEPS_AT_ONCE = 0.5, 20, 4
-_ASCENT_SECONDS, _SEARCH_SECONDS = 3e-9, 2e-8  # for each of the kernel's steps
-_LEAST_ROUNDS, _LEAST_ROOT_ROUNDS = 2, 8
-# Branching is quicker than this many more rounds at the present pace.
-_HORIZON, _ROOT_HORIZON_PER_EDGE = 6.0, 0.1
+NAME = "odd cycles"
+_ASCENT_SECONDS, _SEPARATION_SECONDS = 3e-9, 2e-8  # for each of the kernel's steps
 
 
 @record
@@ -46,7 +41,7 @@ class _Start:
 @dataclass(frozen=True, order=True)
 class _Node:
     bound: int
-    promise: float  # among equal bounds, the lowest goes first
+    tie_break: float  # the lowest goes first
     path: tuple[int, ...] = field(compare=False)
     fixed: Indices = field(compare=False)  # the path, and all that was implied above
     start: _Start = field(compare=False)
@@ -65,7 +60,7 @@ class CycleTree:
         budget: Budget,
         random: np.random.Generator,
         proof: Proof = NO_PROOF,
-        lp_solution: LpSolution | None = None,
+        solutions: LpSolutions | None = None,
     ) -> None:
         """The graph must be the working graph of a CutForm, or a part of that."""
         self._graph = graph
@@ -73,52 +68,53 @@ class CycleTree:
         self._budget = budget
         self._random = random
         self._proof = proof
-        self._lp_solution = lp_solution
+        self._solutions = solutions
         self._linked = native.LinkedGraph(graph)
         self._objective_step = ObjectiveStep.of(graph)
         weights = np.column_stack([graph.weights, -graph.weights]).ravel()
         self._costs = np.maximum(weights, 0).astype(np.uint64)
         start = _Start(Clauses(), np.zeros(0), (graph.weights > 0).astype(np.float64))
         root = _Node(0, 0, (), np.zeros(0, np.int32), start)
-        self._frontier = Frontier([root], min(_MOST_BYTES, budget.memory.room / 3))
+        self._frontier = Frontier([root], budget.memory)
 
     def explore(self, widest_gap: float = math.inf) -> Stage:
         """Runs until the optimum is proved, unless the root leaves a wider gap, in mean weights."""
         incumbent, edge_weight = self._incumbent, np.abs(self._graph.weights).mean()
-        while node := self._frontier.take():
-            children = (yield from self._children(node)) if node.bound < incumbent.cutoff else []
-            self._frontier.replace(node, children)
-            least = self._frontier.bound
-            bound = incumbent.cutoff if least is None else least
-            self._proof.prove(incumbent, bound, CYCLES)
-            if not node.path and incumbent.cutoff - bound > widest_gap * edge_weight:
-                return
+        for node, children in self._frontier.nodes(incumbent, NAME, self._proof):
             yield
+            children += yield from self._children(node)
+            is_open_root = children and not node.path
+            if is_open_root and incumbent.cutoff - children[0].bound > widest_gap * edge_weight:
+                return
 
     def _children(self, node: _Node) -> Generator[None, None, list[_Node]]:
         self._budget.charge(3e-4)
         if (values := self._values_after(node.fixed)) is None:
-            self._proof.write("cycles", [0, len(node.path), *node.path, 0, 0, 0])
+            self._proof.cycle_node(node.path, Clauses())
             return []
         seed = int(self._random.integers(2**63))
         packing = native.CyclePacking(self._linked, values, node.start, seed)
         cycles, total = yield from self._tighten(packing, values, node)
         if self._proof.is_on:
-            self._proof.append(_spelt(node.path, cycles, total))
+            _log_node(node.path, cycles, total, self._proof)
         if total.bound >= self._incumbent.cutoff:
             return []
         start = _Start(Clauses(*packing.cycles()), packing.multipliers(), packing.point())
         fixed, bound = np.append(node.fixed, total.implied), max(node.bound, total.bound)
-        # An edge that these decide is a poor choice, but will do if there is no other.
+        # An edge that the implied literals decide is branched on only if there is no other.
         if (decided := self._values_after(fixed)) is not None and not decided.all():
             values = decided
-        doubts = np.minimum(start.point, 1 - start.point) + 1e-3
-        edge = int((doubts**2 * np.abs(self._graph.weights) * (values == 0)).argmax())
+        fractionality = np.minimum(start.point, 1 - start.point) + 1e-3
+        edge = int((fractionality**2 * np.abs(self._graph.weights) * (values == 0)).argmax())
         return [
             _Node(
-                bound, move - len(node.path), (*node.path, x), np.append(fixed, np.int32(x)), start
+                bound,
+                distance - len(node.path),
+                (*node.path, x),
+                np.append(fixed, np.int32(x)),
+                start,
             )
-            for x, move in ((edge + 1, 1 - start.point[edge]), (-edge - 1, start.point[edge]))
+            for x, distance in ((edge + 1, 1 - start.point[edge]), (-edge - 1, start.point[edge]))
         ]
 
     def _values_after(self, fixed: Indices) -> Values | None:
@@ -135,11 +131,10 @@ class CycleTree:
     def _tighten(
         self, packing: native.CyclePacking, values: Values, node: _Node
     ) -> Generator[None, None, tuple[Clauses, Combination]]:
-        """Tightens until the bound reaches the cutoff or seems unable to."""
+        """Adds cycles until the bound reaches the cutoff or tails off."""
         incumbent, is_root = self._incumbent, not node.path
-        least, horizon = _LEAST_ROUNDS, _HORIZON
-        if is_root:
-            least, horizon = _LEAST_ROOT_ROUNDS, _HORIZON + _ROOT_HORIZON_PER_EDGE * len(values)
+        least_rounds = CYCLES.rounds[is_root]
+        horizon = CYCLES.horizon[0] + is_root * CYCLES.horizon[1] * len(values)
         bests, entries = [0.0], len(node.start.cycles.literals)
         for rounds in count(1):
             yield from self._run_round(packing, entries + 2 * len(values))
@@ -160,47 +155,45 @@ class CycleTree:
                 best = cycles, total
             bests.append(max(bests[-1], estimate))
             if is_root:
-                self._proof.prove(
-                    incumbent, total.bound, CYCLES, partial(_spelt, (), cycles, total)
-                )
-                if self._lp_solution is not None:
-                    self._lp_solution.update(point, self._slopes(cycles, multipliers))
-            span = max(1, rounds // 3)
-            pace = (bests[-1] - bests[-1 - span]) / span
-            if rounds >= least and horizon * pace <= max(ceiling - bests[-1], 0):
+                reason = partial(_log_node, (), cycles, total)
+                incumbent.prove(total.bound, NAME, self._proof, reason)
+                if self._solutions is not None:
+                    reduced_costs = np.abs(self._reduced_costs(cycles, multipliers))
+                    self._solutions.append(LpSolution(point, reduced_costs, best[1].bound))
+            window = max(1, rounds // 3)
+            pace = (bests[-1] - bests[-1 - window]) / window
+            if rounds >= least_rounds and horizon * pace <= max(ceiling - bests[-1], 0):
                 break
         return best
 
     def _run_round(self, packing: native.CyclePacking, entries: int) -> Stage:
         step_seconds = 2 * _ASCENT_SECONDS * entries
         packing.drop_idle_cycles()
-        seconds = _SEARCH_SHARE * _STEPS * step_seconds
+        seconds = CYCLES.separation_fraction * CYCLES.ascent_steps * step_seconds
         for _ in range(pieces := math.ceil(seconds / SLICE_SECONDS)):
-            steps = packing.separate(int(seconds / pieces / _SEARCH_SECONDS) + 100)
-            self._budget.charge(_SEARCH_SECONDS * steps)
+            steps = packing.separate(int(seconds / pieces / _SEPARATION_SECONDS) + 100)
+            self._budget.charge(_SEPARATION_SECONDS * steps)
             yield
-        at_once = min(max(int(5 * SLICE_SECONDS / step_seconds), _LEAST_STEPS_AT_ONCE), _STEPS)
-        for _ in range(_STEPS // at_once):
+        at_once = min(max(int(5 * SLICE_SECONDS / step_seconds), 4), CYCLES.ascent_steps)
+        for _ in range(CYCLES.ascent_steps // at_once):
             packing.ascend(at_once)
             self._budget.charge(at_once * step_seconds)
             yield
 
-    def _slopes(self, cycles: Clauses, multipliers: Reals) -> Reals:
+    def _reduced_costs(self, cycles: Clauses, multipliers: Reals) -> Reals:
         weights, loads = self._graph.weights.astype(np.float64), multipliers.repeat(cycles.lengths)
         signed = np.copysign(loads, cycles.literals)
-        slopes: Reals = -weights - np.bincount(np.abs(cycles.literals) - 1, signed, len(weights))
-        return slopes
+        reduced: Reals = -weights - np.bincount(np.abs(cycles.literals) - 1, signed, len(weights))
+        return reduced
 
     def _offer_rounded(self, point: Reals) -> None:
-        """Follows the point on a spanning tree of its surest edges."""
+        """Rounds the point along a spanning tree of its most nearly integral edges."""
         order = np.argsort(-np.abs(point - 0.5), kind="stable")
         sides = self._graph.joined(order, point[order] > 0.5)[1]
         if (cost := self._graph.cost(sides)) is not None and self._incumbent.improved_by(cost):
             self._incumbent.offer(sides, cost)
 
 
-def _spelt(path: tuple[int, ...], cycles: Clauses, total: Combination) -> bytes:
+def _log_node(path: tuple[int, ...], cycles: Clauses, total: Combination, proof: Proof) -> None:
     used = cycles.select(np.isin(np.arange(len(cycles)), total.rows))
-    lists = (path, total.implied, used.lengths, used.literals)
-    counted = [part for each in lists for part in (len(each), each)]
-    return step("cycles", total.shift, *counted, total.multipliers)
+    proof.cycle_node(path, used, total.multipliers, total.shift, total.implied)

@@ -22,7 +22,7 @@ from gwsat.runtime.budget import Budget
 from gwsat.runtime.forking import NO_FORK
 from gwsat.runtime.supervisor import Supervisor
 from gwsat.solver.run import Run
-from gwsat.solver.shared import WarmStart
+from gwsat.solver.warm_start import WarmStart
 
 # A bound is all that such a call gives, so a proof that is under way at the deadline may finish.
 BOUND_GRACE_SECONDS = 1.0
@@ -99,13 +99,13 @@ class Call(Listener):
         if not self._has_crashed:
             self._has_crashed = True
             place = f" during the stage '{self.stage}'" if self.stage else ""
-            (self.run.scheduler.note_fault if self.is_open else self.on_fault)(
+            (self.run.stages.note_fault if self.is_open else self.on_fault)(
                 f"compiled code crashed with {signal_name}{place}; the run ends with what it has"
             )
 
     @property
     def stage(self) -> str:
-        return self.run.scheduler.running if self.is_open else ""
+        return self.run.stages.running if self.is_open else ""
 
     def numbers(self, bounds: BestBounds | None = None) -> tuple[Number | None, Number]:
         """Returns the answer's cost or value, and the bound, as the caller reads them."""

@@ -9,8 +9,8 @@ from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment, Vectors
 from gwsat.repositories.incumbent import BestBounds
 from gwsat.sat.incremental_solver import IncrementalSolver
+from gwsat.solver.paper import usable_relaxation
 from gwsat.solver.run import Run
-from gwsat.solver.stages import has_vectors
 
 
 class CarryOver:
@@ -19,12 +19,14 @@ class CarryOver:
     def __init__(self) -> None:
         self.sat = IncrementalSolver()
         self.left_a_gap = False
-        self.proof_seconds = 0.0
+        self.has_solved = False
+        self.core_seconds = 0.0
         self._answer: tuple[Assignment, int] | None = None  # with the caller's variable count
         self._vectors: Vectors | None = None  # of the caller's own variables
         self._bound: tuple[int, Snapshot] | None = None
 
     def remember(self, bounds: BestBounds, snapshot: Snapshot) -> None:
+        self.has_solved = True
         if bounds.assignment is not None:
             self._answer = bounds.assignment, snapshot.own_variable_count
             self.left_a_gap = bounds.cost != bounds.bound
@@ -32,8 +34,8 @@ class CarryOver:
             self._bound = bounds.bound, snapshot
 
     def remember_vectors(self, run: Run, snapshot: Snapshot) -> None:
-        if run.relaxation and has_vectors(run) and run.options.backend == "lowrank":
-            found, rows = run.relaxation.solver.vectors(), run.reduction.kept_variables + 1
+        if (relaxation := usable_relaxation(run)) and run.options.backend == "lowrank":
+            found, rows = relaxation.solver.vectors(), run.reduction.kept_variables + 1
             if snapshot.own_variable_count <= 10 * len(rows):  # else the gaps would fill memory
                 vectors = np.zeros((snapshot.flat.variable_count + 1, found.shape[1]), np.float32)
                 vectors[np.append(0, rows)] = found

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 def certificate_of(run: Run) -> Certificate:
     """Returns the proof of the highest bound. Its steps last until the run is closed."""
-    original, claim = run.reduction.original, run.proofs.best
+    original, claim = run.reduction.original, run.proof_log.best
     if claim and claim.bound > (bound_without_steps(run) if run.relaxation else 0):
         own = certificate_by_steps(original, claim.bound, claim.text())
     else:

@@ -116,7 +116,7 @@ def _values(result: Outcome, run: Run) -> Iterator[tuple[str, Exact]]:
         expected = sum(way.share * way.expected for way in result.rounding)
         yield "rounding, expected", exact_weight(expected)
         yield "rounding, best sample", exact_weight(max(way.best for way in result.rounding))
-    accounts = dict(run.scheduler.accounts)
+    accounts = dict(run.stages.accounts)
     accounts.pop(RELAXATION, None)  # it gives a bound, and no answer
     costs = {f"after {name}": account.cost for name, account in accounts.items()}
     for name, cost in (costs | {"answer": run.best.bounds.cost}).items():

@@ -14,7 +14,7 @@ from gwsat.runtime.budget import Budget
 
 
 def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None) -> Muses:
-    """Returns the rivals of each soft clause that costs something, all by the caller's indices."""
+    """Returns a MUS for each soft clause that costs something, all by the caller's indices."""
     budget, flat = Budget(Options(time_limit=time_limit).time_limit), snapshot.checkable
     fits = len(values) == snapshot.own_variable_count
     if not fits or flat.cost(whole := with_auxiliaries(flat, values)) is None:

@@ -28,7 +28,6 @@ from gwsat.model.weights import LARGEST_FLOAT, Exact, Number, Scale, Side
 from gwsat.repositories.incumbent import BestBounds
 from gwsat.rounding.guarantee import guarantee
 from gwsat.solver.run import Run
-from gwsat.solver.stages import RELAXATION, TRIANGLES
 
 ROUNDED_WEIGHTS = "the answer is the best under rounded weights; their last digits are not settled"
 
@@ -141,14 +140,14 @@ def bound_without_steps(run: Run) -> int:
 
 
 def _notes(run: Run, bounds: BestBounds) -> tuple[str, ...]:
-    notes, claim = list(run.notes), run.proofs.best
+    notes, claim = list(run.notes), run.proof_log.best
     if run.incumbent.bounds.status == Status.OPTIMAL and not run.best.settled:
         notes.append(ROUNDED_WEIGHTS)
-    faults = [each.run.proofs.fault for each in run.rounds]
-    if run.proofs.fault:
+    faults = [each.run.proof_log.fault for each in run.rounds]
+    if run.proof_log.fault:
         certified = max(claim.bound if claim else 0, bound_without_steps(run))
         due = run.reduction.original.highest_cost + 1 if bounds.infeasible else bounds.bound
-        faults += [run.proofs.fault] * (certified < due)
+        faults += [run.proof_log.fault] * (certified < due)
     if fault := next(filter(None, faults), None):
         notes.append(f"the certificate falls short of the result: a proof was cut off: {fault}")
     return tuple(notes)
@@ -164,7 +163,7 @@ def _stages(run: Run) -> list[tuple[str, Number | None, float]]:
     original = run.reduction.original
     return [
         (name, None if account.cost is None else shown(original, account.cost), account.seconds)
-        for name, account in list(run.scheduler.accounts.items())
+        for name, account in list(run.stages.accounts.items())
     ]
 
 
@@ -238,7 +237,7 @@ def _triangles_summary(run: Run) -> TrianglesSummary | None:
         count=len(best.triangles),
         rounds=run.triangles.rounds,
         dual=_proved_value(run, best.proof),
-        seconds=run.scheduler.accounts[TRIANGLES].seconds,
+        seconds=run.stages.accounts["triangles"].seconds,
     )
 
 
@@ -251,5 +250,5 @@ def _relaxation_summary(run: Run) -> RelaxationSummary | None:
         primal=reduction.original.scale.real(reduction.value(relaxation.cost)),
         dual=_proved_value(run, relaxation.proof),
         rank=relaxation.solver.rank,
-        seconds=run.scheduler.accounts[RELAXATION].seconds,
+        seconds=run.stages.accounts["relaxation"].seconds,
     )

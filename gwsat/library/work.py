@@ -6,20 +6,17 @@ Only the run's own thread touches the kept SAT solver.
 import numpy as np
 
 from gwsat.exact.cores.incremental import IncrementalCoreSearch
+from gwsat.exact.cores.oll import NAME as CORES
 from gwsat.library.carry_over import CarryOver
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment
 from gwsat.model.encodings import with_auxiliaries
+from gwsat.parameters import OLL
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.solver.run import Run
-from gwsat.solver.scheduler import Task
-from gwsat.solver.shared import WarmStart
-from gwsat.solver.stages import CORES
-
-# A larger formula that is solved only once is better served by cores on its simplified form.
-_LARGEST_FOR_ONE_KEPT_SOLVE = 100_000
+from gwsat.solver.warm_start import WarmStart
 
 
 class Work:
@@ -36,9 +33,6 @@ class Work:
         self._carried = carried
         self._initial = initial
         self._is_last = is_last
-        # The kept solver has room for every variable, also for those that no clause has.
-        flat = snapshot.flat
-        self._is_sparse = flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE + 10 * flat.size
         self._explanation: IncrementalCoreSearch | None = None
 
     @property
@@ -47,18 +41,17 @@ class Work:
         return list(dict.fromkeys(found))
 
     def warm_start(self) -> WarmStart:
-        snapshot, carried, flat = self._snapshot, self._carried, self._snapshot.flat
-        is_large = flat.size + flat.variable_count > _LARGEST_FOR_ONE_KEPT_SOLVE
-        keeps = not self._is_sparse and (bool(self._initial) or not (self._is_last and is_large))
+        snapshot, carried = self._snapshot, self._carried
         starts = (self._initial_assignment(), carried.answer(snapshot))
         return WarmStart(
             assignments=tuple(start for start in starts if start is not None),
             partial=self._initial if len(self._initial) < snapshot.own_variable_count else (),
             left_a_gap=carried.left_a_gap,
-            proof_seconds=carried.proof_seconds,
+            has_solved_before=carried.has_solved,
+            core_seconds=carried.core_seconds,
             bound=carried.bound(snapshot),
             vectors=carried.vectors(snapshot),
-            cores=self._cores if keeps else None,
+            core_search=self._cores,
         )
 
     def do(self, run: Run) -> None:
@@ -66,16 +59,18 @@ class Work:
         run.solve()
         self._forget_a_failed_solver(run)
         if not self._is_last:
-            self._carried.proof_seconds = run.budget.spent if _is_by_cores(run.incumbent) else 0.0
+            self._carried.core_seconds = run.budget.spent if _is_by_cores(run.incumbent) else 0.0
             self._carried.remember_vectors(run, snapshot)
-        if run.incumbent.bounds.infeasible and snapshot.assumptions and not self._is_sparse:
+        # The SAT solver has room for every variable, also for those that no clause has.
+        fits = snapshot.flat.variable_count <= OLL.opening_size + 10 * snapshot.flat.size
+        if run.incumbent.bounds.infeasible and snapshot.assumptions and fits:
             self._explanation = self._search(run.incumbent)
-            run.scheduler.finish([Task("conflict", self._explanation.explain(), is_watched=True)])
+            run.stages.finish("conflict", self._explanation.explain(), is_third_party=True)
             self._forget_a_failed_solver(run)
 
     def _forget_a_failed_solver(self, run: Run) -> None:
         """Replaces a failed SAT solver, which may hold half a block and prove false bounds."""
-        if run.scheduler.has_lost_a_sat_solver:
+        if run.stages.dropped & {CORES, "conflict"}:
             self._carried.sat = IncrementalSolver()
 
     def _cores(self, incumbent: Incumbent) -> Stage:
@@ -86,10 +81,9 @@ class Work:
         return self._carried.literals(self._snapshot) if incumbent.cost is None else []
 
     def _search(self, incumbent: Incumbent) -> IncrementalCoreSearch:
-        snapshot, sat = self._snapshot, self._carried.sat
-        sat.prepare(snapshot.own_variable_count, snapshot.flat.variable_count)
+        formula, assumptions = self._snapshot.checkable, self._snapshot.assumptions
         return IncrementalCoreSearch(
-            sat, snapshot.flat, snapshot.assumptions, incumbent, self._budget
+            self._carried.sat, formula, assumptions, incumbent, self._budget
         )
 
     def _initial_assignment(self) -> Assignment | None:

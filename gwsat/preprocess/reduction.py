@@ -1,4 +1,4 @@
-"""Reduces the user's instance to the one that the stages work on, and maps answers back."""
+"""Normalises the user's instance, and maps answers and bounds of any reduction back to it."""
 
 from typing import ClassVar, TypeVar
 

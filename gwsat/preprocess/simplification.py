@@ -1,7 +1,9 @@
-"""Makes a smaller formula with the same optimum, for the search and the cores.
+"""Preprocesses a formula, so that the search and the cores work on a smaller one.
 
+It hardens, propagates units, fixes pure and dominated literals, and removes subsumed clauses; then
+comes bounded variable elimination (BVE; Eén and Biere, 2005) of variables in no soft clause.
 An answer to the smaller formula expands to one of the same cost. An answer to the larger one, cut
-down to the kept variables, costs no more. Relaxations keep to the normalised formula.
+down to the kept variables, costs no more.
 """
 
 from dataclasses import replace
@@ -11,9 +13,7 @@ import numpy as np
 from gwsat.kernels import native
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.preprocess.reduction import Reduction, normalise
-from gwsat.proof.encoding import ended_by_zeros
-from gwsat.proof.log import NO_PROOF, Proof
-from gwsat.proof.preprocessing import log_preprocessing
+from gwsat.proof.interface import NO_PROOF, Proof
 from gwsat.runtime.budget import PASS_SECONDS, Budget
 
 _STEP_SECONDS = 5e-9
@@ -38,8 +38,8 @@ def simplify(
     budget.charge(setup_seconds + _STEP_SECONDS * steps)
     if not len(reconstruction_stack[0]):
         return reduction
-    proof.write("lemmas", ended_by_zeros(Clauses(*derived)))
-    log_preprocessing(proof, rest := normalise(_with_hard(formula, Clauses(*hard))))
+    proof.lemmas(np.insert(derived[0], derived[1][1:], 0))
+    proof.simplify(rest := normalise(_with_hard(formula, Clauses(*hard))))
     return _propagated(_step(reduction, rest, Clauses(*reconstruction_stack)), None, budget, proof)
 
 
@@ -61,7 +61,7 @@ def _propagated(
     literals, starts, weights, hard, fixed = native.simplify(formula)
     clauses = Clauses(literals, starts)
     rest = normalise(FlatFormula(formula.variable_count, clauses, weights, hard.view(np.bool_)))
-    log_preprocessing(proof, rest, fixed, known_cost)
+    proof.simplify(rest, fixed, known_cost)
     true = fixed[fixed > 0]
     return _step(reduction, rest, Clauses(true, np.arange(len(true) + 1)))
 
@@ -77,7 +77,7 @@ def _with_hard(formula: FlatFormula, hard: Clauses) -> FlatFormula:
 
 
 def _step(reduction: Reduction, rest: Reduction, reconstruction_stack: Clauses) -> Reduction:
-    """Goes on by `rest`. It and `repairs` number their variables as the working formula does."""
+    """Composes two reductions. `rest` and the stack use the working formula's variables."""
     kept = reduction.kept_variables
     literals = np.sign(reconstruction_stack.literals) * (
         kept[np.abs(reconstruction_stack.literals) - 1] + 1

@@ -1,1 +1,1 @@
-"""Writes the steps by which stages prove their bounds. docs/certificates.md has the rules."""
+"""Logs why a bound holds, stores that as a certificate, and checks it. See docs/proofs.md."""

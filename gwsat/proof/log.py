@@ -5,22 +5,18 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from numpy.typing import ArrayLike
-
 from gwsat.model.limits import MAX_PROOF_BYTES
 from gwsat.model.records import record
-from gwsat.preprocess.reduction import Reduction
-from gwsat.proof.encoding import step
-from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.forking import NO_FORK
 
 _READ_BYTES = 1 << 20
+Parts = tuple[tuple[IO[bytes], int], ...]  # each file is needed up to this length
 
 
 @record
 class Claim:
     bound: int  # in the original instance's units
-    parts: tuple[tuple[IO[bytes], int], ...]  # each file is needed up to this length
+    parts: Parts
     last_step: Callable[[], bytes]
 
     def text(self) -> Iterator[bytes]:
@@ -31,12 +27,12 @@ class Claim:
 
 
 class ProofLog:
-    """Owns a run's tracks. It must be closed."""
+    """Owns the files of a run's proof. It must be closed."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.best: Claim | None = None
-        self.fault: str | None = None  # why a track had to end
+        self.fault: str | None = None  # why a branch had to end
         self._files: list[IO[bytes]] = []
         self.is_frozen = False  # once it is, `best` and its files stay as they are
 
@@ -61,75 +57,45 @@ class ProofLog:
                 file.close()
 
 
-class Proof:
-    """Takes one line of argument about a reduction's working instance. Without a log it is off."""
+class BranchFile:
+    """Holds the steps of one branch of a proof, after those that it started from."""
 
-    def __init__(self, log: ProofLog | None = None, reduction: Reduction | None = None) -> None:
-        self._log = log
-        self._reduction = reduction
-        self._earlier: tuple[tuple[IO[bytes], int], ...] = ()
+    def __init__(self, log: ProofLog, earlier: Parts = (), *, is_open: bool = True) -> None:
+        self.log = log
+        self.is_open = is_open
+        self._earlier = earlier
         self._file: IO[bytes] | None = None
         self._length = 0
 
-    @property
-    def is_on(self) -> bool:
-        return self._log is not None
-
-    def branch(self, reduction: Reduction | None = None) -> "Proof":
-        """Returns a track that goes on from here, and that this one's later steps do not touch."""
-        proof = Proof(self._log, reduction or self._reduction)
-        proof._earlier = self._parts()
-        return proof
-
-    def write(self, kind: str, *parts: ArrayLike) -> None:
-        if self.is_on:
-            self.append(step(kind, *parts))
+    def branch(self) -> "BranchFile":
+        return BranchFile(self.log, self._parts(), is_open=self.is_open)
 
     def append(self, text: bytes) -> None:
-        """Adds spelt steps. A full disk ends the track, and costs neither answer nor bound."""
-        if (log := self._log) is None:
-            return
-        with log.lock:
+        """Adds encoded steps. A full disk ends the branch, and costs neither answer nor bound."""
+        with self.log.lock:
+            if not self.is_open:
+                return
             try:
                 if self._length + len(text) > MAX_PROOF_BYTES:
                     raise OSError(f"it passes the limit of {MAX_PROOF_BYTES >> 30} GiB")
-                self._file, rest = self._file or log.new_file(), memoryview(text)
+                self._file, rest = self._file or self.log.new_file(), memoryview(text)
                 while rest:
                     rest = rest[self._file.write(rest) :]
                 self._length += len(text)
             except (OSError, ValueError) as error:  # the latter once the log is closed
-                log.fault, self._log = str(error), None
+                self.log.fault, self.is_open = str(error), False
 
-    def claim(self, bound: int, last_step: Callable[[], bytes] = bytes) -> None:
-        """Says that the steps so far, and then `last_step`, prove this working bound."""
-        if (log := self._log) is None or (reduction := self._reduction) is None:
-            return
-        whole = reduction.original.highest_cost + 1  # which says infeasible, so none is higher
-        if not reduction.infeasible:
-            whole = min(whole, reduction.original_bound(bound))
-        with log.lock:
-            if not log.is_frozen and (log.best is None or whole > log.best.bound):
-                log.best = Claim(whole, self._parts(), last_step)
-
-    def prove(
-        self, incumbent: Incumbent, bound: int, method: str, last_step: Callable[[], bytes] = bytes
-    ) -> None:
-        """Claims and offers a bound that holds for all answers below the incumbent's cutoff."""
-        if (bound := min(bound, incumbent.cutoff)) > incumbent.bound:
-            self.claim(bound, last_step)
-            incumbent.offer_bound(bound, method)
+    def claim(self, bound: int, last_step: Callable[[], bytes]) -> None:
+        with (log := self.log).lock:
+            if self.is_open and not log.is_frozen and (log.best is None or bound > log.best.bound):
+                log.best = Claim(bound, self._parts(), last_step)
 
     def discard(self) -> None:
-        """Frees the disk, unless the best claim rests on this track. Nothing may branch from it."""
-        if (log := self._log) is None:
-            return
-        with log.lock:
-            self._log = None
+        """Frees the disk, unless the best claim rests on this branch."""
+        with (log := self.log).lock:
+            self.is_open = False
             if self._file and not (log.best and self._file in dict(log.best.parts)):
                 self._file.close()
 
-    def _parts(self) -> tuple[tuple[IO[bytes], int], ...]:
+    def _parts(self) -> Parts:
         return (*self._earlier, (self._file, self._length)) if self._file else self._earlier
-
-
-NO_PROOF = Proof()

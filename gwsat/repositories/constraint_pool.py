@@ -1,25 +1,25 @@
-"""Holds what the core search and the LP have shown of every answer that beats the best so far.
+"""Holds the constraints that OLL and the LP have derived for all answers below the cutoff.
 
-Both see the cost as a sum over wishes: literals that cost a weight while they are false. Both
-prove a bound in the same way too, by multipliers on rows, so each can use the other's findings.
+Both see the cost as a sum over soft literals, each of which costs its weight while it is false.
+Both prove a bound by a linear combination of constraints, so each can use the other's. The lists
+only grow, and a reader keeps its own cursor.
 """
 
-import threading
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.records import record
-from gwsat.proof.encoding import step
-from gwsat.proof.log import Proof
+from gwsat.proof.interface import Id, Proof, Reason
 from gwsat.repositories.incumbent import Incumbent
+
+Core = tuple[list[int], int]  # soft literals that cannot all hold, and the weight taken from each
 
 
 @record
 class Constraint:
-    """Says that at least `least` of the literals hold."""
+    """Says that sum(literals) >= least."""
 
-    number: int
+    id: Id
     literals: Sequence[int]
     least: int
 
@@ -29,33 +29,17 @@ class ConstraintPool:
         self.formula = formula
         self.incumbent = incumbent
         self.proof = proof
-        self.rows: list[Constraint] = []  # those that the core search has found
-        self.cores: list[tuple[list[int], int]] = []  # of the formula's own wishes, with weights
+        self.constraints: list[Constraint] = []  # cores, totalizers and at-most-ones
+        self.cores: list[Core] = []  # those without a totalizer's output
         self.fixed: list[int] = []
-        self.lp_waits_for: Callable[[], bool] | None = None  # set while it has nothing to do
-        self._row_count = len(formula.clauses)  # its clauses are the first rows
-        self._lock = threading.Lock()
 
     @property
     def cutoff(self) -> int:
         return self.incumbent.cutoff
 
-    def declare(
-        self, kind: str, words: Sequence[int], literals: Sequence[int], least: int
-    ) -> Constraint:
-        """Numbers the row that the step of this kind, with these words, makes."""
-        with self._lock:
-            self.proof.write(kind, words)
-            self._row_count += 1
-            return Constraint(self._row_count - 1, literals, least)
+    def at_most_one(self, literals: Sequence[int]) -> Constraint:
+        negated = [-each for each in literals]
+        return Constraint(self.proof.at_most_one(literals), negated, len(literals) - 1)
 
-    def exclude(self, group: Sequence[int]) -> Constraint:
-        """Returns the row that says that at most one of these literals holds."""
-        return self.declare("group", group, [-each for each in group], len(group) - 1)
-
-    def prove(self, bound: int, method: str, last_step: Callable[[], bytes] = bytes) -> None:
-        self.proof.prove(self.incumbent, bound, method, last_step)
-
-    def close(self, method: str) -> None:
-        """Says that no answer is below the cutoff, as propagation now shows."""
-        self.prove(self.cutoff, method, partial(step, "lemmas", [0]))
+    def prove(self, bound: int, method: str, reason: Reason | None = None) -> None:
+        self.incumbent.prove(bound, method, self.proof, reason)

@@ -12,6 +12,7 @@ from gwsat.model.errors import InternalError
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.result import Status
 from gwsat.preprocess.reduction import Reduction
+from gwsat.proof.interface import Proof, Reason
 from gwsat.runtime.budget import STAGE
 
 
@@ -164,6 +165,12 @@ class Incumbent:
             )
             if bound > self.bound and not raised.infeasible and self._advance(raised):
                 self._listener.on_bound(self.bounds)
+
+    def prove(self, bound: int, method: str, proof: Proof, reason: Reason | None = None) -> None:
+        """Offers a bound on the answers below `cutoff`, and concludes the proof with it."""
+        if (bound := min(bound, self.cutoff)) > self.bound:
+            proof.conclude(bound, reason)
+            self.offer_bound(bound, method)
 
     def declare_infeasible(self, method: str) -> None:
         with self._record.lock:

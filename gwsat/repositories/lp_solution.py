@@ -1,15 +1,16 @@
-"""Holds the last solution of an LP, for RINS and RENS."""
+"""Holds the last root solution of an LP, around which RINS and RENS search."""
 
-import numpy as np
+from collections import deque
 
 from gwsat.model.arrays import Reals
+from gwsat.model.records import record
 
 
+@record
 class LpSolution:
-    """Holds the LP's last point, and how much each variable would add to its value by moving."""
+    point: Reals
+    reduced_costs: Reals  # their absolute values
+    bound: int
 
-    def __init__(self) -> None:
-        self.advice: tuple[Reals, Reals] | None = None
 
-    def update(self, point: Reals, reduced_costs: Reals) -> None:
-        self.advice = point, np.abs(reduced_costs)
+LpSolutions = deque[LpSolution]  # with maxlen=1

@@ -1,4 +1,7 @@
-"""The rounding stage: draw batches by each scheme, count them, and keep the best samples."""
+"""Draws batches of rounded samples, keeps the best, and counts them all for the result.
+
+The paper's ratios are expectations, so the best of many samples takes the place of derandomising.
+"""
 
 from dataclasses import dataclass, field
 
@@ -9,12 +12,12 @@ from gwsat.model.arrays import Assignment, Weights
 from gwsat.model.graph import Instance
 from gwsat.model.result import RoundingSummary
 from gwsat.model.weights import exact_sum
+from gwsat.parameters import ROUNDING
 from gwsat.preprocess.reduction import Reduction
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.rounding.scheme import BATCH_SIZE, Scheme, unpacked
 from gwsat.runtime.budget import PASS_SECONDS, Budget, Stage
 
-_SAMPLES_KEPT = 8
 _BATCHES_FOR_HISTOGRAM = 2000
 
 
@@ -67,7 +70,7 @@ class Sampling:
             sample = _Sample(int(broken[index]), int(costs[index]), unpacked(batch, index))
             if sample.broken_hard == 0 and incumbent.improved_by(sample.cost):
                 incumbent.offer(sample.assignment, sample.cost)
-            self._best = sorted([*self._best, sample])[:_SAMPLES_KEPT]
+            self._best = sorted([*self._best, sample])[: ROUNDING.samples_kept]
             tally.total_cost += exact_sum(costs)
             tally.least_cost = min(tally.least_cost, int(costs.min()))
             if len(tally.costs) < _BATCHES_FOR_HISTOGRAM:

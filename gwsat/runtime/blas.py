@@ -24,8 +24,12 @@ def _controller() -> Any:
 
 
 @contextmanager
-def single_threaded_blas() -> Iterator[None]:
+def single_threaded_blas(*, is_needless: bool = False) -> Iterator[None]:
+    """It is needless on tiny matrices, for which BLAS starts no thread."""
     global _runs
+    if is_needless:
+        yield
+        return
     with NO_FORK:
         if _runs == 0:
             _limit.enter_context(_controller().limit(limits=1, user_api="blas"))

@@ -1,8 +1,8 @@
 """Keeps the one budget of a run: a deadline, a work limit, memory and a stop flag.
 
-Stages charge their work in nominal seconds, estimated from what they counted. Under a time limit
-the clock decides; without one the charged work does, so that a seed gives the same answer on a
-busy machine and an idle one.
+Stages charge their work as deterministic time: seconds estimated from counted operations. Under a
+time limit the clock decides; without one deterministic time does, so that a seed gives the same
+answer on a busy machine and an idle one.
 """
 
 import math
@@ -24,7 +24,7 @@ class Budget:
         self.memory = MemoryLimit(megabytes)
         self.time_limit = time_limit
         self.work_limit = math.inf
-        self.held_back: Callable[[], float] = lambda: 0.0  # the share of the limit kept for later
+        self.reserve: Callable[[], float] = lambda: 0.0  # the share of the limit kept for later
         self._is_stopped = False
         self._stop_reason = "cancelled"
         self._started = time.monotonic() if started is None else started
@@ -47,7 +47,7 @@ class Budget:
         if self.stopped:
             return 0.0
         limit = self.work_limit if self.time_limit is None else self.time_limit
-        return max(0.0, (1 - self.held_back()) * limit - self.spent)
+        return max(0.0, (1 - self.reserve()) * limit - self.spent)
 
     @property
     def exhausted(self) -> bool:
@@ -98,7 +98,7 @@ class BudgetPart(Budget):
 # A stage hands back control about this often, so that limits are kept and stages take turns.
 SLICE_SECONDS = 0.01
 
-# Nominal seconds for one entry of an instance in a compiled pass.
+# Deterministic time for one entry of an instance in a compiled pass.
 PASS_SECONDS = 4e-9
 
 # A stage does a slice of work each time that it is advanced, and ends when it has no more.
@@ -106,3 +106,10 @@ Stage = Generator[None, None, None]
 
 # The name of the stage for which this thread is working.
 STAGE = ContextVar("stage", default="start")
+
+
+def for_a_while(stage: Stage, budget: Budget, seconds: float, is_over: Callable[[], bool]) -> Stage:
+    """Advances a stage for about `seconds`, and leaves it ready to go on."""
+    end = budget.spent + seconds
+    while budget.spent < end and not is_over() and next(stage, False) is None:
+        yield

@@ -1,4 +1,4 @@
-"""Runs a Python file in a process of its own, and trades pickled questions and replies with it.
+"""Runs a Python file in a process of its own, and exchanges pickled questions and replies with it.
 
 The child imports this module too, so it must stay free of NumPy.
 """

@@ -13,11 +13,10 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
+from gwsat.parameters import SAT
 from gwsat.runtime.child_process import ChildProcess, take_reply_stream
 from gwsat.sat.trace_file import TraceFile
 
-# It starts its search afresh with each slice, so long ones find a model sooner.
-_FIRST_CONFLICTS, _MOST_CONFLICTS = 500, 4000
 _CONFLICT_SECONDS, _PROPAGATION_SECONDS = 4e-5, 1e-7
 
 
@@ -34,7 +33,7 @@ class CadicalProcess:
         self._ask((literals, starts))
 
     def solve_a_slice(self) -> tuple[list[int] | bool | None, float, list[bytes]]:
-        """Returns a model, False or None if undecided; the nominal seconds; and any new trace."""
+        """Returns a model, False or None if undecided; deterministic time; and any new trace."""
         return self._ask(None) or (None, 0.0, [])
 
     def close(self) -> None:
@@ -57,7 +56,7 @@ def _serve() -> None:
             resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]), hard_limit))
     replies, solver, spent = take_reply_stream(), Cadical195(with_proof=sys.argv[1] == "True"), 0.0
     trace = TraceFile(solver, b"\0") if solver.prfile else None
-    conflicts = _FIRST_CONFLICTS
+    conflicts, most_conflicts = SAT.slice_conflicts
     while True:
         reply = None
         if (clauses := pickle.load(sys.stdin.buffer)) is not None:
@@ -66,7 +65,7 @@ def _serve() -> None:
                 solver.add_clause(literals[start:end])
         else:
             solver.conf_budget(conflicts)
-            conflicts = min(2 * conflicts, _MOST_CONFLICTS)
+            conflicts = min(2 * conflicts, most_conflicts)
             answer, counts = solver.solve_limited(), solver.accum_stats()
             total = _CONFLICT_SECONDS * counts["conflicts"]
             total += _PROPAGATION_SECONDS * counts["propagations"]

@@ -1,7 +1,7 @@
 """A SAT solver that lives from one solve to the next, and so keeps what it has learnt.
 
 It holds the formula's clauses for good. A clause that holds for one solve only carries the negation
-of a guard literal, which is assumed during that solve and set false after it.
+of an activation literal, which is assumed during that solve and set false after it.
 """
 
 from functools import partial
@@ -26,19 +26,19 @@ class IncrementalSolver:
     def _start_afresh(self) -> None:
         self.solver = Glucose3()
         self.numbers = np.zeros(1, np.int32)  # the solver's variable for each of the formula's
-        self.targets: list[int] = []  # for each soft clause so far, a literal that implies it
+        self.soft_literals: list[int] = []  # for each soft clause so far, a literal that implies it
         self.clause_count = 0
-        self.guard = 0
+        self.activation = 0
         self.top = 0
         self._own_count = 0
 
     def prepare(self, own_count: int, variable_count: int) -> None:
         """Switches off the last solve's clauses, and numbers the variables that are new."""
-        if self.guard:
-            self.solver.add_clause([-self.guard])
+        if self.activation:
+            self.solver.add_clause([-self.activation])
         self.top = max(self.top, self.solver.nof_vars())
         # Variables cannot be freed, so memory stays flat only by starting again now and then.
-        if self.top > 3 * (variable_count + len(self.targets)) + 2000:
+        if self.top > 3 * (variable_count + len(self.soft_literals)) + 2000:
             self._start_afresh()
         own, auxiliaries = self.numbers[: self._own_count + 1], self.numbers[self._own_count + 1 :]
         # An assumption may have named a variable that no clause has, and that is now gone again.
@@ -46,7 +46,7 @@ class IncrementalSolver:
         new_auxiliaries = self.take(variable_count - own_count - len(auxiliaries))
         self.numbers = np.concatenate([own[: own_count + 1], new_own, auxiliaries, new_auxiliaries])
         self._own_count, self.top = own_count, self.top + 1
-        self.guard = self.top
+        self.activation = self.top
 
     def take(self, count: int) -> Indices:
         self.top += count
@@ -72,10 +72,10 @@ class IncrementalSolver:
             add(clause)
         for clause in compress(clauses, (~is_hard).tolist()):
             if len(clause) == 1:
-                self.targets.append(clause[0])
+                self.soft_literals.append(clause[0])
             else:
                 self.top += 1
-                self.targets.append(self.top)
+                self.soft_literals.append(self.top)
                 add([*clause, -self.top])
         self.clause_count = last
         return block

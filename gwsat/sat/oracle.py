@@ -14,7 +14,7 @@ from pysat.solvers import Glucose3, MinisatEP  # noqa: TID251
 
 from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.clauses import FlatFormula
-from gwsat.proof.log import NO_PROOF, Proof
+from gwsat.proof.interface import NO_PROOF, Proof
 from gwsat.runtime.budget import Budget
 from gwsat.runtime.pausing import Pauser
 from gwsat.sat.trace import lemmas_of_glucose
@@ -39,7 +39,7 @@ class Oracle(Pauser):
         """Uses MiniSat if `keeps_phases`, since Glucose overwrites given phases as it searches.
 
         A `borrowed` solver outlives the oracle. Only a Glucose of its own can write its lemmas
-        to the `track`, which it does after every slice.
+        to the `proof`, which it does after every slice.
         """
         super().__init__(budget)
         self._solver = borrowed or (
@@ -69,7 +69,7 @@ class Oracle(Pauser):
             self.spend(1.5e-6 * len(block) + 1e-7 * sum(map(len, block)))
 
     def load(self, formula: FlatFormula) -> Indices:
-        """Adds the formula. Each of the wishes that it returns implies its soft clause."""
+        """Adds the formula. It returns the soft literals, each of which implies its clause."""
         self.add_clauses(formula.clauses.select(formula.hard))
         soft = formula.clauses.select(~formula.hard)
         selectors = count(formula.variable_count + 1)
@@ -103,7 +103,7 @@ class Oracle(Pauser):
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
             for text in self._trace.take() if self._trace else ():
                 if len(lemmas := lemmas_of_glucose(text)):
-                    self._proof.write("lemmas", lemmas)
+                    self._proof.lemmas(lemmas)
             self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
             limit = self._conflict_limit
             if answer is not None or (limit is not None and self._conflicts >= limit) or until():

@@ -1,4 +1,7 @@
-"""Counts true literals in unary, with a totalizer that grows on demand (Martins et al., 2014)."""
+"""Counts true literals in unary: the incremental totalizer (Martins et al., 2014).
+
+OLL needs only the first few outputs, so they are made on demand.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 

@@ -1,4 +1,8 @@
-"""Solves a vector program on vectors of a few coordinates (Burer and Monteiro, 2003)."""
+"""Solves a vector program on vectors of a few coordinates (Burer and Monteiro, 2003).
+
+A sweep of block coordinate descent with momentum (the mixing method; Wang et al., 2017) costs one
+pass over the instance, where an interior-point step would cost n^3.
+"""
 
 import math
 
@@ -7,12 +11,11 @@ import numpy as np
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals, Vectors
+from gwsat.parameters import SDP
 from gwsat.runtime.memory import MemoryLimit
 from gwsat.sdp.multipliers import MultiplierAscent
 from gwsat.sdp.solver import RitzEstimate, Start
 
-# With multipliers moving too, more momentum than this oscillates.
-_CONSTRAINED_MOMENTUM = np.array([0.5])
 # So many coordinates take 256 MB, and at times there are two copies.
 _MOST_COORDINATES = 2**26
 # This includes the copies that widening and rounding make.
@@ -89,7 +92,7 @@ class LowRankSolver:
         for _ in range(count):
             self._load(self._ascent.ahead)
             self._kernel.set_damping(self._ascent.damping / self._unit)
-            decrease = self._unit * self._kernel.sweep(_CONSTRAINED_MOMENTUM)
+            decrease = self._unit * self._kernel.sweep(np.array(SDP.momentum[1:]))
             self._ascent.update(self.features(), decrease)
 
     def widen(self) -> None:
@@ -116,7 +119,7 @@ class LowRankSolver:
         return self._kernel.alignments() * (self._unit / 2)
 
     def ritz_estimate(self, row_weights: Reals) -> RitzEstimate | None:
-        """Takes a Rayleigh-Ritz step, for the price of a few sweeps."""
+        """Takes a Rayleigh-Ritz step on the vectors' columns, for the price of a few sweeps."""
         order = self._program.order
         if self._program.terms or order * self.rank > _CACHED_COORDINATES or not row_weights.any():
             return None
@@ -148,7 +151,9 @@ class LowRankSolver:
 
     def _momenta(self, count: int) -> Reals:
         """Returns the next sweeps' momenta, which rise as only slower modes of error remain."""
-        momenta: Reals = np.minimum(1 - 4 / (np.arange(count) + self._sweeps + 7.0), 0.98)
+        momenta: Reals = np.minimum(
+            1 - 4 / (np.arange(count) + self._sweeps + 7.0), SDP.momentum[0]
+        )
         return momenta
 
     @property
@@ -162,6 +167,7 @@ class LowRankSolver:
 
 def _first_rank(program: VectorProgram) -> int:
     """Chooses the starting rank, which is higher with terms, or on large, well-linked programs."""
-    is_rich = program.order > 3000 and len(program.first) > 3 * program.order
+    is_rich = program.order > SDP.large_order and len(program.first) > 3 * program.order
     wants_more = is_rich or (bool(program.terms) and program.order > 16)
-    return 32 if wants_more and 32 * program.order <= _MOST_COORDINATES else 16
+    low, high = SDP.first_ranks
+    return high if wants_more and high * program.order <= _MOST_COORDINATES else low

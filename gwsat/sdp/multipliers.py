@@ -14,8 +14,7 @@ import numpy as np
 from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
-
-_DAMPING_RANGE = (0.003, 2.0)
+from gwsat.parameters import SDP
 
 
 def project(table: Reals, caps: Reals) -> None:
@@ -61,7 +60,7 @@ class MultiplierAscent:
         # What the multipliers take back of the sweep's gain; more than all of it is oscillation.
         reaction = float((self.multipliers - self.ahead) @ (self._violations - before))
         level = self._damping_level * (1.2 if reaction > decrease else 0.95)
-        self._damping_level = min(max(level, _DAMPING_RANGE[0]), _DAMPING_RANGE[1])
+        self._damping_level = min(max(level, SDP.damping_range[0]), SDP.damping_range[1])
         self.ahead = self._stepped(self.multipliers)
 
     def _stepped(self, multipliers: Reals) -> Reals:

@@ -1,1 +1,1 @@
-"""Improves assignments by simplification, local search and conflict-driven moves."""
+"""Finds answers and proves nothing: clause weighting, annealing, LNS, RINS and first models."""

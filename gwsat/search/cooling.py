@@ -7,10 +7,9 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags
+from gwsat.parameters import ANNEALING
 from gwsat.runtime.budget import SLICE_SECONDS, Budget
 from gwsat.search.ising import Ising
-
-_QUENCH_SWEEPS = 3
 
 
 class Cooler:
@@ -46,8 +45,8 @@ class Cooler:
             yield
             # Other stages' turns do not cool it, unless the time would run out first.
             done = max(worked / seconds, (budget.spent - first) / max(seconds, 0.9 * left))
-        frozen = np.full(_QUENCH_SWEEPS, model.temperature_range[1] / 100)
-        self._annealer.sweep(frozen, np.zeros(_QUENCH_SWEEPS))
+        frozen = np.full(ANNEALING.quench_sweeps, model.temperature_range[1] / 100)
+        self._annealer.sweep(frozen, np.zeros(ANNEALING.quench_sweeps))
         words = self._annealer.spins()
         words ^= ~words[0]  # mirrored where need be, so that row 0 is true
         return [(words >> bit & 1).astype(np.bool_) for bit in range(native.REPLICAS)]

@@ -1,4 +1,7 @@
-"""Asks a SAT solver for a model: of the hard clauses, or of all clauses if the cost may be 0."""
+"""Asks a CDCL solver for a model: of the hard clauses, or of all clauses if the cost may be 0.
+
+Local search seldom satisfies tight, structured hard clauses, and LNS needs a model to start from.
+"""
 
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -7,8 +10,7 @@ import numpy as np
 
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import Clauses, FlatFormula
-from gwsat.proof.encoding import bound_step
-from gwsat.proof.log import Proof
+from gwsat.proof.interface import Proof
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.cadical_process import CadicalProcess
@@ -46,7 +48,7 @@ def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof:
     """Satisfies the hard clauses with CaDiCaL, unless another stage is sooner."""
     hard, is_open = formula.clauses.select(formula.hard), lambda: incumbent.cost is None
     if (yield from _refutes(hard, formula, incumbent, budget, proof, is_open)):
-        proof.claim(formula.highest_cost + 1)
+        proof.conclude(formula.highest_cost + 1)
         incumbent.declare_infeasible("cadical")
     proof.discard()
 
@@ -54,10 +56,10 @@ def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof:
 def model_of_all(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof) -> Stage:
     """Finds an answer of cost 0 with CaDiCaL, or shows that some clause must be falsified."""
     if proof.is_on:  # below the lightest weight, every soft clause holds
-        proof.append(bound_step([], [], implied=formula.soft_literals().tolist()))
+        proof.combine([], [], implied=formula.soft_literals())
     clauses, is_open = formula.clauses, lambda: not incumbent.bound
     if (yield from _refutes(clauses, formula, incumbent, budget, proof, is_open)):
-        proof.prove(incumbent, int(formula.weights[~formula.hard].min()), "cadical")
+        incumbent.prove(int(formula.weights[~formula.hard].min()), "cadical", proof)
     proof.discard()
 
 
@@ -84,7 +86,7 @@ def _refutes(
         while is_open():
             answer, seconds, trace = solver.solve_a_slice()
             for piece in trace:
-                proof.write("lemmas", lemmas_of_cadical(piece))
+                proof.lemmas(lemmas_of_cadical(piece))
             budget.charge(seconds)
             if isinstance(answer, list):
                 model = np.array(answer, np.int32)

@@ -6,6 +6,7 @@ from gwsat.formulations.program import VectorProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags, Indices, Reals
 from gwsat.model.records import record
+from gwsat.parameters import ANNEALING
 from gwsat.runtime.forking import cached_property
 
 
@@ -36,11 +37,12 @@ class Ising:
         if not squares.any():
             return 1.0, 1.0
         weak, strong = np.sqrt(np.quantile(squares[squares > 0], [0.2, 0.8]))
-        return 0.7 * float(strong), 0.1 * float(weak)
+        hot, cold = ANNEALING.temperatures
+        return hot * float(strong), cold * float(weak)
 
     @cached_property
     def heats(self) -> Reals:
-        """Returns by what share each row starts out hotter than a usual one.
+        """Returns degree / median degree - 1, by which each spin starts hotter than the rest.
 
         A hub's neighbours line up with it, so it would freeze long before they do.
         """
@@ -60,12 +62,12 @@ class Ising:
         signs = 2.0 * spins - 1
         return float(signs @ self.couplings.multiply(signs))
 
-    def mixed(self, spins: Flags, donor: Flags) -> Flags:
-        """Takes from the donor each cluster that it does better."""
+    def recombined(self, spins: Flags, donor: Flags) -> Flags:
+        """Takes each connected cluster of differing spins from the donor, if that gains."""
         return native.adopt_clusters(self.couplings, spins, donor).view(np.bool_)
 
     def contracted(self, population: list[Flags]) -> "Coarsening":
-        """Joins the neighbours that all replicas set alike, or all set apart."""
+        """Contracts the edges that all replicas cut, or that none does."""
         words = sum(spins.astype(np.uint32) << bit for bit, spins in enumerate(population))
         differences = np.take(words, self._first) ^ np.take(words, self._second)
         agreed = ((differences == 0) | (differences == 2 ** len(population) - 1)).astype(np.float64)

@@ -1,8 +1,8 @@
-"""Searches for answers near the LP's point, on the few variables that the LP is unsure of.
+"""Searches near the LP's solution: RINS (Danna et al., 2005) and RENS (Berthold, 2014).
 
-A round starts from coins that fall true as often as the point says, which is the rounding of
-Goemans and Williamson's 3/4 algorithm (1994). On a covering formula the free variables are the
-core problem of Caprara, Fischetti and Toth (1999).
+A variable stays free if it is fractional, has a small reduced cost, or differs in the incumbent;
+on a set cover that is the core problem of Caprara et al. (1999). Clause weighting searches the
+rest, from the randomised rounding of Goemans and Williamson's 3/4 algorithm (1994).
 """
 
 from contextlib import closing
@@ -13,34 +13,30 @@ import numpy as np
 
 from gwsat.model.arrays import Assignment, Flags
 from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.parameters import LP
 from gwsat.preprocess.reduction import Reduction
 from gwsat.preprocess.simplification import simplify
 from gwsat.repositories.incumbent import Forwarder, Incumbent
-from gwsat.repositories.lp_solution import LpSolution
+from gwsat.repositories.lp_solution import LpSolutions
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.search.clause_weighting import improve_by_weighting
-
-_FREE_PER_FRACTIONAL = (4, 8, 2, 16)  # the rounds take turns with these
-_LEAST_FRACTIONAL = 25
-_NOISE = 0.3
-_PATIENCE_SLICES = 15  # in the first turn; it grows with each
 
 
 def improve_near_lp(
     formula: FlatFormula,
-    lp_solution: LpSolution,
+    solutions: LpSolutions,
     incumbent: Incumbent,
     budget: Budget,
     random: np.random.Generator,
 ) -> Stage:
-    """Runs the search. The guide must have advice."""
+    """Runs the search. There must be an LP solution."""
     for number in count():
-        assert lp_solution.advice is not None
-        point, firmness = lp_solution.advice
-        turn, kind = divmod(number, len(_FREE_PER_FRACTIONAL))
+        latest = solutions[-1]
+        point, reduced_costs = latest.point, latest.reduced_costs
+        turn, kind = divmod(number, len(LP.free_per_fractional))
         is_free = np.abs(point - 0.5) < 0.499
-        size = _FREE_PER_FRACTIONAL[kind] * max(int(is_free.sum()), _LEAST_FRACTIONAL)
-        keys = (firmness + 1e-9) * random.lognormal(0, _NOISE, len(point))
+        size = LP.free_per_fractional[kind] * max(int(is_free.sum()), LP.least_fractional)
+        keys = (reduced_costs + 1e-9) * random.lognormal(0, LP.noise, len(point))
         is_free[np.argsort(keys)[:size]] = True
         if (best := incumbent.assignment) is not None:  # so that there is an answer to find
             is_free |= best != (point > 0.5)
@@ -48,9 +44,7 @@ def improve_near_lp(
         yield
         if not part.infeasible:
             coins = part.cut_down(random.random(len(point)) < point)
-            yield from _search(
-                part, coins, (turn + 1) * _PATIENCE_SLICES, incumbent, budget, random
-            )
+            yield from _search(part, coins, (turn + 1) * LP.idle_slices, incumbent, budget, random)
 
 
 def _restricted(formula: FlatFormula, is_fixed: Flags, values: Assignment) -> Reduction:

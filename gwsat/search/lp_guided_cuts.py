@@ -1,7 +1,7 @@
-"""Searches for cuts near the point of the odd cycles' LP.
+"""Searches near the solution of the cut LP, in the manner of RENS (Berthold, 2014).
 
-The edges that the LP is sure of are contracted, and what is left is reduced and annealed. On a
-grid that is a small part of the graph, and holds a best cut.
+Integral edges with a large reduced cost are contracted, and what is left is reduced and annealed.
+On a grid that is a small part of the graph, and it often holds an optimal cut.
 """
 
 from contextlib import closing
@@ -11,35 +11,33 @@ from itertools import count
 import numpy as np
 
 from gwsat.formulations.choice import formulate
-from gwsat.model.arrays import Reals
 from gwsat.model.graph import Graph
+from gwsat.parameters import CYCLES
 from gwsat.preprocess.cut_form import cut_form
 from gwsat.preprocess.reduction import normalise
 from gwsat.repositories.incumbent import Incumbent, Listener
-from gwsat.repositories.lp_solution import LpSolution
+from gwsat.repositories.lp_solution import LpSolution, LpSolutions
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
 
-# An edge is sure if it is this near to 0 or 1, and moving it would cost a share of the mean weight.
-_DOUBT, _FIRMNESSES = 0.01, (0.05, 0.01, 0.1, 0.02)  # the rounds take turns with the latter
-_FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 1000, 30_000, 1.2
 _SETUP_SECONDS = 3e-7  # for each entry
 
 
 def improve_near_cycles(
     graph: Graph,
-    lp_solution: LpSolution,
+    solutions: LpSolutions,
     incumbent: Incumbent,
     budget: Budget,
     random: np.random.Generator,
 ) -> Stage:
-    """Runs the search. The guide must have advice, and the incumbent an answer."""
-    whole, sweeps = Ising.of(formulate(graph)), float(_FIRST_SWEEPS)
+    """Runs the search. There must be an LP solution and an answer."""
+    whole, sweeps = Ising.of(formulate(graph)), float(CYCLES.search_sweeps[0])
     for number in count():
-        assert lp_solution.advice is not None
-        least = _FIRMNESSES[number % len(_FIRMNESSES)] * np.abs(graph.weights).mean()
-        form = cut_form(normalise(_tied(graph, *lp_solution.advice, least)))
+        least = (
+            CYCLES.reduced_costs[number % len(CYCLES.reduced_costs)] * np.abs(graph.weights).mean()
+        )
+        form = cut_form(normalise(_contracted(graph, solutions[-1], least)))
         budget.charge(1e-3 + _SETUP_SECONDS * graph.size)
         yield
         own, start = Incumbent(form, Listener()), np.zeros(form.working.variable_count, np.bool_)
@@ -51,15 +49,18 @@ def improve_near_cycles(
         assert best is not None
         assert found is not None
         best, found = np.append(True, best), np.append(True, found)
-        incumbent.offer(whole.mixed(found, best)[1:])
-        sweeps = min(_GROWTH * sweeps, _MOST_SWEEPS)
+        incumbent.offer(whole.recombined(found, best)[1:])
+        sweeps = min(CYCLES.search_growth * sweeps, CYCLES.search_sweeps[1])
 
 
-def _tied(graph: Graph, point: Reals, firmness: Reals, least: float) -> Graph:
-    """Ties the ends of the sure edges, the firmest first where they disagree."""
-    sure = np.flatnonzero((np.minimum(point, 1 - point) < _DOUBT) & (firmness > least))
-    sure = sure[np.argsort(-firmness[sure], kind="stable")]
-    leaders, sides = graph.joined(sure, point[sure] > 0.5)
+def _contracted(graph: Graph, solution: LpSolution, least: float) -> Graph:
+    """Fixes the integral edges of reduced cost above `least`; in a conflict the larger wins."""
+    point, reduced_costs = solution.point, solution.reduced_costs
+    fixed = np.flatnonzero(
+        (np.minimum(point, 1 - point) < CYCLES.integrality) & (reduced_costs > least)
+    )
+    fixed = fixed[np.argsort(-reduced_costs[fixed], kind="stable")]
+    leaders, sides = graph.joined(fixed, point[fixed] > 0.5)
     pairs = np.column_stack([np.arange(len(leaders), dtype=np.int32), leaders]) + 1
     return replace(graph, together=pairs[~sides], apart=pairs[sides])
 

@@ -1,1 +1,1 @@
-"""Decides which stage runs when, runs the stages, and builds the result."""
+"""Decides what runs on an instance, and for how long. Start at pipeline.py."""

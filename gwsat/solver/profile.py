@@ -1,10 +1,10 @@
-"""Measures the facts about an instance that the policy in stages.py goes by."""
+"""Measures an instance's structure. It is all that the rules may know of an instance."""
 
 import numpy as np
 
-from gwsat.exact.scope import can_branch
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import keyword_record
+from gwsat.parameters import PROFILE, TREE
 
 
 @keyword_record
@@ -20,12 +20,68 @@ class Profile:
     is_graph: bool
     is_directed: bool
     is_quadratic: bool  # the cost is a quadratic form in the spins, with no constraint
-    can_branch: bool
+    is_plain_cnf: bool  # no hard clause, equal weights, and not quadratic
 
     @property
     def pairs(self) -> int:
         """Returns about how many pairs of variables a quadratic cost couples."""
         return self.clauses // 2 if self.is_graph else self.clauses - self.objective_variables
+
+    @property
+    def has_few_variables(self) -> bool:
+        return self.variables <= PROFILE.tiny_variables
+
+    @property
+    def is_tiny(self) -> bool:
+        return self.size <= PROFILE.tiny_size
+
+    @property
+    def is_small(self) -> bool:
+        return self.variables <= PROFILE.small_variables and self.size <= PROFILE.small_size
+
+    @property
+    def is_grid_like(self) -> bool:
+        return self.pairs <= PROFILE.grid_degree * self.variables
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.pairs <= PROFILE.sparse_degree * self.variables
+
+    @property
+    def has_strong_sdp(self) -> bool:
+        """Tells whether the SDP bound is worth its time, as it is on many short soft clauses."""
+        short = min(self.short_clauses, self.clauses / 2)
+        is_dense = short >= PROFILE.dense_clauses * self.variables
+        is_soft = self.hard_clauses <= PROFILE.hard_fraction * self.clauses
+        return self.is_quadratic or (is_dense and is_soft)
+
+    @property
+    def has_strong_lp(self) -> bool:
+        return self.objective_variables >= PROFILE.objective_fraction * self.variables
+
+    def fits_dense_sdp(self, exact: bool) -> bool:
+        """Tells whether an SDP with a dense matrix can be solved at each node of a tree."""
+        return self.longest_clause <= 2 and self.variables <= TREE.variables[exact]
+
+    def bytes(self, per_entry: float, per_variable: float = 0, per_pair: float = 0) -> float:
+        """Estimates memory. Callers' figures are a third above what random instances take."""
+        return per_entry * self.size + (per_variable + per_pair * self.variables) * self.variables
+
+    @property
+    def sat_bytes(self) -> float:
+        """Estimates a loaded SAT solver's memory, PySAT included."""
+        return 12e6 + self.bytes(70, 250)
+
+    @property
+    def oll_bytes(self) -> float:
+        return self.sat_bytes + 600 * (self.clauses - self.hard_clauses)
+
+    @property
+    def formulation_seconds(self) -> float:
+        """Estimates the time to build the vector program and its solver's arrays."""
+        if self.is_graph:
+            return (2e-7 if self.is_directed else 8e-8) * self.size
+        return (4e-7 if self.longest_clause > 2 else 2e-7) * self.size
 
     @classmethod
     def of(cls, instance: Instance) -> "Profile":
@@ -50,5 +106,5 @@ class Profile:
             is_graph=isinstance(instance, Graph),
             is_directed=isinstance(instance, Graph) and instance.directed,
             is_quadratic=longest <= 2 and not instance.hard_count,
-            can_branch=can_branch(instance),
+            is_plain_cnf=longest > 2 and not instance.hard_count and not np.ptp(instance.weights),
         )

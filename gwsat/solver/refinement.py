@@ -1,8 +1,8 @@
 """Settles weights that pass 64 bits, once the stages have solved for their leading bits.
 
-The core search (OLL) counts in Python's integers, so it can settle any weights, heaviest stratum
+OLL counts in Python's integers, so it can settle any weights, heaviest stratum
 first. But cores are weak on much that other stages prove quickly. So all stages get further rounds,
-under narrow weights that are chosen to suit the best answer: see narrowing.py.
+under narrow weights that are chosen to suit the best answer: see preprocess/narrowing.py.
 """
 
 import math
@@ -20,22 +20,18 @@ from gwsat.model.graph import Graph
 from gwsat.model.qubo import Qubo
 from gwsat.model.records import record
 from gwsat.options import Options
+from gwsat.parameters import REFINEMENT
 from gwsat.preprocess import narrowing
 from gwsat.preprocess.exact_form import ExactForm
 from gwsat.preprocess.reweighting import BoundMap, Reweighting
 from gwsat.repositories.exact_incumbent import ExactIncumbent
 from gwsat.repositories.incumbent import BestBounds, Listener
-from gwsat.runtime.budget import Budget, BudgetPart, Stage
+from gwsat.runtime.budget import Budget, BudgetPart, Stage, for_a_while
 from gwsat.solver.run import Run
-from gwsat.solver.scheduler import Task
-from gwsat.solver.shared import WarmStart
-from gwsat.solver.stages import OPENING_SECONDS, core_bytes, ordinary_seconds
+from gwsat.solver.warm_start import WarmStart
 
 NAME = "refinement"
-_HELD_BACK = 0.3  # of the run, for the weights that rounding has made 0
 _BYTES_PER_ENTRY = 250
-_CUT_SHARE = 0.1  # the cores' time after a round on a cut, as a share of the round's
-_PATIENCE = 20  # refining a cut may take this many times as long as the run before it
 # The first run has reported on the relaxation, and the relay watches the gap.
 _PLAIN_OPTIONS: dict[str, Any] = {
     name: getattr(Options, name)
@@ -60,19 +56,18 @@ def solve_and_refine(run: Run, solve_rounded: Callable[[], None]) -> None:
     is_formula = not isinstance(original, Graph | Qubo)
     has_lost_weights = refines and is_formula and _has_lost_weights(original.as_formula())
     if has_lost_weights:
-        budget.held_back = lambda: _HELD_BACK * (best.bounds.cost is not None)
+        budget.reserve = lambda: REFINEMENT.reserve * (best.bounds.cost is not None)
     try:
         solve_rounded()
     finally:
-        budget.held_back = lambda: 0.0
+        budget.reserve = lambda: 0.0
     if best.settled or best.bounds.cost is None:
         return
     if run.incumbent.settled:
         best.make_exact()
-    if refines and not best.settled and (run.incumbent.settled or has_lost_weights):
-        refinement, needed = _Refinement(run), _BYTES_PER_ENTRY * original.size
-        stage = refinement.settle(has_lost_weights)
-        run.scheduler.finish([Task(NAME, stage, bytes_needed=needed, is_watched=True)])
+    is_due = refines and not best.settled and (run.incumbent.settled or has_lost_weights)
+    if is_due and run.stages.admits(NAME, _BYTES_PER_ENTRY * original.size):
+        run.stages.finish(NAME, _Refinement(run).settle(has_lost_weights), is_third_party=True)
 
 
 def _has_lost_weights(formula: FlatFormula) -> bool:
@@ -112,10 +107,10 @@ class _Refinement:
         assert isinstance(run.best, ExactIncumbent)
         self._run = run
         self._best, self._budget = run.best, run.budget
-        self._ordinary_seconds = ordinary_seconds(run.reduction.original.size)
+        self._default_seconds = run.default_seconds
         # Cores seldom settle a cut, so its ties must not hold up for ever a run that has no limit.
         if isinstance(run.reduction.original, Graph | Qubo):
-            patience = max(self._ordinary_seconds, _PATIENCE * run.budget.spent)
+            patience = max(self._default_seconds, REFINEMENT.patience * run.budget.spent)
             run.budget.work_limit = min(run.budget.work_limit, run.budget.spent + patience)
 
     def settle(self, has_lost_weights: bool) -> Stage:
@@ -124,13 +119,15 @@ class _Refinement:
             run.notes.append("the weights have too many unlike denominators to be made exact")
             return
         with closing(self._cores()) as cores:
-            yield from self._for_a_while(cores, OPENING_SECONDS)
+            yield from self._for_a_while(cores, REFINEMENT.opening_seconds)
             # A satisfied heavy clause still leaves a heavy edge falsified in the cut form, so
             # capping weights at the cost would no longer bring out the light ones.
             is_cut = not has_lost_weights and costs.has_cut_form
             resumed = self._budget.spent
             for _ in self._rounds(costs.cut_form if is_cut else costs.clause_form):
-                seconds = (self._budget.spent - resumed) * (_CUT_SHARE if is_cut else 1)
+                seconds = (self._budget.spent - resumed) * (
+                    REFINEMENT.cut_fraction if is_cut else 1
+                )
                 yield from self._for_a_while(cores, seconds)
                 resumed = self._budget.spent
             yield from self._for_a_while(cores, math.inf)
@@ -145,15 +142,13 @@ class _Refinement:
         return form.cut_down(assignment)
 
     def _for_a_while(self, stage: Stage, seconds: float) -> Stage:
-        end = self._budget.spent + seconds
-        while not self._is_over and self._budget.spent < end and next(stage, False) is None:
-            yield
+        return for_a_while(stage, self._budget, seconds, lambda: self._is_over)
 
     def _cores(self) -> Stage:
         form = self._best.costs.clause_form
         as_they_are = Reweighting(cap=max(form.sizes.tolist(), default=0), divisors=[1])
         inner = self._open(form, as_they_are, self._answer(form))
-        if shortage := self._budget.memory.shortage(core_bytes(inner.profile)):
+        if shortage := self._budget.memory.shortage(inner.normalised.profile.oll_bytes):
             self._run.notes.append(f"the core search on the exact weights was skipped: {shortage}")
             return
         with closing(prove_by_cores(inner.pool, inner.budget)) as slices:
@@ -182,7 +177,7 @@ class _Refinement:
     def _improve_light_terms(self, form: ExactForm) -> Stage:
         """Gives the falsified heavy terms weight 0, so that rounding keeps the lighter weights.
 
-        This proves nothing. It is for the levels that the core search does not reach in time.
+        This proves nothing. It is for the levels that OLL does not reach in time.
         """
         sizes = form.sizes
         while not self._is_over:
@@ -193,7 +188,7 @@ class _Refinement:
                 return
             sizes = np.where(falsified & ~is_light, 0, sizes)
             rounding = replace(narrowing.against(sizes, falsified), rounded_up=falsified & False)
-            seconds = min(self._budget.remaining, self._ordinary_seconds) / 2
+            seconds = min(self._budget.remaining, self._default_seconds) / 2
             lighter = replace(form, sizes=sizes)
             self._open(lighter, rounding, answer, seconds, is_whole=False, focus="answer").solve()
             yield

@@ -1,60 +1,54 @@
-"""Holds what the stages of a run share, and what the run may be handed before it starts."""
+"""Holds the state of a run. It is the only channel between the pipeline's steps and subsolvers."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
 from fractions import Fraction
 from typing import TYPE_CHECKING
+from zlib import crc32
 
 import numpy as np
 
-from gwsat.bounds.relaxation import Relaxation
-from gwsat.model.arrays import Assignment, Vectors
+from gwsat.model.arrays import Assignment
 from gwsat.model.graph import Graph, Instance
-from gwsat.model.records import keyword_record, record
+from gwsat.model.records import record
 from gwsat.options import Options
-from gwsat.preprocess.reduction import normalise, unreduced
-from gwsat.proof.log import Proof, ProofLog
-from gwsat.proof.preprocessing import log_preprocessing
+from gwsat.parameters import CYCLES, PROFILE, RUN
+from gwsat.preprocess.reduction import Reduction, normalise, unreduced
+from gwsat.proof.interface import NO_PROOF, Proof
+from gwsat.proof.log import BranchFile, ProofLog
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.repositories.exact_incumbent import ExactIncumbent
 from gwsat.repositories.incumbent import NO_GAP, Gap, Incumbent, Listener
-from gwsat.repositories.lp_solution import LpSolution
-from gwsat.rounding.sampling import Sampling
-from gwsat.runtime.budget import Budget, Stage
-from gwsat.runtime.forking import cached_property
+from gwsat.repositories.lp_solution import LpSolutions
+from gwsat.runtime.budget import Budget
+from gwsat.runtime.forking import NO_FORK, cached_property
 from gwsat.search.clause_weighting import majority_assignment
 from gwsat.solver.profile import Profile
-from gwsat.solver.scheduler import Scheduler
+from gwsat.solver.stage_runner import StageRunner
+from gwsat.solver.warm_start import COLD_START
 
 if TYPE_CHECKING:
+    from gwsat.bounds.relaxation import Relaxation
     from gwsat.bounds.sparse_rounds import SparseRounds
     from gwsat.bounds.triangle_rounds import TriangleRounds
-    from gwsat.solver.refinement import Round
-
-
-@keyword_record
-class WarmStart:
-    """What the caller or an earlier run already knows, in the original instance's terms."""
-
-    assignments: tuple[Assignment, ...] = ()  # they may break hard clauses
-    partial: Sequence[int] = ()  # the literals of a warm start that leaves variables open
-    left_a_gap: bool = False  # the earlier run ended with an answer that it could not prove best
-    proof_seconds: float = 0.0  # what the earlier run took, if cores settled it
-    bound: int = 0  # only a proved bound may stand here
-    vectors: Vectors | None = None  # row 0, then one for each variable; zeros if unknown
-    cores: Callable[[Incumbent], Stage] | None = None  # a search to use in place of a new one
+    from gwsat.rounding.sampling import Sampling
 
 
 @record
-class Cut:
-    """Holds the reduced graph of a quadratic instance, with a view and a track in its terms."""
+class View:
+    """One form of the problem, with the incumbent and a branch of the proof in its terms."""
 
-    graph: Graph
+    reduction: Reduction
+    profile: Profile
     incumbent: Incumbent
     proof: Proof
 
+    @property
+    def instance(self) -> Instance:
+        return self.reduction.working
 
-class RunState:
-    """Holds what a run's stages share. Another thread may read it or stop its budget at any time.
+
+class Shared:
+    """Another thread may read it or stop its budget at any time.
 
     Nothing in it refers back to it, so that it is freed as soon as the run is over.
     """
@@ -64,84 +58,112 @@ class RunState:
     ) -> None:
         self.options = options
         self.budget = budget
-        self.listener = listener
-        self.reduction = normalise(instance)
+        self.warm_start = COLD_START
+        self.only_bounds = False
+        self.reduction = reduction = normalise(instance)
         gap = Gap(Fraction(float(options.gap)), options.gap_origin) if options.gap else NO_GAP
         exact = ExactIncumbent(instance, listener, gap) if instance.is_rounded else None
-        self.incumbent = Incumbent(self.reduction, exact or listener, gap)  # what the stages see
+        self.incumbent = Incumbent(reduction, exact or listener, gap)  # what the stages see
         self.best = exact or self.incumbent  # what the caller sees
         if exact:
             exact.start_from(self.incumbent.bounds)
-        self.scheduler = Scheduler(self.incumbent, budget, listener, self.best)
-        self.notes = self.scheduler.notes
-        self.warm_start = WarmStart()
-        self.only_bounds = False
-        self.proofs = ProofLog()
+        self.stages = StageRunner(budget, listener, self.best, options.without)
+        self.notes = self.stages.notes
+        self.proof_log = ProofLog()
 
-        # Simplification replaces these by those of a smaller formula with the same optimum.
-        self.instance = self.reduction.working
-        self.profile = Profile.of(self.instance)
-        self.search_incumbent = self.incumbent
-        self.proof = Proof(self.proofs if options.certifies else None, self.reduction)
-        if not isinstance(instance, Graph) and self.instance is not instance:
-            log_preprocessing(self.proof, self.reduction)
-            self.proof.claim(0)
-        self.starts: list[Assignment] = []
+        # The paper's steps keep to the first view. Presolving replaces or adds the others.
+        profile = Profile.of(reduction.working)
+        self.normalised = View(reduction, profile, self.incumbent, self._first_proof())
+        self.simplified = self.normalised
+        self.graph: View | None = None  # a quadratic cost as a reduced cut
+        self.smallest = self.normalised  # `graph` if that is notably smaller, else `simplified`
 
-        # Stages leave these for later stages, and for the result.
-        self.kept_cores: Stage | None = None
+        # What steps and subsolvers leave for each other, and for the result.
         self.relaxation: Relaxation | None = None
+        self.relaxation_is_deferred = False
         self.triangles: TriangleRounds | SparseRounds | None = None
         self.sampling: Sampling | None = None
-        self.cut: Cut | None = None
-        self.rounds: list[Round] = []  # those of the refinement that log a proof
-        self.lp_solution = LpSolution()
-        self.sweep_seconds = 0.0  # what one sweep of the annealer takes
-
-    @cached_property
-    def original_incumbent(self) -> Incumbent:
-        """Returns a view of the incumbent that takes offers in the original instance's terms."""
-        return self.incumbent.through(unreduced(self.reduction.original))
+        self.lp_solutions: LpSolutions = deque(maxlen=1)
+        self.has_guessed = False
 
     @cached_property
     def pool(self) -> ConstraintPool:
-        """Returns what the cores and the LP share. Simplification must be over."""
-        return ConstraintPool(
-            self.instance.as_formula(), self.search_incumbent, self.proof.branch()
-        )
+        """Returns the constraints on the simplified formula. Presolving must be over."""
+        view = self.simplified
+        return ConstraintPool(view.instance.as_formula(), view.incumbent, view.proof.branch())
+
+    def view_of(self, reduction: Reduction, proof: Proof) -> View:
+        """Adds a view. The reduction must keep the optimum, as the steps of `proof` show."""
+        (proof := proof.branch(reduction)).conclude(0)
+        incumbent = self.incumbent.through(reduction)
+        return View(reduction, Profile.of(reduction.working), incumbent, proof)
+
+    def random(self, name: str, copy: int = 0) -> np.random.Generator:
+        """Returns a stage's own generator, so that no stage's draws depend on which others ran."""
+        return np.random.default_rng([self.options.seed, crc32(name.encode()), copy])
+
+    def starts(self, view: View) -> list[Assignment]:
+        """Returns where a search may start: the warm start, then the best samples or the guess."""
+        own = self.sampling.best_samples if self.sampling else [self.guess]
+        whole = (*self.warm_start.assignments, *map(self.reduction.expand, own))
+        return [view.reduction.cut_down(each) for each in whole]
 
     @cached_property
-    def random(self) -> np.random.Generator:
-        return np.random.default_rng(self.options.seed)
+    def guess(self) -> Assignment:
+        instance = self.normalised.instance
+        if isinstance(instance, Graph):
+            return self.random("guess").random(instance.variable_count) < 0.5
+        return majority_assignment(instance)
+
+    def offer_guess(self) -> None:
+        if not self.has_guessed and not self.incumbent.settled:
+            self.has_guessed = True
+            self.incumbent.offer(self.guess)
 
     @cached_property
-    def search_random(self) -> np.random.Generator:
-        """Returns the searches' generator, which is unaffected by what the relaxation drew."""
-        return self.random.spawn(1)[0]
+    def original_incumbent(self) -> Incumbent:
+        return self.incumbent.through(unreduced(self.reduction.original))
 
     def offer_original(self, assignment: Assignment) -> None:
         self.original_incumbent.offer(assignment)
-        # It may be better only in the digits that rounding lost.
-        if self.best is not self.incumbent:
+        if self.best is not self.incumbent:  # it may be better only in the digits that were lost
             self.best.offer(assignment)
-
-    def guess(self) -> Assignment:
-        if isinstance(self.instance, Graph):
-            return self.random.random(self.profile.variables) < 0.5
-        return majority_assignment(self.instance)
-
-    def freeze(self) -> None:
-        """Makes the answer, the bound and their proofs final."""
-        self.best.freeze()
-        self.incumbent.freeze()
-        for each in (self, *(each.run for each in self.rounds)):
-            each.proofs.freeze()
-
-    def close(self) -> None:
-        """Frees the proofs' files."""
-        for each in (self, *(each.run for each in self.rounds)):
-            each.proofs.close()
 
     @property
     def is_over(self) -> bool:
         return self.incumbent.settled or self.budget.exhausted
+
+    @property
+    def default_seconds(self) -> float:
+        """Returns the length of a run without a time limit."""
+        return RUN.work_limit + RUN.work_per_entry * self.normalised.profile.size
+
+    @property
+    def has_time_for_sat(self) -> bool:
+        """Tells whether PySAT, which takes clauses one Python list at a time, can be loaded."""
+        minutes = min(max(self.budget.remaining / 60, 1), PROFILE.sat_minutes)
+        return self.options.exact or self.simplified.profile.size <= PROFILE.sat_size * minutes
+
+    @property
+    def has_tight_cut_lp(self) -> bool:
+        """Tells whether an LP on `graph` has a bound close to the best cost."""
+        if not self.lp_solutions or self.graph is None or not (cost := self.incumbent.bounds.cost):
+            return False
+        bound = self.graph.reduction.original_cost(self.lp_solutions[-1].bound)
+        return cost - bound <= CYCLES.tight_gap * cost
+
+    def _first_proof(self) -> Proof:
+        if not self.options.certifies:
+            return NO_PROOF
+        with NO_FORK:
+            from gwsat.proof.writer import CertificateWriter
+
+        reduction = self.reduction
+        proof = CertificateWriter(BranchFile(self.proof_log), reduction)
+        if (
+            not isinstance(reduction.original, Graph)
+            and reduction.working is not reduction.original
+        ):
+            proof.simplify(reduction)
+            proof.conclude(0)
+        return proof

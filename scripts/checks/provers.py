@@ -14,17 +14,20 @@ from random import Random
 import numpy as np
 
 from gwsat.exact.cores.oll import prove_by_cores
-from gwsat.exact.lookahead import can_look_ahead, prove_by_lookahead
-from gwsat.exact.lp.branch_and_cut import prove_by_lp
-from gwsat.exact.sdp_tree.tree import Tree
+from gwsat.exact.lookahead import can_look_ahead
+from gwsat.exact.lp.branch_and_cut import BranchAndCut
 from gwsat.library.formula import flatten
 from gwsat.options import Options
+from gwsat.parameters import overridden
 from gwsat.proof.certificate_file import steps_in
 from gwsat.proof.check.steps import Step, check_steps
 from gwsat.repositories.incumbent import BestBounds, Listener
 from gwsat.runtime.budget import Budget, Stage
-from gwsat.solver import starts
+from gwsat.solver.presolve import reduce_graph, simplify_formula
 from gwsat.solver.run import Run
+from gwsat.solver.subsolvers.lookahead import Lookahead
+from gwsat.solver.subsolvers.odd_cycles import OddCycles
+from gwsat.solver.subsolvers.sdp_tree import SdpTree
 from scripts.checks import oracles
 from scripts.checks.coverage import Tally, check_many, report
 from scripts.generators import Instance, cut_as_formula, glued_edges, random_formula
@@ -34,11 +37,12 @@ _WEIGHTS = [(1, 1), (1, 1), (1, 9), (1, 10**6), (10**9, 3), (2**45, 3), (2**56, 
 
 
 def _lp(run: Run) -> Stage:
-    return prove_by_lp(run.pool, run.budget, run.lp_solution, widest_gap=1)
+    with overridden({"LP.branching_gap": 1}):
+        yield from BranchAndCut(run.pool, run.budget, run.lp_solutions).run()
 
 
 def _cores_then_lp(run: Run) -> Stage:
-    """The LP gets the rows of a core search that has not shown the last of its bound."""
+    """The LP gets the constraints of an OLL that has kept its bound to itself."""
     pool, prove = run.pool, run.pool.prove
     pool.prove = lambda *_: None  # type: ignore[method-assign]
     yield from prove_by_cores(pool, run.budget)
@@ -47,33 +51,29 @@ def _cores_then_lp(run: Run) -> Stage:
 
 
 def _lookahead(run: Run) -> Stage:
-    if can_look_ahead(formula := run.instance.as_formula()):
-        yield from prove_by_lookahead(formula, run.search_incumbent, run.budget, run.proof)
+    if can_look_ahead(run.simplified.instance.as_formula()):
+        yield from Lookahead(run).run(run.random("lookahead"))
 
 
-def _tree(run: Run) -> Stage:
-    tree = Tree(run.instance, run.search_incumbent, run.budget, run.random, run.proof.branch())
-    return tree.explore(run.random)
-
-
-def _cycles(run: Run, seconds_for_blocks: float = -1) -> Stage:
-    run.starts = [np.zeros(run.profile.variables, np.bool_)]
-    for _ in starts.graph_reduction(run, seconds_for_blocks, 0):
-        pass
+def _cycles(run: Run, blocks_fraction: float = 0) -> Stage:
+    run.budget.work_limit = 1000
+    with overridden({"PRESOLVE.blocks_fraction": blocks_fraction}):
+        run.stages.finish("reduction", reduce_graph(run))
     if not run.incumbent.settled:
-        yield from starts.odd_cycles(run, math.inf)
+        with overridden({"CYCLES.branching_gap": math.inf}):
+            yield from OddCycles(run).run(run.random("cycles"))
 
 
 CUT_PROVERS: dict[str, Callable[[Run], Stage]] = {
     "cycles": _cycles,
-    "blocks": lambda run: _cycles(run, 1),
+    "blocks": lambda run: _cycles(run, 0.001),
 }
 PROVERS: dict[str, Callable[[Run], Stage]] = {
     "cores": lambda run: prove_by_cores(run.pool, run.budget),
     "lp": _lp,
     "cores then lp": _cores_then_lp,
     "lookahead": _lookahead,
-    "tree": _tree,
+    "tree": lambda run: SdpTree(run).run(run.random("tree")),
     **CUT_PROVERS,
 }
 
@@ -106,7 +106,7 @@ def formula_for(prover: str, seed: int) -> Instance:
     hard, soft = random.choice([0, 1, 2, 3]) * count, random.randint(count, 8 * count)
     lengths = (random.choice([1, 2, min(3, longest)]), longest)
     instance = random_formula(seed, count, soft, lengths, hard=hard)
-    if seed % 8 in (1, 2):  # a packing or a covering, with helpers that can be eliminated
+    if seed % 8 in (1, 2):  # a packing or a covering, with variables that can be eliminated
         instance.hard = [[abs(x) * (seed % 8 * 2 - 3) for x in each] for each in instance.hard]
         instance.soft = [[x * (3 - seed % 8 * 2)] for x in range(1, count - random.randint(0, 2))]
     kinds = random.sample(_WEIGHTS, random.choice([1, 1, 2]))
@@ -119,14 +119,13 @@ def proved(
     prover: str, instance: Instance, seed: int, tally: Tally | None = None
 ) -> tuple[BestBounds, int, list[Step]]:
     """What the prover reaches, with or without help, and the bound and steps that it logs."""
-    random, flat = Random(seed), flatten(instance)
+    random, coins, flat = Random(seed), np.random.default_rng(seed), flatten(instance)
     run = Run(flat, Options(certifies=True, seed=seed), Budget(), Listener())
-    with closing(run.proofs):
+    with closing(run.proof_log):
         for _ in range(random.choice([0, 1, 200])):
-            run.incumbent.offer(run.random.random(run.profile.variables) < 0.5)
+            run.incumbent.offer(coins.random(run.normalised.profile.variables) < 0.5)
         if random.random() < 0.5 and not run.incumbent.settled and prover not in CUT_PROVERS:
-            run.starts = [np.zeros(run.profile.variables, np.bool_)]
-            starts.simplification(run, 1)
+            simplify_formula(run)
         if not run.incumbent.settled:
             before = run.incumbent.bounds
             with closing(PROVERS[prover](run)) as stage:
@@ -137,7 +136,7 @@ def proved(
             if tally is not None:
                 tally.ran[prover] += 1
                 tally.contributed[prover] += run.incumbent.bounds is not before
-        claim = run.proofs.best
+        claim = run.proof_log.best
         steps = list(steps_in(claim.text())) if claim else []
         return run.incumbent.bounds, claim.bound if claim else 0, steps
 

@@ -93,7 +93,7 @@ def _surface() -> dict[str, Any]:
             run: sorted(set(paths_in(json.loads(_printed(*run.split(), "--json")))))
             for run in _RUNS
         },
-        "stages": sorted({row.name for row in import_module("gwsat.solver.stages").STAGES}),
+        "stages": sorted(import_module("gwsat.solver.portfolio").stage_names()),
     }
 
 

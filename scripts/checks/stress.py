@@ -24,31 +24,28 @@ from gwsat.library.certifying import certificate_of
 from gwsat.library.results import cut_result, formula_result, qubo_result
 from gwsat.model.graph import Instance
 from gwsat.options import Options
+from gwsat.parameters import overridden
 from gwsat.proof.certificate import claimed_cost
 from gwsat.proof.check.checker import check_certificate
 from gwsat.repositories.incumbent import BestBounds, Listener
 from gwsat.runtime import pausing
 from gwsat.runtime.budget import STAGE, Budget
-from gwsat.solver import refinement, stages
+from gwsat.solver.portfolio import stage_names
 from gwsat.solver.run import Run
-from gwsat.solver.shared import WarmStart
+from gwsat.solver.warm_start import WarmStart
 from scripts import generators
 from scripts.checks import oracles
 from scripts.checks.coverage import Tally, check_many, report
 from scripts.generators import WIDE_WEIGHTS, random_edges, random_formula, rudy_text
 
-STAGES = list(dict.fromkeys([*(row.name for row in stages.STAGES), refinement.NAME]))
-_HURRIED: dict[Any, dict[str, Any]] = {
-    stages: {
-        **dict.fromkeys(
-            ["SECONDS_BEFORE_LP", "SECONDS_BEFORE_LOOKAHEAD", "SECONDS_BEFORE_TREE"], 0
-        ),
-        **dict.fromkeys(["SECONDS_BEFORE_CADICAL", "SECONDS_FOR_FIRST_CORES", "FEW_VARIABLES"], 0),
-        **dict.fromkeys(["SWEEPS_BEFORE_TREE", "TREE_SECONDS_BEFORE_CORES", "BLOCKS_SHARE"], 0),
-        **{"TIGHT_CYCLE_GAP": 1, "LARGEST_TO_RELAX_AT_ONCE": 50, "ORDINARY_SECONDS": 0.1},
-    },
-    pausing: {"SLICE_SECONDS": 1e-4},
-    refinement: {"OPENING_SECONDS": 0},
+STAGES = stage_names()
+_HURRIED: dict[str, Any] = {
+    **dict.fromkeys(["LP.delay", "TREE.delay", "TREE.hard_delay", "LNS.core_delay"], 0),
+    **dict.fromkeys(["OLL.first_seconds", "OLL.dense_delay", "OLL.opening_size"], 0),
+    **dict.fromkeys(["SAT.cadical_delays", "LOOKAHEAD.delays"], (0, 0)),
+    **dict.fromkeys(["PROFILE.tiny_variables", "PRESOLVE.blocks_fraction"], 0),
+    **{"CYCLES.tight_gap": 1, "SEARCH.early_size": 50, "RUN.work_limit": 0.1},
+    "REFINEMENT.opening_seconds": 0,
 }
 # These would leave little for the others, so they are left out more often.
 _QUICK_TO_SETTLE = ("relaxation", "local search", "lookahead", "branch and bound")
@@ -103,15 +100,14 @@ def _run(instance: Instance, settings: dict[str, Any], tally: Tally, partial: An
     run = Run(instance, options, Budget(options.time_limit), counter)
     run.start(WarmStart(partial=partial))
     run.solve()
-    assert not run.scheduler.dropped, run.notes
+    assert not run.stages.dropped, run.notes
     with closing(run):
         check_certificate(certificate := certificate_of(run), instance)
     if options.certifies and not run.reduction.infeasible:
         bounds, certified = run.best.bounds, claimed_cost(certificate, instance)
         due = instance.highest_cost + 1 if bounds.infeasible else bounds.bound
         assert certified >= due, f"the certificate has {certified}, and the result {due}"
-    has_simplified = run.search_incumbent is not run.incumbent and run.cut is None  # in no turn
-    tally.ran = Counter([*run.scheduler.accounts, *["simplification"] * has_simplified])
+    tally.ran = Counter(list(run.stages.accounts))
     tally.contributed = Counter(tally.ran.keys() & counter.contributors)
     return run
 
@@ -220,9 +216,7 @@ def _check_qubo(random: Random, settings: dict[str, Any], tally: Tally) -> str:
 
 @contextmanager
 def hurried() -> Iterator[None]:
-    with ExitStack() as stack:
-        for module, numbers in _HURRIED.items():
-            stack.enter_context(mock.patch.multiple(module, **numbers))
+    with overridden(_HURRIED), mock.patch.object(pausing, "SLICE_SECONDS", 1e-4):
         yield
 
 

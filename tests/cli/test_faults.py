@@ -13,7 +13,7 @@ import pytest
 from pysat.solvers import Glucose3
 
 import gwsat
-from gwsat.solver import stages
+from gwsat.parameters import RUN
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import cost_of, least_cost_by_table
 from scripts.generators import random_formula
@@ -148,7 +148,7 @@ def fail(*_, **__):
 
 def test_an_exact_run_ends_when_nothing_is_left_to_prove_with(monkeypatch):
     monkeypatch.setattr(Glucose3, "solve_limited", fail)
-    monkeypatch.setattr(stages, "ordinary_seconds", lambda _: 0.2)
+    monkeypatch.setattr(RUN, "work_limit", 0.2)
     result = gwsat.solve(random_formula(0, 500, 6000, (3, 3)), exact=True)  # too large for a tree
     assert (result.status, result.stop_reason) == ("feasible", "effort")
 

@@ -13,7 +13,7 @@ import pytest
 
 import gwsat
 from gwsat.runtime.memory import MEGABYTE, MemoryLimit
-from gwsat.solver import stages
+from gwsat.solver import paper
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import cost_of, cut_of
 from scripts.generators import random_edges, random_formula, rudy_text, write_large_wcnf
@@ -128,7 +128,7 @@ def test_little_room_lowers_the_rank_and_says_so(monkeypatch):
     edges = random_edges(0, 4000, 16_000)
     assert gwsat.max_cut(edges, method="gw").relaxation.rank >= 32
     monkeypatch.setattr(MemoryLimit, "room", 2e6)
-    monkeypatch.setattr(stages, "_relaxation_bytes", lambda *_: 1e6)
+    monkeypatch.setattr(paper, "bytes_to_relax", lambda *_: 1e6)
     result = gwsat.max_cut(edges, method="gw")
     assert result.relaxation.rank == 16
     assert any("held the rank at 16" in note for note in result.notes)

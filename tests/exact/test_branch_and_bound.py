@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -10,26 +11,26 @@ from gwsat.exact.sdp_tree.tree import Tree
 from gwsat.formats.graphs import graph_from
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
+from gwsat.parameters import overridden
 from gwsat.preprocess.reduction import normalise
 from gwsat.repositories.incumbent import Incumbent, Listener
 from gwsat.runtime.budget import Budget
-from gwsat.solver.scheduler import Scheduler, Task
 from scripts.checks.oracles import least_cost_by_table, rc2_optimum
 from scripts.generators import Instance, random_edges, random_formula
 
 WEIGHTS = [(1, 1), (1, 10), (1, 10**6), (10**9, 3), (2**55, 3)]
 
 
-def bare_tree(instance, seed=0, **settings):
+def bare_tree(instance, seed=0):
     """With no heuristic and no first answer: the tree itself must find the optimum."""
     reduction, random = normalise(instance), np.random.default_rng(seed)
     incumbent = Incumbent(reduction, Listener())
-    tree = Tree(reduction.working, incumbent, Budget(), random, rounds_vectors=False, **settings)
+    tree = Tree(reduction.working, incumbent, Budget(), random, rounds_vectors=False)
     return tree, incumbent, random
 
 
-def finished(instance, seed=0, **settings):
-    tree, incumbent, random = bare_tree(instance, seed, **settings)
+def finished(instance, seed=0):
+    tree, incumbent, random = bare_tree(instance, seed)
     bounds = [incumbent.bounds.bound for _ in tree.explore(random)]
     assert bounds == sorted(bounds)
     assert incumbent.bounds.status in ("optimal", "infeasible")
@@ -109,7 +110,8 @@ def test_a_stop_in_mid_tree_leaves_a_true_and_useful_bound():
 def test_without_memory_the_tree_goes_depth_first_and_holds_one_path():
     instance = random_formula(0, 16, 100, (2, 2))
     instance.wght = [2**55 + weight % 3 for weight in range(100)]
-    tree, incumbent, random = bare_tree(flatten(instance), most_bytes=0)
+    with overridden({"RUN.frontier_megabytes": 0}):
+        tree, incumbent, random = bare_tree(flatten(instance))
     most = max(len(tree.frontier) for _ in tree.explore(random))
     assert incumbent.bounds.cost == incumbent.bounds.bound == least_cost_by_table(instance)
     assert 2 <= most <= 16
@@ -120,8 +122,8 @@ def test_threads_share_one_tree():
     for seed in range(40):
         instance = short_formula(seed, 16)
         tree, incumbent, random = bare_tree(flatten(instance), seed)
-        tasks = [Task("tree", tree.explore(each)) for each in random.spawn(3)]
-        Scheduler(incumbent, Budget(), Listener()).share(tasks, threads=3)
+        with ThreadPoolExecutor(3) as threads:
+            list(threads.map(list, map(tree.explore, random.spawn(3))))
         assert incumbent.settled
         assert incumbent.bounds.cost == least_cost_by_table(instance)
 

@@ -16,7 +16,6 @@ from gwsat.model.objective_step import ObjectiveStep
 from gwsat.preprocess.cut_form import cut_form
 from gwsat.preprocess.reduction import normalise, unreduced
 from gwsat.repositories.incumbent import Incumbent, Listener
-from gwsat.repositories.lp_solution import LpSolution
 from gwsat.runtime.budget import Budget
 from gwsat.search.lp_guided_cuts import improve_near_cycles
 from scripts.checks.oracles import assignments, heaviest_cut_by_table
@@ -123,18 +122,12 @@ def test_a_large_torus_is_proved_by_default(weights, tmp_path):
 
 
 def test_the_search_near_the_cycles_reaches_their_bound_and_claims_none():
-    graph, lp_solution, random = (
-        graph_of(torus_edges(0, (40, 40))),
-        LpSolution(),
-        np.random.default_rng(0),
-    )
+    graph, solutions, random = graph_of(torus_edges(0, (40, 40))), [], np.random.default_rng(0)
     rounded, searched = (Incumbent(unreduced(graph), Listener()) for _ in range(2))
     rounded.offer(np.array(list(gwsat.max_cut(torus_edges(0, (40, 40))).assignment)) == "1")
-    list(
-        CycleTree(graph, rounded, Budget(), random, lp_solution=lp_solution).explore(widest_gap=-1)
-    )
+    list(CycleTree(graph, rounded, Budget(), random, solutions=solutions).explore(-1))
     searched.offer(np.zeros(1600, bool))
-    search = improve_near_cycles(graph, lp_solution, searched, Budget(), random)
+    search = improve_near_cycles(graph, solutions, searched, Budget(), random)
     for _ in range(5000):
         if searched.cost > rounded.bound:
             next(search)

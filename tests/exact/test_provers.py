@@ -13,12 +13,12 @@ from scipy.optimize import linprog
 import gwsat
 from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.exact.lookahead import prove_by_lookahead
-from gwsat.exact.lp.branch_and_cut import prove_by_lp
+from gwsat.exact.lp.branch_and_cut import BranchAndCut
 from gwsat.exact.lp.linear_program import LinearProgram
 from gwsat.model.clauses import Clauses
-from gwsat.proof.log import NO_PROOF
+from gwsat.parameters import overridden
+from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
-from gwsat.repositories.lp_solution import LpSolution
 from gwsat.runtime.budget import Budget
 from gwsat.runtime.memory import MemoryLimit
 from gwsat.sat.totalizer import Totalizer
@@ -39,11 +39,12 @@ def covering(seed, rows, columns, length):
 
 def root_of_lp(instance):
     formula, incumbent = prepared(instance)
-    pool, lp_solution = ConstraintPool(formula, incumbent, NO_PROOF), LpSolution()
-    for _ in prove_by_lp(pool, Budget(), lp_solution, widest_gap=0):
-        if pool.lp_waits_for:
-            break
-    return formula, incumbent, lp_solution
+    search = BranchAndCut(ConstraintPool(formula, incumbent, NO_PROOF), Budget(), solutions := [])
+    with overridden({"LP.branching_gap": 0}):
+        for _ in search.run():
+            if not search.has_work():
+                break
+    return formula, incumbent, solutions
 
 
 @pytest.mark.parametrize("prover", provers.PROVERS)
@@ -106,20 +107,16 @@ def test_wild_duals_prove_nothing_false(monkeypatch):
 
 def test_stopping_the_lp_within_a_solve_leaves_no_thread():
     (formula, incumbent), threads = prepared(covering(0, 1500, 5000, 60)), threading.active_count()
-    lp_solution = LpSolution()
-    list(
-        prove_by_lp(
-            ConstraintPool(formula, incumbent, NO_PROOF), Budget(0.2), lp_solution, widest_gap=0
-        )
-    )
-    assert (lp_solution.advice, threading.active_count()) == (None, threads)
+    pool, solutions = ConstraintPool(formula, incumbent, NO_PROOF), []
+    list(BranchAndCut(pool, Budget(0.2), solutions).run())
+    assert (solutions, threading.active_count()) == ([], threads)
 
 
 def test_the_search_near_the_lp_finds_the_optimum_and_claims_no_bound():
     instance = covering(1, 60, 400, 12)
-    formula, incumbent, lp_solution = root_of_lp(instance)
+    formula, incumbent, solutions = root_of_lp(instance)
     bound, optimum = incumbent.bound, rc2_optimum(instance)
-    search = improve_near_lp(formula, lp_solution, incumbent, Budget(), np.random.default_rng(0))
+    search = improve_near_lp(formula, solutions, incumbent, Budget(), np.random.default_rng(0))
     for _ in range(40):
         next(search)
     assert (incumbent.cost, incumbent.bound) == (optimum, bound)

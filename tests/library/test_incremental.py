@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 import gwsat
-from gwsat.exact.cores.incremental import IncrementalSolver
+from gwsat.parameters import OLL
+from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.sdp.low_rank import LowRankSolver
-from gwsat.solver import stages, starts
+from gwsat.solver.subsolvers import oll
 from scripts.checks.oracles import assignments, cost_of, rc2_optimum, satisfies
 from scripts.generators import Instance, random_formula
 
@@ -26,7 +27,7 @@ class Changes(RuleBasedStateMachine):
         super().__init__()
         self.solver = gwsat.Solver()
         self.allowed = assignments(COUNT)
-        self.soft_literals = []
+        self.soft = []
 
     @rule(clause=clauses)
     def add_hard(self, clause):
@@ -42,18 +43,18 @@ class Changes(RuleBasedStateMachine):
     def add_soft(self, added):
         for clause, weight in added:
             self.solver.add_soft(clause, weight)
-            self.soft_literals.append([[clause], weight])
+            self.soft.append([[clause], weight])
 
     @rule(group=st.lists(clauses, max_size=3), weight=weights)
     def add_group(self, group, weight):
         self.solver.add_soft_group(group, weight)
-        self.soft_literals.append([group, weight])
+        self.soft.append([group, weight])
 
-    @precondition(lambda self: self.soft_literals)
+    @precondition(lambda self: self.soft)
     @rule(index=st.integers(0, 99), weight=weights)
     def set_weight(self, index, weight):
-        self.solver.set_weight(index % len(self.soft_literals), weight)
-        self.soft_literals[index % len(self.soft_literals)][1] = weight
+        self.solver.set_weight(index % len(self.soft), weight)
+        self.soft[index % len(self.soft)][1] = weight
 
     @rule(
         assumed=st.lists(literals, max_size=3), limit=st.sampled_from([None, None, None, 0, 0.001])
@@ -73,15 +74,13 @@ class Changes(RuleBasedStateMachine):
             values = np.array([v in result.model for v in range(1, COUNT + 1)])
             assert any((values == each).all() for each in self.meeting(assumed))
             assert result.cost == self.cost(values)
-            assert result.cost == sum(self.soft_literals[index][1] for index in result.falsified)
+            assert result.cost == sum(self.soft[index][1] for index in result.falsified)
 
     def meeting(self, assumed):
         return [v for v in self.allowed if all(satisfies(v, [literal]) for literal in assumed)]
 
     def cost(self, values):
-        return sum(
-            w for group, w in self.soft_literals if not all(satisfies(values, c) for c in group)
-        )
+        return sum(w for group, w in self.soft if not all(satisfies(values, c) for c in group))
 
 
 TestChanges = Changes.TestCase
@@ -135,7 +134,7 @@ def test_vectors_are_reused(monkeypatch):
     assert second.relaxation.dual == pytest.approx(first.relaxation.dual + 1, rel=5e-4)
 
 
-def test_a_warm_start_is_the_first_answer_even_with_helper_variables():
+def test_a_warm_start_is_the_first_answer_even_with_auxiliary_variables():
     formula = gwsat.Formula(random_formula(0, 60, 400, (2, 3), heaviest=9))
     good, seen = gwsat.solve(formula, time_limit=0.2), []
     gwsat.solve(formula, initial=good, time_limit=0, on_improve=seen.append)
@@ -176,7 +175,7 @@ def test_best_answers_under_a_time_limit_come_in_order():
     assert all(each.lower_bound < each.cost and each.status == "feasible" for each in found)
 
 
-def test_annealing_mends_a_warm_start():
+def test_annealing_improves_a_warm_start():
     solver = gwsat.Solver(random_formula(0, 700, 4000, (2, 2), heaviest=9))
     first = solver.solve(time_limit=0.3)
     solver.set_weight(first.falsified[0], 500)
@@ -203,19 +202,19 @@ def test_the_last_answer_is_extended_to_new_variables():
     assert costs[0] == before
 
 
-@pytest.mark.parametrize("soft", [[], [[1]], [[1], [-1]]], ids=["no wish", "free", "costly"])
+@pytest.mark.parametrize("soft", [[], [[1]], [[1], [-1]]], ids=["no soft clause", "free", "costly"])
 def test_cores_that_settled_a_solve_get_a_longer_opening_whatever_the_cost(monkeypatch, soft):
-    openings, original = [], starts.for_a_while
+    openings, original = [], oll.for_a_while
 
-    def record_opening(run, stage, seconds):
+    def record_opening(stage, budget, seconds, is_over):
         openings.append(seconds)
-        return original(run, stage, seconds)
+        return original(stage, budget, seconds, is_over)
 
-    monkeypatch.setattr(starts, "for_a_while", record_opening)
-    monkeypatch.setattr(stages, "OPENING_SECONDS", 5)  # enough on a busy machine
-    monkeypatch.setattr(stages, "OPENING_GROWTH", 1e12)
+    monkeypatch.setattr(oll, "for_a_while", record_opening)
+    monkeypatch.setattr(OLL, "opening_seconds", 5)  # enough on a busy machine
+    monkeypatch.setattr(OLL, "opening_growth", 1e12)
     solver = gwsat.Solver(hard=[[1, 2, 3], [-2, -3]], soft=soft)
     # Without a limit, the clock counts work, and so little is counted as none.
     solver.add_hard([-literal for literal in solver.solve(time_limit=60).model])
     assert solver.solve(time_limit=60).status == "optimal"
-    assert openings[0] == stages.OPENING_SECONDS < openings[1]
+    assert openings[0] == OLL.opening_seconds < openings[1]

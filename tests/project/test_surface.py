@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import gwsat
-from gwsat.solver.stages import STAGES
+from gwsat.solver.portfolio import stage_names
 from scripts.checks.record_release import arguments_of, flags_in, paths_in
 
 ROOT = Path(__file__).parents[2]
@@ -33,7 +33,7 @@ def test_names_and_attributes(released):
     for name, attributes in released["attributes"].items():
         kind = named(name)
         assert set(attributes) <= {*dir(kind), *(each.name for each in dataclasses.fields(kind))}
-    assert set(released.get("stages", ())) <= {row.name for row in STAGES}
+    assert set(released.get("stages", ())) <= set(stage_names())
 
 
 def test_arguments_keep_their_names_places_and_defaults(released):

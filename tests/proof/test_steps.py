@@ -18,7 +18,7 @@ from gwsat.options import Options
 from gwsat.proof import log
 from gwsat.proof.certificate_file import steps_in
 from gwsat.proof.check.steps import check_steps
-from gwsat.proof.encoding import step
+from gwsat.proof.writer import step
 from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
 from gwsat.search.first_model import any_model, model_of_all
@@ -43,7 +43,9 @@ def bits(*numbers, kind=np.float64):
 
 
 def check(instance, bound, *steps):
-    text = [step(kind, np.array([n % 2**64 for n in words], np.uint64)) for kind, *words in steps]
+    text = [
+        step(kind, np.array([n % 2**64 for n in numbers], np.uint64)) for kind, *numbers in steps
+    ]
     check_steps(steps_in(text), flatten(instance), bound)
 
 
@@ -238,10 +240,14 @@ def test_cadicals_refutations_are_confirmed(is_hard):
     clauses = PHP(7).clauses
     instance = Instance(56, clauses) if is_hard else Instance(56, [], clauses, [1] * len(clauses))
     run = Run(flat := flatten(instance), Options(certifies=True), Budget(), Listener())
-    list((any_model if is_hard else model_of_all)(flat, run.incumbent, run.budget, run.proof))
-    assert run.proofs.best.bound == 1
-    check_steps(steps_in(run.proofs.best.text()), flat, 1)
-    run.proofs.close()
+    list(
+        (any_model if is_hard else model_of_all)(
+            flat, run.incumbent, run.budget, run.normalised.proof
+        )
+    )
+    assert run.proof_log.best.bound == 1
+    check_steps(steps_in(run.proof_log.best.text()), flat, 1)
+    run.proof_log.close()
 
 
 @pytest.mark.parametrize("problem", ["maxcut", "dicut"])

@@ -86,7 +86,7 @@ def test_cluster_moves_take_the_better_half_of_each_parent():
         assert energy(edges, child) <= min(energy(edges, one), energy(edges, other))
 
 
-def test_blocks_keep_the_differences_in_energy():
+def test_contraction_keeps_the_differences_in_energy():
     random, edges = np.random.default_rng(0), random_edges(0, 40, 70, (-3, 3))
     tails, heads, weights = np.array(edges, dtype=np.int32).T
     model = Ising(40, tails - 1, heads - 1, weights.astype(float))
@@ -99,7 +99,7 @@ def test_blocks_keep_the_differences_in_energy():
     assert np.corrcoef(fine, rough)[0, 1] == pytest.approx(1)
 
 
-def test_breeding_improves_the_replicas_and_worsens_none():
+def test_crossover_improves_the_replicas_and_worsens_none():
     edges = random_edges(0, 400, 2400, (1, 2))
     graph = normalise(graph_from(edges, directed=False))
     model, random = Ising.of(formulate(graph.working)), np.random.default_rng(0)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from gwsat.exact.cores.oll import prove_by_cores
-from gwsat.proof.log import NO_PROOF
+from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime.budget import Budget
 from gwsat.search.core_boosting import boosted, improve_with_cores
@@ -33,7 +33,7 @@ def test_cores_lower_every_models_cost_by_the_same_amount():
     assert np.count_nonzero(savings) > 15
 
 
-def test_mending_with_cores_reaches_the_optimum():
+def test_core_boosted_lns_reaches_the_optimum():
     for seed in range(8):
         instance, cores, models = with_cores(seed)
         (formula, incumbent), optimum = prepared(instance), least_cost_by_table(instance)

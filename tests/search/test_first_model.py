@@ -7,7 +7,7 @@ import pytest
 from pysat.examples.genhard import PHP
 
 import gwsat
-from gwsat.proof.log import NO_PROOF
+from gwsat.proof.interface import NO_PROOF
 from gwsat.runtime.budget import Budget
 from gwsat.search.first_model import any_model, model_near, model_of_all
 from scripts.bench.benchmarking import GWSAT

@@ -12,11 +12,9 @@ import gwsat
 from gwsat.library.formula import flatten
 from gwsat.library.results import formula_result
 from gwsat.options import Options
-from gwsat.preprocess.reduction import normalise
-from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
-from gwsat.solver.scheduler import Scheduler, Task
 from scripts.bench.benchmarking import GWSAT
 from scripts.bench.families import FAMILIES, independent_set, timetable
 from scripts.checks.oracles import cost_of, least_cost_by_table
@@ -83,16 +81,16 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
     [
         ("gwsat.formats.instances", "read_formula", None),
         ("gwsat.solver.shared", "normalise", None),
-        ("gwsat.solver.starts", "formulate", DENSE),
+        ("gwsat.solver.paper", "program_named", DENSE),
         ("gwsat.sdp.low_rank", "LowRankSolver.sweep", DENSE),
         ("gwsat.bounds.prover", "factored_bound", DENSE),
         ("gwsat.rounding.threshold", "Threshold.sample", DENSE),
         ("gwsat.exact.sdp_tree.node", "NodeSolver._separate", DENSE),
-        ("gwsat.search.annealing", "_Search._harvest", DENSE),
-        ("gwsat.solver.starts", "simplify", PARTIAL),
+        ("gwsat.search.annealing", "_Search._offer_recombined", DENSE),
+        ("gwsat.solver.presolve", "simplify", PARTIAL),
         ("gwsat.search.clause_weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
-        ("gwsat.search.lns_moves", "Walk._meet", PARTIAL),
+        ("gwsat.search.lns_moves", "Moves._satisfy", PARTIAL),
         ("gwsat.exact.cores.oll", "Oll._minimised", PARTIAL),
         ("gwsat.exact.lp.linear_program", "LinearProgram.solve", PARTIAL),
     ],
@@ -134,7 +132,7 @@ def test_the_other_stages_reach_the_optimum(left_out, threads):
         budget, optimum = Budget(0.05 if "rc2" in without else None), least_cost_by_table(instance)
         run = Run(flatten(instance), Options(without=without, threads=threads), budget, Listener())
         run.solve()
-        turns.update(list(run.scheduler.accounts))
+        turns.update(list(run.stages.accounts))
         result = formula_result(run)
         assert optimum is None or result.lower_bound <= optimum
         assert result.cost == optimum or ("rc2" in without and result.status != "optimal"), seed
@@ -156,20 +154,3 @@ def test_the_output_says_why_the_relaxation_was_skipped():
         assert any("skipped" in note and why in note for note in result.notes)
     stages = gwsat.solve(independent_set(0, 200), time_limit=1).stages
     assert "relaxation" in [stage.name for stage in stages]
-
-
-def test_a_stage_that_makes_progress_gets_more_of_the_time():
-    incumbent = Incumbent(normalise(flatten(Instance(1, [], [[1], [-1]], [10**9] * 2))), Listener())
-    incumbent.offer(gwsat.solve([[1]])._values)
-    budget = Budget()
-    budget.work_limit = 4
-
-    def stage(gain):
-        while True:
-            budget.charge(0.01)
-            incumbent.offer_bound(incumbent.bound + gain, "test")
-            yield
-
-    useful, idle = Task("useful", stage(10**6)), Task("idle", stage(0))
-    Scheduler(incumbent, budget, Listener()).share([useful, idle])
-    assert 3 * idle.spent < useful.spent < 10 * idle.spent

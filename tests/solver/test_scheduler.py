@@ -1,18 +1,41 @@
-"""The schedule keeps its threads, and a run has a good answer from its start."""
+"""The scheduler keeps its threads and rewards progress, and a run has a good answer early."""
 
 import threading
 import time
 from random import Random
 
 import numpy as np
+import pytest
 
 import gwsat
 from gwsat.library.formula import flatten
-from gwsat.preprocess.reduction import unreduced
-from gwsat.repositories.incumbent import Incumbent, Listener
+from gwsat.options import Options
+from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
-from gwsat.solver.scheduler import Scheduler, Task
-from scripts.generators import random_edges
+from gwsat.solver.scheduler import Scheduler
+from gwsat.solver.shared import Shared
+from gwsat.solver.subsolver import Subsolver
+from scripts.generators import Instance, random_edges
+
+
+def shared_state(**options):
+    formula = flatten(Instance(1, [], [[1], [-1]], [10**9] * 2))
+    shared = Shared(formula, Options(**options), Budget(), Listener())
+    shared.budget.work_limit = 4
+    shared.offer_guess()
+    return shared
+
+
+def subsolver(shared, name, stage, **rules):
+    methods = {rule: staticmethod(answer) for rule, answer in rules.items()}
+    return type("Toy", (Subsolver,), {"name": name, "run": lambda *_: stage, **methods})(shared)
+
+
+def working(shared, name, gain=0):
+    while True:
+        shared.budget.charge(0.01)
+        shared.incumbent.offer_bound(shared.incumbent.bound + gain, name)
+        yield
 
 
 def test_a_thread_waits_for_tasks_that_are_not_ready_yet():
@@ -27,11 +50,31 @@ def test_a_thread_waits_for_tasks_that_are_not_ready_yet():
         all_at_once.wait()
         yield
 
-    tasks = [Task("first", opener()), Task("never", opener(), is_ready=lambda: False)]
-    tasks += [Task(f"late {at}", latecomer(), is_ready=is_open.is_set) for at in range(3)]
-    scheduler = Scheduler(Incumbent(unreduced(flatten([[1]])), Listener()), Budget(), Listener())
-    scheduler.share(tasks, threads=4)
-    assert set(scheduler.accounts) == {"first", "late 0", "late 1", "late 2"}
+    shared = shared_state(threads=4)
+    toys = [subsolver(shared, "first", opener())]
+    toys += [subsolver(shared, "never", opener(), is_ready=lambda: False)]
+    toys += [subsolver(shared, f"late {n}", latecomer(), is_ready=is_open.is_set) for n in range(3)]
+    Scheduler(shared, toys).run()
+    assert set(shared.stages.accounts) == {"first", "late 0", "late 1", "late 2"}
+
+
+@pytest.mark.parametrize(("credited", "ratios"), [("useful", (3, 10)), ("another", (0.9, 1.1))])
+def test_only_its_own_progress_gets_a_subsolver_more_of_the_time(credited, ratios):
+    shared = shared_state()
+    stages = {"useful": working(shared, credited, 10**6), "idle": working(shared, "idle")}
+    scheduler = Scheduler(shared, [subsolver(shared, *pair) for pair in stages.items()])
+    scheduler.run()
+    useful, idle = scheduler.tasks
+    assert ratios[0] < useful.spent / idle.spent < ratios[1]
+
+
+@pytest.mark.parametrize(("has_company", "seconds"), [(True, 0), (False, 4)])
+def test_a_delay_holds_only_while_another_subsolver_can_run(has_company, seconds):
+    shared = shared_state()
+    toys = [subsolver(shared, "late", working(shared, "late"), delay=lambda: 5)]
+    toys += [subsolver(shared, "early", working(shared, "early"))] * has_company
+    (scheduler := Scheduler(shared, toys)).run()
+    assert scheduler.tasks[0].spent == pytest.approx(seconds, abs=0.02)
 
 
 def test_a_large_graph_has_a_good_cut_before_its_relaxation_begins():
@@ -44,12 +87,12 @@ def test_a_large_graph_has_a_good_cut_before_its_relaxation_begins():
 
 
 def test_a_plan_without_its_auxiliary_variables_is_completed_at_its_best():
-    """Each wish has a penalty variable, which is free to be true where the plan meets the wish."""
+    """Each soft clause has a selector, which is free to be true where the plan satisfies it."""
     random, solver, count = Random(0), gwsat.Solver(), 300
     for _ in range(3000):
-        soft_literal = [v * random.choice([-1, 1]) for v in random.sample(range(1, count + 1), 2)]
-        solver.add_hard([*soft_literal, count])  # so that all the plan's variables come first
-        solver.add_hard([*soft_literal, -(met := solver.variable())])
+        clause = [v * random.choice([-1, 1]) for v in random.sample(range(1, count + 1), 2)]
+        solver.add_hard([*clause, count])  # so that all the plan's variables come first
+        solver.add_hard([*clause, -(met := solver.variable())])
         solver.add_soft([met], random.randint(1, 9))
     plan = gwsat.solve(solver, time_limit=1).model[:count]
     best, cancel = gwsat.solve(solver, assumptions=plan), threading.Event()

@@ -15,7 +15,7 @@ import gwsat
 from gwsat.library import api
 from gwsat.library import formula as formula_module
 from gwsat.library import solver as solver_module
-from gwsat.solver import stages
+from gwsat.parameters import RUN
 from scripts.checks.oracles import cost_of, optimum_of, satisfies, untidy_instance
 from scripts.generators import Instance, random_formula
 
@@ -59,7 +59,7 @@ def test_agrees_with_plain_rc2_and_leaves_its_argument_alone(capfd):
 
 @pytest.mark.slow
 def test_a_seed_gives_one_answer_even_on_busy_threads(monkeypatch):
-    monkeypatch.setattr(stages, "ordinary_seconds", lambda _: 0.3)
+    monkeypatch.setattr(RUN, "work_limit", 0.3)
     instance = random_formula(0, 400, 3000, (1, 3), hard=200, heaviest=50)
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(lambda seed: gwsat.solve(instance, seed=seed), [1, 1, 1, 2]))

@@ -17,13 +17,13 @@ import gwsat
 from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.library.formula import flatten
 from gwsat.options import Options
+from gwsat.parameters import REFINEMENT
 from gwsat.plugins.rc2 import RC2
 from gwsat.preprocess.exact_form import ExactCosts
 from gwsat.proof.certificate_file import steps_in
 from gwsat.proof.check.steps import check_steps
 from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
-from gwsat.solver import refinement
 from gwsat.solver.run import Run
 from scripts.checks.oracles import least_cost_by_table
 from scripts.generators import WIDE_WEIGHTS, random_formula
@@ -33,7 +33,7 @@ from scripts.generators import WIDE_WEIGHTS, random_formula
 def order(request, monkeypatch):
     """On so few variables the cores would settle everything before any round began."""
     if request.param == "rounds first":
-        monkeypatch.setattr(refinement, "OPENING_SECONDS", 0)
+        monkeypatch.setattr(REFINEMENT, "opening_seconds", 0)
 
 
 def exact(weight):
@@ -288,7 +288,7 @@ def test_no_change_to_a_wide_sum_proves_more_than_the_optimum(seed):
     with closing(run):
         for _ in prove_by_cores(run.pool, run.budget):
             pass
-        steps, best = list(steps_in(run.proofs.best.text())), least_cost_by_table(instance)
+        steps, best = list(steps_in(run.proof_log.best.text())), least_cost_by_table(instance)
     check_steps(steps, wide, best)
     for _ in range(150):
         place = random.choice([at for at, (kind, _) in enumerate(steps) if kind == "sum"])

@@ -1,6 +1,7 @@
-"""Searches for cores on a Solver's kept SAT solver, and narrows conflicts among assumptions.
+"""Runs OLL on an incremental SAT solver, and shrinks a conflict among assumptions to a MUS.
 
-The assumptions, and all that the search adds, are guarded so that they hold for one solve only.
+The assumptions, and all that OLL adds, carry an activation literal (Eén and Sörensson, 2003), so
+they hold for one solve only, while the learnt clauses stay.
 """
 
 from collections.abc import Iterable
@@ -11,30 +12,30 @@ import numpy as np
 from gwsat.exact.cores.oll import Oll
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import FlatFormula
-from gwsat.proof.log import NO_PROOF
+from gwsat.parameters import OLL
+from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.sat.oracle import Oracle
 
-_CONFLICTS_FOR_A_TRY = 1000
-
 
 class IncrementalCoreSearch(Oracle):
     def __init__(
         self,
-        kept: IncrementalSolver,
+        sat: IncrementalSolver,
         formula: FlatFormula,
         assumptions: list[int],
         incumbent: Incumbent,
         budget: Budget,
     ) -> None:
-        """`kept` must be prepared. The formula's last clauses are the assumptions."""
-        super().__init__(budget, borrowed=kept.solver)
+        """The formula's last clauses are the assumptions."""
+        sat.prepare(formula.variable_count - formula.auxiliary_count, formula.variable_count)
+        super().__init__(budget, borrowed=sat.solver)
         self._formula = formula
         self._incumbent = incumbent
-        self._kept = kept
+        self._sat = sat
         self._assumptions = assumptions
         self.conflict = assumptions  # if there is no model, these cannot all hold
 
@@ -43,15 +44,15 @@ class IncrementalCoreSearch(Oracle):
 
         def compute() -> None:
             self._load()
-            if start and self._solve_under([self._kept.guard, *self._translated(start)]):
+            if start and self._solve_under([self._sat.activation, *self._translated(start)]):
                 self._incumbent.offer(self.assignment(self._formula.variable_count))
             pool = ConstraintPool(self._formula, self._incumbent, NO_PROOF)
-            Oll(self, self._kept.targets, self._kept.top, pool).run()
+            Oll(self, self._sat.soft_literals, self._sat.top, pool).run()
 
         return self.run(compute)
 
     def explain(self) -> Stage:
-        """Narrows `conflict`, by leaving out one assumption after another."""
+        """Minimises `conflict`, by deleting one assumption after another."""
 
         def narrow() -> None:
             self._load_clauses()
@@ -74,29 +75,29 @@ class IncrementalCoreSearch(Oracle):
         return self.run(narrow)
 
     def add_clause(self, clause: list[int]) -> None:
-        super().add_clause([*clause, -self._kept.guard])
+        super().add_clause([*clause, -self._sat.activation])
 
     def add_clauses(self, clauses: Iterable[list[int]]) -> None:
-        super().add_clauses([*clause, -self._kept.guard] for clause in clauses)
+        super().add_clauses([*clause, -self._sat.activation] for clause in clauses)
 
     def solve_limited(self, assumptions: Any = (), *_: object, **__: object) -> bool | None:
-        return super().solve_limited([self._kept.guard, *assumptions])
+        return super().solve_limited([self._sat.activation, *assumptions])
 
     def get_core(self) -> list[int] | None:
         core = super().get_core()
-        return core and [literal for literal in core if literal != self._kept.guard]
+        return core and [literal for literal in core if literal != self._sat.activation]
 
     def assignment(self, variable_count: int) -> Assignment:
-        return super().assignment(self._kept.top)[self._kept.numbers[1:] - 1]
+        return super().assignment(self._sat.top)[self._sat.numbers[1:] - 1]
 
     def _solve_under(self, literals: list[int]) -> bool | None:
-        self.conf_budget(_CONFLICTS_FOR_A_TRY)
+        self.conf_budget(OLL.hint_conflicts)
         answer = Oracle.solve_limited(self, literals)
         self.conf_budget(-1)
         return answer
 
     def _translated(self, literals: Iterable[int]) -> list[int]:
-        translated: list[int] = self._kept.translated(np.fromiter(literals, np.int32)).tolist()
+        translated: list[int] = self._sat.translated(np.fromiter(literals, np.int32)).tolist()
         return translated
 
     def _load(self) -> None:
@@ -105,8 +106,6 @@ class IncrementalCoreSearch(Oracle):
             self.add_clause([literal])
 
     def _load_clauses(self) -> None:
-        while self._kept.clause_count < (
-            end := len(self._formula.clauses) - len(self._assumptions)
-        ):
-            block = self._kept.load_block(self._formula, end)
+        while self._sat.clause_count < (end := len(self._formula.clauses) - len(self._assumptions)):
+            block = self._sat.load_block(self._formula, end)
             self.spend(1.5e-6 * len(block) + 1e-7 * len(block.literals))

@@ -1,35 +1,31 @@
-"""Raises the bound by unsatisfiable cores: OLL (Andres et al., 2012; Morgado et al., 2014).
+"""Core-guided search: OLL (Andres et al., 2012; Morgado et al., 2014), the algorithm of RC2.
 
-A core is a set of wishes that cannot all hold, so it costs at least its lightest weight. That much
-moves from its wishes to the bound, and to new wishes that no second, third ... of them fails.
-Many disjoint cores are taken before any is relaxed so (Berg and Järvisalo, 2017).
+It proves optima where cores are small, as in most planning formulas. A core is a set of soft
+literals that cannot all hold. Its least weight w moves to the bound, and a totalizer makes each
+further false literal of the core cost w. The refinements are those of RC2 (Ignatiev et al., 2019):
+stratification, hardening, core minimisation and exhaustion, and intrinsic at-most-ones; and
+weight-aware core extraction (Berg and Järvisalo, 2017), which delays the totalizers.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from gwsat.kernels import native
-from gwsat.model.clauses import Clauses, WideFormula
-from gwsat.proof.encoding import bound_step, sum_step
+from gwsat.model.clauses import Clauses
+from gwsat.parameters import OLL
+from gwsat.proof.interface import Id, Proof
 from gwsat.repositories.constraint_pool import Constraint, ConstraintPool
 from gwsat.runtime.budget import PASS_SECONDS, Budget, Stage
 from gwsat.sat.oracle import Oracle
 from gwsat.sat.totalizer import Totalizer
 
-NAME = "rc2"  # for "relaxable cardinality constraints"; results have always called the stage so
-_STRATUM_RATIO = 8  # of its heaviest weight to its lightest
-# A call gives up after so many conflicts. The last figure doubles until the search gets on.
-_CONFLICTS_TO_SHRINK, _CONFLICTS_TO_EXHAUST = 30, 300
-_CONFLICTS_BEFORE_RELAXING, _CONFLICTS_BEFORE_NEXT_STRATUM = 1000, 10_000
-_SHRINKING_SHARE, _SHRINKING_START = 1.5, 0.05  # of the search's seconds, which start at the latter
-_HOPELESS = 10  # shrinking ends once it would take so many times the seconds that it has
-_PROBING_STEPS, _GROUP_STEPS, _STEP_SECONDS = 50_000_000, 100_000_000, 2e-9
-_MOST_PAIRS = 2_000_000  # of wishes that exclude each other
-_NOTABLY_NARROWER = Fraction(97, 100)  # of the gap, since wishes were last hardened
+NAME = "rc2"  # the released name of the stage
+_STEP_SECONDS = 2e-9
+
+_Summand = tuple[int, Id, int]  # a slot, a constraint and its multiplier
 
 
 def prove_by_cores(pool: ConstraintPool, budget: Budget) -> Stage:
@@ -45,76 +41,73 @@ def prove_by_cores(pool: ConstraintPool, budget: Budget) -> Stage:
 
 @dataclass(eq=False)
 class _Core:
-    place: int  # among all rows that the bound rests on
-    row: Constraint
+    slot: int  # of its summand
+    clause: Constraint
     weight: int
-    counter: Totalizer | None = None
-    counter_number: int = 0
+    totalizer: Totalizer | None = None
+    totalizer_number: int = 0
 
 
 class Oll:
     def __init__(
         self, oracle: Oracle, soft_literals: list[int], top: int, pool: ConstraintPool
     ) -> None:
-        """There is a wish for each soft clause, and the oracle's variables end at `top`."""
-        self._weights = pool.formula.weights_of(soft_literals)
+        """There is a soft literal for each soft clause, and the oracle's variables end at `top`."""
+        self._weights = pool.formula.weights_of(soft_literals)  # the residual ones
         self._soft_literals = soft_literals
         self._oracle = oracle
         self._top = self._own_top = top
         self._pool = pool
         self._bound = 0
-        # It only grows, so that a proof can be spelt later. A place's last entry counts.
-        self._uses: list[tuple[int, int, int]] = []
-        is_wide = isinstance(pool.formula, WideFormula)
-        self._combination = partial(_combination, self._uses, is_wide)
-        self._waiting: list[_Core] = []
-        self._counted_by: dict[int, _Core] = {}  # for the wish on each counter's last output
-        self._counter_count = self._fixed_count = 0
-        self._hardened_at: int | None = None
-        self._search_seconds = self._shrink_seconds = self._next_offer = 0.0
+        # The linear combination that proves the bound. The last entry for a slot counts, so each
+        # prefix proves the bound of its time.
+        self._summands: list[_Summand] = []
+        self._unrelaxed: list[_Core] = []
+        self._core_of_output: dict[int, _Core] = {}  # by the totalizer's last soft literal
+        self._fixed_cursor = 0
+        self._hardened_at_gap: int | None = None
+        self._search_seconds = self._minimisation_seconds = self._next_offer = 0.0
 
     def run(self) -> None:
         pool = self._pool
         if pool.incumbent.cost is None and not self._solve([]):
             self._last_core()
-            return pool.close(NAME)
-        self._relax_groups()
-        level, patience = self._level_below(None), _CONFLICTS_BEFORE_NEXT_STRATUM
+            return self._conclude_refuted()
+        self._relax_at_most_ones()
+        level, patience = self._level_below(None), OLL.stratum_conflicts
         while self._bound < pool.cutoff:
             self._harden()
             weights, started = self._weights, self._oracle.seconds
-            soft_literals = [
-                soft_literal for soft_literal, weight in weights.items() if weight >= level
-            ]
-            soft_literals.sort(key=weights.__getitem__, reverse=True)
+            assumptions = [literal for literal, weight in weights.items() if weight >= level]
+            assumptions.sort(key=weights.__getitem__, reverse=True)
             self._oracle.spend(1e-5 + 1e-7 * len(weights))
             answer = self._solve(
-                soft_literals, _CONFLICTS_BEFORE_RELAXING if self._waiting else patience
+                assumptions, OLL.disjoint_conflicts if self._unrelaxed else patience
             )
             self._search_seconds += self._oracle.seconds - started
             if answer is False:
                 if not (core := self._minimised(self._last_core())):
-                    return pool.close(NAME)
-                self._take(core)
-            elif self._waiting:
-                self._relax_waiting()
-            elif len(soft_literals) < len(weights):
+                    return self._conclude_refuted()
+                self._add_core(core)
+            elif self._unrelaxed:
+                self._relax_cores()
+            elif len(assumptions) < len(weights):
                 level = self._level_below(level)
             elif answer is None:
                 level, patience = self._level_below(None), 2 * patience
             else:
                 self._offer_model()
                 break
-        return self._announce()
+        return self._offer_bound()
 
     def _level_below(self, level: int | None) -> int:
         """Returns the least weight of the next stratum."""
         lighter = (each for each in self._weights.values() if level is None or each < level)
-        return max(lighter, default=0) // _STRATUM_RATIO + 1
+        return max(lighter, default=0) // OLL.stratum_ratio + 1
 
-    def _solve(self, soft_literals: list[int], conflicts: int = -1) -> bool | None:
+    def _solve(self, assumptions: list[int], conflicts: int = -1) -> bool | None:
         self._oracle.conf_budget(conflicts)
-        answer = self._oracle.solve_limited(soft_literals)
+        answer = self._oracle.solve_limited(assumptions)
         # Every model is an answer, but reading one costs a pass, so most are passed over.
         if answer and self._oracle.seconds >= self._next_offer:
             self._offer_model()
@@ -129,158 +122,156 @@ class Oll:
 
     def _last_core(self) -> list[int]:
         core = self._oracle.get_core() or []
-        # It is logged at once, since the solver may forget the clauses that it follows from.
+        # It is logged at once, since the solver may delete the clauses that it follows from.
         if self._pool.proof.is_on:
-            self._pool.proof.write("lemmas", [-soft_literal for soft_literal in [*core, 0]])
+            self._pool.proof.lemmas([-literal for literal in [*core, 0]])
         return core
 
     def _minimised(self, core: list[int]) -> list[int]:
-        """Drops the wishes that the core can do without, the lightest first."""
-        oracle, needed = self._oracle, list[int]()
-        started = oracle.seconds
-        allowed = (
-            _SHRINKING_SHARE * (self._search_seconds + _SHRINKING_START) - self._shrink_seconds
-        )
+        """Minimises by deletion, the lightest literal first, within a budget."""
+        oracle, needed, started = self._oracle, list[int](), self._oracle.seconds
+        factor, grace = OLL.minimisation_time
+        allowed = factor * (self._search_seconds + grace) - self._minimisation_seconds
         core.sort(key=self._weights.__getitem__, reverse=True)
         while (
             core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
         ):
-            if len(needed) > 2 and spent / len(needed) * len(core) > _HOPELESS * allowed:
+            limit = OLL.minimisation_overrun * allowed
+            if len(needed) > 2 and spent / len(needed) * len(core) > limit:
                 break
-            soft_literal = core.pop()
-            if self._solve(needed + core, _CONFLICTS_TO_SHRINK) is False:
+            literal = core.pop()
+            if self._solve(needed + core, OLL.minimisation_conflicts) is False:
                 smaller = set(self._last_core())
                 core = [each for each in core if each in smaller]
                 needed = [each for each in needed if each in smaller]
             else:
-                needed.append(soft_literal)
-        self._shrink_seconds += oracle.seconds - started
+                needed.append(literal)
+        self._minimisation_seconds += oracle.seconds - started
         return needed + core
 
-    def _take(self, soft_literals: list[int]) -> None:
-        clause = [-soft_literal for soft_literal in soft_literals]
-        row = self._pool.declare("clause", clause, clause, 1)
-        weight = self._charge(soft_literals, row, 1)
-        if len(soft_literals) > 1:
-            self._waiting.append(_Core(len(self._uses) - 1, row, weight))
-            if max(map(abs, soft_literals)) <= self._own_top:
-                self._pool.cores.append((soft_literals, weight))
+    def _add_core(self, literals: list[int]) -> None:
+        negated = [-literal for literal in literals]
+        clause = Constraint(self._pool.proof.rup(negated), negated, 1)
+        weight = self._move_weight(literals, clause, 1)
+        if len(literals) > 1:
+            self._unrelaxed.append(_Core(len(self._summands) - 1, clause, weight))
+            if max(map(abs, literals)) <= self._own_top:
+                self._pool.cores.append((literals, weight))
         else:
-            self._oracle.add_clause(clause)
-        for soft_literal in soft_literals:
-            if core := self._counted_by.pop(soft_literal, None):
-                self._waiting.append(core)
-        self._announce()
+            self._oracle.add_clause(negated)
+        for literal in literals:
+            if core := self._core_of_output.pop(literal, None):
+                self._unrelaxed.append(core)
+        self._offer_bound()
 
-    def _charge(self, soft_literals: list[int], row: Constraint, failures: int) -> int:
-        """Moves the least weight of the wishes, of which so many must fail, to the bound."""
+    def _move_weight(self, literals: list[int], constraint: Constraint, false_count: int) -> int:
+        """Takes their least weight w from each literal, and adds w * false_count to the bound."""
         weights = self._weights
-        least = min(weights[soft_literal] for soft_literal in soft_literals)
-        for soft_literal in soft_literals:
-            weights[soft_literal] -= least
-            if not weights[soft_literal]:
-                del weights[soft_literal]
-        self._bound += failures * least
-        self._use(len(self._uses), row, least)
-        return least
+        weight = min(weights[literal] for literal in literals)
+        for literal in literals:
+            weights[literal] -= weight
+            if not weights[literal]:
+                del weights[literal]
+        self._bound += false_count * weight
+        self._add_summand(len(self._summands), constraint, weight)
+        return weight
 
-    def _use(self, place: int, row: Constraint, multiplier: int) -> None:
-        self._uses.append((place, row.number, multiplier))
-        self._pool.rows.append(row)
+    def _add_summand(self, slot: int, constraint: Constraint, multiplier: int) -> None:
+        self._summands.append((slot, constraint.id, multiplier))
+        self._pool.constraints.append(constraint)
 
-    def _relax_waiting(self) -> None:
-        waiting, self._waiting = self._waiting, []
-        for core in waiting:
-            is_new = core.counter is None
-            # A new core is exhausted: its count rises for as long as that is easily refuted.
-            while soft_literal := self._count_one_more(core):
-                if not is_new or self._solve([soft_literal], _CONFLICTS_TO_EXHAUST) is not False:
-                    self._weights[soft_literal], self._counted_by[soft_literal] = core.weight, core
+    def _relax_cores(self) -> None:
+        cores, self._unrelaxed = self._unrelaxed, []
+        for core in cores:
+            is_new = core.totalizer is None
+            # Core exhaustion: a new core's k rises for as long as that is easily refuted.
+            while literal := self._next_output(core):
+                if not is_new or self._solve([literal], OLL.exhaustion_conflicts) is not False:
+                    self._weights[literal], self._core_of_output[literal] = core.weight, core
                     break
                 self._last_core()
-                self._oracle.add_clause([-soft_literal])
+                self._oracle.add_clause([-literal])
                 self._bound += core.weight
-                self._pool.fixed.append(-soft_literal)
-                self._announce()
+                self._pool.fixed.append(-literal)
+                self._offer_bound()
 
-    def _count_one_more(self, core: _Core) -> int | None:
-        """Returns the wish that no more of the core fails than is paid for, unless all of it is."""
-        pool = self._pool
-        if core.counter is None:
-            core.counter, core.counter_number = Totalizer(core.row.literals), self._counter_count
-            self._counter_count += 1
-            pool.proof.write("counter", [core.row.number])
-        counter, count = core.counter, max(2, len(core.counter.outputs) + 1)
-        if count > len(counter.inputs):
+    def _next_output(self, core: _Core) -> int | None:
+        """Returns the literal for `sum(core) <= k` with the next k, or None if k is its size."""
+        proof = self._pool.proof
+        if core.totalizer is None:
+            core.totalizer = Totalizer(core.clause.literals)
+            core.totalizer_number = proof.define_totalizer(core.clause.id)
+        totalizer, count = core.totalizer, max(2, len(core.totalizer.outputs) + 1)
+        if count > len(totalizer.inputs):
             return None
-        clauses = list(counter.extend(count, self._new_variable))
-        literals = [*counter.inputs, *(-output for output in counter.outputs[1:])]
-        row = pool.declare("count", [core.counter_number], literals, count)
-        self._use(core.place, row, core.weight)
+        clauses = list(totalizer.extend(count, self._new_variable))
+        literals = [*totalizer.inputs, *(-output for output in totalizer.outputs[1:])]
+        constraint = Constraint(proof.extend_totalizer(core.totalizer_number), literals, count)
+        self._add_summand(core.slot, constraint, core.weight)
         self._oracle.add_clauses(clauses)
-        return -counter.outputs[-1]
+        return -totalizer.outputs[-1]
 
     def _new_variable(self) -> int:
         self._top += 1
         return self._top
 
-    def _relax_groups(self) -> None:
-        """Finds wishes that exclude each other by propagation. All but one of such a group fail."""
-        failed, first, second, steps = native.probe(self._pool.formula, _PROBING_STEPS, _MOST_PAIRS)
+    def _relax_at_most_ones(self) -> None:
+        """Probes for failed literals, and for cliques of soft literals that exclude each other."""
+        pool = self._pool
+        failed, first, second, steps = native.probe(
+            pool.formula, OLL.probing_steps, OLL.probing_pairs
+        )
         self._oracle.spend(_STEP_SECONDS * steps)
-        for soft_literal in dict.fromkeys(self._soft_literals[each] for each in failed.tolist()):
-            self._pool.proof.write("lemmas", [-soft_literal, 0])
-            self._take([soft_literal])
+        for literal in dict.fromkeys(self._soft_literals[each] for each in failed.tolist()):
+            pool.proof.lemmas([-literal, 0])
+            self._add_core([literal])
         if not len(first):
             return
-        soft_literals, places = np.unique(
-            np.array(self._soft_literals, np.int32), return_inverse=True
-        )
+        literals, places = np.unique(np.array(self._soft_literals, np.int32), return_inverse=True)
         first, second = (places[each].astype(np.int32) for each in (first, second))
-        graph = native.ConflictGraph(len(soft_literals), first, second)
-        weights = [self._weights.get(soft_literal, 0) for soft_literal in soft_literals.tolist()]
-        # The kernel sees the leading bits of wide weights, so it may use a wish that is spent.
+        graph = native.ConflictGraph(len(literals), first, second)
+        weights = [self._weights.get(literal, 0) for literal in literals.tolist()]
+        # The kernel sees only the leading bits of wide weights, so it may use up one too late.
         shift = max(max(weights).bit_length() - 64, 0)
         leading = np.array([weight >> shift for weight in weights], np.uint64)
-        members, starts = graph.cover(leading, _GROUP_STEPS)
+        members, starts = graph.cover(leading, OLL.clique_steps)
         self._oracle.spend(_STEP_SECONDS * graph.steps)
-        for group in Clauses(soft_literals[members], starts):
-            if shift and not all(soft_literal in self._weights for soft_literal in group):
+        for clique in Clauses(literals[members], starts):
+            if shift and not all(literal in self._weights for literal in clique):
                 continue
+            # All but one are false anyway, and the last costs the same through their disjunction.
             any_holds = self._new_variable()
-            self._pool.proof.write("any", group)
-            row = self._pool.exclude([*group, -any_holds])
-            self._weights[any_holds] = self._charge(group, row, len(group) - 1)
-            self._oracle.add_clause([*group, -any_holds])
-        self._announce()
+            pool.proof.define_or(clique)
+            constraint = pool.at_most_one([*clique, -any_holds])
+            self._weights[any_holds] = self._move_weight(clique, constraint, len(clique) - 1)
+            self._oracle.add_clause([*clique, -any_holds])
+        self._offer_bound()
 
     def _harden(self) -> None:
-        """Adopts what the LP has fixed, and fixes each wish that outweighs the gap."""
-        pool, gap = self._pool, self._pool.cutoff - self._bound
-        if self._hardened_at is None or gap < _NOTABLY_NARROWER * self._hardened_at:
-            self._hardened_at = gap
-            if heavy := [
-                soft_literal for soft_literal, weight in self._weights.items() if weight >= gap
-            ]:
+        """Fixes each soft literal that outweighs the gap, and adopts what the pool has fixed."""
+        pool, gap, last = self._pool, self._pool.cutoff - self._bound, self._hardened_at_gap
+        if last is None or 100 * gap < OLL.hardening_percent * last:
+            self._hardened_at_gap = gap
+            if heavy := [literal for literal, weight in self._weights.items() if weight >= gap]:
                 if pool.proof.is_on:
-                    pool.proof.append(self._combination(len(self._uses), heavy))
+                    _combine(self._summands, len(self._summands), pool.proof, heavy)
                 pool.fixed += heavy
-        if not (fixed := pool.fixed[self._fixed_count :]):
-            return
-        self._fixed_count += len(fixed)
-        self._oracle.add_clauses([[literal] for literal in fixed])
-        for literal in fixed:
-            self._weights.pop(literal, None)
+        if fixed := pool.fixed[self._fixed_cursor :]:
+            self._fixed_cursor += len(fixed)
+            self._oracle.add_clauses([[literal] for literal in fixed])
+            for literal in fixed:
+                self._weights.pop(literal, None)
 
-    def _announce(self) -> None:
-        self._pool.prove(self._bound, NAME, partial(self._combination, len(self._uses)))
+    def _offer_bound(self) -> None:
+        self._pool.prove(self._bound, NAME, partial(_combine, self._summands, len(self._summands)))
+
+    def _conclude_refuted(self) -> None:
+        """No answer is below the cutoff: the empty clause follows by RUP."""
+        self._pool.prove(self._pool.cutoff, NAME, lambda proof: proof.lemmas([0]))
 
 
-def _combination(
-    uses: list[tuple[int, int, int]], is_wide: bool, count: int, implied: Sequence[int] = ()
-) -> bytes:
-    last = {place: (row, multiplier) for place, row, multiplier in uses[:count]}.values()
-    rows, multipliers = [row for row, _ in last], [each for _, each in last]
-    if is_wide:
-        return sum_step(rows, multipliers, implied)
-    return bound_step(rows, np.array(multipliers, np.uint64), implied=implied)
+def _combine(
+    summands: list[_Summand], count: int, proof: Proof, implied: Sequence[int] = ()
+) -> None:
+    last = {slot: (id, multiplier) for slot, id, multiplier in summands[:count]}.values()
+    proof.combine([id for id, _ in last], [each for _, each in last], implied=implied)

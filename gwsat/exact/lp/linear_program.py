@@ -18,14 +18,14 @@ from gwsat.runtime.memory import MemoryLimit
 from gwsat.runtime.pausing import Pauser, StoppedError
 
 _WIDEST_COSTS = 2.0**24  # larger costs upset HiGHS's tolerances
-# HiGHS takes these within one slice of its next solve, too suddenly for the schedule to stop it.
+# HiGHS takes these within one slice of its next solve, too suddenly for the scheduler to stop it.
 _BYTES_PER_ROW, _BYTES_PER_ENTRY = 1500, 80
 _BYTES_PER_OLD_ROW = 300  # it moves them when it makes room
 _SPARE_MEMORY = 0.12  # of the limit, for the other stages to grow in
 
 
-class _Meter:
-    """Pauses HiGHS between iterations. A simplex method that is stopped would lose its way."""
+class _WorkCallback:
+    """Pauses HiGHS between iterations. Stopping and restarting it would cost pivots."""
 
     def __init__(self, pauser: Pauser) -> None:
         self.pauser = pauser
@@ -45,13 +45,13 @@ class LinearProgram:
         self._highs = highs = highspy.Highs()
         for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             highs.setOptionValue(name, value)
-        self._meter = _Meter(pauser)
-        highs.setCallback(self._meter, None)
+        self._callback = _WorkCallback(pauser)
+        highs.setCallback(self._callback, None)
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
         self._costs = costs
         self._memory, self._promised_bytes = memory, 0  # to rows that no solve has seen yet
         self._values: Values = np.zeros(0, np.int8)
-        self._rows, self._least, self._numbers = Clauses(), np.zeros(0, np.int32), np.zeros(0, int)
+        self._rows, self._least, self._ids = Clauses(), np.zeros(0, np.int32), np.zeros(0, int)
         self._widen(len(costs) // 2)
         sizes, slopes = costs[costs > 0].astype(np.float64), costs[1::2] - costs[::2].astype(float)
         self._unit = max(np.median(sizes), sizes.max() / _WIDEST_COSTS) if len(sizes) else 1.0
@@ -90,8 +90,8 @@ class LinearProgram:
         room -= _BYTES_PER_OLD_ROW * len(self._rows)
         return int(np.searchsorted(np.cumsum(_BYTES_PER_ROW + _BYTES_PER_ENTRY * lengths), room))
 
-    def add(self, rows: Clauses, least: Indices, numbers: Offsets) -> None:
-        """Adds rows of distinct variables, under the numbers that a proof knows them by."""
+    def add(self, rows: Clauses, least: Indices, ids: Offsets) -> None:
+        """Adds rows of distinct variables, with their ids in the proof."""
         columns, count = np.abs(rows.literals) - 1, len(rows)
         self._widen(int(columns.max()) + 1)
         lower = least - np.add.reduceat((rows.literals < 0) * 1.0, rows.starts[:-1])
@@ -102,7 +102,7 @@ class LinearProgram:
         self._rows = self._rows.followed_by(rows)
         self._promised_bytes += _BYTES_PER_ROW * count + _BYTES_PER_ENTRY * len(columns)
         self._least = np.append(self._least, least.astype(np.int32))
-        self._numbers = np.append(self._numbers, numbers)
+        self._ids = np.append(self._ids, ids)
 
     def fix(self, literals: Indices) -> bool:
         """Fixes these literals and frees all else. Returns False if two oppose each other."""
@@ -116,20 +116,22 @@ class LinearProgram:
 
     def solve(self) -> None:
         entries, lines = len(self._rows.literals), len(self._rows) + self.variable_count
-        self._meter.iterations = 0
-        self._meter.iteration_seconds = 1e-5 + 1e-9 * entries + 8e-9 * lines
+        self._callback.iterations = 0
+        self._callback.iteration_seconds = 1e-5 + 1e-9 * entries + 8e-9 * lines
         self._highs.run()
         self._promised_bytes = 0
-        # From 1.16, HiGHS calls the meter only every 100 iterations.
-        unmetered = max(self._highs.getInfo().simplex_iteration_count - self._meter.iterations, 0)
+        # From 1.16, HiGHS calls back only every 100 iterations.
+        uncharged = max(
+            self._highs.getInfo().simplex_iteration_count - self._callback.iterations, 0
+        )
         setup_seconds = 4e-4 + 3e-8 * entries + 3e-7 * lines
-        self._meter.pauser.spend(setup_seconds + self._meter.iteration_seconds * unmetered)
+        self._callback.pauser.spend(setup_seconds + self._callback.iteration_seconds * uncharged)
         solution = self._highs.getSolution()
         self.point = np.array(solution.col_value)
         self._duals = np.array(solution.row_dual) * self._unit
 
     def combination(self, ceiling: int) -> Combination:
-        """Weighs the rows by the last duals. A bound above `ceiling` comes as one more than it."""
+        """Combines the rows by the duals or a Farkas ray. The bound is at most `ceiling` + 1."""
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             _, has_ray, ray = self._highs.getDualRay()
             if has_ray and (longest := np.abs(ray).max()) > 0:
@@ -140,7 +142,7 @@ class LinearProgram:
 
     def _sum(self, duals: Reals, ceiling: int) -> Combination:
         total = combination_of(self._rows, self._least, duals, self._costs, self._values, ceiling)
-        return replace(total, rows=self._numbers[total.rows])
+        return replace(total, rows=self._ids[total.rows])
 
     def _widen(self, count: int) -> None:
         if (more := count - self.variable_count) > 0:

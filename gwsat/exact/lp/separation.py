@@ -1,4 +1,7 @@
-"""Gives the LP the rows that it needs: clauses and cliques that its point breaks, and all cores."""
+"""Adds the LP's rows lazily: violated clauses, violated clique cuts, and the pool's constraints.
+
+Few clauses are tight at the optimum, so the LP stays far smaller than the formula.
+"""
 
 from collections.abc import Callable
 
@@ -8,54 +11,54 @@ from gwsat.exact.lp.linear_program import LinearProgram
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Weights
 from gwsat.model.clauses import Clauses, starts_of
+from gwsat.parameters import LP
 from gwsat.repositories.constraint_pool import Constraint, ConstraintPool
 from gwsat.runtime.budget import PASS_SECONDS
 from gwsat.runtime.pausing import Pauser
 
 _LEAST_VIOLATION = 1e-4
-_CLIQUE_STEPS, _STEP_SECONDS = 10_000_000, 2e-9
+_STEP_SECONDS = 2e-9
 
 
-class RowSource:
+class Separator:
     def __init__(self, pool: ConstraintPool, pauser: Pauser, on_full: Callable[[], None]) -> None:
-        """`on_full` is called when the memory limit keeps a row out of the LP."""
         formula = pool.formula
         self._pool = pool
         self._pauser = pauser
         self._on_full = on_full
-        # A longer soft clause holds unless its own wish, a new variable, is false.
+        # A longer soft clause C becomes (C or not s), where s is a new soft literal.
         is_long = ~formula.hard & (formula.clauses.lengths > 1)
         soft_literals = formula.soft_literals()
-        self.own_count = formula.variable_count + int(is_long.sum())
+        self.column_count = formula.variable_count + int(is_long.sum())
         ends = formula.clauses.starts[1:][is_long]
         literals = np.insert(formula.clauses.literals, ends, -soft_literals[is_long[~formula.hard]])
         clauses = Clauses(literals, starts_of(formula.clauses.lengths + is_long))
         self._clauses = clauses.select(formula.hard | is_long)
-        self._numbers = np.flatnonzero(formula.hard | is_long)
-        self._is_unused = np.ones(len(self._numbers), np.bool_)
-        self.costs: Weights = np.zeros(2 * self.own_count, np.uint64)
+        self._ids = np.flatnonzero(formula.hard | is_long)
+        self._is_unused = np.ones(len(self._ids), np.bool_)
+        self.costs: Weights = np.zeros(2 * self.column_count, np.uint64)
         np.add.at(self.costs, _places(soft_literals), formula.weights[~formula.hard])
 
         self._is_pair = self._clauses.lengths == 2
         self._conflicts = _places(-self._clauses.of_length(2, self._is_pair))
-        self._graph = native.ConflictGraph(2 * self.own_count, *self._conflicts.T.copy())
-        self._cores_taken = 0
+        self._graph = native.ConflictGraph(2 * self.column_count, *self._conflicts.T.copy())
+        self._cursor = 0
         pauser.spend(20 * PASS_SECONDS * formula.size)
 
     @property
-    def share_of_new_cores(self) -> float:
-        return 1 - (self._cores_taken + 1) / (len(self._pool.rows) + 1)
+    def new_core_fraction(self) -> float:
+        return 1 - (self._cursor + 1) / (len(self._pool.constraints) + 1)
 
     def add_cores(self, program: LinearProgram) -> None:
-        rows = self._pool.rows[self._cores_taken :]
-        self._cores_taken += len(rows)
+        rows = self._pool.constraints[self._cursor :]
+        self._cursor += len(rows)
         self._add(
             [row for row in rows if len(set(map(abs, row.literals))) == len(row.literals)], program
         )
 
     def add_violated(self, program: LinearProgram, *, seeks_cliques: bool) -> bool:
-        """Tells whether there were any."""
-        clauses, point = self._clauses, program.point[: self.own_count]
+        """Adds the rows that the point violates, and tells whether there were any."""
+        clauses, point = self._clauses, program.point[: self.column_count]
         if not len(clauses):
             return False
         truths = np.column_stack([point, 1 - point]).ravel()
@@ -63,11 +66,11 @@ class RowSource:
         is_due, cliques = self._is_unused & (sums < 1 - _LEAST_VIOLATION), []
         if seeks_cliques and len(self._conflicts):
             steps = self._graph.steps
-            members, starts = self._graph.violated(truths, _CLIQUE_STEPS)
+            members, starts = self._graph.violated(truths, LP.clique_steps)
             self._pauser.spend(_STEP_SECONDS * (self._graph.steps - steps))
-            groups = Clauses((members // 2 + 1) * (1 - 2 * (members % 2)), starts)
-            cliques = [self._pool.exclude(g) for g in groups if len(set(map(abs, g))) == len(g)]
-        if cliques:  # they may well mend the pairs within them
+            found = Clauses((members // 2 + 1) * (1 - 2 * (members % 2)), starts)
+            cliques = [self._pool.at_most_one(g) for g in found if len(set(map(abs, g))) == len(g)]
+        if cliques:  # a clique cut subsumes the binary clauses within it
             is_due[self._is_pair] &= ~np.isin(self._conflicts, members).all(axis=1)
             cliques = self._add(cliques, program)
         due = np.flatnonzero(is_due)
@@ -78,9 +81,7 @@ class RowSource:
             is_due[due[program.room_for(clauses.lengths[due]) :]] = False
         if is_due.any():
             self._is_unused &= ~is_due
-            program.add(
-                clauses.select(is_due), np.ones(is_due.sum(), np.int32), self._numbers[is_due]
-            )
+            program.add(clauses.select(is_due), np.ones(is_due.sum(), np.int32), self._ids[is_due])
         self._pauser.spend(3 * PASS_SECONDS * len(clauses.literals))
         return bool(cliques) or bool(is_due.any())
 
@@ -92,7 +93,7 @@ class RowSource:
             program.add(
                 Clauses.of_lists([row.literals for row in rows]),
                 np.array([row.least for row in rows], np.int32),
-                np.array([row.number for row in rows]),
+                np.array([row.id for row in rows]),
             )
         return rows
 

@@ -1,4 +1,8 @@
-"""Solves one node of branch and bound: tightens its relaxation, and proves a bound or branches."""
+"""Bounds one node of the SDP tree by cutting planes, and prunes it or branches.
+
+Energies are in the terms of dense_problem.py. `stiffness[i]` is about the norm of the gradient
+at v_i; a proof lowers each dual in proportion to it.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -11,22 +15,16 @@ from gwsat.bounds.definiteness import dense_bound
 from gwsat.exact.sdp_tree.dense_problem import DenseProblem, NodeStart, Spins
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Reals, Vectors
-from gwsat.proof.log import Proof
+from gwsat.parameters import TREE
+from gwsat.proof.interface import Proof
 
-# A round is this many iterations, and then a search for violated inequalities.
-_ITERATIONS = 16
-_SETTLING_ITERATIONS = 25
-_LEAST_ROUNDS, _LEAST_ROOT_ROUNDS, _MOST_ROUNDS = 3, 20, 100
-# Branching is quicker than this many more rounds at the present pace.
-_HORIZON = 4
-# About what a proof falls short of the Lagrangian's value, as a share of the total stiffness.
-_PROOF_LOSS = 7e-4
+INFEASIBLE = 2**64 - 1  # the bound of a node whose hard clauses conflict
 
 
 @dataclass(frozen=True, order=True)
 class OpenNode:
     bound: int  # proved, for every assignment that agrees with the spins
-    promise: float  # among equal bounds, the lowest goes first
+    tie_break: float  # the lowest goes first
     path: tuple[int, ...] = field(compare=False)  # the literals that were chosen, and not forced
     spins: Spins = field(compare=False)
     start: NodeStart = field(compare=False)
@@ -34,11 +32,6 @@ class OpenNode:
     @property
     def byte_count(self) -> int:
         return self.start.byte_count
-
-
-def log_plain_node(proof: Proof, bound: int, path: tuple[int, ...]) -> None:
-    """Logs a node that needs no relaxation: it has a conflict, or few enough free variables."""
-    proof.write("node", np.uint64(bound), [len(path), *path, 0, 0])
 
 
 class NodeSolver:
@@ -52,16 +45,17 @@ class NodeSolver:
         self._rows = np.append(0, np.flatnonzero(node.spins == 0))
         self._kernel = native.Node(problem.couplings.ravel(), node.spins, node.start, "")
         self._value = -math.inf  # an estimate of the least energy
-        self._seconds = 1e-4 + 5e-9 * problem.order**2  # nominal, and not yet charged
+        self._seconds = 1e-4 + 5e-9 * problem.order**2  # deterministic time, and not yet charged
         self.bound = node.bound
 
     def tighten(self, cutoff: Callable[[], int]) -> Iterator[float]:
-        """Tightens until the bound reaches the cutoff or seems unable to. Yields work seconds."""
+        """Adds cuts until the bound reaches the cutoff or tails off. Yields the work done."""
         values: list[float] = []
-        least_rounds = _LEAST_ROOT_ROUNDS if self._node.promise == -math.inf else _LEAST_ROUNDS
+        node_rounds, root_rounds, most_rounds = TREE.rounds
+        least_rounds = root_rounds if self._node.tie_break == -math.inf else node_rounds
         spare = 0.0  # after a failed proof, how far above the goal the next one is tried
         for rounds in count(1):
-            values.append(self._iterate(_ITERATIONS))
+            values.append(self._iterate(TREE.iterations))
             goal = self._problem.energy_to_prove(cutoff())
             spare = max(spare, self._proof_loss)
             if rounds > 1 and self._value > goal + spare:
@@ -69,9 +63,9 @@ class NodeSolver:
                     break
                 spare = 1.2 * (self._value - goal)
             if rounds >= least_rounds:
-                span = max(2, rounds // 3)
-                pace = (values[-1] - values[-1 - span]) / span
-                if rounds >= _MOST_ROUNDS or not goal + spare - self._value < _HORIZON * pace:
+                window = max(2, rounds // 3)
+                pace = (values[-1] - values[-1 - window]) / window
+                if rounds >= most_rounds or not goal + spare - self._value < TREE.horizon * pace:
                     self._prove_what_it_can(goal)
                     break
             self._separate()
@@ -84,7 +78,7 @@ class NodeSolver:
         return spins[1:] > 0
 
     def children(self) -> list[OpenNode]:
-        """Branches on a variable that is firmly held yet undecided, as fixing that gains most."""
+        """Branches on the largest stiffness^2 * (1 - (v_0 . v_i)^2), which gains most."""
         vectors = self._vectors()
         truths = vectors @ vectors[0]
         scores = self._kernel.stiffness().astype(np.float64) ** 2 * (1.001 - truths**2)
@@ -98,28 +92,28 @@ class NodeSolver:
             spins[self._rows[chosen]] = sign
             path = (*self._node.path, sign * int(self._rows[chosen]))
             if self._problem.propagated(spins) is None:
-                log_plain_node(self._proof, 2**64 - 1, path)
+                self._proof.sdp_node(path, INFEASIBLE)
             else:
-                promise = self._value - 1e-6 * sign * float(truths[chosen])
-                children.append(OpenNode(self.bound, promise, path, spins, start))
+                tie_break = self._value - 1e-6 * sign * float(truths[chosen])
+                children.append(OpenNode(self.bound, tie_break, path, spins, start))
         return children
 
     @property
     def _proof_loss(self) -> float:
-        return _PROOF_LOSS * float(self._kernel.stiffness().sum())
+        return TREE.proof_loss * float(self._kernel.stiffness().sum())
 
     def _prove_what_it_can(self, goal: float) -> None:
         """Tries again to prune if the goal is near, and else proves less, for the global bound."""
-        if self._value > goal and self._iterate(4 * _ITERATIONS) > goal and self._prunes(goal):
+        if self._value > goal and self._iterate(4 * TREE.iterations) > goal and self._prunes(goal):
             return
         loss = self._proof_loss
         if self._problem.least_cost(self._value - 6 * loss) > self.bound:
-            settled = self._settle(2 * _SETTLING_ITERATIONS)
+            settled = self._settle(2 * TREE.settling_iterations)
             self._proves(settled - 3 * loss, settled - 12 * loss, settled - 50 * loss)
 
     def _prunes(self, goal: float) -> bool:
         for _ in range(3):
-            if not self._settle(_SETTLING_ITERATIONS) > goal:
+            if not self._settle(TREE.settling_iterations) > goal:
                 return False
             if self._proves(goal):
                 return True
@@ -143,14 +137,11 @@ class NodeSolver:
     def _log(self, duals: Reals) -> None:
         if not self._proof.is_on:
             return
-        sums, multipliers = self._kernel.stored_inequalities()
-        sums, unit = sums.reshape(-1, native.STORED_INEQUALITY_WIDTH), self._problem.unit
-        used = (multipliers > 0) | (sums[:, -1] == 1)
-        path, factors = self._node.path, multipliers[used] * np.float32(unit)
-        self._proof.write(
-            *("node", np.uint64(min(self.bound, 2**64 - 1)), [len(path), *path, len(duals)]),
-            *((duals * unit).view(np.int64), len(factors), factors.view(np.int32), sums[used, :-1]),
-        )
+        stored, multipliers = self._kernel.stored_inequalities()
+        stored, unit = stored.reshape(-1, native.STORED_INEQUALITY_WIDTH), self._problem.unit
+        used = (multipliers > 0) | (stored[:, -1] == 1)  # a hard clause's may be negative
+        factors = multipliers[used] * np.float32(unit)
+        self._proof.sdp_node(self._node.path, self.bound, duals * unit, factors, stored[used, :-1])
 
     def _iterate(self, iterations: int) -> float:
         self._value = self._kernel.iterate(iterations)

@@ -1,0 +1,87 @@
+"""Lists the subsolvers, and runs those that apply. Each has its rules in its own file."""
+
+from gwsat.solver.scheduler import Scheduler
+from gwsat.solver.shared import Shared
+from gwsat.solver.subsolver import Subsolver
+from gwsat.solver.subsolvers.cadical import Cadical, CadicalOnPlainCnf
+from gwsat.solver.subsolvers.completion import Completion
+from gwsat.solver.subsolvers.core_boosted_lns import CoreBoostedLns
+from gwsat.solver.subsolvers.cycle_rens import CycleRens
+from gwsat.solver.subsolvers.lns import Lns
+from gwsat.solver.subsolvers.local_search import EarlySearch, LocalSearch
+from gwsat.solver.subsolvers.lookahead import Lookahead, TinyLookahead
+from gwsat.solver.subsolvers.lp import Lp
+from gwsat.solver.subsolvers.odd_cycles import OddCycles
+from gwsat.solver.subsolvers.oll import Oll, OpeningOll
+from gwsat.solver.subsolvers.phase_saving import PhaseSaving
+from gwsat.solver.subsolvers.relaxation import DeferredRelaxation
+from gwsat.solver.subsolvers.rins import Rins
+from gwsat.solver.subsolvers.sdp_tree import SdpTree
+from gwsat.solver.subsolvers.triangles import SparseTriangles
+
+NO_TURN_TO_RELAX = "the relaxation was skipped: the run ended before its turn"
+
+# Among equals, the first in the list has the first turn.
+SUBSOLVERS: list[type[Subsolver]] = [
+    LocalSearch,
+    PhaseSaving,
+    Cadical,
+    CadicalOnPlainCnf,
+    Lns,
+    Oll,
+    CoreBoostedLns,
+    Lp,
+    Rins,
+    OddCycles,
+    SparseTriangles,
+    CycleRens,
+    Lookahead,
+    SdpTree,
+    DeferredRelaxation,
+]
+
+
+def stage_names() -> list[str]:
+    """Returns every name that a result's `stages` may hold."""
+    steps = ["completion", "rounding", "simplification", "reduction", "refinement"]
+    return list(dict.fromkeys([*(kind.name for kind in SUBSOLVERS), *steps]))
+
+
+def find_first_answer(shared: Shared) -> bool:
+    """Tells whether that has settled the run."""
+    has_run = _run_alone(OpeningOll(shared))
+    has_run |= _run_alone(Completion(shared))
+    if has_run and shared.incumbent.settled:
+        shared.notes.append(NO_TURN_TO_RELAX)
+        return True
+    if shared.options.method == "auto":
+        shared.offer_guess()
+    return False
+
+
+def search_briefly(shared: Shared) -> None:
+    _run_alone(EarlySearch(shared))
+
+
+def exhaust_if_tiny(shared: Shared) -> None:
+    _run_alone(TinyLookahead(shared))
+
+
+def improve_and_prove(shared: Shared) -> None:
+    if not shared.is_over:
+        candidates = (kind(shared) for kind in SUBSOLVERS if shared.stages.admits(kind.name))
+        Scheduler(shared, [each for each in candidates if each.applies()]).run()
+    has_had_its_turn = DeferredRelaxation.name in {*shared.stages.accounts, *shared.stages.dropped}
+    if shared.relaxation_is_deferred and not has_had_its_turn:
+        shared.notes.append(NO_TURN_TO_RELAX)
+
+
+def _run_alone(subsolver: Subsolver) -> bool:
+    """Runs a subsolver that ends by itself, and tells whether it applied."""
+    shared, name = subsolver.shared, subsolver.name
+    if not subsolver.applies() or shared.options.method != "auto" or shared.is_over:
+        return False
+    if is_admitted := shared.stages.admits(name, subsolver.memory()):
+        stage = subsolver.run(shared.random(name))
+        shared.stages.finish(name, stage, is_third_party=subsolver.is_third_party)
+    return is_admitted

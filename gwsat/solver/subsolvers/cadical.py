@@ -1,0 +1,53 @@
+"""Runs CaDiCaL, in a child process, where satisfiability is the hard part."""
+
+import math
+
+from gwsat.parameters import SAT
+from gwsat.runtime.budget import Stage
+from gwsat.runtime.forking import NO_FORK
+from gwsat.solver.subsolver import Random, Subsolver
+
+
+class Cadical(Subsolver):
+    """Looks for a model of the hard clauses, or refutes them."""
+
+    name = "cadical"
+    is_third_party = True
+    _takes_soft_clauses = False
+
+    def applies(self) -> bool:
+        return self.options.processes and self.incumbent.cost is None
+
+    def memory(self) -> float:
+        return 3 * self.profile.sat_bytes
+
+    def delay(self) -> float:
+        return SAT.cadical_delays[self._takes_soft_clauses]
+
+    def share(self) -> float:
+        return SAT.cadical_share
+
+    def boost(self, spent: float) -> float:
+        return SAT.cadical_boosts[self._takes_soft_clauses]
+
+    def run(self, random: Random) -> Stage:
+        with NO_FORK:
+            from gwsat.search.first_model import any_model, model_of_all
+
+        search = model_of_all if self._takes_soft_clauses else any_model
+        formula, proof = self.view.instance.as_formula(), self.view.proof.branch()
+        yield from search(formula, self.incumbent, self.budget, proof)
+
+
+class CadicalOnPlainCnf(Cadical):
+    """Looks for an answer of cost 0, once the best cost is nearly that. A refutation is a bound."""
+
+    _takes_soft_clauses = True
+
+    def applies(self) -> bool:
+        is_plain = self.shared.normalised.profile.is_plain_cnf and not self.profile.is_quadratic
+        return self.options.processes and is_plain and self.shared.has_time_for_sat
+
+    def is_ready(self) -> bool:
+        most = SAT.nearly_satisfied * self.view.instance.total_weight
+        return (self.incumbent.cost or math.inf) <= most

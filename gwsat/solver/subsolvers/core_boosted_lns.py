@@ -1,0 +1,33 @@
+"""Runs LNS on the objective as the pool's cores reformulate it."""
+
+from gwsat.parameters import LNS
+from gwsat.runtime.budget import Stage
+from gwsat.runtime.forking import NO_FORK
+from gwsat.solver.subsolver import Random, Subsolver
+
+
+class CoreBoostedLns(Subsolver):
+    name = "boosted mending"
+
+    def applies(self) -> bool:
+        return self.profile.hard_clauses > 0 and self.shared.has_time_for_sat
+
+    def memory(self) -> float:
+        return self.profile.bytes(80, 350)
+
+    def delay(self) -> float:
+        return LNS.core_delay
+
+    def is_ready(self) -> bool:
+        return bool(self.shared.pool.cores) and self.incumbent.cost is not None
+
+    def boost(self, spent: float) -> float:
+        explained = sum(weight for _, weight in self.shared.pool.cores)
+        return LNS.core_boosts[explained >= LNS.core_fraction * self.incumbent.cutoff]
+
+    def run(self, random: Random) -> Stage:
+        with NO_FORK:
+            from gwsat.search.core_boosting import improve_with_cores
+
+        pool = self.shared.pool
+        yield from improve_with_cores(pool.formula, pool.cores, pool.incumbent, self.budget, random)

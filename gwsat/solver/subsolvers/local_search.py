@@ -1,0 +1,72 @@
+"""Runs local search: annealing on a quadratic cost, and clause weighting on any other."""
+
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from gwsat.formulations.choice import formulate
+from gwsat.parameters import RUN, SEARCH
+from gwsat.runtime.budget import Stage, for_a_while
+from gwsat.runtime.forking import NO_FORK, cached_property
+from gwsat.search.clause_weighting import improve_by_weighting
+from gwsat.solver.subsolver import Random, Subsolver
+
+if TYPE_CHECKING:
+    from gwsat.search.ising import Ising
+
+
+class LocalSearch(Subsolver):
+    name = "local search"
+
+    def memory(self) -> float:
+        if not self.profile.is_quadratic:
+            return self.profile.bytes(30, 70)
+        return self.profile.bytes(33 if self.profile.is_graph else 63, 150)
+
+    def copies(self) -> int:
+        """With hard clauses, it leaves half of the threads to searches that keep them satisfied."""
+        threads = self.options.threads
+        return max(1, threads // 2) if self.profile.hard_clauses else threads
+
+    def boost(self, spent: float) -> float:
+        return SEARCH.boost if self.profile.hard_clauses else RUN.boost
+
+    def run(self, random: Random) -> Stage:
+        common = self.shared.starts(self.view), self.incumbent, self.budget, random
+        if not self.profile.is_quadratic:
+            yield from improve_by_weighting(self.view.instance.as_formula(), *common)
+            return
+        with NO_FORK:
+            from gwsat.search.annealing import improve_by_annealing
+
+        is_warm = bool(self.shared.warm_start.assignments)
+        yield from improve_by_annealing(self._ising, *common, is_warm)
+
+    @cached_property
+    def _ising(self) -> "Ising":
+        from gwsat.search.ising import Ising  # annealing has loaded it
+
+        self.budget.charge(self.profile.formulation_seconds)
+        relaxation = self.shared.relaxation if self.view is self.shared.normalised else None
+        is_reusable = relaxation is not None and not relaxation.program.terms
+        return Ising.of(
+            relaxation.program if relaxation and is_reusable else formulate(self.view.instance)
+        )
+
+
+class EarlySearch(LocalSearch):
+    """Gives a large instance a good answer before its relaxation, which takes seconds."""
+
+    def applies(self) -> bool:
+        return self.profile.size > SEARCH.early_size and not self.shared.warm_start.assignments
+
+    def run(self, random: Random) -> Stage:
+        shared, guess = self.shared, self.incumbent.cost
+        seconds = SEARCH.early_seconds * self.profile.size
+
+        def has_gained() -> bool:
+            return shared.is_over or self.incumbent.cost != guess
+
+        with closing(search := super().run(random)):
+            yield next(search)  # its set-up
+            yield from for_a_while(search, self.budget, seconds, lambda: shared.is_over)
+            yield from for_a_while(search, self.budget, 9 * seconds, has_gained)

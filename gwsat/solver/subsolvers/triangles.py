@@ -1,0 +1,41 @@
+"""Tightens the SDP bound of a graph that is sparse, and too large for a tree of dense SDPs."""
+
+from gwsat.parameters import TRIANGLES
+from gwsat.runtime.budget import Stage
+from gwsat.solver.paper import triangle_stage, usable_relaxation
+from gwsat.solver.subsolver import Random, Subsolver
+
+
+class SparseTriangles(Subsolver):
+    name = "triangles"
+
+    def applies(self) -> bool:
+        shared, options, whole = self.shared, self.options, self.shared.normalised.profile
+        if options.triangles is not None or options.backend != "lowrank" or shared.triangles:
+            return False
+        relaxation = usable_relaxation(shared)
+        if not (relaxation and relaxation.proof and relaxation.proof.factored and shared.graph):
+            return False
+        is_sparse = whole.is_quadratic and (shared.graph.profile.is_sparse or options.exact)
+        is_large = not self.profile.fits_dense_sdp(options.exact)
+        return is_sparse and is_large and whole.size <= TRIANGLES.size
+
+    def memory(self) -> float:
+        return self.shared.normalised.profile.bytes(400, 8000)
+
+    def delay(self) -> float:
+        return TRIANGLES.grid_delay * self.profile.size * self.profile.is_grid_like
+
+    def is_ready(self) -> bool:
+        return not self.shared.has_tight_cut_lp
+
+    def share(self) -> float:
+        return TRIANGLES.share[1] if self.options.exact else TRIANGLES.share[0] * self.focus_factor
+
+    def boost(self, spent: float) -> float:
+        return 1 if self.shared.triangles and self.shared.triangles.best else TRIANGLES.first_boost
+
+    def run(self, random: Random) -> Stage:
+        relaxation = self.shared.relaxation
+        assert relaxation is not None
+        yield from triangle_stage(self.shared, relaxation, self.budget.remaining, is_sparse=True)
