@@ -19,7 +19,6 @@ import numpy as np
 
 from gwsat.formats.source import FileLike, Source, Warn, joined, name_of, streamed
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
-from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.errors import InputError, about
 from gwsat.model.graph import Instance
@@ -35,6 +34,7 @@ _HEAD_END = re.compile(rb'"steps": ?\[\r?\n')
 _VERSION_WITH_STEPS = re.compile(rb'"version": ?[2-5],')
 _DIGITS = "[0-9]{1,100000}"
 _STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
+_MOST_DENSE_ROWS = 4096  # up to this order, a certificate may list many triangles for each row
 _END = b'["end", ""]]}'
 
 
@@ -68,7 +68,7 @@ def _reweighted_fields(inner: Reweighted) -> dict[str, Any]:
 
 def certificate_limit(instance: Instance) -> TextLimit:
     """Returns the limit on the text that is held at once: a step, or a file in another layout."""
-    megabytes = 16 + min(instance.variable_count, MAX_ORDER) // 64 + instance.size // 8192
+    megabytes = 16 + min(instance.variable_count, _MOST_DENSE_ROWS) // 64 + instance.size // 8192
     description = f"the limit of {megabytes} MB for a certificate of this instance"
     return DEFAULT_LIMIT.lowered(megabytes * MEGABYTE, description)
 

@@ -153,11 +153,13 @@ def test_solutions_of_any_solver_are_checked(cli, write, solution, code, message
     assert message in (done.stderr if code else done.stdout)
 
 
-def test_the_checker_loads_no_solver():
-    code = (
-        "import sys, gwsat.proof.check.checker; print(any('gwsat.sdp' in m for m in sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+def test_the_checker_loads_no_prover_and_no_formulation():
+    code = "import sys, gwsat.proof.check.checker; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    packages = {name.split(".")[1] for name in loaded if name.startswith("gwsat.")}
+    provers = {"formulations", "bounds", "sdp", "exact", "search", "sat", "rounding", "solver"}
+    assert "proof" in packages
+    assert not packages & provers
 
 
 def test_a_wrong_path_is_found_before_the_run(cli, write):

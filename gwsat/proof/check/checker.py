@@ -4,12 +4,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
-from gwsat.bounds.definiteness import dominant_bound, factored_bound, plan_factorisation
-from gwsat.bounds.lagrangian import lagrangian, without_oversize_groups
-from gwsat.formulations.choice import formulate
-from gwsat.formulations.triangles import with_triangles
 from gwsat.model.clauses import WideFormula
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph, Instance
@@ -25,6 +19,7 @@ from gwsat.proof.certificate import (
     problem_of,
 )
 from gwsat.proof.certificate_file import ratio_text, steps_in
+from gwsat.proof.check.relaxation import proved_cost
 from gwsat.proof.check.steps import check_steps
 
 
@@ -62,8 +57,8 @@ def _check_proof(certificate: Certificate, instance: Instance) -> None:
     if certificate.steps is not None:
         return _check_by_steps(certificate, certificate.steps, instance)
     reduction = normalise(instance)
-    with np.errstate(all="ignore"):  # an overflow ends in NaN or infinity, which proves nothing
-        proved = claimed_bound(reduction, _proved_cost(certificate, reduction.working))
+    cost = 0.0 if certificate.relaxation is None else proved_cost(certificate, reduction.working)
+    proved = claimed_bound(reduction, cost)
     if certificate.bound < proved if isinstance(instance, Graph) else certificate.bound > proved:
         claim = ratio_text(certificate.bound)
         raise InputError(f"it claims the bound {claim}, but proves only {ratio_text(proved)}")
@@ -81,32 +76,3 @@ def _check_by_steps(certificate: Certificate, text: Iterable[bytes], instance: I
     else:
         formula = instance
     check_steps(steps_in(text), formula, math.ceil(units))
-
-
-def _proved_cost(certificate: Certificate, working: Instance) -> float:
-    if certificate.relaxation is None:
-        return 0.0
-    program = formulate(working, certificate.relaxation)
-    if np.abs(certificate.triangles).max(initial=0) > program.order:
-        raise InputError("a triangle has a row that the relaxation does not")
-    program = with_triangles(program, certificate.triangles)
-    multipliers, duals = certificate.multipliers, certificate.duals
-    if (len(multipliers), len(duals)) != (len(program.violations), program.order):
-        raise InputError(
-            f"it has {len(multipliers)} multipliers and {len(duals)} duals, "
-            f"but the relaxation needs {len(program.violations)} and {program.order}"
-        )
-    if (multipliers < 0).any():
-        raise InputError("a multiplier is negative")
-    if without_oversize_groups(program, multipliers) is not multipliers:
-        raise InputError("its multipliers make a matrix that is too large to check")
-    form = lagrangian(program, multipliers)
-    if certificate.method == "dominance":
-        bound = dominant_bound(form, duals)
-    elif plan := plan_factorisation(form, math.inf):
-        bound = factored_bound(form, duals, plan)
-    else:
-        raise InputError("its matrix is too large to factor")
-    if bound is None:
-        raise InputError("its duals do not make the matrix positive semidefinite")
-    return bound
