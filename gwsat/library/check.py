@@ -1,7 +1,10 @@
-"""Solves a finished run's instance again with RC2 alone, and rates each stage against that."""
+"""Solves a finished run's instance again with stock RC2, and rates each stage against that."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from gwsat.library.call import Call
 from gwsat.library.results import shown_answer
@@ -12,18 +15,15 @@ from gwsat.model.weights import Exact, exact_weight
 from gwsat.options import Options
 from gwsat.preprocess.reduction import unreduced
 from gwsat.repositories.exact_incumbent import ExactIncumbent
-from gwsat.repositories.incumbent import BestBounds, Incumbent, Listener
+from gwsat.repositories.incumbent import BestBounds, Listener
 from gwsat.runtime.budget import Budget
 from gwsat.runtime.supervisor import Supervisor
-from gwsat.solver.profile import Profile
 from gwsat.solver.run import Run
-from gwsat.solver.scheduler import Scheduler, Task
-from gwsat.solver.stages import CORES, RELAXATION, core_bytes
 
 _DEFAULT_SECONDS = 30.0
 _GRACE_SECONDS = 0.1
-# Once gwsat has the optimum that the ratios need, RC2 gets so many times as long to confirm it.
-_PATIENCE, _LEAST_SECONDS = 5, 2.0
+# Once gwsat has the optimum that the ratios need, RC2 gets this multiple of its time to confirm it.
+_TIME_FACTOR, _LEAST_SECONDS = 5, 2.0
 
 
 def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
@@ -35,56 +35,55 @@ def check_with_rc2(call: Call, result: Outcome) -> dict[str, Any]:
         budget = Budget(seconds, megabytes=call.options.memory_limit)
         options = Options(time_limit=seconds, exact=True, processes=True, seed=call.options.seed)
         full = Run(original, options, budget, Listener())
-        _supervise(call, budget, full.solve)
+        Supervisor(budget, _GRACE_SECONDS).run(full.solve, lambda: call.may_go_on(budget))
         ours.append(full.best.freeze())
         if full.best.settled:
-            seconds = min(seconds, max(_LEAST_SECONDS, _PATIENCE * budget.elapsed))
+            seconds = min(seconds, max(_LEAST_SECONDS, _TIME_FACTOR * budget.elapsed))
     budget = Budget(seconds, megabytes=call.options.memory_limit)
-    theirs = _standing_of_rc2(call, budget)
-    for mine in ours:
-        _require_agreement(theirs, mine)
-    proved = next((each for each in (theirs, *ours) if each.status == Status.OPTIMAL), None)
+    if theirs := _result_of_rc2(call, budget):
+        for mine in ours:
+            _require_agreement(theirs, mine)
+    proved = next((each for each in (theirs, *ours) if each and each.status == "optimal"), None)
     return {
-        "status": Status.UNKNOWN if theirs.status == Status.FEASIBLE else theirs.status,
-        "optimum": shown_answer(original, theirs) if proved is theirs else None,
+        "status": theirs.status if theirs else Status.UNKNOWN,
+        "optimum": shown_answer(original, theirs) if theirs else None,
         "own_optimum": shown_answer(original, ours[-1]) if ours[-1].status == "optimal" else None,
         "seconds": budget.elapsed,
         "ratios": {} if proved is None else _ratios(result, run, proved.cost or 0),
     }
 
 
-def _supervise(call: Call, budget: Budget, work: Callable[[], None]) -> None:
-    Supervisor(budget, _GRACE_SECONDS).run(work, lambda: call.may_go_on(budget))
-
-
-def _standing_of_rc2(call: Call, budget: Budget) -> BestBounds:
-    from gwsat.exact.rc2 import solve_with_rc2
+def _result_of_rc2(call: Call, budget: Budget) -> BestBounds | None:
+    """Returns RC2's optimum or refutation in the run's units, or None if it did not finish."""
+    from gwsat.sat.stock_rc2 import ask_rc2
 
     run, form = call.run, None
-    reduction = run.reduction
-    if isinstance(run.best, ExactIncumbent) and not reduction.infeasible:
+    if (reduction := run.reduction).infeasible:
+        return BestBounds(0, True)
+    if isinstance(run.best, ExactIncumbent):
         if not run.best.costs.has_forms:
-            return BestBounds(-1, False)
+            return None
         form = run.best.costs.clause_form
         reduction = unreduced(form.weighted(form.sizes))
-    incumbent, working = Incumbent(reduction, Listener()), reduction.working
+    formula, memory = reduction.working.as_formula(), budget.memory
 
-    def solve() -> None:
-        stage = solve_with_rc2(working.as_formula(), incumbent, budget)
-        task = Task(CORES, stage, bytes_needed=core_bytes(Profile.of(working)), is_watched=True)
-        scheduler = Scheduler(incumbent, budget, Listener())
-        scheduler.share([task])
-        for note in scheduler.notes:
-            call.on_fault(note)
+    def is_stopped() -> bool:
+        return not call.may_go_on(budget) or budget.is_over
 
-    _supervise(call, budget, solve)
-    found = incumbent.freeze()
-    if form is None:
-        return found
-    changes: dict[str, Any] = {"bound": form.in_units(found.bound)}
-    if found.cost is not None and found.assignment is not None:
-        changes |= {"cost": form.in_units(found.cost), "assignment": form.expand(found.assignment)}
-    return found._replace(**changes)
+    try:
+        answer = ask_rc2(formula, budget.remaining, memory.room, is_stopped)
+    except OSError as error:
+        limit = f", under {memory}" if math.isfinite(memory.limit) else ""
+        call.on_fault(f"the check was stopped: {error}{limit}")
+        return None
+    if isinstance(answer, bool):
+        return BestBounds(0, True) if answer else None
+    claimed = reduction.original_cost(answer[0])
+    assignment = reduction.expand(np.frombuffer(answer[1].encode(), np.uint8) == ord("1"))
+    if (cost := reduction.original.cost(assignment)) != claimed:
+        raise InternalError(f"RC2 claimed the cost {claimed}, but its model has {cost}")
+    optimum: Any = form.in_units(claimed) if form else claimed
+    return BestBounds(optimum, False, optimum, form.expand(assignment) if form else assignment)
 
 
 def _require_agreement(theirs: BestBounds, ours: BestBounds) -> None:
@@ -117,7 +116,7 @@ def _values(result: Outcome, run: Run) -> Iterator[tuple[str, Exact]]:
         yield "rounding, expected", exact_weight(expected)
         yield "rounding, best sample", exact_weight(max(way.best for way in result.rounding))
     accounts = dict(run.scheduler.accounts)
-    accounts.pop(RELAXATION, None)  # it gives a bound, and no answer
+    accounts.pop("relaxation", None)  # it gives a bound, and no answer
     costs = {f"after {name}": account.cost for name, account in accounts.items()}
     for name, cost in (costs | {"answer": run.best.bounds.cost}).items():
         if cost is not None:

@@ -9,19 +9,15 @@ import warnings
 
 import psutil
 import pytest
-from pysat.examples.rc2 import RC2
 from pysat.solvers import Glucose3
 
 import gwsat
-from gwsat.exact.rc2 import solve_with_rc2
 from gwsat.runtime import blas
-from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import rc2_optimum
 from scripts.generators import random_edges, random_formula, rudy_text
 from tests.comparing import has_ended, wait_until
-from tests.search.preparing import prepared
 
 EASY = random_formula(0, 25, 80, (1, 3), hard=15, heaviest=9)
 HARD = random_formula(0, 300, 3000, (3, 3), hard=300, heaviest=9)
@@ -138,18 +134,3 @@ def test_a_cancel_between_two_solves_of_best_is_not_lost(monkeypatch):
     solver, add_hard = gwsat.Solver(EASY), gwsat.Formula.add_hard
     monkeypatch.setattr(gwsat.Formula, "add_hard", lambda *a: (solver.cancel(), add_hard(*a))[1])
     assert len(solver.best(50)) == 1
-
-
-def test_an_rc2_that_is_not_as_we_know_it_proves_nothing(monkeypatch):
-    original = RC2.init
-
-    def start_with_a_cost(rc2, *arguments, **options):
-        original(rc2, *arguments, **options)
-        rc2.cost = 10**6
-
-    monkeypatch.setattr(RC2, "init", start_with_a_cost)
-    formula, incumbent = prepared(EASY)
-    with pytest.raises(RuntimeError, match="RC2 is not as gwsat knows it"):
-        list(solve_with_rc2(formula, incumbent, Budget()))
-    monkeypatch.undo()
-    assert incumbent.bound <= rc2_optimum(EASY)

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from pysat.examples.genhard import PHP
 
-from gwsat.exact.rc2 import solve_with_rc2
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.kernels import native
 from gwsat.model.errors import InternalError
+from gwsat.proof.log import NO_PROOF
+from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime import pausing
 from gwsat.runtime.budget import Budget
 from gwsat.search import clause_weighting as weighting
@@ -29,24 +31,24 @@ def test_clause_weighting_alone_finds_small_optima():
         assert incumbent.cost == optimum_of(instance), seed
 
 
-def test_rc2_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
+def test_oll_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
     monkeypatch.setattr(pausing, "SLICE_SECONDS", 0)
     for seed in range(150):
         instance = untidy_instance(seed)
         (formula, incumbent), optimum = prepared(instance), optimum_of(instance)
-        for _ in solve_with_rc2(formula, incumbent, Budget()):
+        for _ in prove_by_cores(ConstraintPool(formula, incumbent, NO_PROOF), Budget()):
             assert optimum is None or incumbent.bounds.bound <= optimum
         bounds = incumbent.bounds
         assert bounds.status == ("infeasible" if optimum is None else "optimal"), seed
         assert optimum is None or cost_of(instance, bounds.assignment) == optimum
 
 
-def test_stopping_rc2_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():
+def test_stopping_oll_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():
     pigeons = PHP(11).clauses
     instance = Instance(133, [[*clause, 133] for clause in pigeons], [[-133], [-133]], [1, 1])
     formula, incumbent = prepared(instance)
     threads = threading.active_count()
-    list(solve_with_rc2(formula, incumbent, Budget(0.2)))
+    list(prove_by_cores(ConstraintPool(formula, incumbent, NO_PROOF), Budget(0.2)))
     assert (incumbent.cost, incumbent.bound) == (2, 0)
     assert threading.active_count() == threads
 
