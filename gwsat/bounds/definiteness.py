@@ -16,7 +16,7 @@ from gwsat.formulations.program import UNIT_ROUNDOFF
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 
-# The dense tail then takes at most 256 MB, and about 6 s.
+# The dense trailing block of the factor then takes at most 256 MB, and about 6 s.
 LONGEST_COLUMN = 8000
 
 
@@ -29,11 +29,11 @@ def plan_factorisation(
 
 def factored_bound(form: Lagrangian, duals: Reals, plan: native.EliminationPlan) -> float | None:
     """Returns the proved bound on cost, or None if C - Diag(duals) does not factor."""
-    alone = form.row_sums == 0
-    if (duals[alone] > 0).any():
+    is_empty = form.row_sums == 0
+    if (duals[is_empty] > 0).any():
         return None
     # A row with only its diagonal is semidefinite at 0 too, where a pivot would fail.
-    diagonal = np.where(alone, 1.0, -duals)
+    diagonal = np.where(is_empty, 1.0, -duals)
     if not form.matrix.factors(diagonal, plan):
         return None
     return _bound(form.constant, duals, min(len(duals), LONGEST_COLUMN))
@@ -46,20 +46,15 @@ def dense_bound(constant: float, matrix: Reals, duals: Reals) -> float | None:
     return _bound(constant, duals, len(duals)) if is_definite else None
 
 
-def dominant_duals(form: Lagrangian) -> Reals:
-    """Returns the best y that makes C - Diag(y) diagonally dominant, and so needs no factoring."""
-    return -form.row_sums
-
-
-def dominant_bound(form: Lagrangian, duals: Reals) -> float | None:
-    """Returns the proved bound on cost, or None if C - Diag(duals) is not diagonally dominant."""
-    return _bound(form.constant, duals, 1) if (duals <= -form.row_sums).all() else None
+def dominant_bound(form: Lagrangian) -> float | None:
+    """Returns the bound of y = -row_sums, the best y that makes C - Diag(y) diagonally dominant."""
+    return _bound(form.constant, -form.row_sums, 1)
 
 
 def _bound(constant: float, duals: Reals, width: int) -> float | None:
     trace = -float(duals.sum())
     # Twice Higham's gamma: that covers multiplying by reciprocals, the sum above, and
-    # the difference between the two traces. The last term outweighs any underflow.
+    # trace(R^T R) - trace. The last term outweighs any underflow.
     gamma = 2 * (len(duals) + 8) * UNIT_ROUNDOFF
     margin = gamma * ((width + 1) * trace + abs(constant)) + 1e-200
     bound = constant - trace - margin

@@ -1,4 +1,4 @@
-"""Builds from multipliers a form with cost >= constant + x^T C x at every assignment x.
+"""Builds the Lagrangian of a vector program: cost >= constant + x^T C x at every model x.
 
 For multipliers m >= 0 that add up to at most its weight, a term costs at least
 sum_r m_r * violation_r. Nothing here depends on how the multipliers were found.
@@ -13,13 +13,13 @@ from gwsat.model.clauses import Clauses
 from gwsat.model.records import record
 from gwsat.runtime.forking import cached_property
 
-# Only a factorisation needs a group as pairs. It may take this many, or four for each member.
+# C needs a group's |s|^2 expanded into pairs: at most this many, or four for each literal.
 _GROUP_PAIRS = 4_000_000
 
 
 @record
 class Lagrangian:
-    constant: float  # lowered by all that rounding can have changed, in C too
+    constant: float  # less a bound on the rounding errors in it and in C
     matrix: native.SymmetricMatrix  # C, whose diagonal is empty
 
     @cached_property
@@ -33,7 +33,7 @@ class Lagrangian:
 
     @cached_property
     def row_weights(self) -> Reals:
-        """Returns each row's sum plus the mean sum in its component; an empty row gets 0."""
+        """Returns each row's sum plus the mean in its connected component; 0 if it is empty."""
         components = self.matrix.components()
         means = np.bincount(components, self.row_sums) / np.maximum(np.bincount(components), 1)
         weights: Reals = self.row_sums + means[components]
@@ -63,25 +63,18 @@ def lagrangian(program: VectorProgram, multipliers: Reals) -> Lagrangian:
 
 
 def without_oversize_groups(program: VectorProgram, multipliers: Reals) -> Reals:
-    """Sets to 0 the multipliers that reach the longest groups, until the rest fit as pairs."""
-    lengths = program.groups.lengths
-    allowed = max(_GROUP_PAIRS, 4 * len(program.groups.literals))
-    if _pairs_in_use(program, multipliers) <= allowed:
+    """Zeroes the multipliers of the longest groups, until the rest have few enough pairs."""
+    if len(lengths := program.groups.lengths) == 0:
         return multipliers
+    allowed = max(_GROUP_PAIRS, 4 * len(program.groups.literals))
     in_use = program.coefficients(multipliers)[len(program.first) :] != 0
+    if (in_use * lengths * (lengths - 1) // 2).sum() <= allowed:
+        return multipliers
     shortest_first = np.argsort(lengths, kind="stable")
     pairs = np.cumsum((in_use * lengths * (lengths - 1) // 2)[shortest_first])
     oversize = np.zeros(len(program.linear))
     oversize[len(program.first) + shortest_first[pairs > allowed]] = 1
     return np.where(native.multiply(program.violations, oversize) != 0, 0.0, multipliers)
-
-
-def _pairs_in_use(program: VectorProgram, multipliers: Reals) -> int:
-    """Counts the pairs that the groups in use amount to."""
-    if len(program.groups) == 0:
-        return 0
-    lengths = program.groups.lengths[program.coefficients(multipliers)[len(program.first) :] != 0]
-    return int((lengths * (lengths - 1) // 2).sum())
 
 
 def _group_pairs(
@@ -100,7 +93,7 @@ def _group_pairs(
 
 
 def _excess(program: VectorProgram, multipliers: Reals) -> float:
-    """Sums what multipliers exceed their weights by. As violations are <= 1, they add no more."""
+    """Sums max(0, sum_r m_r - weight) over the terms. That is enough, as violations are <= 1."""
     return sum(
         float(np.maximum(block.table(multipliers).sum(axis=0) - block.weights, 0).sum())
         for block in program.terms
@@ -110,7 +103,7 @@ def _excess(program: VectorProgram, multipliers: Reals) -> float:
 def _rounding_error(program: VectorProgram, multipliers: Reals) -> float:
     """Bounds how far rounding can have moved the Lagrangian.
 
-    A sum of n numbers, in any order, is off by at most about n roundoffs of their sizes' sum.
+    A sum of n numbers, in any order, is off by at most about n * UNIT_ROUNDOFF * sum |x_i|.
     """
     violations = program.violations
     largest_feature = np.concatenate([np.ones(len(program.first)), program.groups.lengths**2.0])

@@ -3,15 +3,16 @@
 Lowering y by the most negative eigenvalue of C - Diag(y) makes that matrix semidefinite, wherever
 the solver stopped. Lanczos suggests the shift, and only a factorisation accepts it.
 
-Rows are shifted in proportion to their weight and their component's. A light component then pays
-nothing for the error of a heavy one, and a hub such as v_0 does not stretch the spectrum.
+The shift is a multiple of D = Diag(row_weights), so the eigenvalue is that of
+D^-1/2 (C - Diag(y)) D^-1/2. A connected component of small weights then pays nothing for the error
+of a heavy one, and a dense row such as v_0's does not stretch the spectrum.
 """
 
 import math
 
 import numpy as np
 
-from gwsat.bounds.definiteness import dominant_bound, dominant_duals, factored_bound
+from gwsat.bounds.definiteness import dominant_bound, factored_bound
 from gwsat.bounds.lagrangian import Lagrangian
 from gwsat.bounds.lanczos import Lanczos
 from gwsat.kernels import native
@@ -19,7 +20,7 @@ from gwsat.model.arrays import Reals
 from gwsat.model.records import record
 
 FAILURE_PROBABILITY = 1e-6
-_CACHED_ROWS = 100_000
+_CACHED_ROWS = 100_000  # longer vectors epsilon the cache, so the product goes tile by tile
 # Well above the error of a product in single precision, on a spectrum that is about 1 wide.
 _PRODUCT_ERROR = 2e-6
 
@@ -41,19 +42,21 @@ class Prover:
         self.form = form
         self._multipliers = multipliers
         self._threads = threads
-        linked = form.row_weights > 0
-        self._linked_count = int(linked.sum())
+        is_nonempty = form.row_weights > 0
+        self._nonempty_rows = int(is_nonempty.sum())
         self._total_weight = float(form.row_weights.sum())
-        self._scales = np.divide(1, np.sqrt(form.row_weights), np.zeros(len(duals)), where=linked)
-        self._duals = np.where(linked, duals, 0.0)
+        self._scales = np.divide(
+            1, np.sqrt(form.row_weights), np.zeros(len(duals)), where=is_nonempty
+        )
+        self._duals = np.where(is_nonempty, duals, 0.0)
         self._diagonal = self._duals * self._scales**2
         self._unshifted = form.constant + float(self._duals.sum())
 
     @property
     def step_seconds(self) -> float:
-        spills = len(self._duals) > _CACHED_ROWS
+        misses_cache = len(self._duals) > _CACHED_ROWS
         entries = self.form.matrix.entry_count + 6 * len(self._duals)
-        return 1.5e-5 + entries * (3e-9 if spills else 1.3e-9)
+        return 1.5e-5 + entries * (3e-9 if misses_cache else 1.3e-9)
 
     def lanczos(self, random: np.random.Generator) -> Lanczos:
         return Lanczos(
@@ -62,7 +65,7 @@ class Prover:
 
     def steps_for(self, accuracy: float) -> int:
         """Returns about how many Lanczos steps bring the estimate within `accuracy`."""
-        return int(10 + min((self._total_weight / accuracy) ** 0.5, self._linked_count))
+        return int(10 + min((self._total_weight / accuracy) ** 0.5, self._nonempty_rows))
 
     def estimate(self, eigenvalue: float) -> float:
         """Returns what a proof would give, if this is the scaled matrix's lowest eigenvalue."""
@@ -77,8 +80,7 @@ class Prover:
         return None if bound is None else DualBound(bound, self._multipliers, duals, factored=True)
 
     def prove_without_factoring(self) -> DualBound | None:
-        duals = dominant_duals(self.form)
-        bound = dominant_bound(self.form, duals)
+        bound, duals = dominant_bound(self.form), -self.form.row_sums
         return None if bound is None else DualBound(bound, self._multipliers, duals, factored=False)
 
     def probable_steps_for(self, accuracy: float) -> int:
@@ -94,19 +96,19 @@ class Prover:
         times its width with probability at most 1.648 sqrt(N) exp(-sqrt(eps) (2k - 1))
         (Kuczynski and Wozniakowski, 1992).
         """
-        miss = 0.0 if lanczos.finished else (self._log_odds / (2 * lanczos.steps - 1)) ** 2
-        if miss >= 0.25:
+        epsilon = 0.0 if lanczos.finished else (self._log_odds / (2 * lanczos.steps - 1)) ** 2
+        if epsilon >= 0.25:
             return None
         lowest, highest = lanczos.extremes()
-        width = (highest - lowest) / (1 - 2 * miss)
+        width = (highest - lowest) / (1 - 2 * epsilon)
         return (
             self._unshifted
-            + (min(0.0, lowest - miss * width) - _PRODUCT_ERROR) * self._total_weight
+            + (min(0.0, lowest - epsilon * width) - _PRODUCT_ERROR) * self._total_weight
         )
 
     @property
     def _log_odds(self) -> float:
-        return math.log(2 * 1.648 * max(self._linked_count, 1) ** 0.5 / FAILURE_PROBABILITY)
+        return math.log(2 * 1.648 * max(self._nonempty_rows, 1) ** 0.5 / FAILURE_PROBABILITY)
 
     def _multiply(self, vector: Reals) -> Reals:
         if len(vector) > _CACHED_ROWS:

@@ -24,7 +24,7 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 @record
 class _Entries:
-    """Holds coefficients of forms. Keys name the features: see `pair_keys` and `squared_sum`."""
+    """Holds sparse (form, feature, value) triples. For the keys see `pair_keys`, `squared_sum`."""
 
     forms: Offsets
     keys: Offsets
@@ -116,13 +116,13 @@ class ProgramBuilder:
         self._terms: list[Terms] = []
 
     def squared_sum(self, clauses: Clauses) -> Forms:
-        """Returns the form |s|^2 for each clause, as a group (negative key) of linear size."""
+        """Returns the form |s|^2 for each clause: one feature, with a negative key, not k^2."""
         earlier = sum(map(len, self._groups))
         self._groups.append(clauses)
         return _one_each(-1 - earlier - np.arange(len(clauses)), np.ones(len(clauses)))
 
     def add_cost(self, weights: Reals, costs: Forms) -> None:
-        """Adds weight * cost for each form. None may have a group."""
+        """Adds weight * cost for each form. No form may contain a `squared_sum`."""
         self._linear.append(costs * weights)
 
     def add_terms(self, weights: Reals, violations: list[Forms]) -> None:
@@ -154,7 +154,7 @@ class ProgramBuilder:
                 additions += len(part.values)
         violations = self._compressed_violations(columns)
         if not self._terms:
-            # Terms cancel in a cut written as clauses; without them v_0 links no components.
+            # Each v_0.v_i cancels in a cut written as clauses. Zeros would link all components.
             keys, linear = keys[linear != 0], linear[linear != 0]
         return VectorProgram(
             name=self._name,
@@ -172,17 +172,17 @@ class ProgramBuilder:
 
     def _number_features(self, parts: list[_Entries]) -> tuple[Offsets, list[Offsets]]:
         """Returns the key of each pair, and for each part the numbers of its features."""
-        with_truth = self._order - 1
-        are_pairs = [len(part.keys) > 0 and part.keys[0] > with_truth for part in parts]
+        variable_count = self._order - 1
+        are_pairs = [len(part.keys) > 0 and part.keys[0] > variable_count for part in parts]
         pair_parts = [part.keys for part, flag in zip(parts, are_pairs, strict=True) if flag]
         other_keys, places = np.unique(_joined(pair_parts, np.int64), return_inverse=True)
         columns = []
         for part, is_pair in zip(parts, are_pairs, strict=True):
             if is_pair:
-                columns.append(with_truth + places[: len(part.keys)])
+                columns.append(variable_count + places[: len(part.keys)])
                 places = places[len(part.keys) :]
             else:
-                group_column = with_truth + len(other_keys) - 1 - part.keys
+                group_column = variable_count + len(other_keys) - 1 - part.keys
                 columns.append(np.where(part.keys > 0, part.keys - 1, group_column))
         return np.concatenate([np.arange(1, self._order), other_keys]), columns
 

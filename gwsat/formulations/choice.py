@@ -14,7 +14,7 @@ _OF_FORMULAS = {
 
 
 def formulate(instance: Instance, name: str = "auto") -> VectorProgram:
-    """Builds the named relaxation of a normalised instance. "auto" takes the paper's own."""
+    """Builds a relaxation of a normalised instance. "auto" takes Goemans-Williamson's."""
     if isinstance(instance, Graph):
         if name in ("auto", "dicut" if instance.directed else "cut"):
             return dicut.formulate(instance) if instance.directed else cut.formulate(instance)

@@ -1,4 +1,7 @@
-"""MAX CUT (Goemans and Williamson, 1995, section 2): an edge is worth (1 - v_i.v_j) / 2."""
+"""MAX CUT (Goemans and Williamson, 1995, section 2): an edge is worth (1 - v_i.v_j) / 2.
+
+Hyperplane rounding then has the ratio 0.87856.
+"""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
 """MAX 3SAT (Karloff and Zwick, 1997). Ratio 7/8.
 
 A clause abc is worth the least of 1 and, for each choice of a, 1 - (u_a - v_0).(u_b + u_c) / 4.
-With -v_0 for a missing literal, that gives a binary clause the pieces that it has in the mix.
+With -v_0 for a missing literal, that gives a binary clause the same L and Q as in mix.py.
 """
 
 import numpy as np

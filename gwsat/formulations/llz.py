@@ -20,7 +20,7 @@ _SIGNS = np.array([[1, 1, 1], [1, 1, -1], [1, -1, 1], [1, -1, -1]])
 def formulate(formula: FlatFormula) -> VectorProgram:
     require_short_clauses(formula, "llz", 2)
     variables = np.abs(formula.clauses.of_length(2, formula.clauses.lengths == 2))
-    # Without a second result, NumPy would first load its masked arrays, which takes 20 ms.
+    # Without `return_index`, np.unique imports numpy.ma, which takes 20 ms.
     keys, _ = np.unique(pair_keys(variables[:, 0], variables[:, 1]), return_index=True)
     rows = np.column_stack([np.zeros_like(keys), keys >> 32, keys & 0xFFFFFFFF])
     triangles = ((rows[:, None] + 1) * _SIGNS).reshape(-1, 3).astype(np.int32)

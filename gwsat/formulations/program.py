@@ -5,9 +5,9 @@ product of a pair of rows, or the squared length of a signed sum of rows (a *gro
 
     minimise  constant + linear . features + sum_j weight_j * max(0, max_r violation_jr)
 
-over unit vectors, where each violation is affine in the features. A violation is 1 minus a piece
-of the usual "maximise the least piece" form; counting cost keeps small optima accurate beside large
-totals. A term of infinite weight is the constraint that its violations are at most 0.
+over unit vectors, where each violation is affine in the features. Where a paper maximises the value
+z_j <= f_r of clause j, the violation is 1 - f_r: counting cost keeps small optima accurate beside
+large totals. A term of infinite weight is the constraint that its violations are at most 0.
 
 What a formulation must ensure, and bounds rely on: at an assignment, each violation is at most 0 if
 the term's clause is satisfied, and at most 1 otherwise.
@@ -26,7 +26,7 @@ UNIT_ROUNDOFF = 2.0**-53
 
 @record
 class Violations:
-    """Affine forms in the features, as compressed rows."""
+    """Affine forms in the features, as a CSR matrix and a constant for each row."""
 
     constants: Reals
     starts: Offsets

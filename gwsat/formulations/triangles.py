@@ -1,8 +1,8 @@
-"""Triangle inequalities, which tighten any program (Feige and Goemans, 1995).
+"""Triangle and hypermetric inequalities, which tighten any program (Feige and Goemans, 1995).
 
-Three spins never add up to 0, so every assignment has |u_a + u_b + u_c|^2 >= 1. A triangle is three
-signed numbers: r + 1 stands for the vector of row r, and -(r + 1) for its negation. The same holds
-for five or seven, which may stand among the triangles; zeros then fill up the shorter rows.
+An odd number of spins never adds up to 0, so every assignment has |u_a + u_b + u_c|^2 >= 1, and
+likewise for five or seven. Each inequality is a row of signed numbers, padded with zeros: r + 1
+stands for the vector of row r, and -(r + 1) for its negation. All are called triangles here.
 """
 
 from dataclasses import replace
@@ -22,7 +22,7 @@ def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
     """Appends the constraint (1 - |sum|^2) / 8 <= 0 for each triangle, written out in pairs."""
     if len(triangles) == 0:
         return program
-    # Around the triangle, and then the pairs that only longer sums have.
+    # A triangle's three pairs, and then those that only longer inequalities have.
     places = [
         (0, 1),
         (1, 2),
@@ -40,7 +40,7 @@ def with_triangles(program: VectorProgram, triangles: Indices) -> VectorProgram:
     is_new = earliest >= len(known)
     features = np.where(is_new, len(known) + np.cumsum(is_new) - 1, earliest)
     new_keys, old, count = keys[is_new], program.violations, len(triangles)
-    # The new pairs go in before the groups.
+    # Features are pairs and then groups, so the new pairs shift the groups' columns.
     old_columns = np.where(old.columns < len(known), old.columns, old.columns + len(new_keys))
     return replace(
         program,

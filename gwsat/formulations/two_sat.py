@@ -1,4 +1,7 @@
-"""The MAX 2SAT quadratic form (Goemans and Williamson, 1995, section 7). Ratio 0.87856."""
+"""The MAX 2SAT quadratic form (Goemans and Williamson, 1995, section 7). Ratio 0.87856.
+
+A clause (a or b) costs (v_0 - u_a).(v_0 - u_b) / 4, which is exact at every assignment.
+"""
 
 from gwsat.formulations.builder import (
     Forms,

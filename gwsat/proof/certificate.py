@@ -72,7 +72,7 @@ def digest_of(instance: Instance) -> str:
 
 
 def claimed_bound(reduction: Reduction, working_bound: float) -> Fraction:
-    """Puts a working bound in the original's terms, rounded up to a whole cost of at least 0."""
+    """Maps a bound on the normalised instance to the original, rounded up to a cost >= 0."""
     cost = max(0, math.ceil(working_bound))
     is_graph = isinstance(reduction.original, Graph)
     units = reduction.value(cost) if is_graph else reduction.original_bound(cost)

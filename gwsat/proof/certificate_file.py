@@ -30,7 +30,7 @@ from gwsat.runtime.memory import MEGABYTE
 
 FORMAT = "gwsat certificate"
 _METHODS = ("cholesky", "dominance")
-_HEAD_END = re.compile(rb'"steps": ?\[\r?\n')
+_STEPS_START = re.compile(rb'"steps": ?\[\r?\n')
 _VERSION_WITH_STEPS = re.compile(rb'"version": ?[2-5],')
 _DIGITS = "[0-9]{1,100000}"
 _STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
@@ -85,10 +85,12 @@ def opened_certificate(path: FileLike, warn: Warn, limit: TextLimit) -> Iterator
                 if b"\n" in chunk:
                     break
             line = bytes(start[: start.find(b"\n") + 1])
-            is_head = _VERSION_WITH_STEPS.search(line) and _HEAD_END.search(line[-16:])
-            text = joined([line + b"]}"] if is_head else chain([bytes(start)], chunks), limit)
+            has_step_lines = _VERSION_WITH_STEPS.search(line) and _STEPS_START.search(line[-16:])
+            text = joined(
+                [line + b"]}"] if has_step_lines else chain([bytes(start)], chunks), limit
+            )
         certificate = read_certificate(Source(name, text, warn))
-        if is_head:
+        if has_step_lines:
             steps = _until_end(bytes(start[len(line) :]), chunks, limit)
             certificate = replace(certificate, steps=steps)
         yield certificate
@@ -131,7 +133,7 @@ def steps_in(text: Iterable[bytes]) -> Iterator[Step]:
         yield found[1].decode(), content
 
 
-def _spelt(source: Source, steps: Any) -> list[bytes] | None:
+def _step_lines(source: Source, steps: Any) -> list[bytes] | None:
     if steps == []:
         return None
     if not isinstance(steps, list) or steps[-1] != ["end", ""]:
@@ -168,15 +170,13 @@ def read_certificate(source: Source) -> Certificate:
         problem=text("problem", "maxsat|maxcut|dicut"),
         instance=text("instance", "[0-9a-f]{64}"),
         bound=Fraction(*map(_integer, text("bound", f"-?{_DIGITS}(/(?!0){_DIGITS})?").split("/"))),
-        relaxation=None
-        if fields.get("relaxation") is None
-        else text("relaxation", "(?!auto$).{1,40}"),
+        relaxation=None if fields.get("relaxation") is None else text("relaxation", ".{1,40}"),
         method=text("method", "|".join(_METHODS)),
         triangles=_triangles(source, fields.get("triangles", []), fields["version"]),
         multipliers=numbers("multipliers"),
         duals=numbers("duals"),
         reweighted=_reweighted(source, fields.get("reweighted")) if fields["version"] > 4 else None,
-        steps=_spelt(source, fields.get("steps")) if version != 1 else None,
+        steps=_step_lines(source, fields.get("steps")) if version != 1 else None,
     )
 
 

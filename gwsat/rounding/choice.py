@@ -1,4 +1,4 @@
-"""Chooses the roundings for a relaxation, and the probabilities at which its ratio is proved."""
+"""Chooses the roundings for a relaxation, and the probability of each that its ratio assumes."""
 
 import numpy as np
 
@@ -22,10 +22,10 @@ def schemes_for(
     hyperplane = Hyperplane(instance, vectors)
     if relaxation != "mix" or not isinstance(instance, FlatFormula):
         return [(hyperplane, 1.0)]
-    leanings = np.clip((1 + vectors[1:] @ vectors[0]) / 2, 0, 1).astype(np.float64)
+    lp_values = np.clip((1 + vectors[1:] @ vectors[0]) / 2, 0, 1).astype(np.float64)
     schemes: list[Scheme] = [
         hyperplane,
-        Coins("fair coin", instance, np.full(len(leanings), 0.5)),
-        Coins("biased coin", instance, leanings),
+        Coins("fair coin", instance, np.full(len(lp_values), 0.5)),
+        Coins("biased coin", instance, lp_values),
     ]
     return list(zip(schemes, MIX_SHARES, strict=True))

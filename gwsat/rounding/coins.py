@@ -1,4 +1,8 @@
-"""Rounds each variable on its own: by a fair coin, or by the LP value that its vector gives."""
+"""Independent randomised rounding, which beats a hyperplane on long clauses.
+
+A variable is true with probability 1/2 (Johnson, 1974), or with its LP value (1 + v_0.v_i) / 2
+(Goemans and Williamson, 1994).
+"""
 
 import numpy as np
 

@@ -1,7 +1,8 @@
-"""Rounds by a random hyperplane: a variable is true if its vector is on v_0's side.
+"""Random hyperplane rounding (Goemans and Williamson, 1995).
 
-Two vectors are separated with probability (their angle) / pi, and of three vectors either two
-pairs are separated or none. That gives the expected value of every clause of up to two literals.
+A variable is true if its vector is on v_0's side. Two vectors are separated with probability
+(their angle) / pi, and of three vectors either two pairs are separated or none. That gives the
+expected value of every clause of up to two literals.
 """
 
 import numpy as np
@@ -33,44 +34,44 @@ class Hyperplane:
         return packed(len(self._vectors) - 1, draw)
 
     def expected_cost(self) -> tuple[float, bool]:
-        to_truth = separation(self._vectors[1:] @ self._vectors[0])
+        false_chances = separation(self._vectors[1:] @ self._vectors[0])
         if isinstance(self._instance, Graph):
-            return self._expected_cut_cost(self._instance, to_truth), True
+            return self._expected_cut_cost(self._instance, false_chances), True
         formula = self._instance
         lengths, soft = formula.clauses.lengths, ~formula.hard
         chances = np.zeros(len(lengths))
         for length in (1, 2):
             chosen = soft & (lengths == length)
             clauses = formula.clauses.of_length(length, chosen)
-            chances[chosen] = self._both_false(clauses[:, 0], clauses[:, -1], to_truth)
+            chances[chosen] = self._both_false(clauses[:, 0], clauses[:, -1], false_chances)
         long = soft & (lengths > 2)
         if long.any():
-            chances[long] = self._all_false_at_most(formula.clauses.select(long), to_truth)
+            chances[long] = self._all_false_at_most(formula.clauses.select(long), false_chances)
         if (ternary := soft & (lengths == 3)).any():
-            worth = self._worth_of_ternary(formula.clauses.of_length(3, ternary))
-            chances[ternary] = np.minimum(chances[ternary], 1 - 7 / 8 * worth)
+            values = self._karloff_zwick_values(formula.clauses.of_length(3, ternary))
+            chances[ternary] = np.minimum(chances[ternary], 1 - 7 / 8 * values)
         return float(formula.weights @ chances), not long.any()
 
-    def _expected_cut_cost(self, graph: Graph, to_truth: Reals) -> float:
+    def _expected_cut_cost(self, graph: Graph, false_chances: Reals) -> float:
         if graph.directed:
-            cut = self._both_false(-graph.tails, graph.heads, to_truth)
+            cut = self._both_false(-graph.tails, graph.heads, false_chances)
         else:
             cut = separation(inner_products(self._vectors, graph.tails, graph.heads))
         return graph.total_weight - float(graph.weights @ cut)
 
-    def _both_false(self, first: Indices, second: Indices, to_truth: Reals) -> Reals:
+    def _both_false(self, first: Indices, second: Indices, false_chances: Reals) -> Reals:
         products = inner_products(self._vectors, np.abs(first), np.abs(second))
         apart = np.where(
             first == second, 0, separation(products * np.sign(first) * np.sign(second))
         )
-        return (of_literals(to_truth, first) + of_literals(to_truth, second) - apart) / 2
+        return (of_literals(false_chances, first) + of_literals(false_chances, second) - apart) / 2
 
-    def _worth_of_ternary(self, clauses: Indices) -> Reals:
+    def _karloff_zwick_values(self, clauses: Indices) -> Reals:
         """Returns each clause's Karloff-Zwick value; its chance to hold is at least 7/8 of that."""
         rows, signs = np.abs(clauses.T), np.sign(clauses.T)
         truths = (self._vectors @ self._vectors[0])[rows] * signs
-        # The side of the triangle that lies opposite each literal.
-        sides = np.array(
+        # For each literal, the inner product of the other two.
+        products = np.array(
             [
                 inner_products(self._vectors, rows[a - 1], rows[a - 2])
                 * signs[a - 1]
@@ -78,22 +79,23 @@ class Hyperplane:
                 for a in range(3)
             ]
         )
-        differences = sides - truths
-        worth: Reals = 1 - (differences.sum(axis=0) - differences).max(axis=0, initial=0) / 4
-        return worth
+        differences = products - truths
+        values: Reals = 1 - (differences.sum(axis=0) - differences).max(axis=0, initial=0) / 4
+        return values
 
-    def _all_false_at_most(self, clauses: Clauses, to_truth: Reals) -> Reals:
+    def _all_false_at_most(self, clauses: Clauses, false_chances: Reals) -> Reals:
         """Bounds the chance that each long clause is false, by the lower of two bounds.
 
-        One is the chance of the likeliest literal and another both being false. The other is the
-        paper's: the clause holds with probability at least 2 alpha Q / k.
+        One is the chance of the likeliest literal and another both being false. The other is
+        Goemans and Williamson's: the clause holds with probability at least 2 ALPHA Q / k, for the
+        Q of formulations/mix.py.
         """
         starts, k = clauses.starts[:-1], clauses.lengths
-        false = of_literals(to_truth, clauses.literals)
+        false = of_literals(false_chances, clauses.literals)
         likeliest = np.flatnonzero(false == np.minimum.reduceat(false, starts).repeat(k))
         first = likeliest[np.searchsorted(likeliest, starts)]
         second = np.where(first == starts, starts + 1, starts)
-        by_pair = self._both_false(clauses.literals[first], clauses.literals[second], to_truth)
+        by_pair = self._both_false(clauses.literals[first], clauses.literals[second], false_chances)
 
         squares, truths = np.zeros(len(k)), np.zeros(len(k))
         rows, signs = np.abs(clauses.literals), np.sign(clauses.literals).astype(np.float64)

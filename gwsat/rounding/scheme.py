@@ -21,7 +21,7 @@ class Scheme(Protocol):
 
 
 def packed(variable_count: int, draw: Callable[[slice], Flags]) -> Batch:
-    """Packs into a batch the 64 values that `draw` gives per variable, in slices to save memory."""
+    """Packs each variable's 64 samples from `draw` into one word, in slices to save memory."""
     batch = np.empty(variable_count, dtype=np.uint64)
     for start in range(0, variable_count, _ROWS_AT_ONCE):
         rows = slice(start, min(start + _ROWS_AT_ONCE, variable_count))

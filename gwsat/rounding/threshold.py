@@ -1,7 +1,8 @@
 """Threshold rounding for MAX 2SAT (Lewin, Livnat and Zwick, 2002).
 
-With b = v_0.v_i and p the direction of the rest of v_i, a variable is true if g.p is at most
-Phi^-1((1 + beta b) / 2), for one Gaussian vector g. Brakensiek, Huang and Zwick (2023) give beta.
+It raises the ratio from 0.87856 to 0.94016. With b = v_0.v_i and p the unit vector along
+v_i - b v_0, a variable is true if g.p <= Phi^-1((1 + beta b) / 2), for one Gaussian vector g.
+Brakensiek, Huang and Zwick (2023) give beta.
 """
 
 from statistics import NormalDist
@@ -22,12 +23,12 @@ class Threshold:
 
     def __init__(self, formula: FlatFormula, vectors: Vectors) -> None:
         self._formula = formula
-        truths = vectors[1:] @ vectors[0]
+        biases = vectors[1:] @ vectors[0]
         # The last coordinate gives a direction to a vector that is v_0 or its negation.
-        rests = np.pad(vectors[1:] - np.outer(truths, vectors[0]), ((0, 0), (0, 1)))
-        rests[:, -1] = 1e-5
-        self._directions = rests / np.linalg.norm(rests, axis=1, keepdims=True)
-        self._chances = (1 + BETA * truths.astype(np.float64)) / 2
+        orthogonal = np.pad(vectors[1:] - np.outer(biases, vectors[0]), ((0, 0), (0, 1)))
+        orthogonal[:, -1] = 1e-5
+        self._directions = orthogonal / np.linalg.norm(orthogonal, axis=1, keepdims=True)
+        self._chances = (1 + BETA * biases.astype(np.float64)) / 2
         self._thresholds = np.array(list(map(NormalDist().inv_cdf, self._chances.tolist())))
 
     def sample(self, random: np.random.Generator) -> Batch:

@@ -35,7 +35,7 @@ class CvxpySolver:
         _refuse_oversize(program)
         self._program = program
         self._is_stopped = is_stopped
-        # With hard clauses SCS can crawl for hours; the proof then tells how far it got.
+        # With hard clauses SCS can crawl for hours; the proved bound holds wherever it stops.
         self._settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": _MOST_ITERATIONS}
         if math.isfinite(time_limit):
             self._settings["time_limit_secs"] = max(time_limit, 1e-3)
@@ -84,7 +84,7 @@ class CvxpySolver:
     def _solve(self, problem: cvxpy.Problem) -> None:
         """Solves the problem in SCS's own process.
 
-        `problem.solve` would run SCS here, and warn of an inaccuracy that the proof measures.
+        `problem.solve` would run SCS here, and warn of an inaccuracy that no proved bound has.
         """
         data, chain, inverse = problem.get_problem_data(cvxpy.SCS)
         matrices, cones = {name: data[name] for name in "Abc"}, dims_to_solver_dict(data["dims"])
@@ -108,7 +108,7 @@ class CvxpySolver:
         return self._program.features(self._vectors)
 
     def duals(self, multipliers: Reals) -> Reals:
-        # A group's own squares lie on the diagonal here, and in the constant for bounds.
+        # The |u|^2 terms of a group are on the diagonal here, but in a Lagrangian's constant.
         program, groups = self._program, self._program.groups
         of_groups = program.coefficients(self.multipliers)[len(program.first) :]
         own = np.bincount(np.abs(groups.literals), of_groups.repeat(groups.lengths), program.order)

@@ -12,19 +12,19 @@ class NoSolutionError(Exception):
 
 @record
 class Start:
-    """Holds where the solve of a similar program ended, for a new solve to start from."""
+    """A warm start: where the solve of a similar program ended."""
 
     vectors: Vectors
     multipliers: Reals | None = None
-    held_sweeps: int | None = None  # if given, the multipliers stay, and so many sweeps end it
+    held_sweeps: int | None = None  # if given: this many sweeps, with the multipliers fixed
 
 
 @record
 class RitzEstimate:
-    """Tells how C - Diag(y) looks on the space that the vectors' columns span."""
+    """The Rayleigh-Ritz projection of C - Diag(y) onto the column space of the vectors V."""
 
-    lowest: float  # its least eigenvalue there; the least of all is no higher
-    rank_saturation: float  # the weakest direction's part in the vectors, over the mean part
+    lowest: float  # the least Ritz value, an upper bound on the least eigenvalue
+    rank_saturation: float  # least over mean eigenvalue of V^T D V: near 0 if the rank suffices
 
 
 class VectorSolver(Protocol):
@@ -49,10 +49,10 @@ class VectorSolver(Protocol):
 
     @property
     def step_seconds(self) -> float:
-        """Returns the nominal time of the least work that `advance` can do."""
+        """Returns the deterministic time of the least work that `advance` can do."""
 
     def advance(self, seconds: float) -> float:
-        """Works for about this many nominal seconds, and returns how many it took."""
+        """Works for about this many deterministic seconds, and returns how many it took."""
 
     def widen(self) -> None:
         """Raises the rank, if the rank may be what holds the solution back."""
@@ -65,4 +65,4 @@ class VectorSolver(Protocol):
         """Returns the y for which C - Diag(y) is closest to semidefinite at these multipliers."""
 
     def ritz_estimate(self, row_weights: Reals) -> RitzEstimate | None:
-        """Looks at the span, with rows scaled by these weights. None if that is not cheap."""
+        """Returns the estimate for D = Diag(row_weights), or None if it is not cheap."""

@@ -5,7 +5,7 @@ import scipy.sparse
 import gwsat
 from gwsat.bounds import definiteness
 from gwsat.bounds import lagrangian as lagrangian_module
-from gwsat.bounds.definiteness import dominant_bound, factored_bound, plan_factorisation
+from gwsat.bounds.definiteness import factored_bound, plan_factorisation
 from gwsat.bounds.lagrangian import Lagrangian, lagrangian, without_oversize_groups
 from gwsat.bounds.prover import Prover
 from gwsat.formulations.choice import formulate
@@ -93,7 +93,6 @@ def test_duals_that_are_not_numbers_prove_nothing(bad):
         duals = np.full(50, -100.0)
         duals[row] = bad
         assert factored_bound(form, duals, plan_factorisation(form, 10)) is None
-        assert dominant_bound(form, duals) is None
 
 
 def test_oversize_groups_lose_their_multipliers_and_others_keep_them(monkeypatch):

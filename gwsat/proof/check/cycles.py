@@ -1,6 +1,8 @@
 """Checks the nodes of a tree that branches on a graph's edges, and is bounded by odd cycles.
 
-The literal e says that edge e is cut, and -e that it is not.
+The literal e says that edge e is cut, and -e that it is not. A cut crosses each cycle an even
+number of times, so a cycle with an odd number of negative literals is a valid clause: the odd-cycle
+inequality of Barahona and Mahjoub (1986).
 """
 
 import math
@@ -18,7 +20,7 @@ _MOST_SHIFT = 64
 class CycleChecker:
     def __init__(self, graph: Graph, ceiling: int) -> None:
         self._graph = graph
-        # Moving one vertex changes a cut by its degree, less twice some of its weights.
+        # Moving a vertex changes a cut by its weighted degree, less twice some of its weights.
         degrees = np.zeros(graph.variable_count + 1, np.int64)
         for ends in (graph.tails, graph.heads):
             np.add.at(degrees, ends, graph.weights)
@@ -42,28 +44,36 @@ class CycleChecker:
         varints.finish()
         if shift > _MOST_SHIFT or lengths.sum() != len(literals) or len(path) > edge_count:
             raise ValueError("its shift, its lengths or its path is out of range")
-        above = [path[:depth] for depth in range(len(path) + 1)]
-        if not self._closed.isdisjoint(above):
+        ancestors = [path[:depth] for depth in range(len(path) + 1)]
+        if not self._closed.isdisjoint(ancestors):
             return None
         fixed = [
             np.array(path, np.int32),
-            *(self._implied.get(each, implied[:0]) for each in above),
+            *(self._implied.get(each, implied[:0]) for each in ancestors),
         ]
         if (values := self._values_after(np.concatenate(fixed))) is None:
             return self._close(path)
         self._require_odd_cycles(lengths, literals)
 
-        # The cost, less each multiplier times what its clause has to spare.
-        slopes, factors = -self._graph.weights.astype(object) << shift, multipliers.repeat(lengths)
-        np.subtract.at(slopes, np.abs(literals) - 1, factors * np.sign(literals).astype(object))
+        # Minimises the Lagrangian, cost - sum(multiplier * (the cycle's true literals - 1)).
+        reduced_costs, factors = (
+            -self._graph.weights.astype(object) << shift,
+            multipliers.repeat(lengths),
+        )
+        np.subtract.at(
+            reduced_costs, np.abs(literals) - 1, factors * np.sign(literals).astype(object)
+        )
         least = (
             (self._graph.total_weight << shift) + multipliers.sum() - factors[literals < 0].sum()
         )
-        least += slopes[np.where(values == 0, slopes < 0, values > 0)].sum()
+        least += reduced_costs[np.where(values == 0, reduced_costs < 0, values > 0)].sum()
         if (slack := (self._ceiling << shift) - least) < 0:
             return self._close(path)
         edges = np.abs(implied) - 1
-        if values[edges].any() or (slopes[edges] * -np.sign(implied).astype(object) <= slack).any():
+        if (
+            values[edges].any()
+            or (reduced_costs[edges] * -np.sign(implied).astype(object) <= slack).any()
+        ):
             raise ValueError("an implied literal does not follow")
         self._implied[path] = implied
         return None
@@ -93,8 +103,8 @@ class CycleChecker:
         """A cut takes an even number of edges that meet each vertex an even number of times."""
         owners, edges = np.arange(len(lengths)).repeat(lengths), np.abs(literals) - 1
         ends = (self._graph.tails[edges], self._graph.heads[edges])
-        meetings = np.sort(np.concatenate([owners << 32 | each for each in ends]))
-        if (meetings[::2] != meetings[1::2]).any():
+        incidences = np.sort(np.concatenate([owners << 32 | each for each in ends]))
+        if (incidences[::2] != incidences[1::2]).any():
             raise ValueError("a cycle is not closed")
         if not (np.bincount(owners[literals < 0], minlength=len(lengths)) % 2).all():
             raise ValueError("a cycle has an even number of negative literals")

@@ -1,4 +1,4 @@
-"""Follows the steps that speak of a graph. Any parts of its edges cost at least their optima."""
+"""Checks the steps on a graph. The bounds of edge-disjoint subgraphs, its parts, add up."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +13,15 @@ _MOST_TO_ENUMERATE = 12
 
 
 class GraphClaim:
-    """Stands for the claim that some cut of the edges that are left costs at most `room`."""
+    """The claim to refute: some cut of the remaining edges costs at most `ceiling`."""
 
-    def __init__(self, graph: Graph, room: int, whole: "GraphClaim | None" = None) -> None:
-        """If the graph is a part, `whole` is what may be claimed once this claim is refuted."""
+    def __init__(self, graph: Graph, ceiling: int, whole: "GraphClaim | None" = None) -> None:
+        """If the graph is a part, `whole` is the claim to go on with once this one is refuted."""
         self._graph = graph
-        self._room = room
+        self._ceiling = ceiling
         self._whole = whole
         self._is_left = np.ones(len(graph.weights), np.bool_)
-        self._has_failed = False
+        self._has_refutation = False
 
     @property
     def is_refuted(self) -> bool:
@@ -29,7 +29,7 @@ class GraphClaim:
 
     @property
     def _is_false(self) -> bool:
-        return self._has_failed or self._room < 0
+        return self._has_refutation or self._ceiling < 0
 
     def after(self, kind: str, content: NDArray[np.uint8]) -> "GraphClaim":
         varints = Varints(content)
@@ -38,11 +38,11 @@ class GraphClaim:
         if kind in ("cycles", "node"):
             checker = self._cycles if kind == "cycles" else self._nodes
             checker.check(varints)
-            self._has_failed |= checker.is_refuted
+            self._has_refutation |= checker.is_refuted
             return self
         varints.finish()
         if kind == "enumerate":
-            self._has_failed |= self._least_cost() > self._room
+            self._has_refutation |= self._least_cost() > self._ceiling
             return self
         if kind != "close":
             raise ValueError("a graph has no such kind of step")
@@ -58,7 +58,7 @@ class GraphClaim:
         if (np.diff(edges) <= 0).any() or not self._is_left[edges].all():
             raise ValueError("its edges do not ascend, or one is in an earlier part")
         self._is_left[edges] = False
-        self._room -= bound
+        self._ceiling -= bound
         return GraphClaim(self._graph.part(edges)[0], bound - 1, self)
 
     @cached_property
@@ -67,11 +67,11 @@ class GraphClaim:
 
     @cached_property
     def _cycles(self) -> CycleChecker:
-        return CycleChecker(self._rest, self._room)
+        return CycleChecker(self._rest, self._ceiling)
 
     @cached_property
     def _nodes(self) -> QuadraticChecker:
-        return QuadraticChecker(self._rest.as_formula(), self._room)
+        return QuadraticChecker(self._rest.as_formula(), self._ceiling)
 
     def _least_cost(self) -> int:
         graph = self._rest

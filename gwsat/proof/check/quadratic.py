@@ -1,8 +1,8 @@
-"""Checks the nodes of a tree that was bounded by semidefinite relaxations.
+"""Checks the nodes of a branch and bound on semidefinite relaxations.
 
 With x_0 = 1 and a spin for each variable, a clause (a or b) costs w (x_0 - a)(x_0 - b) / 4. A node
-fixes some spins. It is closed if the rest cost more than the ceiling, and two closed siblings close
-their parent.
+fixes some spins. It is closed if every completion costs more than the ceiling, and two closed
+siblings close their parent. A *sum* of spins stands for the hypermetric inequality sum^2 >= 1.
 """
 
 import math
@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from gwsat.model.arrays import Indices, Reals
 from gwsat.model.clauses import FlatFormula
+from gwsat.proof.check.relaxation import ROUNDOFF
 from gwsat.proof.check.varints import Varints
 
 _MOST_VARIABLES, _MOST_TO_ENUMERATE, _SUM_WIDTH = 1024, 6, 7
-_ROUNDOFF = 1.01 * 2.0**-53
 
 
 class QuadraticChecker:
@@ -39,15 +39,15 @@ class QuadraticChecker:
         self._constant = Fraction(exact.trace(), 4)
         np.fill_diagonal(exact, 0)
         couplings = exact + exact.T
-        # Flips change the cost by sums of these, so no cost lies just below `ceiling`.
+        # A flip changes the cost by a multiple of this, so the ceiling can be rounded down.
         objective_step = math.gcd(*couplings.sum(axis=1)[1:] // 2, *couplings[1:, 1:].ravel()) or 1
         self._ceiling = (
             ceiling - (ceiling - int(self._constant + Fraction(exact.sum(), 4))) % objective_step
         )
         self._matrix: Reals = couplings.astype(np.float64) / 8
-        self._is_idle = np.count_nonzero(self._matrix, axis=1) == 0
-        self._is_even = self._is_idle[0] and not len(self._hard)
-        self._is_idle[np.abs(self._hard)] = False
+        self._is_unused = np.count_nonzero(self._matrix, axis=1) == 0
+        self._has_flip_symmetry = self._is_unused[0] and not len(self._hard)
+        self._is_unused[np.abs(self._hard)] = False
 
     @property
     def is_refuted(self) -> bool:
@@ -64,7 +64,7 @@ class QuadraticChecker:
             raise ValueError("the tree is deeper than there are variables")
         if any(path[:depth] in self._closed for depth in range(len(path) + 1)):
             return
-        if stated <= self._ceiling:  # the node was branched on, and its children must do it
+        if stated <= self._ceiling:  # the node was branched on, so its children must close it
             return
         if (spins := self._spins_after(path)) is not None:
             with np.errstate(all="ignore"):  # an overflow ends in NaN or infinity, which fails
@@ -107,7 +107,7 @@ class QuadraticChecker:
     def _relaxed_cost(
         self, spins: NDArray[np.int64], sums: NDArray[np.int64], multipliers: Reals, duals: Reals
     ) -> Fraction:
-        """Bounds the cost less m (|sum|^2 - 1) / 2 for each sum, by a Cholesky factorisation."""
+        """Bounds the Lagrangian, cost - m (sum^2 - 1) / 2 for each sum, by Cholesky."""
         self._require_valid(sums, multipliers)
         is_free, count = spins == 0, len(duals)
         if count != 1 + is_free.sum():
@@ -130,12 +130,11 @@ class QuadraticChecker:
             is_definite = bool((np.linalg.cholesky(matrix).diagonal() > 0).all())
         except np.linalg.LinAlgError:
             is_definite = False
-        # A sum of n numbers is off by at most n roundoffs of their sizes' sum. The factorisation
-        # may hide as much as docs/theory.md says, and the last term outweighs any underflow.
+        # The errors of the sums and of the factorisation, as in relaxation.py, and of underflow.
         magnitude = np.abs(self._matrix).sum() + np.abs(multipliers) @ (sizes**2 + 1) / 2
         additions = 3 * len(spins) + (sizes**2).sum() + 16
-        hidden = (count + 8) * (count + 2) * np.abs(duals).sum()
-        value -= _ROUNDOFF * (additions * magnitude + hidden) + 1e-200
+        cholesky_error = (count + 8) * (count + 2) * np.abs(duals).sum()
+        value -= ROUNDOFF * (additions * magnitude + cholesky_error) + 1e-200
         if not is_definite or not np.isfinite(value):
             raise ValueError("a node's duals do not make its matrix positive semidefinite")
         return self._constant + Fraction(value)
@@ -155,16 +154,16 @@ class QuadraticChecker:
                 raise ValueError("a multiplier is negative")
 
     def _close(self, path: tuple[int, ...]) -> None:
-        while path and self._is_like_its_sibling(path):
+        while path and self._closes_its_parent(path):
             path = path[:-1]
         self._closed.add(path)
 
-    def _is_like_its_sibling(self, path: tuple[int, ...]) -> bool:
+    def _closes_its_parent(self, path: tuple[int, ...]) -> bool:
         """Tells whether the sibling is closed, or costs the same by symmetry."""
-        *above, last = path
-        if (*above, -last) in self._closed:
+        *prefix, last = path
+        if (*prefix, -last) in self._closed:
             return True
-        if abs(last) in map(abs, above):
+        if abs(last) in map(abs, prefix):
             return False
-        are_idle = self._is_idle[np.abs(path)]
-        return bool(are_idle[-1] or (self._is_even and are_idle[:-1].all()))
+        are_unused = self._is_unused[np.abs(path)]
+        return bool(are_unused[-1] or (self._has_flip_symmetry and are_unused[:-1].all()))

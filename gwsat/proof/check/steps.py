@@ -1,4 +1,4 @@
-"""Follows a proof that no assignment costs less than a bound, by refuting that one does."""
+"""Checks a proof that no model costs less than a bound. docs/proofs.md defines its steps."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,7 @@ from gwsat.proof.check.wide_sums import WEIGHTLESS_STEPS, WideClaim
 from gwsat.runtime.forking import cached_property
 
 Step = tuple[str, bytes]
-_ROW_STEPS = (*WEIGHTLESS_STEPS, "bound")
+_CONSTRAINT_STEPS = (*WEIGHTLESS_STEPS, "bound")
 
 
 def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None:
@@ -36,23 +36,24 @@ def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None
 
 
 class _Claim:
-    """Stands for the claim that some model of the formula costs at most `room`."""
+    """The claim to refute: some model of the formula costs at most `ceiling`."""
 
-    def __init__(self, formula: FlatFormula, room: int) -> None:
+    def __init__(self, formula: FlatFormula, ceiling: int) -> None:
         self._formula = formula
-        self.is_refuted = room < 0
-        # No cost lies between this one and `room`.
+        self.is_refuted = ceiling < 0
+        # Every cost is a multiple of the objective step, so the ceiling can be rounded down.
         objective_step = int(np.gcd.reduce(formula.weights)) or 1
-        self._ceiling = max(0, min(room, formula.total_weight)) // objective_step * objective_step
+        ceiling = max(0, min(ceiling, formula.total_weight))
+        self._ceiling = ceiling - ceiling % objective_step
 
     def after(self, kind: str, content: NDArray[np.uint8]) -> "_Claim | GraphClaim":
         if kind == "restate":
             return self._preprocessed(Varints(content))
         if kind == "graph":
             return self._as_graph(Varints(content))
-        if kind in _ROW_STEPS:
-            getattr(self._rows, kind)(content)
-            self.is_refuted |= self._rows.is_refuted
+        if kind in _CONSTRAINT_STEPS:
+            getattr(self._constraints, kind)(content)
+            self.is_refuted |= self._constraints.is_refuted
         elif kind == "tree":
             self._tree.replay(content)
             self.is_refuted |= self._tree.is_refuted
@@ -64,7 +65,7 @@ class _Claim:
         return self
 
     @cached_property
-    def _rows(self) -> native.RowChecker:
+    def _constraints(self) -> native.RowChecker:
         return native.RowChecker(self._formula, self._ceiling)
 
     @cached_property
@@ -98,7 +99,7 @@ class _Claim:
         is_refuted, fixed_cost, unmatched = native.check_preprocessing(
             self._formula, heaviest, fixed, FlatFormula(old_count, renamed, weights, formula.hard)
         )
-        if len(unmatched) and not self._rows.implies_all(unmatched):
+        if len(unmatched) and not self._constraints.implies_all(unmatched):
             raise ValueError("a hard clause does not follow by propagation")
-        is_over = is_refuted or self.is_refuted
-        return _Claim(formula, -1 if is_over else self._ceiling - fixed_cost)
+        is_done = is_refuted or self.is_refuted
+        return _Claim(formula, -1 if is_done else self._ceiling - fixed_cost)

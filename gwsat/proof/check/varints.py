@@ -1,4 +1,4 @@
-"""Reads a step's numbers one part at a time, and raises ValueError at any that cannot be right."""
+"""Reads a step's zigzag varints in order, and raises ValueError at any that is out of range."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""Follows a proof by cores whose weights have any size. Its sums are added up here, in Python."""
+"""Checks a core-guided proof whose weights pass 64 bits, in Python's integers."""
 
 import math
 from collections import defaultdict
@@ -14,22 +14,22 @@ WEIGHTLESS_STEPS = ("lemmas", "clause", "group", "any", "counter", "count")
 
 
 class WideClaim:
-    """Stands for the claim that some model of the formula costs at most `room`."""
+    """The claim to refute: some model of the formula costs at most `ceiling`."""
 
-    def __init__(self, formula: WideFormula, room: int) -> None:
+    def __init__(self, formula: WideFormula, ceiling: int) -> None:
         weights = formula.wide_weights[~formula.hard].tolist()
-        step = math.gcd(*weights) or 1
-        self._ceiling = min(room, sum(weights)) // step * step
+        objective_step = math.gcd(*weights) or 1
+        self._ceiling = min(ceiling, sum(weights)) // objective_step * objective_step
         self._costs = list(zip(formula.soft_literals().tolist(), weights, strict=True))
-        self._rows = native.RowChecker(formula, 0)  # its ceiling serves only `bound`
+        self._constraints = native.RowChecker(formula, 0)  # only `bound` needs a ceiling
 
     @property
     def is_refuted(self) -> bool:
-        return self._ceiling < 0 or self._rows.is_refuted
+        return self._ceiling < 0 or self._constraints.is_refuted
 
     def after(self, kind: str, content: NDArray[np.uint8]) -> "WideClaim":
         if kind in WEIGHTLESS_STEPS:
-            getattr(self._rows, kind)(content)
+            getattr(self._constraints, kind)(content)
         elif kind == "sum":
             self._check_sum(Varints(content))
         else:
@@ -37,32 +37,32 @@ class WideClaim:
         return self
 
     def _check_sum(self, varints: Varints) -> None:
-        """Bounds the cost by the least of cost - sum(multiplier * (row's true literals - k))."""
-        truths = [0, *self._rows.truths().tolist()]
-        implied, rows = varints.literals(len(truths) - 1).tolist(), varints.counted(0).tolist()
+        """Minimises cost - sum(multiplier * (true literals - k)) over constraints 'at least k'."""
+        values = [0, *self._constraints.truths().tolist()]
+        implied, rows = varints.literals(len(values) - 1).tolist(), varints.counted(0).tolist()
         width, excess = varints.unsigned(), -self._ceiling
-        prices: defaultdict[int, int] = defaultdict(int)  # of each literal, while it is true
+        reduced_costs: defaultdict[int, int] = defaultdict(int)  # of each literal, while it is true
         for literal, weight in self._costs:
-            prices[-literal] += weight
+            reduced_costs[-literal] += weight
         for row in rows:
             multiplier = int.from_bytes(varints.take(width).astype("<i8").tobytes(), "little")
-            literals, least = self._rows.row(row)
+            literals, least = self._constraints.row(row)
             excess += multiplier * least
             for literal in literals:
-                prices[literal] -= multiplier
+                reduced_costs[literal] -= multiplier
         varints.finish()
 
-        def least_price(variable: int) -> int:
-            if truth := truths[variable]:
-                return prices[truth * variable]
-            return min(prices[variable], prices[-variable])
+        def least_cost(variable: int) -> int:
+            if value := values[variable]:
+                return reduced_costs[value * variable]
+            return min(reduced_costs[variable], reduced_costs[-variable])
 
-        excess += sum(map(least_price, set(map(abs, prices))))
+        excess += sum(map(least_cost, set(map(abs, reduced_costs))))
         if excess > 0:
-            self._rows.add_implied([])
+            self._constraints.add_implied([])
             return
         for literal in implied:
-            is_true = truths[abs(literal)] * literal > 0
-            if not is_true and excess - least_price(abs(literal)) + prices[-literal] <= 0:
+            is_true = values[abs(literal)] * literal > 0
+            if not is_true and excess - least_cost(abs(literal)) + reduced_costs[-literal] <= 0:
                 raise ValueError("a literal does not follow from the sum")
-            self._rows.add_implied([literal])
+            self._constraints.add_implied([literal])
