@@ -1,8 +1,8 @@
 """A SAT solver that can be paused, so that code written around it becomes a stage.
 
 The code runs on a thread of its own and hands control back between slices of solving. That keeps
-PySAT from taking over SIGINT, as it does on the main thread. To stop it, the oracle raises: the
-caller never sees an interrupted call, which RC2 would count as a core.
+PySAT from taking over SIGINT, as it does on the main thread. To stop it, the oracle raises, so an
+interrupted call is never mistaken for an answer.
 """
 
 from collections.abc import Callable, Iterable
@@ -26,7 +26,7 @@ _SLICE_PROPAGATIONS = 100_000
 
 
 class Oracle(Pauser):
-    """Wraps a SAT solver so that it can pause. Methods have PySAT's names, as RC2 calls them."""
+    """Wraps a SAT solver so that it can pause. Methods have PySAT's names."""
 
     def __init__(
         self,
@@ -49,9 +49,6 @@ class Oracle(Pauser):
         self._owns_solver = borrowed is None
         self._conflict_limit: int | None = None
         self._conflicts, self._search_seconds = self._search_so_far()
-        self.get_model = self._solver.get_model
-        self.get_status = self._solver.get_status
-        self.supports_atmost = self._solver.supports_atmost
 
     def get_core(self) -> list[int] | None:
         core: list[int] | None = self._solver.get_core()
@@ -91,7 +88,6 @@ class Oracle(Pauser):
         self,
         assumptions: Iterable[int] = (),
         until: Callable[[], bool] = lambda: False,
-        **_: object,
     ) -> bool | None:
         """Solves in slices. Returns None if conflicts run out, or `until` holds between slices."""
         assumptions = list(assumptions)
@@ -109,11 +105,6 @@ class Oracle(Pauser):
             if answer is not None or (limit is not None and self._conflicts >= limit) or until():
                 return answer
 
-    def propagate(self, assumptions: list[int], phase_saving: int = 0) -> Any:
-        answer = self._solver.propagate(assumptions, phase_saving)
-        self.spend(1e-5 + 3e-7 * len(answer[1]))
-        return answer
-
     def assignment(self, variable_count: int) -> Assignment:
         """Returns the last model. Variables that the solver has not met are false."""
         model = self._solver.get_model()
@@ -122,9 +113,6 @@ class Oracle(Pauser):
         assignment[:known] = np.fromiter(model, np.int32, known) > 0
         self.spend(1e-5 + 8e-8 * len(model))
         return assignment
-
-    def delete(self) -> None:
-        """Does nothing when RC2 calls it; the stage frees the solver once its thread has ended."""
 
     def _search_so_far(self) -> tuple[int, float]:
         counts = self._solver.accum_stats()

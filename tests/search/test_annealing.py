@@ -106,7 +106,7 @@ def test_crossover_improves_the_replicas_and_worsens_none():
     population = list(random.random((16, model.order)) < 0.5)
     before, budget = list(map(model.energy, population)), Budget()
     search = _Search(model, [population[0][1:]], Incumbent(graph, Listener()), budget, random)
-    list(search._breed(population, 0.1))
+    list(search._evolve(population, 0.1))
     after = np.array(list(map(model.energy, population)))
     assert (after < before).all()
     best = np.array(list(gwsat.max_cut(edges, time_limit=0.3).assignment)) == "1"

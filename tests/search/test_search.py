@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from pysat.examples.genhard import PHP
 
-from gwsat.exact.rc2 import solve_with_rc2
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.kernels import native
 from gwsat.model.errors import InternalError
+from gwsat.parameters import WEIGHTING
+from gwsat.proof.log import NO_PROOF
+from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime import pausing
 from gwsat.runtime.budget import Budget
 from gwsat.search import clause_weighting as weighting
@@ -29,24 +32,24 @@ def test_clause_weighting_alone_finds_small_optima():
         assert incumbent.cost == optimum_of(instance), seed
 
 
-def test_rc2_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
+def test_oll_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
     monkeypatch.setattr(pausing, "SLICE_SECONDS", 0)
     for seed in range(150):
         instance = untidy_instance(seed)
         (formula, incumbent), optimum = prepared(instance), optimum_of(instance)
-        for _ in solve_with_rc2(formula, incumbent, Budget()):
+        for _ in prove_by_cores(ConstraintPool(formula, incumbent, NO_PROOF), Budget()):
             assert optimum is None or incumbent.bounds.bound <= optimum
         bounds = incumbent.bounds
         assert bounds.status == ("infeasible" if optimum is None else "optimal"), seed
         assert optimum is None or cost_of(instance, bounds.assignment) == optimum
 
 
-def test_stopping_rc2_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():
+def test_stopping_oll_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():
     pigeons = PHP(11).clauses
     instance = Instance(133, [[*clause, 133] for clause in pigeons], [[-133], [-133]], [1, 1])
     formula, incumbent = prepared(instance)
     threads = threading.active_count()
-    list(solve_with_rc2(formula, incumbent, Budget(0.2)))
+    list(prove_by_cores(ConstraintPool(formula, incumbent, NO_PROOF), Budget(0.2)))
     assert (incumbent.cost, incumbent.bound) == (2, 0)
     assert threading.active_count() == threads
 
@@ -62,12 +65,14 @@ def test_the_incumbent_refuses_contradictions():
         incumbent.declare_infeasible("test")
 
 
-@pytest.mark.parametrize("style", weighting._WEIGHTED_STYLES + weighting._UNWEIGHTED_STYLES)
+@pytest.mark.parametrize(
+    "style", WEIGHTING.hard_styles + WEIGHTING.weighted_styles + WEIGHTING.unweighted_styles
+)
 def test_each_style_keeps_exact_costs_over_a_long_search(style):
     instance = random_formula(0, 12, 60, (1, 3), hard=12, heaviest=1000)
     formula, _ = prepared(instance)
     search = native.ClauseWeighting(formula, 0)
-    search.restart(np.zeros(12, dtype=bool), style)
+    search.restart(np.zeros(12, dtype=bool), weighting.Style(*style))
     search.run(3_000_000, 0)
     assert search.best_cost == cost_of(instance, search.best_values()) == optimum_of(instance)
 

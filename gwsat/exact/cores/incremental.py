@@ -80,7 +80,7 @@ class IncrementalCoreSearch(Oracle):
     def add_clauses(self, clauses: Iterable[list[int]]) -> None:
         super().add_clauses([*clause, -self._sat.activation] for clause in clauses)
 
-    def solve_limited(self, assumptions: Any = (), *_: object, **__: object) -> bool | None:
+    def solve_limited(self, assumptions: Any = (), *_: object) -> bool | None:
         return super().solve_limited([self._sat.activation, *assumptions])
 
     def get_core(self) -> list[int] | None:
