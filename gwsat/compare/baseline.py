@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from statistics import mean, stdev
 
-from gwsat.compare.scoring import Comparison, Row
+from gwsat.compare.scoring import Comparison, ScoreRow
 
-_MEASURES: dict[str, Callable[[Row, str], Fraction | int]] = {
+_MEASURES: dict[str, Callable[[ScoreRow, str], Fraction | int]] = {
     "score": lambda row, solver: row.score(row.runs[solver]),
     "gap": lambda row, solver: row.gap(row.runs[solver]),
-    "bound": Row.bound_ratio,
+    "bound": ScoreRow.bound_ratio,
     "proofs": lambda row, solver: row.runs[solver].verdict.is_proof,
 }
 

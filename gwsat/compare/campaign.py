@@ -10,7 +10,7 @@ from statistics import fmean
 
 from gwsat.compare.entrants import Entrant
 from gwsat.compare.instances import InstanceFile
-from gwsat.compare.job import Job, Outcome
+from gwsat.compare.job import Job, JobResult
 from gwsat.compare.logs import write_logs
 from gwsat.compare.records import Limits
 from gwsat.compare.store import Store, key_of
@@ -45,7 +45,7 @@ class Campaign:
         order = product(range(seeds), instances, entrants)
         runs = {key_of(e, file, seed): (e, file, seed) for seed, file, e in order}
         self._waiting = deque(run for key, run in runs.items() if key not in store.records)
-        self._running: dict[Future[Outcome], tuple[_Run, float]] = {}
+        self._running: dict[Future[JobResult], tuple[_Run, float]] = {}
         self._durations: dict[str, list[float]] = defaultdict(list)
         for key in runs.keys() & store.records.keys():
             self._durations[key[0]].append(store.records[key].seconds)
@@ -93,26 +93,26 @@ class Campaign:
             job = Job(entrant, *file, self._limits, seed, self._strict, self._keep_logs)
             self._running[workers.submit(job)] = run, time.monotonic()
 
-    def _collect(self, future: Future[Outcome]) -> None:
+    def _collect(self, future: Future[JobResult]) -> None:
         """Stores a finished run. A failed job says nothing of its solver, so it is not stored."""
         run, _ = self._running.pop(future)
         entrant, instance, _ = run
         try:
-            outcome = future.result()
+            result = future.result()
         except InputError as error:
             return self._warn_once(str(error))
         except Exception as error:  # any failure of the worker
             return self._warn_once(
                 f"{instance.path}: the run of {entrant.name} was lost: {error!r}"
             )
-        self._store.add(*run, outcome.record)
-        self._durations[entrant.name].append(outcome.record.seconds)
-        for warning in outcome.warnings:
+        self._store.add(*run, result.record)
+        self._durations[entrant.name].append(result.record.seconds)
+        for warning in result.warnings:
             self._warn_once(warning)
         if self._keep_logs:
             folder = self._store.path.with_name("logs")
             try:
-                write_logs(folder, entrant.name, instance.name, key_of(*run), outcome.streams)
+                write_logs(folder, entrant.name, instance.name, key_of(*run), result.streams)
             except InputError as error:
                 self._warn_once(f"{error}; the run is stored without its log")
         return None

@@ -14,7 +14,7 @@ from gwsat.compare.logs import LOG_BYTES, Capture
 from gwsat.compare.reaper import reaped_if_we_die, signal_group
 from gwsat.compare.records import Limits, Verdict
 from gwsat.compare.transcript import Transcript
-from gwsat.model.errors import InputError
+from gwsat.model.errors import os_errors_as
 
 _POLL_SECONDS = 0.05
 # Finding a process's children reads all of /proc, so it is done at every fifth poll.
@@ -35,7 +35,7 @@ class Ending:
 
 
 def execute(command: list[str], limits: Limits, transcript: Transcript, keep_logs: bool) -> Ending:
-    try:
+    with os_errors_as(f"{command[0]}: cannot be started"):
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
@@ -43,17 +43,15 @@ def execute(command: list[str], limits: Limits, transcript: Transcript, keep_log
             stderr=subprocess.PIPE,
             start_new_session=True,
         )
-    except OSError as error:
-        raise InputError(f"{command[0]}: cannot be started: {error.strerror}") from None
     with reaped_if_we_die(process.pid), process, selectors.DefaultSelector() as selector:
-        watch = _Watch(process, selector, transcript, LOG_BYTES if keep_logs else _ERROR_BYTES)
+        monitor = _Monitor(process, selector, transcript, LOG_BYTES if keep_logs else _ERROR_BYTES)
         try:
-            return watch.follow(limits)
+            return monitor.follow(limits)
         finally:
-            watch.kill()
+            monitor.kill()
 
 
-class _Watch:
+class _Monitor:
     def __init__(
         self,
         process: "subprocess.Popen[bytes]",

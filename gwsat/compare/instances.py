@@ -11,7 +11,7 @@ from pathlib import Path
 from gwsat.formats.solutions.best_known import BestKnown, read_best_known
 from gwsat.formats.source import Warn, opened
 from gwsat.formats.unpacking import PACKED_SUFFIXES
-from gwsat.model.errors import InputError
+from gwsat.model.errors import InputError, os_errors_as
 
 _FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs)$", re.IGNORECASE)
 
@@ -23,10 +23,8 @@ class InstanceFile:
     digest: str  # of the file's bytes
 
     def read(self) -> bytes:
-        try:
+        with os_errors_as(f"{self.path}: cannot be read"):
             content = self.path.read_bytes()
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
         if hashlib.sha256(content).hexdigest() != self.digest:
             raise InputError(f"{self.path}: it has changed since the comparison began")
         return content
@@ -61,13 +59,11 @@ def _formulas_in(folder: Path) -> list[Path]:
 
 
 def _digest(path: Path) -> str:
-    try:
+    with os_errors_as(f"{path}: cannot be read"):
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: it must be a regular file, since each solver reads it")
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
 def stem(name: str) -> str:
@@ -76,7 +72,7 @@ def stem(name: str) -> str:
 
 
 def best_known_of(
-    instances: list[InstanceFile], tables: Sequence[str], warn: Warn, on_doubt: Warn
+    instances: list[InstanceFile], tables: Sequence[str], warn: Warn, warn_of_table: Warn
 ) -> dict[str, BestKnown]:
     """Returns the best known costs by instance name.
 
@@ -84,7 +80,7 @@ def best_known_of(
     """
     known: dict[str, BestKnown] = {}
     for table in tables:
-        with opened(table, on_doubt) as source:
+        with opened(table, warn_of_table) as source:
             rows = read_best_known(source)
         matches = _matches(instances, rows, Path(table).parent, warn)
         if not matches:
@@ -104,15 +100,15 @@ def _matches(
     for row in rows:
         if os.path.abspath(folder / row.name) not in local:
             by_stem[stem(row.name)].append(row)
-    claims = defaultdict(list)
+    candidates = defaultdict(list)
     for path, instance in local.items():
         # The evaluation's tables put the family's folder in front of the name.
         keys = (f"{Path(path).parent.name}-{stem(path)}", stem(path))
         if instance.name not in matches and (key := next((k for k in keys if k in by_stem), None)):
-            claims[key].append(instance)
-    for key, claimants in claims.items():
-        if len({row.cost for row in by_stem[key]}) > 1 or len({i.digest for i in claimants}) > 1:
+            candidates[key].append(instance)
+    for key, files in candidates.items():
+        if len({row.cost for row in by_stem[key]}) > 1 or len({i.digest for i in files}) > 1:
             warn(f"the name {key} fits several files or best known costs, so it is left without")
         else:
-            matches |= {instance.name: by_stem[key][0] for instance in claimants}
+            matches |= {instance.name: by_stem[key][0] for instance in files}
     return matches

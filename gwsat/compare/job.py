@@ -16,7 +16,7 @@ from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.formulas.writer import wcnf_text
 from gwsat.formats.solutions.assignments import variable_counts
 from gwsat.formats.source import source_of, strict_warning
-from gwsat.model.errors import InputError
+from gwsat.model.errors import os_errors_as
 
 
 @dataclass(frozen=True)
@@ -31,29 +31,30 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobResult:
     record: Record
     warnings: list[str]  # from reading the instance
     streams: list[bytes]  # standard output and error, sent back since a worker may be remote
 
 
-def run_job(job: Job) -> Outcome:
+def run_job(job: Job) -> JobResult:
     """Runs the job. InputError means that the solver was never started."""
     warnings: list[str] = []
-    on_doubt = strict_warning if job.strict else warnings.append
-    formula = read_formula(source_of(job.path, job.content, on_doubt)).unrounded
+    warn = strict_warning if job.strict else warnings.append
+    formula = read_formula(source_of(job.path, job.content, warn)).unrounded
     transcript = Transcript(formula.variable_count, variable_counts(formula)[1])
     values = {"timeout": f"{job.limits.seconds:.10g}", "seed": str(job.seed)}
     # Some solvers are scripts that do not quote their arguments.
     name = safe_name(stem(job.path))
-    try:
-        with tempfile.TemporaryDirectory(prefix="gwsat-") as folder, reaped_if_we_die(folder):
-            for key in job.entrant.file_placeholders:
-                copy = Path(folder, key, f"{name}.wcnf")
-                copy.parent.mkdir()
-                copy.write_bytes(wcnf_text(formula, DIALECTS[key]))
-                values[key] = str(copy)
-            ending = execute(job.entrant.command(values), job.limits, transcript, job.keep_logs)
-    except OSError as error:
-        raise InputError(f"{job.path}: its temporary copy failed: {error.strerror}") from None
-    return Outcome(judge(formula, transcript, ending), warnings, [ending.output, ending.errors])
+    with (
+        os_errors_as(f"{job.path}: its temporary copy failed"),
+        tempfile.TemporaryDirectory(prefix="gwsat-") as folder,
+        reaped_if_we_die(folder),
+    ):
+        for key in job.entrant.file_placeholders:
+            copy = Path(folder, key, f"{name}.wcnf")
+            copy.parent.mkdir()
+            copy.write_bytes(wcnf_text(formula, DIALECTS[key]))
+            values[key] = str(copy)
+        ending = execute(job.entrant.command(values), job.limits, transcript, job.keep_logs)
+    return JobResult(judge(formula, transcript, ending), warnings, [ending.output, ending.errors])

@@ -4,36 +4,37 @@ import signal
 from fractions import Fraction
 
 from gwsat.compare.execution import Ending
-from gwsat.compare.records import Exact, Record, Verdict
+from gwsat.compare.records import Record, Verdict
 from gwsat.compare.transcript import Transcript, claim_in
 from gwsat.formats.solutions.assignments import assignment_in, broken_constraint
 from gwsat.formats.source import Source
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.result import Status
+from gwsat.model.weights import Exact
 
 # The evaluation's, and the 40 with which solvers built on Open-WBO say "unknown".
 _ORDINARY_CODES = (0, 10, 20, 30, 40)
 _Finding = tuple[Verdict, str]
 
 
-def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
+def judge(formula: FlatFormula, transcript: Transcript, ending: Ending) -> Record:
     """Checks a run, and records it in the file's weights rather than the solver's integers."""
 
     def rescaled(units: Exact) -> Exact:
         number = Fraction(units) / formula.scale.denominator
         return int(number) if number.denominator == 1 else number
 
-    cost, flaw = _recomputed_cost(formula, said)
-    verdict, detail = _failure(ending) or _claims(formula, said, cost, flaw)
+    cost, flaw = _recomputed_cost(formula, transcript)
+    verdict, detail = _failure(ending) or _claims(formula, transcript, cost, flaw)
     trace = []
     if cost is not None:
-        found = next((time for time, each in said.trace if each == cost), ending.seconds)
-        trace = [*(point for point in said.trace if point[1] > cost), (found, Fraction(cost))]
+        found = next((time for time, each in transcript.trace if each == cost), ending.seconds)
+        trace = [*(point for point in transcript.trace if point[1] > cost), (found, Fraction(cost))]
     return Record(
         verdict=verdict,
         cost=None if cost is None else rescaled(cost),
-        bound=None if said.bound is None else rescaled(said.bound),
+        bound=None if transcript.bound is None else rescaled(transcript.bound),
         seconds=round(ending.seconds, 4),
         cpu_seconds=round(ending.cpu_seconds, 4),
         megabytes=round(ending.megabytes, 1),
@@ -42,13 +43,13 @@ def judge(formula: FlatFormula, said: Transcript, ending: Ending) -> Record:
     )
 
 
-def _recomputed_cost(formula: FlatFormula, said: Transcript) -> tuple[int | None, str]:
+def _recomputed_cost(formula: FlatFormula, transcript: Transcript) -> tuple[int | None, str]:
     """Returns the true cost of the printed assignment, or None and what is wrong with it."""
-    claimed = None if said.cost_line is None else claim_in(said.cost_line.text)
+    claimed = None if transcript.cost_line is None else claim_in(transcript.cost_line.text)
     # The reader's warnings are dropped: only its errors count against a solver.
     nowhere = Source("the v line", b"", lambda _: None)
     try:
-        assignment = assignment_in(said, nowhere, formula, claimed)
+        assignment = assignment_in(transcript, nowhere, formula, claimed)
     except InputError as error:
         return None, str(error)
     if assignment is None:
@@ -71,18 +72,18 @@ def _failure(ending: Ending) -> _Finding | None:
     return Verdict.CRASH, f"{cause}: {last_line}" if last_line else cause
 
 
-def _claims(formula: FlatFormula, said: Transcript, cost: int | None, flaw: str) -> _Finding:
-    if said.status == Status.INFEASIBLE:
+def _claims(formula: FlatFormula, transcript: Transcript, cost: int | None, flaw: str) -> _Finding:
+    if transcript.status == Status.INFEASIBLE:
         if cost is not None or not formula.hard_count:
             return Verdict.FALSE_INFEASIBLE, "there is an answer"
         return Verdict.INFEASIBLE, ""
     if cost is None:
-        if said.status in (Status.OPTIMAL, Status.FEASIBLE):
+        if transcript.status in (Status.OPTIMAL, Status.FEASIBLE):
             flaw = flaw or "it claims an answer, and prints no v line"
         if flaw:
             return Verdict.WRONG_ANSWER, flaw
-        return Verdict.UNKNOWN, "" if said.cost_line is None else "an o line, but no v line"
-    if said.cost_line is not None and claim_in(said.cost_line.text) != cost:
-        claimed = said.cost_line.text[:200].decode(errors="replace").strip()
+        return Verdict.UNKNOWN, "" if transcript.cost_line is None else "an o line, but no v line"
+    if transcript.cost_line is not None and claim_in(transcript.cost_line.text) != cost:
+        claimed = transcript.cost_line.text[:200].decode(errors="replace").strip()
         return Verdict.WRONG_COST, f"it claims {claimed}, but its v line costs {cost}"
-    return Verdict.OPTIMAL if said.status == Status.OPTIMAL else Verdict.FEASIBLE, ""
+    return Verdict.OPTIMAL if transcript.status == Status.OPTIMAL else Verdict.FEASIBLE, ""

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from gwsat.formats.output_file import write_atomically
-from gwsat.model.errors import InputError
+from gwsat.model.errors import os_errors_as
 
 LOG_BYTES = 8 << 20  # kept of each end of a stream
 
@@ -43,9 +43,7 @@ def write_logs(
     # The hash separates names that differ only in case, or in what safe_name drops.
     digest = hashlib.sha256(json.dumps(key).encode()).hexdigest()[:12]
     name = f"{safe_name(solver)}-{safe_name(instance)}-seed{key[-1]}-{digest}"
-    try:
+    with os_errors_as(f"{folder}: cannot be written"):
         folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     for suffix, content in zip(("out", "err"), streams, strict=True):
         write_atomically(str(folder / f"{name}.{suffix}"), [content])

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from fractions import Fraction
 
-Exact = int | Fraction
+from gwsat.model.weights import Exact
 
 
 @dataclass(frozen=True)

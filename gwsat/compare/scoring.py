@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from statistics import fmean
 
-from gwsat.compare.records import Exact, Limits, Record, Verdict
+from gwsat.compare.records import Limits, Record, Verdict
 from gwsat.formats.solutions.best_known import BestKnown
 from gwsat.formats.source import Warn
 from gwsat.model.number_text import number_text
+from gwsat.model.weights import Exact
 
 VIRTUAL_BEST = "virtual best"
 
 
 @dataclass(frozen=True)
-class Row:
+class ScoreRow:
     """One instance and seed, with every solver's run on it."""
 
     instance: str
@@ -65,7 +66,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Totals:
     solver: str
     score: float
     wins: float  # this and proofs are means over the seeds
@@ -79,10 +80,10 @@ class Standing:
 class Comparison:
     limits: Limits
     solvers: list[str]
-    rows: list[Row]
+    rows: list[ScoreRow]
 
     @property
-    def files(self) -> list[list[Row]]:
+    def files(self) -> list[list[ScoreRow]]:
         """Groups the rows by instance. After an interruption, some have a seed more than others."""
         groups = defaultdict(list)
         for row in self.rows:
@@ -93,37 +94,37 @@ class Comparison:
     def seed_count(self) -> int:
         return len({row.seed for row in self.rows})
 
-    def file_means(self, measure: Callable[[Row], Fraction | float]) -> list[Fraction]:
+    def file_means(self, measure: Callable[[ScoreRow], Fraction | float]) -> list[Fraction]:
         """Returns each instance's exact mean over its seeds."""
         return [Fraction(sum(map(measure, rows))) / len(rows) for rows in self.files]
 
-    def ranking(self) -> list[Standing]:
-        """Returns the solvers' standings, best first, with the virtual best at the end."""
-        ranked = sorted(map(self._standing, self.solvers), key=lambda s: (-s.score, s.par2))
-        return [*ranked, self._standing(VIRTUAL_BEST)]
+    def ranking(self) -> list[Totals]:
+        """Returns the solvers' totals, best first, with the virtual best at the end."""
+        ranked = sorted(map(self._totals, self.solvers), key=lambda s: (-s.score, s.par2))
+        return [*ranked, self._totals(VIRTUAL_BEST)]
 
-    def _standing(self, solver: str) -> Standing:
-        def means(measure: Callable[[Row, Record], Fraction | float]) -> list[Fraction]:
+    def _totals(self, solver: str) -> Totals:
+        def means(measure: Callable[[ScoreRow, Record], Fraction | float]) -> list[Fraction]:
             return self.file_means(lambda row: measure(row, row.run_of(solver)))
 
-        def par2(_: Row, run: Record) -> float:
+        def par2(_: ScoreRow, run: Record) -> float:
             limit = self.limits.seconds
             return min(run.seconds, limit) if run.verdict.is_proof else 2 * limit
 
-        return Standing(
+        return Totals(
             solver,
-            score=fmean(means(Row.score)),
-            wins=float(sum(means(Row.wins))),
+            score=fmean(means(ScoreRow.score)),
+            wins=float(sum(means(ScoreRow.wins))),
             proofs=float(sum(means(lambda _, run: run.verdict.is_proof))),
             par2=fmean(means(par2)),
-            gap=fmean(means(Row.gap)),
+            gap=fmean(means(ScoreRow.gap)),
             faults=sum(row.run_of(solver).verdict.is_fault for row in self.rows),
         )
 
 
 def score_rows(
     runs: dict[tuple[str, int], dict[str, Record]], known: dict[str, BestKnown], warn: Warn
-) -> list[Row]:
+) -> list[ScoreRow]:
     """Judges the runs against each other. `runs` is keyed by instance and seed, then by solver."""
     files: dict[str, dict[int, dict[str, Record]]] = defaultdict(dict)
     for (name, seed), by_solver in runs.items():
@@ -143,13 +144,13 @@ def score_rows(
 
 def _judged(
     name: str, seeds: dict[int, dict[str, Record]], known: BestKnown | None, warn: Warn
-) -> list[Row]:
+) -> list[ScoreRow]:
     """Returns an instance's rows, with the claims that its best known answer refutes as faults."""
     # An assignment that was checked counts here, whatever else its solver did.
     costs = [run.cost for runs in seeds.values() for run in runs.values() if run.cost is not None]
     best = min(costs + ([known.cost] if known else []), default=None)
     if best is None:
-        return [Row(name, seed, runs, None, 0) for seed, runs in seeds.items()]
+        return [ScoreRow(name, seed, runs, None, 0) for seed, runs in seeds.items()]
     bound: Exact = 0
     if known and known.is_optimal:
         if best == known.cost:
@@ -159,7 +160,9 @@ def _judged(
     witness = "a checked answer" if best in costs else "the best known answer"
     detail = f"{witness} costs {number_text(best)}"
     return [
-        Row(name, seed, {s: _against(run, best, detail) for s, run in runs.items()}, best, bound)
+        ScoreRow(
+            name, seed, {s: _against(run, best, detail) for s, run in runs.items()}, best, bound
+        )
         for seed, runs in seeds.items()
     ]
 

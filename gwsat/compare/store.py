@@ -14,9 +14,10 @@ from typing import Any
 
 from gwsat.compare.entrants import Entrant
 from gwsat.compare.instances import InstanceFile
-from gwsat.compare.records import Exact, Limits, Record, Verdict
-from gwsat.model.errors import InputError
+from gwsat.compare.records import Limits, Record, Verdict
+from gwsat.model.errors import InputError, os_errors_as
 from gwsat.model.number_text import number_text
+from gwsat.model.weights import Exact
 
 FORMAT, VERSION = "gwsat comparison", 2
 RunKey = tuple[str, str, str, int]
@@ -37,11 +38,9 @@ class Store:
         self.path = folder / "runs.jsonl"
         self.records: dict[RunKey, Record] = {}
         self._version_offset: int | None = None  # of the digit in a header of version 1
-        try:
+        with os_errors_as(f"{self.path}: cannot be written"):
             folder.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("a+b", buffering=0)
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
         try:
             self._lock()
             self._load(limits, {entrant.name: list(entrant.words) for entrant in entrants})
@@ -80,13 +79,11 @@ class Store:
 
     def _append(self, fields: dict[str, Any]) -> None:
         line = (json.dumps(fields) + "\n").encode()
-        try:
+        with os_errors_as(f"{self.path}: cannot be written"):
             self._upgrade()
             while line:
                 line = line[self._file.write(line) :]
             os.fsync(self._file.fileno())
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
 
     def _upgrade(self) -> None:
         """Marks a version 1 file as version 2, so that no older release mistakes its seeds.

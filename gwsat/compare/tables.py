@@ -4,10 +4,10 @@ import csv
 import io
 
 from gwsat.compare.baseline import differences
-from gwsat.compare.records import Exact
 from gwsat.compare.scoring import Comparison
 from gwsat.formats.names import printable, spreadsheet_text
 from gwsat.model.number_text import number_text
+from gwsat.model.weights import Exact
 
 RANKING_TITLES = ("solver", "score", "wins", "proofs", "PAR2 (s)", "gap", "faults")
 DIFFERENCE_TITLES = ("solver", "measure", "difference", "95% interval", "wins", "losses", "ties")

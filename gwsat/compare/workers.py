@@ -3,7 +3,7 @@
 import warnings
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
-from gwsat.compare.job import Job, Outcome, run_job
+from gwsat.compare.job import Job, JobResult, run_job
 from gwsat.model.errors import InputError, require_extra
 
 _CONNECT_SECONDS = 10
@@ -24,7 +24,7 @@ class Workers:
         """Returns how many jobs may be submitted and unfinished at once."""
         return self._count
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, job: Job) -> Future[JobResult]:
         return self._executor.submit(run_job, job)
 
     def close(self) -> None:
@@ -57,7 +57,7 @@ class ClusterWorkers(Workers):
         """Lets some jobs wait, so that an adaptive cluster grows. Each costs scheduler memory."""
         return 2 * self.count() + 1
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, job: Job) -> Future[JobResult]:
         # Scattered data would be lost with its worker, so the file travels inside the task.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")

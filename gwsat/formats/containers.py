@@ -8,6 +8,15 @@ def is_frame(thing: object) -> bool:
     return all(hasattr(type(thing), name) for name in ("columns", "index", "iloc"))
 
 
+def is_hashable(thing: object) -> bool:
+    """Unlike isinstance(thing, Hashable), this also looks inside a tuple."""
+    try:
+        hash(thing)
+    except TypeError:
+        return False
+    return True
+
+
 def is_plain_collection(thing: object) -> bool:
     """Tells whether iterating over the object gives everything that it holds.
 

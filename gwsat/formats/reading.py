@@ -1,7 +1,6 @@
 """Holds the user's choices for reading a file or an object, and routes errors and warnings."""
 
 from collections.abc import Hashable
-from dataclasses import field
 
 from gwsat.formats.source import Source, python_warning
 from gwsat.model.errors import InputError
@@ -66,7 +65,7 @@ class Reading:
     """
 
     directed: bool
-    choices: Choices = field(default_factory=Choices)
+    choices: Choices
     source: Source | None = None
     # A QUBO's entries are read as arcs. Its loops count, and its weights are negated into gains.
     is_qubo: bool = False

@@ -30,15 +30,11 @@ _LINE = re.compile(rb"[^\r\n]+")
 _TOKEN = re.compile(rb"[^\s\x1a]+|\x1a")
 _TEXT = re.compile(r"[\r\n]|[0-9] 0 *$")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_WIDE_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Without a byte order mark, the zero bytes of the first characters show the encoding.
+# A byte order mark shows the encoding, or else the zero bytes of the first characters do. The first
+# match counts: UTF-32's little-endian mark begins with UTF-16's.
 _WIDE_STARTS = (
+    (rb"\xff\xfe\0\0|\0\0\xfe\xff", "utf-32"),
+    (rb"\xff\xfe|\xfe\xff", "utf-16"),
     (rb"(?s)[^\0].\0\0", "utf-32-le"),
     (rb"(?s)\0\0.[^\0]", "utf-32-be"),
     (rb"([^\0]\0){2}", "utf-16-le"),
@@ -209,10 +205,7 @@ def _source(name: str, stream: IO[bytes], on_warning: Warn, limit: TextLimit) ->
 
 
 def _decoded(content: bytes) -> bytes:
-    encoding = next((encoding for mark, encoding in _WIDE_MARKS if content.startswith(mark)), None)
-    if encoding is None:
-        encoding = next((name for start, name in _WIDE_STARTS if re.match(start, content)), None)
-    if encoding is not None:
+    if encoding := next((name for start, name in _WIDE_STARTS if re.match(start, content)), None):
         try:
             content = content.decode(encoding).encode()
         except UnicodeError as error:

@@ -32,10 +32,9 @@ class ClauseStore:
         return len(self._hard)
 
     def new_auxiliaries(self, count: int) -> range:
+        first = FIRST_AUXILIARY + self.auxiliary_count
         self.auxiliary_count += count
-        return range(
-            FIRST_AUXILIARY + self.auxiliary_count - count, FIRST_AUXILIARY + self.auxiliary_count
-        )
+        return range(first, first + count)
 
     def mention(self, literals: Iterable[int]) -> None:
         """Raises the caller's variable count to cover these literals."""
@@ -53,7 +52,7 @@ class ClauseStore:
         self._hard.extend(hard.tobytes())
 
     @contextmanager
-    def whole_or_not_at_all(self) -> Iterator[None]:
+    def transaction(self) -> Iterator[None]:
         """Takes back the block's clauses if it raises, as half an encoding means something else."""
         count = len(self)
         try:

@@ -11,6 +11,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from pysat.formula import WCNF
 
+from gwsat.formats.containers import is_hashable
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.formulas.objects import Parts, hard_parts, parts_of_source, soft_parts, whole
@@ -141,7 +142,7 @@ class Formula:
         """Adds clauses that cost ``weight`` once if any is falsified; see ``add_soft``."""
         with about(f"soft clause {len(self._weights)}"):
             rows = list(checked_clauses(clauses, "clause"))
-            with self._store.whole_or_not_at_all():
+            with self._store.transaction():
                 holds, definition = encodings.conjunction(rows, self._store.new_auxiliaries)
                 self._add_encoded(definition)
                 self._store.append([holds], hard=False)
@@ -155,14 +156,14 @@ class Formula:
         with about("at-most constraint"):
             listed, most = checked_literals(literals), whole("count", count)
         self._store.mention(listed)
-        with self._store.whole_or_not_at_all():
+        with self._store.transaction():
             self._add_encoded(encodings.at_most(listed, most, self._store.new_auxiliaries))
 
     def add_exactly_one(self, literals: Iterable[int]) -> None:
         """Requires that exactly one of the literals is true."""
         with about("exactly-one constraint"):
             listed = checked_literals(literals)
-        with self._store.whole_or_not_at_all():
+        with self._store.transaction():
             self.add_at_most(listed, 1)
             self.add_hard(listed)
 
@@ -204,9 +205,8 @@ class Formula:
         snapshot, formula = self._as_wcnf(), WCNF()
         flat, objective = snapshot.flat, snapshot.objective
         formula.nv, formula.hard = flat.variable_count, list(flat.clauses.select(flat.hard))
-        for clause, weight in zip(
-            flat.clauses.select(~flat.hard), objective.row_weights, strict=True
-        ):
+        soft = flat.clauses.select(~flat.hard)
+        for clause, weight in zip(soft, objective.row_weights, strict=True):
             if weight:  # PySAT's tools may take the weight 0 for hard
                 formula.soft.append(clause)
                 formula.wght.append(objective.number(weight))
@@ -279,7 +279,7 @@ class Formula:
     def _add_weight(self, weight: Weight, priority: int, name: Hashable) -> int:
         level = whole("priority", priority)
         if name is not None:
-            if isinstance(name, Real) or not _is_hashable(name):
+            if isinstance(name, Real) or not is_hashable(name):
                 raise InputError(f"a name must be hashable and no number, unlike {name!r:.60}")
             if name in self._soft_names:
                 raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
@@ -345,14 +345,6 @@ def _is_infinite(weight: object) -> bool:
     if isinstance(weight, Decimal):
         return weight.is_infinite() and weight > 0
     return isinstance(weight, float | np.floating) and bool(weight == np.inf)
-
-
-def _is_hashable(name: object) -> bool:
-    try:
-        hash(name)
-    except TypeError:
-        return False
-    return True
 
 
 def _is_left_out(argument: object) -> bool:

@@ -37,9 +37,8 @@ def _selector_places(soft: Clauses) -> np.typing.NDArray[np.int64]:
     ends = soft.starts[1:][soft.lengths > 1] - 1
     if not len(ends) or (first := -int(soft.literals[ends[0]])) < 2:
         return ends[:0]
-    in_turn = (soft.literals[ends] == -first - np.arange(len(ends))) & (
-        soft.lengths[soft.lengths > 1] > 2
-    )
+    is_consecutive = soft.literals[ends] == -first - np.arange(len(ends))
+    in_turn = is_consecutive & (soft.lengths[soft.lengths > 1] > 2)
     ends = ends[: len(ends) if in_turn.all() else int(in_turn.argmin())]
     if not len(ends):
         return ends

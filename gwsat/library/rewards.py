@@ -31,10 +31,9 @@ class Rewards:
             self._owners.append(index)
         new = [i for i, weight in enumerate(weights) if weight < 0 and i not in self._negated]
         owners = []
-        with store.whole_or_not_at_all():
-            for index, clause in zip(
-                new, store.soft_clauses([self._rows[i] for i in new]), strict=True
-            ):
+        clauses = store.soft_clauses([self._rows[i] for i in new])
+        with store.transaction():
+            for index, clause in zip(new, clauses, strict=True):
                 soft, hard = negation(clause, store.new_auxiliaries)
                 for rows, is_hard in ((hard, True), (soft, False)):
                     for row in rows:

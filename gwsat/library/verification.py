@@ -91,9 +91,8 @@ class Verifier:
     def check_solution(self, given: Any) -> None:
         """Checks a solution. Only a certificate that was checked before can prove it optimal."""
         solution = solution_of(given, self.instance, self._warn)
-        with about(
-            name_of(given) if is_file_like(given) and not is_bit_string(given) else "the solution"
-        ):
+        is_file = is_file_like(given) and not is_bit_string(given)
+        with about(name_of(given) if is_file else "the solution"):
             if solution.assignment is not None:
                 self._check_answer(solution, solution.assignment)
             elif solution.status != Status.INFEASIBLE:

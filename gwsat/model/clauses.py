@@ -157,9 +157,8 @@ class FlatFormula:
     def weights_of(self, soft_literals: list[int]) -> dict[int, int]:
         """Adds up the weight of each wish, given one for each soft clause. None weighs 0."""
         weights: dict[int, int] = {}
-        for soft_literal, weight in zip(
-            soft_literals, self.clause_weights[~self.hard].tolist(), strict=True
-        ):
+        soft_weights = self.clause_weights[~self.hard].tolist()
+        for soft_literal, weight in zip(soft_literals, soft_weights, strict=True):
             if weight:
                 weights[soft_literal] = weights.get(soft_literal, 0) + weight
         return weights

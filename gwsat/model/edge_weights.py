@@ -16,17 +16,11 @@ from numpy.typing import NDArray
 from gwsat.model.arrays import Flags, Reals
 from gwsat.model.errors import InputError
 from gwsat.model.records import record
-from gwsat.model.weights import (
-    Exact,
-    Number,
-    Scale,
-    common_denominator,
-    exact_sum,
-    exact_weight,
-)
+from gwsat.model.weights import Exact, Number, Scale, common_denominator, exact_sum, exact_weight
 
 SignedWeights = NDArray[np.int64]
 
+_FLOATS = (float, np.float32, np.float16)
 _MOST_DECIMAL_PLACES = 12
 # Decimals of up to 15 digits are different floats, each of which prints as its decimal.
 SHORT_UNITS = 10**15
@@ -111,7 +105,7 @@ def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) ->
     if are_integers:
         denominator = Fraction(2) ** (52 - total.bit_length())
     else:
-        _require_ordinary(Fraction(max(map(abs, units)), common))
+        _require_in_range(Fraction(max(map(abs, units)), common))
         denominator = _binary_denominator(total / common)
     up, down = (denominator / common).as_integer_ratio()
     rounded = np.array([-(-unit * up // down) for unit in units], dtype=np.int64)
@@ -136,7 +130,7 @@ def _from_numbers(weights: list[Any]) -> EdgeWeights:
     kinds = set(map(type, weights))
     if kinds <= {int}:
         return from_exact(weights)
-    others = [] if kinds == {float} else [w for w in weights if not _is_float(w)]
+    others = [] if kinds == {float} else [w for w in weights if not isinstance(w, _FLOATS)]
     exact = list(map(exact_weight, others))
     if len(others) == len(weights):
         return from_exact(exact)
@@ -144,10 +138,6 @@ def _from_numbers(weights: list[Any]) -> EdgeWeights:
         return from_exact(list(map(exact_weight, weights)), are_reals=True)
     floats = _from_floats(np.array(weights, dtype=np.float64))
     return floats if all(each.denominator == 1 for each in exact) else as_decimals(floats)
-
-
-def _is_float(weight: object) -> bool:
-    return isinstance(weight, float | np.float32 | np.float16)
 
 
 def _survives_as_float(exact: int | Fraction) -> bool:
@@ -159,7 +149,7 @@ def _survives_as_float(exact: int | Fraction) -> bool:
 def _from_floats(weights: Reals) -> EdgeWeights:
     if not np.isfinite(weights).all():
         raise InputError(f"the weight {weights[~np.isfinite(weights)][0]} is not finite")
-    _require_ordinary(float(np.abs(weights).max(initial=0)))
+    _require_in_range(float(np.abs(weights).max(initial=0)))
     total = float(np.abs(weights).sum())
     for places in range(_MOST_DECIMAL_PLACES + 1):
         if total * 10**places >= 2**53:
@@ -185,7 +175,7 @@ def _binary_denominator(total: float) -> Fraction:
     return Fraction(2) ** (52 - math.frexp(total)[1])
 
 
-def _require_ordinary(largest: float | Fraction) -> None:
+def _require_in_range(largest: float | Fraction) -> None:
     if largest and not 1e-200 < largest < 1e200:
         raise InputError("the largest weight is not between 1e-200 and 1e200")
 

@@ -14,13 +14,14 @@ import numpy as np
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import record
 
 NewAuxiliaries = Callable[[int], Sequence[int]]
 
 _MOST_FOR_PAIRS = 6
 # The sequential counter is best for small counts, and has about this many variables.
-_LARGEST_COUNTER = 20_000
+_LARGEST_SEQUENTIAL_COUNTER = 20_000
 # Up to this many pairs of inputs, merging two counts directly is smaller than a network.
 _LARGEST_DIRECT_MERGE = 36
 _MOST_REPEATS = 100_000
@@ -59,9 +60,9 @@ def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) ->
         return []
     if count in (0, size - 1) or (count == 1 and size <= _MOST_FOR_PAIRS):
         return [[-literal for literal in chosen] for chosen in combinations(literals, count + 1)]
-    if count == 1 or count * (size - count) <= _LARGEST_COUNTER:
+    if count == 1 or count * (size - count) <= _LARGEST_SEQUENTIAL_COUNTER:
         return _sequential_counter(literals, count, new_auxiliaries)
-    network = _CountingNetwork(new_auxiliaries)
+    network = _CardinalityNetwork(new_auxiliaries)
     too_many = network.count(literals, count + 1)[count]
     return [*network.clauses, [-too_many]]
 
@@ -84,7 +85,7 @@ def _sequential_counter(literals: list[int], count: int, new: NewAuxiliaries) ->
     return clauses + [[-literals[count + place], *fewer[place]] for place in range(width)]
 
 
-class _CountingNetwork:
+class _CardinalityNetwork:
     """Counts true literals with Batcher's odd-even merges (Abío and others, 2013).
 
     The merges are cut off at the count that matters. A count is a list of literals, of which number
@@ -98,25 +99,27 @@ class _CountingNetwork:
     def count(self, literals: list[int], most: int) -> list[int]:
         if (half := len(literals) // 2) == 0:
             return literals
-        return self._sum(self.count(literals[:half], most), self.count(literals[half:], most), most)
+        return self._merge(
+            self.count(literals[:half], most), self.count(literals[half:], most), most
+        )
 
-    def _sum(self, one: list[int], other: list[int], most: int) -> list[int]:
+    def _merge(self, one: list[int], other: list[int], most: int) -> list[int]:
         one, other = one[:most], other[:most]
         if not one or not other:
             return one or other
         if len(one) * len(other) <= _LARGEST_DIRECT_MERGE:
-            return self._direct_sum(one, other, most)
-        total = self._sum(one[::2], other[::2], most // 2 + 1)
-        evens, odds = total[1:], self._sum(one[1::2], other[1::2], most // 2)
+            return self._direct_merge(one, other, most)
+        total = self._merge(one[::2], other[::2], most // 2 + 1)
+        evens, odds = total[1:], self._merge(one[1::2], other[1::2], most // 2)
         del total[1:]
         for even, odd in zip_longest(evens, odds):
             if even and odd:
-                total += self._sum([even], [odd], most - len(total))
+                total += self._merge([even], [odd], most - len(total))
             else:
                 total.append(even or odd)
         return total[:most]
 
-    def _direct_sum(self, one: list[int], other: list[int], most: int) -> list[int]:
+    def _direct_merge(self, one: list[int], other: list[int], most: int) -> list[int]:
         total = list(self._new_auxiliaries(min(len(one) + len(other), most)))
         for (i, left), (j, right) in product(enumerate([0, *one]), enumerate([0, *other])):
             if 0 < i + j <= len(total):
@@ -144,13 +147,13 @@ def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFor
     )
 
 
-def with_auxiliaries(formula: FlatFormula, own: Assignment) -> Assignment:
+def with_auxiliaries(formula: Instance, own: Assignment) -> Assignment:
     """Adds values for the helpers that satisfy their encodings, if any values do.
 
     The first hard clause that ends in a helper shows which value can be forced on it. It gets the
     other one, unless a clause that ends in the same literal has no other true literal.
     """
-    if not formula.auxiliary_count:
+    if isinstance(formula, Graph) or not formula.auxiliary_count:
         return own
     values, forced = [False, *own.tolist(), *[False] * formula.auxiliary_count], dict[int, int]()
     for *others, last in filter(None, formula.clauses.select(formula.hard)):

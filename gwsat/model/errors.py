@@ -26,6 +26,15 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from None
 
 
+@contextmanager
+def os_errors_as(failure: str) -> Iterator[None]:
+    """Turns an OSError into an InputError: the failure, and then the system's reason."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{failure}: {error.strerror}") from None
+
+
 _EXTRAS = {"report": ("jinja2", "matplotlib"), "cluster": ("distributed",)}
 
 

@@ -82,10 +82,7 @@ class Graph:
 
     def cost(self, sides: Assignment) -> int | None:
         """Returns the cost of a cut, or None if it breaks a forced pair."""
-        if (
-            self._separates(sides, self.together).any()
-            or not self._separates(sides, self.apart).all()
-        ):
+        if _are_cut(sides, self.together).any() or not _are_cut(sides, self.apart).all():
             return None
         return native.cut_cost(self, sides)
 
@@ -144,9 +141,8 @@ class Graph:
             try:
                 if any(isinstance(pair, str | bytes | Mapping) for pair in pairs):
                     raise TypeError
-                return np.array([(numbers[a], numbers[b]) for a, b in pairs], np.int32).reshape(
-                    -1, 2
-                )
+                ends = [(numbers[a], numbers[b]) for a, b in pairs]
+                return np.array(ends, np.int32).reshape(-1, 2)
             except KeyError as error:
                 raise InputError(f"a forced pair names {error}, which is not a vertex") from None
             except (TypeError, ValueError):
@@ -170,10 +166,10 @@ class Graph:
         clauses = Clauses(rows[rows != 0], starts_of(lengths[lengths > 0]))
         return FlatFormula(self.variable_count, clauses, weights, np.zeros(len(weights), np.bool_))
 
-    @staticmethod
-    def _separates(sides: Assignment, pairs: Indices) -> Flags:
-        separated: Flags = sides[pairs[:, 0] - 1] != sides[pairs[:, 1] - 1]
-        return separated
+
+def _are_cut(sides: Assignment, pairs: Indices) -> Flags:
+    separated: Flags = sides[pairs[:, 0] - 1] != sides[pairs[:, 1] - 1]
+    return separated
 
 
 def pair_keys(first: Indices, second: Indices) -> Offsets:

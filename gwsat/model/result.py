@@ -189,9 +189,10 @@ class Outcome:
         }
         return table(f"gwsat: {self.status}", rows)
 
-    def _describe(self, numbers: str) -> str:
+    def _describe(self, answer: str, bound: str, conflict: str = "") -> str:
+        bound = "" if self.status == Status.INFEASIBLE else bound
         reason = "" if self.stop_reason in (None, self.status) else f", ended by {self.stop_reason}"
-        return f"<{type(self).__name__}: {self.status}{numbers}{reason}>"
+        return f"<{type(self).__name__}: {self.status}{answer}{bound}{conflict}{reason}>"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -214,8 +215,7 @@ class CutResult(Outcome):
 
     def __repr__(self) -> str:
         value = "" if self.value is None else f", value {self.value}"
-        bound = "" if self.status == Status.INFEASIBLE else f", upper bound {self.upper_bound}"
-        return self._describe(value + bound)
+        return self._describe(value, f", upper bound {self.upper_bound}")
 
     def _repr_html_(self) -> str:
         names = self.labels or range(1, 1 + len(self.assignment or ""))
@@ -268,12 +268,8 @@ class Result(Outcome):
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {_text(self.cost)}"
-        bound = (
-            "" if self.status == Status.INFEASIBLE else f", lower bound {_text(self.lower_bound)}"
-        )
-        return self._describe(
-            cost + bound + (f", conflict {self.conflict}" if self.conflict else "")
-        )
+        conflict = f", conflict {self.conflict}" if self.conflict else ""
+        return self._describe(cost, f", lower bound {_text(self.lower_bound)}", conflict)
 
     def _repr_html_(self) -> str:
         true = [name for name, value in (self.values or {}).items() if value]

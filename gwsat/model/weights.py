@@ -100,12 +100,6 @@ def exact_weight(weight: object) -> int | Fraction:
     return Fraction(decimal)
 
 
-def soft_weight(weight: object) -> int | Fraction:
-    if (exact := exact_weight(weight)) < 0:
-        raise InputError(f"the weight {weight!s:.40} is negative")
-    return exact
-
-
 def common_denominator(
     weights: Iterable[Exact], most_bits: int = _MOST_DENOMINATOR_BITS
 ) -> int | None:

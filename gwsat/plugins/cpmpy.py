@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterable
 from importlib.metadata import version
+from inspect import signature
 from numbers import Integral
 from typing import Any
 
@@ -10,6 +11,7 @@ from gwsat.library.solver import Solver
 from gwsat.model.errors import require_module
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number
+from gwsat.plugins.rc2 import RC2Stratified
 
 require_module("cpmpy", "gwsat.plugins.cpmpy")
 require_module("pindakaas", "gwsat.plugins.cpmpy", extra="cpmpy")
@@ -33,21 +35,7 @@ _STATUSES = {
 }
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 # CPMpy's interface to RC2 takes these, and they only tune RC2.
-_KEYWORDS_OF_RC2 = frozenset(
-    (
-        "solver",
-        "adapt",
-        "blo",
-        "exhaust",
-        "incr",
-        "minz",
-        "nohard",
-        "process",
-        "trim",
-        "verbose",
-        "stratified",
-    )
-)
+_KEYWORDS_OF_RC2 = {"stratified", *signature(RC2Stratified).parameters} - {"formula"}
 
 
 class _Backend(Solver):
@@ -166,10 +154,8 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
         if time_limit is not None and time_limit <= 0:
             raise ValueError("the time limit must be positive")
         self.user_vars = self._int2bool_user_vars()
-        backend, self.assumption_vars = (
-            self.pysat_solver,
-            list(() if assumptions is None else assumptions),
-        )
+        backend = self.pysat_solver
+        self.assumption_vars = list(() if assumptions is None else assumptions)
         options = {name: value for name, value in options.items() if name not in _KEYWORDS_OF_RC2}
         self.result = result = backend.solve(
             time_limit=time_limit,

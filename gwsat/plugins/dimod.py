@@ -73,7 +73,7 @@ class GwsatSampler(dimod.Sampler):  # type: ignore[misc]
 
     def sample_qubo(self, Q: Any, **parameters: Any) -> Any:  # noqa: N803
         """Works as dimod's, but keeps biases that its floats would round."""
-        if not isinstance(Q, Mapping) or not _pass_a_float(Q.values()):
+        if not isinstance(Q, Mapping) or not _exceed_a_double(Q.values()):
             return super().sample_qubo(Q, **parameters)
         bqm = dimod.BQM("BINARY", dtype=object)
         for (u, v), bias in Q.items():
@@ -86,12 +86,12 @@ class GwsatSampler(dimod.Sampler):  # type: ignore[misc]
     def sample_ising(self, h: Any, J: Any, **parameters: Any) -> Any:  # noqa: N803
         """Works as dimod's, but keeps biases that its floats would round."""
         linear = h if isinstance(h, Mapping) else dict(enumerate(h))
-        if not isinstance(J, Mapping) or not _pass_a_float([*linear.values(), *J.values()]):
+        if not isinstance(J, Mapping) or not _exceed_a_double([*linear.values(), *J.values()]):
             return super().sample_ising(linear, J, **parameters)
         return self.sample(dimod.BQM(linear, J, 0, "SPIN", dtype=object), **parameters)
 
 
-def _pass_a_float(biases: Iterable[Any]) -> bool:
+def _exceed_a_double(biases: Iterable[Any]) -> bool:
     return any(isinstance(bias, Integral) and abs(int(bias)) > 2**53 for bias in biases)
 
 

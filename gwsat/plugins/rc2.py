@@ -15,7 +15,7 @@ from gwsat.model.errors import InputError
 from gwsat.model.number_text import number_text
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number, Weight
-from gwsat.plugins.rc2_oracle import Oracle
+from gwsat.plugins.rc2_oracle import RC2Oracle
 
 __all__ = ["RC2", "RC2Stratified"]
 
@@ -58,7 +58,7 @@ class RC2:
         if not hasattr(formula, "wght"):
             raise InputError(f"RC2 takes a WCNF or WCNFPlus, not {type(formula).__name__}")
         solver_of_ours = Solver(formula)
-        self.oracle: Any = Oracle(solver_of_ours)  # None once it is deleted, as in RC2
+        self.oracle: Any = RC2Oracle(solver_of_ours)  # None once it is deleted, as in RC2
         # A model has the formula's variables, then only those that later clauses name.
         self._first_count = count = solver_of_ours._store.variable_count
         self.pool = IDPool(start_from=count + 1)
@@ -168,8 +168,8 @@ class RC2:
     def __exit__(self, *_: object) -> None:
         self.delete()
 
-    def _alive(self) -> Oracle:
-        if not isinstance(self.oracle, Oracle):
+    def _alive(self) -> RC2Oracle:
+        if not isinstance(self.oracle, RC2Oracle):
             raise RuntimeError("this RC2 has been deleted")
         return self.oracle
 

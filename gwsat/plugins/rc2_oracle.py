@@ -9,7 +9,7 @@ from gwsat.library.solver import Solver
 from gwsat.model.result import Result, Status
 
 
-class Oracle:
+class RC2Oracle:
     """Speaks of the internal variables, as in RC2. Its clauses are hard."""
 
     def __init__(self, solver: Solver) -> None:

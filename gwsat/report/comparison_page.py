@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from gwsat.compare.records import Record, Verdict
-from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, Row
+from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, ScoreRow
 from gwsat.compare.tables import (
     DIFFERENCE_TITLES,
     RANKING_TITLES,
@@ -28,7 +28,7 @@ _LONGEST_LABEL = 28
 
 
 def comparison_page(comparison: Comparison, baseline: str | None) -> str:
-    *solvers, _ = [standing.solver for standing in comparison.ranking()]
+    *solvers, _ = [totals.solver for totals in comparison.ranking()]
     colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(comparison.solvers)}
     colours = {name: colours[name] for name in solvers} | {VIRTUAL_BEST: GREY}
     pairs = list(combinations(solvers, 2))
@@ -89,7 +89,7 @@ def _draw_scores(axes: Axes, comparison: Comparison, colours: dict[str, str]) ->
     axes.set(ylabel="mean score", ylim=(0, 1.02))
 
 
-def _scores_at(times: NDArray[np.float64], row: Row, run: Record) -> NDArray[np.float64]:
+def _scores_at(times: NDArray[np.float64], row: ScoreRow, run: Record) -> NDArray[np.float64]:
     """Returns the run's score at each time. What came after SIGTERM counts as at the limit."""
     scores = np.zeros(len(times))
     steps = [(seconds, row.score_of(cost)) for seconds, cost in run.trace]

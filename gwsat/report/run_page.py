@@ -46,7 +46,7 @@ def run_page(result: Result | CutResult, story: RunStory) -> str:
         stages = [(stage.name, stage.value, stage.seconds) for stage in result.stages]
     improvements = story.improvements
     is_infeasible = result.status == Status.INFEASIBLE
-    closing = partial(_draw_closing, story=story, noun=noun, end=result.seconds)
+    closing = partial(_draw_convergence, story=story, noun=noun, end=result.seconds)
     histogram = partial(_draw_histogram, result=result, story=story)
     return render(
         "run.html",
@@ -71,7 +71,7 @@ def _text(number: Number | None) -> str:
     return "none" if number is None else number_text(number)
 
 
-def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
+def _draw_convergence(axes: Axes, story: RunStory, noun: str, end: float) -> None:
     lines = (
         ([each[:2] for each in story.answers], f"best {noun}", COLOURS[0]),
         (story.bounds, "proved bound", COLOURS[1]),

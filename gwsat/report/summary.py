@@ -9,14 +9,7 @@ from gwsat.bounds.prover import FAILURE_PROBABILITY
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.number_text import number_text, short_bound_text
 from gwsat.model.qubo import Qubo
-from gwsat.model.result import (
-    CutResult,
-    Outcome,
-    RelaxationSummary,
-    Result,
-    RoundingSummary,
-    Status,
-)
+from gwsat.model.result import CutResult, Outcome, Result, RoundingSummary, Status
 from gwsat.model.weights import Number, Side, exact_weight
 
 
@@ -33,16 +26,7 @@ def gap_text(larger: Number, smaller: Number) -> str:
     return f"{math.ceil(gap * 10**4) / 100:.2f}%"
 
 
-def relaxation_lines(relaxation: RelaxationSummary | None) -> Iterator[str]:
-    if relaxation is not None:
-        yield (
-            f"relaxation {relaxation.name}: value {relaxation.primal:.8g}, "
-            f"proved at most {short_bound_text(relaxation.dual, 8, Side.ABOVE)} "
-            f"(rank {relaxation.rank}, {relaxation.seconds:.2f} s)"
-        )
-
-
-def rounding_lines(rounding: tuple[RoundingSummary, ...]) -> Iterator[str]:
+def _rounding_lines(rounding: tuple[RoundingSummary, ...]) -> Iterator[str]:
     for way in rounding:
         expectation = _expectation(way.expected, way.expected_is_exact)
         yield (
@@ -74,14 +58,19 @@ def _legend(outcome: Outcome, has_hard_clauses: bool) -> Iterator[str]:
 
 def stage_lines(outcome: Outcome, has_hard_clauses: bool) -> Iterator[str]:
     yield from _legend(outcome, has_hard_clauses)
-    yield from relaxation_lines(outcome.relaxation)
+    if relaxation := outcome.relaxation:
+        yield (
+            f"relaxation {relaxation.name}: value {relaxation.primal:.8g}, "
+            f"proved at most {short_bound_text(relaxation.dual, 8, Side.ABOVE)} "
+            f"(rank {relaxation.rank}, {relaxation.seconds:.2f} s)"
+        )
     if added := outcome.triangles:
         yield (
             f"with {added.count} triangle inequalities: "
             f"proved at most {short_bound_text(added.dual, 8, Side.ABOVE)} "
             f"({added.rounds} rounds, {added.seconds:.2f} s)"
         )
-    yield from rounding_lines(outcome.rounding)
+    yield from _rounding_lines(outcome.rounding)
     if promise := outcome.guarantee:
         value = short_bound_text(promise.value, 6, Side.BELOW)
         yield f"guaranteed in expectation: {value} (ratio {ratio_text(promise.ratio, 1)})"

@@ -27,7 +27,7 @@ def take_constraints(
         words = line[0].decode(errors="replace").split()
         if weighted and (mark := words.pop(0)).lower() != "h":
             weight = parse_weight_or_inf(mark, source, line.start())
-            if weight < (math.inf if header is None or header.top is None else header.top):
+            if weight < (header.top if header else math.inf):
                 raise source.error("a counting constraint must be hard", line.start())
         try:
             constraints.append(_constraint(words))

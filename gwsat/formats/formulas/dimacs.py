@@ -68,7 +68,7 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     counted = max((abs(each) for one in constraints for each in one.literals), default=0)
     tokens = tokens._replace(largest_variable=max(tokens.largest_variable, counted))
     formula = _formula_of(source, header, weighted, tokens)
-    _warn_of_doubts(source, header, tokens)
+    _warn_of_irregularities(source, header, tokens)
     return with_constraints(formula, constraints) if constraints else formula
 
 
@@ -76,7 +76,7 @@ def _bare_header(source: Source, choices: Choices) -> Header | None:
     """Takes a first line of counts for a header without its "p", if they match the body."""
     if (header := read_bare_counts(source)) is None:
         return None
-    may_be_cnf = header.top is None and choices.format != "wcnf"
+    may_be_cnf = not header.weighted and choices.format != "wcnf"
     kinds = [False] * may_be_cnf + [True] * (choices.format != "cnf")
     for weighted in kinds[:: -1 if source.suffix == ".wcnf" else 1]:
         tokens = _tokenise(source, header, weighted)
@@ -105,7 +105,7 @@ def _formula_of(
         return FlatFormula(
             variable_count, clauses, np.ones(count, np.uint64), np.zeros(count, bool)
         )
-    hard, given = _read_weights(source, tokens, header.top if header else None)
+    hard, given = _read_weights(source, tokens, header.top if header else math.inf)
     weights = np.zeros(count, np.uint64)
     if isinstance(given, np.ndarray) and exact_sum(given) <= MAX_TOTAL_WEIGHT:  # as nearly always
         weights[~hard] = given
@@ -161,11 +161,11 @@ def _look_for_variable_zero(source: Source, header: Header | None, tokens: _Toke
     lines = source.lines(header.end if header else 0, "cC#%")
     has_a_clause_a_line = header is not None and header.clause_count == sum(1 for _ in lines)
     has_empty_clause = not np.diff(tokens.starts).all()
-    has_odd_weight = any(
+    has_negative_weight = any(
         source.text[offset] == ord("-")
         for offset in tokens.weights[tokens.marks == native.UNUSUAL_WEIGHT_MARK].tolist()
     )
-    if has_a_clause_a_line or has_odd_weight or (has_empty_clause):
+    if has_a_clause_a_line or has_negative_weight or has_empty_clause:
         raise source.error(
             "a 0 within a line looks like variable 0, but variables are counted from 1: add 1 to "
             "each. If it does end a clause, give each clause its own line",
@@ -218,11 +218,10 @@ def _checked(source: Source, header: Header | None, weighted: bool, tokens: _Tok
 
 
 def _read_weights(
-    source: Source, tokens: _Tokens, top: Exact | float | None
+    source: Source, tokens: _Tokens, top: Exact | float
 ) -> tuple[Flags, Weights | list[Exact]]:
     """Returns which clauses are hard, and the weights of the others."""
     weights, hard = tokens.weights, tokens.marks == native.HARD_MARK
-    top = math.inf if top is None else top
     if top < 2**64:
         hard |= weights >= math.ceil(top)
     if not (unusual_at := np.flatnonzero(tokens.marks == native.UNUSUAL_WEIGHT_MARK)).size:
@@ -236,7 +235,7 @@ def _read_weights(
     return hard, exact[~hard].tolist()
 
 
-def _warn_of_doubts(source: Source, header: Header | None, tokens: _Tokens) -> None:
+def _warn_of_irregularities(source: Source, header: Header | None, tokens: _Tokens) -> None:
     if not _BARE_TRAILER.fullmatch(source.text, tokens.end):
         source.warn("this marks the end of the formula, and the rest is ignored", tokens.end)
     if header and header.clause_count == tokens.clause_count:

@@ -10,7 +10,7 @@ from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
 from gwsat.model.number_text import DECIMAL
 from gwsat.model.records import record
-from gwsat.model.weights import soft_weight
+from gwsat.model.weights import exact_weight
 
 _COMMENTS_THEN_LINE = re.compile(rb"(?:\s++|[cC#][^\r\n]*+)*+([^\r\n]*)")
 
@@ -20,7 +20,7 @@ class Header:
     weighted: bool
     variable_count: int
     clause_count: int
-    top: int | Fraction | float | None  # weights from this one up mark hard clauses
+    top: int | Fraction | float  # a weight >= top marks a hard clause; inf if the header has none
     offset: int
     end: int
 
@@ -47,7 +47,7 @@ def read_header(source: Source) -> Header | None:
         raise source.error(f"{variables} variables pass the limit of {MAX_VARIABLES:,}", offset)
     if clauses > MAX_CLAUSES:
         raise source.error(f"{clauses} clauses pass the limit of {MAX_CLAUSES:,}", offset)
-    top = parse_weight_or_inf(words[4], source, offset) if len(words) == 5 else None
+    top = parse_weight_or_inf(words[4], source, offset) if len(words) == 5 else math.inf
     return Header(kind == "wcnf", variables, clauses, top, offset, line.end())
 
 
@@ -58,7 +58,7 @@ def read_bare_counts(source: Source) -> Header | None:
     if not re.fullmatch(rb"[1-9][0-9]{0,29}(?:\s++[1-9][0-9]{0,29}){1,2}\s*", line[1]):
         return None
     variables, clauses, *top = map(int, line[1].split())
-    return Header(bool(top), variables, clauses, next(iter(top), None), line.start(1), line.end())
+    return Header(bool(top), variables, clauses, top[0] if top else math.inf, *line.span(1))
 
 
 def parse_weight_or_inf(token: str, source: Source, offset: int) -> int | Fraction | float:
@@ -71,11 +71,14 @@ def parse_weight(token: str, source: Source, offset: int) -> int | Fraction:
     if not DECIMAL.fullmatch(token):
         raise source.error(unexpected_token(token, "a weight"), offset)
     try:
-        return soft_weight(Decimal(token))
+        weight = exact_weight(Decimal(token))
     except InvalidOperation:
         raise source.error(f"the weight {token[:40]} is out of range", offset) from None
     except InputError as error:
         raise source.error(str(error), offset) from None
+    if weight < 0:
+        raise source.error(f"the weight {Decimal(token)!s:.40} is negative", offset)
+    return weight
 
 
 def unexpected_token(token: str, expected: str) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Integral
 
 from gwsat.formats.graphs.values import (
@@ -37,11 +36,7 @@ class Table:
     takes_any_vertex: bool = False  # whether None and NaN name vertices, and are not missing
 
 
-@dataclass(frozen=True)
-class Roles:
-    tail: int
-    head: int
-    weight: int | None
+Roles = tuple[int, int, int | None]  # the columns of the tails, the heads and any weights
 
 
 def _matching(kind: re.Pattern[str], names: Sequence[Hashable]) -> list[int]:
@@ -84,7 +79,7 @@ def roles_of(table: Table, reading: Reading) -> Roles:
         if weight is None and others:
             other = next((at for at in others if is_numeric(table.columns[at])), others[0])
             warn_of_unused_numbers("column", names[other], reading, table.header_place)
-    return Roles(*ends, weight)
+    return *ends, weight
 
 
 def _holds_attributes(column: Column) -> bool:
@@ -129,11 +124,11 @@ def _by_position(table: Table, weight: int | None, reading: Reading) -> Roles:
         free = [at for at in range(len(table.columns)) if at != weight]
     if len(free) > 2 and all(str(cell) in _ARROWS for cell in table.columns[free[1]]):
         del free[1]
-    is_settled = weight is not None or reading.choices.weight is None
-    if len(free) > 2 and _starts_with_index(table, free, is_settled, reading):
+    knows_weight = weight is not None or reading.choices.weight is None
+    if len(free) > 2 and _starts_with_index(table, free, knows_weight, reading):
         del free[0]
     is_named = any(isinstance(name, str) and not name.isdigit() for name in table.names or [])
-    if len(free) < 2 or (len(free) > 3 and not is_settled):
+    if len(free) < 2 or (len(free) > 3 and not knows_weight):
         raise reading.error(
             f"expected 2 or 3 columns, found {len(table.columns)}; with more, a header must name "
             f"source, target and weight, or {reading.advice('weight', 'COLUMN')} the weight; "
@@ -142,12 +137,12 @@ def _by_position(table: Table, weight: int | None, reading: Reading) -> Roles:
         )
     if len(free) > 2 and table.names and is_named:
         one, other, third = (table.names[at] for at in free[:3])
-        if is_settled and reading.format is None:
+        if knows_weight and reading.format is None:
             doubt = f"and not {third!r:.40}; to choose, name them source and target"
             reading.warn(
                 f"{one!r:.40} and {other!r:.40} are read as the ends, {doubt}", table.header_place
             )
-        elif not is_settled and reading.choices.header is None:
+        elif not knows_weight and reading.choices.header is None:
             start = "read as a header, and " if reading.source else ""
             reading.warn(
                 f"{start}the column {third!r:.40} is taken for the weight: "
@@ -155,22 +150,22 @@ def _by_position(table: Table, weight: int | None, reading: Reading) -> Roles:
                 f"{reading.advice('weight', None)} gives every edge the weight 1",
                 table.header_place,
             )
-    return Roles(free[0], free[1], free[2] if len(free) > 2 and not is_settled else weight)
+    return free[0], free[1], free[2] if len(free) > 2 and not knows_weight else weight
 
 
-def _starts_with_index(table: Table, free: list[int], is_settled: bool, reading: Reading) -> bool:
+def _starts_with_index(table: Table, free: list[int], knows_weight: bool, reading: Reading) -> bool:
     first, second, third = (table.columns[at] for at in free[:3])
     if not table.may_have_index or reading.format is not None or not counts_rows(first):
         return False
     if len(first) < 2 and table.names is None:
         return False
-    is_index = len(free) > 3 or (is_settled and table.names is not None)
-    is_index = is_index or not (is_settled or is_numeric(third) or _holds_attributes(third))
+    is_index = len(free) > 3 or (knows_weight and table.names is not None)
+    is_index = is_index or not (knows_weight or is_numeric(third) or _holds_attributes(third))
     is_path = list(map(str, first[1:])) == list(map(str, second[:-1]))
     if is_index or (len(first) >= _ROWS_OF_AN_INDEX and not is_path):
         meaning = "an index" if is_index else "vertices"
         advice = reading.advice("format", "edgelist")
-        if is_index and not is_settled:  # the other columns are then no weights
+        if is_index and not knows_weight:  # the other columns are then no weights
             advice += f" with {reading.advice('weight', None)}"
         reading.warn(
             f"the first column counts the rows, and is read as {meaning}: write a frame without "

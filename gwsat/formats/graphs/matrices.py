@@ -12,7 +12,7 @@ from gwsat.model.graph import Graph
 
 # Mirror entries that differ by these shares of their size were meant to be equal.
 _SURELY_ROUNDING, _PROBABLY_ROUNDING = 1e-10, 1e-5
-_LAST_PLACES = 16
+_NOISE_ULPS = 16
 # Tables with fewer columns than this may also be lists of edges.
 SURELY_A_MATRIX = 4
 
@@ -51,7 +51,7 @@ def as_adjacency(entries: Edges, reading: Reading, count: int, *, is_half: bool 
         return entries
     diagonal = _as_floats(entries.weights[entries.tails == entries.heads])
     as_it_is, as_laplacian = (reading.advice("format", name) for name in MATRIX_FORMATS)
-    if len(diagonal) and _is_laplacian(entries, count, is_half):
+    if len(diagonal) and _is_laplacian(entries, count, is_half=is_half):
         reading.warn(
             f"read as a Laplacian, since each row adds up to 0: {as_laplacian} confirms this, and "
             f"{as_it_is} takes the entries off the diagonal as negative weights"
@@ -70,7 +70,7 @@ def _as_floats(weights: NDArray[Any]) -> NDArray[np.float64]:
         return (weights.clip(-1e300, 1e300) if weights.dtype.kind == "O" else weights).astype(float)
 
 
-def _is_laplacian(entries: Edges, count: int, is_half: bool = False) -> bool:
+def _is_laplacian(entries: Edges, count: int, *, is_half: bool = False) -> bool:
     values, is_off = _as_floats(entries.weights), entries.tails != entries.heads
     if not (is_off.any() and (values[is_off] < 0).all() and (np.abs(values) < 1e200).all()):
         return False
@@ -92,8 +92,8 @@ def undirected(entries: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
         return entries[upper] if entries.is_symmetric() else entries
     if entries.is_symmetric() or entries.summed().is_symmetric():
         return entries[upper]
-    if (evened := _evened(entries[upper | lower], reading)) is not None:
-        return evened
+    if (merged := _symmetrised(entries[upper | lower], reading)) is not None:
+        return merged
     if adds_mirrors:
         reading.warn("the matrix is not symmetric; entries (i, j) and (j, i) are added")
         return entries
@@ -104,7 +104,7 @@ def undirected(entries: Edges, reading: Reading, adds_mirrors: bool) -> Edges:
     )
 
 
-def _evened(entries: Edges, reading: Reading) -> Edges | None:
+def _symmetrised(entries: Edges, reading: Reading) -> Edges | None:
     """Merges mirror entries that differ only by rounding, or returns None if they differ more.
 
     The larger is kept, so that a bound holds for either.
@@ -118,7 +118,7 @@ def _evened(entries: Edges, reading: Reading) -> Edges | None:
     mirrors = np.zeros((2, len(keys)), dtype=np.promote_types(weights.dtype, np.float64))
     np.add.at(mirrors, ((entries.tails > entries.heads).astype(int), pairs), weights)
     gaps, sizes = np.abs(mirrors[0] - mirrors[1]), np.abs(mirrors).max(axis=0)
-    noise, typical = _LAST_PLACES * float(np.finfo(weights.dtype).eps), np.median(sizes)
+    noise, typical = _NOISE_ULPS * float(np.finfo(weights.dtype).eps), np.median(sizes)
     if (gaps > max(_SURELY_ROUNDING, noise) * sizes + noise * typical).any():
         if (gaps > _PROBABLY_ROUNDING * (sizes + typical)).any():
             return None

@@ -73,10 +73,8 @@ def _one_triangle(entries: Edges, cells: Cells) -> Edges:
     keys = entries.pair_keys()
     if not (mirrored := np.flatnonzero(upper & np.isin(keys, keys[lower]))).size:
         return entries
-    cause, offset = (
-        "a symmetric matrix lists one triangle, and this entry has its mirror image",
-        cells.row_offset(mirrored[0]),
-    )
+    cause = "a symmetric matrix lists one triangle, and this entry has its mirror image"
+    offset = cells.row_offset(mirrored[0])
     if not entries.is_symmetric():
         raise cells.source.error(cause, offset)
     cells.source.warn(f"{cause}; as all have one, each pair counts once", offset)

@@ -5,11 +5,7 @@ import re
 import numpy as np
 
 from gwsat.formats.cells import Cells
-from gwsat.formats.graphs.counted import (
-    Counts,
-    checked_vertex_count,
-    warn_of_edge_count,
-)
+from gwsat.formats.graphs.counted import Counts, checked_vertex_count, warn_of_edge_count
 from gwsat.formats.graphs.edges import Edges
 from gwsat.formats.reading import Reading
 from gwsat.model.errors import InputError
@@ -73,23 +69,22 @@ def _edges(counts: Counts, scanned: Cells) -> tuple[Edges, int]:
         raise source.error("expected METIS's 'VERTICES EDGES [FLAGS [COUNT]]'", counts.offset)
     count, (own, each) = checked_vertex_count(counts.numbers[0], source, counts.offset), layout
     line_end = _LINE_END.search(source.text, counts.end)
-    start = line_end.end() if line_end else counts.end
+    assert line_end is not None  # the pattern matches the end of the text too
     # An empty line is a vertex with no neighbour, unless the other lines cover every vertex.
     cells = scanned
     if scanned.row_count < count:
-        cells = Cells.scan(source, start, scanned.comments, keeps_empty_rows=True)
+        cells = Cells.scan(source, line_end.end(), scanned.comments, keeps_empty_rows=True)
     widths = cells.widths[:count]
     if (extra := np.flatnonzero(cells.widths[count:])).size:
         raise source.error(
             f"METIS has a line for each of {count} vertices, and this is one more",
             cells.row_offset(count + extra[0]),
         )
-    if (
-        odd := np.flatnonzero((widths < min(own, 2**62)) | ((widths - own % each) % each != 0))
-    ).size:
+    is_malformed = (widths < min(own, 2**62)) | ((widths - own % each) % each != 0)
+    if (wrong := np.flatnonzero(is_malformed)).size:
         raise source.error(
             "this line does not hold what the METIS header's flags ask for",
-            cells.row_offset(odd[0]),
+            cells.row_offset(wrong[0]),
         )
     tails = np.repeat(np.arange(len(widths)), widths)
     steps = np.arange(len(tails)) - cells.row_starts[tails] - min(own, 2**62)
@@ -103,11 +98,8 @@ def _edges(counts: Counts, scanned: Cells) -> tuple[Edges, int]:
     first = int(heads.min(initial=1) != 0)
     weights = cells.weights(chosen + 1) if each == 2 else np.ones_like(heads)
     edges = Edges(tails[chosen] + 1, heads + 1 - first, weights)
-    if (
-        wrong := np.flatnonzero(
-            (edges.heads < 1) | (edges.heads > count) | (edges.heads == edges.tails)
-        )
-    ).size:
+    is_impossible = (edges.heads < 1) | (edges.heads > count) | (edges.heads == edges.tails)
+    if (wrong := np.flatnonzero(is_impossible)).size:
         raise cells.error(
             f"in METIS, vertex {heads[wrong[0]]} cannot be a neighbour here", chosen[wrong[0]]
         )

@@ -32,11 +32,11 @@ def neighbours_graph(
     numbering, edges = _numbered((tail for tail, _ in lists), links, reading)
     warn_of_loops(edges, reading, numbering.count)
     if not reading.directed and reading.format != "arcs":
-        edges = _once(edges, reading)
+        edges = _each_edge_once(edges, reading)
     return edges.graph(reading, numbering.count, numbering.labels)
 
 
-def _once(edges: Edges, reading: Reading) -> Edges:
+def _each_edge_once(edges: Edges, reading: Reading) -> Edges:
     upper = edges.tails < edges.heads
     if edges.is_symmetric():
         return edges[upper]

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from gwsat.formats.cells import PLAIN_INTEGER, Cells
-from gwsat.formats.graphs.columns import named_ends
+from gwsat.formats.graphs.columns import changes_the_order, named_ends
 from gwsat.formats.graphs.counted import Counts, read_gset
 from gwsat.formats.graphs.edges import listed_graph
 from gwsat.formats.graphs.headers import LINES_BEFORE_A_HEADER, Rows, table_of
@@ -43,7 +43,7 @@ def read_plain_text(source: Source, reading: Reading) -> Graph:
         raise source.error("expected the numbers of vertices and edges", offset)
     if counts is not None and (graph := _below_counts(numbers or source, counts, reading)):
         return graph
-    graph = _of_numbers(numbers, separator, reading) if numbers else None
+    graph = _numeric_table(numbers, separator, reading) if numbers else None
     if graph is None:
         rows = split_rows(source, separator, reading)
         graph = table_graph(table_of(rows, reading), reading)
@@ -188,12 +188,12 @@ def _as_matrix(cells: Cells, reading: Reading) -> Graph | None:
     return matrix_graph(entries_of(square), reading, count, range(count))
 
 
-def _of_numbers(source: Source, separator: str, reading: Reading) -> Graph | None:
+def _numeric_table(source: Source, separator: str, reading: Reading) -> Graph | None:
     """Reads an unambiguous table of numbers the quick way, or returns None for any other table."""
     if reading.choices.header or reading.choices.names_a_weight:
         return None
     first = Cells.scan(source, 0, COMMENT_MARKS, most_rows=LINES_BEFORE_A_HEADER)
-    if not first.width or not first.are_numbers or _has_telling_comment(source, first):
+    if not first.width or not first.are_numbers or _comment_reorders_columns(source, first):
         return None
     if first.width >= SURELY_A_MATRIX:
         return _as_matrix(Cells.scan(source, 0, COMMENT_MARKS), reading)
@@ -212,11 +212,10 @@ def _of_numbers(source: Source, separator: str, reading: Reading) -> Graph | Non
     return listed_graph(edges, reading, numbering.count, numbering.labels, adds_mirrors=False)
 
 
-def _has_telling_comment(source: Source, first: Cells) -> bool:
+def _comment_reorders_columns(source: Source, first: Cells) -> bool:
     above = source.text[: first.row_offset(0)].decode(errors="replace").strip().splitlines()
     names = above[-1].lstrip(COMMENT_MARKS).split() if above else []
-    ends = named_ends(names) if len(names) == first.width else None
-    return ends is not None and (ends != (0, 1) or len(names) > 3)
+    return len(names) == first.width and bool(named_ends(names)) and changes_the_order(names)
 
 
 def _may_be_a_frame(cells: Cells, ends: np.typing.NDArray[np.int64], separator: str) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gwsat.formats.containers import is_hashable
 from gwsat.formats.graphs.columns import (
     Table,
     changes_the_order,
@@ -54,15 +55,15 @@ def table_graph(table: Table, reading: Reading, *, adds_mirrors: bool = False) -
 
 
 def edges_graph(table: Table, reading: Reading, *, adds_mirrors: bool) -> Graph:
-    roles = roles_of(table, reading)
-    numbering = _numbered(table.columns[roles.tail], table.columns[roles.head], table, reading)
+    tail, head, weight = roles_of(table, reading)
+    numbering = _numbered(table.columns[tail], table.columns[head], table, reading)
     needs_numbers = reading.is_qubo and reading.choices.weight is not None
-    if roles.weight is None and needs_numbers and len(numbering.ends):
+    if weight is None and needs_numbers and len(numbering.ends):
         raise reading.error("a QUBO's term has two variables and a number", table.place(0))
-    if roles.weight is None:
+    if weight is None:
         weights = np.ones(len(numbering.ends), dtype=np.int64)
     else:
-        weights = weights_of(table.columns[roles.weight], reading, table.place)
+        weights = weights_of(table.columns[weight], reading, table.place)
     edges = numbering.edges(weights)
     return listed_graph(
         edges, reading, numbering.count, numbering.labels, adds_mirrors=adds_mirrors
@@ -93,11 +94,7 @@ def _numbered(tails: Column, heads: Column, table: Table, reading: Reading) -> N
 
 
 def _is_vertex(end: object, is_text: bool) -> bool:
-    try:
-        hash(end)
-    except TypeError:
-        return False
-    return not is_missing(end) and not (is_text and end == "")
+    return is_hashable(end) and not is_missing(end) and not (is_text and end == "")
 
 
 def _are_whole(ends: NDArray[Any]) -> bool:

@@ -28,7 +28,7 @@ def read_through_networkx(source: Source, kind: str, reading: Reading) -> Graph:
     except Exception as error:  # on a damaged file, NetworkX may raise anything
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise source.error(f"NetworkX cannot read this as {title} ({cause}): {_CONVERT}") from None
-    if not _is_whole(source, kind, graph):
+    if not _is_fully_read(source, kind, graph):
         raise source.error(f"NetworkX reads only a part of this {title} file: {_CONVERT}")
     values = (value for *_, data in graph.edges(data=True) for value in data.values())
     if kind == "pajek" and any(isinstance(each, float) and abs(each) >= 2**53 for each in values):
@@ -57,7 +57,7 @@ def _parsed(source: Source, kind: str) -> Any:
     return networkx.relabel_nodes(graph, labels) if is_labelled else graph
 
 
-def _is_whole(source: Source, kind: str, graph: Any) -> bool:
+def _is_fully_read(source: Source, kind: str, graph: Any) -> bool:
     """Tells whether NetworkX has read the whole file.
 
     It passes over further graphs and sections, and merges vertices that share a label.

@@ -33,7 +33,7 @@ def _length(a: Reals, b: Reals, shrink: float = 1) -> Reals:
     return lengths
 
 
-def _on_the_earth(a: Reals, b: Reals) -> Reals:
+def _geo_distance(a: Reals, b: Reals) -> Reals:
     """Returns TSPLIB's GEO distances between places on the globe.
 
     Coordinates are degrees.minutes; the short pi and the radius are the format's own.
@@ -51,13 +51,13 @@ _DISTANCES: dict[str, Callable[[Reals, Reals], Reals]] = {
     "MAN": lambda a, b: _nearest(np.abs(a - b).sum(axis=1)),
     "MAX": lambda a, b: _nearest(np.abs(a - b).max(axis=1)),
     "ATT": lambda a, b: np.ceil(_length(a, b, shrink=10)),
-    "GEO": _on_the_earth,
+    "GEO": _geo_distance,
 }
 # By columns, one triangle lists the same pairs as the other does by rows.
 _IS_UPPER_BY_ROWS = {"UPPER_ROW": True, "LOWER_COL": True, "LOWER_ROW": False, "UPPER_COL": False}
 
 
-class _Parts:
+class _Sections:
     """Finds the fields and sections of a TSPLIB file by their keywords."""
 
     def __init__(self, source: Source) -> None:
@@ -86,35 +86,38 @@ class _Parts:
 
 
 def read_tsplib(source: Source, reading: Reading) -> Graph:
-    parts = _Parts(source)
-    dimension, offset = parts.setting("DIMENSION")
+    sections = _Sections(source)
+    dimension, offset = sections.setting("DIMENSION")
     count = checked_vertex_count(dimension, source, offset)
     if count > MAX_COMPLETE_VERTICES:
         raise source.error(f"{count} cities pass the limit of {MAX_COMPLETE_VERTICES:,}", offset)
-    if "EDGE_DATA_SECTION" in parts and "EDGE_WEIGHT_TYPE" not in parts:
-        edges, is_full = _present(parts, count).first_of_each_pair(directed=False)[0], False
+    if "EDGE_DATA_SECTION" in sections and "EDGE_WEIGHT_TYPE" not in sections:
+        edges, is_full = _edge_data(sections, count).first_of_each_pair(directed=False)[0], False
     else:
-        edges, is_full = _complete(source, parts, count)
-        if "EDGE_DATA_SECTION" in parts:
-            edges = edges[np.isin(edges.pair_keys(), _present(parts, count).pair_keys())]
+        edges, is_full = _complete(source, sections, count)
+        if "EDGE_DATA_SECTION" in sections:
+            edges = edges[np.isin(edges.pair_keys(), _edge_data(sections, count).pair_keys())]
     if is_full and not reading.directed:
         edges = undirected(edges[edges.weights != 0], reading, adds_mirrors=True)
     return (edges.both_ways() if reading.directed and not is_full else edges).graph(reading, count)
 
 
-def _complete(source: Source, parts: _Parts, count: int) -> tuple[Edges, bool]:
+def _complete(source: Source, sections: _Sections, count: int) -> tuple[Edges, bool]:
     """Returns the complete graph's edges, and whether each pair is there in both directions."""
-    kind, offset = parts.setting("EDGE_WEIGHT_TYPE")
+    kind, offset = sections.setting("EDGE_WEIGHT_TYPE")
     if kind != "EXPLICIT":
-        return _measured(parts.section("NODE_COORD_SECTION"), count, kind, offset), False
-    layout, offset = parts.setting("EDGE_WEIGHT_FORMAT")
-    edges = _listed(parts.section("EDGE_WEIGHT_SECTION"), count, layout, offset)
+        return _coordinate_edges(sections.section("NODE_COORD_SECTION"), count, kind, offset), False
+    layout, offset = sections.setting("EDGE_WEIGHT_FORMAT")
+    edges = _explicit_edges(sections.section("EDGE_WEIGHT_SECTION"), count, layout, offset)
     return edges, layout == "FULL_MATRIX"
 
 
-def _present(parts: _Parts, count: int) -> Edges:
+def _edge_data(sections: _Sections, count: int) -> Edges:
     """Reads the edges of a graph that is not complete. A -1 ends each list, and the section."""
-    (layout, offset), cells = parts.setting("EDGE_DATA_FORMAT"), parts.section("EDGE_DATA_SECTION")
+    (layout, offset), cells = (
+        sections.setting("EDGE_DATA_FORMAT"),
+        sections.section("EDGE_DATA_SECTION"),
+    )
     cities = cells.weights(slice(None))
     is_city = np.isin(cities, np.arange(1, count + 1))
     if (wrong := np.flatnonzero(~is_city & (cities != -1))).size:
@@ -133,7 +136,7 @@ def _present(parts: _Parts, count: int) -> Edges:
     return Edges(tails, heads, np.ones_like(tails))
 
 
-def _measured(cells: Cells, count: int, kind: str, offset: int) -> Edges:
+def _coordinate_edges(cells: Cells, count: int, kind: str, offset: int) -> Edges:
     source, distance = cells.source, _DISTANCES.get(kind.removesuffix("_2D").removesuffix("_3D"))
     if distance is None:
         raise source.error(f"the edge weight type {kind[:40]} is not supported", offset)
@@ -153,7 +156,7 @@ def _measured(cells: Cells, count: int, kind: str, offset: int) -> Edges:
     return Edges(tails + 1, heads + 1, distance(places[tails], places[heads]).astype(np.int64))
 
 
-def _listed(cells: Cells, count: int, layout: str, offset: int) -> Edges:
+def _explicit_edges(cells: Cells, count: int, layout: str, offset: int) -> Edges:
     gap, triangle = int("DIAG_" not in layout), layout.replace("DIAG_", "")
     is_full, source = layout == "FULL_MATRIX", cells.source
     if not is_full and triangle not in _IS_UPPER_BY_ROWS:

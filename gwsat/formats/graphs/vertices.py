@@ -44,7 +44,7 @@ def numbered_integers(ends: NDArray[np.int64]) -> Numbering:
 
 def numbered_objects(tails: Iterable[Hashable], heads: Iterable[Hashable]) -> Numbering:
     """Numbers vertices in order of first appearance, or in ascending order if all are integers."""
-    ends = _in_turn(tails, heads)
+    ends = _interleaved(tails, heads)
     names = list(dict.fromkeys(ends))
     if all(isinstance(name, Integral) and abs(int(name)) < 2**62 for name in names):
         return numbered_integers(np.array(ends, dtype=np.int64).reshape(-1, 2))
@@ -55,7 +55,7 @@ def numbered_nodes(
     nodes: Iterable[Hashable], tails: Iterable[Hashable], heads: Iterable[Hashable]
 ) -> Numbering:
     """Numbers the vertices of a source that lists them. They keep their order, and need no edge."""
-    ends = _in_turn(tails, heads)
+    ends = _interleaved(tails, heads)
     return _numbered_as(list(dict.fromkeys([*nodes, *ends])), ends)
 
 
@@ -63,7 +63,7 @@ def numbered_text(tails: Sequence[str], heads: Sequence[str], reading: Reading) 
     names = names_of_text([tails, heads], reading)
     if all(isinstance(name, int) for name in names.values()):
         return numbered_objects(map(names.get, tails), map(names.get, heads))
-    ends = _in_turn(tails, heads)
+    ends = _interleaved(tails, heads)
     order = list(dict.fromkeys(ends))
     return _numbered_as(
         sorted(order, key=int) if all(map(_INTEGER.fullmatch, order)) else order, ends
@@ -110,7 +110,7 @@ def _warn_of_lookalikes(names: list[str], reading: Reading) -> None:
             return
 
 
-def _in_turn(tails: Iterable[Any], heads: Iterable[Any]) -> list[Any]:
+def _interleaved(tails: Iterable[Any], heads: Iterable[Any]) -> list[Any]:
     return [end for pair in zip(tails, heads, strict=True) for end in pair]
 
 

@@ -35,28 +35,25 @@ class Solution:
 
 
 def read_solution(source: Source, instance: Instance) -> Solution:
-    said = Printout(*variable_counts(instance))
-    said.read(_json_as_lines(source) if source.text.lstrip().startswith(b"{") else source.text)
-    said.finish()
-    if not _LETTERED_ANSWER.search(source.text) and said.status != Status.INFEASIBLE:
+    printout = Printout(*variable_counts(instance))
+    printout.read(_json_as_lines(source) if source.text.lstrip().startswith(b"{") else source.text)
+    printout.finish()
+    if not _LETTERED_ANSWER.search(source.text) and printout.status != Status.INFEASIBLE:
         if found := find_bare_values(source, _own_count(instance)):
-            claim = said.cost_line or found[1]
-            values = (
-                found[0] if isinstance(instance, Graph) else with_auxiliaries(instance, found[0])
-            )
-            return Solution(values, _claimed(claim, source) if claim else None, said.status)
-        if not said.models and _BARE_LITERALS.fullmatch(source.text):
-            said.read(b"v " + b" ".join(source.text.split()) + b"\n")
-    claimed = None if said.cost_line is None else _claimed(said.cost_line, source)
-    if said.status_line is not None and said.status is None:
-        words = said.status_line.text.decode(errors="replace").strip()
+            values, claim = with_auxiliaries(instance, found[0]), printout.cost_line or found[1]
+            return Solution(values, _claimed(claim, source) if claim else None, printout.status)
+        if not printout.models and _BARE_LITERALS.fullmatch(source.text):
+            printout.read(b"v " + b" ".join(source.text.split()) + b"\n")
+    claimed = None if printout.cost_line is None else _claimed(printout.cost_line, source)
+    if printout.status_line is not None and printout.status is None:
+        words = printout.status_line.text.decode(errors="replace").strip()
         source.warn(
-            f"the status {words[:40]!r} is not known, and is ignored", said.status_line.offset
+            f"the status {words[:40]!r} is not known, and is ignored", printout.status_line.offset
         )
-    if said.side_line is not None and not said.models:
-        return Solution(_named_side(source, said.side_line, instance), claimed, said.status)
-    aim = None if claimed is None else Fraction(claimed) * instance.scale.denominator
-    return Solution(assignment_in(said, source, instance, aim), claimed, said.status)
+    if printout.side_line is not None and not printout.models:
+        return Solution(_named_side(source, printout.side_line, instance), claimed, printout.status)
+    units = None if claimed is None else Fraction(claimed) * instance.scale.denominator
+    return Solution(assignment_in(printout, source, instance, units), claimed, printout.status)
 
 
 def _json_as_lines(source: Source) -> bytes:
@@ -92,9 +89,9 @@ def _used_variables(instance: Instance) -> Indices:
 
 
 def _own_count(instance: Instance) -> int:
-    return instance.variable_count - (
-        0 if isinstance(instance, Graph) else instance.auxiliary_count
-    )
+    """Returns the number of variables, without the auxiliary ones of counting constraints."""
+    auxiliaries = 0 if isinstance(instance, Graph) else instance.auxiliary_count
+    return instance.variable_count - auxiliaries
 
 
 def variable_counts(instance: Instance) -> tuple[int, int]:
@@ -106,7 +103,7 @@ def variable_counts(instance: Instance) -> tuple[int, int]:
 
 
 def assignment_in(
-    said: Printout, source: Source, instance: Instance, claimed_cost: Fraction | None
+    printout: Printout, source: Source, instance: Instance, claimed_cost: Fraction | None
 ) -> Assignment | None:
     """Returns the assignment that a solver printed, or None if it printed none.
 
@@ -114,7 +111,7 @@ def assignment_in(
     enumeration.
     """
     found, fault = [], None
-    for model in reversed(said.models):
+    for model in reversed(printout.models):
         try:
             found.append((_values(bytes(model.text), source, model.offset, instance), model))
         except InputError as error:
@@ -123,7 +120,7 @@ def assignment_in(
         if fault:
             raise fault
         return None
-    if len(said.models) == 1:
+    if len(printout.models) == 1:
         return found[0][0]
     values, model = next(
         (each for each in found if instance.cost(each[0]) == claimed_cost), found[0]
@@ -146,7 +143,7 @@ def _values(text: bytes, source: Source, offset: int, instance: Instance) -> Ass
         if len(bits) > count and len(bits) != instance.variable_count:
             source.warn(f"{cause}; the rest are taken for the solver's own, and ignored", offset)
         values = (np.frombuffer(bits[:count].ljust(count, b"0"), np.uint8) & 1).astype(np.bool_)
-    return values if isinstance(instance, Graph) else with_auxiliaries(instance, values)
+    return with_auxiliaries(instance, values)
 
 
 def _from_literals(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
@@ -196,11 +193,9 @@ def broken_constraint(instance: Instance, assignment: Assignment) -> str:
         return "the cut breaks a forced pair"
     falsified = native.falsified_clauses(instance, assignment)
     index = int(falsified[instance.hard[falsified]][0])
-    start, end = instance.clauses.starts[index : index + 2]
-    has_auxiliary = np.abs(instance.clauses.literals[start:end]).max(initial=0) > _own_count(
-        instance
-    )
+    clause = instance.clauses.part(index, 1).literals
+    has_auxiliary = np.abs(clause).max(initial=0) > _own_count(instance)
     if has_auxiliary or index >= len(instance.clauses) - instance.encoded_count:
         return "the assignment breaks a counting constraint"
-    literals = " ".join(map(str, instance.clauses.literals[start:end][:20].tolist()))
+    literals = " ".join(map(str, clause[:20].tolist()))
     return f"the assignment falsifies a hard clause, number {index + 1} of all clauses: {literals}"

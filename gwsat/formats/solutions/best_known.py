@@ -90,9 +90,8 @@ def _cost(text: str, layout: _Layout, source: Source, offset: int) -> int | Frac
         raise source.error(f"the comma in {text} may mark thousands or decimals", offset)
     if layout.separator == ";" and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
         raise source.error(f"the point in {text} may mark thousands or decimals", offset)
-    if (short := re.fullmatch(r"[0-9][.,]([0-9]+)E\+([0-9]{2})", text)) and len(short[1]) < int(
-        short[2]
-    ):
+    scientific = re.fullmatch(r"[0-9][.,]([0-9]+)E\+([0-9]{2})", text)
+    if scientific and len(scientific[1]) < int(scientific[2]):  # 1.23E+05 has lost digits
         raise source.error(f"a spreadsheet has rounded {text}: write all its digits", offset)
     plain = re.sub("[^0-9.]", "", text) if _GROUPED.fullmatch(text) and text[0] != "0" else text
     cost = parse_weight(plain.replace(",", "."), source, offset)

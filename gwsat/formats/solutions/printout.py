@@ -39,7 +39,7 @@ class Line:
 
 
 @dataclass(eq=False)
-class Model:
+class PrintedModel:
     """Holds the text of one assignment, gathered from all its lines."""
 
     offset: int
@@ -58,18 +58,19 @@ class Printout:
         self.status_line: Line | None = None
         self.cost_line: Line | None = None
         self.side_line: Line | None = None
-        self.models: list[Model] = []  # the first and the last of the last run of v lines
+        self.models: list[PrintedModel] = []  # the first and the last of the last run of v lines
         self._variable_count = variable_count
         self._used_count = variable_count if used_count is None else used_count
         self._most_bytes = _SPARE_BYTES + _BYTES_PER_VARIABLE * variable_count
         self._unfinished = bytearray()
         self._offset = 0
-        self._values_go_on = False
+        self._in_v_lines = False
         self._takes_bare_values = False
 
     @property
     def status(self) -> Status | None:
-        return None if self.status_line is None else status_in(self.status_line.text)
+        text = self.status_line.text.decode(errors="replace") if self.status_line else ""
+        return _STATUSES.get(" ".join(text.upper().replace("_", " ").split()))
 
     def read(self, chunk: bytes) -> None:
         finished, line_end, rest = chunk.translate(_LINE_ENDS).rpartition(b"\n")
@@ -109,10 +110,10 @@ class Printout:
         elif kind == b"S":
             self.side_line = Line(text, offset)
         elif kind == b"o":
-            self._values_go_on, self.cost_line = False, Line(text[: 2 * MAX_NUMBER_LENGTH], offset)
+            self._in_v_lines, self.cost_line = False, Line(text[: 2 * MAX_NUMBER_LENGTH], offset)
             self.on_cost(text)
         elif kind == b"s" or not (self.status_line or self.cost_line or self.models):
-            self._values_go_on, self._takes_bare_values = False, line["verdict"] == b"SAT"
+            self._in_v_lines, self._takes_bare_values = False, line["verdict"] == b"SAT"
             self.status_line = Line(line["verdict"] or text[:200], offset)
 
     def _read_values(self, text: bytes, offset: int) -> None:
@@ -120,17 +121,17 @@ class Printout:
         if b"x" in text or b"+" in text:
             text = _BEFORE_A_NUMBER.sub(b"", text)
         bit_count = None if text.translate(None, b"01 ") else len(text) - text.count(b" ")
-        if not self._values_go_on:
-            self.models, self._values_go_on = [Model(offset)], True
+        if not self._in_v_lines:
+            self.models, self._in_v_lines = [PrintedModel(offset)], True
         elif text and self._starts_another(self.models[-1], text, bit_count):
-            self.models[1:] = [Model(offset)]
+            self.models[1:] = [PrintedModel(offset)]
         model = self.models[-1]
         if text and len(model.text) < self._most_bytes:
             model.text += b" " + text
         are_bits = bit_count is not None and model.bit_count is not None
         model.bit_count = (model.bit_count or 0) + (bit_count or 0) if are_bits else None
 
-    def _starts_another(self, model: Model, text: bytes, bit_count: int | None) -> bool:
+    def _starts_another(self, model: PrintedModel, text: bytes, bit_count: int | None) -> bool:
         """Tells whether a v line starts a new assignment, and does not continue this one.
 
         The evaluation's rules merge all v lines, and yet some solvers print several models.
@@ -148,10 +149,6 @@ class Printout:
             model.bit_count >= self._used_count
             and model.bit_count + bit_count > self._variable_count
         )
-
-
-def status_in(text: bytes) -> Status | None:
-    return _STATUSES.get(" ".join(text.decode(errors="replace").upper().replace("_", " ").split()))
 
 
 def number_in(text: bytes) -> Decimal | None:
