@@ -1,4 +1,4 @@
-"""Defines the flags that commands share. Defaults and ranges come from model/options.py."""
+"""Defines the flags that commands share. Defaults and ranges come from gwsat/options.py."""
 
 import re
 from collections.abc import Callable, Iterator

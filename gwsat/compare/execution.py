@@ -24,13 +24,15 @@ _ERROR_BYTES = 2000
 
 @dataclass(frozen=True)
 class Ending:
+    """Says how a solver's process ended, and what it used."""
+
     code: int  # negative for a signal
     seconds: float
     cpu_seconds: float
     megabytes: float
-    was_stopped: bool
+    was_stopped: bool  # by us, at the time or memory limit
     fault: Verdict | None  # a hang, or out of memory
-    output: bytes  # the two ends of standard output
+    output: bytes  # the head and tail of standard output
     errors: bytes  # and of standard error
 
 
@@ -83,7 +85,7 @@ class _Monitor:
         if self._peak > limits.megabytes:
             fault = Verdict.OUT_OF_MEMORY
         seconds = self._elapsed
-        if not was_stopped:  # a filter that it started may hold the last lines
+        if not was_stopped:  # in "solver | grep", grep may still hold the last lines
             self._wait(seconds + min(limits.grace, 0.2), limits, for_pipes=True)
         self._measure_cpu()
         self.kill()

@@ -13,7 +13,7 @@ from gwsat.model.errors import InputError
 from gwsat.model.result import Status
 from gwsat.model.weights import Exact
 
-# The evaluation's, and the 40 with which solvers built on Open-WBO say "unknown".
+# The MaxSAT Evaluation's exit codes, and the 40 with which solvers built on Open-WBO say "unknown".
 _ORDINARY_CODES = (0, 10, 20, 30, 40)
 _Finding = tuple[Verdict, str]
 

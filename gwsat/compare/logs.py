@@ -8,7 +8,7 @@ from pathlib import Path
 from gwsat.formats.output_file import write_atomically
 from gwsat.model.errors import os_errors_as
 
-LOG_BYTES = 8 << 20  # kept of each end of a stream
+LOG_BYTES = 8 << 20  # kept of a stream's head, and again of its tail
 
 
 class Capture:

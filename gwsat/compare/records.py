@@ -49,9 +49,9 @@ class Record:
 
     verdict: Verdict
     cost: Exact | None  # recomputed, of an assignment that satisfies the hard clauses
-    bound: Exact | None  # the highest that it claimed
+    bound: Exact | None  # the highest lower bound that it claimed
     seconds: float
     cpu_seconds: float | None = None  # version 1 of the store lacks it
     megabytes: float
-    trace: tuple[tuple[float, Exact], ...]  # when it announced which cost
+    trace: tuple[tuple[float, Exact], ...]  # (seconds, cost) of its improving o lines
     detail: str

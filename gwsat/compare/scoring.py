@@ -23,7 +23,7 @@ class ScoreRow:
     seed: int
     runs: dict[str, Record]
     best: Exact | None  # the least cost in the tables and in the runs of all seeds
-    bound: Exact  # the highest lower bound in the same
+    bound: Exact  # the highest trusted lower bound from those tables and runs
     bounds: dict[str, Exact] = field(default_factory=dict)  # each run's own, if it is trusted
 
     def score(self, run: Record) -> Fraction:
@@ -32,6 +32,7 @@ class ScoreRow:
         return self.score_of(run.cost)
 
     def score_of(self, cost: Exact) -> Fraction:
+        """Returns the score of the MaxSAT Evaluation's anytime track: (1 + best) / (1 + cost)."""
         return Fraction(1 + (self.best or 0), 1 + cost)
 
     def gap(self, run: Record) -> Fraction:
@@ -71,7 +72,7 @@ class Totals:
     score: float
     wins: float  # this and proofs are means over the seeds
     proofs: float
-    par2: float
+    par2: float  # mean seconds to a proof, where a run without one counts twice the time limit
     gap: float
     faults: int
 
@@ -145,7 +146,7 @@ def score_rows(
 def _judged(
     name: str, seeds: dict[int, dict[str, Record]], known: BestKnown | None, warn: Warn
 ) -> list[ScoreRow]:
-    """Returns an instance's rows, with the claims that its best known answer refutes as faults."""
+    """Returns an instance's rows. A claim that the best known cost refutes becomes a fault."""
     # An assignment that was checked counts here, whatever else its solver did.
     costs = [run.cost for runs in seeds.values() for run in runs.values() if run.cost is not None]
     best = min(costs + ([known.cost] if known else []), default=None)

@@ -21,7 +21,7 @@ from gwsat.runtime.forking import cached_property
 # How a cell is written: see CellKind in kernels/formats/cells.hpp.
 PLAIN_INTEGER, OTHER_INTEGER, SHORT_REAL, PRINTED_DOUBLE, LONG_NUMBER, WORD = range(6)
 
-Chosen = slice | NDArray[Any]
+Chosen = slice | NDArray[Any]  # selects cells, by their indices in the flat arrays
 Fault = Callable[[str, int], InputError]  # makes an error from a cause and a cell's index
 
 _ALL_ROWS = 2**62
@@ -110,14 +110,15 @@ class Cells:
         highest = self.kinds[chosen].max(initial=0)
         if highest <= OTHER_INTEGER:
             return self.whole_numbers(chosen)
-        if highest <= PRINTED_DOUBLE and self._doubles_stand_for(chosen):
+        if highest <= PRINTED_DOUBLE and self._fit_doubles(chosen):
             return self.nearest(chosen)
         cells, fault = np.arange(len(self.kinds))[chosen].tolist(), fault or self.error
         exact = [self._exact(cell, fault) for cell in cells]
         fit = all(type(each) is int and -(2**63) < each < 2**63 for each in exact)
         return np.array(exact, dtype=np.int64 if fit else object)
 
-    def _doubles_stand_for(self, chosen: Chosen) -> bool:
+    def _fit_doubles(self, chosen: Chosen) -> bool:
+        """Tells whether reading the cells as doubles keeps every digit that `from_written` uses."""
         kinds, values = self.kinds[chosen], self.values[chosen]
         if np.abs(values[kinds == PLAIN_INTEGER]).max(initial=0) >= 2**53:
             return False

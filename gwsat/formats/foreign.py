@@ -50,7 +50,7 @@ _BY_FIRST_BYTES = {
     b"\x80\x04\x95": "a Python pickle",
     b"\x80\x05\x95": "a Python pickle",
 }
-_PLAINLY_OURS = re.compile(rb"(p w?cnf|h)?[-0-9. \t]*")
+_DIMACS_OR_NUMBERS = re.compile(rb"(p w?cnf|h)?[-0-9. \t]*")
 _FIRST_LINE = re.compile(rb"(?:\s++|(?:[#%;]|//|c\b|\*(?!.*#variable))[^\r\n]*+)*+([^\r\n]*)")
 
 
@@ -61,7 +61,7 @@ def refuse_foreign_format(source: Source) -> None:
             raise source.error(f"this is {name}, which gwsat does not read: {_AS_CSV}")
     line = _FIRST_LINE.match(source.text)
     assert line is not None  # the pattern matches empty text too
-    if _PLAINLY_OURS.fullmatch(line[1][:200]):  # so the patterns below need not be compiled
+    if _DIMACS_OR_NUMBERS.fullmatch(line[1][:200]):  # saves compiling the other patterns
         return
     if re.match(rb"p\s+qubo\b", line[1], re.IGNORECASE):
         raise source.error("this is a QUBO: use gwsat qubo, or gwsat.qubo", line.start(1))

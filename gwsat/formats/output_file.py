@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all. It does without pathlib, which is slow to load."""
+"""Writes a file atomically, by renaming a draft. It avoids pathlib, which loads slowly."""
 
 import os
 import stat

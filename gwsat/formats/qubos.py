@@ -1,4 +1,4 @@
-"""Reads a QUBO: qbsolv's format, a square matrix, a mapping, or whatever a graph's readers take.
+"""Reads a QUBO: qbsolv's format, a square matrix, a mapping, or anything the graph readers take.
 
 Every entry counts, as in x^T Q x: those at (i, j) and (j, i) add up.
 """

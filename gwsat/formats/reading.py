@@ -67,7 +67,7 @@ class Reading:
     directed: bool
     choices: Choices
     source: Source | None = None
-    # A QUBO's entries are read as arcs. Its loops count, and its weights are negated into gains.
+    # A QUBO is read as a directed graph with loops: Q[i, j] is an arc (i, j) of weight -Q[i, j].
     is_qubo: bool = False
 
     @property

@@ -94,7 +94,7 @@ class Source:
     def warn_if_cut(self, comments: str = "") -> None:
         """Warns that the file may be cut short if its last line is no comment and has no end.
 
-        It is meant for files whose last values no count confirms.
+        It is for formats that have no count by which a truncated file would show.
         """
         if not self.text.endswith((b"\n", b"\r")):
             start = max(map(self.text.rfind, (b"\n", b"\r", b"\x1a"))) + 1

@@ -31,7 +31,7 @@ _Read = tuple[Edges, int, Labels]
 
 
 def first_graph(source: Source, directed: bool) -> Graph:
-    """It may raise ValueError or LookupError for a file that the release refused."""
+    """Reads the graph. A file that the release refused may raise ValueError or LookupError."""
     first = next(source.lines(0, "cC#%"), (0, 0, []))[2]
     if re.match(rb"\s*(NAME|TYPE|COMMENT|DIMENSION)\s*:", source.text, re.IGNORECASE):
         doubles = re.sub(rb"[0-9]+\.[0-9]+", lambda real: b"%r" % float(real[0]), source.text)

@@ -10,8 +10,8 @@ import numpy as np
 from gwsat.model.arrays import Flags
 from gwsat.model.clauses import Clauses, FlatFormula
 
-# Variables that encodings bring in are numbered from here on, so that the caller can always take
-# the next number. They follow the caller's own in the formula that is solved.
+# Auxiliary variables are numbered from here, so that the caller's next variable is always free.
+# `snapshot` renumbers them to follow the caller's.
 FIRST_AUXILIARY = 2**30
 
 
@@ -53,7 +53,7 @@ class ClauseStore:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """Takes back the block's clauses if it raises, as half an encoding means something else."""
+        """Rolls back the block's clauses if it raises, so that no partial encoding remains."""
         count = len(self)
         try:
             yield
@@ -67,7 +67,7 @@ class ClauseStore:
         return [self._literals[self._starts[at] : self._starts[at + 1]].tolist() for at in places]
 
     def adopt(self, flat: FlatFormula) -> None:
-        """Fills an empty store from a file's formula, renumbering its helper variables."""
+        """Fills an empty store from a file's formula, renumbering its auxiliary variables."""
         own, literals = flat.variable_count - flat.auxiliary_count, flat.clauses.literals
         if flat.auxiliary_count:
             shift = np.int32(self.new_auxiliaries(flat.auxiliary_count)[0] - own - 1)
@@ -76,7 +76,7 @@ class ClauseStore:
         self.variable_count = own
 
     def snapshot(self, units: list[int]) -> tuple[Clauses, Flags, int]:
-        """Returns the clauses with `units` added as hard, hard flags, and own variable count."""
+        """Returns the clauses plus hard `units`, their hard flags, and the caller's last variable."""
         count = max(self.variable_count, max(map(abs, units), default=0))
         literals = np.array(self._literals + array("i", units), np.int32)
         if self.auxiliary_count:

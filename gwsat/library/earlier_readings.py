@@ -16,7 +16,7 @@ from gwsat.model.graph import Instance
 from gwsat.proof.certificate import Certificate, digest_of
 
 _LAST_VERSION_READ_OTHERWISE = 4
-# Each guess of that version's release is now one of these choices.
+# Wherever that release guessed otherwise than today's, one of these choices reproduces its guess.
 _CHOICES: list[dict[str, Any]] = [
     *({"format": name} for name in ("arcs", "edgelist", "matrix", "items")),
     {"header": True},

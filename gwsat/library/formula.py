@@ -143,11 +143,11 @@ class Formula:
         with about(f"soft clause {len(self._weights)}"):
             rows = list(checked_clauses(clauses, "clause"))
             with self._store.transaction():
-                holds, definition = encodings.conjunction(rows, self._store.new_auxiliaries)
+                selector, definition = encodings.conjunction(rows, self._store.new_auxiliaries)
                 self._add_encoded(definition)
-                self._store.append([holds], hard=False)
+                self._store.append([selector], hard=False)
                 index = self._add_weight(weight, priority, name)
-                self._add_encoded([[holds]] * (index in self._infinite))
+                self._add_encoded([[selector]] * (index in self._infinite))
         self._store.mention(literal for row in rows for literal in row)
         return index
 

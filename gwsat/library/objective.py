@@ -13,17 +13,20 @@ from gwsat.model.weights import Exact, Number, Scale, soft_units
 class Objective:
     """Holds the soft weights in the caller's terms and the solver's, which has no negative ones.
 
-    The solver's soft clauses, the "rows", are the caller's and negations of some: see `Rewards`.
+    A row is one of the solver's soft clauses: a caller's clause, or part of the negation of one
+    with a negative weight (see `Rewards`). The caller's cost is `offset` + the rows' cost.
     """
 
     weights: list[Exact]
     priorities: list[int]
     levels: list[int]  # the priorities that occur, highest first
-    owners: list[int] | None  # as in `Rewards`; None if the rows are just the caller's clauses
-    row_weights: list[Exact]  # each times its priority's factor
-    units: Weights  # of the rows
+    owners: (
+        list[int] | None
+    )  # per row, i for clause i and ~i for its negation; None: row i is clause i
+    row_weights: list[Exact]  # exact, and scaled by priority: see `_with_factors`
+    units: Weights  # `row_weights` as 64-bit integers: see `Scale`
     scale: Scale
-    offset: Exact  # the caller's cost, less that of the rows
+    offset: Exact  # the sum of the negative weights, scaled by priority
     is_rounded: bool  # then `units` are rounded down, so that a bound on them is one on the cost
 
     def number(self, exact: Exact) -> Number:
@@ -66,7 +69,10 @@ def objective_of(
 
 
 def _with_factors(weights: list[Exact], priorities: list[int]) -> list[Exact]:
-    """Scales each level by the least whole factor at which its finest step outweighs all below."""
+    """Folds lexicographic priorities into one weighted objective.
+
+    Each level gets the least integer factor with factor * gcd(level) > sum(|scaled weights below|).
+    """
     levels = defaultdict(list)
     for weight, priority in zip(weights, priorities, strict=True):
         levels[priority].append(max(weight, -weight))

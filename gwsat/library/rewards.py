@@ -1,8 +1,8 @@
-"""Turns negative soft weights into costs that the solver can take.
+"""Rewrites soft clauses of negative weight (rewards), since the solver takes only positive ones.
 
-To gain w when a clause is falsified is to gain w in any case, and pay w when it holds. So a clause
-with a negative weight gets further soft clauses that say "it does not hold". They stay when its
-weight changes sign, since a solver's clauses are only ever added to.
+For w < 0, w * [C is falsified] = w + |w| * [C holds]. So C adds w to the objective's offset, and
+soft clauses of weight |w| encode not C. Those stay, at weight 0, if C's weight later changes sign,
+since an incremental solver cannot remove clauses.
 """
 
 from gwsat.library.clause_store import ClauseStore
@@ -23,7 +23,7 @@ class Rewards:
         return len(self._owners) - len(self._rows)
 
     def owners(self, store: ClauseStore, weights: list[Exact]) -> list[int] | None:
-        """Adds missing negations and returns each row's owner, or None if no reward ever was."""
+        """Adds the missing negations, and returns `_owners`; None if no weight was ever below 0."""
         if not self.may_exist:
             return None
         for index in range(len(self._rows), len(weights)):

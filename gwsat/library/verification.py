@@ -38,7 +38,7 @@ class Verifier:
         warn: Warn,
         certificate: FileLike | None = None,
     ) -> None:
-        """Reads the instance. Only an old certificate can vouch for a file that is now refused."""
+        """Reads the instance, or if that fails, reads it as an old certificate's release did."""
         self._request, self._warn = request, warn
         try:
             self._adopt(read())
@@ -63,7 +63,7 @@ class Verifier:
     def _adopt(self, instance: Instance) -> None:
         self.instance = instance
         self._slack = slack_of(instance)
-        self._least_cost = Fraction(-self._slack)  # as proved, in the instance's units
+        self._least_cost = Fraction(-self._slack)  # the proved lower bound, in integer units
         is_infeasible = normalise(instance).infeasible
         self.confirmed = Verification(status=Status.INFEASIBLE if is_infeasible else Status.UNKNOWN)
         self.claims_optimum = self.is_optimal_if_rounded = False
@@ -83,7 +83,8 @@ class Verifier:
             self.confirmed = replace(self.confirmed, upper_bound=bound)
         else:
             bound = scale.shown(certificate.bound + instance.offset, Side.BELOW)
-            # A reweighted bound may pass the rounded weights' total, and yet be some answer's cost.
+            # A bound above the total weight proves infeasibility, unless it is on the exact weights
+            # (reweighted): their total may exceed that of the rounded ones.
             is_refuted = units > instance.highest_cost and certificate.reweighted is None
             status = Status.INFEASIBLE if is_refuted else self.confirmed.status
             self.confirmed = Verification(status=status, lower_bound=bound)
@@ -131,7 +132,7 @@ def _agrees(claimed: Decimal | Number, number: Number, instance: Instance, cost:
             isinstance(claimed, float) and not isinstance(number, int) and claimed == float(number)
         )
     float_error = Fraction(scale.exact(instance.highest_cost) * (len(instance.weights) + 1), 2**52)
-    if instance.real_weights is None:  # it must not pass for the value of another cut
+    if instance.real_weights is None:  # the claim must round to this cut's exact value
         miss = abs(exact - scale.exact(instance.total_weight - cost))
         return miss <= float_error and 2 * miss < scale.exact(1)
     last_place = (

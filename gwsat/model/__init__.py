@@ -1,1 +1,1 @@
-"""Defines problems as flat arrays with exact costs, and a run's options, budget and results."""
+"""Defines problems as flat arrays with exact costs, and a run's results."""

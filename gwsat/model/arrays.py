@@ -9,6 +9,6 @@ Flags = NDArray[np.bool_]
 Indices = NDArray[np.int32]
 Offsets = NDArray[np.int64]
 Reals = NDArray[np.float64]
-Vectors = NDArray[np.float32]  # a unit vector in each row; row 0 stands for "true"
+Vectors = NDArray[np.float32]  # a unit vector in each row; row 0 is v0, which means "true"
 Weights = NDArray[np.uint64]
 WideWeights = NDArray[np.object_]  # Python's integers, of any size

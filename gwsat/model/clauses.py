@@ -77,7 +77,7 @@ class FlatFormula:
     scale: Scale = field(default_factory=Scale)
     # Each cost is shown with this added, in the caller's numbers: the sum of the negative weights.
     offset: int | Fraction = 0
-    # These count the variables and clauses, at the end, that encode a file's counting constraints.
+    # The last so many variables and clauses encode a file's cardinality constraints.
     auxiliary_count: int = 0
     encoded_count: int = 0
     # The soft clauses' weights in the caller's numbers, where `weights` had to round them down.
@@ -148,14 +148,14 @@ class FlatFormula:
         )
 
     def soft_literals(self) -> Indices:
-        """Returns a literal for each soft clause: its only one, or else a new variable."""
+        """Returns each soft clause's soft literal: its only literal, or else a new selector."""
         is_long = self.clauses.lengths[~self.hard] > 1
         soft_literals = self.clauses.literals[self.clauses.starts[:-1][~self.hard]]
         soft_literals[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
         return soft_literals
 
     def weights_of(self, soft_literals: list[int]) -> dict[int, int]:
-        """Adds up the weight of each wish, given one for each soft clause. None weighs 0."""
+        """Sums the weights by soft literal, given one per soft clause. Weight 0 is left out."""
         weights: dict[int, int] = {}
         soft_weights = self.clause_weights[~self.hard].tolist()
         for soft_literal, weight in zip(soft_literals, soft_weights, strict=True):
@@ -185,7 +185,7 @@ class FlatFormula:
 
 @keyword_record
 class WideFormula(FlatFormula):
-    """Has weights of any size. No kernel can add those: `weights` only shows which are not 0."""
+    """Has weights beyond 64 bits, which no kernel can add. `weights` is 1 where they are not 0."""
 
     wide_weights: WideWeights
 

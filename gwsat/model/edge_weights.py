@@ -1,7 +1,7 @@
 """Turns signed and real edge weights into integers: exact where they fit, else rounded up.
 
 Rounding up can only raise a cut, so an upper bound for the integers holds for the real weights.
-Certificates name a graph by these integers, so the units of a given file must never change.
+These integers are the "units". A certificate holds their hash, so a file's units must never change.
 """
 
 import math
@@ -22,7 +22,7 @@ SignedWeights = NDArray[np.int64]
 
 _FLOATS = (float, np.float32, np.float16)
 _MOST_DECIMAL_PLACES = 12
-# Decimals of up to 15 digits are different floats, each of which prints as its decimal.
+# A decimal of up to 15 digits survives the round trip through a double.
 SHORT_UNITS = 10**15
 
 
@@ -31,7 +31,7 @@ class EdgeWeights:
     units: SignedWeights
     scale: Scale
     given: NDArray[Any] | None = None  # floats or exact numbers; only where `units` are rounded
-    # A cut may weigh up to this many units more than its edges' units: see `as_decimals`.
+    # 0 or 1: any cut's exact weight, in units, is <= sum(its units) + slack. See `as_decimals`.
     slack: int = 0
     are_decimals: bool = False  # a given float stands for the decimal that it prints as
 
@@ -115,8 +115,9 @@ def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) ->
 def as_decimals(weights: EdgeWeights) -> EdgeWeights:
     """Sets the slack that rounded floats need if they stand for the decimals that they print as.
 
-    Such a decimal is above its units only if the float needed no rounding up. It is then above by
-    at most 2^-53 of itself, and all of them together by less than one unit.
+    The float w gets ceil(w * denominator) units. Its decimal may exceed w by 2^-53 * |w|, and so
+    exceed those units if the product was whole. As sum(|units|) is about 2^52 at most, all these
+    excesses add up to less than one unit.
     """
     if (given := weights.given) is None:
         return weights
@@ -157,7 +158,7 @@ def _from_floats(weights: Reals) -> EdgeWeights:
         # A few weights rule out most scales, and save a pass over all of them.
         if all(_is_decimal(part, places) for part in (weights[:64], weights)):
             units = np.rint(weights * 10**places).astype(np.int64)
-            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most nine pass
+            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most 9 of them
                 units[index] = int(Fraction(repr(float(weights[index]))) * 10**places)
             return EdgeWeights(units, Scale(10**places, as_float=True))
     denominator = _binary_denominator(total)

@@ -1,8 +1,9 @@
-"""Encodes counting constraints, negations and conjunctions as clauses.
+"""Encodes cardinality constraints, negations and conjunctions as clauses.
 
-The counting encodings are our own, for two reasons. PySAT's take over SIGINT and are quadratic in
-places. And in ours the helper variables follow from the others, so that an answer can be checked
-without them: see `with_auxiliaries`.
+At-most-k is encoded by its subsets (binomial), a sequential counter (Sinz, 2005) or a cardinality
+network (Abío and others, 2013), by its size. PySAT's encoders take over SIGINT and are quadratic in
+places. In ours, unit propagation also gives the auxiliary variables from the others, so an answer
+can be checked without them: see `with_auxiliaries`.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,12 +20,12 @@ from gwsat.model.records import record
 
 NewAuxiliaries = Callable[[int], Sequence[int]]
 
-_MOST_FOR_PAIRS = 6
-# The sequential counter is best for small counts, and has about this many variables.
+_LARGEST_PAIRWISE = 6
+# Limits the sequential counter's k * (n - k) auxiliary variables. It is best for small k.
 _LARGEST_SEQUENTIAL_COUNTER = 20_000
-# Up to this many pairs of inputs, merging two counts directly is smaller than a network.
+# Up to this product of their lengths, merging two unary numbers directly beats a network.
 _LARGEST_DIRECT_MERGE = 36
-_MOST_REPEATS = 100_000
+_MOST_REPEATS = 100_000  # a literal with the coefficient c is listed c times
 _LONGEST_FOR_A_CHAIN = 3
 
 
@@ -51,14 +52,14 @@ class AtMost:
 def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) -> list[list[int]]:
     """Returns clauses that allow at most `count` of the literals to be true.
 
-    A helper is made true only by clauses that end in it, and these come before its uses.
+    Each clause that implies an auxiliary variable has it last, and precedes the clauses using it.
     """
     size = len(literals)
     if count < 0:
         return [[]]
     if count >= size:
         return []
-    if count in (0, size - 1) or (count == 1 and size <= _MOST_FOR_PAIRS):
+    if count in (0, size - 1) or (count == 1 and size <= _LARGEST_PAIRWISE):
         return [[-literal for literal in chosen] for chosen in combinations(literals, count + 1)]
     if count == 1 or count * (size - count) <= _LARGEST_SEQUENTIAL_COUNTER:
         return _sequential_counter(literals, count, new_auxiliaries)
@@ -70,7 +71,7 @@ def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) ->
 def _sequential_counter(literals: list[int], count: int, new: NewAuxiliaries) -> list[list[int]]:
     """Encodes "at most `count`" with the sequential counter of Sinz (2005).
 
-    Helper j of row k means that more than k of the first j + k + 1 literals hold.
+    Auxiliary variable j of row k is implied by sum(literals[: j + k + 1]) > k.
     """
     width = len(literals) - count
     clauses: list[list[int]] = []
@@ -88,8 +89,8 @@ def _sequential_counter(literals: list[int], count: int, new: NewAuxiliaries) ->
 class _CardinalityNetwork:
     """Counts true literals with Batcher's odd-even merges (Abío and others, 2013).
 
-    The merges are cut off at the count that matters. A count is a list of literals, of which number
-    k follows from more than k true inputs.
+    A count is a unary number, in which sum(inputs) > k implies literal k. Only the first `most`
+    outputs of each merge are built.
     """
 
     def __init__(self, new_auxiliaries: NewAuxiliaries) -> None:
@@ -148,10 +149,10 @@ def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFor
 
 
 def with_auxiliaries(formula: Instance, own: Assignment) -> Assignment:
-    """Adds values for the helpers that satisfy their encodings, if any values do.
+    """Extends an assignment to the auxiliary variables, satisfying their encodings if possible.
 
-    The first hard clause that ends in a helper shows which value can be forced on it. It gets the
-    other one, unless a clause that ends in the same literal has no other true literal.
+    This is one pass of unit propagation. The first hard clause that ends in an auxiliary variable
+    gives its implied literal, which stays false unless a clause that ends in it becomes unit.
     """
     if isinstance(formula, Graph) or not formula.auxiliary_count:
         return own
@@ -174,7 +175,7 @@ def negation(
 
     Exactly one of the soft clauses is falsified if the clause holds, and none if it does not.
     """
-    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # a clause for each literal that may be true first
+    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # (a b c) gives (-a), (a -b), (a b -c)
         return [[*clause[:place], -literal] for place, literal in enumerate(clause)], []
     holds, definition = conjunction([clause], new_auxiliaries)
     return [[-holds]], definition
@@ -185,7 +186,8 @@ def conjunction(
 ) -> tuple[int, list[list[int]]]:
     """Returns a literal that is true exactly if all the clauses are, and its defining clauses.
 
-    One direction would do for the optimum, but an earlier answer could then overstate its cost.
+    This is Tseitin's encoding. One implication (Plaisted-Greenbaum) would keep the optimum, but a
+    suboptimal answer could then leave the literal false needlessly, and overstate its cost.
     """
     (holds,) = new_auxiliaries(1)
     definition, witnesses = [[*clause, -holds] for clause in clauses], []

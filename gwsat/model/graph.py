@@ -103,9 +103,10 @@ class Graph:
         return crossed
 
     def joined(self, edges: Offsets | slice, are_cut: Flags) -> tuple[Indices, Assignment]:
-        """Takes these edges in turn as cut or not, but for those whose ends are already joined.
+        """Contracts the edges in order, as cut or uncut, by union-find with parities.
 
-        Returns the index of each vertex's leader, and whether it lies opposite that.
+        An edge that would close a cycle is skipped. Returns the index of each vertex's root, and
+        whether the vertex is on the other side from it.
         """
         leaders, sides = native.join(
             self.variable_count, self.tails[edges], self.heads[edges], are_cut
@@ -113,7 +114,7 @@ class Graph:
         return leaders, sides.view(np.bool_)
 
     def part(self, edges: Offsets | Flags) -> tuple["Graph", Indices]:
-        """Returns the graph of these edges alone, and the index here of each of its vertices."""
+        """Returns the subgraph of these edges, and its vertices' 0-based indices in this graph."""
         ends = np.append(self.tails[edges], self.heads[edges])
         if 8 * len(ends) < self.variable_count:  # then a pass over all vertices would cost more
             vertices, places = np.unique(ends, return_inverse=True)
@@ -185,7 +186,7 @@ def is_undirected(instance: object) -> TypeGuard[Graph]:
 
 
 def slack_of(instance: object) -> int:
-    """Returns the units by which an exact cost may lie below the rounded one: see EdgeWeights."""
+    """Returns s with exact cost >= rounded cost - s, in units: see `EdgeWeights.slack`."""
     return instance.slack if isinstance(instance, Graph) else 0
 
 
@@ -201,7 +202,7 @@ def make_graph(
 ) -> Graph:
     """Builds a Graph without loops and edges of weight 0, since no cut depends on them.
 
-    One that keeps its loops only carries a QUBO's entries.
+    `keeps_loops` is only for the QUBO reader, whose loops are the diagonal of Q.
     """
     counts = weights.units if weights.given is None else weights.given
     kept = ((tails != heads) | keeps_loops) & (counts != 0)

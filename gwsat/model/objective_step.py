@@ -1,4 +1,7 @@
-"""Finds which costs an instance can have at all, so that a bound can be rounded up to one."""
+"""Finds the objective step, so that a lower bound can be rounded up to the next possible cost.
+
+It is the gcd of the weights: with weights 6 and 9, a bound of 10 becomes 12.
+"""
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from gwsat.model.records import record
 
 @record
 class ObjectiveStep:
-    """Says that every cost is `origin` plus a multiple of `grain`."""
+    """Says that every cost is `origin` plus a multiple of `step`."""
 
     step: int
     origin: int = 0
@@ -18,7 +21,7 @@ class ObjectiveStep:
         step = int(np.gcd.reduce(np.abs(instance.weights))) or 1
         if not is_undirected(instance):
             return cls(step)
-        # A cut weighs the degrees of one side, less twice the edges within it.
+        # cut(S) = sum(weighted degrees in S) - 2 * weight within S: even degrees make cuts even.
         is_odd = instance.weights // step % 2 == 1
         degrees = np.bincount(np.append(instance.tails[is_odd], instance.heads[is_odd]))
         return cls(step) if (degrees % 2).any() else cls(2 * step, instance.total_weight)

@@ -1,6 +1,6 @@
 """Defines a QUBO: the least x^T Q x over 0 and 1, held as soft clauses with that cost.
 
-Like any quadratic formula, it is then reduced to a cut with one more vertex: see cut_form.py.
+Like any MAX 2SAT formula, preprocess/cut_form.py then reduces it to MAX CUT with one more vertex.
 """
 
 from collections.abc import Hashable, Sequence
@@ -21,7 +21,7 @@ class Qubo(FlatFormula):
     labels: Sequence[Hashable]
     rows: Indices  # of each entry of Q, from 1
     columns: Indices
-    gains: EdgeWeights  # the entries negated, so that any rounding lowers the cost
+    gains: EdgeWeights  # -Q: weights are rounded up, which lowers the cost and keeps bounds valid
     constant: Exact = 0  # it is added to x^T Q x
 
     @property

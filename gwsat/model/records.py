@@ -1,7 +1,7 @@
 """Declares the internal records, whose fields never change.
 
-A frozen data class compiles four methods as it is declared, which for all of ours took a fifth of a
-small file's whole run. A record compiles one, and it is mypy that refuses a change of its fields.
+`dataclass(frozen=True)` generates four methods at import, which for all our classes would take a
+fifth of a small file's run. A record generates only `__init__`, and mypy checks that it is frozen.
 """
 
 from dataclasses import dataclass, field
@@ -23,6 +23,6 @@ def keyword_record(kind: _Class) -> _Class:
 
 
 def _declared(kind: _Class, *, by_keywords: bool) -> _Class:
-    kind.__doc__ = kind.__doc__ or kind.__name__  # or one would be made up, slowly
+    kind.__doc__ = kind.__doc__ or kind.__name__  # else dataclass generates one, slowly
     dataclass(kind, eq=False, repr=False, kw_only=by_keywords)
     return kind

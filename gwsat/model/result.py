@@ -119,9 +119,9 @@ class CutStageSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class Guarantee:
-    """States that rounding the vectors has an expected worth of at least ``value``.
+    """States that rounding the vectors satisfies or cuts an expected weight of at least ``value``.
 
-    This follows from a theorem's ``ratio``.
+    This follows from the approximation ``ratio``, such as Goemans and Williamson's 0.878.
     """
 
     ratio: float
@@ -296,5 +296,5 @@ class Result(Outcome):
 
 
 def _text(number: Number) -> str:
-    """Works like str, which refuses integers of over 4,300 digits, as many priorities make."""
+    """Works like str, but also past its limit of 4,300 digits, which many priorities can reach."""
     return number_text(number) if isinstance(number, int) else str(number)

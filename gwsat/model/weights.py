@@ -60,7 +60,7 @@ def gap_share(answer: Number, bound: Number) -> float:
 
 @dataclass(frozen=True)
 class Scale:
-    """Turns the integers that the solver counts in back into the caller's numbers."""
+    """Turns the solver's integer weights ("units") into the caller's: units / denominator."""
 
     denominator: int | Fraction = 1  # a fraction only for huge or rounded weights
     as_float: bool = False
@@ -129,7 +129,7 @@ def wide_units(weights: Sequence[Exact]) -> tuple[WideWeights, int]:
 def soft_units(weights: list[Exact]) -> tuple[Weights, Exact, bool]:
     """Returns 64-bit units, their denominator, and whether they had to be rounded down.
 
-    Certificates name a formula by these units, so those of given weights must never change.
+    A certificate holds the hash of these units, so the same weights must always give the same ones.
     """
     with suppress(TypeError, OverflowError):  # plain integers, of which there may be millions
         words = np.array(array("Q", cast(list[int], weights)), np.uint64)
@@ -150,5 +150,5 @@ def soft_units(weights: list[Exact]) -> tuple[Weights, Exact, bool]:
 
 
 def exact_sum(weights: Weights | Offsets) -> int:
-    """Sums 64-bit weights exactly, adding their halves apart so that nothing wraps around."""
+    """Sums 64-bit weights exactly, adding the high and low 32 bits apart to avoid overflow."""
     return (int((weights >> 32).sum()) << 32) + int((weights & 0xFFFFFFFF).sum())

@@ -104,7 +104,7 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
         self.name, self.cpm_status = "gwsat", SolverStatus("gwsat")
         self.pysat_solver = _Backend()
         self._soft_indices: list[int] = []
-        self._ideal, self._sign = 0, 1  # the objective is the ideal, plus the sign times the cost
+        self._ideal, self._sign = 0, 1  # objective = ideal + sign * cost
         self.result: Result | None = None
         self.objective_bound: Number | None = None
         if cpm_model is not None:
@@ -177,7 +177,7 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
         return is_solved
 
     def _pysat_pseudoboolean(self, cpm_expr: Any, conditional: Any = None) -> list[list[int]]:
-        """Encodes a weighted sum. PySAT's way needs a pindakaas that CPMpy's extras rule out."""
+        """Encodes a linear constraint. pysat.pb needs another version of pindakaas than CPMpy."""
         (weights, variables), bound = cpm_expr.args[0].args, int(cpm_expr.args[1])
         if sum(abs(int(weight)) for weight in weights) + abs(bound) >= 2**62:
             raise NotSupportedError(f"this constraint's numbers pass 62 bits: {cpm_expr}")

@@ -66,7 +66,7 @@ class RC2:
         self.vmap = _VariableMap(own, dict(own))
         self._weights = list(formula.wght)
         self._soft = solver_of_ours._store.soft_clauses(list(range(len(self._weights))))
-        self._selectors: dict[int, int] = {}  # by the index of a soft clause, which each equals
+        self._selectors: dict[int, int] = {}  # soft clause's index -> s, with s <-> clause
         self._has_decimals = Decimal in map(type, self._weights)
         self._seconds = 0.0  # it outlasts the oracle
         self.time_limit = time_limit
@@ -126,8 +126,8 @@ class RC2:
     def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
         """Yields models, cheapest first. One that meets the time limit is the last.
 
-        After each, ``block`` 0 rules out that model, 1 that all its satisfied soft clauses hold
-        again, and -1 that all its falsified ones fail again. Clauses of weight 0 do not count.
+        After each, ``block`` 0 blocks that model, 1 its set of satisfied soft clauses (MSS), and -1
+        its set of falsified ones (MCS). Clauses of weight 0 do not count.
         """
         while (model := self.compute()) is not None:
             assert self.result is not None

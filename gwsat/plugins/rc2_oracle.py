@@ -10,7 +10,7 @@ from gwsat.model.result import Result, Status
 
 
 class RC2Oracle:
-    """Speaks of the internal variables, as in RC2. Its clauses are hard."""
+    """Takes literals in RC2's internal numbering (see ``vmap``). Its clauses are hard."""
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -25,7 +25,7 @@ class RC2Oracle:
         return self._cancel.is_set()
 
     def define(self, selector: int, clause: list[int]) -> None:
-        """Defines selector <-> clause. It is encoded on first use: hard clauses disable stages."""
+        """Defines selector <-> clause, lazily, since hard clauses rule out some subsolvers."""
         self._unused[selector] = clause
 
     def run(self, **options: Any) -> Result:

@@ -62,7 +62,8 @@ def _style(solver: str) -> str:
 def _draw_cactus(axes: Axes, comparison: Comparison, colours: dict[str, str]) -> None:
     limit, most = comparison.limits.seconds, 1.0
     for solver, colour in reversed(colours.items()):
-        # A proof counts 1 / seeds, so the curve is the mean over the seeds.
+        # Each solved run counts 1 / (number of seeds), so the curve is the mean over the seeds.
+
         runs = [(row.run_of(solver), 1 / len(rows)) for rows in comparison.files for row in rows]
         proofs = sorted((min(r.seconds, limit), share) for r, share in runs if r.verdict.is_proof)
         counts, times = np.cumsum([share for _, share in proofs]), [time for time, _ in proofs]

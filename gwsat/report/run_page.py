@@ -98,7 +98,7 @@ def _draw_histogram(axes: Axes, result: Result | CutResult, story: RunStory) -> 
     samples = {way.name: story.samples[way.name] for way in result.rounding}
     values = np.concatenate(list(samples.values()))
     low, high = values.min(), values.max()
-    # Bins of a whole width, or whole values would fill them unevenly.
+    # Integer values need an integer bin width, or the bins would fill unevenly.
     is_whole = (values == np.rint(values)).all()
     width = max(np.ceil((high - low) / _MOST_BINS), 1) if is_whole else (high - low) / _MOST_BINS
     width = max(width or 0.01 * abs(high), 1e-12 * abs(high)) or 1

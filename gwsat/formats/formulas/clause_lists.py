@@ -58,7 +58,7 @@ def checked_clauses(clauses: Any, kind: str) -> Clauses:
     rows = list(clauses)
     if (flat := native.flat_clauses(rows, MAX_VARIABLES)) is not None:
         return Clauses(*flat)
-    for index, row in enumerate(rows):  # one needs a closer look, or is of another type
+    for index, row in enumerate(rows):  # some clause is invalid, or no plain list of int
         try:
             rows[index] = checked_literals(row)
         except InputError as error:
@@ -70,11 +70,13 @@ def _of_rows(rows: NDArray[Any], kind: str) -> Clauses:
     filled = rows != 0
     literals, lengths = rows[filled], np.count_nonzero(filled, axis=1)
     if max(-int(literals.min(initial=0)), int(literals.max(initial=0))) > MAX_VARIABLES:
-        return checked_clauses([row[row != 0].tolist() for row in rows], kind)  # names the culprit
+        return checked_clauses(
+            [row[row != 0].tolist() for row in rows], kind
+        )  # raises, with the row
     gaps = (filled[:, 1:] & ~filled[:, :-1]).any(axis=1)
-    if (odd := np.flatnonzero(gaps | ((lengths == 0) & (rows.shape[1] > 0)))).size:
+    if (bad := np.flatnonzero(gaps | ((lengths == 0) & (rows.shape[1] > 0)))).size:
         python_warning(
-            f"{kind} {odd[0]}: a zero that does not follow the literals is read as filling; if it "
+            f"{kind} {bad[0]}: a zero that does not follow the literals is read as filling; if it "
             "is variable 0, add 1 to each, since variables are numbered from 1"
         )
     return Clauses(literals.astype(np.int32), starts_of(lengths))

@@ -1,4 +1,4 @@
-"""Reads the counting constraints of PySAT's CNF+ and WCNF+: "1 2 <= 1", "w 2*1 3*-2 >= 2"."""
+"""Reads the cardinality constraints of PySAT's CNF+ and WCNF+: "1 2 <= 1", "w 2*1 3*-2 >= 2"."""
 
 import math
 import re
@@ -17,7 +17,7 @@ _INTEGER = re.compile("[+-]?[0-9]{1,18}")
 def take_constraints(
     source: Source, header: Header | None, weighted: bool
 ) -> tuple[Source, list[AtMost]]:
-    """Returns the text without its counting constraints, and the constraints themselves.
+    """Returns the text without its cardinality constraints, and the constraints themselves.
 
     Blanks take their place, so that the other lines keep their numbers.
     """

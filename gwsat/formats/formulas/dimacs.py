@@ -59,7 +59,7 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     weighted = _is_weighted(source, header, choices)
     tokens = _tokenise(source, header, weighted)
     constraints: list[AtMost] = []
-    if tokens.fault:  # only then is the text searched for counting constraints
+    if tokens.fault:  # only then is the text searched for cardinality constraints
         source, constraints = take_constraints(source, header, weighted)
     if constraints:  # the header counts them as clauses
         header = header and replace(header, clause_count=header.clause_count - len(constraints))
@@ -90,7 +90,7 @@ def _bare_header(source: Source, choices: Choices) -> Header | None:
 
 
 def read_unchecked(source: Source) -> FlatFormula:
-    """Reads the clauses as they stand, as releases did before they knew of the doubts here."""
+    """Reads a formula without the checks of `read_formula`, to verify old certificates."""
     header = read_header(source)
     weighted = _is_weighted(source, header, NO_CHOICES)
     return _formula_of(source, header, weighted, _tokenise(source, header, weighted))
@@ -151,7 +151,7 @@ def _tokenise(
     return _Tokens(*native.tokenise(source.text, offset, weighted, by_line, MAX_VARIABLES))
 
 
-def _look_for_variable_zero(source: Source, header: Header | None, tokens: _Tokens) -> None:
+def _check_zeros_within_lines(source: Source, header: Header | None, tokens: _Tokens) -> None:
     """Refuses, or warns of, a 0 within a line, unless the header's clause count explains it.
 
     Such a 0 ends a clause, but PySAT writes a variable 0 in just the same way.
@@ -184,7 +184,7 @@ def _checked(source: Source, header: Header | None, weighted: bool, tokens: _Tok
     If closing zeros are missing and one clause a line matches the header, returns that reading.
     """
     if tokens.first_shared_line >= 0:
-        _look_for_variable_zero(source, header, tokens)
+        _check_zeros_within_lines(source, header, tokens)
     if (
         header
         and tokens.first_open_line >= 0

@@ -153,8 +153,8 @@ def _of_conjuncts(formula: Any) -> Parts:
             waiting += reversed(each.subformulas)
         else:
             conjuncts.append(each)
-    # Clausifying an Or gives each conjunct a literal. The Or's own clause is not wanted: it comes
-    # last, unless PySAT left it out as plainly true.
+    # The Tseitin encoding of an Or gives each conjunct a literal. The Or's own clause is dropped:
+    # it comes last, unless PySAT left it out because an operand is the constant true.
     definitions = _clausified(pysat.Or(*conjuncts))
     literals, true = [each.name for each in conjuncts], pysat.PYSAT_TRUE.name
     if true not in literals:

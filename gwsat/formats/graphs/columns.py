@@ -30,7 +30,7 @@ _ROWS_OF_AN_INDEX = 5
 class Table:
     columns: Sequence[Column]
     names: Sequence[Hashable] | None = None
-    place: Place = int
+    place: Place = int  # by default a row's place is its index: see `Reading`
     header_place: int | None = None
     may_have_index: bool = False  # whether the first column may be a frame's index
     takes_any_vertex: bool = False  # whether None and NaN name vertices, and are not missing
@@ -67,6 +67,7 @@ def changes_the_order(names: Sequence[Hashable]) -> bool:
 
 
 def roles_of(table: Table, reading: Reading) -> Roles:
+    """Finds the columns by their names, and where the names do not tell, by their positions."""
     names = table.names or []
     weight = _weight_column(table, reading)
     if (ends := named_ends(names)) is None:
@@ -154,6 +155,7 @@ def _by_position(table: Table, weight: int | None, reading: Reading) -> Roles:
 
 
 def _starts_with_index(table: Table, free: list[int], knows_weight: bool, reading: Reading) -> bool:
+    """Tells whether a first column of 0, 1, 2, ... is a frame's index, and warns if it may be."""
     first, second, third = (table.columns[at] for at in free[:3])
     if not table.may_have_index or reading.format is not None or not counts_rows(first):
         return False

@@ -91,7 +91,7 @@ def require_vertices(cells: Cells, edges: Edges, count: int) -> None:
 
 
 def first_vertex(edges: Edges, count: int) -> int | None:
-    """Returns 1 or 0, whichever start lets `count` vertices hold all the ends, or else None."""
+    """Returns 1 if all ends are in 1..count, else 0 if they are in 0..count - 1, else None."""
     if not len(edges):
         return 1
     lowest = int(min(edges.tails.min(), edges.heads.min()))
@@ -124,11 +124,13 @@ def read_dimacs(source: Source, reading: Reading) -> Graph:
 def read_gset(counts: Counts, cells: Cells, reading: Reading) -> Graph | None:
     """Reads the edges below one or two counts, or returns None if these are no Gset header.
 
-    The counts may be better read as an edge, and a single one may count the edges.
+    A first line "3 4" may be an edge instead, and a lone number may count edges, not vertices.
     """
     source, (vertices, *declared) = cells.source, counts.numbers
-    is_sure = reading.format == "gset" or bool(reading.choices.header)
-    may_be_edge = not is_sure and (not cells.row_count or cells.widths[0] == len(counts.numbers))
+    is_declared = reading.format == "gset" or bool(reading.choices.header)
+    may_be_edge = not is_declared and (
+        not cells.row_count or cells.widths[0] == len(counts.numbers)
+    )
     if may_be_edge and not (declared and _fit_as_counts(counts, cells, reading)):
         return None
     # Uneven rows, or a row for each vertex, suggest METIS's lists of neighbours.

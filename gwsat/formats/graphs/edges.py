@@ -97,8 +97,8 @@ def listed_graph(
 ) -> Graph:
     """Makes a graph of a list of edges, which may have each edge in both directions.
 
-    If it has, and no format is chosen to settle this, `adds_mirrors` says whether the two add up or
-    count once.
+    The mirror of (u, v) is (v, u). If every edge has one, and no format is chosen, `adds_mirrors`
+    says whether the two weights add up or count once.
     """
     warn_of_loops(edges, reading, count)
     if reading.is_qubo and reading.format == "symmetric":

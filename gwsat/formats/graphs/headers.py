@@ -23,6 +23,8 @@ _USUAL_LETTERS = (["u", "v"], ["i", "j"], ["a", "b"], ["x", "y"])
 
 @dataclass(eq=False)
 class Rows:
+    """Holds a table's rows of cells, each with its place for messages: see `Reading`."""
+
     cells: list[list[Any]]
     places: list[int]
     separator: str = " "
@@ -98,7 +100,7 @@ def _body_start(rows: Rows, reading: Reading) -> int:
     first, body = rows.cells[0], rows.cells[1:]
     if not body:
         return 0
-    is_header, is_sure = _evidence(first, body, rows.separator, reading)
+    is_header, is_sure = _guess_header(first, body, rows.separator, reading)
     if not is_sure and (is_header or reading.format is None):
         _warn(is_header, rows, 0, reading)
     return int(is_header)
@@ -106,8 +108,8 @@ def _body_start(rows: Rows, reading: Reading) -> int:
 
 def _warn(is_header: bool, rows: Rows, row: int, reading: Reading) -> None:
     cells, kinds = rows.cells[row], ("an edge", "a header")
-    is_half = names_an_end(cells) and not named_ends(cells)
-    reason = " (a header is known by naming both source and target)" if is_half else ""
+    names_one_end = names_an_end(cells) and not named_ends(cells)
+    reason = " (a header is known by naming both source and target)" if names_one_end else ""
     reading.warn(
         f"read as {kinds[is_header]}: {' '.join(map(str, cells))[:60]!r}; "
         f"{reading.advice('header', is_header)} confirms this, and "
@@ -149,7 +151,7 @@ def _after_named_ends(rows: Rows, reading: Reading) -> int | None:
     return None
 
 
-def _evidence(
+def _guess_header(
     first: list[Any], body: list[list[Any]], separator: str, reading: Reading
 ) -> tuple[bool, bool]:
     """Returns whether `first` is a header, and whether that is beyond doubt."""
@@ -161,21 +163,21 @@ def _evidence(
     if not any(is_number(cell) or isinstance(cell, dict) for cell in first):
         numeric = [at for at in range(len(first)) if _are_numbers_below(body, at)]
         if numeric:
-            # In a column of weights a word can only be a name, and `roles_of` has the last say.
+            # A word above weights must be a column's name; `roles_of` warns of an unknown one.
             return True, len(first) > 2
     if reading.source is None:
         return False, True
     names = {str(cell) for cell in chain.from_iterable(cells[:2] for cells in body)}
-    is_apart = not names & set(map(str, first[:2]))
+    is_disjoint = not names & set(map(str, first[:2]))
     are_named = not all(map(is_number, names))
     if first == list(map(str, range(max(len(first), 2)))):
-        return _default_names(first, body, separator, is_apart and are_named)
+        return _default_names(first, body, separator, is_disjoint and are_named)
     is_shorter = len(first) < len(body[0])
-    if _holds_counts(first, body) and (is_shorter or (is_apart and are_named)):
+    if _holds_counts(first, body) and (is_shorter or (is_disjoint and are_named)):
         return True, is_shorter
     if len(first) != 2 or any(map(is_number, first)):
         return False, True
-    if not is_apart:
+    if not is_disjoint:
         return False, not names_an_end(first) or all(cell in names for cell in first)
     are_letters = [str(cell).lower() for cell in first] in _USUAL_LETTERS
     is_header = _share_a_stem(first, names) or (are_letters and min(map(len, names)) > 1)
@@ -220,11 +222,11 @@ def _default_names(
     weights = [str(cells[2]) for cells in body if len(cells) > 2]
     if are_others_named or len(first) > 3:
         return True, False
-    is_odd = [cells[:2] for cells in body].count(first[:2]) == 1 or (
+    is_suspect = [cells[:2] for cells in body].count(first[:2]) == 1 or (
         bool(weights) and all("." in weight for weight in weights)
     )
     is_usual = separator == " " or (separator == "\t" and len(first) == 2)
-    return False, is_usual and not is_odd
+    return False, is_usual and not is_suspect
 
 
 def _share_a_stem(pair: list[str], others: set[str]) -> bool:

@@ -62,9 +62,9 @@ def _from_edge_keys(items: Items, reading: Reading) -> Graph:
 
 
 def _as_columns(keys: list[Any], values: list[Any], reading: Reading) -> list[list[Any]] | None:
-    """Returns the columns of a mapping like a frame's to_dict, or None if its keys are vertices.
+    """Returns the columns of {"source": [...], "target": [...]}, or None if the keys are vertices.
 
-    The columns may be lists or dicts.
+    The columns may be lists or dicts, as from a frame's to_dict.
     """
     if len(keys) < 2 or len(set(map(len, values))) > 1:
         return None

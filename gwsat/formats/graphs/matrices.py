@@ -10,7 +10,7 @@ from gwsat.formats.graphs.values import Column, counts_rows
 from gwsat.formats.reading import MATRIX_FORMATS, Reading
 from gwsat.model.graph import Graph
 
-# Mirror entries that differ by these shares of their size were meant to be equal.
+# Relative tolerances: entries (i, j) and (j, i) that differ by less were meant to be equal.
 _SURELY_ROUNDING, _PROBABLY_ROUNDING = 1e-10, 1e-5
 _NOISE_ULPS = 16
 # Tables with fewer columns than this may also be lists of edges.
@@ -43,7 +43,10 @@ def matrix_graph(
 
 
 def as_adjacency(entries: Edges, reading: Reading, count: int, *, is_half: bool = False) -> Edges:
-    """Negates a Laplacian, and warns of any other diagonal that may matter."""
+    """Negates a Laplacian D - A, and warns of any other diagonal that may matter.
+
+    With `is_half`, the entries are one triangle of a symmetric matrix.
+    """
     reading.refuse_named_weight("a matrix")
     if reading.format == "laplacian":
         return entries.negated()
@@ -130,7 +133,10 @@ def _symmetrised(entries: Edges, reading: Reading) -> Edges | None:
 
 
 def is_matrix(square: NDArray[Any], reading: Reading, *, usually: bool) -> bool:
-    """Decides whether a square of numbers is a matrix: two or three rows might be edges instead."""
+    """Decides whether a square of numbers is a matrix: two or three rows might be edges instead.
+
+    `usually` is the answer to lean to: true for a NumPy array, false for text and for tables.
+    """
     if reading.format is not None or len(square) not in (2, 3):
         return reading.format in (None, *MATRIX_FORMATS)
     values = _as_floats(square)

@@ -15,7 +15,7 @@ _LINE_END = re.compile(rb"\r\n|\r|\n|$")
 
 
 def _layout(counts: Counts) -> tuple[int, int] | None:
-    """Returns how many numbers on a line describe the vertex, and how many each neighbour.
+    """Returns how many numbers open a line (vertex size and weights), and how many a neighbour has.
 
     Returns None if the counts are no METIS header.
     """
@@ -33,8 +33,8 @@ def as_metis(counts: Counts, cells: Cells, reading: Reading) -> Graph | None:
     """
     if (layout := _layout(counts)) is None or cells.row_count > counts.numbers[0]:
         return None
-    (count, declared), (own, each) = counts.numbers[:2], layout
-    entries, rest = divmod(len(cells.kinds) - count * own, each)
+    (count, declared), (leading, stride) = counts.numbers[:2], layout
+    entries, rest = divmod(len(cells.kinds) - count * leading, stride)
     if rest or not declared or entries not in (declared, 2 * declared):
         return None
     try:
@@ -67,7 +67,9 @@ def _edges(counts: Counts, scanned: Cells) -> tuple[Edges, int]:
     source = scanned.source
     if (layout := _layout(counts)) is None:
         raise source.error("expected METIS's 'VERTICES EDGES [FLAGS [COUNT]]'", counts.offset)
-    count, (own, each) = checked_vertex_count(counts.numbers[0], source, counts.offset), layout
+    count = checked_vertex_count(counts.numbers[0], source, counts.offset)
+    leading, stride = layout
+
     line_end = _LINE_END.search(source.text, counts.end)
     assert line_end is not None  # the pattern matches the end of the text too
     # An empty line is a vertex with no neighbour, unless the other lines cover every vertex.
@@ -80,15 +82,15 @@ def _edges(counts: Counts, scanned: Cells) -> tuple[Edges, int]:
             f"METIS has a line for each of {count} vertices, and this is one more",
             cells.row_offset(count + extra[0]),
         )
-    is_malformed = (widths < min(own, 2**62)) | ((widths - own % each) % each != 0)
+    is_malformed = (widths < min(leading, 2**62)) | ((widths - leading % stride) % stride != 0)
     if (wrong := np.flatnonzero(is_malformed)).size:
         raise source.error(
             "this line does not hold what the METIS header's flags ask for",
             cells.row_offset(wrong[0]),
         )
     tails = np.repeat(np.arange(len(widths)), widths)
-    steps = np.arange(len(tails)) - cells.row_starts[tails] - min(own, 2**62)
-    chosen = np.flatnonzero((steps >= 0) & (steps % each == 0))
+    steps = np.arange(len(tails)) - cells.row_starts[tails] - min(leading, 2**62)
+    chosen = np.flatnonzero((steps >= 0) & (steps % stride == 0))
     if not (whole := cells.are_whole(chosen)).all():
         cell = chosen[np.argmin(whole)]
         raise cells.error(
@@ -96,7 +98,7 @@ def _edges(counts: Counts, scanned: Cells) -> tuple[Edges, int]:
         )
     heads = cells.whole_numbers(chosen)
     first = int(heads.min(initial=1) != 0)
-    weights = cells.weights(chosen + 1) if each == 2 else np.ones_like(heads)
+    weights = cells.weights(chosen + 1) if stride == 2 else np.ones_like(heads)
     edges = Edges(tails[chosen] + 1, heads + 1 - first, weights)
     is_impossible = (edges.heads < 1) | (edges.heads > count) | (edges.heads == edges.tails)
     if (wrong := np.flatnonzero(is_impossible)).size:

@@ -135,6 +135,7 @@ def _counts(source: Source, reading: Reading) -> Counts | None:
 
 
 def _below_counts(source: Source, counts: Counts, reading: Reading) -> Graph | None:
+    """Reads METIS, a matrix or Gset below the counts, or returns None if they are no header."""
     vertices, size = counts.numbers[0], len(counts.numbers)
     first = Cells.scan(source, counts.end, COMMENT_MARKS, most_rows=LINES_BEFORE_A_HEADER)
     is_declared = reading.format in ("gset", "metis")
@@ -166,8 +167,8 @@ def _below_counts(source: Source, counts: Counts, reading: Reading) -> Graph | N
 def _warn_if_counts(counts: Counts, cells: Cells, reading: Reading) -> None:
     """Warns if a first line that is read as an edge may be two counts followed by a flag."""
     vertices, declared = counts.numbers[:2]
-    is_open = reading.format is None and reading.choices.header is None
-    if not (is_open and cells.width == 3 and cells.row_count == declared > 3):
+    is_default = reading.format is None and reading.choices.header is None
+    if not (is_default and cells.width == 3 and cells.row_count == declared > 3):
         return
     if max(cells.values[0::3].max(), cells.values[1::3].max()) in (vertices - 1, vertices):
         reading.warn(

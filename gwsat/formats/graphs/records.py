@@ -36,9 +36,9 @@ def records_graph(records: list[Any], reading: Reading) -> Graph:
     ]
     is_even = len(set(map(len, rows))) == 1
     fields = getattr(records[0], "_fields", ())  # of a named tuple
-    is_open = reading.choices.are_none and not {0, 1} & set(named_weights(fields))
-    is_open = is_open and not (reading.is_qubo and _are_items(rows))
-    if is_usual := is_open and _are_edges_as_they_stand(records, rows):
+    is_default = reading.choices.are_none and not {0, 1} & set(named_weights(fields))
+    is_default = is_default and not (reading.is_qubo and _are_items(rows))
+    if is_usual := is_default and _are_edge_tuples(records, rows):
         _warn_of_other_readings(rows, fields, reading)
     if is_usual or reading.format == "tuples":
         table = replace(_without_keys(edge_table(rows, reading), reading), takes_any_vertex=True)
@@ -61,10 +61,10 @@ def records_graph(records: list[Any], reading: Reading) -> Graph:
     return table_graph(table, reading, adds_mirrors=True)
 
 
-def _are_edges_as_they_stand(records: list[Any], rows: list[Any]) -> bool:
+def _are_edge_tuples(records: list[Any], rows: list[Any]) -> bool:
     """Tells whether each row is (u, v) or (u, v, weight). That reading comes before all others.
 
-    Only a square of lists is left to the evidence, since matrices are written so.
+    The exception is a square of lists, such as [[0, 1], [1, 0]], which may be a matrix.
     """
     widths = set(map(len, rows))
     if not widths <= {2, 3} or (widths == {len(rows)} and _is_square_of_lists(records)):

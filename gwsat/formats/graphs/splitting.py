@@ -134,12 +134,12 @@ def _with_marked_edges(rows: Rows, marked: Rows, reading: Reading) -> Rows:
 
     A line such as "#ai,python,4" may be a comment, or an edge from a hashtag.
     """
-    model = (rows.cells or marked.cells)[-1]
+    typical = (rows.cells or marked.cells)[-1]
     doubtful = [
         (place, cells)
         for place, cells in zip(marked.places, marked.cells, strict=True)
-        if len(cells) == len(model) > 1
-        and list(map(is_number, cells[2:])) == list(map(is_number, model[2:]))
+        if len(cells) == len(typical) > 1
+        and list(map(is_number, cells[2:])) == list(map(is_number, typical[2:]))
         and not named_ends([str(cells[0]).lstrip(COMMENT_MARKS), *cells[1:]])
     ]
     names = {str(cell) for cells in rows.cells[1:] or rows.cells for cell in cells[:2]}
@@ -150,7 +150,7 @@ def _with_marked_edges(rows: Rows, marked: Rows, reading: Reading) -> Rows:
     )
     are_edges = any(name.startswith(tuple(COMMENT_MARKS)) for name in others)
     is_prose = (
-        len(model) == 2
+        len(typical) == 2
         and rows.separator == " "
         and not any(str(c[1]) in names for _, c in doubtful)
     )

@@ -137,7 +137,7 @@ def _as_matrix(table: Table, reading: Reading) -> Graph | None:
 def _are_labels(rows: Column, columns: Sequence[Hashable]) -> bool:
     """Tells whether a first column and a header label the rows and columns of a matrix.
 
-    The two sides of a matrix have the same names; those of a cross table share some.
+    A matrix has the same names on both sides. One from pandas.crosstab may share only some.
     """
     if len(columns) < 2 or len(rows) > len(columns) ** 2 + 100:
         return False

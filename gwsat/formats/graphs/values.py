@@ -1,4 +1,4 @@
-"""Tells numbers from gaps in a table's cells, be they text or objects, and reads their weights."""
+"""Classifies a table's cells, text or objects, as numbers or gaps (missing), and reads weights."""
 
 import math
 import re

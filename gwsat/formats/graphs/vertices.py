@@ -31,7 +31,7 @@ class Numbering:
 def numbered_integers(ends: NDArray[np.int64]) -> Numbering:
     """Numbers integer vertices in ascending order."""
     lowest, highest = (int(ends.min()), int(ends.max())) if ends.size else (1, 0)
-    if highest - lowest < 4 * ends.size:  # a table is much faster than sorting
+    if highest - lowest < 4 * ends.size:  # a lookup table is much faster than sorting
         used, places = np.zeros(highest - lowest + 1, dtype=np.bool_), ends - lowest
         used[places] = True
         names, numbers = np.flatnonzero(used) + lowest, np.cumsum(used, dtype=np.int32)[places]

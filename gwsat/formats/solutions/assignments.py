@@ -89,15 +89,15 @@ def _used_variables(instance: Instance) -> Indices:
 
 
 def _own_count(instance: Instance) -> int:
-    """Returns the number of variables, without the auxiliary ones of counting constraints."""
+    """Returns the number of variables, without the auxiliary ones of cardinality encodings."""
     auxiliaries = 0 if isinstance(instance, Graph) else instance.auxiliary_count
     return instance.variable_count - auxiliaries
 
 
 def variable_counts(instance: Instance) -> tuple[int, int]:
-    """Returns the number of the instance's own variables, and the highest that it uses.
+    """Returns the number of variables, auxiliary ones aside, and the highest that occurs.
 
-    The WCNF of 2022 declares no variables beyond that one.
+    The WCNF of 2022 has no header, so a solver that reads it knows only the latter.
     """
     return _own_count(instance), int(_used_variables(instance).max(initial=0))
 
@@ -107,8 +107,8 @@ def assignment_in(
 ) -> Assignment | None:
     """Returns the assignment that a solver printed, or None if it printed none.
 
-    Of several it takes the last, or the first if only that has the claimed cost, as in an
-    enumeration.
+    Of several it takes the last. It takes the first if only that has the claimed cost, as when a
+    solver enumerates models from the best down.
     """
     found, fault = [], None
     for model in reversed(printout.models):
@@ -157,7 +157,7 @@ def _from_literals(text: bytes, source: Source, offset: int, instance: Instance)
 
 
 def assignment_of(literals: NDArray[np.int64], instance: Instance) -> Assignment:
-    """Gives the values of the instance's own variables. A solver's further ones are ignored."""
+    """Turns literals into an assignment. Auxiliary variables, ours or the solver's, are ignored."""
     count, used = _own_count(instance), _used_variables(instance)
     literals = literals[np.abs(literals) <= count]
     true, false = np.zeros((2, count + 1), dtype=np.bool_)

@@ -1,4 +1,4 @@
-"""Gathers what a solver prints as it prints it, in memory that a flood of output cannot fill.
+"""Parses a solver's output (o, s and v lines) as it arrives, in bounded memory.
 
 `verify`, `--initial` and `compare` all read through this class, so they cannot disagree.
 """
@@ -54,7 +54,7 @@ class Printout:
     """
 
     def __init__(self, variable_count: int, used_count: int | None = None) -> None:
-        """Takes the number of variables, and the last one used: a solver need know no others."""
+        """Takes the number of variables, and the highest that occurs: a model may stop there."""
         self.status_line: Line | None = None
         self.cost_line: Line | None = None
         self.side_line: Line | None = None
