@@ -13,7 +13,7 @@ PROBLEMS = ("maxsat", *GRAPH_PROBLEMS, "qubo")
 def read_instance(source: Source, problem: str, choices: Choices = NO_CHOICES) -> Instance:
     if problem == "maxsat":
         return read_formula(source, choices)
-    with NO_FORK:  # a formula need not wait for all the other readers to load
+    with NO_FORK:  # imported late, so that reading a formula starts sooner
         from gwsat.formats.graphs import read_graph
         from gwsat.formats.qubos import read_qubo
 

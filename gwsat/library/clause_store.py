@@ -76,7 +76,7 @@ class ClauseStore:
         self.variable_count = own
 
     def snapshot(self, units: list[int]) -> tuple[Clauses, Flags, int]:
-        """Returns the clauses plus hard `units`, their hard flags, and the caller's last variable."""
+        """Returns the clauses plus hard `units`, the hard flags, and the caller's last variable."""
         count = max(self.variable_count, max(map(abs, units), default=0))
         literals = np.array(self._literals + array("i", units), np.int32)
         if self.auxiliary_count:

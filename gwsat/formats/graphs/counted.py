@@ -81,6 +81,7 @@ def _are_tags(cells: Cells, column: slice, tags: str) -> np.typing.NDArray[np.bo
 
 
 def require_vertices(cells: Cells, edges: Edges, count: int) -> None:
+    """Raises InputError at the first edge with an end outside 1..count."""
     if first_vertex(edges, count) != 1:
         wrong = [(ends < 1) | (ends > count) for ends in (edges.tails, edges.heads)]
         row = int(np.argmax(wrong[0] | wrong[1]))

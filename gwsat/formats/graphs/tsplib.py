@@ -94,7 +94,7 @@ def read_tsplib(source: Source, reading: Reading) -> Graph:
     if "EDGE_DATA_SECTION" in sections and "EDGE_WEIGHT_TYPE" not in sections:
         edges, is_full = _edge_data(sections, count).first_of_each_pair(directed=False)[0], False
     else:
-        edges, is_full = _complete(source, sections, count)
+        edges, is_full = _complete(sections, count)
         if "EDGE_DATA_SECTION" in sections:
             edges = edges[np.isin(edges.pair_keys(), _edge_data(sections, count).pair_keys())]
     if is_full and not reading.directed:
@@ -102,7 +102,7 @@ def read_tsplib(source: Source, reading: Reading) -> Graph:
     return (edges.both_ways() if reading.directed and not is_full else edges).graph(reading, count)
 
 
-def _complete(source: Source, sections: _Sections, count: int) -> tuple[Edges, bool]:
+def _complete(sections: _Sections, count: int) -> tuple[Edges, bool]:
     """Returns the complete graph's edges, and whether each pair is there in both directions."""
     kind, offset = sections.setting("EDGE_WEIGHT_TYPE")
     if kind != "EXPLICIT":
