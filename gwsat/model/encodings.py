@@ -22,7 +22,7 @@ NewAuxiliaries = Callable[[int], Sequence[int]]
 
 _LARGEST_PAIRWISE = 6
 # Limits the sequential counter's k * (n - k) auxiliary variables. It is best for small k.
-_LARGEST_SEQUENTIAL_COUNTER = 20_000
+_LARGEST_COUNTER = 20_000
 # Up to this product of their lengths, merging two unary numbers directly beats a network.
 _LARGEST_DIRECT_MERGE = 36
 _MOST_REPEATS = 100_000  # a literal with the coefficient c is listed c times
@@ -61,7 +61,7 @@ def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) ->
         return []
     if count in (0, size - 1) or (count == 1 and size <= _LARGEST_PAIRWISE):
         return [[-literal for literal in chosen] for chosen in combinations(literals, count + 1)]
-    if count == 1 or count * (size - count) <= _LARGEST_SEQUENTIAL_COUNTER:
+    if count == 1 or count * (size - count) <= _LARGEST_COUNTER:
         return _sequential_counter(literals, count, new_auxiliaries)
     network = _CardinalityNetwork(new_auxiliaries)
     too_many = network.count(literals, count + 1)[count]
