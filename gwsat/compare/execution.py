@@ -14,7 +14,7 @@ from gwsat.compare.logs import LOG_BYTES, Capture
 from gwsat.compare.reaper import reaped_if_we_die, signal_group
 from gwsat.compare.records import Limits, Verdict
 from gwsat.compare.transcript import Transcript
-from gwsat.model.errors import InputError
+from gwsat.model.errors import os_errors_as
 
 _POLL_SECONDS = 0.05
 # Finding a process's children reads all of /proc, so it is done at every fifth poll.
@@ -24,18 +24,20 @@ _ERROR_BYTES = 2000
 
 @dataclass(frozen=True)
 class Ending:
+    """Says how a solver's process ended, and what it used."""
+
     code: int  # negative for a signal
     seconds: float
     cpu_seconds: float
     megabytes: float
-    was_stopped: bool
+    was_stopped: bool  # by us, at the time or memory limit
     fault: Verdict | None  # a hang, or out of memory
-    output: bytes  # the two ends of standard output
+    output: bytes  # the head and tail of standard output
     errors: bytes  # and of standard error
 
 
 def execute(command: list[str], limits: Limits, transcript: Transcript, keep_logs: bool) -> Ending:
-    try:
+    with os_errors_as(f"{command[0]}: cannot be started"):
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
@@ -43,17 +45,15 @@ def execute(command: list[str], limits: Limits, transcript: Transcript, keep_log
             stderr=subprocess.PIPE,
             start_new_session=True,
         )
-    except OSError as error:
-        raise InputError(f"{command[0]}: cannot be started: {error.strerror}") from None
     with reaped_if_we_die(process.pid), process, selectors.DefaultSelector() as selector:
-        watch = _Watch(process, selector, transcript, LOG_BYTES if keep_logs else _ERROR_BYTES)
+        monitor = _Monitor(process, selector, transcript, LOG_BYTES if keep_logs else _ERROR_BYTES)
         try:
-            return watch.follow(limits)
+            return monitor.follow(limits)
         finally:
-            watch.kill()
+            monitor.kill()
 
 
-class _Watch:
+class _Monitor:
     def __init__(
         self,
         process: "subprocess.Popen[bytes]",
@@ -85,7 +85,7 @@ class _Watch:
         if self._peak > limits.megabytes:
             fault = Verdict.OUT_OF_MEMORY
         seconds = self._elapsed
-        if not was_stopped:  # a filter that it started may hold the last lines
+        if not was_stopped:  # in "solver | grep", grep may still hold the last lines
             self._wait(seconds + min(limits.grace, 0.2), limits, for_pipes=True)
         self._measure_cpu()
         self.kill()

@@ -1,7 +1,7 @@
 """Turns signed and real edge weights into integers: exact where they fit, else rounded up.
 
 Rounding up can only raise a cut, so an upper bound for the integers holds for the real weights.
-Certificates name a graph by these integers, so the units of a given file must never change.
+These integers are the "units". A certificate holds their hash, so a file's units must never change.
 """
 
 import math
@@ -16,19 +16,13 @@ from numpy.typing import NDArray
 from gwsat.model.arrays import Flags, Reals
 from gwsat.model.errors import InputError
 from gwsat.model.records import record
-from gwsat.model.weights import (
-    Exact,
-    Number,
-    Scale,
-    common_denominator,
-    exact_sum,
-    exact_weight,
-)
+from gwsat.model.weights import Exact, Number, Scale, common_denominator, exact_sum, exact_weight
 
 SignedWeights = NDArray[np.int64]
 
+_FLOATS = (float, np.float32, np.float16)
 _MOST_DECIMAL_PLACES = 12
-# Decimals of up to 15 digits are different floats, each of which prints as its decimal.
+# A decimal of up to 15 digits survives the round trip through a double.
 SHORT_UNITS = 10**15
 
 
@@ -37,7 +31,7 @@ class EdgeWeights:
     units: SignedWeights
     scale: Scale
     given: NDArray[Any] | None = None  # floats or exact numbers; only where `units` are rounded
-    # A cut may weigh up to this many units more than its edges' units: see `as_decimals`.
+    # 0 or 1: any cut's exact weight, in units, is <= sum(its units) + slack. See `as_decimals`.
     slack: int = 0
     are_decimals: bool = False  # a given float stands for the decimal that it prints as
 
@@ -111,7 +105,7 @@ def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) ->
     if are_integers:
         denominator = Fraction(2) ** (52 - total.bit_length())
     else:
-        _require_ordinary(Fraction(max(map(abs, units)), common))
+        _require_in_range(Fraction(max(map(abs, units)), common))
         denominator = _binary_denominator(total / common)
     up, down = (denominator / common).as_integer_ratio()
     rounded = np.array([-(-unit * up // down) for unit in units], dtype=np.int64)
@@ -121,8 +115,9 @@ def from_exact(weights: Sequence[int | Fraction], *, are_reals: bool = False) ->
 def as_decimals(weights: EdgeWeights) -> EdgeWeights:
     """Sets the slack that rounded floats need if they stand for the decimals that they print as.
 
-    Such a decimal is above its units only if the float needed no rounding up. It is then above by
-    at most 2^-53 of itself, and all of them together by less than one unit.
+    The float w gets ceil(w * denominator) units. Its decimal may exceed w by 2^-53 * |w|, and so
+    exceed those units if the product was whole. As sum(|units|) is about 2^52 at most, all these
+    excesses add up to less than one unit.
     """
     if (given := weights.given) is None:
         return weights
@@ -136,7 +131,7 @@ def _from_numbers(weights: list[Any]) -> EdgeWeights:
     kinds = set(map(type, weights))
     if kinds <= {int}:
         return from_exact(weights)
-    others = [] if kinds == {float} else [w for w in weights if not _is_float(w)]
+    others = [] if kinds == {float} else [w for w in weights if not isinstance(w, _FLOATS)]
     exact = list(map(exact_weight, others))
     if len(others) == len(weights):
         return from_exact(exact)
@@ -144,10 +139,6 @@ def _from_numbers(weights: list[Any]) -> EdgeWeights:
         return from_exact(list(map(exact_weight, weights)), are_reals=True)
     floats = _from_floats(np.array(weights, dtype=np.float64))
     return floats if all(each.denominator == 1 for each in exact) else as_decimals(floats)
-
-
-def _is_float(weight: object) -> bool:
-    return isinstance(weight, float | np.float32 | np.float16)
 
 
 def _survives_as_float(exact: int | Fraction) -> bool:
@@ -159,7 +150,7 @@ def _survives_as_float(exact: int | Fraction) -> bool:
 def _from_floats(weights: Reals) -> EdgeWeights:
     if not np.isfinite(weights).all():
         raise InputError(f"the weight {weights[~np.isfinite(weights)][0]} is not finite")
-    _require_ordinary(float(np.abs(weights).max(initial=0)))
+    _require_in_range(float(np.abs(weights).max(initial=0)))
     total = float(np.abs(weights).sum())
     for places in range(_MOST_DECIMAL_PLACES + 1):
         if total * 10**places >= 2**53:
@@ -167,7 +158,7 @@ def _from_floats(weights: Reals) -> EdgeWeights:
         # A few weights rule out most scales, and save a pass over all of them.
         if all(_is_decimal(part, places) for part in (weights[:64], weights)):
             units = np.rint(weights * 10**places).astype(np.int64)
-            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most nine pass
+            for index in np.flatnonzero(np.abs(units) >= SHORT_UNITS):  # at most 9 of them
                 units[index] = int(Fraction(repr(float(weights[index]))) * 10**places)
             return EdgeWeights(units, Scale(10**places, as_float=True))
     denominator = _binary_denominator(total)
@@ -185,7 +176,7 @@ def _binary_denominator(total: float) -> Fraction:
     return Fraction(2) ** (52 - math.frexp(total)[1])
 
 
-def _require_ordinary(largest: float | Fraction) -> None:
+def _require_in_range(largest: float | Fraction) -> None:
     if largest and not 1e-200 < largest < 1e200:
         raise InputError("the largest weight is not between 1e-200 and 1e200")
 

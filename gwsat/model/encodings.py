@@ -1,8 +1,9 @@
-"""Encodes counting constraints, negations and conjunctions as clauses.
+"""Encodes cardinality constraints, negations and conjunctions as clauses.
 
-The counting encodings are our own, for two reasons. PySAT's take over SIGINT and are quadratic in
-places. And in ours the helper variables follow from the others, so that an answer can be checked
-without them: see `with_auxiliaries`.
+At-most-k is encoded by its subsets (binomial), a sequential counter (Sinz, 2005) or a cardinality
+network (Abío and others, 2013), by its size. PySAT's encoders take over SIGINT and are quadratic in
+places. In ours, unit propagation also gives the auxiliary variables from the others, so an answer
+can be checked without them: see `with_auxiliaries`.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,16 +15,17 @@ import numpy as np
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
+from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import record
 
 NewAuxiliaries = Callable[[int], Sequence[int]]
 
-_MOST_FOR_PAIRS = 6
-# The sequential counter is best for small counts, and has about this many variables.
+_LARGEST_PAIRWISE = 6
+# Limits the sequential counter's k * (n - k) auxiliary variables. It is best for small k.
 _LARGEST_COUNTER = 20_000
-# Up to this many pairs of inputs, merging two counts directly is smaller than a network.
+# Up to this product of their lengths, merging two unary numbers directly beats a network.
 _LARGEST_DIRECT_MERGE = 36
-_MOST_REPEATS = 100_000
+_MOST_REPEATS = 100_000  # a literal with the coefficient c is listed c times
 _LONGEST_FOR_A_CHAIN = 3
 
 
@@ -50,18 +52,18 @@ class AtMost:
 def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) -> list[list[int]]:
     """Returns clauses that allow at most `count` of the literals to be true.
 
-    A helper is made true only by clauses that end in it, and these come before its uses.
+    Each clause that implies an auxiliary variable has it last, and precedes the clauses using it.
     """
     size = len(literals)
     if count < 0:
         return [[]]
     if count >= size:
         return []
-    if count in (0, size - 1) or (count == 1 and size <= _MOST_FOR_PAIRS):
+    if count in (0, size - 1) or (count == 1 and size <= _LARGEST_PAIRWISE):
         return [[-literal for literal in chosen] for chosen in combinations(literals, count + 1)]
     if count == 1 or count * (size - count) <= _LARGEST_COUNTER:
         return _sequential_counter(literals, count, new_auxiliaries)
-    network = _CountingNetwork(new_auxiliaries)
+    network = _CardinalityNetwork(new_auxiliaries)
     too_many = network.count(literals, count + 1)[count]
     return [*network.clauses, [-too_many]]
 
@@ -69,7 +71,7 @@ def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) ->
 def _sequential_counter(literals: list[int], count: int, new: NewAuxiliaries) -> list[list[int]]:
     """Encodes "at most `count`" with the sequential counter of Sinz (2005).
 
-    Helper j of row k means that more than k of the first j + k + 1 literals hold.
+    Auxiliary variable j of row k is implied by sum(literals[: j + k + 1]) > k.
     """
     width = len(literals) - count
     clauses: list[list[int]] = []
@@ -84,11 +86,11 @@ def _sequential_counter(literals: list[int], count: int, new: NewAuxiliaries) ->
     return clauses + [[-literals[count + place], *fewer[place]] for place in range(width)]
 
 
-class _CountingNetwork:
+class _CardinalityNetwork:
     """Counts true literals with Batcher's odd-even merges (Abío and others, 2013).
 
-    The merges are cut off at the count that matters. A count is a list of literals, of which number
-    k follows from more than k true inputs.
+    A count is a unary number, in which sum(inputs) > k implies literal k. Only the first `most`
+    outputs of each merge are built.
     """
 
     def __init__(self, new_auxiliaries: NewAuxiliaries) -> None:
@@ -98,25 +100,27 @@ class _CountingNetwork:
     def count(self, literals: list[int], most: int) -> list[int]:
         if (half := len(literals) // 2) == 0:
             return literals
-        return self._sum(self.count(literals[:half], most), self.count(literals[half:], most), most)
+        return self._merge(
+            self.count(literals[:half], most), self.count(literals[half:], most), most
+        )
 
-    def _sum(self, one: list[int], other: list[int], most: int) -> list[int]:
+    def _merge(self, one: list[int], other: list[int], most: int) -> list[int]:
         one, other = one[:most], other[:most]
         if not one or not other:
             return one or other
         if len(one) * len(other) <= _LARGEST_DIRECT_MERGE:
-            return self._direct_sum(one, other, most)
-        total = self._sum(one[::2], other[::2], most // 2 + 1)
-        evens, odds = total[1:], self._sum(one[1::2], other[1::2], most // 2)
+            return self._direct_merge(one, other, most)
+        total = self._merge(one[::2], other[::2], most // 2 + 1)
+        evens, odds = total[1:], self._merge(one[1::2], other[1::2], most // 2)
         del total[1:]
         for even, odd in zip_longest(evens, odds):
             if even and odd:
-                total += self._sum([even], [odd], most - len(total))
+                total += self._merge([even], [odd], most - len(total))
             else:
                 total.append(even or odd)
         return total[:most]
 
-    def _direct_sum(self, one: list[int], other: list[int], most: int) -> list[int]:
+    def _direct_merge(self, one: list[int], other: list[int], most: int) -> list[int]:
         total = list(self._new_auxiliaries(min(len(one) + len(other), most)))
         for (i, left), (j, right) in product(enumerate([0, *one]), enumerate([0, *other])):
             if 0 < i + j <= len(total):
@@ -144,13 +148,13 @@ def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFor
     )
 
 
-def with_auxiliaries(formula: FlatFormula, own: Assignment) -> Assignment:
-    """Adds values for the helpers that satisfy their encodings, if any values do.
+def with_auxiliaries(formula: Instance, own: Assignment) -> Assignment:
+    """Extends an assignment to the auxiliary variables, satisfying their encodings if possible.
 
-    The first hard clause that ends in a helper shows which value can be forced on it. It gets the
-    other one, unless a clause that ends in the same literal has no other true literal.
+    This is one pass of unit propagation. The first hard clause that ends in an auxiliary variable
+    gives its implied literal, which stays false unless a clause that ends in it becomes unit.
     """
-    if not formula.auxiliary_count:
+    if isinstance(formula, Graph) or not formula.auxiliary_count:
         return own
     values, forced = [False, *own.tolist(), *[False] * formula.auxiliary_count], dict[int, int]()
     for *others, last in filter(None, formula.clauses.select(formula.hard)):
@@ -171,7 +175,7 @@ def negation(
 
     Exactly one of the soft clauses is falsified if the clause holds, and none if it does not.
     """
-    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # a clause for each literal that may be true first
+    if len(clause) <= _LONGEST_FOR_A_CHAIN:  # (a b c) gives (-a), (a -b), (a b -c)
         return [[*clause[:place], -literal] for place, literal in enumerate(clause)], []
     holds, definition = conjunction([clause], new_auxiliaries)
     return [[-holds]], definition
@@ -182,7 +186,8 @@ def conjunction(
 ) -> tuple[int, list[list[int]]]:
     """Returns a literal that is true exactly if all the clauses are, and its defining clauses.
 
-    One direction would do for the optimum, but an earlier answer could then overstate its cost.
+    This is Tseitin's encoding. One implication (Plaisted-Greenbaum) would keep the optimum, but a
+    suboptimal answer could then leave the literal false needlessly, and overstate its cost.
     """
     (holds,) = new_auxiliaries(1)
     definition, witnesses = [[*clause, -holds] for clause in clauses], []

@@ -82,10 +82,7 @@ class Graph:
 
     def cost(self, sides: Assignment) -> int | None:
         """Returns the cost of a cut, or None if it breaks a forced pair."""
-        if (
-            self._separates(sides, self.together).any()
-            or not self._separates(sides, self.apart).all()
-        ):
+        if _are_cut(sides, self.together).any() or not _are_cut(sides, self.apart).all():
             return None
         return native.cut_cost(self, sides)
 
@@ -106,9 +103,10 @@ class Graph:
         return crossed
 
     def joined(self, edges: Offsets | slice, are_cut: Flags) -> tuple[Indices, Assignment]:
-        """Takes these edges in turn as cut or not, but for those whose ends are already joined.
+        """Contracts the edges in order, as cut or uncut, by union-find with parities.
 
-        Returns the index of each vertex's leader, and whether it lies opposite that.
+        An edge that would close a cycle is skipped. Returns the index of each vertex's root, and
+        whether the vertex is on the other side from it.
         """
         leaders, sides = native.join(
             self.variable_count, self.tails[edges], self.heads[edges], are_cut
@@ -116,7 +114,7 @@ class Graph:
         return leaders, sides.view(np.bool_)
 
     def part(self, edges: Offsets | Flags) -> tuple["Graph", Indices]:
-        """Returns the graph of these edges alone, and the index here of each of its vertices."""
+        """Returns the subgraph of these edges, and its vertices' 0-based indices in this graph."""
         ends = np.append(self.tails[edges], self.heads[edges])
         if 8 * len(ends) < self.variable_count:  # then a pass over all vertices would cost more
             vertices, places = np.unique(ends, return_inverse=True)
@@ -144,9 +142,8 @@ class Graph:
             try:
                 if any(isinstance(pair, str | bytes | Mapping) for pair in pairs):
                     raise TypeError
-                return np.array([(numbers[a], numbers[b]) for a, b in pairs], np.int32).reshape(
-                    -1, 2
-                )
+                ends = [(numbers[a], numbers[b]) for a, b in pairs]
+                return np.array(ends, np.int32).reshape(-1, 2)
             except KeyError as error:
                 raise InputError(f"a forced pair names {error}, which is not a vertex") from None
             except (TypeError, ValueError):
@@ -170,10 +167,10 @@ class Graph:
         clauses = Clauses(rows[rows != 0], starts_of(lengths[lengths > 0]))
         return FlatFormula(self.variable_count, clauses, weights, np.zeros(len(weights), np.bool_))
 
-    @staticmethod
-    def _separates(sides: Assignment, pairs: Indices) -> Flags:
-        separated: Flags = sides[pairs[:, 0] - 1] != sides[pairs[:, 1] - 1]
-        return separated
+
+def _are_cut(sides: Assignment, pairs: Indices) -> Flags:
+    separated: Flags = sides[pairs[:, 0] - 1] != sides[pairs[:, 1] - 1]
+    return separated
 
 
 def pair_keys(first: Indices, second: Indices) -> Offsets:
@@ -189,7 +186,7 @@ def is_undirected(instance: object) -> TypeGuard[Graph]:
 
 
 def slack_of(instance: object) -> int:
-    """Returns the units by which an exact cost may lie below the rounded one: see EdgeWeights."""
+    """Returns s with exact cost >= rounded cost - s, in units: see `EdgeWeights.slack`."""
     return instance.slack if isinstance(instance, Graph) else 0
 
 
@@ -205,7 +202,7 @@ def make_graph(
 ) -> Graph:
     """Builds a Graph without loops and edges of weight 0, since no cut depends on them.
 
-    One that keeps its loops only carries a QUBO's entries.
+    `keeps_loops` is only for the QUBO reader, whose loops are the diagonal of Q.
     """
     counts = weights.units if weights.given is None else weights.given
     kept = ((tails != heads) | keeps_loops) & (counts != 0)

@@ -15,7 +15,7 @@ from gwsat.model.errors import InputError
 from gwsat.model.number_text import number_text
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number, Weight
-from gwsat.plugins.rc2_oracle import Oracle
+from gwsat.plugins.rc2_oracle import RC2Oracle
 
 __all__ = ["RC2", "RC2Stratified"]
 
@@ -58,7 +58,7 @@ class RC2:
         if not hasattr(formula, "wght"):
             raise InputError(f"RC2 takes a WCNF or WCNFPlus, not {type(formula).__name__}")
         solver_of_ours = Solver(formula)
-        self.oracle: Any = Oracle(solver_of_ours)  # None once it is deleted, as in RC2
+        self.oracle: Any = RC2Oracle(solver_of_ours)  # None once it is deleted, as in RC2
         # A model has the formula's variables, then only those that later clauses name.
         self._first_count = count = solver_of_ours._store.variable_count
         self.pool = IDPool(start_from=count + 1)
@@ -66,7 +66,7 @@ class RC2:
         self.vmap = _VariableMap(own, dict(own))
         self._weights = list(formula.wght)
         self._soft = solver_of_ours._store.soft_clauses(list(range(len(self._weights))))
-        self._selectors: dict[int, int] = {}  # by the index of a soft clause, which each equals
+        self._selectors: dict[int, int] = {}  # soft clause's index -> s, with s <-> clause
         self._has_decimals = Decimal in map(type, self._weights)
         self._seconds = 0.0  # it outlasts the oracle
         self.time_limit = time_limit
@@ -126,8 +126,8 @@ class RC2:
     def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
         """Yields models, cheapest first. One that meets the time limit is the last.
 
-        After each, ``block`` 0 rules out that model, 1 that all its satisfied soft clauses hold
-        again, and -1 that all its falsified ones fail again. Clauses of weight 0 do not count.
+        After each, ``block`` 0 blocks that model, 1 its set of satisfied soft clauses (MSS), and -1
+        its set of falsified ones (MCS). Clauses of weight 0 do not count.
         """
         while (model := self.compute()) is not None:
             assert self.result is not None
@@ -168,8 +168,8 @@ class RC2:
     def __exit__(self, *_: object) -> None:
         self.delete()
 
-    def _alive(self) -> Oracle:
-        if not isinstance(self.oracle, Oracle):
+    def _alive(self) -> RC2Oracle:
+        if not isinstance(self.oracle, RC2Oracle):
             raise RuntimeError("this RC2 has been deleted")
         return self.oracle
 

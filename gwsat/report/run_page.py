@@ -46,7 +46,7 @@ def run_page(result: Result | CutResult, story: RunStory) -> str:
         stages = [(stage.name, stage.value, stage.seconds) for stage in result.stages]
     improvements = story.improvements
     is_infeasible = result.status == Status.INFEASIBLE
-    closing = partial(_draw_closing, story=story, noun=noun, end=result.seconds)
+    closing = partial(_draw_convergence, story=story, noun=noun, end=result.seconds)
     histogram = partial(_draw_histogram, result=result, story=story)
     return render(
         "run.html",
@@ -71,7 +71,7 @@ def _text(number: Number | None) -> str:
     return "none" if number is None else number_text(number)
 
 
-def _draw_closing(axes: Axes, story: RunStory, noun: str, end: float) -> None:
+def _draw_convergence(axes: Axes, story: RunStory, noun: str, end: float) -> None:
     lines = (
         ([each[:2] for each in story.answers], f"best {noun}", COLOURS[0]),
         (story.bounds, "proved bound", COLOURS[1]),
@@ -98,7 +98,7 @@ def _draw_histogram(axes: Axes, result: Result | CutResult, story: RunStory) -> 
     samples = {way.name: story.samples[way.name] for way in result.rounding}
     values = np.concatenate(list(samples.values()))
     low, high = values.min(), values.max()
-    # Bins of a whole width, or whole values would fill them unevenly.
+    # Integer values need an integer bin width, or the bins would fill unevenly.
     is_whole = (values == np.rint(values)).all()
     width = max(np.ceil((high - low) / _MOST_BINS), 1) if is_whole else (high - low) / _MOST_BINS
     width = max(width or 0.01 * abs(high), 1e-12 * abs(high)) or 1
