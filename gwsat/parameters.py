@@ -314,11 +314,11 @@ class TREE(_Section):
 
 
 class LOOKAHEAD(_Section):
-    tiny_seconds = _(0.02, 0, inf, "alone and before presolving, on a tiny formula")
+    tiny_seconds = _(0.02, 0, inf, "before all else, on a tiny formula")
     share = _((2, 20), 0.001, inf, "without hard clauses")
     hard_share = _((0.5, 3), 0.001, inf, "with them")
     hard_boost = _(0.3, 0.01, inf, "with them")
-    delays = _((0.06, 0.2), 0, inf, "without and with them")
+    delays = _((0.1, 0.2), 0, inf, "without and with them")
     growth = _(4, 2, inf, "of one tree over the last")
     first_goals = _(32, 1, inf, "the first goal is the best cost over this")
     reach = _(2, 0, inf, "the best cost is the next goal if it is within so many increments")

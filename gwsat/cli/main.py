@@ -14,12 +14,12 @@ def main() -> NoReturn:
     _run("gwsat")
 
 
-def main_mse(without: frozenset[str] = frozenset()) -> NoReturn:
-    _run("gwsat-mse", without)
+def main_mse() -> NoReturn:
+    _run("gwsat-mse")
 
 
-def _run(program: str, without: frozenset[str] = frozenset()) -> NoReturn:
-    process = Process(time.monotonic(), replace_streams(), without)
+def _run(program: str) -> NoReturn:
+    process = Process(time.monotonic(), replace_streams())
     process.collect_signals()
     # BLAS would otherwise start a thread for each core as NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

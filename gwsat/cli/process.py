@@ -15,7 +15,6 @@ _PATIENCE_SECONDS = 0.4
 class Process:
     started: float  # on the monotonic clock
     output: Stream
-    without: frozenset[str] = frozenset()  # stages to leave out, for ablations
     signals: list[int] = field(default_factory=list)
 
     def collect_signals(self) -> None:

@@ -50,9 +50,9 @@ class Session(Call):
             options = Options(
                 **values,
                 processes=True,
+                reports=True,
                 must_relax=must_relax,
                 certifies=certificate is not None,
-                without=process.without,
             )
         super().__init__(options, process.started, grace, certificate, (request.source, initial))
         self.as_json, self._quiet, self._is_reported = as_json, quiet, is_reported

@@ -6,7 +6,6 @@ Each step offers what it finds to `shared.incumbent`, so the run may be stopped 
 from gwsat.runtime.blas import single_threaded_blas
 from gwsat.solver.paper import formulate, relax_and_bound, round_vectors, tighten_bound
 from gwsat.solver.portfolio import (
-    exhaust_if_tiny,
     find_first_answer,
     improve_and_prove,
     search_briefly,
@@ -18,7 +17,7 @@ from gwsat.solver.shared import Shared
 
 def solve(shared: Shared) -> None:
     """Looks for the best answer and the best bound, until the two meet or the budget ends."""
-    if find_first_answer(shared):  # cores settle most small planning formulas
+    if find_first_answer(shared):  # this settles most small planning formulas
         return
     with single_threaded_blas(is_needless=shared.normalised.profile.has_few_variables):
         if relaxes_first(shared):
@@ -28,7 +27,6 @@ def solve(shared: Shared) -> None:
             round_vectors(shared, relaxation)  # by random hyperplanes, or the 0.7584 mix
             tighten_bound(shared, relaxation)  # by triangle inequalities
         if shared.options.method == "auto":  # "gw" is the paper alone
-            exhaust_if_tiny(shared)
             presolve(shared)
             improve_and_prove(shared)  # the subsolvers take turns
 

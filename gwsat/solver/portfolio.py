@@ -48,23 +48,21 @@ def stage_names() -> list[str]:
 
 
 def find_first_answer(shared: Shared) -> bool:
-    """Tells whether that has settled the run."""
-    has_run = _run_alone(OpeningOll(shared))
-    has_run |= _run_alone(Completion(shared))
-    if has_run and shared.incumbent.settled:
-        shared.notes.append(NO_TURN_TO_RELAX)
-        return True
+    """Tells whether that has ended the run, as it does on most small formulas with hard clauses."""
+    for kind in (TinyLookahead, OpeningOll, Completion):
+        _run_alone(kind(shared))
     if shared.options.method == "auto":
         shared.offer_guess()
-    return False
+    options, profile = shared.options, shared.normalised.profile
+    is_reported = options.insists_on_relaxation or (options.reports and profile.is_tiny)
+    if profile.hard_clauses and shared.incumbent.settled and not is_reported:
+        shared.notes.append(NO_TURN_TO_RELAX)
+        return True
+    return shared.incumbent.bounds.infeasible
 
 
 def search_briefly(shared: Shared) -> None:
     _run_alone(EarlySearch(shared))
-
-
-def exhaust_if_tiny(shared: Shared) -> None:
-    _run_alone(TinyLookahead(shared))
 
 
 def improve_and_prove(shared: Shared) -> None:
@@ -76,12 +74,10 @@ def improve_and_prove(shared: Shared) -> None:
         shared.notes.append(NO_TURN_TO_RELAX)
 
 
-def _run_alone(subsolver: Subsolver) -> bool:
-    """Runs a subsolver that ends by itself, and tells whether it applied."""
+def _run_alone(subsolver: Subsolver) -> None:
+    """Runs a subsolver that ends by itself, if it applies."""
     shared, name = subsolver.shared, subsolver.name
-    if not subsolver.applies() or shared.options.method != "auto" or shared.is_over:
-        return False
-    if is_admitted := shared.stages.admits(name, subsolver.memory()):
+    is_due = shared.options.method == "auto" and not shared.is_over and subsolver.applies()
+    if is_due and shared.stages.admits(name, subsolver.memory()):
         stage = subsolver.run(shared.random(name))
         shared.stages.finish(name, stage, is_third_party=subsolver.is_third_party)
-    return is_admitted

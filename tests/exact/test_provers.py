@@ -165,4 +165,4 @@ def test_every_simplex_iteration_is_charged():
     program.solve()  # it is optimal already, so this is the cost of setting up
     per_iteration = (2 * first - sum(charges)) / iterations
     assert iterations > 10
-    assert per_iteration == pytest.approx(program._meter.iteration_seconds)
+    assert per_iteration == pytest.approx(program._callback.iteration_seconds)

@@ -10,5 +10,12 @@ def test_a_tiny_formula_loads_nothing_that_it_does_not_need(write):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert ("s OPTIMUM FOUND" in done.stdout, "gwsat.solver.run" in loaded) == (True, True)
-    slow = {"numpy.ma", "pysat", "scipy", "gwsat.formats.graphs", "gwsat.checking", "threadpoolctl"}
+    slow = {
+        "numpy.ma",
+        "pysat",
+        "scipy",
+        "gwsat.formats.graphs",
+        "gwsat.proof.check",
+        "threadpoolctl",
+    }
     assert not loaded & slow

@@ -8,7 +8,7 @@ from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.kernels import native
 from gwsat.model.errors import InternalError
 from gwsat.parameters import WEIGHTING
-from gwsat.proof.log import NO_PROOF
+from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime import pausing
 from gwsat.runtime.budget import Budget

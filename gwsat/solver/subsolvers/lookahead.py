@@ -33,12 +33,13 @@ class Lookahead(Subsolver):
 
 
 class TinyLookahead(Lookahead):
-    """Ends a run on a tiny formula before any other subsolver has even been loaded."""
+    """Ends a run on a tiny formula before a SAT solver has even been loaded."""
 
     def applies(self) -> bool:
         profile = self.profile
         is_tiny = profile.has_few_variables and profile.is_tiny and not profile.is_graph
-        return is_tiny and can_look_ahead(self.view.instance.as_formula())
+        is_due = is_tiny and not self.options.insists_on_relaxation
+        return is_due and can_look_ahead(self.view.instance.as_formula())
 
     def run(self, random: Random) -> Stage:
         search, shared = super().run(random), self.shared
