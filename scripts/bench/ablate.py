@@ -107,7 +107,7 @@ class Study:
             self._submit(source, None, SEEDS[:1])
 
     def verdict(self, part: str) -> str:
-        stage, pairs = PARTS[part][0], []
+        stage, pairs = PARTS[part][0], list[tuple[Outcome, Outcome]]()
         firsts = {each: self._results(each, None, SEEDS[:1])[0] for each in self._sources}
         users = [each for each in self._sources if stage in firsts[each].seconds]
         users.sort(
