@@ -4,7 +4,7 @@ KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*/*.[ch]pp)
 # Modules are compiled as they are first used. Without a cache, every test process would do it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint package oldest format clean
+.PHONY: demo test quick lint package oldest portability format clean
 
 demo: .venv/installed
 	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
@@ -27,6 +27,9 @@ package:
 
 oldest:
 	$(PYTHON) scripts/checks/oldest.py
+
+portability:
+	$(PYTHON) scripts/checks/portability.py $(ARGS)
 
 format: .venv/installed
 	$(BIN)/ruff format .

@@ -23,7 +23,7 @@ _TEST_TOOLS = (
 _ALSO = "both_back_ends or scs or a_runs_page or progress_shows or killed_worker or little_room"
 
 
-def assumptions(requirement: str) -> str:
+def pinned(requirement: str) -> str:
     if not (found := re.match(r"([\w-]+)>=([^,]+)", requirement)):
         raise SystemExit(f"{requirement} declares no oldest version")
     return f"{found[1]}=={found[2]}"
@@ -42,7 +42,7 @@ def main() -> None:
         # Without the package's own folder, the tests can only import what is installed.
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "gwsat", "build"))
         run(sys.executable, "-m", "venv", scratch)
-        run(tools / "pip", "install", "--quiet", *map(assumptions, needed), *_TEST_TOOLS)
+        run(tools / "pip", "install", "--quiet", *map(pinned, needed), *_TEST_TOOLS)
         run(tools / "pip", "install", "--quiet", "--no-deps", ROOT)
         run(tools / "pytest", "-q", "-n", "auto", "-m", "not slow")
         run(tools / "pytest", "-q", "-n", "auto", "-m", "slow", "-k", _ALSO)
