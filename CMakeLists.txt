@@ -15,6 +15,8 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS gwsat/kernels/*.cpp)
 list(FILTER kernel_sources EXCLUDE REGEX "simd_path.cpp$")
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${kernel_sources})
 target_link_libraries(_native PRIVATE Threads::Threads)
+# Compilers fuse a * b + c on arm64, but not on baseline x86. Scalar code rounds alike on both.
+target_compile_options(_native PRIVATE -ffp-contract=off)
 
 # One source, compiled once for each instruction set; dispatch.cpp picks among them at run time.
 function(add_simd_path name lanes)

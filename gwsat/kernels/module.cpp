@@ -5,12 +5,13 @@ namespace gwsat {
 void bind_shared(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 void bind_model(nanobind::module_& module);
+void bind_preprocess(nanobind::module_& module);
 void bind_sdp(nanobind::module_& module);
 void bind_bounds(nanobind::module_& module);
 void bind_search(nanobind::module_& module);
 void bind_exact(nanobind::module_& module);
-void bind_proofs(nanobind::module_& module);
-void bind_checking(nanobind::module_& module);
+void bind_proof(nanobind::module_& module);
+void bind_check(nanobind::module_& module);
 }  // namespace gwsat
 
 NB_MODULE(_native, module) {
@@ -19,10 +20,11 @@ NB_MODULE(_native, module) {
   gwsat::bind_shared(module);
   gwsat::bind_formats(module);
   gwsat::bind_model(module);
+  gwsat::bind_preprocess(module);
   gwsat::bind_sdp(module);
   gwsat::bind_bounds(module);
   gwsat::bind_search(module);
   gwsat::bind_exact(module);
-  gwsat::bind_proofs(module);
-  gwsat::bind_checking(module);
+  gwsat::bind_proof(module);
+  gwsat::bind_check(module);
 }

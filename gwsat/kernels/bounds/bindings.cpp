@@ -2,7 +2,6 @@
 #include "bounds/cholesky.hpp"
 #include "bounds/tiled_matrix.hpp"
 #include "bounds/tridiagonal.hpp"
-#include "shared/dispatch.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
@@ -12,47 +11,39 @@ void bind_bounds(nb::module_& module) {
       .def(nb::init<const SymmetricMatrix&>(), Release())
       .def("multiply_scaled", [](const TiledMatrix& self, Input<double> scales,
                                  Input<double> diagonal, Input<double> vector, int threads) {
-        for (size_t size : {scales.size(), diagonal.size(), vector.size()})
+        for (size_t size : {scales.size, diagonal.size, vector.size})
           require_size(size, self.order());
-        return array_from([&] {
-          return self.multiply_scaled(span(scales), span(diagonal), span(vector), threads);
-        });
+        GilRelease release;
+        return self.multiply_scaled(scales, diagonal, vector, threads);
       });
   nb::class_<EliminationPlan>(module, "EliminationPlan")
       .def_ro("seconds", &EliminationPlan::seconds)
       .def_prop_ro("tail_order", &EliminationPlan::tail_order);
   nb::class_<SymmetricMatrix>(module, "SymmetricMatrix")
-      .def("__init__",
-           [](SymmetricMatrix* self, int32_t order, Input<int32_t> first, Input<int32_t> second,
-              Input<double> values) {
-             GilRelease release;
-             new (self) SymmetricMatrix(order, span(first), span(second), span(values));
-           })
+      .def(nb::init<int32_t, Input<int32_t>, Input<int32_t>, Input<double>>(), Release())
       .def_prop_ro("entry_count", [](const SymmetricMatrix& self) { return self.values.size(); })
-      .def("absolute_row_sums",
-           [](const SymmetricMatrix& self) {
-             return array_from([&] { return self.absolute_row_sums(); });
-           })
+      .def("absolute_row_sums", &SymmetricMatrix::absolute_row_sums, Release())
+      .def("components", &SymmetricMatrix::components, Release())
+      .def("plan_elimination", plan_elimination, Release())
       .def("multiply",
            [](const SymmetricMatrix& self, Input<double> vector) {
-             require_size(vector.size(), size_t(self.order()));
-             return array_from([&] { return multiply(self.rows(), span(vector)); });
+             require_size(vector.size, size_t(self.order()));
+             GilRelease release;
+             return multiply(self.rows(), vector);
            })
-      .def(
-          "components",
-          [](const SymmetricMatrix& self) { return array_from([&] { return self.components(); }); })
-      .def("plan_elimination", plan_elimination, Release())
       .def("factors",
            [](const SymmetricMatrix& self, Input<double> diagonal, const EliminationPlan& plan) {
-             return without_gil([&] { return factors(self, span(diagonal), plan, simd_path("")); });
+             GilRelease release;
+             return factors(self, diagonal, plan, simd_path(""));
            });
-  module.def("factors", [](Input<double> square, size_t order, const std::string& path) {
-    require_size(square.size(), order * order);
-    return without_gil([&] { return factors(span(square), order, simd_path(path)); });
+  module.def("factors", [](Input<double> square, size_t order, const SimdPath& path) {
+    require_size(square.size, order * order);
+    GilRelease release;
+    return factors(square, order, path);
   });
   module.def("lowest_eigenvalue", [](Input<double> diagonal, Input<double> beside) {
-    require_size(beside.size(), diagonal.size());
-    return lowest_eigenvalue(span(diagonal), span(beside));
+    require_size(beside.size, diagonal.size);
+    return lowest_eigenvalue(diagonal, beside);
   });
 }
 

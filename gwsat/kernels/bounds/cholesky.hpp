@@ -1,5 +1,6 @@
-// Cholesky factorisations: left-looking sparse steps, and then a dense tail. Proofs rest on this
-// arithmetic, so it is IEEE double precision.
+// Cholesky factorisation, as a test of positive definiteness that proves an SDP bound (Rump, 2006):
+// left-looking sparse steps, and then a dense trailing block, the tail. The error analysis needs
+// IEEE double precision.
 #pragma once
 
 #include "bounds/minimum_degree.hpp"

@@ -20,8 +20,8 @@ GWSAT_INLINE double* tile_of(double* tiles, int64_t tile) {
   return tiles + tile * (tile + 1) / 2 * kTileWidth * kTileWidth;
 }
 
-// Takes the rows from `first` up to `end` out of a block. `left` has their entries in the columns
-// of the block's rows.
+// Subtracts the factor's rows [first, end) from a block: A -= R^T R. `left` has their entries in
+// the columns of the block's rows.
 GWSAT_INLINE void update_block(Doubles* tile, const double* left, int32_t row, int32_t first,
                                int32_t end) {
   Doubles sums[kBlockRows * kTileParts];

@@ -1,4 +1,5 @@
-// The lowest eigenvalue of a symmetric tridiagonal matrix, by bisection on the signs of its pivots.
+// The lowest eigenvalue of a symmetric tridiagonal matrix, such as Lanczos iteration leaves, by
+// bisection on the signs of its pivots (Barth, Martin and Wilkinson, 1967).
 #pragma once
 
 #include <cmath>

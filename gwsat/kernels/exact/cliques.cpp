@@ -3,13 +3,14 @@
 namespace gwsat {
 namespace {
 
-constexpr double kNearlyWhole = 1e-6, kLeastViolation = 0.02;
+constexpr double kZeroTolerance = 1e-6, kLeastViolation = 0.02;
 
 }  // namespace
 
 ConflictGraph::ConflictGraph(size_t vertex_count, Span<const int32_t> first,
                              Span<const int32_t> second)
     : links_(vertex_count) {
+  require_size(first.size, second.size);
   const auto repeated = Rows<int32_t>::gather(vertex_count, [&](auto put) {
     for (size_t edge = 0; edge < first.size; ++edge)
       put(size_t(first[edge]), second[edge]), put(size_t(second[edge]), first[edge]);
@@ -41,8 +42,8 @@ void ConflictGraph::grow(int32_t start) {
 
 Rows<int32_t> ConflictGraph::cover(Span<const uint64_t> weights, int64_t most_steps) {
   most_steps += steps_;
-  Array<uint64_t> left(weights.begin(), weights.end());
-  Array<int32_t> order(left.size()), shared(left.size());
+  Array<uint64_t> residual(weights.begin(), weights.end());
+  Array<int32_t> order(residual.size()), shared(residual.size());
   std::iota(order.begin(), order.end(), 0);
   // A vertex with few neighbours has little choice, so it goes first.
   std::stable_sort(order.begin(), order.end(), [&](int32_t one, int32_t other) {
@@ -50,10 +51,10 @@ Rows<int32_t> ConflictGraph::cover(Span<const uint64_t> weights, int64_t most_st
   });
   Rows<int32_t> cliques;
   for (int32_t start : order) {
-    while (left[start] && steps_ < most_steps) {
+    while (residual[start] && steps_ < most_steps) {
       candidates_.clear();
       for (int32_t other : neighbours_[start])
-        if (left[other]) candidates_.push_back(other), links_[other] = 1;
+        if (residual[other]) candidates_.push_back(other), links_[other] = 1;
       if (candidates_.empty()) break;
       // Those that share the most neighbours with the start are likeliest to be in a large clique.
       for (int32_t vertex : candidates_) {
@@ -65,9 +66,9 @@ Rows<int32_t> ConflictGraph::cover(Span<const uint64_t> weights, int64_t most_st
       std::stable_sort(candidates_.begin(), candidates_.end(),
                        [&](int32_t one, int32_t other) { return shared[one] > shared[other]; });
       grow(start);
-      uint64_t least = left[start];
-      for (int32_t vertex : clique_) least = std::min(least, left[vertex]);
-      for (int32_t vertex : clique_) left[vertex] -= least, cliques.items.push_back(vertex);
+      uint64_t least = residual[start];
+      for (int32_t vertex : clique_) least = std::min(least, residual[vertex]);
+      for (int32_t vertex : clique_) residual[vertex] -= least, cliques.items.push_back(vertex);
       cliques.close_row();
     }
   }
@@ -79,7 +80,8 @@ Rows<int32_t> ConflictGraph::violated(Span<const double> values, int64_t most_st
   Rows<int32_t> cliques;
   Array<uint8_t> is_covered(values.size);
   for (int32_t start = 0; size_t(start) < values.size && steps_ < most_steps; ++start) {
-    if (is_covered[start] || values[start] < kNearlyWhole || neighbours_[start].size < 2) continue;
+    if (is_covered[start] || values[start] < kZeroTolerance || neighbours_[start].size < 2)
+      continue;
     candidates_.assign(neighbours_[start].begin(), neighbours_[start].end());
     std::stable_sort(candidates_.begin(), candidates_.end(),
                      [&](int32_t one, int32_t other) { return values[one] > values[other]; });

@@ -1,4 +1,5 @@
-// Finds groups of which at most one member can hold: cliques in a graph of conflicts.
+// Finds at-most-one constraints as cliques in a conflict graph (Atamtürk, Nemhauser and
+// Savelsbergh, 2000), greedily. One clique is stronger in the LP than all its binary clauses.
 #pragma once
 
 #include "shared/arrays.hpp"
@@ -10,9 +11,10 @@ class ConflictGraph {
   // Vertices count from 0. An edge may be given twice, and in either order.
   ConflictGraph(size_t vertex_count, Span<const int32_t> first, Span<const int32_t> second);
 
-  // Takes cliques of two or more, each with the least weight that its members have left.
+  // A weighted clique cover: each clique, of two or more, takes its members' least residual weight
+  // from all of them.
   Rows<int32_t> cover(Span<const uint64_t> weights, int64_t most_steps);
-  // Returns maximal cliques of three or more whose values add up to more than 1.
+  // Separation: maximal cliques of three or more whose LP values add up to more than 1.
   Rows<int32_t> violated(Span<const double> values, int64_t most_steps);
   int64_t steps() const { return steps_; }
 

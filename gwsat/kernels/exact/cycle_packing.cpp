@@ -2,11 +2,13 @@
 
 #include <cmath>
 
+#include "shared/occurrences.hpp"
+
 namespace gwsat {
 namespace {
 
-// How far an edge of the usual weight would move in one proximal step, if no cycle held it.
-constexpr double kReach = 0.7;
+// The proximal step size, times the mean absolute weight of the free edges.
+constexpr double kStepSize = 0.7;
 constexpr int kSweepsPerStep = 2;
 
 }  // namespace
@@ -25,7 +27,7 @@ CyclePacking::CyclePacking(const LinkedGraph& graph, Span<const int8_t> values,
     else
       free_weight += std::abs(graph.weights[edge]), ++free_count;
   }
-  if (free_count) usual_weight_ = free_weight / free_count;
+  if (free_count) mean_weight_ = free_weight / free_count;
   for (size_t cycle = 0; cycle < start.cycles.size(); ++cycle) {
     const auto literals = start.cycles[cycle];
     auto holds = [&](int32_t each) { return values[std::abs(each) - 1] == (each > 0 ? 1 : -1); };
@@ -38,35 +40,35 @@ CyclePacking::CyclePacking(const LinkedGraph& graph, Span<const int8_t> values,
   next_root_ = int32_t(random_.below(visits_.size()));
 }
 
-// What each edge adds to the Lagrangian by being cut.
-Array<double> CyclePacking::slopes(const Array<double>& multipliers) const {
-  Array<double> slopes(point_.size());
-  for (size_t edge = 0; edge < slopes.size(); ++edge) slopes[edge] = -graph_.weights[edge];
+// The reduced costs: each x_e's coefficient in the Lagrangian.
+Array<double> CyclePacking::reduced_costs(const Array<double>& multipliers) const {
+  Array<double> reduced_costs(point_.size());
+  for (size_t edge = 0; edge < reduced_costs.size(); ++edge)
+    reduced_costs[edge] = -graph_.weights[edge];
   for (size_t cycle = 0; cycle < cycles_.size(); ++cycle) {
     if (!multipliers[cycle]) continue;
     for (int32_t literal : cycles_[cycle])
-      slopes[std::abs(literal) - 1] -= std::copysign(multipliers[cycle], literal);
+      reduced_costs[std::abs(literal) - 1] -= std::copysign(multipliers[cycle], literal);
   }
-  return slopes;
+  return reduced_costs;
 }
 
 void CyclePacking::ascend(int count) {
   // Each edge's value before it is clipped is kept for both of its literals, so that a sweep need
   // not look at signs. Fixed edges are false in all cycles, and are left out.
-  const double step = kReach / usual_weight_;
+  const double step = kStepSize / mean_weight_;
   Rows<int32_t> places;
-  Array<double> slope = slopes(multipliers_);
+  Array<double> costs = reduced_costs(multipliers_);
   for (size_t cycle = 0; cycle < cycles_.size(); ++cycle) {
     for (int32_t literal : cycles_[cycle])
-      if (!values_[std::abs(literal) - 1])
-        places.items.push_back(2 * (std::abs(literal) - 1) + (literal < 0));
+      if (!values_[std::abs(literal) - 1]) places.items.push_back(literal_index(literal));
     places.close_row();
   }
   Array<double> unclipped(2 * point_.size());
   std::fill(means_.begin(), means_.end(), 0.0);
   for (int round = 0; round < count; ++round) {
     for (size_t edge = 0; edge < point_.size(); ++edge) {
-      unclipped[2 * edge] = point_[edge] - step * slope[edge];
+      unclipped[2 * edge] = point_[edge] - step * costs[edge];
       unclipped[2 * edge + 1] = 1 - unclipped[2 * edge];
     }
     for (int sweep = 0; sweep < kSweepsPerStep; ++sweep) {
@@ -83,7 +85,7 @@ void CyclePacking::ascend(int count) {
     }
     for (size_t edge = 0; edge < point_.size(); ++edge) {
       if (values_[edge]) continue;
-      slope[edge] = (point_[edge] - unclipped[2 * edge]) / step;
+      costs[edge] = (point_[edge] - unclipped[2 * edge]) / step;
       point_[edge] = std::min(std::max(unclipped[2 * edge], 0.0), 1.0);
     }
     for (size_t cycle = 0; cycle < means_.size(); ++cycle)
@@ -92,24 +94,25 @@ void CyclePacking::ascend(int count) {
 }
 
 Array<double> CyclePacking::polished_multipliers() const {
-  Array<double> multipliers = means_, slope = slopes(multipliers);
+  Array<double> multipliers = means_, costs = reduced_costs(multipliers);
   for (int pass = 0; pass < 3; ++pass) {
     for (size_t cycle = 0; cycle < cycles_.size(); ++cycle) {
-      // The bound rises with the multiplier until one literal pays to hold, and falls once two do.
+      // The bound rises with the multiplier up to the literals' lowest reduced cost, and falls
+      // beyond the second lowest.
       double least = INFINITY, second = INFINITY;
       for (int32_t literal : cycles_[cycle]) {
         const int32_t edge = std::abs(literal) - 1;
         if (values_[edge]) continue;
-        const double price = literal > 0 ? slope[edge] : -slope[edge];
-        second = std::min(second, std::max(least, price));
-        least = std::min(least, price);
+        const double reduced_cost = literal > 0 ? costs[edge] : -costs[edge];
+        second = std::min(second, std::max(least, reduced_cost));
+        least = std::min(least, reduced_cost);
       }
       if (least == INFINITY) continue;
       const double change = std::max(std::min(std::max(0.0, least), second), -multipliers[cycle]);
       if (!change) continue;
       multipliers[cycle] += change;
       for (int32_t literal : cycles_[cycle])
-        slope[std::abs(literal) - 1] -= literal > 0 ? change : -change;
+        costs[std::abs(literal) - 1] -= literal > 0 ? change : -change;
     }
   }
   return multipliers;

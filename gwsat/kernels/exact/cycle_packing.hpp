@@ -1,14 +1,15 @@
-// Solves the LP of a cut with odd-cycle inequalities (Barahona and Mahjoub, 1986), approximately.
+// Approximately solves the LP relaxation of MAX CUT with odd-cycle inequalities (Barahona and
+// Mahjoub, 1986), which is strong on sparse graphs.
 //
-// Each edge has a value from 0 to 1 for "is cut". A cut crosses a cycle an even number of times, so
-// a cycle's edges, with an odd number of them negated, are a clause. The method is the proximal
-// point method, whose steps are taken by ascent on one multiplier at a time (Hildreth, 1957).
-// Nothing here is a proof: see linear_combination.hpp.
+// Edge e has a variable x_e in [0, 1] for "is cut". A cut crosses a cycle an even number of times,
+// so a cycle's edges, with an odd number of them negated, form a clause: its literals sum to at
+// least 1. The solver is the proximal point method, with steps by dual coordinate ascent (Hildreth,
+// 1957). Its multipliers are no bound until linear_combination.hpp has made them one.
 #pragma once
 
 #include <unordered_set>
 
-#include "model/connectivity.hpp"
+#include "shared/arrays.hpp"
 #include "shared/random.hpp"
 
 namespace gwsat {
@@ -34,10 +35,10 @@ class CyclePacking {
   int64_t separate(int64_t steps);
   // Takes so many proximal steps.
   void ascend(int count);
-  // The multipliers' mean over the last ascent, with each then moved to where the bound is best.
+  // The multipliers' mean over the last `ascend`, improved by exact coordinate ascent on the bound.
   Array<double> polished_multipliers() const;
 
-  const Rows<int32_t>& cycles() const { return cycles_; }
+  Rows<int32_t> cycles() const { return cycles_; }
   const Array<double>& multipliers() const { return multipliers_; }
   Array<double> point() const { return point_; }
 
@@ -51,15 +52,15 @@ class CyclePacking {
 
   void search_from(int32_t root, size_t most_vertices);
   bool add_cycle(int32_t one, int32_t other, int32_t literal);
-  Array<double> slopes(const Array<double>& multipliers) const;
-  double truth(int32_t literal) const {
+  Array<double> reduced_costs(const Array<double>& multipliers) const;
+  double lp_value(int32_t literal) const {
     return literal > 0 ? point_[literal - 1] : 1 - point_[-literal - 1];
   }
 
   const LinkedGraph& graph_;
   Array<int8_t> values_;
   Random random_;
-  double usual_weight_ = 1;
+  double mean_weight_ = 1;
   Array<double> point_, multipliers_, means_;
   Rows<int32_t> cycles_;
   std::unordered_set<uint64_t> known_;

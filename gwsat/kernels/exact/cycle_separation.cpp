@@ -1,6 +1,8 @@
-// Finds violated odd cycles by Dijkstra's method. A literal is as long as it is true, and a tree
-// takes each edge's shorter one. An edge between two reached vertices then closes an odd cycle with
-// one of its literals, and from a vertex of a violated cycle some such cycle is shorter than 1.
+// Separates odd-cycle inequalities with Dijkstra's algorithm. A literal's length is its LP value,
+// x_e or 1 - x_e, so a cycle is violated if its length is below 1. The shortest-path tree uses each
+// edge's shorter literal. An edge between two settled vertices then closes a cycle, with the sign
+// that makes the number of negations odd. From a root on a violated cycle, one of these is
+// violated.
 #include <functional>
 
 #include "exact/cycle_packing.hpp"
@@ -41,7 +43,7 @@ void CyclePacking::drop_idle_cycles() {
   for (size_t cycle = 0; cycle < cycles_.size(); ++cycle) {
     const auto literals = cycles_[cycle];
     double length = 0;
-    for (int32_t literal : literals) length += truth(literal);
+    for (int32_t literal : literals) length += lp_value(literal);
     const double longest_kept = means_[cycle] ? 1 + kIdleSlack : 1 - kLeastViolation;
     if (!multipliers_[cycle] && length > longest_kept) continue;
     multipliers_[kept.size()] = multipliers_[cycle], means_[kept.size()] = means_[cycle];
@@ -90,7 +92,7 @@ void CyclePacking::search_from(int32_t root, size_t most_vertices) {
   }
 }
 
-// Adds the cycle that a literal closes between two vertices of the tree, unless it is known.
+// Adds the cycle that a literal closes between two vertices of the tree, unless it is a duplicate.
 bool CyclePacking::add_cycle(int32_t one, int32_t other, int32_t literal) {
   auto& items = cycles_.items;
   const size_t start = items.size();

@@ -6,24 +6,25 @@
 namespace gwsat {
 namespace {
 
-// Tuned on random MAX 2SAT and cuts of 100 to 200 variables; the optimum is flat.
-// A high penalty with slow multipliers keeps the duals close to what the vectors are worth.
+// Tuned on random MAX 2SAT and cuts of 100 to 200 variables; the optimum is flat. A high penalty
+// with slow multipliers keeps the dual bound close to the primal value.
 constexpr float kStep = 1.1f, kMomentum = 0.88f, kSettlingMomentum = 0.85f;
 constexpr float kPenalty = 30, kMultiplierRate = 0.05f;
-// The highest eigenvalue that a row's mass may leave; the heavy ball is unstable near 3.4.
+// A row's mass is its diagonal preconditioner, chosen to keep the preconditioned Hessian's
+// eigenvalues below this. The heavy ball diverges near 3.4.
 constexpr float kStableEigenvalue = 2.8f;
-constexpr int kNewSumsForEachRow = 2, kSearchesForEachRow = 2;
-// A shake after each separation keeps unused directions alive, so that the rank can grow in time.
-constexpr float kShake = 0.008f;
+constexpr int kNewInequalitiesPerRow = 2, kSearchesPerRow = 2;
+// Noise after each separation keeps unused dimensions alive, so that the rank can grow in time.
+constexpr float kNoise = 0.008f;
 
-// Two sums with one key only keep each other out, which is harmless.
-uint64_t key_of(const Hypermetric& sum) {
+// A hash collision only keeps an inequality out, which is harmless.
+uint64_t key_of(const Hypermetric& inequality) {
   uint64_t key = 0;
-  for (int32_t member : sum) key = (key + uint32_t(member)) * 0x9e3779b97f4a7c15;
+  for (int32_t member : inequality) key = (key + uint32_t(member)) * 0x9e3779b97f4a7c15;
   return key;
 }
 
-// A set of keys in which a newcomer may push out another.
+// A lossy hash set: a new key may evict another.
 class RecentKeys {
  public:
   explicit RecentKeys(size_t count) : slots_(std::max<size_t>(4 * count, 1 << 15)) {}
@@ -39,22 +40,22 @@ class RecentKeys {
 
 }  // namespace
 
-void HypermetricSolver::Pool::add(const Hypermetric& sum, float multiplier) {
-  multipliers.resize(sums.size());
-  sums.push_back(sum);
+void HypermetricSolver::Pool::add(const Hypermetric& inequality, float multiplier) {
+  multipliers.resize(inequalities.size());
+  inequalities.push_back(inequality);
   multipliers.push_back(multiplier);
 }
 
 void HypermetricSolver::Pool::lay_out() {
-  const size_t padded = (sums.size() + kMostLanes - 1) / kMostLanes * kMostLanes;
-  multipliers.resize(sums.size());
+  const size_t padded = (inequalities.size() + kMostLanes - 1) / kMostLanes * kMostLanes;
+  multipliers.resize(inequalities.size());
   multipliers.resize(padded);
   penalties.assign(padded, 0);
   members.assign(padded * size, {0, 0});
   Neighbour* next = members.data();
-  for (const Hypermetric& sum : sums)
+  for (const Hypermetric& inequality : inequalities)
     for (int place = 0; place < size; ++place)
-      *next++ = {row_of(sum[place]), float(sign_of(sum[place]))};
+      *next++ = {row_of(inequality[place]), float(sign_of(inequality[place]))};
 }
 
 void HypermetricSolver::start() {
@@ -62,14 +63,14 @@ void HypermetricSolver::start() {
   forces_.resize(vectors_.size());
   alignments_.resize(order());
   stiffness_.resize(order());
-  measure_fields();
-  masses_ = field_sizes_;
-  resonance_ = highest_resonance();
+  compute_row_norms();
+  masses_ = row_norms_;
+  top_eigenvalue_ = estimate_top_eigenvalue();
   for (Pool& pool : pools_) pool.lay_out();
-  measure(vectors_);
+  evaluate(vectors_);
 }
 
-void HypermetricSolver::measure_fields() {
+void HypermetricSolver::compute_row_norms() {
   Array<double> lengths(order());
   for (int32_t row = 0; row < order(); ++row) {
     for (const Neighbour& other : neighbours_[row])
@@ -77,27 +78,28 @@ void HypermetricSolver::measure_fields() {
     lengths[row] = std::sqrt(lengths[row]);
   }
   const double mean = std::accumulate(lengths.begin(), lengths.end(), 0.0) / order();
-  for (double length : lengths) field_sizes_.push_back(float(length + 0.15 * mean + 1e-15));
+  for (double length : lengths) row_norms_.push_back(float(length + 0.15 * mean + 1e-15));
 }
 
-// The highest eigenvalue of the couplings over the field sizes, by the power method. It is about 2
-// for random signs, and far more for a dense cut, whose vectors overshoot if they all move at once.
-float HypermetricSolver::highest_resonance() const {
-  Array<float> mode(order()), next(order());
+// The highest eigenvalue of diag(row_norms_)^-1 * couplings, by the power method. It is about 2 for
+// random signs, and far more for a dense cut, whose vectors overshoot if all move at once.
+float HypermetricSolver::estimate_top_eigenvalue() const {
+  Array<float> vector(order()), next(order());
   Random random(0);
-  for (float& entry : mode) entry = random.uniform();
+  for (float& entry : vector) entry = random.uniform();
   double growth = 0;
   for (int turn = 0; turn < 12; ++turn) {
     double before = 0, after = 0;
     for (int32_t row = 0; row < order(); ++row) {
-      float field = 0;
-      for (const Neighbour& other : neighbours_[row]) field += other.coefficient * mode[other.row];
-      next[row] = field / field_sizes_[row] + mode[row];
-      before += double(field_sizes_[row]) * mode[row] * mode[row];
-      after += double(field_sizes_[row]) * next[row] * next[row];
+      float product = 0;
+      for (const Neighbour& other : neighbours_[row])
+        product += other.coefficient * vector[other.row];
+      next[row] = product / row_norms_[row] + vector[row];
+      before += double(row_norms_[row]) * vector[row] * vector[row];
+      after += double(row_norms_[row]) * next[row] * next[row];
     }
     growth = std::sqrt(after / before);
-    for (int32_t row = 0; row < order(); ++row) mode[row] = next[row] / float(growth);
+    for (int32_t row = 0; row < order(); ++row) vector[row] = next[row] / float(growth);
   }
   return float(growth - 1);
 }
@@ -112,7 +114,7 @@ double HypermetricSolver::iterate(int count) {
   choose_step_sizes();
   settled_vectors_.clear();
   while (count--) take_step(vectors_, velocities_, kStep, kMomentum, kPenalty, kMultiplierRate);
-  return measure(vectors_);
+  return evaluate(vectors_);
 }
 
 double HypermetricSolver::settle(int count) {
@@ -121,11 +123,11 @@ double HypermetricSolver::settle(int count) {
     settled_velocities_.assign(vectors_.size(), 0);
   }
   while (count--) take_step(settled_vectors_, settled_velocities_, kStep, kSettlingMomentum, 0, 0);
-  return measure(settled_vectors_);
+  return evaluate(settled_vectors_);
 }
 
 void HypermetricSolver::take_step(Array<float>& vectors, Array<float>& velocities, float step,
-                             float momentum, float penalty, float rate) {
+                                  float momentum, float penalty, float rate) {
   const NodeView view{rank_,
                       order(),
                       vectors.data(),
@@ -141,10 +143,10 @@ void HypermetricSolver::take_step(Array<float>& vectors, Array<float>& velocitie
                       pool.multipliers.data(), pool.penalties.data(), lowest},
                      view, penalty, rate);
   }
-  path_.roll(view, step, momentum);
+  path_.heavy_ball_step(view, step, momentum);
 }
 
-double HypermetricSolver::measure(Array<float>& vectors) {
+double HypermetricSolver::evaluate(Array<float>& vectors) {
   take_step(vectors, velocities_, 0, 0, 0, 0);
   double twice = std::accumulate(alignments_.begin(), alignments_.end(), 0.0);
   for (const Pool& pool : pools_)
@@ -152,29 +154,30 @@ double HypermetricSolver::measure(Array<float>& vectors) {
   return constant_ + twice / 2;
 }
 
-// A sum's penalty is what its rows can bear if each shares its stiffness among all its sums.
+// penalty = 1 / (the sum over its rows of (the row's inequalities + 10) / stiffness), so that the
+// penalties together add a bounded multiple of each row's curvature.
 void HypermetricSolver::choose_step_sizes() {
-  Array<float> loads(order()), own_pulls(order());
+  Array<float> loads(order()), multiplier_sums(order());
   for (const Pool& pool : pools_) {
     const Neighbour* member = pool.members.data();
-    for (size_t index = 0; index < pool.sums.size(); ++index) {
+    for (size_t index = 0; index < pool.inequalities.size(); ++index) {
       for (int place = 0; place < pool.size; ++place, ++member) {
         loads[member->row] += 1;
-        own_pulls[member->row] += pool.multipliers[index];
+        multiplier_sums[member->row] += pool.multipliers[index];
       }
     }
   }
   for (int32_t row = 0; row < order(); ++row) {
-    const float pull = own_pulls[row];
-    stiffness_[row] =
-        std::max(0.7f * field_sizes_[row], -alignments_[row] - pull) + 0.25f * std::abs(pull);
-    masses_[row] = std::max(stiffness_[row],
-                            (stiffness_[row] + resonance_ * field_sizes_[row]) / kStableEigenvalue);
+    const float multiplier_sum = multiplier_sums[row];
+    stiffness_[row] = std::max(0.7f * row_norms_[row], -alignments_[row] - multiplier_sum) +
+                      0.25f * std::abs(multiplier_sum);
+    masses_[row] = std::max(
+        stiffness_[row], (stiffness_[row] + top_eigenvalue_ * row_norms_[row]) / kStableEigenvalue);
     loads[row] = (loads[row] + 10) / stiffness_[row];
   }
   for (Pool& pool : pools_) {
     const Neighbour* member = pool.members.data();
-    for (size_t index = 0; index < pool.sums.size(); ++index) {
+    for (size_t index = 0; index < pool.inequalities.size(); ++index) {
       float load = 0;
       for (int place = 0; place < pool.size; ++place, ++member) load += loads[member->row];
       pool.penalties[index] = 1 / load;
@@ -182,45 +185,46 @@ void HypermetricSolver::choose_step_sizes() {
   }
 }
 
-void HypermetricSolver::renew_sums(Separator& separator, float least_violation, Random& random) {
-  const size_t most = kNewSumsForEachRow * order();
-  RecentKeys known(pools_[0].sums.size() + most);
+void HypermetricSolver::renew_inequalities(Separator& separator, float least_violation,
+                                           Random& random) {
+  const size_t most = kNewInequalitiesPerRow * order();
+  RecentKeys known(pools_[0].inequalities.size() + most);
   size_t seed_count = 0;
   for (Pool& pool : pools_) {
     size_t kept = 0;
-    for (size_t index = 0; index < pool.sums.size(); ++index) {
-      const float slack = -separator.violation_of(pool.sums[index]);
-      const bool is_idle =
+    for (size_t index = 0; index < pool.inequalities.size(); ++index) {
+      const float slack = -separator.violation_of(pool.inequalities[index]);
+      const bool is_slack =
           pool.multipliers[index] < 1.7f * kPenalty * pool.penalties[index] * slack;
-      if (is_idle && !pool.are_equalities) continue;
-      known.insert(key_of(pool.sums[index]));
+      if (is_slack && !pool.are_equalities) continue;
+      known.insert(key_of(pool.inequalities[index]));
       pool.multipliers[kept] = pool.multipliers[index];
-      pool.sums[kept++] = pool.sums[index];
+      pool.inequalities[kept++] = pool.inequalities[index];
     }
-    pool.sums.resize(kept);
+    pool.inequalities.resize(kept);
     seed_count += kept;
   }
-  Array<Violated> found = separator.first_sums(most, least_violation);
-  for (int tries = kSearchesForEachRow * order();
-       tries > 0 && seed_count > 0 && order() > kLongestSum; --tries) {
+  Array<Violated> found = separator.initial_inequalities(most, least_violation);
+  for (int tries = kSearchesPerRow * order();
+       tries > 0 && seed_count > 0 && order() > kLongestInequality; --tries) {
     size_t index = random.below(seed_count);
     const Pool* pool = pools_.data();
-    for (; index >= pool->sums.size(); ++pool) index -= pool->sums.size();
-    const Violated next = separator.search_from(pool->sums[index], random.below(2), random);
-    if (next.score() > least_violation) found.push_back({next.sum, next.score()});
+    for (; index >= pool->inequalities.size(); ++pool) index -= pool->inequalities.size();
+    const Violated next = separator.search_from(pool->inequalities[index], random.below(2), random);
+    if (next.score() > least_violation) found.push_back({next.inequality, next.score()});
   }
-  keep_worst(found, most);
+  keep_most_violated(found, most);
   for (const Violated& next : found)
-    if (known.insert(key_of(next.sum))) pool_for(next.sum).add(next.sum, 0);
+    if (known.insert(key_of(next.inequality))) pool_for(next.inequality).add(next.inequality, 0);
   for (Pool& pool : pools_) pool.lay_out();
-  shake(random);
+  perturb(random);
 }
 
-void HypermetricSolver::shake(Random& random) {
+void HypermetricSolver::perturb(Random& random) {
   for (size_t at = 0; at < velocities_.size(); at += 8) {
     const uint64_t bytes = random.next();
     for (int byte = 0; byte < 8; ++byte)
-      velocities_[at + byte] += float(int8_t(bytes >> 8 * byte)) * (kShake / 128);
+      velocities_[at + byte] += float(int8_t(bytes >> 8 * byte)) * (kNoise / 128);
   }
 }
 

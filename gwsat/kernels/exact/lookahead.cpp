@@ -2,14 +2,14 @@
 
 #include <stdexcept>
 
-#include "proofs/varints.hpp"
-#include "search/occurrences.hpp"
+#include "proof/varints.hpp"
+#include "shared/occurrences.hpp"
 
 namespace gwsat {
 namespace {
 
-// How much a clause of each length draws the branching to its literals.
-constexpr double kPulls[] = {0, 0.6, 3, 1, 0.3, 0.1, 0.03, 0.01};
+// The branching score that a clause of each length gives its literals, as in Jeroslow-Wang.
+constexpr double kLengthScores[] = {0, 0.6, 3, 1, 0.3, 0.1, 0.03, 0.01};
 
 }  // namespace
 
@@ -36,7 +36,8 @@ Lookahead::Lookahead(const Formula& formula, int64_t hard_weight, int64_t goal, 
     Clause clause{weight, 0, 0, {}};
     for (int32_t literal : formula.clauses[index])
       clause.literals[clause.size++] = Literal(literal_index(literal));
-    clause.size == 1 ? void(clauses[clause.literals[0]].kept += weight) : clauses.push_back(clause);
+    clause.size == 1 ? void(clauses[clause.literals[0]].inherited += weight)
+                     : clauses.push_back(clause);
   }
 }
 
@@ -49,7 +50,7 @@ bool Lookahead::search(int64_t steps) {
         descend(*branch);
         continue;
       }
-      note_answer();
+      save_solution();
     }
     record(kPrune);
     while (depth_ && path_[depth_ - 1].is_on_second_branch) --depth_;
@@ -64,12 +65,12 @@ bool Lookahead::search(int64_t steps) {
 void Lookahead::descend(Literal literal) {
   const Node& parent = path_[depth_];
   Node& child = path_[++depth_];
-  child.cost = parent.cost + parent.clauses[literal ^ 1].kept;
+  child.cost = parent.cost + parent.clauses[literal ^ 1].inherited;
   child.clauses.assign(parent.clauses.begin(), parent.clauses.begin() + literal_count_);
-  child.clauses[literal].kept = child.clauses[literal ^ 1].kept = 0;
+  child.clauses[literal].inherited = child.clauses[literal ^ 1].inherited = 0;
   for (size_t index = literal_count_; index < parent.clauses.size(); ++index) {
     const Clause& clause = parent.clauses[index];
-    if (!clause.kept) continue;
+    if (!clause.inherited) continue;
     const Literal* place = std::find_if(clause.begin(), clause.end(),
                                         [&](Literal each) { return each / 2 == literal / 2; });
     if (place == clause.end()) {
@@ -77,45 +78,46 @@ void Lookahead::descend(Literal literal) {
     } else if (*place != literal) {
       Clause shorter = clause;
       std::copy(place + 1, clause.end(), shorter.literals.begin() + (place - clause.begin()));
-      --shorter.size == 1 ? void(child.clauses[shorter.literals[0]].kept += clause.kept)
+      --shorter.size == 1 ? void(child.clauses[shorter.literals[0]].inherited += clause.inherited)
                           : child.clauses.push_back(shorter);
     }
   }
   steps_ += 4 * int64_t(parent.clauses.size());
 }
 
-// Takes the variable whose two values both make many clauses short. Without clauses of two or more
-// literals there is none.
+// Picks the variable with the highest product of its two literals' scores. Returns nothing if only
+// unit clauses are left.
 std::optional<Lookahead::Literal> Lookahead::choose_branch() {
   const Node& node = path_[depth_];
   const int64_t gap = goal_ - node.cost;
   for (Literal literal = 0; literal < literal_count_; ++literal) {
-    if (node.clauses[literal].kept >= gap) return literal;  // its other value fails at once
+    if (node.clauses[literal].inherited >= gap) return literal;  // its other value fails at once
   }
-  std::vector<double> pulls(literal_count_);
+  std::vector<double> scores(literal_count_);
   bool is_open = false;
   for (const Clause& clause : node.clauses) {
-    const double pull = kPulls[clause.size] * double(std::min(clause.kept, gap));
-    for (Literal literal : clause) pulls[literal] += pull;
-    is_open |= clause.size > 1 && clause.kept;
+    const double clause_score =
+        kLengthScores[clause.size] * double(std::min(clause.inherited, gap));
+    for (Literal literal : clause) scores[literal] += clause_score;
+    is_open |= clause.size > 1 && clause.inherited;
   }
   steps_ += 3 * int64_t(node.clauses.size());
   if (!is_open) return std::nullopt;
   Literal best = 0;
   auto score = [&](Literal x) {
-    return pulls[x] * pulls[x + 1] + 1e-3 * (pulls[x] + pulls[x + 1]);
+    return scores[x] * scores[x + 1] + 1e-3 * (scores[x] + scores[x + 1]);
   };
   for (Literal literal = 2; literal < literal_count_; literal += 2)
     if (score(literal) > score(best)) best = literal;
-  return pulls[best] >= pulls[best + 1] ? best : best + 1;
+  return scores[best] >= scores[best + 1] ? best : best + 1;
 }
 
-// Only units are left, and no two of them oppose each other.
-void Lookahead::note_answer() {
+// Only units are left, and no two are complementary.
+void Lookahead::save_solution() {
   const Node& node = path_[depth_];
   found_.resize(literal_count_ / 2);
   for (size_t variable = 0; variable < found_.size(); ++variable)
-    found_[variable] = node.clauses[2 * variable].kept > 0;
+    found_[variable] = node.clauses[2 * variable].inherited > 0;
   for (size_t above = 0; above < depth_; ++above)
     found_[path_[above].branch / 2] = !(path_[above].branch & 1);
   goal_ = node.cost;

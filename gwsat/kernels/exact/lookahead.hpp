@@ -1,7 +1,8 @@
-// Depth-first branch and bound on a small formula with many soft clauses (Li, Manyà and Planes,
-// 2007). A node's bound is the weight of disjoint sets of clauses that cannot all hold, found by
-// unit propagation and failed literals. Where such a set is a tree, MaxSAT resolution takes its
-// weight and leaves clauses that make up for the rest, so that nothing is lost.
+// Depth-first branch and bound in the manner of MaxSatz (Li, Manyà and Planes, 2007), for small
+// formulas with many soft clauses, where core-guided search is weak. A node's lower bound is the
+// weight of disjoint cores, found by unit propagation and failed literals. Where a core has a
+// tree-like refutation, MaxSAT resolution replaces it by an empty clause and compensation clauses,
+// which the node's children can inherit.
 #pragma once
 
 #include <array>
@@ -19,25 +20,25 @@ class Lookahead {
   // variables. Its weights, with `hard_weight` for each hard clause, must add up to under 2^62.
   Lookahead(const Formula& formula, int64_t hard_weight, int64_t goal, bool logs);
 
-  // Goes on for about so many more steps, each of which is about one memory access. Returns
-  // whether the tree is finished. An answer below the goal becomes the goal.
+  // Searches for about `steps` more memory accesses. Returns whether the tree is exhausted. The
+  // cost of each solution below the goal becomes the new goal.
   bool search(int64_t steps);
   void lower_goal(int64_t goal) { goal_ = std::min(goal_, goal); }
   int64_t goal() const { return goal_; }
   int64_t steps() const { return steps_; }
-  // The last answer found; empty if there is none.
+  // The last solution found; empty if there is none.
   Array<uint8_t> values() const { return found_; }
-  // Hands over the moves since the last call, as docs/certificates.md spells them.
+  // Hands over the proof's moves since the last call, in the format of docs/proofs.md.
   Array<uint8_t> take_log() { return std::move(log_); }
 
  private:
   using Literal = uint16_t;  // 2 * variable + is_negated, with variables from 0
-  enum Move { kBranch, kPrune, kMerge, kResolve, kResolveForGood, kCore };
+  enum Move { kBranch, kPrune, kMerge, kResolve, kResolveInherited, kCore };
   static constexpr int32_t kProbed = -1;
 
   struct Clause {
-    int64_t kept;  // the weight that the node's children get
-    int64_t left;  // and the weight that the node's bound has not used
+    int64_t inherited;  // the weight that the node's children inherit
+    int64_t residual;   // the weight that the node's bound has not yet used
     uint16_t size;
     std::array<Literal, kLongestClause> literals;
 
@@ -47,19 +48,19 @@ class Lookahead {
   // A node's first clauses are the units, in the order of their literals.
   struct Node {
     std::vector<Clause> clauses;
-    int64_t cost = 0;         // of every answer below it
-    double probing_gain = 0;  // these two are of all nodes at its depth
+    int64_t cost = 0;         // the weight of its empty clauses
+    double probing_gain = 0;  // these two are statistics of all nodes at this depth
     int64_t visits = 0;
     Literal branch = 0;
     bool is_on_second_branch = false;
   };
-  // A clause as seen from one literal. `never_` fills up a binary one, and a longer one has it
-  // twice.
+  // A clause's other literals, in an occurrence list. `never_` is a literal that is always false:
+  // `other` for a binary clause, and both for a clause of more than three literals.
   struct Occurrence {
     Literal one, other;
     int32_t clause;
   };
-  // The clauses by which a literal failed stand in `chains_`.
+  // The range of `chains_` with the reasons and the conflict that refuted a failed literal.
   struct Failure {
     size_t begin, end;
   };
@@ -67,7 +68,7 @@ class Lookahead {
   // lookahead.cpp walks the tree.
   void descend(Literal literal);
   std::optional<Literal> choose_branch();
-  void note_answer();
+  void save_solution();
   void record(int64_t number);
 
   // lookahead_bound.cpp bounds a node.
@@ -85,8 +86,8 @@ class Lookahead {
   bool fails(Literal literal);
   void take_core(int32_t conflict);
   void gather_core(int32_t conflict);
-  void charge_core(int32_t conflict, int64_t weight, bool is_kept);
-  void resolve(int32_t clause, Literal last, int64_t weight, bool is_for_good);
+  void charge_core(int32_t conflict, int64_t weight, bool can_inherit);
+  void resolve(int32_t clause, Literal last, int64_t weight, bool is_inherited);
   void charge_rest(int32_t conflict, int64_t weight);
 
   Literal literal_count_, never_;

@@ -1,4 +1,4 @@
-// The part of the lookahead that bounds a node.
+// Lookahead's lower bound: disjoint cores by unit propagation and failed literals.
 #include <utility>
 
 #include "exact/lookahead.hpp"
@@ -7,9 +7,9 @@ namespace gwsat {
 namespace {
 
 constexpr int32_t kNoConflict = -1;
-// Probing is slow. It is tried where the gap is within this factor of what it has lately gained at
-// the same depth, and on every so many nodes to keep that figure fresh.
-constexpr double kHope = 1.4, kGainRate = 0.2;
+// Probing is slow. It is tried where the gap is within this factor of the moving average of its
+// gain at the same depth, and at every kSamplingPeriod-th node to keep that average fresh.
+constexpr double kProbingMargin = 1.4, kGainRate = 0.2;
 constexpr int64_t kSamplingPeriod = 16;
 
 }  // namespace
@@ -21,11 +21,12 @@ bool Lookahead::reaches_goal() {
   take_cores(false);
   const int64_t before = bound_;
   const bool is_sampled = node.visits++ % kSamplingPeriod == 0;
-  if (bound_ < goal_ && (is_sampled || double(goal_ - bound_) <= kHope * node.probing_gain)) {
+  if (bound_ < goal_ &&
+      (is_sampled || double(goal_ - bound_) <= kProbingMargin * node.probing_gain)) {
     ++probing_round_;
     take_cores(true);
-    const double surprise = double(bound_ - before) - node.probing_gain;
-    if (bound_ < goal_ || surprise > 0) node.probing_gain += kGainRate * surprise;
+    const double deviation = double(bound_ - before) - node.probing_gain;
+    if (bound_ < goal_ || deviation > 0) node.probing_gain += kGainRate * deviation;
   }
   unassign(0);
   chains_.clear(), run_starts_.clear();
@@ -38,18 +39,18 @@ void Lookahead::index_clauses() {
   for (auto& list : occurrences_) list.clear();
   // Binary clauses go first, since they make smaller cores.
   for (int32_t clause = 0; clause < count; ++clause) {
-    clauses_[clause].left = clauses_[clause].kept;
+    clauses_[clause].residual = clauses_[clause].inherited;
     if (clauses_[clause].size != 2) continue;
     merge_opposites(clause);
-    if (clauses_[clause].left) watch(clause);
+    if (clauses_[clause].residual) watch(clause);
   }
   for (int32_t clause = literal_count_; clause < count; ++clause)
     if (clauses_[clause].size > 2) watch(clause);
   units_.clear();
   for (Literal literal = 0; literal < literal_count_; ++literal) {
-    if (const int64_t both = std::min(clauses_[literal].left, clauses_[literal ^ 1].left))
+    if (const int64_t both = std::min(clauses_[literal].residual, clauses_[literal ^ 1].residual))
       resolve(literal, literal, both, true);
-    if (clauses_[literal].left) units_.push_back(literal);
+    if (clauses_[literal].residual) units_.push_back(literal);
   }
   steps_ += 6 * int64_t(count);
 }
@@ -78,7 +79,7 @@ void Lookahead::watch(int32_t clause) {
   }
 }
 
-// Turns (a or b) and (a or not b) into the unit a, for good.
+// Turns (a or b) and (a or not b) into the unit a, which the children inherit.
 void Lookahead::merge_opposites(int32_t clause) {
   Clause& own = clauses_[clause];
   for (int side = 0; side < 2; ++side) {
@@ -86,11 +87,11 @@ void Lookahead::merge_opposites(int32_t clause) {
     for (const Occurrence& seen : occurrences_[shared]) {
       if (seen.one != opposite) continue;
       Clause &other = clauses_[seen.clause], &unit = clauses_[shared];
-      const int64_t weight = std::min(own.kept, other.kept);
+      const int64_t weight = std::min(own.inherited, other.inherited);
       if (!weight) continue;
       record(kMerge), record(clause), record(seen.clause), record(weight);
-      own.left = own.kept -= weight, other.left = other.kept -= weight;
-      unit.left = unit.kept += weight;
+      own.residual = own.inherited -= weight, other.residual = other.inherited -= weight;
+      unit.residual = unit.inherited += weight;
     }
   }
 }
@@ -121,7 +122,7 @@ int32_t Lookahead::propagate() {
     const auto& list = occurrences_[trail_[propagated_++] ^ 1];
     steps_ += 10 + int64_t(list.size());
     for (const Occurrence& seen : list) {
-      if (values[seen.one] + values[seen.other] >= 0 || !clauses_[seen.clause].left) continue;
+      if (values[seen.one] + values[seen.other] >= 0 || !clauses_[seen.clause].residual) continue;
       Literal open = values[seen.one] ? seen.other : seen.one;
       if (seen.one == never_) {
         int sum = 0;
@@ -133,16 +134,16 @@ int32_t Lookahead::propagate() {
       }
       if (values[open]) return seen.clause;
       assign(open, seen.clause);
-      if (clauses_[open ^ 1].left) return open ^ 1;
+      if (clauses_[open ^ 1].residual) return open ^ 1;
     }
   }
   return kNoConflict;
 }
 
-// Follows one unit to its end before the next, since units are scarce and a core should use few.
+// Propagates each unit fully before the next, since units are scarce and a core should use few.
 int32_t Lookahead::assert_units() {
   for (Literal unit : units_) {
-    if (!clauses_[unit].left || values_[unit] > 0) continue;
+    if (!clauses_[unit].residual || values_[unit] > 0) continue;
     if (values_[unit]) return unit;
     run_starts_.push_back(trail_.size());
     assign(unit, unit);
@@ -188,8 +189,8 @@ bool Lookahead::fails(Literal literal) {
   return conflict != kNoConflict;
 }
 
-// Lists in `core_` the literals that the conflict rests on, in the trail's order, with their uses.
-// `charged_` gets the clauses, some of them twice.
+// Conflict analysis: `core_` gets the literals that the conflict depends on, in trail order,
+// `uses_` their fan-out in the implication graph, and `charged_` the clauses, some of them twice.
 void Lookahead::gather_core(int32_t conflict) {
   core_.clear(), charged_.clear();
   auto need = [&](int32_t clause, size_t before) {
@@ -202,7 +203,7 @@ void Lookahead::gather_core(int32_t conflict) {
     const Literal literal = trail_[place];
     if (!uses_[literal]) continue;
     core_.push_back(literal);
-    if (clauses_[literal].left) reasons_[literal] = literal;
+    if (clauses_[literal].residual) reasons_[literal] = literal;
     if (reasons_[literal] != kProbed) {
       need(reasons_[literal], place);
     } else {
@@ -216,24 +217,25 @@ void Lookahead::gather_core(int32_t conflict) {
 
 void Lookahead::take_core(int32_t conflict) {
   gather_core(conflict);
-  int64_t weight = INT64_MAX, kept = INT64_MAX;
+  int64_t weight = INT64_MAX, inherited = INT64_MAX;
   for (int32_t clause : charged_) {
-    weight = std::min(weight, clauses_[clause].left), kept = std::min(kept, clauses_[clause].kept);
+    weight = std::min(weight, clauses_[clause].residual),
+    inherited = std::min(inherited, clauses_[clause].inherited);
   }
-  // It is 0 if an earlier core has used up a clause by which a literal on the trail failed.
-  if (weight) charge_core(conflict, weight, kept >= weight);
+  // The weight is 0 if an earlier core has used up a clause that refuted a failed literal.
+  if (weight) charge_core(conflict, weight, inherited >= weight);
   for (Literal literal : core_) uses_[literal] = 0;
-  // The trail is cut where a unit or a failure began, so that all before is fully propagated.
+  // Backtracks to where a unit or a failed literal was asserted, so the rest is fully propagated.
   while (run_starts_.back() > size_t(places_[core_[0]])) run_starts_.pop_back();
   unassign(run_starts_.back());
   run_starts_.pop_back();
 }
 
-// Resolves the parts of the core that are trees, and takes the weight from what is left.
-void Lookahead::charge_core(int32_t conflict, int64_t weight, bool is_kept) {
+// Applies MaxSAT resolution to the core's tree-like parts, and subtracts `weight` from the rest.
+void Lookahead::charge_core(int32_t conflict, int64_t weight, bool can_inherit) {
   bool is_tree = true;
   for (Literal literal : core_) is_tree &= uses_[literal] == 1 && reasons_[literal] != kProbed;
-  const bool is_for_good = is_tree && is_kept;
+  const bool is_inherited = is_tree && can_inherit;
   auto is_fed_by_units = [&](int32_t clause, Literal last) {
     // A failed literal may have needed the same clause.
     if (!is_tree && std::count(charged_.begin(), charged_.end(), clause) > 1) return false;
@@ -244,7 +246,7 @@ void Lookahead::charge_core(int32_t conflict, int64_t weight, bool is_kept) {
   auto use_up_units = [&](int32_t clause, Literal last) {
     for (Literal each : clauses_[clause])
       if (each != last) uses_[each ^ 1] = 0;
-    resolve(clause, last, weight, is_for_good);
+    resolve(clause, last, weight, is_inherited);
   };
   for (Literal literal : core_) {
     const int32_t reason = reasons_[literal];
@@ -255,31 +257,34 @@ void Lookahead::charge_core(int32_t conflict, int64_t weight, bool is_kept) {
   if (is_fed_by_units(conflict, never_)) {
     const Literal last = clauses_[conflict].literals[0];
     if (conflict >= literal_count_) use_up_units(conflict, last);
-    resolve(last, last, weight, is_for_good);
+    resolve(last, last, weight, is_inherited);
   } else {
     charge_rest(conflict, weight);
   }
 }
 
-// Resolves a clause with the units against all its literals but `last`, which gets the weight as
-// a unit. A unit is resolved with its opposite, and the bound gets the weight.
-void Lookahead::resolve(int32_t clause, Literal last, int64_t weight, bool is_for_good) {
-  record(is_for_good ? kResolveForGood : kResolve), record(clause), record(last), record(weight);
-  const int64_t kept = is_for_good ? weight : 0;
-  auto take = [&](int32_t from) { clauses_[from].left -= weight, clauses_[from].kept -= kept; };
+// MaxSAT resolution of a clause with the negated units of all its literals but `last`. It leaves
+// the unit `last` and compensation clauses. A unit is resolved with its complement, which raises
+// the bound by `weight`.
+void Lookahead::resolve(int32_t clause, Literal last, int64_t weight, bool is_inherited) {
+  record(is_inherited ? kResolveInherited : kResolve), record(clause), record(last), record(weight);
+  const int64_t inherited = is_inherited ? weight : 0;
+  auto take = [&](int32_t from) {
+    clauses_[from].residual -= weight, clauses_[from].inherited -= inherited;
+  };
   take(clause);
   if (clause < literal_count_) {
     take(clause ^ 1);
-    bound_ += weight, path_[depth_].cost += kept;
+    bound_ += weight, path_[depth_].cost += inherited;
     return;
   }
-  clauses_[last].left += weight, clauses_[last].kept += kept;
+  clauses_[last].residual += weight, clauses_[last].inherited += inherited;
   Clause premise = clauses_[clause];
   auto& literals = premise.literals;
   std::swap(*std::find(literals.begin(), literals.end(), last), literals[premise.size - 1]);
   for (int first = 0; first + 1 < premise.size; ++first) {
     take(literals[first] ^ 1);
-    Clause rest{kept, weight, 1, {Literal(literals[first] ^ 1)}};
+    Clause rest{inherited, weight, 1, {Literal(literals[first] ^ 1)}};
     for (int next = first + 1; next < premise.size; ++next) {
       rest.literals[rest.size++] = literals[next] ^ 1;
       add_clause(rest);
@@ -289,7 +294,7 @@ void Lookahead::resolve(int32_t clause, Literal last, int64_t weight, bool is_fo
   steps_ += 20 * premise.size;
 }
 
-// Takes the weight from the clauses that resolution has left of the core.
+// Subtracts `weight` from the core's clauses that resolution has not consumed.
 void Lookahead::charge_rest(int32_t conflict, int64_t weight) {
   record(kCore), record(weight);
   charged_.clear();
@@ -307,7 +312,7 @@ void Lookahead::charge_rest(int32_t conflict, int64_t weight) {
   use(conflict);
   std::sort(charged_.begin(), charged_.end());
   charged_.erase(std::unique(charged_.begin(), charged_.end()), charged_.end());
-  for (int32_t clause : charged_) clauses_[clause].left -= weight;
+  for (int32_t clause : charged_) clauses_[clause].residual -= weight;
   bound_ += weight;
 }
 

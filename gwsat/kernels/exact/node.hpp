@@ -1,6 +1,6 @@
-// The relaxation in one node of branch and bound.
-// Each fixed spin is merged into row 0. `lagrangian` states what the multipliers leave, and
-// bounds/definiteness.py proves a bound on it.
+// The SDP relaxation in one node of branch and bound, with triangle inequalities as in Biq Mac
+// (Rendl, Rinaldi and Wiegele, 2010) and longer hypermetric ones. Each fixed spin is merged into
+// row 0. bounds/definiteness.py proves a bound on the quadratic form that `lagrangian` returns.
 #pragma once
 
 #include <utility>
@@ -9,19 +9,19 @@
 
 namespace gwsat {
 
-// A stored sum is an Hypermetric over the whole problem's rows, and then 1 if it is an equality.
-// A hard clause is one: (a or b) holds exactly if |v_0 - u_a - u_b|^2 = 1.
-constexpr int kStoredSumWidth = kLongestSum + 1;
+// A stored inequality is a Hypermetric over the root's rows, and then 1 if it is an equality. A
+// hard clause is one: (a or b) holds exactly if |v_0 - u_a - u_b|^2 = 1.
+constexpr int kStoredInequalityWidth = kLongestInequality + 1;
 
 struct NodeStart {
   Span<const float> vectors;  // for every row of the whole problem
-  Span<const int16_t> sums;
+  Span<const int16_t> inequalities;
   Span<const float> multipliers;
 };
 
 // Every assignment x of the node that meets the equalities costs at least constant + x^T matrix x.
 struct DenseLagrangian {
-  double constant;       // lowered by all that rounding can have changed
+  double constant;       // lowered by a bound on the rounding errors
   Array<double> matrix;  // with an empty diagonal
   Array<double> duals;   // a guess at the best dual vector
 };
@@ -32,7 +32,7 @@ class Node : public HypermetricSolver {
   Node(Span<const double> couplings, Span<const int8_t> spins, const NodeStart& start,
        const SimdPath& path);
 
-  // Drops idle inequalities and adds violated ones. `gram` is that of `vectors`.
+  // Drops slack inequalities and adds violated ones. `gram` is the Gram matrix of `vectors`.
   void separate(Span<const float> gram, uint64_t seed);
 
   std::pair<Array<int16_t>, Array<float>> stored_inequalities() const;
@@ -41,7 +41,7 @@ class Node : public HypermetricSolver {
  private:
   void merge_fixed(Span<const double> couplings, Span<const int8_t> spins);
 
-  Array<int32_t> whole_rows_;  // the whole problem's row for each one here
+  Array<int32_t> root_rows_;  // the whole problem's row for each one here
   Array<double> couplings_;
   double magnitude_ = 0, additions_ = 0;
 };

@@ -1,13 +1,13 @@
 #include "exact/probing.hpp"
 
-#include "search/occurrences.hpp"
+#include "shared/occurrences.hpp"
 
 namespace gwsat {
 namespace {
 
 constexpr int32_t kNoClause = -1;
 
-// Counts each clause's literals that are not false, so that a soft one is seen when it has none.
+// Counter-based unit propagation, which unlike watched literals also sees falsified soft clauses.
 class Propagator {
  public:
   explicit Propagator(const Formula& formula)
@@ -19,8 +19,8 @@ class Propagator {
       open_[clause] = int32_t(formula.clauses[clause].size);
   }
 
-  // Makes what the hard clauses force last. False on a conflict.
-  bool settle() {
+  // Propagates the hard units at the root, permanently. False on a conflict.
+  bool propagate_root() {
     for (size_t clause = 0; clause < open_.size(); ++clause)
       if (formula_.hard[clause] && !enforce(int32_t(clause))) return false;
     const bool is_possible = propagate(kNoClause);
@@ -28,14 +28,14 @@ class Propagator {
     return is_possible;
   }
 
-  // False on a conflict. Afterwards `falsified` has the soft clauses that this one excludes.
-  bool try_with(int32_t clause) {
+  // Assumes a soft clause. False on a conflict; else `falsified` has the soft clauses it excludes.
+  bool assume(int32_t clause) {
     falsified.clear();
-    done_ = 0;
+    propagated_ = 0;
     const bool is_possible = enforce(clause) && propagate(clause);
     for (size_t at = 0; at < trail_.size(); ++at) {
       is_true_[trail_[at]] = false;
-      if (at >= done_) continue;
+      if (at >= propagated_) continue;
       for (int32_t other : occurrences_[trail_[at] ^ 1]) ++open_[other];
     }
     trail_.clear();
@@ -60,8 +60,8 @@ class Propagator {
 
   bool propagate(int32_t required) {
     bool is_possible = true;
-    for (; is_possible && done_ < trail_.size(); ++done_) {
-      const auto clauses = occurrences_[trail_[done_] ^ 1];
+    for (; is_possible && propagated_ < trail_.size(); ++propagated_) {
+      const auto clauses = occurrences_[trail_[propagated_] ^ 1];
       steps += 2 * int64_t(clauses.size) + 1;
       for (int32_t clause : clauses) {
         if (--open_[clause] > 1) continue;
@@ -79,7 +79,7 @@ class Propagator {
   const Rows<int32_t> occurrences_;
   Array<uint8_t> is_true_;
   Array<int32_t> open_, trail_;
-  size_t done_ = 0;  // so much of the trail has been counted
+  size_t propagated_ = 0;  // the length of the trail's propagated prefix
 };
 
 }  // namespace
@@ -87,14 +87,14 @@ class Propagator {
 Probed probe(const Formula& formula, int64_t most_steps, size_t most_pairs) {
   Probed found;
   Propagator propagator(formula);
-  if (!propagator.settle()) return found;
+  if (!propagator.propagate_root()) return found;
   Array<int32_t> numbers(formula.clauses.size());
   for (int32_t clause = 0, soft = 0; size_t(clause) < numbers.size(); ++clause)
     if (!formula.hard[clause]) numbers[clause] = soft++;
   for (int32_t clause = 0; size_t(clause) < numbers.size(); ++clause) {
     if (propagator.steps > most_steps || found.first.size() > most_pairs) break;
     if (formula.hard[clause] || !formula.weights[clause]) continue;
-    if (!propagator.try_with(clause)) {
+    if (!propagator.assume(clause)) {
       found.failed.push_back(numbers[clause]);
       continue;
     }

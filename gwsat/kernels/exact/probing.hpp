@@ -1,4 +1,5 @@
-// Finds soft clauses that exclude each other by unit propagation on the hard ones.
+// Failed-literal probing on soft clauses: assumes each in turn and propagates the hard clauses. It
+// finds unit cores, and the edges of the conflict graph of cliques.hpp.
 #pragma once
 
 #include "shared/arrays.hpp"
@@ -12,7 +13,7 @@ struct Probed {
   int64_t steps = 0;
 };
 
-// Requires each soft clause in turn. If the hard clauses conflict, it finds nothing.
+// If the hard clauses alone propagate to a conflict, it finds nothing.
 Probed probe(const Formula& formula, int64_t most_steps, size_t most_pairs);
 
 }  // namespace gwsat

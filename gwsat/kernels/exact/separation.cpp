@@ -5,11 +5,11 @@
 
 namespace gwsat {
 
-bool tidy(Hypermetric& sum, int size) {
+bool canonicalise(Hypermetric& inequality, int size) {
   Hypermetric kept{};
   int count = 0;
   for (int place = 0; place < size; ++place) {
-    const int32_t member = sum[place];
+    const int32_t member = inequality[place];
     int at = 0;
     while (at < count && std::abs(kept[at]) < std::abs(member)) ++at;
     if (at < count && kept[at] == -member) {
@@ -21,28 +21,33 @@ bool tidy(Hypermetric& sum, int size) {
     }
   }
   const int32_t sign = kept[0] < 0 ? -1 : 1;
-  for (int place = 0; place < kLongestSum; ++place) sum[place] = sign * kept[place];
-  return count > 3 || (count == 3 && sum[0] != sum[1] && sum[1] != sum[2]);
+  for (int place = 0; place < kLongestInequality; ++place) inequality[place] = sign * kept[place];
+  return count > 3 ||
+         (count == 3 && inequality[0] != inequality[1] && inequality[1] != inequality[2]);
 }
 
-void keep_worst(Array<Violated>& found, size_t most) {
+void keep_most_violated(Array<Violated>& found, size_t most) {
   std::sort(found.begin(), found.end(), [](const Violated& one, const Violated& other) {
-    return one.violation != other.violation ? one.violation > other.violation : one.sum < other.sum;
+    return one.violation != other.violation ? one.violation > other.violation
+                                            : one.inequality < other.inequality;
   });
-  const auto same = [](const Violated& one, const Violated& other) { return one.sum == other.sum; };
+  const auto same = [](const Violated& one, const Violated& other) {
+    return one.inequality == other.inequality;
+  };
   found.erase(std::unique(found.begin(), found.end(), same), found.end());
   found.resize(std::min(found.size(), most));
 }
 
 DenseSeparator::DenseSeparator(Span<const float> gram, int32_t order, const SimdPath& path)
     : path_(path), order_(order), stride_((order + kMostLanes - 1) / kMostLanes * kMostLanes) {
+  require_size(gram.size, size_t(order) * order);
   if (order > 4096) throw std::invalid_argument("too many rows to separate");
   entries_.resize(size_t(order) * stride_);
   for (size_t row = 0; row < size_t(order); ++row)
     std::copy_n(gram.data + row * order, order, entries_.data() + row * stride_);
 }
 
-Array<Violated> DenseSeparator::first_sums(size_t most, float least_violation) {
+Array<Violated> DenseSeparator::initial_inequalities(size_t most, float least_violation) {
   struct Pair {
     float violation;
     int32_t one, other;
@@ -65,30 +70,31 @@ Array<Violated> DenseSeparator::first_sums(size_t most, float least_violation) {
     for (float sign : {1.0f, -1.0f}) {
       Neighbour members[3] = {{pair.one, 1}, {pair.other, sign}};
       members[2] = best_addition(members, 2);
-      if (const Violated next = measured(members, 3); next.violation > worst.violation)
+      if (const Violated next = with_violation(members, 3); next.violation > worst.violation)
         worst = next;
     }
-    if (worst.sum[0] != 0) found.push_back(worst);
+    if (worst.inequality[0] != 0) found.push_back(worst);
   }
-  keep_worst(found, most);
+  keep_most_violated(found, most);
   return found;
 }
 
 Violated Separator::search_from(const Hypermetric& seed, bool grows, Random& random) {
-  Neighbour members[kLongestSum];
+  Neighbour members[kLongestInequality];
   int size = size_of(seed);
   for (int place = 0; place < size; ++place)
     members[place] = {std::abs(seed[place]) - 1, seed[place] > 0 ? 1.0f : -1.0f};
-  const Neighbour newcomer{any_newcomer(members, size, random), random.below(2) ? 1.0f : -1.0f};
-  if (grows && size < kLongestSum) {
-    members[size] = newcomer;
+  const Neighbour candidate{random_candidate(members, size, random),
+                            random.below(2) ? 1.0f : -1.0f};
+  if (grows && size < kLongestInequality) {
+    members[size] = candidate;
     members[size + 1] = best_addition(members, size + 1);
     size += 2;
   } else {
     std::swap(members[random.below(size)], members[size - 1]);
-    members[size - 1] = newcomer;
+    members[size - 1] = candidate;
   }
-  // Each member in turn makes way for the best other row, until none gains by that.
+  // 1-opt: replaces each member in turn by the best row, until none changes.
   for (int turn = 0, unchanged = 0; unchanged < size && turn < 3 * size; ++turn) {
     std::rotate(members, members + 1, members + size);
     const Neighbour best = best_addition(members, size - 1, members[size - 1].row);
@@ -97,33 +103,33 @@ Violated Separator::search_from(const Hypermetric& seed, bool grows, Random& ran
     unchanged = stays ? unchanged + 1 : 1;
     members[size - 1] = best;
   }
-  return measured(members, size);
+  return with_violation(members, size);
 }
 
-Neighbour Separator::best_addition(const Neighbour* members, int count, int32_t rival) {
-  const int32_t best = most_parallel(members, count, rival);
+Neighbour Separator::best_addition(const Neighbour* members, int count, int32_t current) {
+  const int32_t best = most_parallel(members, count, current);
   float with_sum = 0;
   for (int place = 0; place < count; ++place)
     with_sum += members[place].coefficient * product(members[place].row, best);
   return {best, with_sum > 0 ? -1.0f : 1.0f};
 }
 
-// From the tidy form, so that one sum always gets the very same violation.
-Violated Separator::measured(const Neighbour* members, int count) const {
-  Hypermetric sum{};
+// From the canonical form, so that rounding gives one inequality always the same violation.
+Violated Separator::with_violation(const Neighbour* members, int count) const {
+  Hypermetric inequality{};
   for (int place = 0; place < count; ++place)
-    sum[place] = (members[place].row + 1) * int32_t(members[place].coefficient);
-  const bool says_more = tidy(sum, count);
-  return {sum, says_more ? violation_of(sum) : 0};
+    inequality[place] = (members[place].row + 1) * int32_t(members[place].coefficient);
+  const bool is_nontrivial = canonicalise(inequality, count);
+  return {inequality, is_nontrivial ? violation_of(inequality) : 0};
 }
 
-float Separator::violation_of(const Hypermetric& sum) const {
-  const int size = size_of(sum);
+float Separator::violation_of(const Hypermetric& inequality) const {
+  const int size = size_of(inequality);
   float violation = float(1 - size) / 2;
   for (int one = 1; one < size; ++one) {
     for (int other = 0; other < one; ++other) {
-      const float each = product(row_of(sum[one]), row_of(sum[other]));
-      violation -= (sum[one] > 0) == (sum[other] > 0) ? each : -each;
+      const float each = product(row_of(inequality[one]), row_of(inequality[other]));
+      violation -= (inequality[one] > 0) == (inequality[other] > 0) ? each : -each;
     }
   }
   return violation;

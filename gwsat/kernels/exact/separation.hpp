@@ -1,8 +1,8 @@
-// Finds inequalities that every assignment meets and the vectors do not.
+// Separates hypermetric inequalities (Deza and Laurent, 1997), which tighten the SDP relaxation.
 //
 // An odd number of spins never adds up to 0, so |sum of as many signed vectors|^2 >= 1. For three
-// these are the triangle inequalities, which are enumerated. Five and seven give hypermetric
-// inequalities, which a local search grows from shorter ones that are tight.
+// these are the triangle inequalities, which are enumerated. Those on five and seven vectors are
+// grown by local search from shorter ones that are tight.
 #pragma once
 
 #include <array>
@@ -13,50 +13,53 @@
 
 namespace gwsat {
 
-constexpr int kLongestSum = 7;
+constexpr int kLongestInequality = 7;
 
-// Row r is r + 1 or -(r + 1). Rows ascend, the first is positive, and zeros fill the rest.
-using Hypermetric = std::array<int32_t, kLongestSum>;
+// An inequality's members: r + 1 for the vector of row r, and -(r + 1) for its negation. Rows
+// ascend, the first member is positive, and zeros fill the rest.
+using Hypermetric = std::array<int32_t, kLongestInequality>;
 
 inline int32_t row_of(int32_t member) { return std::abs(member) - 1; }
 inline int32_t sign_of(int32_t member) { return member > 0 ? 1 : -1; }
-inline int size_of(const Hypermetric& sum) { return sum[3] == 0 ? 3 : sum[5] == 0 ? 5 : 7; }
+inline int size_of(const Hypermetric& inequality) {
+  return inequality[3] == 0 ? 3 : inequality[5] == 0 ? 5 : 7;
+}
 
-// Orders the first `size` members, and cancels a row against its negation.
-// Returns whether what is left says more than that the vectors have length 1.
-bool tidy(Hypermetric& sum, int size);
+// Sorts the first `size` members, and cancels a row against its negation. Returns false if what is
+// left is trivial for unit vectors.
+bool canonicalise(Hypermetric& inequality, int size);
 
 struct Violated {
-  Hypermetric sum;
-  float violation;  // (1 - |sum|^2) / 2
+  Hypermetric inequality;
+  float violation;  // (1 - |signed sum|^2) / 2
 
-  // A longer sum takes longer to enforce, so it has to be violated by more.
-  float score() const { return violation * 9 / float(size_of(sum) * size_of(sum)); }
+  // A longer inequality costs more per iteration, so it has to be violated by more.
+  float score() const { return violation * 9 / float(size_of(inequality) * size_of(inequality)); }
 };
 
-// Sorts by violation, and keeps the worst `most`, each once.
-void keep_worst(Array<Violated>& found, size_t most);
+// Keeps the `most` most violated, sorted and without duplicates.
+void keep_most_violated(Array<Violated>& found, size_t most);
 
 class Separator {
  public:
   virtual ~Separator() = default;
 
-  // The worst `most` of the sums that need no seed: nearly all are triangles, one for each pair.
-  virtual Array<Violated> first_sums(size_t most, float least_violation) = 0;
-  // A sum near `seed`: with two members more if it `grows`, else with one exchanged.
+  // The `most` most violated of those that need no seed: mostly triangles, one for each pair.
+  virtual Array<Violated> initial_inequalities(size_t most, float least_violation) = 0;
+  // Local search from `seed`, after adding two members if it `grows`, or else exchanging one.
   Violated search_from(const Hypermetric& seed, bool grows, Random& random);
 
-  float violation_of(const Hypermetric& sum) const;
+  float violation_of(const Hypermetric& inequality) const;
 
  protected:
   virtual float product(int32_t one, int32_t other) const = 0;
-  virtual int32_t any_newcomer(const Neighbour* members, int count, Random& random) const = 0;
-  // The row, other than the members, that is most nearly parallel or opposite to their sum.
-  // It is no worse than `rival`, unless that is negative.
-  virtual int32_t most_parallel(const Neighbour* members, int count, int32_t rival) = 0;
+  virtual int32_t random_candidate(const Neighbour* members, int count, Random& random) const = 0;
+  // A non-member j with a high |v_j . signed sum of the members|, at least that of row `current`
+  // unless `current` is negative.
+  virtual int32_t most_parallel(const Neighbour* members, int count, int32_t current) = 0;
 
-  Neighbour best_addition(const Neighbour* members, int count, int32_t rival = -1);
-  Violated measured(const Neighbour* members, int count) const;
+  Neighbour best_addition(const Neighbour* members, int count, int32_t current = -1);
+  Violated with_violation(const Neighbour* members, int count) const;
 };
 
 // Looks at all rows, in their Gram matrix.
@@ -65,14 +68,14 @@ class DenseSeparator final : public Separator {
   DenseSeparator(Span<const float> gram, int32_t order, const SimdPath& path);
 
   // These are all triangles.
-  Array<Violated> first_sums(size_t most, float least_violation) override;
+  Array<Violated> initial_inequalities(size_t most, float least_violation) override;
 
  private:
   GramView view() const { return {order_, stride_, entries_.data()}; }
   float product(int32_t one, int32_t other) const override {
     return entries_[size_t(one) * stride_ + other];
   }
-  int32_t any_newcomer(const Neighbour*, int, Random& random) const override {
+  int32_t random_candidate(const Neighbour*, int, Random& random) const override {
     return int32_t(random.below(order_));
   }
   int32_t most_parallel(const Neighbour* members, int count, int32_t) override {

@@ -1,4 +1,4 @@
-// The two halves of an iteration under odd-sum inequalities. See hypermetric_solver.hpp.
+// The two halves of an iteration of hypermetric_solver.hpp: multipliers, and then vectors.
 #pragma once
 
 #include "shared/simd_lanes.hpp"
@@ -13,9 +13,10 @@ GWSAT_INLINE Lanes* node_row(float* rows, int32_t row) {
 
 // A register of inequalities at a time, so that their multipliers move together.
 template <int Parts, int Size>
-void add_forces_of_size(const HypermetricsView sums, const NodeView node, float penalty, float rate) {
-  for (int32_t first = 0; first < sums.count; first += kLanes) {
-    const Neighbour* members = sums.members + int64_t(first) * Size;
+void add_forces_of_size(const HypermetricsView pool, const NodeView node, float penalty,
+                        float rate) {
+  for (int32_t first = 0; first < pool.count; first += kLanes) {
+    const Neighbour* members = pool.members + int64_t(first) * Size;
     Lanes totals[kLanes][Parts], squares[kLanes];
     for (int lane = 0; lane < kLanes; ++lane) {
       Lanes total[Parts] = {}, square = {};
@@ -30,11 +31,11 @@ void add_forces_of_size(const HypermetricsView sums, const NodeView node, float 
       }
       squares[lane] = square;
     }
-    Lanes& multipliers = *reinterpret_cast<Lanes*>(sums.multipliers + first);
-    const Lanes penalties = *reinterpret_cast<const Lanes*>(sums.penalties + first) * penalty;
+    Lanes& multipliers = *reinterpret_cast<Lanes*>(pool.multipliers + first);
+    const Lanes penalties = *reinterpret_cast<const Lanes*>(pool.penalties + first) * penalty;
     const Lanes slacks = (sum_each(squares) - 1.0f) * 0.5f;
     const Lanes augmented =
-        larger(multipliers - penalties * slacks, Lanes{} + sums.lowest_multiplier);
+        larger(multipliers - penalties * slacks, Lanes{} + pool.lowest_multiplier);
     const Lanes moved = multipliers + rate * (augmented - multipliers);
     // A multiplier on its way to 0 would otherwise end as a slow subnormal number.
     multipliers = larger(moved, -moved) > 1e-20f ? moved : Lanes{};
@@ -51,16 +52,17 @@ void add_forces_of_size(const HypermetricsView sums, const NodeView node, float 
 }
 
 template <int Parts>
-void add_forces_of_rank(const HypermetricsView& sums, const NodeView& node, float penalty, float rate) {
-  if (sums.size == 3) add_forces_of_size<Parts, 3>(sums, node, penalty, rate);
-  if (sums.size == 5) add_forces_of_size<Parts, 5>(sums, node, penalty, rate);
-  if (sums.size == 7) add_forces_of_size<Parts, 7>(sums, node, penalty, rate);
+void add_forces_of_rank(const HypermetricsView& pool, const NodeView& node, float penalty,
+                        float rate) {
+  if (pool.size == 3) add_forces_of_size<Parts, 3>(pool, node, penalty, rate);
+  if (pool.size == 5) add_forces_of_size<Parts, 5>(pool, node, penalty, rate);
+  if (pool.size == 7) add_forces_of_size<Parts, 7>(pool, node, penalty, rate);
 }
 
-void add_forces(const HypermetricsView& sums, const NodeView& node, float penalty, float rate) {
+void add_forces(const HypermetricsView& pool, const NodeView& node, float penalty, float rate) {
   if (node.rank == kNodeRank)
-    return add_forces_of_rank<kNodeRank / kLanes>(sums, node, penalty, rate);
-  add_forces_of_rank<kSparseRank / kLanes>(sums, node, penalty, rate);
+    return add_forces_of_rank<kNodeRank / kLanes>(pool, node, penalty, rate);
+  add_forces_of_rank<kSparseRank / kLanes>(pool, node, penalty, rate);
 }
 
 template <int Parts>
@@ -89,19 +91,19 @@ void add_couplings(const NodeView node) {
   }
 }
 
-// All rows move at once: momentum is unstable if a row sees the new places of earlier ones.
+// A Jacobi update: momentum is unstable if a row sees the new vectors of earlier ones.
 template <int Parts>
-void roll_of_rank(const NodeView node, float step, float momentum) {
+void heavy_ball_step_of_rank(const NodeView node, float step, float momentum) {
   add_couplings<Parts>(node);
   for (int32_t row = 0; row < node.row_count && step > 0; ++row) {
     Lanes* vector = node_row<Parts>(node.vectors, row);
     Lanes* velocity = node_row<Parts>(node.velocities, row);
     const Lanes* gradient = node_row<Parts>(node.forces, row);
-    const float reach = step / node.masses[row], alignment = node.alignments[row];
+    const float step_size = step / node.masses[row], alignment = node.alignments[row];
     Lanes moved[Parts], squares = {};
     for (int part = 0; part < Parts; ++part) {
       moved[part] = vector[part] + momentum * velocity[part] -
-                    reach * (gradient[part] - alignment * vector[part]);
+                    step_size * (gradient[part] - alignment * vector[part]);
       squares += moved[part] * moved[part];
     }
     const float shrink = 1 / __builtin_sqrtf(sum_lanes(squares) + 1e-30f);
@@ -115,9 +117,10 @@ void roll_of_rank(const NodeView node, float step, float momentum) {
   __builtin_memset(node.forces, 0, sizeof(float) * node.rank * node.row_count);
 }
 
-void roll(const NodeView& node, float step, float momentum) {
-  if (node.rank == kNodeRank) return roll_of_rank<kNodeRank / kLanes>(node, step, momentum);
-  roll_of_rank<kSparseRank / kLanes>(node, step, momentum);
+void heavy_ball_step(const NodeView& node, float step, float momentum) {
+  if (node.rank == kNodeRank)
+    return heavy_ball_step_of_rank<kNodeRank / kLanes>(node, step, momentum);
+  heavy_ball_step_of_rank<kSparseRank / kLanes>(node, step, momentum);
 }
 
 }  // namespace

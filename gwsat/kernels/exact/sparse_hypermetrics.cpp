@@ -6,7 +6,7 @@ namespace gwsat {
 namespace {
 
 // So many of each member's links are tried for a further member.
-constexpr int kReach = 12;
+constexpr int kLinksTried = 12;
 constexpr int kOddsToGrow = 64;
 constexpr float kLeastViolation = 0.008f;
 
@@ -21,8 +21,8 @@ class NearSeparator final : public Separator {
     std::fill_n(scratch_rows_, kMostCandidates, int32_t(links_.size()));
   }
 
-  // It also grows a few triangles that hold, as a clique of five may break none of its own.
-  Array<Violated> first_sums(size_t most, float least_violation) override {
+  // It also grows a few satisfied triangles: a pentagonal inequality can be violated alone.
+  Array<Violated> initial_inequalities(size_t most, float least_violation) override {
     Array<Violated> found;
     for (int32_t one = 0; size_t(one) < links_.size(); ++one) {
       for (int32_t other : links_[one]) {
@@ -30,20 +30,21 @@ class NearSeparator final : public Separator {
         // A violated triangle has pairs that point apart.
         Neighbour members[3] = {{one, 1}, {other, product(one, other) > 0 ? -1.0f : 1.0f}};
         members[2] = best_addition(members, 2);
-        const Violated next = measured(members, 3);
+        const Violated next = with_violation(members, 3);
         if (next.violation > least_violation) found.push_back(next);
-        if (next.violation > least_violation || next.sum[2] == 0 || random_.below(kOddsToGrow))
+        if (next.violation > least_violation || next.inequality[2] == 0 ||
+            random_.below(kOddsToGrow))
           continue;
-        const Violated grown = search_from(next.sum, true, random_);
-        if (grown.score() > least_violation) found.push_back({grown.sum, grown.score()});
+        const Violated grown = search_from(next.inequality, true, random_);
+        if (grown.score() > least_violation) found.push_back({grown.inequality, grown.score()});
       }
     }
-    keep_worst(found, most);
+    keep_most_violated(found, most);
     return found;
   }
 
  private:
-  static constexpr int kMostCandidates = kLongestSum * kReach + 1;
+  static constexpr int kMostCandidates = kLongestInequality * kLinksTried + 1;
 
   float product(int32_t one, int32_t other) const override {
     double result;
@@ -51,27 +52,27 @@ class NearSeparator final : public Separator {
     return float(result);
   }
 
-  int32_t any_newcomer(const Neighbour* members, int count, Random& random) const override {
+  int32_t random_candidate(const Neighbour* members, int count, Random& random) const override {
     const auto links = links_[members[random.below(count)].row];
     return links[random.below(links.size)];
   }
 
-  int32_t most_parallel(const Neighbour* members, int count, int32_t rival) override {
+  int32_t most_parallel(const Neighbour* members, int count, int32_t current) override {
     float* sum = vectors_.data() + links_.size() * kSparseRank;
     std::fill_n(sum, kSparseRank, 0.0f);
-    int32_t rows[kMostCandidates] = {rival};
-    int listed = rival >= 0;
+    int32_t rows[kMostCandidates] = {current};
+    int listed = current >= 0;
     for (const Neighbour* member = members; member < members + count; ++member) {
       const float* vector = vectors_.data() + size_t(member->row) * kSparseRank;
       for (int at = 0; at < kSparseRank; ++at) sum[at] += member->coefficient * vector[at];
       const auto links = links_[member->row];
-      const bool is_hub = links.size > size_t(kReach);
-      for (size_t at = 0; at < std::min(links.size, size_t(kReach)); ++at)
+      const bool is_hub = links.size > size_t(kLinksTried);
+      for (size_t at = 0; at < std::min(links.size, size_t(kLinksTried)); ++at)
         rows[listed++] = links[is_hub ? random_.below(links.size) : at];
     }
     double products[kMostCandidates], highest = -1;
     path_.inner_products(kSparseRank, vectors_.data(), rows, scratch_rows_, listed, products);
-    int32_t best = members[0].row;  // if there is no other; that sum will say nothing new
+    int32_t best = members[0].row;  // if there is no other; the inequality is then trivial
     for (int at = 0; at < listed; ++at) {
       const auto is_it = [&](const Neighbour& member) { return member.row == rows[at]; };
       if (std::abs(products[at]) <= highest || std::any_of(members, members + count, is_it))
@@ -91,9 +92,10 @@ class NearSeparator final : public Separator {
 }  // namespace
 
 SparseHypermetrics::SparseHypermetrics(Span<const float> vectors, Span<const int32_t> first,
-                       Span<const int32_t> second, Span<const double> couplings,
-                       const SimdPath& path)
+                                       Span<const int32_t> second, Span<const double> couplings,
+                                       const SimdPath& path)
     : HypermetricSolver(kSparseRank, path) {
+  require_size(first.size, couplings.size), require_size(second.size, couplings.size);
   vectors_.assign(vectors.begin(), vectors.end());
   neighbours_ = Rows<Neighbour>::gather(vectors.size / kSparseRank, [&](auto put) {
     for (size_t pair = 0; pair < couplings.size; ++pair) {
@@ -109,10 +111,10 @@ Rows<int32_t> SparseHypermetrics::links() const {
     for (int32_t row = 0; row < order(); ++row)
       for (const Neighbour& other : neighbours_[row]) put(size_t(row), other.row);
     for (const Pool& pool : pools_) {
-      for (const Hypermetric& sum : pool.sums) {
+      for (const Hypermetric& members : pool.inequalities) {
         for (int one = 0; one < pool.size; ++one)
           for (int other = 0; other < pool.size; ++other)
-            if (one != other) put(size_t(row_of(sum[one])), row_of(sum[other]));
+            if (one != other) put(size_t(row_of(members[one])), row_of(members[other]));
       }
     }
   });
@@ -130,25 +132,26 @@ Rows<int32_t> SparseHypermetrics::links() const {
 size_t SparseHypermetrics::separate(uint64_t seed) {
   Random random(seed);
   NearSeparator separator(vectors_, links(), random, path_);
-  renew_sums(separator, kLeastViolation, random);
+  renew_inequalities(separator, kLeastViolation, random);
   size_t count = 0;
-  for (const Pool& pool : pools_) count += pool.sums.size();
+  for (const Pool& pool : pools_) count += pool.inequalities.size();
   return count;
 }
 
 std::pair<Array<int32_t>, Array<float>> SparseHypermetrics::inequalities() const {
-  Array<int32_t> sums;
+  Array<int32_t> flat;
   Array<float> multipliers;
   for (const Pool& pool : pools_) {
-    for (size_t index = 0; index < pool.sums.size(); ++index) {
-      const Hypermetric& sum = pool.sums[index];
-      const auto end = sum.begin() + pool.size;
-      if (!(pool.multipliers[index] > 0) || std::adjacent_find(sum.begin(), end) != end) continue;
-      sums.insert(sums.end(), sum.begin(), sum.end());
+    for (size_t index = 0; index < pool.inequalities.size(); ++index) {
+      const Hypermetric& members = pool.inequalities[index];
+      const auto end = members.begin() + pool.size;
+      if (!(pool.multipliers[index] > 0) || std::adjacent_find(members.begin(), end) != end)
+        continue;
+      flat.insert(flat.end(), members.begin(), members.end());
       multipliers.push_back(pool.multipliers[index]);
     }
   }
-  return {std::move(sums), std::move(multipliers)};
+  return {std::move(flat), std::move(multipliers)};
 }
 
 }  // namespace gwsat

@@ -1,5 +1,5 @@
-// The per-byte part of reading a table: words between blanks become flat arrays, row by row.
-// What the rows mean, and how a fault is worded, is decided in Python.
+// The per-byte part of reading a table: blank-separated tokens (cells) become flat arrays, row by
+// row. Python decides what the rows mean, and words the errors.
 #pragma once
 
 #include <string>

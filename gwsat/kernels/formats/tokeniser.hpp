@@ -1,5 +1,5 @@
-// The per-byte part of reading DIMACS: the text after the header becomes flat arrays.
-// It reports byte offsets; what a header means and how a fault is worded is decided in Python.
+// The per-byte part of reading DIMACS: the text after the header becomes flat arrays. It reports
+// byte offsets; Python reads the header and words the errors.
 #pragma once
 
 #include "shared/arrays.hpp"

@@ -2,12 +2,12 @@
 
 namespace gwsat {
 
-Array<int32_t> blocks_of(const Ends& edges) {
+Array<int32_t> blocks_of(const Endpoints& edges) {
   struct Visit {
     int32_t vertex, entered_by, highest_reached;
     int64_t next_link;
   };
-  const Rows<Link> links = links_of(edges);
+  const Rows<Link> links = adjacency_lists(edges);
   Array<int32_t> blocks(edges.size()), depths(links.size(), -1), open_edges;
   Array<Visit> path;
   int32_t block_count = 0;
@@ -43,7 +43,7 @@ Array<int32_t> blocks_of(const Ends& edges) {
   return blocks;
 }
 
-Joined join(const Ends& edges, Span<const bool> are_cut) {
+Joined join(const Endpoints& edges, Span<const bool> are_cut) {
   Array<int32_t> parents(size_t(edges.vertex_count));
   Array<uint8_t> sides(parents.size());  // against the parent, until the last loop
   std::iota(parents.begin(), parents.end(), 0);

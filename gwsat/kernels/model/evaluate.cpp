@@ -36,7 +36,7 @@ BatchCosts formula_batch_costs(const Formula& formula, Span<const uint64_t> valu
       satisfied |= values[std::abs(literal) - 1] ^ -uint64_t(literal < 0);
     }
     if (formula.hard[index]) {
-      add_to_each(batch.broken_hard, ~satisfied, 1);
+      add_to_each(batch.falsified_hard, ~satisfied, 1);
     } else {
       add_to_each(batch.costs, ~satisfied, formula.weights[index]);
     }

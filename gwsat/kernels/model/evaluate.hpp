@@ -10,7 +10,7 @@ Array<int64_t> falsified_clauses(const Clauses& clauses, Span<const bool> values
 
 struct BatchCosts {
   Array<uint64_t> costs = Array<uint64_t>(64);
-  Array<uint64_t> broken_hard = Array<uint64_t>(64);
+  Array<uint64_t> falsified_hard = Array<uint64_t>(64);
 };
 
 BatchCosts formula_batch_costs(const Formula& formula, Span<const uint64_t> values);

@@ -26,7 +26,7 @@ LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> s
       first_(first.size),
       second_(first.size),
       group_coefficients_(groups.size()) {
-  const Rows<Link> links = links_of({order, first, second}, 0);
+  const Rows<Link> links = adjacency_lists({order, first, second}, 0);
   // Groups tie rows together in ways that the colouring does not see.
   layout_ = groups.size() > 0 ? natural_order(order) : coloured_order(links);
   if (groups.size() > 0) threads_ = 1;

@@ -1,6 +1,8 @@
-// The unit vectors of a vector program, and the sweeps that improve them.
-// The program's features are the inner products of given pairs, then the squared lengths of the
-// signed sums of given groups. The caller sets a coefficient for each, and sweeps lower the total.
+// The low-rank factor V of an SDP's matrix X = V V^T (Burer and Monteiro, 2003), which needs O(n *
+// rank) memory where X needs O(n^2). Its rows are unit vectors.
+//
+// The objective is linear in "features": v_i.v_j for given pairs, then |signed sum of vectors|^2
+// for given groups. The caller sets a coefficient for each, and simd_sweep.hpp minimises the total.
 #pragma once
 
 #include "shared/arrays.hpp"
@@ -15,7 +17,6 @@ class LowRank {
   LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> second, Clauses groups,
           const SimdPath& path, int threads);
 
-  int32_t order() const { return order_; }
   int rank() const { return rank_; }
   size_t feature_count() const { return first_.size() + group_coefficients_.size(); }
 
@@ -25,13 +26,13 @@ class LowRank {
   void set_vectors(int rank, Span<const float> vectors);
   void set_coefficients(Span<const double> coefficients);
   void set_damping(Span<const double> damping);
-  // One sweep for each momentum. Returns the decrease. The threads do not change the vectors.
+  // One sweep for each momentum. Returns the decrease. Any thread count gives the same vectors.
   double sweep(Span<const double> momenta);
 
   Array<float> vectors() const { return in_row_order(vectors_); }
   Array<double> features();
   Array<double> alignments();
-  // The part of each row's gradient that is at right angles to its vector.
+  // Each row's Riemannian gradient: the part orthogonal to its vector.
   Array<float> residuals();
 
  private:

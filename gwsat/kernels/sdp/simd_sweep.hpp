@@ -88,9 +88,9 @@ struct Loops {
     }
   }
 
-  // One row's update is a chain of about 150 cycles, most of them in sums across lanes and square
-  // roots. Rows that are not linked share those, each in a lane, and go through each link of the
-  // chain in a batch, so that the next link need not wait.
+  // One row's update is a dependency chain of about 150 cycles, mostly in horizontal sums and
+  // square roots. Non-adjacent rows are independent, so a batch of them goes through each stage
+  // together, a row in each lane.
   static constexpr int kBatch = Rank <= 32 ? 32 : 16;
 
   template <bool Prefetch, bool Damped>
@@ -99,7 +99,7 @@ struct Loops {
     Row* rows = reinterpret_cast<Row*>(view.vectors) + first;
     Row moved[kBatch];
     Lanes squares[kBatch];
-    Scalars<kBatch> lengths, pulls, scales;
+    Scalars<kBatch> lengths, own_factors, scales;
     const int parts = (count + kLanes - 1) / kLanes;
     for (int row = count; row < parts * kLanes; ++row) squares[row] = Lanes{};
     for (int row = 0; row < count; ++row) {
@@ -112,10 +112,11 @@ struct Loops {
       const Lanes square = sum_each(squares + part * kLanes), length = square_roots(square);
       lengths.parts[part] = length * ((1 - momentum) / (1 + momentum));
       // Without a gradient, a row's own vector outweighs the rest, and it stays.
-      pulls.parts[part] = square > kNegligible ? momentum / (1 + momentum) * length : -1 - Lanes{};
+      own_factors.parts[part] =
+          square > kNegligible ? momentum / (1 + momentum) * length : -1 - Lanes{};
     }
     for (int row = 0; row < count; ++row) {
-      moved[row].add(pulls.each[row], rows[row]);
+      moved[row].add(own_factors.each[row], rows[row]);
       squares[row] = moved[row].products(moved[row]);
     }
     for (int part = 0; part < parts; ++part) {

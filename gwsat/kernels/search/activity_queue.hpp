@@ -1,4 +1,5 @@
-// Orders variables by how often they were lately in conflicts (VSIDS; Moskewicz and others, 2001).
+// The VSIDS decision heap (Moskewicz et al., 2001), with MiniSat's exponential decay: variables of
+// recent conflicts come first.
 #pragma once
 
 #include "shared/arrays.hpp"
@@ -45,7 +46,7 @@ class ActivityQueue {
 
   void bump(int32_t variable) { raise(variable, activities_[variable] + step_); }
 
-  // Treats the variable as if it had just been in at least so many conflicts.
+  // Raises the activity to at least that of `conflicts` fresh bumps.
   void lift(int32_t variable, double conflicts) {
     raise(variable, std::max(activities_[variable], conflicts * step_));
   }

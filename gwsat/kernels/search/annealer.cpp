@@ -15,6 +15,7 @@ Annealer::Annealer(const SymmetricMatrix& couplings, Span<const double> heats, u
       heats_(couplings.order()),
       noise_((1 << kNoiseBits) + kReplicas),
       spins_(couplings.order()) {
+  require_size(heats.size, heats_.size());
   SweepOrder order = coloured_order(couplings.columns);
   positions_ = std::move(order.positions);
   neighbours_.items.reserve(couplings.values.size());
@@ -36,7 +37,7 @@ Annealer::Annealer(const SymmetricMatrix& couplings, Span<const double> heats, u
 float Annealer::exponential() { return -std::log(1 - random_.uniform()); }
 
 void Annealer::set_spins(Span<const uint32_t> spins) {
-  if (spins.size != spins_.size()) throw std::invalid_argument("one word for each row");
+  if (spins.size != spins_.size()) throw std::invalid_argument("one bit mask for each row");
   for (size_t row = 0; row < spins.size; ++row) {
     spins_[positions_[row]] = spins[row] & ((1u << kReplicas) - 1);
   }
@@ -49,6 +50,7 @@ Array<uint32_t> Annealer::spins() const {
 }
 
 void Annealer::sweep(Span<const double> temperatures, Span<const double> spreads) {
+  require_size(spreads.size, temperatures.size);
   const SpinView view{int32_t(spins_.size()),
                       spins_.data(),
                       neighbours_.starts.data(),

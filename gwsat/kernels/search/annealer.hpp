@@ -1,5 +1,5 @@
-// Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on kReplicas copies of an Ising model.
-// The caller sets the temperatures.
+// Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on kReplicas copies of an Ising model,
+// which SIMD sweeps for about the price of one. The caller sets the schedule.
 #pragma once
 
 #include "shared/random.hpp"
@@ -14,10 +14,10 @@ class Annealer {
   Annealer(const SymmetricMatrix& couplings, Span<const double> heats, uint64_t seed,
            const SimdPath& path);
 
-  // A word for each row, with a bit for each replica.
+  // A bit mask for each row, with a bit for each replica.
   void set_spins(Span<const uint32_t> spins);
   Array<uint32_t> spins() const;
-  // One sweep at each temperature, to which each row adds the spread times its heat.
+  // In sweep k, row i has the temperature temperatures[k] + spreads[k] * heats[i].
   void sweep(Span<const double> temperatures, Span<const double> spreads);
 
  private:

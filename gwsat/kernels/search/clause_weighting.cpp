@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "search/occurrences.hpp"
+#include "shared/occurrences.hpp"
 
 namespace gwsat {
 namespace {
 
-// Search weights are integers, so that scores never drift. This one stands for the mean soft
-// weight.
+// Dynamic weights are integers, so that scores never drift. This is the mean soft weight.
 constexpr double kUnit = 1 << 16;
 // Beyond this, all weights are scaled down, so that a hard step keeps its effect.
 constexpr double kHighestSoftLevel = 1e4;
@@ -42,9 +41,9 @@ ClauseWeighting::ClauseWeighting(const Formula& formula, uint64_t seed)
     literals_.items.push_back(literal_index(literal));
   }
   occurrences_ = occurrences_in(formula);
-  true_weights_.assign(formula.weights.begin(), formula.weights.end());
+  original_weights_.assign(formula.weights.begin(), formula.weights.end());
   double total = 0, soft_count = 0;
-  for (uint64_t weight : true_weights_) total += double(weight), soft_count += weight > 0;
+  for (uint64_t weight : original_weights_) total += double(weight), soft_count += weight > 0;
   for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
     if (!is_hard(clause)) soft_clauses_.push_back(clause);
   }
@@ -75,7 +74,8 @@ void ClauseWeighting::restart(Span<const bool> values, const WeightingStyle& sty
       state.true_variables ^= is_true * (literal / 2);
     }
     if (state.true_count == 0) mark_falsified(clause);
-    const double soft_start = style.soft_start * unit_per_weight_ * double(true_weights_[clause]);
+    const double soft_start =
+        style.soft_start * unit_per_weight_ * double(original_weights_[clause]);
     add_weight(clause, is_hard(clause) ? step_of(clause) : int64_t(soft_start) + 1);
   }
   record_if_best();
@@ -175,12 +175,12 @@ void ClauseWeighting::flip(int32_t variable) {
 
 inline void ClauseWeighting::mark_falsified(int32_t clause) {
   (is_hard(clause) ? falsified_hard_ : falsified_soft_).insert(clause);
-  cost_ += true_weights_[clause];
+  cost_ += original_weights_[clause];
 }
 
 inline void ClauseWeighting::mark_satisfied(int32_t clause) {
   (is_hard(clause) ? falsified_hard_ : falsified_soft_).remove(clause);
-  cost_ -= true_weights_[clause];
+  cost_ -= original_weights_[clause];
 }
 
 void ClauseWeighting::record_if_best() {
@@ -195,7 +195,7 @@ void ClauseWeighting::record_if_best() {
 
 inline int64_t ClauseWeighting::step_of(int32_t clause) const {
   if (is_hard(clause)) return int64_t(style_.hard_step * kUnit);
-  return int64_t(style_.soft_step * unit_per_weight_ * double(true_weights_[clause])) + 1;
+  return int64_t(style_.soft_step * unit_per_weight_ * double(original_weights_[clause])) + 1;
 }
 
 void ClauseWeighting::add_weight(int32_t clause, int64_t amount) {
@@ -215,7 +215,7 @@ inline void ClauseWeighting::raise(int32_t clause) {
 
 void ClauseWeighting::reweigh() {
   for (int32_t clause : falsified_hard_.members) raise(clause);
-  // Soft clauses press harder only while that is needed for a new best.
+  // Soft weights rise only while the cost is no better than the best.
   const bool may_raise_soft =
       !style_.raises_soft_only_if_feasible || falsified_hard_.members.empty();
   if (cost_ >= best_cost_ && may_raise_soft)
@@ -245,7 +245,7 @@ void ClauseWeighting::raise_all_soft() {
   }
   applied_soft_level_ = soft_level_;
   for (int32_t clause : soft_clauses_) {
-    const double weight = soft_level_ * unit_per_weight_ * double(true_weights_[clause]);
+    const double weight = soft_level_ * unit_per_weight_ * double(original_weights_[clause]);
     add_weight(clause, int64_t(weight) + 1 - clauses_[clause].weight);
   }
   steps_ += int64_t(soft_clauses_.size() / 2);

@@ -1,7 +1,7 @@
-// Local search with clause weighting, after the descriptions of PAWS (Thornton and others, 2004)
-// and NuWLS (Chu, Cai and Luo, 2023). Clauses carry search weights apart from their true ones.
-// It flips the best of a few improving variables; where none is left it raises the weights of
-// falsified clauses, and flips a variable in one of them.
+// Local search with dynamic clause weighting, after the descriptions of PAWS (Thornton et al.,
+// 2004) and NuWLS (Chu, Cai and Luo, 2023). It flips the best of a sample of improving variables.
+// At a local optimum it raises the dynamic weights of falsified clauses, to escape, and flips a
+// variable in one of them.
 #pragma once
 
 #include "shared/arrays.hpp"
@@ -9,16 +9,16 @@
 
 namespace gwsat {
 
-// Search weights are in units of the mean soft weight; a soft clause moves in proportion to its
-// own.
+// Dynamic weights are in units of the mean soft weight. A soft clause's start and step are
+// multiplied by its weight over that mean.
 struct WeightingStyle {
   double hard_step;
   double soft_start;
   double soft_step;
   int32_t soft_raises;   // at most this many steps above the start
-  int32_t decay_period;  // every raised clause falls a step after this many local optima; 0: never
-  // If not 0, all soft clauses rise together, by a step and then by this factor (SPB-MaxSAT;
-  // Zheng and others, 2024), instead of the falsified ones alone.
+  int32_t decay_period;  // smooths raised weights by a step every so many local optima; 0: never
+  // If not 0, all soft clauses rise together, by a step and then by this factor (SPB-MaxSAT; Zheng
+  // et al., 2024), instead of the falsified ones alone.
   double soft_growth;
   bool raises_soft_only_if_feasible;
   int32_t sample_size;
@@ -35,8 +35,7 @@ class ClauseWeighting {
   // Returns the steps taken.
   int64_t run(int64_t steps, uint64_t target);
 
-  // The best since the last restart that satisfies the hard clauses; UINT64_MAX before there is
-  // one.
+  // The best feasible cost since the last restart, or UINT64_MAX.
   uint64_t best_cost() const { return best_cost_; }
   const Array<uint8_t>& best_values() const { return best_values_; }
 
@@ -44,10 +43,10 @@ class ClauseWeighting {
   struct Clause {
     int64_t weight;
     int32_t true_count;
-    int32_t true_variables;  // their exclusive or, which names the only one
+    int32_t true_variables;  // their XOR, which is the critical variable if true_count is 1
   };
   struct Variable {
-    int64_t score;  // how much search weight a flip would gain
+    int64_t score;  // make minus break, in dynamic weights
     int64_t flipped_at;
   };
   // A set of numbers with constant-time insertion, removal and random choice.
@@ -74,11 +73,11 @@ class ClauseWeighting {
   void mark_satisfied(int32_t clause);
   void record_if_best();
   int64_t step_of(int32_t clause) const;
-  bool is_hard(int32_t clause) const { return true_weights_[clause] == 0; }
+  bool is_hard(int32_t clause) const { return original_weights_[clause] == 0; }
 
-  Rows<int32_t> literals_;        // of each clause, as 2 * variable + is_negated, variables from 0
-  Rows<int32_t> occurrences_;     // of each such literal
-  Array<uint64_t> true_weights_;  // 0 marks a hard clause
+  Rows<int32_t> literals_;     // of each clause, as 2 * variable + is_negated, variables from 0
+  Rows<int32_t> occurrences_;  // of each such literal
+  Array<uint64_t> original_weights_;  // 0 marks a hard clause
   double unit_per_weight_ = 0;
   WeightingStyle style_{};
   Random random_;

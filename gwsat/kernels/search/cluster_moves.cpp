@@ -4,6 +4,7 @@ namespace gwsat {
 
 Array<uint8_t> adopt_clusters(const SymmetricMatrix& couplings, Span<const bool> original,
                               Span<const bool> donor) {
+  require_size(original.size, size_t(couplings.order())), require_size(donor.size, original.size);
   enum State : uint8_t { kSame, kDifferent, kCollected };
   Array<uint8_t> spins(original.begin(), original.end()), states(spins.size(), kSame);
   Array<int32_t> cluster;

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "search/occurrences.hpp"
+#include "shared/occurrences.hpp"
 #include "shared/random.hpp"
 
 namespace gwsat {

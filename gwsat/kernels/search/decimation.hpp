@@ -1,6 +1,6 @@
-// A start for local search by unit propagation (Cai, Luo and Zhang, 2017). Hard units go first,
-// then soft ones, and otherwise a random variable takes its preferred value. Conflicts are left
-// standing.
+// Decimation by unit propagation (Cai, Luo and Zhang, 2017), which starts local search close to
+// feasibility. Hard units go first, then soft ones, and otherwise a random variable takes its
+// preferred value. It never backtracks, so clauses may stay falsified.
 #pragma once
 
 #include "shared/arrays.hpp"

@@ -4,19 +4,21 @@
 #include <stdexcept>
 #include <utility>
 
-#include "search/occurrences.hpp"
+#include "shared/occurrences.hpp"
 
 namespace gwsat {
 namespace {
 
 constexpr int64_t kConflictsPerRestart = 100;
 constexpr size_t kMostProbes = 8;
-constexpr double kSoftLiteralActivity = 20;  // in conflicts, so that wishes that are met are decided first
+constexpr double kSoftLiteralActivity = 20;  // in conflicts: satisfied soft literals go first
 
 }  // namespace
 
 LnsSolver::LnsSolver(const Formula& formula, uint64_t seed)
-    : own_count_(formula.variable_count), weights_(2 * size_t(own_count_)), random_(seed) {
+    : original_count_(formula.variable_count),
+      weights_(2 * size_t(original_count_)),
+      random_(seed) {
   Array<std::pair<Literal, Literal>> pairs;
   Array<Literal> clause;
   for (size_t index = 0; index < formula.clauses.size(); ++index) {
@@ -60,62 +62,67 @@ LnsSolver::LnsSolver(const Formula& formula, uint64_t seed)
                    [&](Literal one, Literal other) { return rises_[one] < rises_[other]; });
   losses_before_.resize(count / 2);
   watches_.resize(count);
-  is_set_.resize(count);
-  origins_.resize(count / 2);
+  is_assigned_.resize(count);
+  variables_.resize(count / 2);
   marks_.resize(count / 2);
   active_in_.resize(count / 2);
   queue_.reset(count / 2, random_);
 }
 
 void LnsSolver::set_phases(Span<const bool> values) {
-  if (values.size != size_t(own_count_)) throw std::invalid_argument("one value for each variable");
+  if (values.size != size_t(original_count_))
+    throw std::invalid_argument("one value for each variable");
   backtrack(0);
-  held_.clear();
-  for (bool value : values) held_.insert(held_.end(), {value, !value});
+  phases_.clear();
+  for (bool value : values) phases_.insert(phases_.end(), {value, !value});
   for (size_t row = 0; row < relaxed_.size(); ++row) {
     const auto clause = relaxed_[row];
-    const bool holds = std::any_of(clause.begin(), clause.end(), [&](auto x) { return held_[x]; });
-    held_.insert(held_.end(), {!holds, holds});
+    const bool holds =
+        std::any_of(clause.begin(), clause.end(), [&](auto x) { return phases_[x]; });
+    phases_.insert(phases_.end(), {!holds, holds});
   }
-  is_true_ = held_;
+  is_true_ = phases_;
   cost_ = 0;
-  for (size_t literal = 0; literal < held_.size(); ++literal)
-    cost_ += held_[literal] * weights_[literal];
-  steps_ += int64_t(held_.size() + relaxed_.items.size()) / 2;
+  for (size_t literal = 0; literal < phases_.size(); ++literal)
+    cost_ += phases_[literal] * weights_[literal];
+  steps_ += int64_t(phases_.size() + relaxed_.items.size()) / 2;
 }
 
 Array<uint8_t> LnsSolver::values() const {
-  Array<uint8_t> values(own_count_);
+  Array<uint8_t> values(original_count_);
   for (size_t variable = 0; variable < values.size(); ++variable)
-    values[variable] = held_.at(2 * variable);
+    values[variable] = phases_.at(2 * variable);
   return values;
 }
 
 Array<int64_t> LnsSolver::savings() const {
   Array<int64_t> savings;
-  for (Literal wish : soft_literals_) savings.push_back(-rises_[wish]);
+  for (Literal soft : soft_literals_) savings.push_back(-rises_[soft]);
   return savings;
 }
 
 Array<int32_t> LnsSolver::falsified_soft_literals() const {
-  Array<int32_t> unmet;
-  for (size_t wish = 0; wish < soft_literals_.size(); ++wish) {
-    if (!held_.at(soft_literals_[wish])) unmet.push_back(int32_t(wish));
+  Array<int32_t> falsified;
+  for (size_t soft = 0; soft < soft_literals_.size(); ++soft) {
+    if (!phases_.at(soft_literals_[soft])) falsified.push_back(int32_t(soft));
   }
-  return unmet;
+  return falsified;
 }
 
-void LnsSolver::begin(Scope scope, int64_t conflicts, int64_t allowed_rise, Span<const int32_t> pinned,
-                   Span<const int32_t> frozen, Span<const int32_t> preferred) {
-  if (held_.size() != weights_.size()) throw std::logic_error("set_phases() must come first");
-  if (allowed_rise != kAnyRise && !pinned.size) throw std::logic_error("a limit needs a pin");
+void LnsSolver::begin(Scope scope, int64_t conflicts, int64_t allowed_rise,
+                      Span<const int32_t> assumed, Span<const int32_t> frozen,
+                      Span<const int32_t> preferred) {
+  if (phases_.size() != weights_.size()) throw std::logic_error("set_phases() must come first");
+  if (allowed_rise != kAnyRise && !assumed.size)
+    throw std::logic_error("a cost limit needs an assumption");
   backtrack(0);
-  pins_.clear(), preferences_.clear();
-  for (int32_t wish : frozen) pins_.push_back(soft_literals_.at(wish) ^ !held_[soft_literals_.at(wish)]);
-  for (int32_t wish : pinned) pins_.push_back(soft_literals_.at(wish));
-  for (int32_t wish : preferred) preferences_.push_back(soft_literals_.at(wish));
-  forget_passing();
-  if (learnt_count_ > most_learnt_) forget_half();
+  assumptions_.clear(), preferences_.clear();
+  for (int32_t soft : frozen)
+    assumptions_.push_back(soft_literals_.at(soft) ^ !phases_[soft_literals_.at(soft)]);
+  for (int32_t soft : assumed) assumptions_.push_back(soft_literals_.at(soft));
+  for (int32_t soft : preferred) preferences_.push_back(soft_literals_.at(soft));
+  delete_temporary();
+  if (learnt_count_ > most_learnt_) reduce_learnt();
   if (scope == Scope::kSoftLiterals) {
     queue_.clear();
   } else if (scope_ == Scope::kSoftLiterals) {
@@ -125,39 +132,40 @@ void LnsSolver::begin(Scope scope, int64_t conflicts, int64_t allowed_rise, Span
   scope_ = scope, allowed_rise_ = allowed_rise, most_conflicts_ = conflicts, conflicts_ = 0;
   ++search_number_, preferred_ = 0;
   if (scope != Scope::kSoftLiterals) return;
-  for (Literal wish : soft_literals_) {
-    if (held_[wish]) queue_.lift(wish / 2, kSoftLiteralActivity * (1 + random_.uniform()));
-    active_in_[wish / 2] = search_number_;
-    queue_.push(wish / 2);
+  for (Literal soft : soft_literals_) {
+    if (phases_[soft]) queue_.lift(soft / 2, kSoftLiteralActivity * (1 + random_.uniform()));
+    active_in_[soft / 2] = search_number_;
+    queue_.push(soft / 2);
   }
   steps_ += 4 * int64_t(soft_literals_.size());
 }
 
-LnsSolver::Outcome LnsSolver::search(int64_t steps) {
+std::optional<bool> LnsSolver::search(int64_t steps) {
   for (const int64_t end = steps_ + steps; steps_ < end || !conflict_.empty();) {
     if (!conflict_.empty() || !propagate()) {
-      if (!learn() || ++conflicts_ >= most_conflicts_) return Outcome::kFailed;
-      if (conflicts_ % kConflictsPerRestart == 0) backtrack(pins_.size());
-    } else if (levels_.size() < pins_.size()) {
-      if (is_set_[pins_[levels_.size()] ^ 1]) return Outcome::kFailed;
-      decide(pins_[levels_.size()]);
+      if (!learn() || ++conflicts_ >= most_conflicts_) return false;
+      if (conflicts_ % kConflictsPerRestart == 0) backtrack(assumptions_.size());
+    } else if (levels_.size() < assumptions_.size()) {
+      if (is_assigned_[assumptions_[levels_.size()] ^ 1]) return false;
+      decide(assumptions_[levels_.size()]);
     } else if (const Literal preferred = next_preferred(); preferred != kNone) {
       decide(preferred);
-    } else if (Literal wanted; scope_ == Scope::kSoftLiterals && (wanted = next_active()) != kNone) {
-      decide(wanted);
-    } else if (const Clause broken = next_broken(); broken == kNone) {
-      return Outcome::kFound;
+    } else if (Literal decision;
+               scope_ == Scope::kSoftLiterals && (decision = next_active()) != kNone) {
+      decide(decision);
+    } else if (const Clause violated = next_falsified(); violated == kNone) {
+      return true;
     } else if (const Literal active = next_active(); active != kNone) {
       decide(active);
     } else {
-      branch_in(broken);
+      branch_in(violated);
     }
   }
-  return Outcome::kPaused;
+  return std::nullopt;
 }
 
 void LnsSolver::adopt() {
-  for (Literal literal : trail_) held_[literal] = 1, held_[literal ^ 1] = 0;
+  for (Literal literal : trail_) phases_[literal] = 1, phases_[literal ^ 1] = 0;
   steps_ += int64_t(trail_.size()) / 4;
   cost_ += std::exchange(rise_, 0);
   losses_.clear();
@@ -166,8 +174,8 @@ void LnsSolver::adopt() {
 
 LnsSolver::Literal LnsSolver::next_preferred() {
   for (; preferred_ < preferences_.size(); ++preferred_, ++steps_) {
-    const Literal wish = preferences_[preferred_];
-    if (!is_set_[wish] && !is_set_[wish ^ 1]) return wish;
+    const Literal soft = preferences_[preferred_];
+    if (!is_assigned_[soft] && !is_assigned_[soft ^ 1]) return soft;
   }
   return kNone;
 }
@@ -176,35 +184,35 @@ LnsSolver::Literal LnsSolver::next_active() {
   while (!queue_.is_empty()) {
     const Literal positive = 2 * queue_.pop();
     steps_ += 8;
-    if (is_set_[positive] || is_set_[positive + 1]) continue;
+    if (is_assigned_[positive] || is_assigned_[positive + 1]) continue;
     const bool is_soft_literal = scope_ == Scope::kSoftLiterals && rises_[positive];
-    return positive + (is_soft_literal ? rises_[positive] > 0 : !held_[positive]);
+    return positive + (is_soft_literal ? rises_[positive] > 0 : !phases_[positive]);
   }
   return kNone;
 }
 
-// Tries a few of the clause's open literals, and decides the one that breaks and costs least.
-// It stops at one that gives a conflict.
-void LnsSolver::branch_in(Clause broken) {
+// Probes a few of the clause's unassigned literals, and decides the one that falsifies the fewest
+// clauses and adds the least cost. It stops at a probe that gives a conflict.
+void LnsSolver::branch_in(Clause violated) {
   candidates_.clear();
-  for (Literal literal : literals_of(broken)) {
-    if (!is_set_[literal ^ 1]) candidates_.push_back(literal);
+  for (Literal literal : literals_of(violated)) {
+    if (!is_assigned_[literal ^ 1]) candidates_.push_back(literal);
   }
-  steps_ += arena_[broken];
+  steps_ += arena_[violated];
   const size_t level = levels_.size(), start = trail_.size();
   const size_t count = std::min(candidates_.size(), kMostProbes);
   const int64_t rise_before = rise_;
-  // To lose as much as the last pin saves is as bad as one more broken clause.
-  const double unit = pins_.empty() ? 1 : double(std::abs(rises_[pins_.back()]));
+  // A rise in cost by the last assumption's weight counts as one more falsified clause.
+  const double unit = assumptions_.empty() ? 1 : double(std::abs(rises_[assumptions_.back()]));
   Literal best = candidates_.at(0);
   double least = INFINITY;
   for (size_t tried = 0; tried < count; ++tried) {
     std::swap(candidates_[tried], candidates_[tried + random_.below(candidates_.size() - tried)]);
     decide(candidates_[tried]);
     if (!propagate()) return;
-    const double harm = count_broken(start) + double(rise_ - rise_before) / unit;
-    if (harm <= 0) return;
-    if (const double score = harm + random_.uniform() / 2; score < least) {
+    const double penalty = count_falsified(start) + double(rise_ - rise_before) / unit;
+    if (penalty <= 0) return;
+    if (const double score = penalty + random_.uniform() / 2; score < least) {
       least = score, best = candidates_[tried];
       if (tried + 1 == count) return;
     }
@@ -213,27 +221,28 @@ void LnsSolver::branch_in(Clause broken) {
   decide(best);
 }
 
-// Only a clause that has lost a true literal can be broken. Propagation mends the binary ones.
-LnsSolver::Clause LnsSolver::next_broken() {
+// Finds a clause that the trail, completed by the saved phases, falsifies. It must contain a
+// flipped variable, and is not binary, since propagation has satisfied those.
+LnsSolver::Clause LnsSolver::next_falsified() {
   for (; scanned_ < trail_.size(); ++scanned_) {
-    if (held_[trail_[scanned_]]) continue;
+    if (phases_[trail_[scanned_]]) continue;
     for (Clause clause : occurrences_[trail_[scanned_] ^ 1]) {
-      if (is_broken(clause)) return clause;
+      if (is_falsified(clause)) return clause;
     }
   }
   return kNone;
 }
 
-int32_t LnsSolver::count_broken(size_t from) {
+int32_t LnsSolver::count_falsified(size_t from) {
   int32_t count = 0;
   for (size_t place = from; place < trail_.size(); ++place) {
-    if (held_[trail_[place]]) continue;
-    for (Clause clause : occurrences_[trail_[place] ^ 1]) count += is_broken(clause);
+    if (phases_[trail_[place]]) continue;
+    for (Clause clause : occurrences_[trail_[place] ^ 1]) count += is_falsified(clause);
   }
   return count;
 }
 
-inline bool LnsSolver::is_broken(Clause clause) {
+inline bool LnsSolver::is_falsified(Clause clause) {
   Literal& witness = tag_of(clause);
   ++steps_;
   if (is_true_[witness]) return false;

@@ -1,6 +1,5 @@
-// The part of the lns_solver that any conflict-driven solver has: propagation by two watched literals,
-// learning at the first unique implication point, and forgetting by glue (Audemard and Simon,
-// 2009).
+// The CDCL part of LnsSolver: propagation with two watched literals, first-UIP learning, clause
+// minimisation, and clause database reduction by LBD (Audemard and Simon, 2009).
 #include <stdexcept>
 
 #include "search/lns_solver.hpp"
@@ -9,23 +8,23 @@ namespace gwsat {
 namespace {
 
 constexpr double kActivityDecay = 0.97;
-constexpr int kDeepestRedundancy = 30;
+constexpr int kMinimisationDepth = 30;
 constexpr size_t kMoreLearntEachTime = 200;
-enum Mark : uint8_t { kUnmarked, kFollows, kDoesNotFollow };
+enum Mark : uint8_t { kUnmarked, kImplied, kNotImplied };
 
 }  // namespace
 
 void LnsSolver::decide(Literal literal) {
-  levels_.push_back({trail_.size(), scanned_, guarded_, preferred_});
+  levels_.push_back({trail_.size(), scanned_, limit_checked_, preferred_});
   ++steps_;
-  if (!is_set_[literal]) assign(literal, kNone);
+  if (!is_assigned_[literal]) assign(literal, kNone);
 }
 
 inline void LnsSolver::assign(Literal literal, int32_t reason) {
-  is_set_[literal] = 1;
-  origins_[literal / 2] = {int32_t(levels_.size()), reason};
+  is_assigned_[literal] = 1;
+  variables_[literal / 2] = {int32_t(levels_.size()), reason};
   trail_.push_back(literal);
-  if (held_[literal]) return;
+  if (phases_[literal]) return;
   is_true_[literal] = 1, is_true_[literal ^ 1] = 0;
   rise_ += rises_[literal];
   if (rises_[literal] > 0) losses_.push_back(literal);
@@ -33,47 +32,49 @@ inline void LnsSolver::assign(Literal literal, int32_t reason) {
 
 // On failure, `conflict_` holds a clause that the trail falsifies.
 bool LnsSolver::propagate() {
-  while (propagated_ < trail_.size() || keep_to_limit()) {
+  while (propagated_ < trail_.size() || propagate_limit()) {
     const Literal literal = trail_[propagated_++];
     const auto implied = implied_[literal];
     steps_ += 4 + int64_t(implied.size) / 2;
     for (Literal other : implied) {
-      if (is_set_[other]) continue;
-      if (is_set_[other ^ 1]) {
+      if (is_assigned_[other]) continue;
+      if (is_assigned_[other ^ 1]) {
         conflict_ = {literal ^ 1, other};
-        is_passing_ = false;
+        is_temporary_ = false;
         return false;
       }
       assign(other, ~(literal ^ 1));
     }
     if (!propagate_long(literal ^ 1)) return false;
   }
-  if (rise_ <= allowed_rise_ || levels_.size() < pins_.size()) return true;
+  if (rise_ <= allowed_rise_ || levels_.size() < assumptions_.size()) return true;
   explain_limit(kNone, conflict_);
-  is_passing_ = true;
+  is_temporary_ = true;
   return false;
 }
 
-// Forces the met wishes whose loss would pass the limit. Returns whether there was any.
-bool LnsSolver::keep_to_limit() {
-  if (allowed_rise_ == kAnyRise || levels_.size() < pins_.size() || rise_ > allowed_rise_)
+// Propagates the cost limit: a soft literal whose phase is true is implied if falsifying it would
+// exceed the limit. Returns whether any was.
+bool LnsSolver::propagate_limit() {
+  if (allowed_rise_ == kAnyRise || levels_.size() < assumptions_.size() || rise_ > allowed_rise_)
     return false;
-  for (; guarded_ < soft_literals_.size(); ++guarded_, ++steps_) {
-    const Literal wish = soft_literals_[guarded_];
-    if (rise_ - rises_[wish] <= allowed_rise_) break;
-    if (!held_[wish] || is_set_[wish] || is_set_[wish ^ 1]) continue;
-    losses_before_[wish / 2] = int32_t(losses_.size());
-    assign(wish, kLimit);
+  for (; limit_checked_ < soft_literals_.size(); ++limit_checked_, ++steps_) {
+    const Literal soft = soft_literals_[limit_checked_];
+    if (rise_ - rises_[soft] <= allowed_rise_) break;
+    if (!phases_[soft] || is_assigned_[soft] || is_assigned_[soft ^ 1]) continue;
+    losses_before_[soft / 2] = int32_t(losses_.size());
+    assign(soft, kLimit);
   }
   return propagated_ < trail_.size();
 }
 
-// Says why the limit forced a wish, or for kNone why it is passed. Later savings might make up for
-// these losses. That is passed over, which keeps the clause short.
+// The reason for a literal that the cost limit implied, or for kNone the conflict clause: the
+// negations of the assumptions and of the literals that raised the cost. It ignores that later
+// assignments could lower the cost, so it is short but may cut off models.
 void LnsSolver::explain_limit(Literal forced, Array<Literal>& clause) {
   const size_t count = forced == kNone ? losses_.size() : size_t(losses_before_[forced / 2]);
   clause.clear();
-  for (Literal pin : pins_) clause.push_back(pin ^ 1);
+  for (Literal assumption : assumptions_) clause.push_back(assumption ^ 1);
   for (size_t place = count; place-- > 0;) clause.push_back(losses_[place] ^ 1);
   steps_ += int64_t(count);
 }
@@ -84,25 +85,25 @@ inline bool LnsSolver::propagate_long(Literal falsified) {
   size_t kept = 0, next = 0;
   while (next < watches.size()) {
     const Watch watch = watches[kept++] = watches[next++];
-    if (is_set_[watch.blocker]) continue;
-    if (tag_of(watch.clause) == kDead) {
+    if (is_assigned_[watch.blocker]) continue;
+    if (tag_of(watch.clause) == kDeleted) {
       --kept;
       continue;
     }
     const auto clause = literals_of(watch.clause);
     if (clause[0] == falsified) std::swap(clause[0], clause[1]);
     watches[kept - 1].blocker = clause[0];
-    if (is_set_[clause[0]]) continue;
+    if (is_assigned_[clause[0]]) continue;
     size_t open = 2;
-    while (open < clause.size && is_set_[clause[open] ^ 1]) ++open;
+    while (open < clause.size && is_assigned_[clause[open] ^ 1]) ++open;
     steps_ += int64_t(open);
     if (open < clause.size) {
       std::swap(clause[1], clause[open]);
       watches_[clause[1]].push_back({watch.clause, clause[0]});
       --kept;
-    } else if (is_set_[clause[0] ^ 1]) {
+    } else if (is_assigned_[clause[0] ^ 1]) {
       conflict_.assign(clause.begin(), clause.end());
-      is_passing_ = tag_of(watch.clause) == kPassing;
+      is_temporary_ = tag_of(watch.clause) == kTemporary;
       break;
     } else {
       assign(clause[0], watch.clause);
@@ -112,12 +113,12 @@ inline bool LnsSolver::propagate_long(Literal falsified) {
   return conflict_.empty();
 }
 
-// Learns a clause from the conflict, jumps back, and asserts it. Returns false if the pin must go.
+// Learns a clause, backjumps and asserts it. Returns false if the cost limit refutes the search.
 bool LnsSolver::learn() {
   int32_t level = 0;
   for (Literal literal : conflict_) level = std::max(level, level_of(literal));
-  if (level == 0) throw std::logic_error("the values that the lns_solver holds are no model");
-  resolve(level);
+  if (level == 0) throw std::logic_error("the saved phases are no model");
+  analyse(level);
   marked_ = learnt_;
   learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(),
                                [&](Literal each) { return is_redundant(each, 0); }),
@@ -126,32 +127,32 @@ bool LnsSolver::learn() {
   queue_.decay(kActivityDecay);
   if (learnt_.size() == 1) {
     backtrack(0);
-    forget_passing();  // or they could imply a literal at level 0, where it would stay for good
-    if (!is_passing_) assign(learnt_[0], kNone);
-    return !is_passing_;
+    delete_temporary();  // or they could imply a literal at level 0, which is permanent
+    if (!is_temporary_) assign(learnt_[0], kNone);
+    return !is_temporary_;
   }
   std::sort(learnt_.begin() + 1, learnt_.end(), [&](Literal one, Literal other) {
     return std::pair(level_of(one), one) > std::pair(level_of(other), other);
   });
-  int32_t glue = 0;
+  int32_t lbd = 0;
   for (size_t place = 1; place < learnt_.size(); ++place)
-    glue += level_of(learnt_[place]) != level_of(learnt_[place - 1]);
+    lbd += level_of(learnt_[place]) != level_of(learnt_[place - 1]);
   steps_ += 4 * int64_t(learnt_.size());
   backtrack(size_t(level_of(learnt_[1])));
-  const Clause clause = store(learnt_, is_passing_ ? kPassing : glue);
+  const Clause clause = store(learnt_, is_temporary_ ? kTemporary : lbd);
   ++learnt_count_;
-  if (is_passing_) passing_.push_back(clause);
+  if (is_temporary_) temporary_.push_back(clause);
   assign(learnt_[0], clause);
   return true;
 }
 
-// Resolves the conflict until one literal of its level is left, which then leads `learnt_`.
-void LnsSolver::resolve(int32_t level) {
+// Resolves the conflict up to the first UIP, whose negation becomes learnt_[0].
+void LnsSolver::analyse(int32_t level) {
   int32_t open = 0;
   learnt_.assign(1, 0);
   auto take = [&](Literal literal) {
     if (level_of(literal) == 0 || marks_[literal / 2]) return;
-    marks_[literal / 2] = kFollows;
+    marks_[literal / 2] = kImplied;
     queue_.bump(literal / 2);
     active_in_[literal / 2] = search_number_;
     level_of(literal) == level ? void(++open) : learnt_.push_back(literal);
@@ -165,38 +166,38 @@ void LnsSolver::resolve(int32_t level) {
       learnt_[0] = literal ^ 1;
       return;
     }
-    if (const int32_t reason = origins_[literal / 2].reason; reason < 0) {
+    if (const int32_t reason = variables_[literal / 2].reason; reason < 0) {
       take(~reason);
     } else if (reason == kLimit) {
       explain_limit(literal, reason_);
       for (Literal other : reason_) take(other);
-      is_passing_ = true;
+      is_temporary_ = true;
     } else {
       for (Literal other : literals_of(reason)) take(other);
-      is_passing_ |= tag_of(reason) == kPassing;
+      is_temporary_ |= tag_of(reason) == kTemporary;
       steps_ += arena_[reason];
     }
     marks_[literal / 2] = kUnmarked;
   }
 }
 
-// Tells whether the learnt clause's other literals imply this one (Sörensson and Biere, 2009).
+// Recursive clause minimisation (Sörensson and Biere, 2009): can this literal be dropped?
 bool LnsSolver::is_redundant(Literal literal, int depth) {
-  const auto [level, reason] = origins_[literal / 2];
+  const auto [level, reason] = variables_[literal / 2];
   uint8_t& mark = marks_[literal / 2];
   ++steps_;
-  if (level == 0 || (depth && mark)) return level == 0 || mark == kFollows;
-  bool follows = reason < kLimit && depth < kDeepestRedundancy;
-  if (follows && reason < 0) {
-    follows = is_redundant(~reason, depth + 1);
-  } else if (follows) {
-    follows = is_passing_ || tag_of(reason) != kPassing;
+  if (level == 0 || (depth && mark)) return level == 0 || mark == kImplied;
+  bool is_implied = reason < kLimit && depth < kMinimisationDepth;
+  if (is_implied && reason < 0) {
+    is_implied = is_redundant(~reason, depth + 1);
+  } else if (is_implied) {
+    is_implied = is_temporary_ || tag_of(reason) != kTemporary;
     for (Literal other : literals_of(reason)) {
-      if (follows && other != (literal ^ 1)) follows = is_redundant(other, depth + 1);
+      if (is_implied && other != (literal ^ 1)) is_implied = is_redundant(other, depth + 1);
     }
   }
-  if (depth) mark = follows ? kFollows : kDoesNotFollow, marked_.push_back(literal);
-  return follows;
+  if (depth) mark = is_implied ? kImplied : kNotImplied, marked_.push_back(literal);
+  return is_implied;
 }
 
 void LnsSolver::backtrack(size_t level) {
@@ -204,30 +205,30 @@ void LnsSolver::backtrack(size_t level) {
   const size_t trail_size = levels_[level].trail_size;
   for (size_t place = trail_size; place < trail_.size(); ++place) {
     const Literal literal = trail_[place];
-    is_set_[literal] = 0;
+    is_assigned_[literal] = 0;
     if (scope_ == Scope::kAll || active_in_[literal / 2] == search_number_)
       queue_.push(literal / 2);
-    if (held_[literal]) continue;
+    if (phases_[literal]) continue;
     is_true_[literal] = 0, is_true_[literal ^ 1] = 1;
     rise_ -= rises_[literal];
     if (rises_[literal] > 0) losses_.pop_back();
   }
   trail_.resize(propagated_ = trail_size);
-  scanned_ = levels_[level].scanned, guarded_ = levels_[level].guarded;
+  scanned_ = levels_[level].scanned, limit_checked_ = levels_[level].limit_checked;
   preferred_ = levels_[level].preferred;
   levels_.resize(level);
 }
 
-void LnsSolver::forget_passing() {
-  for (Clause clause : passing_) tag_of(clause) = kDead;
-  passing_.clear();
+void LnsSolver::delete_temporary() {
+  for (Clause clause : temporary_) tag_of(clause) = kDeleted;
+  temporary_.clear();
 }
 
-// Keeps the learnt clauses of least glue, and of those the newest. No decision may stand.
-void LnsSolver::forget_half() {
+// Keeps the learnt clauses of lowest LBD, the newest among equals. Call it only at level 0.
+void LnsSolver::reduce_learnt() {
   Array<std::pair<int32_t, Clause>> ranked;
   for (Clause clause = first_learnt_; size_t(clause) < arena_.size(); clause = after(clause)) {
-    if (tag_of(clause) != kDead) ranked.emplace_back(tag_of(clause), first_learnt_ - clause);
+    if (tag_of(clause) != kDeleted) ranked.emplace_back(tag_of(clause), first_learnt_ - clause);
   }
   std::sort(ranked.begin(), ranked.end());
   ranked.resize(learnt_count_ = std::min(ranked.size(), most_learnt_ / 2));
@@ -236,10 +237,10 @@ void LnsSolver::forget_half() {
     watches.erase(std::remove_if(watches.begin(), watches.end(), is_learnt), watches.end());
   const Array<int32_t> old(arena_.begin() + first_learnt_, arena_.end());
   arena_.resize(first_learnt_);
-  for (auto [glue, negated_place] : ranked) {
+  for (auto [lbd, negated_place] : ranked) {
     const int32_t* clause = &old[-negated_place];
     learnt_.assign(clause + 2, clause + 2 + clause[0]);
-    store(learnt_, glue);
+    store(learnt_, lbd);
   }
   steps_ += int64_t(watches_.size() + arena_.size() / 4);
   most_learnt_ += kMoreLearntEachTime;

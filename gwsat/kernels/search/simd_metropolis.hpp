@@ -7,7 +7,7 @@
 namespace gwsat {
 namespace {
 
-typedef int32_t LaneWords __attribute__((vector_size(4 * kLanes)));
+typedef int32_t LaneBits __attribute__((vector_size(4 * kLanes)));
 
 constexpr int kReplicaParts = kReplicas / kLanes;
 
@@ -17,24 +17,24 @@ GWSAT_INLINE uint32_t positive_lanes(Lanes lanes) {
 #elif GWSAT_LANES == 8
   return uint32_t(_mm256_movemask_ps(_mm256_cmp_ps(lanes, Lanes{}, _CMP_GT_OQ)));
 #else
-  const LaneWords bits = (lanes > 0) & LaneWords{1, 2, 4, 8};
+  const LaneBits bits = (lanes > 0) & LaneBits{1, 2, 4, 8};
   return uint32_t(bits[0] | bits[1] | bits[2] | bits[3]);
 #endif
 }
 
 // Adds `amount` to the lanes whose bit is set in `spins`.
-GWSAT_INLINE Lanes add_where_up(Lanes sum, uint32_t spins, LaneWords bits, float amount) {
+GWSAT_INLINE Lanes add_where_up(Lanes sum, uint32_t spins, LaneBits bits, float amount) {
 #if GWSAT_LANES == 16
   const __mmask16 up = _mm512_test_epi32_mask(__m512i(bits), _mm512_set1_epi32(int32_t(spins)));
   return _mm512_mask_add_ps(sum, up, sum, _mm512_set1_ps(amount));
 #else
-  return sum + Lanes(((int32_t(spins) & bits) == bits) & LaneWords(amount - Lanes{}));
+  return sum + Lanes(((int32_t(spins) & bits) == bits) & LaneBits(amount - Lanes{}));
 #endif
 }
 
 void metropolis(const SpinView& shared, float temperature, float spread, uint32_t seed) {
   const SpinView view = shared;
-  LaneWords bits[kReplicaParts];
+  LaneBits bits[kReplicaParts];
   for (int replica = 0; replica < kReplicas; ++replica) {
     bits[replica / kLanes][replica % kLanes] = 1 << replica;
   }

@@ -6,10 +6,15 @@
 #include <cstdint>
 #include <cstdlib>
 #include <numeric>
+#include <stdexcept>
 
 #include "shared/allocator.hpp"
 
 namespace gwsat {
+
+inline void require_size(size_t size, size_t expected) {
+  if (size != expected) throw std::invalid_argument("an array has the wrong length");
+}
 
 // A borrowed run of values.
 template <class T>
@@ -42,14 +47,14 @@ struct Formula {
 };
 
 // Borrowed edges between vertices 1..vertex_count, without their weights.
-struct Ends {
+struct Endpoints {
   int32_t vertex_count;
   Span<const int32_t> tails, heads;
 
   size_t size() const { return tails.size; }
 };
 
-// Rows of varying length in one allocation.
+// Rows of varying length in one allocation, as in a CSR matrix.
 template <class T>
 struct Rows {
   Array<int64_t> starts{0};
@@ -117,8 +122,8 @@ struct Link {
   int32_t vertex, edge;
 };
 
-// Each vertex's neighbours, with the edge behind each. `lowest` is the number of vertex 0.
-inline Rows<Link> links_of(const Ends& edges, int32_t lowest = 1) {
+// Adjacency lists, with vertices from 0. `lowest` is the first vertex's number in `edges`.
+inline Rows<Link> adjacency_lists(const Endpoints& edges, int32_t lowest = 1) {
   return Rows<Link>::gather(size_t(edges.vertex_count), [&](auto put) {
     for (int32_t edge = 0; size_t(edge) < edges.size(); ++edge) {
       const int32_t tail = edges.tails[edge] - lowest, head = edges.heads[edge] - lowest;

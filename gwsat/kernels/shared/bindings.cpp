@@ -1,9 +1,13 @@
 // Gives Python the kernels that serve several packages.
 #include "shared/crashes.hpp"
-#include "shared/dispatch.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
+
+static SparseRows rows_of(nb::handle matrix) {
+  return {field<int64_t>(matrix, "starts"), field<int32_t>(matrix, "columns"),
+          field<double>(matrix, "values")};
+}
 
 void bind_shared(nb::module_& module) {
   module.def("simd_paths", simd_path_names);
@@ -11,12 +15,14 @@ void bind_shared(nb::module_& module) {
   module.def("crash_signal", crash_signal);
   module.def("multiply", [](nb::handle matrix, Input<double> vector) {
     const SparseRows rows = rows_of(matrix);
-    return array_from([&] { return multiply(rows, span(vector)); });
+    GilRelease release;
+    return multiply(rows, vector);
   });
   module.def("multiply_transposed", [](nb::handle matrix, Input<double> vector, size_t columns) {
     const SparseRows rows = rows_of(matrix);
-    require_size(vector.size(), rows.starts.size - 1);
-    return array_from([&] { return multiply_transposed(rows, span(vector), columns); });
+    require_size(vector.size, rows.starts.size - 1);
+    GilRelease release;
+    return multiply_transposed(rows, vector, columns);
   });
 }
 

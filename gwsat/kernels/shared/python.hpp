@@ -1,16 +1,17 @@
-// What every folder's bindings.cpp needs to pass arrays to and from Python, and to release the GIL.
-// The kernels trust the indices that they are given: the Python types that hold them check them.
+// What every bindings.cpp needs: conversions of the kernels' types, and release of the GIL. The
+// kernels trust the indices that they are given: the Python types that hold them check them.
 #pragma once
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 #include <unistd.h>
 
-#include <stdexcept>
-
+#include "shared/dispatch.hpp"
 #include "shared/sparse.hpp"
 
 namespace nb = nanobind;
@@ -18,7 +19,7 @@ namespace nb = nanobind;
 namespace gwsat {
 
 template <class T>
-using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using NumpyArray = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 // At exit, Python unwinds any daemon thread that asks for the GIL. Through a destructor that would
 // abort the process, so such a thread sleeps here until the process has ended.
@@ -38,17 +39,17 @@ class GilRelease {
   PyThreadState* state_;
 };
 
+// Arguments are converted before the GIL is released, and the result after it is taken again.
 using Release = nb::call_guard<GilRelease>;
 
 template <class T>
-Span<const T> span(const Input<T>& array) {
-  return {array.data(), array.size()};
-}
+using Input = Span<const T>;
 
 // The array stays alive through `owner`, which must hold it with exactly this type.
 template <class T>
 Span<const T> field(nb::handle owner, const char* name) {
-  return span(nb::cast<Input<T>>(owner.attr(name), false));
+  const auto array = nb::cast<NumpyArray<const T>>(owner.attr(name), false);
+  return {array.data(), array.size()};
 }
 
 inline Clauses clauses_of(nb::handle clauses) {
@@ -60,43 +61,87 @@ inline Formula formula_of(nb::handle formula) {
           field<uint64_t>(formula, "weights"), field<bool>(formula, "hard")};
 }
 
-inline Ends ends_of(nb::handle graph) {
+inline Endpoints endpoints_of(nb::handle graph) {
   return {nb::cast<int32_t>(graph.attr("variable_count")), field<int32_t>(graph, "tails"),
           field<int32_t>(graph, "heads")};
 }
 
-inline SparseRows rows_of(nb::handle matrix) {
-  return {field<int64_t>(matrix, "starts"), field<int32_t>(matrix, "columns"),
-          field<double>(matrix, "values")};
+template <class... Parts>
+std::tuple<Parts...> move_to_tuple(Parts&... parts) {
+  return {std::move(parts)...};
 }
 
-// Hands a vector to NumPy without copying it.
-template <class T>
-nb::object to_numpy(Array<T> values) {
-  auto* owned = new Array<T>(std::move(values));
-  nb::capsule owner(owned, [](void* held) noexcept { delete static_cast<Array<T>*>(held); });
-  return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
-}
+// Converts an argument with `read`, which borrows the fields of a Python object.
+template <class T, T (*read)(nb::handle)>
+struct FieldCaster {
+  static constexpr auto Name = nb::detail::const_name("object");
+  template <class>
+  using Cast = T;
+  nb::handle source;
 
-// Returns the items and the starts.
-template <class T>
-nb::object to_numpy(Rows<T> rows) {
-  return nb::make_tuple(to_numpy(std::move(rows.items)), to_numpy(std::move(rows.starts)));
-}
-
-template <class Call>
-auto without_gil(Call call) {
-  GilRelease release;
-  return call();
-}
-
-template <class Call>
-nb::object array_from(Call call) {
-  return to_numpy(without_gil(call));
-}
-
-inline void require_size(size_t size, size_t expected) {
-  if (size != expected) throw std::invalid_argument("an array has the wrong length");
-}
+  bool from_python(nb::handle given, uint32_t, nb::detail::cleanup_list*) noexcept {
+    source = given;
+    return true;
+  }
+  explicit operator T() { return read(source); }
+};
 
 }  // namespace gwsat
+
+namespace nanobind::detail {
+
+template <>
+struct type_caster<gwsat::Clauses> : gwsat::FieldCaster<gwsat::Clauses, gwsat::clauses_of> {};
+template <>
+struct type_caster<gwsat::Formula> : gwsat::FieldCaster<gwsat::Formula, gwsat::formula_of> {};
+
+// A Span argument borrows a NumPy array.
+template <class T>
+struct type_caster<gwsat::Span<const T>> : type_caster<gwsat::NumpyArray<const T>> {
+  template <class>
+  using Cast = gwsat::Span<const T>;
+  explicit operator gwsat::Span<const T>() { return {this->value.data(), this->value.size()}; }
+};
+
+// A SimdPath argument is given by name.
+template <>
+struct type_caster<gwsat::SimdPath> : type_caster<std::string> {
+  template <class>
+  using Cast = const gwsat::SimdPath&;
+  explicit operator const gwsat::SimdPath&() { return gwsat::simd_path(value); }
+};
+
+// An Array result becomes a NumPy array, without a copy unless it is returned by reference.
+template <class T>
+struct type_caster<gwsat::Array<T>> {
+  using Array = gwsat::Array<T>;
+  static constexpr auto Name = const_name("numpy.ndarray");
+
+  template <class Given>
+  static handle from_cpp(Given&& values, rv_policy, cleanup_list*) noexcept {
+    try {
+      auto* owned = new Array(std::forward<Given>(values));
+      capsule owner(owned, [](void* array) noexcept { delete static_cast<Array*>(array); });
+      return cast(ndarray<numpy, T, ndim<1>>(owned->data(), {owned->size()}, owner)).release();
+    } catch (python_error& error) {
+      error.restore();
+      return {};
+    } catch (const std::exception&) {
+      return PyErr_NoMemory();
+    }
+  }
+};
+
+// A Rows result becomes the pair (items, starts).
+template <class T>
+struct type_caster<gwsat::Rows<T>> {
+  using Pair = make_caster<std::pair<gwsat::Array<T>, gwsat::Array<int64_t>>>;
+  static constexpr auto Name = Pair::Name;
+
+  static handle from_cpp(gwsat::Rows<T>&& rows, rv_policy policy, cleanup_list* cleanup) noexcept {
+    return Pair::from_cpp(std::pair(std::move(rows.items), std::move(rows.starts)), policy,
+                          cleanup);
+  }
+};
+
+}  // namespace nanobind::detail

@@ -28,7 +28,7 @@ struct VectorView {
   const Membership* memberships;
   const float* group_coefficients;
   float* group_sums;
-  const float* damping;  // a pull on each row towards where it is, or null
+  const float* damping;  // the weight of each row's proximal term |v - v_old|^2 / 2, or null
   bool prefetch;         // the vectors do not fit in the cache
 };
 
@@ -47,17 +47,18 @@ struct SpinView {
   const int64_t* neighbour_starts;
   const Neighbour* neighbours;
   const float* half_totals;  // of each row's coefficients
-  const float* heats;        // a row's temperature is the common one, plus the spread times this
+  const float* heats;        // a row's temperature is `temperature` + `spread` * heats[row]
   const float* noise;        // 2^kNoiseBits + kReplicas exponential random numbers
 };
 
-// The ranks of the vectors in branch and bound, and under odd sums on a large graph. There the
-// lower rank reaches the same value, but leaves multipliers that prove a tenth less of the gain.
+// The ranks of the vectors in branch and bound, and under hypermetric inequalities on a large
+// graph. There the lower rank reaches the same value, but its multipliers prove a tenth less of the
+// gain.
 constexpr int kNodeRank = 48, kSparseRank = 96;
 // The most lanes that any path has.
 constexpr int kMostLanes = 16;
 
-// Inequalities |sum of `size` signed vectors|^2 >= 1. The count is a multiple of kMostLanes.
+// Hypermetric inequalities on `size` signed vectors. The count is a multiple of kMostLanes.
 struct HypermetricsView {
   int size;  // 3, 5 or 7
   int32_t count;
@@ -68,7 +69,7 @@ struct HypermetricsView {
 };
 
 struct NodeView {
-  int rank;  // one of those two
+  int rank;  // kNodeRank or kSparseRank
   int32_t row_count;
   float* vectors;
   float* velocities;
@@ -76,7 +77,7 @@ struct NodeView {
   const float* masses;
   const int64_t* neighbour_starts;
   const Neighbour* neighbours;
-  float* alignments;  // of each vector with its gradient
+  float* alignments;  // each vector's inner product with its gradient
 };
 
 // Rows are `stride` apart, a multiple of kMostLanes, and are filled up with zeros.
@@ -87,12 +88,12 @@ struct GramView {
 };
 
 struct SimdPath {
-  // Moves rows [begin, end) in turn to their best place and `momentum` times further.
-  // Without groups, no two of these rows may be linked.
-  // Returns the decrease of the function, to second order in the steps.
+  // Moves rows [begin, end) in turn to their minimiser, over-relaxed by `momentum`. Without groups,
+  // no two of these rows may be neighbours. Returns the decrease of the function, to second order
+  // in the steps.
   double (*sweep)(const VectorView&, int32_t begin, int32_t end, float momentum);
-  // For each row, its vector's inner product with the function's gradient. `across`, if given,
-  // gets the rest of the gradient, at right angles to the vector.
+  // For each row, its alignment: the inner product of its vector and its gradient. `across`, if
+  // given, gets the gradient's tangent part, which is the Riemannian gradient.
   void (*alignments)(const VectorView&, int32_t begin, int32_t end, double* out, float* across);
   void (*inner_products)(int rank, const float* vectors, const int32_t* first,
                          const int32_t* second, int64_t count, double* out);
@@ -100,14 +101,14 @@ struct SimdPath {
   void (*normalise)(int rank, float* vectors, int32_t row_count);
   // Offers every spin of every replica one flip.
   void (*metropolis)(const SpinView&, float temperature, float spread, uint32_t seed);
-  // Adds to the forces of an augmented Lagrangian with `penalty` times the penalties, and moves
-  // each multiplier the share `rate` of the way to its augmented value.
+  // Adds the inequalities' part of the augmented Lagrangian's gradient to `forces`, with the
+  // penalties scaled by `penalty`. Each multiplier takes the fraction `rate` of its usual update.
   void (*add_forces)(const HypermetricsView&, const NodeView&, float penalty, float rate);
   // One step of the heavy-ball method on the spheres. It records alignments and clears the forces.
-  void (*roll)(const NodeView&, float step, float momentum);
-  // For each later row j, how far the worst triangle of `row`, j and a yet later one is violated.
+  void (*heavy_ball_step)(const NodeView&, float step, float momentum);
+  // out[j], for j > row, is the largest violation of a triangle inequality on (row, j, k > j).
   void (*triangle_violations)(const GramView&, int32_t row, float* out);
-  // The row, other than the members, that is most nearly parallel or opposite to their sum.
+  // The non-member j that maximises |v_j . signed sum of the members|.
   int32_t (*most_parallel)(const GramView&, const Neighbour* members, int count);
   // Tells whether a matrix has a Cholesky factor, and overwrites it. Each tile has `tile_width`
   // columns, by rows from the top down to the diagonal.

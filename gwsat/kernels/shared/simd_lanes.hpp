@@ -35,9 +35,9 @@ GWSAT_INLINE float sum_lanes(Lanes lanes) {
   return quad[0] + quad[1];
 }
 
-// Where lane `to` of a sum of neighbours finds its term `odd`, in two registers put end to end.
-// Neighbours are single lanes within each quad, or whole quads. Shuffles across quads are slow, so
-// they are kept for last.
+// A shuffle index for a horizontal addition: where lane `to` finds its term `odd` (0 or 1) in two
+// concatenated registers. It adds adjacent lanes within each 128-bit quad, or adjacent quads.
+// Shuffles across quads are slow, so they come last.
 constexpr int neighbour_lane(int to, int odd, bool of_quads) {
   if (of_quads) return (to / 4 * 2 + odd) * 4 + to % 4;
   return to / 4 * 4 + to % 2 * 2 + odd + to % 4 / 2 * kLanes;

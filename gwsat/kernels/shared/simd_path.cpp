@@ -9,7 +9,7 @@
 namespace gwsat {
 
 extern const SimdPath GWSAT_PATH = {
-    sweep,      alignments, inner_products,      sum_groups,    normalise,    metropolis,
-    add_forces, roll,       triangle_violations, most_parallel, factor_tiles, kTileWidth};
+    sweep,      alignments,      inner_products,      sum_groups,    normalise,    metropolis,
+    add_forces, heavy_ball_step, triangle_violations, most_parallel, factor_tiles, kTileWidth};
 
 }  // namespace gwsat

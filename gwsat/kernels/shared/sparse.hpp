@@ -6,7 +6,7 @@
 
 namespace gwsat {
 
-// Borrowed compressed rows.
+// A borrowed CSR matrix.
 struct SparseRows {
   Span<const int64_t> starts;
   Span<const int32_t> columns;

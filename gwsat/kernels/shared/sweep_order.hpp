@@ -1,7 +1,7 @@
-// The order in which sweeps visit rows, which is also their order in memory.
+// The multicolour ordering in which Gauss-Seidel sweeps visit rows, and store them.
 //
 // Connected components are packed into bundles, which can be solved one by one. In a bundle, rows
-// are grouped into colour classes. No two rows of a class are linked, so the CPU overlaps their
+// are grouped into colour classes. No two rows of a class are adjacent, so the CPU overlaps their
 // updates and threads share a class without a race. In a class, rows follow a breadth-first search,
 // for the cache, and nearby rows are sorted by degree, for the branch predictor.
 #pragma once

@@ -24,22 +24,22 @@ void on_threads(int count, Work work) {
   // Nobody starts until all exist: one that failed to start would leave the rest at a barrier.
   enum Gate { kClosed, kOpen, kCancelled };
   std::atomic<Gate> gate{kClosed};
-  std::vector<std::thread> helpers;
+  std::vector<std::thread> workers;
   try {
     for (int thread = 1; thread < count; ++thread) {
-      helpers.emplace_back([&, thread] {
+      workers.emplace_back([&, thread] {
         while (gate == kClosed) std::this_thread::yield();
         if (gate == kOpen) work(thread);
       });
     }
   } catch (...) {
     gate = kCancelled;
-    for (auto& helper : helpers) helper.join();
+    for (auto& worker : workers) worker.join();
     throw;
   }
   gate = kOpen;
   work(0);
-  for (auto& helper : helpers) helper.join();
+  for (auto& worker : workers) worker.join();
 }
 
 // One thread's part of rows [begin, end), with about equally many entries in each part.

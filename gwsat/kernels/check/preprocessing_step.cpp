@@ -1,10 +1,10 @@
-#include "checking/preprocessing_step.hpp"
+#include "check/preprocessing_step.hpp"
 
 #include <string>
 #include <unordered_map>
 #include <utility>
 
-namespace gwsat::checking {
+namespace gwsat::check {
 namespace {
 
 std::u32string key_of(Literals literals) {
@@ -16,28 +16,28 @@ std::u32string key_of(Literals literals) {
 template <class IsHard>
 std::vector<bool> fix(const Formula& formula, IsHard is_hard, Span<const int32_t> fixed) {
   std::vector<bool> is_true(slot(-formula.variable_count) + 2);
-  const auto holders = Rows<size_t>::gather(is_true.size(), [&](auto put) {
+  const auto occurrences = Rows<size_t>::gather(is_true.size(), [&](auto put) {
     for (size_t clause = 0; clause < formula.clauses.size(); ++clause)
       for (int32_t literal : formula.clauses[clause]) put(slot(literal), clause);
   });
-  std::vector<bool> is_met(formula.clauses.size());
-  std::vector<size_t> lost(formula.clauses.size());
+  std::vector<bool> is_satisfied(formula.clauses.size());
+  std::vector<size_t> false_counts(formula.clauses.size());
   for (int32_t literal : fixed) {
     require(!is_true[slot(literal)] && !is_true[slot(-literal)], "a variable is fixed twice");
     bool is_forced = false, is_blocked = false;
     Wide gain = 0;
-    for (size_t clause : holders[slot(-literal)]) {
-      if (is_met[clause]) continue;
+    for (size_t clause : occurrences[slot(-literal)]) {
+      if (is_satisfied[clause]) continue;
       is_blocked |= is_hard(clause);
       gain -= formula.weights[clause];
     }
-    for (size_t clause : holders[slot(literal)]) {
-      if (!is_met[clause] && lost[clause] + 1 == formula.clauses[clause].size)
+    for (size_t clause : occurrences[slot(literal)]) {
+      if (!is_satisfied[clause] && false_counts[clause] + 1 == formula.clauses[clause].size)
         is_forced |= is_hard(clause), gain += formula.weights[clause];
-      is_met[clause] = true;
+      is_satisfied[clause] = true;
     }
     require(is_forced || (!is_blocked && gain >= 0), "a fixed literal is neither forced nor free");
-    for (size_t clause : holders[slot(-literal)]) ++lost[clause];
+    for (size_t clause : occurrences[slot(-literal)]) ++false_counts[clause];
     is_true[slot(literal)] = true;
   }
   return is_true;
@@ -45,32 +45,32 @@ std::vector<bool> fix(const Formula& formula, IsHard is_hard, Span<const int32_t
 
 }  // namespace
 
-Restated check_preprocessing(const Formula& before, uint64_t heaviest, Span<const int32_t> fixed,
-                           const Formula& after) {
+CheckedPreprocessing check_preprocessing(const Formula& before, uint64_t heaviest,
+                                         Span<const int32_t> fixed, const Formula& after) {
   auto is_hard = [&](size_t clause) {
     return before.hard[clause] || before.weights[clause] > heaviest;
   };
   const auto is_true = fixed.size ? fix(before, is_hard, fixed) : std::vector<bool>();
   auto holds = [&](int32_t literal) { return fixed.size && is_true[slot(literal)]; };
-  struct Stock {
+  struct Available {
     uint64_t weight;
     bool is_hard;
   };
-  std::unordered_map<std::u32string, Stock> stock(before.clauses.size());
+  std::unordered_map<std::u32string, Available> available(before.clauses.size());
   for (size_t index = 0; index < before.clauses.size(); ++index) {
     const auto clause = before.clauses[index];
     if (std::any_of(clause.begin(), clause.end(), holds)) continue;
     Literals rest;
     for (int32_t literal : clause)
       if (!holds(-literal)) rest.push_back(literal);
-    Stock& same = stock[key_of(rest)];
+    Available& same = available[key_of(rest)];
     is_hard(index) ? void(same.is_hard = true) : void(same.weight += before.weights[index]);
   }
-  const Stock empty = std::exchange(stock[{}], {});
-  Restated result{empty.is_hard, empty.weight, {}};
+  const Available empty = std::exchange(available[{}], {});
+  CheckedPreprocessing result{empty.is_hard, empty.weight, {}};
   for (size_t index = 0; index < after.clauses.size() && !result.is_refuted; ++index) {
     const auto clause = after.clauses[index];
-    Stock& same = stock[key_of({clause.begin(), clause.end()})];
+    Available& same = available[key_of({clause.begin(), clause.end()})];
     if (!after.hard[index]) {
       require(same.weight >= after.weights[index], "a soft clause has gained weight");
       same.weight -= after.weights[index];
@@ -82,4 +82,4 @@ Restated check_preprocessing(const Formula& before, uint64_t heaviest, Span<cons
   return result;
 }
 
-}  // namespace gwsat::checking
+}  // namespace gwsat::check

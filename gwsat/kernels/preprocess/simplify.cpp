@@ -1,15 +1,16 @@
-#include "search/simplify.hpp"
+#include "preprocess/simplify.hpp"
 
 #include <algorithm>
 
-#include "search/occurrences.hpp"
+#include "shared/occurrences.hpp"
 #include "shared/random.hpp"
 
 namespace gwsat {
 namespace {
 
-// Fixes literals. A literal is dominant if no open hard clause holds its negation, and its soft
-// units weigh at least as much as the open soft clauses that do: making it true never costs more.
+// Fixes hard units and dominant literals. Among the clauses not yet satisfied, l is dominant if no
+// hard one contains -l, and the soft units (l) weigh at least as much as the soft clauses that
+// contain -l. Setting it never raises the cost.
 class Fixer {
  public:
   explicit Fixer(const Formula& formula)
@@ -75,7 +76,7 @@ class Fixer {
   void make_true(int32_t index) {
     if (!is_free(index)) return;
     literals_[index].is_true = true;
-    trail_.push_back((index / 2 + 1) * (index & 1 ? -1 : 1));
+    trail_.push_back(dimacs_literal(index));
     for (int32_t clause : occurrences_[index]) {
       if (is_satisfied_[clause]) continue;
       is_satisfied_[clause] = true;

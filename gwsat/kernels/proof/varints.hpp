@@ -1,6 +1,5 @@
-// A step of a proof is a run of 64-bit numbers, each in as few bytes as it needs: the sign moves to
-// the lowest bit, and seven bits go into each byte, lowest first, with the eighth set if more
-// follow.
+// A proof step is a run of 64-bit integers, written as zigzag varints (LEB128): the sign moves to
+// the lowest bit, and each byte has seven bits, lowest first, and the eighth set if more follow.
 #pragma once
 
 #include "shared/arrays.hpp"

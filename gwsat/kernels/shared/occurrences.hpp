@@ -1,14 +1,16 @@
-// For each literal, the clauses that hold it.
+// Occurrence lists, and the literal indices that they use.
 #pragma once
 
 #include "shared/arrays.hpp"
 
 namespace gwsat {
 
-// Variable v is at 2(v - 1), and its negation after it.
+// Variable v has the index 2(v - 1), and its negation the next.
 inline int32_t literal_index(int32_t literal) {
   return 2 * (std::abs(literal) - 1) + (literal < 0);
 }
+
+inline int32_t dimacs_literal(int32_t index) { return (index / 2 + 1) * (index & 1 ? -1 : 1); }
 
 inline Rows<int32_t> occurrences_in(const Formula& formula) {
   return Rows<int32_t>::gather(2 * size_t(formula.variable_count), [&](auto put) {

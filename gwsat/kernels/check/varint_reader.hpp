@@ -1,5 +1,5 @@
-// Reads the numbers of a proof's step. Nothing in this folder trusts a number, or shares code with
-// a prover. docs/certificates.md has the rules.
+// Reads the varints of a proof step. Nothing in this folder trusts its input, or shares code with a
+// prover beyond the array containers. docs/proofs.md has the rules.
 #pragma once
 
 #include <stdexcept>
@@ -7,7 +7,7 @@
 
 #include "shared/arrays.hpp"
 
-namespace gwsat::checking {
+namespace gwsat::check {
 
 using Wide = __int128;
 using Literals = std::vector<int32_t>;
@@ -19,9 +19,9 @@ inline void require(bool holds, const char* complaint) {
 // Variable v is at 2v, and its negation after it.
 inline size_t slot(int32_t literal) { return 2 * size_t(std::abs(literal)) + (literal < 0); }
 
-class Numbers {
+class VarintReader {
  public:
-  explicit Numbers(Span<const uint8_t> bytes) : next_(bytes.begin()), end_(bytes.end()) {}
+  explicit VarintReader(Span<const uint8_t> bytes) : next_(bytes.begin()), end_(bytes.end()) {}
 
   bool are_left() const { return next_ < end_; }
 
@@ -57,4 +57,4 @@ class Numbers {
   const uint8_t *next_, *end_;
 };
 
-}  // namespace gwsat::checking
+}  // namespace gwsat::check

@@ -1,4 +1,4 @@
-#include "model/normalise.hpp"
+#include "preprocess/normalise.hpp"
 
 namespace gwsat {
 namespace {

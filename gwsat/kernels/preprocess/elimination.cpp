@@ -1,8 +1,8 @@
-#include "search/elimination.hpp"
+#include "preprocess/elimination.hpp"
 
 #include <stdexcept>
 
-#include "search/occurrences.hpp"
+#include "shared/occurrences.hpp"
 
 namespace gwsat {
 namespace {
@@ -16,13 +16,13 @@ class Eliminator {
         occurrences_(2 * size_t(formula.variable_count)),
         counts_(occurrences_.size()),
         marks_(occurrences_.size()),
-        is_kept_(formula.variable_count),
+        is_frozen_(formula.variable_count),
         is_touched_(formula.variable_count, 1) {
     for (size_t index = 0; index < formula.clauses.size(); ++index) {
       scratch_.clear();
       for (int32_t literal : formula.clauses[index]) {
         scratch_.push_back(literal_index(literal));
-        is_kept_[scratch_.back() / 2] |= !formula.hard[index];
+        is_frozen_[scratch_.back() / 2] |= !formula.hard[index];
       }
       if (formula.hard[index]) add({scratch_.data(), scratch_.size()});
     }
@@ -67,7 +67,7 @@ class Eliminator {
   }
 
   static void write(Span<const Literal> clause, Rows<int32_t>& rows) {
-    for (Literal each : clause) rows.items.push_back((each / 2 + 1) * (each & 1 ? -1 : 1));
+    for (Literal each : clause) rows.items.push_back(dimacs_literal(each));
     rows.close_row();
   }
 
@@ -101,17 +101,17 @@ class Eliminator {
   // Returns the variables whose clauses have changed, the cheapest to eliminate first.
   Array<int32_t> take_touched() {
     Array<int32_t> queue;
-    for (int32_t variable = 0; size_t(variable) < is_kept_.size(); ++variable) {
-      if (is_touched_[variable] && !is_kept_[variable]) queue.push_back(variable);
+    for (int32_t variable = 0; size_t(variable) < is_frozen_.size(); ++variable) {
+      if (is_touched_[variable] && !is_frozen_[variable]) queue.push_back(variable);
       is_touched_[variable] = 0;
     }
     std::stable_sort(queue.begin(), queue.end(),
                      [&](int32_t one, int32_t other) { return pairs_of(one) < pairs_of(other); });
-    result_.steps += int64_t(is_kept_.size() + 20 * queue.size());
+    result_.steps += int64_t(is_frozen_.size() + 20 * queue.size());
     return queue;
   }
 
-  // Removes the clauses that this one subsumes, and shortens those that it does but for one sign.
+  // Backward subsumption and self-subsuming resolution with this clause.
   void subsume_with(int32_t clause) {
     const Clause own = clauses_[clause];
     if (own.is_removed || own.size == 0) return;
@@ -145,7 +145,7 @@ class Eliminator {
     for (Literal literal : literals_of(clause)) marks_[literal] = value;
   }
 
-  // Looks for clauses that make `output` the conjunction of other literals, and flags them.
+  // Gate detection: flags the clauses that define `output` as an AND of other literals, if any do.
   bool find_gate(Literal output) {
     auto input_of = [&](int32_t pair) {
       return literals_of(pair)[0] ^ literals_of(pair)[1] ^ output ^ 1;
@@ -182,7 +182,7 @@ class Eliminator {
       const int32_t one = ones[place];
       mark(one, 1);
       for (int32_t other : others) {
-        // With a gate, the resolvents of two other clauses follow from the rest.
+        // Resolvents of two non-gate clauses are implied by the rest.
         if (has_gate && !clauses_[one].is_in_gate && !clauses_[other].is_in_gate) continue;
         const auto literals = literals_of(other);
         result_.steps += int64_t(2 + literals.size);
@@ -207,7 +207,7 @@ class Eliminator {
   }
 
   void try_to_eliminate(int32_t variable) {
-    // The clauses of the rarer literal are enough to repair an answer.
+    // Reconstruction needs only the clauses of the rarer literal.
     const Literal rare = 2 * variable + (counts_[2 * variable] > counts_[2 * variable + 1]);
     if (counts_[rare ^ 1] == 0 || pairs_of(variable) > int64_t(kMostPairs)) return;
     for (Literal literal : {rare, rare ^ 1}) {
@@ -219,10 +219,10 @@ class Eliminator {
       for (Literal each : literals_of(clause)) {
         if (each != rare) scratch_.push_back(each);
       }
-      write({scratch_.data(), scratch_.size()}, result_.repairs);
+      write({scratch_.data(), scratch_.size()}, result_.stack);
     }
     const Literal common = rare ^ 1;
-    write({&common, 1}, result_.repairs);
+    write({&common, 1}, result_.stack);
     for (Literal literal : {rare, common}) {
       for (int32_t clause : occurrences_[literal]) remove(clause);
       occurrences_[literal] = {};
@@ -237,7 +237,7 @@ class Eliminator {
   Array<std::vector<int32_t>> occurrences_;
   Array<int32_t> counts_, changed_;
   std::vector<int32_t> candidates_;
-  Array<uint8_t> marks_, is_kept_, is_touched_;
+  Array<uint8_t> marks_, is_frozen_, is_touched_;
   Rows<Literal> resolvents_;
   Eliminated result_;
 };
@@ -248,14 +248,14 @@ Eliminated eliminate(const Formula& formula, int64_t most_steps, bool logs) {
   return Eliminator(formula, most_steps).run(logs);
 }
 
-void reconstruct(const Clauses& repairs, Span<bool> values) {
+void reconstruct(const Clauses& stack, Span<bool> values) {
   auto value_of = [&](int32_t literal) -> bool& {
     const size_t variable = size_t(std::abs(literal)) - 1;
     if (variable >= values.size) throw std::invalid_argument("a literal has no value");
     return values[variable];
   };
-  for (size_t row = repairs.size(); row-- > 0;) {
-    const auto clause = repairs[row];
+  for (size_t row = stack.size(); row-- > 0;) {
+    const auto clause = stack[row];
     auto holds = [&](int32_t literal) { return value_of(literal) == (literal > 0); };
     if (clause.size && std::none_of(clause.begin(), clause.end(), holds))
       value_of(clause[0]) = clause[0] > 0;

@@ -1,25 +1,26 @@
-// Replays the moves of the lookahead's tree.
+// Checks the proof of the lookahead branch and bound, by replaying its branches, MaxSAT resolution
+// steps (Larrosa and Heras, 2005) and cores.
 //
-// A node has two weights for each clause. With its `cost` the kept weights, and with its `bound`
-// the weights that are left, never cost more than the formula at an assignment below the node.
+// A node has two weights for each clause. At every assignment below it, the formula costs at least
+// `cost` + the falsified `inherited` weights, and at least `bound` + the falsified `residual` ones.
 #pragma once
 
 #include <array>
 
-#include "checking/numbers.hpp"
+#include "check/varint_reader.hpp"
 
-namespace gwsat::checking {
+namespace gwsat::check {
 
 class TreeChecker {
  public:
   TreeChecker(const Formula& formula, uint64_t ceiling);
   bool is_refuted() const { return is_refuted_; }
-  void replay(Numbers& numbers);
+  void replay(VarintReader& numbers);
 
  private:
   // Here a literal is 2 * (variable - 1), and its negation is one more.
   struct Clause {
-    int64_t kept, left;
+    int64_t inherited, residual;
     uint16_t size;
     std::array<uint16_t, 7> literals;
 
@@ -30,18 +31,18 @@ class TreeChecker {
     std::vector<Clause> clauses;  // a unit for each literal, and then the rest
     int64_t cost = 0, bound = 0;
     size_t branch = 0;
-    bool has_turned = false;
+    bool is_on_second_branch = false;
   };
 
   Node& node() { return nodes_[depth_]; }
-  size_t next_clause(Numbers& numbers) { return numbers.next_below(node().clauses.size()); }
+  size_t next_clause(VarintReader& numbers) { return numbers.next_below(node().clauses.size()); }
   static void put(Node& into, const Clause& clause);
-  void take(size_t clause, int64_t weight, bool is_for_good);
+  void take(size_t clause, int64_t weight, bool is_inherited);
   void enter_branch();
   void prune();
-  void merge(Numbers& numbers);
-  void resolve(Numbers& numbers, bool is_for_good);
-  void core(Numbers& numbers);
+  void merge(VarintReader& numbers);
+  void resolve(VarintReader& numbers, bool is_inherited);
+  void core(VarintReader& numbers);
 
   const uint64_t ceiling_;
   const size_t literal_count_;
@@ -52,4 +53,4 @@ class TreeChecker {
   std::vector<size_t> trail_, used_;
 };
 
-}  // namespace gwsat::checking
+}  // namespace gwsat::check

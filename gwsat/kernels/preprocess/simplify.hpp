@@ -1,4 +1,5 @@
-// Simplifications that keep the optimum: unit propagation, pure and dominant literals, duplicates.
+// Linear-time simplifications that keep the optimum: unit propagation, pure literals, the
+// dominating unit clause rule (Niedermeier and Rossmanith, 2000) and merging of duplicate clauses.
 #pragma once
 
 #include "shared/arrays.hpp"
@@ -6,7 +7,7 @@
 namespace gwsat {
 
 struct Simplified {
-  Rows<int32_t> clauses;  // over the same variables; an empty one is falsified for good
+  Rows<int32_t> clauses;  // over the same variables; an empty one is always falsified
   Array<uint64_t> weights;
   Array<uint8_t> hard;
   Array<int32_t> fixed;  // the literals that were made true, in their order

@@ -1,8 +1,8 @@
-#include "checking/tree_checker.hpp"
+#include "check/tree_checker.hpp"
 
 #include <utility>
 
-namespace gwsat::checking {
+namespace gwsat::check {
 
 TreeChecker::TreeChecker(const Formula& formula, uint64_t ceiling)
     : ceiling_(ceiling), literal_count_(2 * size_t(formula.variable_count)), nodes_(1) {
@@ -30,24 +30,24 @@ TreeChecker::TreeChecker(const Formula& formula, uint64_t ceiling)
 void TreeChecker::put(Node& into, const Clause& clause) {
   if (clause.size > 1) return into.clauses.push_back(clause);
   Clause& unit = into.clauses[clause.literals[0]];
-  unit.kept += clause.kept, unit.left += clause.left;
+  unit.inherited += clause.inherited, unit.residual += clause.residual;
 }
 
-void TreeChecker::take(size_t index, int64_t weight, bool is_for_good) {
+void TreeChecker::take(size_t index, int64_t weight, bool is_inherited) {
   Clause& clause = node().clauses[index];
-  require(0 < weight && weight <= clause.left && (!is_for_good || weight <= clause.kept),
+  require(0 < weight && weight <= clause.residual && (!is_inherited || weight <= clause.inherited),
           "a clause has too little weight");
-  clause.left -= weight;
-  if (is_for_good) clause.kept -= weight;
+  clause.residual -= weight;
+  if (is_inherited) clause.inherited -= weight;
 }
 
-void TreeChecker::replay(Numbers& numbers) {
+void TreeChecker::replay(VarintReader& numbers) {
   while (numbers.are_left()) {
     require(!is_refuted_, "the tree goes on after its end");
     switch (const size_t move = numbers.next_below(6)) {
       case 0:
         require(2 * depth_ < literal_count_, "the tree is deeper than there are variables");
-        node().branch = numbers.next_below(literal_count_), node().has_turned = false;
+        node().branch = numbers.next_below(literal_count_), node().is_on_second_branch = false;
         enter_branch();
         break;
       case 1:
@@ -71,16 +71,16 @@ void TreeChecker::enter_branch() {
   Node& child = node();
   child.cost = parent.cost;
   child.clauses.assign(parent.clauses.begin(), parent.clauses.begin() + literal_count_);
-  for (Clause& unit : child.clauses) unit.kept = unit.left = 0;
+  for (Clause& unit : child.clauses) unit.inherited = unit.residual = 0;
   for (const Clause& clause : parent.clauses) {
-    Clause rest{clause.kept, clause.kept, 0, {}};
-    bool is_met = false;
+    Clause rest{clause.inherited, clause.inherited, 0, {}};
+    bool is_satisfied = false;
     for (size_t literal : clause.all()) {
-      is_met |= literal == parent.branch;
+      is_satisfied |= literal == parent.branch;
       if (literal != (parent.branch ^ 1)) rest.append(literal);
     }
-    if (is_met || !rest.kept) continue;
-    rest.size ? put(child, rest) : void(child.cost += rest.kept);
+    if (is_satisfied || !rest.inherited) continue;
+    rest.size ? put(child, rest) : void(child.cost += rest.inherited);
   }
   child.bound = child.cost;
 }
@@ -89,15 +89,15 @@ void TreeChecker::prune() {
   require(uint64_t(node().bound) > ceiling_, "a node is pruned below the bound");
   while (depth_ > 0) {
     --depth_;
-    if (node().has_turned) continue;
-    node().branch ^= 1, node().has_turned = true;
+    if (node().is_on_second_branch) continue;
+    node().branch ^= 1, node().is_on_second_branch = true;
     return enter_branch();
   }
   is_refuted_ = true;
 }
 
 // (a or b) and (a or not b) cost what the unit a does.
-void TreeChecker::merge(Numbers& numbers) {
+void TreeChecker::merge(VarintReader& numbers) {
   const size_t first = next_clause(numbers), second = next_clause(numbers);
   const int64_t weight = numbers.next();
   take(first, weight, true), take(second, weight, true);
@@ -112,38 +112,38 @@ void TreeChecker::merge(Numbers& numbers) {
   require(false, "two clauses do not merge");
 }
 
-// The unit (not a) and the clause (a or R) cost what R and (not a or not R) do. The latter is one
-// clause for each literal of R: that it is not the first true one.
-void TreeChecker::resolve(Numbers& numbers, bool is_for_good) {
+// MaxSAT resolution: (not a) and (a or R) cost what R and (not a or not R) do. The latter is one
+// compensation clause for each literal of R: that it is not the first true one.
+void TreeChecker::resolve(VarintReader& numbers, bool is_inherited) {
   const size_t index = next_clause(numbers), last = numbers.next_below(literal_count_);
-  const int64_t weight = numbers.next(), kept = is_for_good ? weight : 0;
-  take(index, weight, is_for_good);
+  const int64_t weight = numbers.next(), inherited = is_inherited ? weight : 0;
+  take(index, weight, is_inherited);
   Clause premise = node().clauses[index];
   const auto end = premise.literals.begin() + premise.size;
   const auto place = std::find(premise.literals.begin(), end, last);
   require(place != end, "a clause lacks the literal that it is to yield");
   if (premise.size == 1) {
-    take(last ^ 1, weight, is_for_good);
-    node().bound += weight, node().cost += kept;
+    take(last ^ 1, weight, is_inherited);
+    node().bound += weight, node().cost += inherited;
     return;
   }
   std::iter_swap(place, end - 1);
   for (auto pivot = premise.literals.begin(); pivot + 1 < end; ++pivot) {
-    take(*pivot ^ 1, weight, is_for_good);
+    take(*pivot ^ 1, weight, is_inherited);
     for (auto first_true = pivot + 1; first_true < end; ++first_true) {
-      Clause rest{kept, weight, 0, {}};
+      Clause rest{inherited, weight, 0, {}};
       rest.append(*pivot ^ 1);
       for (auto before = pivot + 1; before < first_true; ++before) rest.append(*before);
       rest.append(*first_true ^ 1);
       put(node(), rest);
     }
   }
-  put(node(), {kept, weight, 1, {uint16_t(last)}});
+  put(node(), {inherited, weight, 1, {uint16_t(last)}});
 }
 
-// Each clause in turn must have at most one literal that is not false, which becomes true. A
-// negative number tries a literal: the next conflict takes it back, and asserts its negation.
-void TreeChecker::core(Numbers& numbers) {
+// Checks a core by unit propagation: each clause in turn must be unit or falsified. A negative
+// number probes a literal: the next conflict retracts it, and asserts its negation.
+void TreeChecker::core(VarintReader& numbers) {
   const int64_t weight = numbers.next();
   constexpr size_t kNone = SIZE_MAX;
   auto set = [&](size_t literal) {
@@ -154,11 +154,12 @@ void TreeChecker::core(Numbers& numbers) {
     for (; trail_.size() > size; trail_.pop_back()) is_true_[trail_.back()] = 0;
   };
   used_.clear();
-  for (size_t tried_at = kNone;;) {
+  for (size_t probed_at = kNone;;) {
     const int64_t number = numbers.next();
     if (number < 0) {
-      require(tried_at == kNone && size_t(~number) < literal_count_, "a core tries amiss");
-      tried_at = trail_.size();
+      require(probed_at == kNone && size_t(~number) < literal_count_,
+              "a core has an invalid probe");
+      probed_at = trail_.size();
       set(size_t(~number));
       continue;
     }
@@ -170,10 +171,10 @@ void TreeChecker::core(Numbers& numbers) {
       require(open == kNone, "a clause of a core implies nothing");
       open = literal;
     }
-    if (open == kNone && tried_at == kNone) break;
+    if (open == kNone && probed_at == kNone) break;
     if (open == kNone) {
-      open = trail_[tried_at] ^ 1;
-      cut_trail(std::exchange(tried_at, kNone));
+      open = trail_[probed_at] ^ 1;
+      cut_trail(std::exchange(probed_at, kNone));
     }
     set(open);
   }
@@ -184,4 +185,4 @@ void TreeChecker::core(Numbers& numbers) {
   node().bound += weight;
 }
 
-}  // namespace gwsat::checking
+}  // namespace gwsat::check
