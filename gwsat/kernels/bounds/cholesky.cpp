@@ -1,8 +1,6 @@
 #include "bounds/cholesky.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 namespace gwsat {
 namespace {

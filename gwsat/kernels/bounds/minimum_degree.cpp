@@ -1,6 +1,5 @@
 #include "bounds/minimum_degree.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace gwsat {

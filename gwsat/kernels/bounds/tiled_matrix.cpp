@@ -1,15 +1,10 @@
 #include "bounds/tiled_matrix.hpp"
 
-#include <algorithm>
-
 #include "shared/threads.hpp"
 
 namespace gwsat {
-namespace {
 
 constexpr size_t kTileColumns = 1 << 17;  // half a megabyte of floats
-
-}  // namespace
 
 TiledMatrix::TiledMatrix(const SymmetricMatrix& matrix) : order_(size_t(matrix.order())) {
   const auto& columns = matrix.columns;

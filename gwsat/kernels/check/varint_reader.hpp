@@ -2,9 +2,6 @@
 // prover beyond the array containers. docs/proofs.md has the rules.
 #pragma once
 
-#include <stdexcept>
-#include <vector>
-
 #include "shared/arrays.hpp"
 
 namespace gwsat::check {

@@ -1,11 +1,8 @@
 #include "exact/cliques.hpp"
 
 namespace gwsat {
-namespace {
 
 constexpr double kZeroTolerance = 1e-6, kLeastViolation = 0.02;
-
-}  // namespace
 
 ConflictGraph::ConflictGraph(size_t vertex_count, Span<const int32_t> first,
                              Span<const int32_t> second)

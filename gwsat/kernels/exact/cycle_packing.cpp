@@ -5,13 +5,10 @@
 #include "shared/occurrences.hpp"
 
 namespace gwsat {
-namespace {
 
 // The proximal step size, times the mean absolute weight of the free edges.
 constexpr double kStepSize = 0.7;
 constexpr int kSweepsPerStep = 2;
-
-}  // namespace
 
 CyclePacking::CyclePacking(const LinkedGraph& graph, Span<const int8_t> values,
                            const PackingStart& start, uint64_t seed)

@@ -1,17 +1,12 @@
 #include "exact/lookahead.hpp"
 
-#include <stdexcept>
-
 #include "proof/varints.hpp"
 #include "shared/occurrences.hpp"
 
 namespace gwsat {
-namespace {
 
 // The branching score that a clause of each length gives its literals, as in Jeroslow-Wang.
 constexpr double kLengthScores[] = {0, 0.6, 3, 1, 0.3, 0.1, 0.03, 0.01};
-
-}  // namespace
 
 Lookahead::Lookahead(const Formula& formula, int64_t hard_weight, int64_t goal, bool logs)
     : literal_count_(Literal(2 * formula.variable_count)),

@@ -105,7 +105,7 @@ class Lookahead {
   std::vector<int32_t> reasons_, places_, uses_, chains_, charged_;
   std::vector<Failure> failures_;
   std::vector<int64_t> safe_since_;  // the last round of probing in which a literal did not fail
-  std::vector<size_t> run_starts_;   // where on the trail a unit or a failure was asserted
+  std::vector<size_t> run_starts_;   // trail positions of asserted units and failed literals
   size_t propagated_ = 0, next_probe_ = 0;
   int64_t probing_round_ = 0;
 };

@@ -4,15 +4,12 @@
 #include "exact/lookahead.hpp"
 
 namespace gwsat {
-namespace {
 
 constexpr int32_t kNoConflict = -1;
 // Probing is slow. It is tried where the gap is within this factor of the moving average of its
 // gain at the same depth, and at every kSamplingPeriod-th node to keep that average fresh.
 constexpr double kProbingMargin = 1.4, kGainRate = 0.2;
 constexpr int64_t kSamplingPeriod = 16;
-
-}  // namespace
 
 bool Lookahead::reaches_goal() {
   Node& node = path_[depth_];

@@ -1,7 +1,6 @@
 #include "exact/separation.hpp"
 
 #include <cmath>
-#include <stdexcept>
 
 namespace gwsat {
 

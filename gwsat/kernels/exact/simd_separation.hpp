@@ -16,20 +16,7 @@ GWSAT_INLINE Lanes absolute_values(Lanes lanes) { return Lanes(IntegerLanes(lane
 
 template <class Register>
 GWSAT_INLINE auto largest_lane(Register lanes) {
-#if GWSAT_LANES == 16
-  const auto half = larger(__builtin_shufflevector(lanes, lanes, 0, 1, 2, 3, 4, 5, 6, 7),
-                           __builtin_shufflevector(lanes, lanes, 8, 9, 10, 11, 12, 13, 14, 15));
-#else
-  const auto half = lanes;
-#endif
-#if GWSAT_LANES >= 8
-  auto quad = larger(__builtin_shufflevector(half, half, 0, 1, 2, 3),
-                     __builtin_shufflevector(half, half, 4, 5, 6, 7));
-#else
-  auto quad = half;
-#endif
-  quad = larger(quad, __builtin_shufflevector(quad, quad, 2, 3, 2, 3));
-  return larger(quad[0], quad[1]);
+  return reduce_lanes(lanes, [](auto one, auto other) { return larger(one, other); });
 }
 
 // A third row that is one of the two, or is padding, never shows a violation.

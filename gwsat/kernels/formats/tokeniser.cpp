@@ -1,6 +1,5 @@
 #include "formats/tokeniser.hpp"
 
-#include <algorithm>
 #include <cstring>
 
 namespace gwsat {

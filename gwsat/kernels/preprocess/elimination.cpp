@@ -1,7 +1,5 @@
 #include "preprocess/elimination.hpp"
 
-#include <stdexcept>
-
 #include "shared/occurrences.hpp"
 
 namespace gwsat {

@@ -1,7 +1,5 @@
 #include "preprocess/simplify.hpp"
 
-#include <algorithm>
-
 #include "shared/occurrences.hpp"
 #include "shared/random.hpp"
 

@@ -1,7 +1,6 @@
 #include "preprocess/vertex_elimination.hpp"
 
 #include <queue>
-#include <stdexcept>
 #include <unordered_map>
 
 namespace gwsat {

@@ -1,22 +1,16 @@
 #include "sdp/low_rank.hpp"
 
-#include <algorithm>
 #include <iterator>
-#include <numeric>
-#include <stdexcept>
 
 #include "shared/random.hpp"
 #include "shared/threads.hpp"
 
 namespace gwsat {
-namespace {
 
 // About the size of a second-level cache.
 constexpr size_t kCacheBytes = size_t(1) << 20;
 // A decrease for each row, with coefficients of about 1, that is nothing but rounding.
 constexpr double kNoiseFloor = 1e-13;
-
-}  // namespace
 
 LowRank::LowRank(int32_t order, Span<const int32_t> first, Span<const int32_t> second,
                  Clauses groups, const SimdPath& path, int threads)

@@ -1,7 +1,6 @@
 #include "search/annealer.hpp"
 
 #include <cmath>
-#include <stdexcept>
 
 #include "shared/sweep_order.hpp"
 

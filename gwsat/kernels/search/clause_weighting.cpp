@@ -1,37 +1,13 @@
 #include "search/clause_weighting.hpp"
 
-#include <algorithm>
-#include <stdexcept>
-
 #include "shared/occurrences.hpp"
 
 namespace gwsat {
-namespace {
 
 // Dynamic weights are integers, so that scores never drift. This is the mean soft weight.
 constexpr double kUnit = 1 << 16;
 // Beyond this, all weights are scaled down, so that a hard step keeps its effect.
 constexpr double kHighestSoftLevel = 1e4;
-
-}  // namespace
-
-void ClauseWeighting::IndexSet::reset(size_t limit) {
-  members.clear();
-  place.assign(limit, -1);
-}
-
-inline void ClauseWeighting::IndexSet::insert(int32_t member) {
-  place[member] = int32_t(members.size());
-  members.push_back(member);
-}
-
-inline void ClauseWeighting::IndexSet::remove(int32_t member) {
-  const int32_t last = members.back();
-  members[place[member]] = last;
-  place[last] = place[member];
-  place[member] = -1;
-  members.pop_back();
-}
 
 ClauseWeighting::ClauseWeighting(const Formula& formula, uint64_t seed)
     : random_(seed), clauses_(formula.clauses.size()), variables_(formula.variable_count) {

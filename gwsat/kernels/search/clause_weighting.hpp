@@ -52,10 +52,23 @@ class ClauseWeighting {
   // A set of numbers with constant-time insertion, removal and random choice.
   struct IndexSet {
     Array<int32_t> members, place;
-    void reset(size_t limit);
+
     bool has(int32_t member) const { return place[member] >= 0; }
-    void insert(int32_t member);
-    void remove(int32_t member);
+    void reset(size_t limit) {
+      members.clear();
+      place.assign(limit, -1);
+    }
+    void insert(int32_t member) {
+      place[member] = int32_t(members.size());
+      members.push_back(member);
+    }
+    void remove(int32_t member) {
+      const int32_t last = members.back();
+      members[place[member]] = last;
+      place[last] = place[member];
+      place[member] = -1;
+      members.pop_back();
+    }
   };
 
   int32_t pick_improving();

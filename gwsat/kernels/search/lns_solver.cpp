@@ -1,19 +1,15 @@
 #include "search/lns_solver.hpp"
 
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 
 #include "shared/occurrences.hpp"
 
 namespace gwsat {
-namespace {
 
 constexpr int64_t kConflictsPerRestart = 100;
 constexpr size_t kMostProbes = 8;
 constexpr double kSoftLiteralActivity = 20;  // in conflicts: satisfied soft literals go first
-
-}  // namespace
 
 LnsSolver::LnsSolver(const Formula& formula, uint64_t seed)
     : original_count_(formula.variable_count),
@@ -153,12 +149,12 @@ std::optional<bool> LnsSolver::search(int64_t steps) {
     } else if (Literal decision;
                scope_ == Scope::kSoftLiterals && (decision = next_active()) != kNone) {
       decide(decision);
-    } else if (const Clause violated = next_falsified(); violated == kNone) {
+    } else if (const Clause falsified = next_falsified(); falsified == kNone) {
       return true;
     } else if (const Literal active = next_active(); active != kNone) {
       decide(active);
     } else {
-      branch_in(violated);
+      branch_in(falsified);
     }
   }
   return std::nullopt;
@@ -193,12 +189,12 @@ LnsSolver::Literal LnsSolver::next_active() {
 
 // Probes a few of the clause's unassigned literals, and decides the one that falsifies the fewest
 // clauses and adds the least cost. It stops at a probe that gives a conflict.
-void LnsSolver::branch_in(Clause violated) {
+void LnsSolver::branch_in(Clause falsified) {
   candidates_.clear();
-  for (Literal literal : literals_of(violated)) {
+  for (Literal literal : literals_of(falsified)) {
     if (!is_assigned_[literal ^ 1]) candidates_.push_back(literal);
   }
-  steps_ += arena_[violated];
+  steps_ += arena_[falsified];
   const size_t level = levels_.size(), start = trail_.size();
   const size_t count = std::min(candidates_.size(), kMostProbes);
   const int64_t rise_before = rise_;

@@ -73,7 +73,7 @@ class LnsSolver {
   // Decisions: lns_solver.cpp.
   Literal next_preferred();
   Literal next_active();
-  void branch_in(Clause violated);
+  void branch_in(Clause falsified);
   Clause next_falsified();
   int32_t count_falsified(size_t from);
   bool is_falsified(Clause clause);

@@ -1,6 +1,5 @@
 // The CDCL part of LnsSolver: propagation with two watched literals, first-UIP learning, clause
 // minimisation, and clause database reduction by LBD (Audemard and Simon, 2009).
-#include <stdexcept>
 
 #include "search/lns_solver.hpp"
 

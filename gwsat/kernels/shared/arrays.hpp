@@ -1,4 +1,4 @@
-// The array types that the kernels share.
+// The array types that the kernels share, and the standard headers that nearly all of them need.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <numeric>
 #include <stdexcept>
+#include <vector>
 
 #include "shared/allocator.hpp"
 

@@ -1,5 +1,5 @@
 // Lets a command outlive a crash in compiled code, a SAT solver's above all, for long enough to
-// print its answer. Stages run on threads of their own: one that crashes is parked for good, and
+// print its answer. Stages run on threads of their own: one that crashes is parked for ever, and
 // the main thread carries on. This is a last resort, so the library never uses it.
 #pragma once
 

@@ -14,25 +14,30 @@ namespace {
 
 constexpr int kLanes = GWSAT_LANES;
 typedef float Lanes __attribute__((vector_size(4 * kLanes), may_alias));
-typedef float Quad __attribute__((vector_size(16), may_alias));
 
 #define GWSAT_INLINE inline __attribute__((always_inline))
 
-GWSAT_INLINE float sum_lanes(Lanes lanes) {
+// A horizontal reduction, by halves.
+template <class Register, class Combine>
+GWSAT_INLINE auto reduce_lanes(Register lanes, Combine combine) {
 #if GWSAT_LANES == 16
-  const auto half = __builtin_shufflevector(lanes, lanes, 0, 1, 2, 3, 4, 5, 6, 7) +
-                    __builtin_shufflevector(lanes, lanes, 8, 9, 10, 11, 12, 13, 14, 15);
+  const auto half = combine(__builtin_shufflevector(lanes, lanes, 0, 1, 2, 3, 4, 5, 6, 7),
+                            __builtin_shufflevector(lanes, lanes, 8, 9, 10, 11, 12, 13, 14, 15));
 #else
   const auto half = lanes;
 #endif
 #if GWSAT_LANES >= 8
-  Quad quad = __builtin_shufflevector(half, half, 0, 1, 2, 3) +
-              __builtin_shufflevector(half, half, 4, 5, 6, 7);
+  auto quad = combine(__builtin_shufflevector(half, half, 0, 1, 2, 3),
+                      __builtin_shufflevector(half, half, 4, 5, 6, 7));
 #else
-  Quad quad = half;
+  auto quad = half;
 #endif
-  quad += __builtin_shufflevector(quad, quad, 2, 3, 2, 3);
-  return quad[0] + quad[1];
+  quad = combine(quad, __builtin_shufflevector(quad, quad, 2, 3, 2, 3));
+  return combine(quad[0], quad[1]);
+}
+
+GWSAT_INLINE float sum_lanes(Lanes lanes) {
+  return reduce_lanes(lanes, [](auto one, auto other) { return one + other; });
 }
 
 // A shuffle index for a horizontal addition: where lane `to` finds its term `odd` (0 or 1) in two

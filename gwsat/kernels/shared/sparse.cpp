@@ -1,7 +1,6 @@
 #include "shared/sparse.hpp"
 
 #include <cmath>
-#include <numeric>
 
 namespace gwsat {
 

@@ -1,8 +1,5 @@
 #include "shared/sweep_order.hpp"
 
-#include <algorithm>
-#include <numeric>
-
 namespace gwsat {
 namespace {
 
