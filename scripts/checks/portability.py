@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -65,7 +66,7 @@ def main() -> None:
     parser.add_argument("--workers", default="auto", help="of pytest")
     arguments = parser.parse_args()
     python = arguments.python or newest_python()
-    parts = {
+    parts: dict[str, Callable[[Path], None]] = {
         "arm64": lambda scratch: compile_for_arm64(python, scratch),
         "Clang": lambda scratch: run_tests_with_clang(python, arguments.workers, scratch),
     }
