@@ -14,30 +14,35 @@ namespace {
 
 constexpr int kLanes = GWSAT_LANES;
 typedef float Lanes __attribute__((vector_size(4 * kLanes), may_alias));
-typedef float Quad __attribute__((vector_size(16), may_alias));
 
 #define GWSAT_INLINE inline __attribute__((always_inline))
 
-GWSAT_INLINE float sum_lanes(Lanes lanes) {
+// A horizontal reduction, by halves.
+template <class Register, class Combine>
+GWSAT_INLINE auto reduce_lanes(Register lanes, Combine combine) {
 #if GWSAT_LANES == 16
-  const auto half = __builtin_shufflevector(lanes, lanes, 0, 1, 2, 3, 4, 5, 6, 7) +
-                    __builtin_shufflevector(lanes, lanes, 8, 9, 10, 11, 12, 13, 14, 15);
+  const auto half = combine(__builtin_shufflevector(lanes, lanes, 0, 1, 2, 3, 4, 5, 6, 7),
+                            __builtin_shufflevector(lanes, lanes, 8, 9, 10, 11, 12, 13, 14, 15));
 #else
   const auto half = lanes;
 #endif
 #if GWSAT_LANES >= 8
-  Quad quad = __builtin_shufflevector(half, half, 0, 1, 2, 3) +
-              __builtin_shufflevector(half, half, 4, 5, 6, 7);
+  auto quad = combine(__builtin_shufflevector(half, half, 0, 1, 2, 3),
+                      __builtin_shufflevector(half, half, 4, 5, 6, 7));
 #else
-  Quad quad = half;
+  auto quad = half;
 #endif
-  quad += __builtin_shufflevector(quad, quad, 2, 3, 2, 3);
-  return quad[0] + quad[1];
+  quad = combine(quad, __builtin_shufflevector(quad, quad, 2, 3, 2, 3));
+  return combine(quad[0], quad[1]);
 }
 
-// Where lane `to` of a sum of neighbours finds its term `odd`, in two registers put end to end.
-// Neighbours are single lanes within each quad, or whole quads. Shuffles across quads are slow, so
-// they are kept for last.
+GWSAT_INLINE float sum_lanes(Lanes lanes) {
+  return reduce_lanes(lanes, [](auto one, auto other) { return one + other; });
+}
+
+// A shuffle index for a horizontal addition: where lane `to` finds its term `odd` (0 or 1) in two
+// concatenated registers. It adds adjacent lanes within each 128-bit quad, or adjacent quads.
+// Shuffles across quads are slow, so they come last.
 constexpr int neighbour_lane(int to, int odd, bool of_quads) {
   if (of_quads) return (to / 4 * 2 + odd) * 4 + to % 4;
   return to / 4 * 4 + to % 2 * 2 + odd + to % 4 / 2 * kLanes;
