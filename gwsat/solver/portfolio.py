@@ -67,8 +67,9 @@ def search_briefly(shared: Shared) -> None:
 
 def improve_and_prove(shared: Shared) -> None:
     if not shared.is_over:
-        candidates = (kind(shared) for kind in SUBSOLVERS if shared.stages.admits(kind.name))
-        Scheduler(shared, [each for each in candidates if each.applies()]).run()
+        Scheduler(
+            shared, [kind(shared) for kind in SUBSOLVERS if shared.stages.admits(kind.name)]
+        ).run()
     has_had_its_turn = DeferredRelaxation.name in {*shared.stages.accounts, *shared.stages.dropped}
     if shared.relaxation_is_deferred and not has_had_its_turn:
         shared.notes.append(NO_TURN_TO_RELAX)
@@ -77,7 +78,7 @@ def improve_and_prove(shared: Shared) -> None:
 def _run_alone(subsolver: Subsolver) -> None:
     """Runs a subsolver that ends by itself, if it applies."""
     shared, name = subsolver.shared, subsolver.name
-    is_due = shared.options.method == "auto" and not shared.is_over and subsolver.applies()
-    if is_due and shared.stages.admits(name, subsolver.memory()):
+    plan = shared.options.method == "auto" and not shared.is_over and subsolver.plan()
+    if plan and shared.stages.admits(name, plan.memory):
         stage = subsolver.run(shared.random(name))
         shared.stages.finish(name, stage, is_third_party=subsolver.is_third_party)

@@ -36,7 +36,7 @@ class Run(Shared):
             self.original_incumbent.offer_bound(self.warm_start.bound, "an earlier solve")
         profile = self.normalised.profile
         has_time = options.time_limit is None or options.time_limit > OLL.opening_seconds
-        can_wait = has_time and profile.size <= OLL.late_guess_size and OpeningOll(self).applies()
+        can_wait = has_time and profile.size <= OLL.late_guess_size and OpeningOll(self).plan()
         if (options.method == "auto" and not can_wait) or profile.variables == 0:
             self.offer_guess()
 

@@ -11,16 +11,15 @@ from contextlib import ExitStack, closing
 from gwsat.parameters import RUN
 from gwsat.repositories.incumbent import BestBounds
 from gwsat.solver.shared import Shared
-from gwsat.solver.subsolver import Subsolver
+from gwsat.solver.subsolver import Plan, Subsolver
 
 
 class Task:
     """One running copy of a subsolver."""
 
-    def __init__(self, subsolver: Subsolver, copy: int) -> None:
-        self.subsolver = subsolver
+    def __init__(self, subsolver: Subsolver, plan: Plan, copy: int) -> None:
+        self.subsolver, self.plan = subsolver, plan
         self.stage = subsolver.run(subsolver.shared.random(subsolver.name, copy))
-        self.share, self.delay = subsolver.share(), subsolver.delay()
         self.has_started = self.is_awake = False
         self.spent = self.virtual_time = 0.0
         self._progressed_at = self._gains = 0.0
@@ -29,8 +28,9 @@ class Task:
         # A subsolver that has gone on for long may also pause for long between two gains.
         patience = RUN.patience[0] + RUN.patience[1] * self._progressed_at
         idleness = (self.spent - self._progressed_at) / patience
-        boost = max(self.subsolver.boost(self.spent), RUN.top_boost / (1 + idleness**2))
-        self.virtual_time += seconds / (self.share * boost)
+        least = self.plan.boost(self.spent) if callable(self.plan.boost) else self.plan.boost
+        boost = max(least, RUN.top_boost / (1 + idleness**2))
+        self.virtual_time += seconds / (self.plan.share * boost)
         self.spent += seconds
         self._gains += gain
         if self._gains >= RUN.progress:
@@ -40,8 +40,9 @@ class Task:
 class Scheduler:
     def __init__(self, shared: Shared, subsolvers: list[Subsolver]) -> None:
         self._shared = shared
-        self.tasks = [Task(each, copy) for each in subsolvers for copy in range(each.copies())]
-        self._complete = {each.name for each in subsolvers if each.is_complete}
+        plans = [(each, plan) for each in subsolvers if (plan := each.plan())]
+        self.tasks = [Task(each, plan, copy) for each, plan in plans for copy in range(plan.copies)]
+        self._complete = {each.name for each, _ in plans if each.is_complete}
         self._waiting = list(self.tasks)
         self._busy_count = 0
         self._seconds = 0.0  # of all turns so far, against which delays count
@@ -92,8 +93,8 @@ class Scheduler:
         now = min((task.virtual_time for task in self._waiting if task.is_awake), default=0.0)
         ready = [task for task in self._waiting if task.subsolver.is_ready()]
         if ready and not self._busy_count:  # a delay ends early if nothing else can run
-            self._seconds = max(self._seconds, min(task.delay for task in ready))
-        ready = [task for task in ready if task.delay <= self._seconds]
+            self._seconds = max(self._seconds, min(task.plan.delay for task in ready))
+        ready = [task for task in ready if task.plan.delay <= self._seconds]
         for task in self._waiting:
             if task in ready and not task.is_awake:  # a latecomer has no time to catch up on
                 task.virtual_time = max(task.virtual_time, now)
@@ -110,7 +111,7 @@ class Scheduler:
     def _advance(self, task: Task) -> bool:
         """Gives the task a turn, and tells whether it has more to do."""
         shared, subsolver, name = self._shared, task.subsolver, task.subsolver.name
-        if not task.has_started and not shared.stages.admits(name, subsolver.memory()):
+        if not task.has_started and not shared.stages.admits(name, task.plan.memory):
             return False
         task.has_started, started, before = True, shared.budget.spent, shared.incumbent.bounds
         goes_on = shared.stages.step(name, task.stage, is_third_party=subsolver.is_third_party)

@@ -1,14 +1,29 @@
 """Declares what a member of the portfolio is. docs/architecture.md shows how to add one."""
 
+from collections.abc import Callable
+from dataclasses import field
 from typing import ClassVar
 
 import numpy as np
 
+from gwsat.model.records import keyword_record
 from gwsat.parameters import RUN
 from gwsat.runtime.budget import Stage
 from gwsat.solver.shared import Shared
 
 Random = np.random.Generator
+
+
+@keyword_record
+class Plan:
+    """What a subsolver asks of the scheduler."""
+
+    memory: float = 0  # the bytes that one copy adds at its peak
+    copies: int = 1  # one for each thread that it can use
+    delay: float = 0  # how long the others should run before its first turn
+    share: float = 1  # its claim to time; local search has 1
+    # The least factor on that share: a number, or a function of the seconds that it has had.
+    boost: float | Callable[[float], float] = field(default_factory=lambda: RUN.boost)
 
 
 class Subsolver:
@@ -24,36 +39,17 @@ class Subsolver:
         self.view = shared.smallest
         self.profile, self.incumbent = self.view.profile, self.view.incumbent
 
-    def applies(self) -> bool:
-        return True
-
-    def run(self, random: Random) -> Stage:
-        """Offers what it finds, charges its work to the budget, and yields about every 10 ms."""
-        raise NotImplementedError
-
-    def memory(self) -> float:
-        """Returns the bytes that one copy adds at its peak."""
-        return 0
-
-    def copies(self) -> int:
-        """Returns how many threads it can use; `run` is called for each."""
-        return 1
-
-    def delay(self) -> float:
-        """Returns how long the others should run before its first turn."""
-        return 0
+    def plan(self) -> Plan | None:
+        """Returns None if it does not apply to this instance."""
+        return Plan()
 
     def is_ready(self) -> bool:
         """Tells, before each turn, whether `shared` has what it needs."""
         return True
 
-    def share(self) -> float:
-        """Returns its claim to time. Local search has 1."""
-        return 1
-
-    def boost(self, spent: float) -> float:
-        """Returns the least factor on its share, now that it has had so many seconds."""
-        return RUN.boost
+    def run(self, random: Random) -> Stage:
+        """Offers what it finds, charges its work to the budget, and yields about every 10 ms."""
+        raise NotImplementedError
 
     @property
     def focus_factor(self) -> float:

@@ -9,6 +9,7 @@ import pytest
 import gwsat
 from gwsat import parameters
 from gwsat.solver import portfolio, subsolvers
+from gwsat.solver.subsolver import Plan
 from scripts.checks.oracles import least_cost_by_table
 from scripts.generators import random_formula
 from tests.solver import toy_subsolver
@@ -41,7 +42,7 @@ def test_its_answers_count(monkeypatch):
 
 def test_it_is_skipped_if_it_lacks_memory(monkeypatch):
     monkeypatch.setattr(portfolio, "SUBSOLVERS", [Guessing])
-    monkeypatch.setattr(Guessing, "memory", lambda _: 2**60)
+    monkeypatch.setattr(Guessing, "plan", lambda _: Plan(memory=2**60))
     result = gwsat.solve(HARD, memory_limit=10**6)
     assert "guessing" not in [stage.name for stage in result.stages]
     assert result.notes[-1].startswith("the stage 'guessing' was skipped: it needs about")

@@ -14,7 +14,7 @@ from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
 from gwsat.solver.scheduler import Scheduler
 from gwsat.solver.shared import Shared
-from gwsat.solver.subsolver import Subsolver
+from gwsat.solver.subsolver import Plan, Subsolver
 from scripts.generators import Instance, random_edges
 
 
@@ -71,7 +71,7 @@ def test_only_its_own_progress_gets_a_subsolver_more_of_the_time(credited, ratio
 @pytest.mark.parametrize(("has_company", "seconds"), [(True, 0), (False, 4)])
 def test_a_delay_holds_only_while_another_subsolver_can_run(has_company, seconds):
     shared = shared_state()
-    toys = [subsolver(shared, "late", working(shared, "late"), delay=lambda: 5)]
+    toys = [subsolver(shared, "late", working(shared, "late"), plan=lambda: Plan(delay=5))]
     toys += [subsolver(shared, "early", working(shared, "early"))] * has_company
     (scheduler := Scheduler(shared, toys)).run()
     assert scheduler.tasks[0].spent == pytest.approx(seconds, abs=0.02)

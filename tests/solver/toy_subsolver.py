@@ -1,16 +1,13 @@
 """Guesses at random. docs/architecture.md shows this file."""
 
-from gwsat.solver.subsolver import Subsolver
+from gwsat.solver.subsolver import Plan, Subsolver
 
 
 class Guessing(Subsolver):
     name = "guessing"
 
-    def applies(self):
-        return not self.profile.is_quadratic
-
-    def share(self):
-        return 0.1
+    def plan(self):
+        return None if self.profile.is_quadratic else Plan(share=0.1)
 
     def run(self, random):
         while True:

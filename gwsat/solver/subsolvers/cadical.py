@@ -5,7 +5,7 @@ import math
 from gwsat.parameters import SAT
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Cadical(Subsolver):
@@ -15,20 +15,18 @@ class Cadical(Subsolver):
     is_third_party = True
     _takes_soft_clauses = False
 
-    def applies(self) -> bool:
-        return self.options.processes and self.incumbent.cost is None
+    def plan(self) -> Plan | None:
+        if not self.options.processes or not self._is_needed():
+            return None
+        delay, boost = (
+            x[self._takes_soft_clauses] for x in (SAT.cadical_delays, SAT.cadical_boosts)
+        )
+        return Plan(
+            memory=3 * self.profile.sat_bytes, delay=delay, share=SAT.cadical_share, boost=boost
+        )
 
-    def memory(self) -> float:
-        return 3 * self.profile.sat_bytes
-
-    def delay(self) -> float:
-        return SAT.cadical_delays[self._takes_soft_clauses]
-
-    def share(self) -> float:
-        return SAT.cadical_share
-
-    def boost(self, spent: float) -> float:
-        return SAT.cadical_boosts[self._takes_soft_clauses]
+    def _is_needed(self) -> bool:
+        return self.incumbent.cost is None
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:
@@ -44,9 +42,9 @@ class CadicalOnPlainCnf(Cadical):
 
     _takes_soft_clauses = True
 
-    def applies(self) -> bool:
+    def _is_needed(self) -> bool:
         is_plain = self.shared.normalised.profile.is_plain_cnf and not self.profile.is_quadratic
-        return self.options.processes and is_plain and self.shared.has_time_for_sat
+        return is_plain and self.shared.has_time_for_sat
 
     def is_ready(self) -> bool:
         most = SAT.nearly_satisfied * self.view.instance.total_weight

@@ -4,17 +4,14 @@ from gwsat.options import Options
 from gwsat.parameters import RUN
 from gwsat.repositories.incumbent import Forwarder
 from gwsat.runtime.budget import BudgetPart, Stage
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Completion(Subsolver):
     name = "completion"
 
-    def applies(self) -> bool:
-        return bool(self.shared.warm_start.partial)
-
-    def memory(self) -> float:
-        return self.profile.bytes(60, 100)
+    def plan(self) -> Plan | None:
+        return Plan(memory=self.profile.bytes(60, 100)) if self.shared.warm_start.partial else None
 
     def run(self, random: Random) -> Stage:
         from gwsat.solver.run import Run  # which is loaded, and imports this

@@ -3,25 +3,21 @@
 from gwsat.parameters import LNS
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class CoreBoostedLns(Subsolver):
     name = "boosted mending"
 
-    def applies(self) -> bool:
-        return self.profile.hard_clauses > 0 and self.shared.has_time_for_sat
-
-    def memory(self) -> float:
-        return self.profile.bytes(80, 350)
-
-    def delay(self) -> float:
-        return LNS.core_delay
+    def plan(self) -> Plan | None:
+        if not self.profile.hard_clauses or not self.shared.has_time_for_sat:
+            return None
+        return Plan(memory=self.profile.bytes(80, 350), delay=LNS.core_delay, boost=self._boost)
 
     def is_ready(self) -> bool:
         return bool(self.shared.pool.cores) and self.incumbent.cost is not None
 
-    def boost(self, spent: float) -> float:
+    def _boost(self, spent: float) -> float:
         explained = sum(weight for _, weight in self.shared.pool.cores)
         return LNS.core_boosts[explained >= LNS.core_fraction * self.incumbent.cutoff]
 

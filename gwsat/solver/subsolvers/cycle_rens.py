@@ -6,18 +6,16 @@ from gwsat.model.graph import Graph
 from gwsat.preprocess.cut_form import MAX_COST
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class CycleRens(Subsolver):
     name = "cycle search"
 
-    def applies(self) -> bool:
-        """It reduces the reduced graph, and so doubles its weights again."""
-        return self.shared.graph is not None and self.shared.graph.instance.highest_cost <= MAX_COST
-
-    def memory(self) -> float:
-        return self.profile.bytes(100, 300)
+    def plan(self) -> Plan | None:
+        # It reduces the reduced graph, and so doubles its weights again.
+        fits = self.shared.graph and self.shared.graph.instance.highest_cost <= MAX_COST
+        return Plan(memory=self.profile.bytes(100, 300)) if fits else None
 
     def is_ready(self) -> bool:
         return self.shared.has_tight_cut_lp

@@ -3,29 +3,20 @@
 from gwsat.parameters import LNS
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Lns(Subsolver):
     name = "mending"
 
-    def applies(self) -> bool:
-        return self.profile.hard_clauses > 0
-
-    def memory(self) -> float:
-        return self.profile.bytes(60, 200)
-
-    def copies(self) -> int:
-        return (self.options.threads + 1) // 2
+    def plan(self) -> Plan | None:
+        if not self.profile.hard_clauses:
+            return None
+        memory, copies = self.profile.bytes(60, 200), (self.options.threads + 1) // 2
+        return Plan(memory=memory, copies=copies, share=LNS.share, boost=LNS.boost)
 
     def is_ready(self) -> bool:
         return self.incumbent.cost is not None
-
-    def share(self) -> float:
-        return LNS.share
-
-    def boost(self, spent: float) -> float:
-        return LNS.boost
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:

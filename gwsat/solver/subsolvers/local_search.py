@@ -4,11 +4,11 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from gwsat.formulations.choice import formulate
-from gwsat.parameters import RUN, SEARCH
+from gwsat.parameters import SEARCH
 from gwsat.runtime.budget import Stage, for_a_while
 from gwsat.runtime.forking import NO_FORK, cached_property
 from gwsat.search.clause_weighting import improve_by_weighting
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 if TYPE_CHECKING:
     from gwsat.search.ising import Ising
@@ -17,18 +17,14 @@ if TYPE_CHECKING:
 class LocalSearch(Subsolver):
     name = "local search"
 
-    def memory(self) -> float:
-        if not self.profile.is_quadratic:
-            return self.profile.bytes(30, 70)
-        return self.profile.bytes(33 if self.profile.is_graph else 63, 150)
-
-    def copies(self) -> int:
-        """With hard clauses, it leaves half of the threads to searches that keep them satisfied."""
-        threads = self.options.threads
-        return max(1, threads // 2) if self.profile.hard_clauses else threads
-
-    def boost(self, spent: float) -> float:
-        return SEARCH.boost if self.profile.hard_clauses else RUN.boost
+    def plan(self) -> Plan | None:
+        profile, threads = self.profile, self.options.threads
+        if profile.is_quadratic:
+            return Plan(memory=profile.bytes(33 if profile.is_graph else 63, 150), copies=threads)
+        if not profile.hard_clauses:
+            return Plan(memory=profile.bytes(30, 70), copies=threads)
+        # Half of the threads are left to searches that keep the hard clauses satisfied.
+        return Plan(memory=profile.bytes(30, 70), copies=max(1, threads // 2), boost=SEARCH.boost)
 
     def run(self, random: Random) -> Stage:
         common = self.shared.starts(self.view), self.incumbent, self.budget, random
@@ -56,8 +52,9 @@ class LocalSearch(Subsolver):
 class EarlySearch(LocalSearch):
     """Gives a large instance a good answer before its relaxation, which takes seconds."""
 
-    def applies(self) -> bool:
-        return self.profile.size > SEARCH.early_size and not self.shared.warm_start.assignments
+    def plan(self) -> Plan | None:
+        is_due = self.profile.size > SEARCH.early_size and not self.shared.warm_start.assignments
+        return super().plan() if is_due else None
 
     def run(self, random: Random) -> Stage:
         shared, guess = self.shared, self.incumbent.cost

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from gwsat.parameters import LP
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Lp(Subsolver):
@@ -16,28 +16,26 @@ class Lp(Subsolver):
     is_third_party = True
     _has_work: Callable[[], bool] | None = None
 
-    def applies(self) -> bool:
-        profile = self.profile
-        is_wanted = profile.has_strong_lp or self.options.focus != "answer"
-        return is_wanted and profile.hard_clauses > 0 and profile.size <= LP.size
+    def plan(self) -> Plan | None:
+        profile, memory, focus = (
+            self.profile,
+            20e6 + self.profile.bytes(150, 500),
+            self.focus_factor,
+        )
+        if not profile.hard_clauses or profile.size > LP.size:
+            return None
+        if profile.has_strong_lp:  # it also leads to answers, so no focus takes its time away
+            share = max(LP.share[self.options.exact], LP.share[0] * focus / 2)
+            return Plan(memory=memory, delay=LP.delay, share=share, boost=self._boost)
+        if self.options.focus == "answer":
+            return None
+        return Plan(memory=memory, delay=LP.delay, share=LP.weak_share * focus, boost=LP.boosts[0])
 
-    def memory(self) -> float:
-        return 20e6 + self.profile.bytes(150, 500)
-
-    def delay(self) -> float:
-        return LP.delay
+    def _boost(self, spent: float) -> float:
+        return LP.boosts[not self.shared.lp_solutions]
 
     def is_ready(self) -> bool:
         return self._has_work is None or self._has_work()
-
-    def share(self) -> float:
-        if not self.profile.has_strong_lp:
-            return LP.weak_share * self.focus_factor
-        # A strong LP also leads to answers, so no focus takes its time away.
-        return max(LP.share[self.options.exact], LP.share[0] * self.focus_factor / 2)
-
-    def boost(self, spent: float) -> float:
-        return LP.boosts[self.profile.has_strong_lp and not self.shared.lp_solutions]
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:

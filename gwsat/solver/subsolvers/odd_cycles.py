@@ -7,25 +7,25 @@ from gwsat.model.graph import Graph
 from gwsat.parameters import CYCLES
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class OddCycles(Subsolver):
     name = "odd cycles"
     is_complete = True
 
-    def applies(self) -> bool:
+    def plan(self) -> Plan | None:
         if (graph := self.shared.graph) is None:
-            return False
-        return (graph.profile.is_sparse and graph.profile.size <= CYCLES.size) or self._must_finish
+            return None
+        if (
+            not (graph.profile.is_sparse and graph.profile.size <= CYCLES.size)
+            and not self._must_finish
+        ):
+            return None
+        share = self.focus_factor * CYCLES.share[self.options.exact]
+        return Plan(memory=self.profile.bytes(250, 100), share=share, boost=self._boost)
 
-    def memory(self) -> float:
-        return self.profile.bytes(250, 100)
-
-    def share(self) -> float:
-        return self.focus_factor * CYCLES.share[self.options.exact]
-
-    def boost(self, spent: float) -> float:
+    def _boost(self, spent: float) -> float:
         behind, leading, tight = CYCLES.boosts
         is_early = self.profile.is_grid_like and spent <= CYCLES.first_seconds * self.profile.size
         if self.incumbent.bounds.proved_by != self.name:

@@ -1,51 +1,45 @@
 """Runs core-guided search (OLL): briefly before all else, and then in the portfolio."""
 
-import math
 from contextlib import closing
 
 from gwsat.model.graph import is_undirected
-from gwsat.parameters import OLL, RUN
+from gwsat.parameters import OLL
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Stage, for_a_while
-from gwsat.runtime.forking import NO_FORK, cached_property
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.runtime.forking import NO_FORK
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Oll(Subsolver):
     name = "rc2"
     is_complete = is_third_party = True
 
-    def applies(self) -> bool:
-        shared = self.shared
-        if not self.profile.is_quadratic:
-            return shared.has_time_for_sat
+    def plan(self) -> Plan | None:
+        shared, profile, exact = self.shared, self.profile, self.options.exact
+        memory, focus = shared.simplified.profile.oll_bytes, self.focus_factor
+        if not profile.is_quadratic:
+            if not shared.has_time_for_sat:
+                return None
+            return Plan(memory=memory, share=focus * self._shares()[exact], boost=self._boost)
         # The cores of a cut are odd cycles, which an LP on the graph packs better.
         is_cut = is_undirected(shared.normalised.instance) and shared.graph is not None
-        return not is_cut and (self.options.exact or self.profile.size < OLL.quadratic_size)
+        if is_cut or not (exact or profile.size < OLL.quadratic_size):
+            return None
+        share = (OLL.tiny_quadratic_share if profile.is_tiny else OLL.quadratic_share)[exact]
+        if profile.size > OLL.dense_entries * profile.variables and profile.fits_dense_sdp(exact):
+            return Plan(
+                memory=memory, delay=OLL.dense_delay, share=focus * min(share, OLL.dense_share)
+            )
+        return Plan(memory=memory, share=focus * share, boost=1)
 
-    def memory(self) -> float:
-        return self.shared.simplified.profile.oll_bytes
-
-    def delay(self) -> float:
-        return OLL.dense_delay if self._is_small_and_dense else 0
-
-    def share(self) -> float:
+    def _shares(self) -> tuple[float, float]:
         profile = self.profile
-        if profile.is_quadratic:  # cores are weak here, and annealing turns all time into quality
-            shares = OLL.tiny_quadratic_share if profile.is_tiny else OLL.quadratic_share
-        elif profile.hard_clauses:
-            shares = OLL.share
-        elif profile.is_small:
-            shares = OLL.small_share
-        else:
-            is_crowded = profile.clauses > OLL.crowded_clauses * profile.variables
-            shares = OLL.crowded_share if is_crowded else OLL.soft_share
-        most = OLL.dense_share if self._is_small_and_dense else math.inf
-        return self.focus_factor * min(shares[self.options.exact], most)
+        if profile.hard_clauses or profile.is_small:
+            return OLL.share if profile.hard_clauses else OLL.small_share
+        is_crowded = profile.clauses > OLL.crowded_clauses * profile.variables
+        return OLL.crowded_share if is_crowded else OLL.soft_share
 
-    def boost(self, spent: float) -> float:
-        if self.profile.is_quadratic:
-            return RUN.boost if self._is_small_and_dense else 1
+    def _boost(self, spent: float) -> float:
         if self.profile.hard_clauses and spent <= OLL.first_seconds:
             return OLL.first_boost / self.focus_factor
         cost, bound = self.incumbent.cutoff, self.incumbent.bound
@@ -57,12 +51,6 @@ class Oll(Subsolver):
 
         yield from prove_by_cores(self.shared.pool, self.budget)
 
-    @cached_property
-    def _is_small_and_dense(self) -> bool:
-        profile = self.profile
-        is_dense = profile.size > OLL.dense_entries * profile.variables
-        return profile.is_quadratic and is_dense and profile.fits_dense_sdp(self.options.exact)
-
 
 class OpeningOll(Subsolver):
     """Tries the formula as it was given, on a SAT solver that a `Solver` keeps between solves.
@@ -73,20 +61,20 @@ class OpeningOll(Subsolver):
     name = "rc2"
     is_third_party = True
 
-    def applies(self) -> bool:
+    def plan(self) -> Plan | None:
         profile, options, warm = self.profile, self.options, self.shared.warm_start
         # It logs no proof, and an answer that cores could not prove is better improved first.
         if not profile.hard_clauses or options.certifies or options.insists_on_relaxation:
-            return False
+            return None
         if warm.left_a_gap and self.incumbent.cost is not None:
-            return False
+            return None
         # The SAT solver has room for every variable, also for those that no clause has.
         variables = self.shared.reduction.original.variable_count
         if warm.has_solved_before:  # it goes on loading where it stopped
             fits = variables <= OLL.opening_size + 10 * profile.size
         else:
             fits = variables + profile.size <= OLL.opening_size
-        return fits and (profile.is_tiny or not profile.has_strong_sdp)
+        return Plan() if fits and (profile.is_tiny or not profile.has_strong_sdp) else None
 
     def run(self, random: Random) -> Stage:
         shared, warm = self.shared, self.shared.warm_start

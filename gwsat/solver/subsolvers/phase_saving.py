@@ -3,21 +3,17 @@
 from gwsat.parameters import SAT
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class PhaseSaving(Subsolver):
     name = "sat search"
     is_third_party = True
 
-    def applies(self) -> bool:
-        return self.incumbent.cost is None
-
-    def memory(self) -> float:
-        return self.profile.sat_bytes
-
-    def share(self) -> float:
-        return SAT.phases_share
+    def plan(self) -> Plan | None:
+        if self.incumbent.cost is not None:
+            return None
+        return Plan(memory=self.profile.sat_bytes, share=SAT.phases_share)
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:

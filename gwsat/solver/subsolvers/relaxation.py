@@ -6,20 +6,17 @@ from gwsat.parameters import SDP
 from gwsat.runtime.budget import Stage
 from gwsat.solver.paper import program_named, relaxation_stage
 from gwsat.solver.relaxation_rules import NAME, bytes_to_relax, strongest_relaxation
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class DeferredRelaxation(Subsolver):
     name = NAME
 
-    def applies(self) -> bool:
-        return self.shared.relaxation_is_deferred
-
-    def memory(self) -> float:
-        return bytes_to_relax(self.shared, strongest_relaxation(self.shared, math.inf))
-
-    def share(self) -> float:
-        return SDP.deferred_share
+    def plan(self) -> Plan | None:
+        if not self.shared.relaxation_is_deferred:
+            return None
+        memory = bytes_to_relax(self.shared, strongest_relaxation(self.shared, math.inf))
+        return Plan(memory=memory, share=SDP.deferred_share)
 
     def run(self, random: Random) -> Stage:
         program = program_named(self.shared, strongest_relaxation(self.shared, math.inf))

@@ -3,26 +3,21 @@
 from gwsat.parameters import LP
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Rins(Subsolver):
     name = "lp search"
 
-    def applies(self) -> bool:
-        return self.profile.hard_clauses > 0 and self.profile.has_strong_lp
-
-    def memory(self) -> float:
-        return self.profile.bytes(80, 150)
+    def plan(self) -> Plan | None:
+        if not self.profile.hard_clauses or not self.profile.has_strong_lp:
+            return None
+        return Plan(
+            memory=self.profile.bytes(80, 150), share=LP.search_share, boost=LP.search_boost
+        )
 
     def is_ready(self) -> bool:
         return bool(self.shared.lp_solutions)
-
-    def share(self) -> float:
-        return LP.search_share
-
-    def boost(self, spent: float) -> float:
-        return LP.search_boost
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:

@@ -7,7 +7,7 @@ from gwsat.parameters import TREE
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.shared import Shared
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 if TYPE_CHECKING:
     from gwsat.exact.sdp_tree.tree import Tree
@@ -22,29 +22,20 @@ class SdpTree(Subsolver):
         self._tree: Tree | None = None  # all copies work on the one that the first builds
         self._lock = threading.Lock()
 
-    def applies(self) -> bool:
-        return self.profile.fits_dense_sdp(self.options.exact)
-
-    def memory(self) -> float:
-        return self.profile.bytes(100, per_pair=80)
-
-    def copies(self) -> int:
-        return self.options.threads
-
-    def delay(self) -> float:
-        """A good answer prunes most of the tree."""
-        profile = self.profile
-        entries = 2 * profile.pairs + 6 * profile.variables
-        return TREE.hard_delay if profile.hard_clauses else TREE.delay * entries
-
-    def share(self) -> float:
-        exact, is_easy = self.options.exact, self.profile.variables <= TREE.easy_variables
-        if not self.profile.hard_clauses:
-            return self.focus_factor * TREE.share[exact or is_easy]
-        return self.focus_factor * (TREE.easy_hard_share if is_easy else TREE.hard_share)[exact]
-
-    def boost(self, spent: float) -> float:
-        return 1
+    def plan(self) -> Plan | None:
+        profile, exact = self.profile, self.options.exact
+        if not profile.fits_dense_sdp(exact):
+            return None
+        is_easy = profile.variables <= TREE.easy_variables
+        # The delay lets the search find a good answer, which prunes most of the tree.
+        if profile.hard_clauses:
+            share = (TREE.easy_hard_share if is_easy else TREE.hard_share)[exact]
+            delay = TREE.hard_delay
+        else:
+            share = TREE.share[exact or is_easy]
+            delay = TREE.delay * (2 * profile.pairs + 6 * profile.variables)
+        memory, share = profile.bytes(100, per_pair=80), self.focus_factor * share
+        return Plan(memory=memory, copies=self.options.threads, delay=delay, share=share, boost=1)
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:

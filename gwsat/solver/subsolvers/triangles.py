@@ -3,36 +3,31 @@
 from gwsat.parameters import TRIANGLES
 from gwsat.runtime.budget import Stage
 from gwsat.solver.paper import triangle_stage, usable_relaxation
-from gwsat.solver.subsolver import Random, Subsolver
+from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class SparseTriangles(Subsolver):
     name = "triangles"
 
-    def applies(self) -> bool:
+    def plan(self) -> Plan | None:
         shared, options, whole = self.shared, self.options, self.shared.normalised.profile
         if options.triangles is not None or options.backend != "lowrank" or shared.triangles:
-            return False
+            return None
         relaxation = usable_relaxation(shared)
         if not (relaxation and relaxation.proof and relaxation.proof.factored and shared.graph):
-            return False
+            return None
         is_sparse = whole.is_quadratic and (shared.graph.profile.is_sparse or options.exact)
         is_large = not self.profile.fits_dense_sdp(options.exact)
-        return is_sparse and is_large and whole.size <= TRIANGLES.size
-
-    def memory(self) -> float:
-        return self.shared.normalised.profile.bytes(400, 8000)
-
-    def delay(self) -> float:
-        return TRIANGLES.grid_delay * self.profile.size * self.profile.is_grid_like
+        if not (is_sparse and is_large and whole.size <= TRIANGLES.size):
+            return None
+        delay = TRIANGLES.grid_delay * self.profile.size * self.profile.is_grid_like
+        share = TRIANGLES.share[1] if options.exact else TRIANGLES.share[0] * self.focus_factor
+        return Plan(memory=whole.bytes(400, 8000), delay=delay, share=share, boost=self._boost)
 
     def is_ready(self) -> bool:
         return not self.shared.has_tight_cut_lp
 
-    def share(self) -> float:
-        return TRIANGLES.share[1] if self.options.exact else TRIANGLES.share[0] * self.focus_factor
-
-    def boost(self, spent: float) -> float:
+    def _boost(self, spent: float) -> float:
         return 1 if self.shared.triangles and self.shared.triangles.best else TRIANGLES.first_boost
 
     def run(self, random: Random) -> Stage:
