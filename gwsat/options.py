@@ -22,7 +22,7 @@ class Options:
     focus: str = "balanced"
     method: str = "auto"
     relaxation: str = "auto"
-    triangles: bool | None = None  # None leaves it to the schedule
+    triangles: bool | None = None  # None decides by the instance
     backend: str = "lowrank"
     tolerance: float = 1e-4
     seed: int = 0

@@ -32,16 +32,16 @@ class Relaxation:
         options: Options,
         budget: Budget,
         random: np.random.Generator,
-        on_proof: Callable[[DualBound], None],
+        on_bound: Callable[[DualBound], None],
     ) -> None:
-        """Each better proof goes to `on_proof`. `best_value` is the value at cost 0."""
+        """Each better bound goes to `on_bound`. `best_value` is the value at cost 0."""
         self.program = program
         self._best_value = best_value
         self.solver = solver
         self._options = options
         self._budget = budget
         self._random = random
-        self._on_proof = on_proof
+        self._on_bound = on_bound
         self._last_proof_at = budget.spent
         self._end = math.inf
         self._growth = BOUND.growth
@@ -51,7 +51,7 @@ class Relaxation:
         self._plan: native.EliminationPlan | None = None
         self._refused_seconds = 0.0  # the longest time for which no plan could be found
         self.cost = math.inf  # of the vectors
-        self.proof: DualBound | None = None
+        self.dual: DualBound | None = None
         self.probable_bound: float | None = None
         self.converged = False
         self.too_large_to_factor = False
@@ -111,7 +111,7 @@ class Relaxation:
         aim, prover = self._measure()
         highest = self.program.highest_cost
         allowed = self._options.tolerance * max(self._best_value - aim, 1e-3 * highest, 1e-3)
-        if self.proof is None:
+        if self.dual is None:
             self._keep(prover.prove_without_factoring())
         yield
         if is_last and not self._planned(prover, self._seconds_for_proof()):
@@ -145,7 +145,7 @@ class Relaxation:
             self._prove(prover, estimate, spare, seconds, insist=True)
         elif quiet > BOUND.interval:
             self._prove(prover, estimate, gap / 2, min(quiet / 5, seconds), insist=False)
-        bound = self.proof.bound if self.proof else -math.inf
+        bound = self.dual.bound if self.dual else -math.inf
         self.converged |= abs(aim - bound) <= allowed or bound > highest
         return gap
 
@@ -233,11 +233,11 @@ class Relaxation:
         """Tries to prove `estimate - spare`. With `insist`, it aims lower after each failure."""
         plan = self._planned(prover, seconds)
         while plan is not None:
-            proof = prover.prove(plan, estimate - spare)
+            dual = prover.prove(plan, estimate - spare)
             self._budget.charge(plan.seconds + 1e-4)
             self._last_proof_at = self._budget.spent
-            if proof is not None:
-                self._keep(proof)
+            if dual is not None:
+                self._keep(dual)
                 return
             self._thoroughness = min(1.5 * self._thoroughness, 10)
             seconds -= plan.seconds + 1e-4
@@ -258,7 +258,7 @@ class Relaxation:
             self._planned_form = prover.form
         return self._plan if self._plan and self._plan.seconds <= seconds else None
 
-    def _keep(self, proof: DualBound | None) -> None:
-        if proof is not None and (self.proof is None or proof.bound > self.proof.bound):
-            self.proof = proof
-            self._on_proof(proof)
+    def _keep(self, dual: DualBound | None) -> None:
+        if dual is not None and (self.dual is None or dual.bound > self.dual.bound):
+            self.dual = dual
+            self._on_bound(dual)

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from gwsat.bounds.relaxation import Relaxation
-from gwsat.bounds.triangle_rounds import TriangleProof
+from gwsat.bounds.triangle_rounds import TriangleBound
 from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import with_triangles
 from gwsat.kernels import native
@@ -38,7 +38,7 @@ class SparseRounds:
         self._random = random
         self._unit = float(np.abs(program.linear).max(initial=0)) or 1.0
         self.rounds = 0
-        self.best: TriangleProof | None = None
+        self.best: TriangleBound | None = None
 
     def run(self, seconds: float) -> Stage:
         budget, end = self._budget, self._budget.spent + seconds
@@ -99,7 +99,7 @@ class SparseRounds:
         relaxed = self._relaxation_of(program, Start(vectors, prices, TRIANGLES.sparse_sweeps))
         self._budget.charge(30 * PASS_SECONDS * program.size)
         yield from relaxed.run(end)
-        proof, known = relaxed.proof, self.best.proof if self.best else self._base.proof
-        if proof and (known is None or proof.bound > known.bound):
-            self.best = TriangleProof(program.name, inequalities, proof)
+        dual, known = relaxed.dual, self.best.dual if self.best else self._base.dual
+        if dual and (known is None or dual.bound > known.bound):
+            self.best = TriangleBound(program.name, inequalities, dual)
         return not relaxed.too_large_to_factor

@@ -20,10 +20,10 @@ from gwsat.sdp.solver import Start, VectorSolver
 
 
 @record
-class TriangleProof:
+class TriangleBound:
     relaxation: str  # the name of the program that they were added to
     triangles: Indices
-    proof: DualBound
+    dual: DualBound
 
 
 class TriangleRounds:
@@ -38,7 +38,7 @@ class TriangleRounds:
         self._budget = budget
         self._triangles = np.zeros((0, 3), dtype=np.int32)
         self.rounds = 0
-        self.best: TriangleProof | None = None
+        self.best: TriangleBound | None = None
 
     def run(self, seconds: float) -> Stage:
         """Adds triangles for up to half of the time, then solves and proves the last program."""
@@ -91,6 +91,6 @@ class TriangleRounds:
 
     def _prove(self, seconds: float) -> Stage:
         yield from self._latest.run(self._budget.spent + seconds)
-        proof, known = self._latest.proof, self.best.proof if self.best else self._base.proof
-        if proof and (known is None or proof.bound > known.bound):
-            self.best = TriangleProof(self._base.program.name, self._triangles, proof)
+        dual, known = self._latest.dual, self.best.dual if self.best else self._base.dual
+        if dual and (known is None or dual.bound > known.bound):
+            self.best = TriangleBound(self._base.program.name, self._triangles, dual)

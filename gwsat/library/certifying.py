@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gwsat.bounds.prover import DualBound
-from gwsat.library.results import bound_without_steps, proof_of_relaxation
+from gwsat.library.results import bound_without_steps, dual_bound_of
 from gwsat.model.arrays import Indices
 from gwsat.model.graph import Graph, Instance, slack_of
 from gwsat.preprocess.reduction import Reduction, unreduced
@@ -32,7 +32,7 @@ def certificate_of(run: Run) -> Certificate:
     if claim and claim.bound > (bound_without_steps(run) if run.relaxation else 0):
         own = certificate_by_steps(original, claim.bound, claim.text())
     else:
-        own = make_certificate(run.reduction, *proof_of_relaxation(run))
+        own = make_certificate(run.reduction, *dual_bound_of(run))
     slack = slack_of(original)  # a reweighted proof is about the exact weights, and has none
     return max(
         [own, *(_of_round(each, run, own) for each in run.rounds)],
@@ -41,11 +41,11 @@ def certificate_of(run: Run) -> Certificate:
 
 
 def _of_round(done: "Round", run: Run, own: Certificate) -> Certificate:
-    proof = certificate_of(done.run)
-    cost = int(claimed_cost(proof, done.run.reduction.original))
+    inner = certificate_of(done.run)
+    cost = int(claimed_cost(inner, done.run.reduction.original))
     is_cut = isinstance(done.form.terms, Graph)
     return replace(
-        proof,
+        inner,
         problem=own.problem,
         instance=own.instance,
         bound=bound_at(run.reduction.original, done.form.in_units(done.bound_map(cost))),
@@ -56,18 +56,18 @@ def _of_round(done: "Round", run: Run, own: Certificate) -> Certificate:
 def make_certificate(
     reduction: Reduction,
     relaxation: str | None,
-    proof: DualBound | None,
+    dual: DualBound | None,
     triangles: Indices | None = None,
 ) -> Certificate:
     return Certificate(
         problem=problem_of(reduction.original),
         instance=digest_of(reduction.original),
-        bound=claimed_bound(reduction, proof.bound if proof else 0),
-        relaxation=relaxation if proof else None,
-        method="cholesky" if proof and proof.factored else "dominance",
+        bound=claimed_bound(reduction, dual.bound if dual else 0),
+        relaxation=relaxation if dual else None,
+        method="cholesky" if dual and dual.factored else "dominance",
         triangles=np.zeros((0, 3), np.int32) if triangles is None else triangles,
-        multipliers=proof.multipliers if proof else np.zeros(0),
-        duals=proof.duals if proof else np.zeros(0),
+        multipliers=dual.multipliers if dual else np.zeros(0),
+        duals=dual.duals if dual else np.zeros(0),
     )
 
 

@@ -114,7 +114,7 @@ class KeywordCall(Call):
     def finish(
         self, result_at: Callable[..., AnyResult], *steps: Callable[[], object]
     ) -> AnyResult:
-        """Runs the steps and returns `result_at(run)`. For `on_improve` it gets a standing too."""
+        """Runs the steps and returns `result_at(run)`. For `on_improve` it gets the bounds too."""
         self._result_at = result_at
         if self._given.get("progress"):
             noun = "cut" if isinstance(self.run.reduction.original, Graph) else "cost"

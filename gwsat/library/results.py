@@ -1,6 +1,6 @@
 """Turns the state of a run into what the caller gets, in the caller's units.
 
-Unless it is given an earlier standing, a result ends the run: nothing that is found later counts.
+Unless it is given earlier bounds, a result ends the run: nothing that is found later counts.
 """
 
 import math
@@ -125,18 +125,18 @@ def cut_result(run: Run, earlier: BestBounds | None = None) -> CutResult:
     )
 
 
-def proof_of_relaxation(run: Run) -> tuple[str | None, DualBound | None, Indices | None]:
-    """Returns the best one, between its relaxation's name and the triangles that it needs."""
+def dual_bound_of(run: Run) -> tuple[str | None, DualBound | None, Indices | None]:
+    """Returns the name of a relaxation, its best dual bound, and the triangles that this needs."""
     if run.relaxation is None:
         return None, None, None
     if run.triangles and (best := run.triangles.best):
-        return best.relaxation, best.proof, best.triangles
-    return run.relaxation.program.name, run.relaxation.proof, None
+        return best.relaxation, best.dual, best.triangles
+    return run.relaxation.program.name, run.relaxation.dual, None
 
 
 def bound_without_steps(run: Run) -> int:
-    _, proof, _ = proof_of_relaxation(run)
-    return run.reduction.original_bound(max(0, math.ceil(proof.bound)) if proof else 0)
+    _, dual, _ = dual_bound_of(run)
+    return run.reduction.original_bound(max(0, math.ceil(dual.bound)) if dual else 0)
 
 
 def _notes(run: Run, bounds: BestBounds) -> tuple[str, ...]:
@@ -214,9 +214,9 @@ def _guarantee(run: Run, rounding: tuple[RoundingSummary, ...]) -> Guarantee | N
     return Guarantee(ratio=promise[0], value=value)
 
 
-def _proved_value(run: Run, proof: DualBound) -> float:
+def _proved_value(run: Run, dual: DualBound) -> float:
     original = run.reduction.original
-    units = run.reduction.value(0) + _weight_lost_in_rounding(original) - Fraction(proof.bound)
+    units = run.reduction.value(0) + _weight_lost_in_rounding(original) - Fraction(dual.bound)
     return math.nextafter(float(units / original.scale.denominator), math.inf)
 
 
@@ -236,19 +236,19 @@ def _triangles_summary(run: Run) -> TrianglesSummary | None:
     return TrianglesSummary(
         count=len(best.triangles),
         rounds=run.triangles.rounds,
-        dual=_proved_value(run, best.proof),
+        dual=_proved_value(run, best.dual),
         seconds=run.stages.accounts["triangles"].seconds,
     )
 
 
 def _relaxation_summary(run: Run) -> RelaxationSummary | None:
     relaxation, reduction = run.relaxation, run.reduction
-    if relaxation is None or relaxation.proof is None:
+    if relaxation is None or relaxation.dual is None:
         return None
     return RelaxationSummary(
         name=relaxation.program.name,
         primal=reduction.original.scale.real(reduction.value(relaxation.cost)),
-        dual=_proved_value(run, relaxation.proof),
+        dual=_proved_value(run, relaxation.dual),
         rank=relaxation.solver.rank,
         seconds=run.stages.accounts["relaxation"].seconds,
     )

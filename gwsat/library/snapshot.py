@@ -18,7 +18,7 @@ from gwsat.solver.run import Run
 
 @record
 class Snapshot:
-    flat: FlatFormula  # its last clauses are the assumptions, and its last variables are helpers
+    flat: FlatFormula  # its last clauses are the assumptions, and its last are auxiliary
     own_variable_count: int
     assumptions: list[int]
     objective: Objective
@@ -26,7 +26,7 @@ class Snapshot:
 
     @property
     def checkable(self) -> FlatFormula:
-        """Returns the formula with its helpers marked, so that solutions need not give them."""
+        """Returns the formula with its auxiliary variables marked: solutions need not give them."""
         return replace(
             self.flat, auxiliary_count=self.flat.variable_count - self.own_variable_count
         )
@@ -52,7 +52,7 @@ class Snapshot:
         return {self.names[key]: value for key, value in solution.items()}
 
     def result(self, run: Run, earlier: BestBounds | None = None) -> Result:
-        """Returns the run's last result, or the one that it had at an earlier standing."""
+        """Returns the run's last result, or the one that it had at earlier bounds."""
         bounds = earlier or run.best.freeze()
         result, objective = formula_result(run, earlier), self.objective
         if bounds.assignment is None or result.falsified is None:

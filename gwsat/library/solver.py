@@ -129,7 +129,7 @@ class Solver(Formula):
             call.options = replace(call.options, gap_origin=self._gap_origin)
         call.open(snapshot.flat)
         call.run.start(work.warm_start())
-        # The last solve's thread may still be inside the kept SAT solver.
+        # The last solve's thread may still be inside the incremental SAT solver.
         waits = [self._last_supervisor.wait] if self._last_supervisor else []
         try:
             result = call.finish(snapshot.result, *waits, lambda: work.do(call.run))

@@ -1,6 +1,6 @@
 """Carries out one solve, using what the Solver has carried over from earlier ones.
 
-Only the run's own thread touches the kept SAT solver.
+Only the run's own thread touches the incremental SAT solver.
 """
 
 import numpy as np
@@ -95,7 +95,7 @@ class Work:
 
 
 def _is_by_cores(incumbent: Incumbent) -> bool:
-    """Tells whether the core search settled a run: by a proof, or by meeting a bound such as 0."""
+    """Tells whether OLL settled a run: by a proof, or by meeting a bound such as 0."""
     bounds = incumbent.bounds
     has_met_a_bound = bounds.found_by == CORES and bounds.cost == bounds.bound
     return incumbent.settled and (bounds.proved_by == CORES or has_met_a_bound)

@@ -3,8 +3,10 @@
 The child imports this module too, so it must stay free of NumPy.
 """
 
+import math
 import os
 import pickle
+import resource
 import select
 import subprocess
 import sys
@@ -57,3 +59,12 @@ def take_reply_stream() -> BinaryIO:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     return replies
+
+
+def limit_memory(most_bytes: float) -> None:
+    """Makes the child fail, with no core dump, once its data would pass the limit."""
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if math.isfinite(most_bytes):
+        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
+        with suppress(ValueError):  # a lower limit is already in force
+            resource.setrlimit(resource.RLIMIT_DATA, (max(1, int(most_bytes)), hard_limit))

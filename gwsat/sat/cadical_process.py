@@ -9,12 +9,11 @@ import pickle
 import sys
 from array import array
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from gwsat.parameters import SAT
-from gwsat.runtime.child_process import ChildProcess, take_reply_stream
+from gwsat.runtime.child_process import ChildProcess, limit_memory, take_reply_stream
 from gwsat.sat.trace_file import TraceFile
 
 _CONFLICT_SECONDS, _PROPAGATION_SECONDS = 4e-5, 1e-7
@@ -25,8 +24,7 @@ class CadicalProcess:
 
     def __init__(self, is_stopped: Callable[[], bool], most_bytes: float, traces: bool) -> None:
         self._is_stopped = is_stopped
-        limit = [] if most_bytes == float("inf") else [str(int(most_bytes))]
-        self._child = ChildProcess("CaDiCaL", [__file__, str(traces), *limit], {})
+        self._child = ChildProcess("CaDiCaL", [__file__, str(traces), str(most_bytes)], {})
 
     def add_clauses(self, literals: bytes, starts: bytes) -> None:
         """Adds clauses, from 32-bit literals and the 64-bit places at which they start and end."""
@@ -45,15 +43,9 @@ class CadicalProcess:
 
 
 def _serve() -> None:
-    import resource
-
     from pysat.solvers import Cadical195  # noqa: TID251
 
-    if sys.argv[2:]:
-        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        with suppress(ValueError):  # a lower limit is already in force
-            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]), hard_limit))
+    limit_memory(float(sys.argv[2]))
     replies, solver, spent = take_reply_stream(), Cadical195(with_proof=sys.argv[1] == "True"), 0.0
     trace = TraceFile(solver, b"\0") if solver.prfile else None
     conflicts, most_conflicts = SAT.slice_conflicts

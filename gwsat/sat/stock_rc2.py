@@ -1,6 +1,6 @@
 """Runs PySAT's RC2 in its configuration b (Ignatiev, Morgado and Marques-Silva, 2019), unchanged.
 
-It shares nothing with gwsat's own core search, which makes it the reference for `--check` and
+It shares nothing with gwsat's own OLL, which makes it the reference for `--check` and
 `gwsat compare`. It has no answer until it has the optimum, and PySAT cannot stop it safely, so it
 gets a process of its own. This file is also that program: given a WCNF file it prints the
 evaluation's output, and otherwise it answers its parent. It must stay free of NumPy.
@@ -10,16 +10,15 @@ import ctypes
 import math
 import os
 import pickle
-import resource
 import signal
 import sys
 from array import array
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from gwsat.runtime.child_process import ChildProcess, take_reply_stream
+from gwsat.runtime.child_process import ChildProcess, limit_memory, take_reply_stream
 
 if TYPE_CHECKING:
     from gwsat.model.clauses import FlatFormula
@@ -84,11 +83,7 @@ def _keep_within(parent: int, seconds: float, most_bytes: float) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     if os.getppid() != parent:
         sys.exit(1)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if math.isfinite(most_bytes):
-        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
-        with suppress(ValueError):  # a lower limit is already in force
-            resource.setrlimit(resource.RLIMIT_DATA, (max(1, int(most_bytes)), hard_limit))
+    limit_memory(most_bytes)
 
 
 def _clauses(literals: bytes, starts: bytes) -> list[list[int]]:

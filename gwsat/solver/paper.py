@@ -162,5 +162,5 @@ def _factory(
     return lambda program, start: Relaxation(
         *(program, solver_of(program, start), min(most, program.highest_cost)),
         *(options, budget, random),
-        on_proof=lambda proof: incumbent.offer_bound(math.ceil(proof.bound), stage),
+        on_bound=lambda dual: incumbent.offer_bound(math.ceil(dual.bound), stage),
     )

@@ -74,8 +74,8 @@ def test_differences_are_those_of_a_paired_t_test_on_each_files_mean():
         interval = found.value - found.margin, found.value + found.margin
         assert interval == pytest.approx(tuple(ttest_rel(new, old).confidence_interval()))
         assert (found.wins, found.losses, found.ties) == counts
-    standing = next(each for each in comparison.ranking() if each.solver == "new")
-    assert (standing.score, standing.proofs) == (pytest.approx(2.15 / 3), 1.5)
+    totals = next(each for each in comparison.ranking() if each.solver == "new")
+    assert (totals.score, totals.proofs) == (pytest.approx(2.15 / 3), 1.5)
 
 
 def test_one_file_gives_exact_wins_and_no_interval():

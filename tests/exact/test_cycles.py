@@ -71,12 +71,12 @@ def test_the_reduced_graph_prices_each_answer_as_the_instance_does(kind):
     assert widths >= {1, 2, 3, 4}
 
 
-def test_every_cost_lies_on_the_lattice_and_even_degrees_double_its_grain():
+def test_every_cost_keeps_to_the_objective_step_which_even_degrees_double():
     graphs = [graph_of(random_edges(seed, 5, 7, (-2, 4))) for seed in range(40)]
     for graph in [*graphs, torus := graph_of(torus_edges(0, (3, 3), (-3, 3)))]:
-        lattice = ObjectiveStep.of(graph)
+        objective = ObjectiveStep.of(graph)
         assert all(
-            lattice.at_least(c) == c for c in map(graph.cost, assignments(graph.variable_count))
+            objective.at_least(c) == c for c in map(graph.cost, assignments(graph.variable_count))
         )
     assert ObjectiveStep.of(torus).step == 6
 

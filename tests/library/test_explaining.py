@@ -18,7 +18,7 @@ def test_each_reason_is_true_and_minimal_by_enumeration(seed):
     formula, soft_literals = gwsat.Formula(hard=made.hard), {}
     formula.add_at_most(range(1, 8), 4)
     for index, clause in enumerate(made.soft):
-        weight, name = int(random.integers(-3, 6)), f"wish {index}" if index % 2 else None
+        weight, name = int(random.integers(-3, 6)), f"goal {index}" if index % 2 else None
         group = [clause, made.soft[index - 1]] if index % 5 == 0 else [clause]
         if len(group) == 1:
             formula.add_soft(clause, weight, name=name)
@@ -40,10 +40,10 @@ def test_each_reason_is_true_and_minimal_by_enumeration(seed):
     reasons = pickle.loads(pickle.dumps(formula)).explain(result)
     answer = [literal > 0 for literal in result.model]
     assert set(reasons) == {name for name in soft_literals if not is_met(name, answer)}
-    for name, rivals in reasons.items():
-        assert not set(rivals) & set(reasons)
-        assert not can_meet([name, *rivals])
-        assert all(can_meet({name, *rivals} - {spared}) for spared in rivals)
+    for name, others in reasons.items():
+        assert not set(others) & set(reasons)
+        assert not can_meet([name, *others])
+        assert all(can_meet({name, *others} - {spared}) for spared in others)
 
 
 def test_a_poor_answer_has_no_reason_and_a_stale_one_is_refused():

@@ -58,7 +58,7 @@ def test_at_most_allows_exactly_what_it_should(monkeypatch, literals, largest_co
     assert models_of(formula, 7) == {m for m in everything if sum(x in m for x in literals) == 1}
 
 
-def test_helper_variables_never_meet_the_callers():
+def test_auxiliary_variables_never_meet_the_callers():
     formula = Formula()
     formula.add_at_most(range(1, 9), 3)
     for variable in range(1, 40):

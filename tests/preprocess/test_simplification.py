@@ -11,7 +11,7 @@ from scripts.generators import Instance, random_formula
 
 
 def circuit(seed, inputs=4, gates=7):
-    """Gates over earlier variables, a few more hard clauses, and wishes on some variables."""
+    """Gates over earlier variables, a few more hard clauses, and soft units on some variables."""
     random, hard = np.random.default_rng(seed), []
     for out in range(inputs + 1, inputs + gates + 1):
         a, b = (random.choice(out - 1, 2, replace=False) + 1) * random.choice([-1, 1], 2)

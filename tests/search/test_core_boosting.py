@@ -15,7 +15,7 @@ def with_cores(seed):
     instance = random_formula(seed, 8, 40, (1, 3), hard=6, heaviest=9)
     formula, incumbent = prepared(instance)
     pool = ConstraintPool(formula, incumbent, NO_PROOF)
-    incumbent.offer = lambda *_: None  # without an answer, no wish is hardened
+    incumbent.offer = lambda *_: None  # without an answer, nothing is hardened
     list(prove_by_cores(pool, Budget()))
     models = [each for each in assignments(8) if formula.cost(each) is not None]
     return instance, pool.cores, models

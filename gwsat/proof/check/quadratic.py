@@ -140,7 +140,7 @@ class QuadraticChecker:
         return self._constant + Fraction(value)
 
     def _require_valid(self, sums: NDArray[np.int64], multipliers: Reals) -> None:
-        """An odd sum of spins is never 0. And x_0 - a - b is 1 or -1 if (a or b) is hard."""
+        """An odd number of spins never adds up to 0. And |x_0 - a - b| = 1 if (a or b) is hard."""
         order, is_member = len(self._matrix), sums != 0
         is_packed = (is_member[:, :-1] >= is_member[:, 1:]).all()
         if not (is_packed and ((sums >= -order) & (sums <= order)).all()):

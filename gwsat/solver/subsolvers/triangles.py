@@ -14,7 +14,7 @@ class SparseTriangles(Subsolver):
         if options.triangles is not None or options.backend != "lowrank" or shared.triangles:
             return None
         relaxation = usable_relaxation(shared)
-        if not (relaxation and relaxation.proof and relaxation.proof.factored and shared.graph):
+        if not (relaxation and relaxation.dual and relaxation.dual.factored and shared.graph):
             return None
         is_sparse = whole.is_quadratic and (shared.graph.profile.is_sparse or options.exact)
         is_large = not self.profile.fits_dense_sdp(options.exact)
