@@ -4,8 +4,8 @@ python -m scripts.bench.ablate FOLDER... [--graphs FILE...] [--only NAME] [--job
 
 Runs have a work limit, so a busy machine changes nothing. A file needs a part if all three seeds
 without it are worse than all three with it, in cost, bound or work to a proof, and three new seeds
-repeat that. Files are tried by how long the part's stage ran on them. For a part that no file
-needs, the mean losses over all of them are printed.
+repeat that. A file is left as soon as one seed rules that out, and those where the part's stage
+had the last word come first. For a part that no file needs, the first seed's losses are printed.
 """
 
 import argparse
@@ -56,7 +56,7 @@ class Outcome(NamedTuple):
     cost: float
     bound: int
     work: float  # to a proof
-    seconds: dict[str, float]
+    merits: dict[str, float]  # by stage: its part of the time, plus 1 if it had the last word
 
 
 @lru_cache(maxsize=2)
@@ -71,8 +71,10 @@ def solved(source: Source, part: str | None, seed: int) -> Outcome:
     with overridden({"RUN.work_limit": WORK_LIMIT, **(values or {})}):
         (run := Run(_instance(source), options, Budget(), Listener())).solve()
     bounds, seconds = run.best.bounds, {x: y.seconds for x, y in run.stages.accounts.items()}
+    last, total = (bounds.found_by, bounds.proved_by), sum(seconds.values())
+    merits = {name: own / total + (name in last) for name, own in seconds.items()}
     work = run.budget.spent if run.best.settled else inf
-    return Outcome(inf if bounds.cost is None else bounds.cost, bounds.bound, work, seconds)
+    return Outcome(inf if bounds.cost is None else bounds.cost, bounds.bound, work, merits)
 
 
 def clear_losses(whole: list[Outcome], ablated: list[Outcome]) -> Iterator[tuple[str, str]]:
@@ -109,23 +111,22 @@ class Study:
     def verdict(self, part: str) -> str:
         stage, pairs = PARTS[part][0], list[tuple[Outcome, Outcome]]()
         firsts = {each: self._results(each, None, SEEDS[:1])[0] for each in self._sources}
-        users = [each for each in self._sources if stage in firsts[each].seconds]
-        users.sort(
-            key=lambda each: -firsts[each].seconds[stage] / sum(firsts[each].seconds.values())
-        )
+        users = [each for each in self._sources if stage in firsts[each].merits]
+        users.sort(key=lambda each: -firsts[each].merits[stage])
         for place, source in enumerate(users):
-            for coming in users[place : place + 2]:  # so that no worker is idle
+            for coming in users[place : place + 3]:  # so that no worker is idle
                 self._submit(coming, part, SEEDS[:1])
-            if self._results(source, part, SEEDS[:1])[0][:3] == firsts[source][:3]:
-                continue  # the part made no difference at all
-            self._submit(source, part, SEEDS)
-            whole, ablated = (self._results(source, each, SEEDS) for each in (None, part))
-            pairs += zip(whole, ablated, strict=True)
-            if losses := dict(clear_losses(whole, ablated)):
-                self._submit(source, part, NEW_SEEDS)
-                again = clear_losses(*(self._results(source, x, NEW_SEEDS) for x in (None, part)))
-                if repeated := [text for measure, text in again if measure in losses]:
-                    return f"needed by {source[0].name}: {', '.join(repeated)}"
+            pairs.append((firsts[source], self._results(source, part, SEEDS[:1])[0]))
+            measures = {"cost", "bound", "work"}
+            for seeds in (SEEDS[:1], SEEDS[:2], SEEDS, NEW_SEEDS[:1], NEW_SEEDS):
+                self._submit(source, part, seeds)
+                losses = dict(
+                    clear_losses(*(self._results(source, x, seeds) for x in (None, part)))
+                )
+                if not (measures := measures & losses.keys()):
+                    break
+            else:
+                return f"needed by {source[0].name}: {', '.join(map(losses.__getitem__, measures))}"
         return f"no file of {len(users)} needs it" + (f": {mean_losses(pairs)}" if pairs else "")
 
     def _submit(self, source: Source, part: str | None, seeds: tuple[int, ...]) -> None:
