@@ -29,7 +29,7 @@ class Options:
     threads: int = 1
     processes: bool = False  # whether a stage may start one; the commands allow it
     must_relax: bool = False  # solve the relaxation, to report on it
-    reports: bool = False  # the same on a tiny instance only; the commands print a summary
+    reports: bool = False  # the same if the instance is tiny, for the commands' summary
     certifies: bool = False  # log the proofs, and take no bound that has none
     without: frozenset[str] = frozenset()  # stages to leave out, for ablations and tests
 

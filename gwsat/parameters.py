@@ -7,6 +7,7 @@ is the least factor on that share (see solver/scheduler.py), and a `delay` is th
 portfolio runs before the subsolver's first turn.
 
 What a loop costs in deterministic time or in memory is measured, not tuned, and stands beside it.
+The kernels keep their own few constants.
 """
 
 from collections.abc import Iterator, Mapping

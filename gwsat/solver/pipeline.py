@@ -5,11 +5,7 @@ Each step offers what it finds to `shared.incumbent`, so the run may be stopped 
 
 from gwsat.runtime.blas import single_threaded_blas
 from gwsat.solver.paper import formulate, relax_and_bound, round_vectors, tighten_bound
-from gwsat.solver.portfolio import (
-    find_first_answer,
-    improve_and_prove,
-    search_briefly,
-)
+from gwsat.solver.portfolio import find_first_answer, improve_and_prove, search_briefly
 from gwsat.solver.presolve import presolve
 from gwsat.solver.relaxation_rules import relaxes_first
 from gwsat.solver.shared import Shared

@@ -67,9 +67,8 @@ def search_briefly(shared: Shared) -> None:
 
 def improve_and_prove(shared: Shared) -> None:
     if not shared.is_over:
-        Scheduler(
-            shared, [kind(shared) for kind in SUBSOLVERS if shared.stages.admits(kind.name)]
-        ).run()
+        subsolvers = [kind(shared) for kind in SUBSOLVERS if shared.stages.admits(kind.name)]
+        Scheduler(shared, subsolvers).run()
     has_had_its_turn = DeferredRelaxation.name in {*shared.stages.accounts, *shared.stages.dropped}
     if shared.relaxation_is_deferred and not has_had_its_turn:
         shared.notes.append(NO_TURN_TO_RELAX)

@@ -158,12 +158,9 @@ class Shared:
         with NO_FORK:
             from gwsat.proof.writer import CertificateWriter
 
-        reduction = self.reduction
+        reduction, original = self.reduction, self.reduction.original
         proof = CertificateWriter(BranchFile(self.proof_log), reduction)
-        if (
-            not isinstance(reduction.original, Graph)
-            and reduction.working is not reduction.original
-        ):
+        if not isinstance(original, Graph) and reduction.working is not original:
             proof.simplify(reduction)
             proof.conclude(0)
         return proof

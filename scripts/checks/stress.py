@@ -9,7 +9,7 @@ second run is hurried: no stage waits for another, turns are short, and a random
 import argparse
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from random import Random
 from typing import Any
 from unittest import mock
@@ -237,7 +237,9 @@ def check(problem: str, seed: int) -> Tally:
     settings = _hurried_settings(problem, seed, random) if is_hurried else random.choice(_SETTINGS)
     settings = settings | {"seed": seed, "certifies": random.random() < 0.6}
     try:
-        with hurried() if is_hurried else ExitStack():
+        # Every second plain run does without the lookahead, which would settle most at once.
+        plain = overridden({"PROFILE.tiny_variables": 0} if seed % 4 else {})
+        with hurried() if is_hurried else plain:
             if problem == "maxsat":
                 status = _check_formula(seed, random, settings, tally)
             elif problem == "qubo":

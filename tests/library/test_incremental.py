@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 import gwsat
-from gwsat.parameters import OLL
+from gwsat.parameters import OLL, PROFILE, overridden
 from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.sdp.low_rank import LowRankSolver
 from gwsat.solver.subsolvers import oll
@@ -57,10 +57,13 @@ class Changes(RuleBasedStateMachine):
         self.soft[index % len(self.soft)][1] = weight
 
     @rule(
-        assumed=st.lists(literals, max_size=3), limit=st.sampled_from([None, None, None, 0, 0.001])
+        assumed=st.lists(literals, max_size=3),
+        limit=st.sampled_from([None, None, None, 0, 0.001]),
+        tiny=st.sampled_from([0, 0, 0, COUNT]),  # the lookahead would leave the SAT solver nothing
     )
-    def solve(self, assumed, limit):
-        result = self.solver.solve(assumptions=assumed, time_limit=limit)
+    def solve(self, assumed, limit, tiny):
+        with overridden({"PROFILE.tiny_variables": tiny}):
+            result = self.solver.solve(assumptions=assumed, time_limit=limit)
         costs = [self.cost(values) for values in self.meeting(assumed)]
         assert limit is not None or result.status == ("optimal" if costs else "infeasible")
         if result.status == "infeasible":
@@ -213,6 +216,7 @@ def test_cores_that_settled_a_solve_get_a_longer_opening_whatever_the_cost(monke
     monkeypatch.setattr(oll, "for_a_while", record_opening)
     monkeypatch.setattr(OLL, "opening_seconds", 5)  # enough on a busy machine
     monkeypatch.setattr(OLL, "opening_growth", 1e12)
+    monkeypatch.setattr(PROFILE, "tiny_variables", 0)
     solver = gwsat.Solver(hard=[[1, 2, 3], [-2, -3]], soft=soft)
     # Without a limit, the clock counts work, and so little is counted as none.
     solver.add_hard([-literal for literal in solver.solve(time_limit=60).model])

@@ -43,10 +43,8 @@ class LocalSearch(Subsolver):
 
         self.budget.charge(self.profile.formulation_seconds)
         relaxation = self.shared.relaxation if self.view is self.shared.normalised else None
-        is_reusable = relaxation is not None and not relaxation.program.terms
-        return Ising.of(
-            relaxation.program if relaxation and is_reusable else formulate(self.view.instance)
-        )
+        program = relaxation.program if relaxation and not relaxation.program.terms else None
+        return Ising.of(program or formulate(self.view.instance))
 
 
 class EarlySearch(LocalSearch):

@@ -27,9 +27,8 @@ class Oll(Subsolver):
             return None
         share = (OLL.tiny_quadratic_share if profile.is_tiny else OLL.quadratic_share)[exact]
         if profile.size > OLL.dense_entries * profile.variables and profile.fits_dense_sdp(exact):
-            return Plan(
-                memory=memory, delay=OLL.dense_delay, share=focus * min(share, OLL.dense_share)
-            )
+            share = min(share, OLL.dense_share)
+            return Plan(memory=memory, delay=OLL.dense_delay, share=focus * share)
         return Plan(memory=memory, share=focus * share, boost=1)
 
     def _shares(self) -> tuple[float, float]:
@@ -88,7 +87,5 @@ class OpeningOll(Subsolver):
             from gwsat.exact.cores.incremental import IncrementalCoreSearch
             from gwsat.sat.incremental_solver import IncrementalSolver
 
-        formula = self.shared.reduction.original.as_formula()
-        return IncrementalCoreSearch(
-            IncrementalSolver(), formula, [], incumbent, self.budget
-        ).prove([])
+        formula, sat = self.shared.reduction.original.as_formula(), IncrementalSolver()
+        return IncrementalCoreSearch(sat, formula, [], incumbent, self.budget).prove([])
