@@ -5,7 +5,8 @@ python -m scripts.bench.ablate FOLDER... [--graphs FILE...] [--only NAME] [--job
 Runs have a work limit, so a busy machine changes nothing. A file needs a part if all three seeds
 without it are worse than all three with it, in cost, bound or work to a proof, and three new seeds
 repeat that. A file is left as soon as one seed rules that out, and those where the part's stage
-had the last word come first. For a part that no file needs, the first seed's losses are printed.
+had the last word come first. For a part that no file needs, the mean losses are printed: of the
+first seed, or with --all-seeds of all three.
 """
 
 import argparse
@@ -102,8 +103,8 @@ def mean_losses(pairs: list[tuple[Outcome, Outcome]]) -> str:
 
 
 class Study:
-    def __init__(self, sources: list[Source], pool: Executor) -> None:
-        self._pool, self._sources = pool, sources
+    def __init__(self, sources: list[Source], pool: Executor, seeds: tuple[int, ...]) -> None:
+        self._pool, self._sources, self._seeds = pool, sources, seeds
         self._runs: dict[tuple[Source, str | None, int], Any] = {}
         for source in sources:
             self._submit(source, None, SEEDS[:1])
@@ -115,8 +116,11 @@ class Study:
         users.sort(key=lambda each: -firsts[each].merits[stage])
         for place, source in enumerate(users):
             for coming in users[place : place + 3]:  # so that no worker is idle
-                self._submit(coming, part, SEEDS[:1])
-            pairs.append((firsts[source], self._results(source, part, SEEDS[:1])[0]))
+                self._submit(coming, None, self._seeds)
+                self._submit(coming, part, self._seeds)
+            pairs += zip(
+                *(self._results(source, x, self._seeds) for x in (None, part)), strict=True
+            )
             measures = {"cost", "bound", "work"}
             for seeds in (SEEDS[:1], SEEDS[:2], SEEDS, NEW_SEEDS[:1], NEW_SEEDS):
                 self._submit(source, part, seeds)
@@ -144,12 +148,13 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="*")
     parser.add_argument("--graphs", type=Path, nargs="*", default=[])
     parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--all-seeds", action="store_true")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     files = [path for folder in arguments.folders for path in sorted(folder.rglob("*cnf*"))]
     sources = [(path, "maxsat") for path in files] + [(path, "maxcut") for path in arguments.graphs]
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        study = Study(sources, pool)
+        study = Study(sources, pool, SEEDS if arguments.all_seeds else SEEDS[:1])
         for part in arguments.only or PARTS:
             print(f"{part}: {study.verdict(part)}", flush=True)
 
