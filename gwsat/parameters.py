@@ -195,7 +195,6 @@ class ANNEALING(_Section):
 
 
 class SAT(_Section):
-    phases_share = _(2, 0.001, inf, "of MiniSat, while there is no answer")
     cadical_share = _(12, 0.001, inf, "of CaDiCaL")
     cadical_boosts = _((2, 1), 0.01, inf, "on the hard clauses, and on plain CNF")
     cadical_delays = _((0.5, 0.2), 0, inf, "the same; easy formulas should not wait for a process")
@@ -247,7 +246,7 @@ class OLL(_Section):
     dense_share = _(0.2, 0.001, inf, "at most, on small quadratic costs above that")
     dense_delay = _(1.1, 0, inf, "on the same")
     first_seconds = _(0.5, 0, inf, "with hard clauses, its first cores serve LNS too")
-    first_boost = _(6, 0.01, inf, "for so long, whatever the focus")
+    first_boost = _(6, 0.01, inf, "for so long, and until there is an answer, whatever the focus")
     boosts = _((1.2, 3), 0.01, inf, "as hard cores come after pauses; the second near a proof")
     narrow_gap = _(0.03, 0, 1, "the relative gap that counts as near")
     stratum_ratio = _(8, 1, inf, "of a stratum's heaviest weight to its lightest")

@@ -1,1 +1,1 @@
-"""Holds all that gwsat knows of PySAT's solvers: loading, budgets, phases and interrupts."""
+"""Holds all that gwsat knows of PySAT's solvers: loading, budgets, proofs and interrupts."""

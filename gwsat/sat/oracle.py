@@ -5,12 +5,12 @@ PySAT from taking over SIGINT, as it does on the main thread. To stop it, the or
 interrupted call is never mistaken for an answer.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from pysat.solvers import Glucose3, MinisatEP  # noqa: TID251
+from pysat.solvers import Glucose3  # noqa: TID251
 
 from gwsat.model.arrays import Assignment, Indices
 from gwsat.model.clauses import FlatFormula
@@ -26,25 +26,12 @@ _SLICE_PROPAGATIONS = 100_000
 
 
 class Oracle(Pauser):
-    """Wraps a SAT solver so that it can pause. Methods have PySAT's names."""
+    """Wraps Glucose so that it can pause. Methods have PySAT's names."""
 
-    def __init__(
-        self,
-        budget: Budget,
-        *,
-        keeps_phases: bool = False,
-        borrowed: Any = None,
-        proof: Proof = NO_PROOF,
-    ) -> None:
-        """Uses MiniSat if `keeps_phases`, since Glucose overwrites given phases as it searches.
-
-        A `borrowed` solver outlives the oracle. Only a Glucose of its own can write its lemmas
-        to the `proof`, which it does after every slice.
-        """
+    def __init__(self, budget: Budget, *, borrowed: Any = None, proof: Proof = NO_PROOF) -> None:
+        """A `borrowed` solver outlives the oracle. One of its own logs its lemmas to `proof`."""
         super().__init__(budget)
-        self._solver = borrowed or (
-            MinisatEP() if keeps_phases else Glucose3(with_proof=proof.is_on)
-        )
+        self._solver = borrowed or Glucose3(with_proof=proof.is_on)
         self._proof, self._trace = proof, TraceFile(self._solver, b"\n") if proof.is_on else None
         self._owns_solver = borrowed is None
         self._conflict_limit: int | None = None
@@ -73,23 +60,13 @@ class Oracle(Pauser):
         self.add_clauses([*clause, -next(selectors)] for clause in soft.select(soft.lengths > 1))
         return formula.soft_literals()
 
-    def set_phases(self, phases: Assignment) -> None:
-        """Makes the solver try these values first. It needs `keeps_phases`."""
-        variables = np.arange(1, len(phases) + 1)
-        self._solver.set_phases(np.where(phases, variables, -variables).tolist())
-        self.spend(3e-5 + 6e-8 * len(variables))
-
     def conf_budget(self, budget: int) -> None:
         """Makes calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
         self._conflict_limit = None if budget < 0 else self._conflicts + budget
         self._solver.conf_budget(budget)
 
-    def solve_limited(
-        self,
-        assumptions: Iterable[int] = (),
-        until: Callable[[], bool] = lambda: False,
-    ) -> bool | None:
-        """Solves in slices. Returns None if conflicts run out, or `until` holds between slices."""
+    def solve_limited(self, assumptions: Iterable[int] = ()) -> bool | None:
+        """Solves in slices. Returns None if the conflicts run out."""
         assumptions = list(assumptions)
         # A slice must have room to make all the assumptions again, however large the formula.
         propagations = max(_SLICE_PROPAGATIONS, 10 * self._solver.nof_vars())
@@ -102,7 +79,7 @@ class Oracle(Pauser):
                     self._proof.lemmas(lemmas)
             self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
             limit = self._conflict_limit
-            if answer is not None or (limit is not None and self._conflicts >= limit) or until():
+            if answer is not None or (limit is not None and self._conflicts >= limit):
                 return answer
 
     def assignment(self, variable_count: int) -> Assignment:

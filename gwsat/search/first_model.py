@@ -1,4 +1,4 @@
-"""Asks a CDCL solver for a model: of the hard clauses, or of all clauses if the cost may be 0.
+"""Asks CaDiCaL for a model: of the hard clauses, or of all clauses if the cost may be 0.
 
 Local search seldom satisfies tight, structured hard clauses, and LNS needs a model to start from.
 """
@@ -8,40 +8,15 @@ from contextlib import closing
 
 import numpy as np
 
-from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import Clauses, FlatFormula
 from gwsat.proof.interface import Proof
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.cadical_process import CadicalProcess
-from gwsat.sat.oracle import Oracle
 from gwsat.sat.trace import lemmas_of_cadical
 
 _CLAUSES_AT_ONCE = 20_000
 _START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
-
-
-def model_near(
-    formula: FlatFormula,
-    phases: Assignment,
-    incumbent: Incumbent,
-    budget: Budget,
-    on_refutation: Callable[[], None],
-) -> Stage:
-    """Satisfies the hard clauses near `phases`, with MiniSat, unless another stage is sooner."""
-    oracle = Oracle(budget, keeps_phases=True)
-
-    def solve() -> None:
-        oracle.add_clauses(formula.clauses.select(formula.hard))
-        oracle.set_phases(phases)
-        answer = oracle.solve_limited(until=lambda: incumbent.cost is not None)
-        if answer:
-            incumbent.offer(oracle.assignment(formula.variable_count))
-        elif answer is not None:
-            on_refutation()
-
-    if incumbent.cost is None:
-        yield from oracle.run(solve)
 
 
 def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof) -> Stage:

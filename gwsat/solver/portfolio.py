@@ -13,7 +13,6 @@ from gwsat.solver.subsolvers.lookahead import Lookahead, TinyLookahead
 from gwsat.solver.subsolvers.lp import Lp
 from gwsat.solver.subsolvers.odd_cycles import OddCycles
 from gwsat.solver.subsolvers.oll import Oll, OpeningOll
-from gwsat.solver.subsolvers.phase_saving import PhaseSaving
 from gwsat.solver.subsolvers.relaxation import DeferredRelaxation
 from gwsat.solver.subsolvers.rins import Rins
 from gwsat.solver.subsolvers.sdp_tree import SdpTree
@@ -24,7 +23,6 @@ NO_TURN_TO_RELAX = "the relaxation was skipped: the run ended before its turn"
 # Among equals, the first in the list has the first turn.
 SUBSOLVERS: list[type[Subsolver]] = [
     LocalSearch,
-    PhaseSaving,
     Cadical,
     CadicalOnPlainCnf,
     Lns,

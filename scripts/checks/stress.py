@@ -61,7 +61,7 @@ _ALWAYS_IN = (
 _ALONE = {
     3: {"cadical", "simplification"},
     5: {"rc2", "boosted mending"},
-    9: {"lp", "lp search", "sat search"},
+    9: {"lp", "lp search"},
 }
 _SETTINGS: list[dict[str, Any]] = [
     {},

@@ -33,7 +33,7 @@ def test_names_and_attributes(released):
     for name, attributes in released["attributes"].items():
         kind = named(name)
         assert set(attributes) <= {*dir(kind), *(each.name for each in dataclasses.fields(kind))}
-    assert set(released.get("stages", ())) <= set(stage_names())
+    assert set(released.get("stages", ())) - {"sat search"} <= set(stage_names())  # it is retired
 
 
 def test_arguments_keep_their_names_places_and_defaults(released):

@@ -1,15 +1,19 @@
 import signal
 import subprocess
 
-import numpy as np
 import psutil
 import pytest
 from pysat.examples.genhard import PHP
 
 import gwsat
+from gwsat.library.formula import flatten
+from gwsat.options import Options
+from gwsat.parameters import overridden
 from gwsat.proof.interface import NO_PROOF
+from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
-from gwsat.search.first_model import any_model, model_near, model_of_all
+from gwsat.search.first_model import any_model, model_of_all
+from gwsat.solver.run import Run
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import least_cost_by_table
 from scripts.generators import Instance, random_formula
@@ -17,20 +21,22 @@ from tests.comparing import has_ended, wait_until
 from tests.search.preparing import prepared
 
 TOO_HARD = Instance(182, PHP(13).clauses)
+SMALL = Instance(30, PHP(5).clauses)
 
 
-def test_the_first_model_follows_the_phases():
-    formula, incumbent = prepared(Instance(40, [[v, v + 1] for v in range(1, 40)]))
-    phases = np.arange(40) % 3 > 0
-    list(model_near(formula, phases, incumbent, Budget(), pytest.fail))
-    assert incumbent.assignment.tolist() == phases.tolist()
-
-
-def test_unsatisfiable_hard_clauses_are_shown_to_be():
-    formula, incumbent = prepared(Instance(20, PHP(4).clauses))
-    heard = []
-    list(model_near(formula, np.ones(20, bool), incumbent, Budget(), lambda: heard.append(True)))
-    assert (heard, incumbent.cost) == ([True], None)
+def test_a_formula_too_large_for_cores_still_gets_a_verdict_without_a_process():
+    too_large = {"PROFILE.sat_size": 0, "OLL.opening_size": 0, "RUN.work_limit": 1}
+    planted = random_formula(0, 150, 600, (3, 3), heaviest=5)
+    planted.hard = [c for c in random_formula(1, 150, 900, (3, 3)).soft if max(c) > 0]
+    without = frozenset({"local search", "lookahead", "lp", "relaxation"})
+    runs = [
+        Run(flatten(x), Options(without=without), Budget(), Listener()) for x in (planted, SMALL)
+    ]
+    with overridden(too_large):
+        for run in runs:
+            run.solve()
+    assert [run.best.bounds.status for run in runs] == ["feasible", "infeasible"]
+    assert runs[0].best.bounds.bound == 0  # it has gone no further than the model
 
 
 @pytest.mark.slow

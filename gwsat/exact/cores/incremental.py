@@ -5,7 +5,6 @@ they hold for one solve only, while the learnt clauses stay.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -80,7 +79,7 @@ class IncrementalCoreSearch(Oracle):
     def add_clauses(self, clauses: Iterable[list[int]]) -> None:
         super().add_clauses([*clause, -self._sat.activation] for clause in clauses)
 
-    def solve_limited(self, assumptions: Any = (), *_: object) -> bool | None:
+    def solve_limited(self, assumptions: Iterable[int] = ()) -> bool | None:
         return super().solve_limited([self._sat.activation, *assumptions])
 
     def get_core(self) -> list[int] | None:

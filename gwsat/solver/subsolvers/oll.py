@@ -18,7 +18,7 @@ class Oll(Subsolver):
         shared, profile, exact = self.shared, self.profile, self.options.exact
         memory, focus = shared.simplified.profile.oll_bytes, self.focus_factor
         if not profile.is_quadratic:
-            if not shared.has_time_for_sat:
+            if not shared.has_time_for_sat and self.incumbent.cost is not None:
                 return None
             return Plan(memory=memory, share=focus * self._shares()[exact], boost=self._boost)
         # The cores of a cut are odd cycles, which an LP on the graph packs better.
@@ -39,7 +39,10 @@ class Oll(Subsolver):
         return OLL.crowded_share if is_crowded else OLL.soft_share
 
     def _boost(self, spent: float) -> float:
-        if self.profile.hard_clauses and spent <= OLL.first_seconds:
+        # Its first SAT call looks for a model, if there is none yet.
+        if self.incumbent.cost is None or (
+            self.profile.hard_clauses and spent <= OLL.first_seconds
+        ):
             return OLL.first_boost / self.focus_factor
         cost, bound = self.incumbent.cutoff, self.incumbent.bound
         return OLL.boosts[cost - bound <= OLL.narrow_gap * cost]
@@ -48,7 +51,11 @@ class Oll(Subsolver):
         with NO_FORK:
             from gwsat.exact.cores.oll import prove_by_cores
 
-        yield from prove_by_cores(self.shared.pool, self.budget)
+        # On a formula too large for cores, it only looks for a first model.
+        goes_on = self.profile.is_quadratic or self.shared.has_time_for_sat
+        with closing(prove_by_cores(self.shared.pool, self.budget)) as search:
+            while (goes_on or self.incumbent.cost is None) and next(search, False) is None:
+                yield
 
 
 class OpeningOll(Subsolver):
