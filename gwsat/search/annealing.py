@@ -1,9 +1,8 @@
 """Simulated annealing (Kirkpatrick et al., 1983), for cuts and soft clauses of two literals.
 
-Each round cools many replicas at once. A long round then runs a memetic search on them: uniform
-crossover, a reheat, and optimal recombination with each parent by connected clusters. Where the
-replicas agree on most edges, as on grids, it contracts those edges and anneals the smaller model
-instead (Houdayer and Martin, 1999). At last the best answer is reheated a few times.
+Each round cools many replicas at once, and recombines them with the best answer by connected
+clusters. Where the replicas agree on most edges, it then contracts those edges and anneals the
+smaller model (Houdayer and Martin, 1999). At last the best answer is reheated a few times.
 """
 
 import numpy as np
@@ -78,24 +77,18 @@ class _Search:
         sweeps, later = seconds / self._model.sweep_seconds, list[float]()
         if self._contraction_pays:
             first, *later = ANNEALING.level_fractions
-        elif sweeps >= ANNEALING.sweeps_to_cross:
-            first, *later = ANNEALING.crossover_fractions
         else:
             first = ANNEALING.cooling_fraction if sweeps >= ANNEALING.sweeps_to_reheat else 1
         population = yield from self._cooler.cool(0, first * seconds)
         yield from self._offer_recombined(population, seconds / 5)
-        if later and not self._contraction_pays:
-            yield from self._evolve(population, later[0] * seconds)
-            yield from self._offer_recombined(population, seconds / 5)
-        elif sweeps >= ANNEALING.sweeps_to_contract:
+        if sweeps >= ANNEALING.sweeps_to_contract:
             yield from self._anneal_contracted(population, [share * seconds for share in later])
         left = seconds * (1 - first - sum(later))
         each = native.REPLICAS * self._recombination_seconds
         for _ in range(count := min(int(left / each / 2), ANNEALING.reheats)):
             if self._budget.remaining > 2 * each:
-                yield from self.reheat(
-                    self._random.uniform(*ANNEALING.reheat_range), left / count - each
-                )
+                start = self._random.uniform(*ANNEALING.reheat_range)
+                yield from self.reheat(start, left / count - each)
 
     def reheat(self, share: float, seconds: float) -> Stage:
         best = self._incumbent.assignment
@@ -118,39 +111,6 @@ class _Search:
             cooler.set_spins(list(self._random.random((native.REPLICAS, coarse.model.order)) < 0.5))
             population = list(map(coarse.lift, (yield from cooler.cool(0, seconds))))
             yield from self._offer_recombined(population, seconds)
-
-    def _evolve(self, population: list[Flags], seconds: float) -> Stage:
-        """Changes the population in place. A child replaces its worse parent if it is no worse."""
-        model, random, size = self._model, self._random, len(population)
-        energies = list(map(model.energy, population))
-        each = seconds / ANNEALING.generations
-        for _ in range(ANNEALING.generations):
-            if self._budget.remaining < 3 * each:
-                return
-            mates = (np.arange(size) + random.integers(1, size, size)) % size
-            self._cooler.set_spins(
-                [self._crossed(population[x], population[y]) for x, y in enumerate(mates)]
-            )
-            cooling = each - 3 * size * self._recombination_seconds
-            children = yield from self._cooler.cool(
-                random.uniform(*ANNEALING.reheat_range), max(cooling, each / 2)
-            )
-            for one, (other, child) in enumerate(zip(mates, children, strict=True)):
-                child = model.recombined(
-                    model.recombined(child, population[one]), population[other]
-                )
-                worse = max(one, other, key=energies.__getitem__)
-                if (energy := model.energy(child)) <= energies[worse]:
-                    population[worse], energies[worse] = child, energy
-                self._budget.charge(3 * self._recombination_seconds)
-                yield
-
-    def _crossed(self, one: Flags, other: Flags) -> Flags:
-        differs = one ^ other
-        if 2 * np.count_nonzero(differs) > len(differs):
-            differs = ~differs
-        child: Flags = one ^ (differs & self._random.integers(2, size=len(one), dtype=np.bool_))
-        return child
 
     def _offer_recombined(self, population: list[Flags], seconds: float) -> Stage:
         """Recombines the best answer with the replicas, for at most about so many seconds."""

@@ -58,10 +58,6 @@ class Ising:
         temperatures = hottest * (coldest / hottest) ** shares
         return temperatures, temperatures * np.minimum(2 * (1 - shares), 1)
 
-    def energy(self, spins: Flags) -> float:
-        signs = 2.0 * spins - 1
-        return float(signs @ self.couplings.multiply(signs))
-
     def recombined(self, spins: Flags, donor: Flags) -> Flags:
         """Takes each connected cluster of differing spins from the donor, if that gains."""
         return native.adopt_clusters(self.couplings, spins, donor).view(np.bool_)

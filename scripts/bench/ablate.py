@@ -47,7 +47,6 @@ PARTS: dict[str, tuple[str, dict[str, Any] | None]] = {
     "unweighted styles": ("local search", {"WEIGHTING.unweighted_styles": ()}),
     "hardening in local search": ("local search", {"WEIGHTING.hardening": 1}),
     "contraction": ("local search", {"ANNEALING.sweeps_to_contract": inf}),
-    "crossover": ("local search", {"ANNEALING.sweeps_to_cross": inf}),
     "reheats": ("local search", {"ANNEALING.sweeps_to_reheat": inf, "ANNEALING.reheats": 0}),
 }
 Source = tuple[Path, str]  # a file and its problem

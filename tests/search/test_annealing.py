@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-import gwsat
 from gwsat.formats.graphs import graph_from
 from gwsat.formulations.choice import formulate
 from gwsat.kernels import native
@@ -9,7 +8,7 @@ from gwsat.library.formula import flatten
 from gwsat.preprocess.reduction import normalise
 from gwsat.repositories.incumbent import Incumbent, Listener
 from gwsat.runtime.budget import Budget
-from gwsat.search.annealing import _Search, improve_by_annealing
+from gwsat.search.annealing import improve_by_annealing
 from gwsat.search.ising import Ising
 from scripts.checks.oracles import assignments, optimum_of
 from scripts.generators import random_edges, random_formula
@@ -94,23 +93,9 @@ def test_contraction_keeps_the_differences_in_energy():
     coarse = model.contracted([words >> bit & 1 == 1 for bit in range(16)])
     blocks = random.random((16, coarse.model.order)) < 0.5
     fine = [energy(edges, coarse.lift(spins)) for spins in blocks]
-    rough = list(map(coarse.model.energy, blocks))
+    rough = [signs @ coarse.model.couplings.multiply(signs) for signs in 2.0 * blocks - 1]
     assert coarse.model.order < 30
     assert np.corrcoef(fine, rough)[0, 1] == pytest.approx(1)
-
-
-def test_crossover_improves_the_replicas_and_worsens_none():
-    edges = random_edges(0, 400, 2400, (1, 2))
-    graph = normalise(graph_from(edges, directed=False))
-    model, random = Ising.of(formulate(graph.working)), np.random.default_rng(0)
-    population = list(random.random((16, model.order)) < 0.5)
-    before, budget = list(map(model.energy, population)), Budget()
-    search = _Search(model, [population[0][1:]], Incumbent(graph, Listener()), budget, random)
-    list(search._evolve(population, 0.1))
-    after = np.array(list(map(model.energy, population)))
-    assert (after < before).all()
-    best = np.array(list(gwsat.max_cut(edges, time_limit=0.3).assignment)) == "1"
-    assert after.max() < 0.98 * model.energy(np.append(True, best))
 
 
 def test_a_hub_starts_hotter_in_proportion_to_its_degree_at_any_scale():
