@@ -13,7 +13,7 @@ import pytest
 from pysat.solvers import Glucose3
 
 import gwsat
-from gwsat.parameters import RUN
+from gwsat.parameters import PROFILE, RUN
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import cost_of, least_cost_by_table
 from scripts.generators import random_formula
@@ -154,6 +154,7 @@ def test_an_exact_run_ends_when_nothing_is_left_to_prove_with(monkeypatch):
 
 
 def test_a_solver_that_failed_while_loading_is_not_used_again(monkeypatch):
+    monkeypatch.setattr(PROFILE, "tiny_variables", 0)
     solver, add_clause, calls = gwsat.Solver(SMALL), Glucose3.add_clause, iter(range(30))
 
     def add_some(*arguments):

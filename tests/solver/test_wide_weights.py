@@ -17,7 +17,7 @@ import gwsat
 from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.library.formula import flatten
 from gwsat.options import Options
-from gwsat.parameters import REFINEMENT
+from gwsat.parameters import REFINEMENT, overridden
 from gwsat.plugins.rc2 import RC2
 from gwsat.preprocess.exact_form import ExactCosts
 from gwsat.proof.certificate_file import steps_in
@@ -212,8 +212,9 @@ def test_a_light_level_is_improved_while_the_heavy_one_stays_unproved():
         solver.add_soft(clause, Random(at).random(), priority=1)
     for variable in range(1501, 1601):
         solver.add_soft([variable], Random(variable).random())
-    result = solver.solve(time_limit=3)
-    assert (result.status, result.stop_reason) == ("feasible", "time limit")
+    with overridden({"RUN.work_limit": 3}):
+        result = solver.solve()
+    assert (result.status, result.stop_reason) == ("feasible", "effort")
     assert result.priority_costs[0] == 0
 
 
