@@ -1,8 +1,8 @@
 """Settles weights that pass 64 bits, once the stages have solved for their leading bits.
 
-OLL counts in Python's integers, so it can settle any weights, heaviest stratum
-first. But cores are weak on much that other stages prove quickly. So all stages get further rounds,
-under narrow weights that are chosen to suit the best answer: see preprocess/narrowing.py.
+OLL counts in Python's integers, so it can settle any weights, heaviest stratum first. But cores
+are weak on much that other stages prove quickly. So all stages get further rounds, under narrow
+weights that are chosen to suit the best answer: see preprocess/narrowing.py.
 """
 
 import math
