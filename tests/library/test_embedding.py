@@ -95,6 +95,7 @@ def test_it_works_in_a_process_pool_and_in_daemon_processes():
 UNGUARDED = """
 import os, signal, sys, threading
 import gwsat
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 solver = gwsat.Solver(sys.argv[1])
 solver.add_at_most(range(1, 30), 25)
 def interrupt(progress):
