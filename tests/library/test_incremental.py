@@ -222,3 +222,9 @@ def test_cores_that_settled_a_solve_get_a_longer_opening_whatever_the_cost(monke
     solver.add_hard([-literal for literal in solver.solve(time_limit=60).model])
     assert solver.solve(time_limit=60).status == "optimal"
     assert openings[0] == OLL.opening_seconds < openings[1]
+
+
+@pytest.mark.parametrize("hint", [[1, -2], [-1, 2], [1, 2]])
+def test_a_partial_start_wins_among_equally_good_answers_of_a_tiny_formula(hint):
+    formula = gwsat.Formula(hard=[[1, 2], [-1, 3], [-2, 4], [3, 4]])
+    assert gwsat.solve(formula, initial=hint).model[:2] == hint

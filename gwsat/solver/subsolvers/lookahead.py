@@ -34,6 +34,9 @@ class TinyLookahead(Lookahead):
     """Ends a run on a tiny formula before a SAT solver has even been loaded."""
 
     def _is_suited(self) -> bool:
+        warm = self.shared.warm_start
+        if warm.partial or (warm.assignments and self.incumbent.cost is None):
+            return False  # a start is extended first, so that it wins among equally good answers
         is_tiny = self.profile.has_few_variables and self.profile.is_tiny
         return is_tiny and not self.profile.is_graph and not self.options.insists_on_relaxation
 
