@@ -26,7 +26,10 @@ UNIT_ROUNDOFF = 2.0**-53
 
 @record
 class Violations:
-    """Affine forms in the features, as a CSR matrix and a constant for each row."""
+    """Holds violations = constants + A f, with A in CSR form.
+
+    The features f are inner products v_i . v_j, and squared norms of sums of vectors.
+    """
 
     constants: Reals
     starts: Offsets

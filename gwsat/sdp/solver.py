@@ -41,7 +41,7 @@ class VectorSolver(Protocol):
 
     @property
     def multipliers(self) -> Reals:
-        """Returns a multiplier for each violation. None of them is negative."""
+        """Returns a Lagrange multiplier >= 0 for each row of `VectorProgram.violations`."""
 
     @property
     def holds_multipliers(self) -> bool:

@@ -44,7 +44,7 @@ class Subsolver:
         return Plan()
 
     def is_ready(self) -> bool:
-        """Tells, before each turn, whether `shared` has what it needs."""
+        """Tells, before each turn, whether its input exists yet: an answer or a core, say."""
         return True
 
     def run(self, random: Random) -> Stage:

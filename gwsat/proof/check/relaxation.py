@@ -111,7 +111,7 @@ def _add_pairwise(form: Lagrangian, clauses: Indices, weights: Reals) -> None:
 
 
 def _add_ternary(first: int, form: Lagrangian, clauses: Indices, weights: Reals) -> None:
-    """(a - 1)(b + c) / 4, where a is the literal at `first` (Karloff and Zwick, 1997)."""
+    """Adds (a - 1)(b + c) / 4 for (a or b or c), a = clause[first] (Karloff and Zwick, 1997)."""
     others = np.delete(clauses, first, axis=1)
     form.add(weights, 0, (-1 / 4, others), (1 / 4, clauses[:, [first, first]], others))
 
@@ -143,7 +143,10 @@ def _add_by_length(
 
 
 def _add_graph(form: Lagrangian, graph: Graph) -> None:
-    """The positive weight, less w (1 - ij) / 2 for each edge or w (1 + i)(1 - j) / 4 for an arc."""
+    """Adds sum(positive w) - sum(w * cut).
+
+    An edge ij has cut = (1 - x_i x_j) / 2, and an arc has cut = (1 + x_i)(1 - x_j) / 4.
+    """
     form.add_constant(np.array([float(graph.total_weight)]), 1)
     weights = -graph.weights.astype(np.float64)
     if graph.directed:
