@@ -1,9 +1,10 @@
-"""Holds clauses in flat arrays, the form in which every stage and kernel sees a formula."""
+"""Holds clauses and sums in flat arrays, the form in which every stage and kernel sees them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import field, replace
 from fractions import Fraction
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from gwsat.model.arrays import Assignment, Batch, Flags, Indices, Offsets, Weigh
 from gwsat.model.records import keyword_record, record
 from gwsat.model.weights import Exact, Scale, exact_sum, wide_units
 from gwsat.runtime.forking import cached_property
+
+# The most that the coefficients of one sum may add up to. model/linear.py splits wider ones.
+MAX_SUM = 2**61
 
 
 def starts_of(lengths: Offsets) -> Offsets:
@@ -66,9 +70,70 @@ class Clauses:
         return self.select(chosen).literals.reshape(-1, length)
 
 
+class Sum(NamedTuple):
+    """Says that the coefficients of the true literals add up to at least `degree`."""
+
+    literals: list[int]
+    coefficients: list[int]
+    degree: int
+
+
+@record
+class Sums:
+    """Holds hard linear constraints in the normal form that `LinearBuilder` gives them.
+
+    A sum has distinct variables, and 0 < coefficient <= degree <= sum(coefficients) <= MAX_SUM.
+    Some coefficient is below the degree, or it would be a clause.
+    """
+
+    terms: Clauses = field(default_factory=Clauses)
+    coefficients: Offsets = field(default_factory=lambda: np.zeros(0, np.int64))
+    degrees: Offsets = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @classmethod
+    def of_lists(cls, rows: Sequence[Sum]) -> "Sums":
+        return cls(
+            Clauses.of_lists([row.literals for row in rows]),
+            np.fromiter(chain.from_iterable(row.coefficients for row in rows), np.int64),
+            np.fromiter((row.degree for row in rows), np.int64),
+        )
+
+    def __len__(self) -> int:
+        return len(self.degrees)
+
+    def __iter__(self) -> Iterator[Sum]:
+        starts = self.terms.starts.tolist()
+        for index, (row, degree) in enumerate(zip(self.terms, self.degrees.tolist(), strict=True)):
+            yield Sum(row, self.coefficients[starts[index] : starts[index + 1]].tolist(), degree)
+
+    def with_literals(self, literals: Indices) -> "Sums":
+        return replace(self, terms=Clauses(literals, self.terms.starts))
+
+    def followed_by(self, other: "Sums") -> "Sums":
+        return Sums(
+            self.terms.followed_by(other.terms),
+            np.concatenate([self.coefficients, other.coefficients]),
+            np.concatenate([self.degrees, other.degrees]),
+        )
+
+    def broken_by(self, assignment: Assignment) -> Offsets:
+        """Returns the indices of the sums that do not hold."""
+        if not len(self):
+            return self.degrees
+        literals = self.terms.literals
+        parts = self.coefficients * (assignment[np.abs(literals) - 1] == (literals > 0))
+        return np.flatnonzero(np.add.reduceat(parts, self.terms.starts[:-1]) < self.degrees)
+
+
+NO_SUMS = Sums()
+
+
 @record
 class FlatFormula:
-    """Holds a weighted partial formula in flat arrays. A hard clause has weight 0."""
+    """Holds a weighted partial formula in flat arrays. A hard clause has weight 0.
+
+    Every sum is hard: a soft one has an auxiliary variable, and that has a soft clause.
+    """
 
     variable_count: int
     clauses: Clauses
@@ -82,6 +147,7 @@ class FlatFormula:
     encoded_count: int = 0
     # The soft clauses' weights in the caller's numbers, where `weights` had to round them down.
     given_weights: list[Exact] | None = None
+    sums: Sums = NO_SUMS
 
     @property
     def is_rounded(self) -> bool:
@@ -102,6 +168,7 @@ class FlatFormula:
         return WideFormula(
             *(self.variable_count, self.clauses, (wide != 0).astype(np.uint64), self.hard),
             *(self.scale, self.offset, self.auxiliary_count, self.encoded_count),
+            sums=self.sums,
             wide_weights=wide,
         )
 
@@ -118,8 +185,13 @@ class FlatFormula:
         return self.total_weight
 
     @cached_property
+    def soft_count(self) -> int:
+        return len(self.hard) - int(np.count_nonzero(self.hard))
+
+    @property
     def hard_count(self) -> int:
-        return int(np.count_nonzero(self.hard))
+        """Counts the hard clauses and the sums."""
+        return len(self.hard) - self.soft_count + len(self.sums)
 
     @cached_property
     def longest_clause(self) -> int:
@@ -127,8 +199,8 @@ class FlatFormula:
 
     @property
     def size(self) -> int:
-        """Measures the work of one pass over the formula, as its literals plus its clauses."""
-        return len(self.clauses.literals) + len(self.clauses)
+        """Measures the work of one pass over the formula, as its literals plus its constraints."""
+        return sum(len(rows.literals) + len(rows) for rows in (self.clauses, self.sums.terms))
 
     def with_hard(self, clauses: Sequence[Sequence[int]]) -> "FlatFormula":
         return replace(
@@ -145,6 +217,7 @@ class FlatFormula:
             clauses=self.clauses.select(soft),
             weights=self.weights[soft],
             hard=self.hard[soft],
+            sums=NO_SUMS,
         )
 
     def soft_literals(self) -> Indices:
@@ -167,12 +240,14 @@ class FlatFormula:
         return self
 
     def cost(self, assignment: Assignment) -> int | None:
-        """Returns the weight of the falsified clauses, or None if a hard clause is falsified."""
+        """Returns the weight of the falsified clauses, or None if a hard constraint is broken."""
         falsified = native.falsified_clauses(self, assignment)
-        return None if self.hard[falsified].any() else int(self.weights[falsified].sum())
+        if self.hard[falsified].any() or len(self.sums.broken_by(assignment)):
+            return None
+        return int(self.clause_weights[falsified].sum())
 
     def batch_costs(self, batch: Batch) -> tuple[Weights, Weights]:
-        """Returns the falsified weight and count of falsified hard clauses of 64 assignments."""
+        """Returns the falsified weight and count of broken hard constraints of 64 assignments."""
         return native.formula_batch_costs(self, batch)
 
     def falsified_soft(self, assignment: Assignment) -> list[int]:
@@ -196,7 +271,3 @@ class WideFormula(FlatFormula):
     @property
     def clause_weights(self) -> WideWeights:
         return self.wide_weights
-
-    def cost(self, assignment: Assignment) -> int | None:
-        falsified = native.falsified_clauses(self, assignment)
-        return None if self.hard[falsified].any() else sum(self.wide_weights[falsified].tolist())

@@ -137,7 +137,9 @@ class ExactCosts:
         # Each clause's weight is its number, which shows where normalising has put it.
         numbers = np.arange(1, len(sizes) + 1, dtype=np.uint64) * (sizes != 0)
         tidy = normalise(
-            FlatFormula(formula.variable_count, formula.clauses, numbers, formula.hard)
+            FlatFormula(
+                formula.variable_count, formula.clauses, numbers, formula.hard, sums=formula.sums
+            )
         )
         working = tidy.working.as_formula()
         terms = replace(working, weights=(~working.hard).astype(np.uint64))

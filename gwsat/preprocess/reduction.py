@@ -84,13 +84,13 @@ def _of_formula(formula: FlatFormula) -> Reduction:
 
     The order is kept.
     """
-    literals, starts, kept, variables, empty_weight, has_empty_hard = native.normalise(formula)
+    literals, starts, kept, variables, terms, empty_weight, has_empty = native.normalise(formula)
     counts = (len(formula.clauses.literals), len(formula.clauses), formula.variable_count)
     if (len(literals), len(kept), len(variables)) == counts:
         return Reduction(formula, formula, variables)
-    clauses = Clauses(literals, starts)
-    working = FlatFormula(len(variables), clauses, formula.weights[kept], formula.hard[kept])
-    return Reduction(formula, working, variables, empty_weight, has_empty_hard)
+    parts = Clauses(literals, starts), formula.weights[kept], formula.hard[kept]
+    working = FlatFormula(len(variables), *parts, sums=formula.sums.with_literals(terms))
+    return Reduction(formula, working, variables, empty_weight, has_empty)
 
 
 def _of_graph(graph: Graph) -> Reduction:

@@ -13,7 +13,7 @@ from gwsat.model.weights import Exact
 from gwsat.preprocess.reduction import Reduction
 from gwsat.preprocess.reweighting import Reweighting
 
-VERSION = 5
+VERSION = 6
 
 
 @keyword_record
@@ -64,6 +64,8 @@ def digest_of(instance: Instance) -> str:
             instance.weights,
             instance.hard,
         ]
+        if sums := instance.sums:
+            arrays += [sums.terms.literals, sums.terms.starts, sums.coefficients, sums.degrees]
     digest = hashlib.sha256(f"{instance.variable_count} {instance.scale.denominator}".encode())
     for array in arrays:
         digest.update(array.size.to_bytes(8, "little"))

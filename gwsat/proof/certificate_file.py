@@ -31,7 +31,7 @@ from gwsat.runtime.memory import MEGABYTE
 FORMAT = "gwsat certificate"
 _METHODS = ("cholesky", "dominance")
 _STEPS_START = re.compile(rb'"steps": ?\[\r?\n')
-_VERSION_WITH_STEPS = re.compile(rb'"version": ?[2-5],')
+_VERSION_WITH_STEPS = re.compile(rb'"version": ?[2-6],')
 _DIGITS = "[0-9]{1,100000}"
 _STEP = re.compile(rb'\s*\[\s*"([a-z]+)"\s*,\s*"([^"]*)"\s*\],\s*')
 _MOST_DENSE_ROWS = 4096  # up to this order, a certificate may list many triangles for each row

@@ -100,7 +100,7 @@ def _hardened_much(formula: FlatFormula, cost: int | None) -> FlatFormula | None
     if cost is None:
         return None
     heavy_count = np.count_nonzero(formula.weights > cost)
-    is_much = heavy_count > WEIGHTING.hardening * (len(formula.clauses) - formula.hard_count)
+    is_much = heavy_count > WEIGHTING.hardening * formula.soft_count
     return hardened(formula, cost) if is_much else None
 
 

@@ -40,6 +40,14 @@ inline BatchCosts formula_batch_costs(const Formula& formula, Span<const uint64_
       add_to_each(batch.costs, ~satisfied, formula.weights[index]);
     }
   }
+  for (size_t sum = 0; sum < formula.sums.size(); ++sum) {
+    Array<uint64_t> totals(64);
+    const int64_t* coefficient = formula.sums.coefficients_of(sum).begin();
+    for (int32_t literal : formula.sums.terms[sum])
+      add_to_each(totals, values[std::abs(literal) - 1] ^ -uint64_t(literal < 0), *coefficient++);
+    for (size_t sample = 0; sample < 64; ++sample)
+      batch.falsified_hard[sample] += totals[sample] < uint64_t(formula.sums.degrees[sum]);
+  }
   return batch;
 }
 

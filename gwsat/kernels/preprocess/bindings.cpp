@@ -12,7 +12,8 @@ void bind_preprocess(nb::module_& module) {
     GilRelease release;
     Normalised result = normalise(formula);
     return move_to_tuple(result.clauses.items, result.clauses.starts, result.kept_clauses,
-                         result.kept_variables, result.empty_weight, result.has_empty_hard);
+                         result.kept_variables, result.sum_literals, result.empty_weight,
+                         result.has_empty_hard);
   });
   module.def("simplify", [](const Formula& formula) {
     GilRelease release;

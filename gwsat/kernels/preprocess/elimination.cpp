@@ -24,6 +24,7 @@ class Eliminator {
       }
       if (formula.hard[index]) add({scratch_.data(), scratch_.size()});
     }
+    for (int32_t literal : formula.sums.terms.literals) is_frozen_[std::abs(literal) - 1] = 1;
   }
 
   Eliminated run(bool logs) {

@@ -18,6 +18,7 @@ size_t slot(int32_t literal) { return 2 * size_t(std::abs(literal)) + (literal <
 void renumber(Normalised& result, int32_t variable_count) {
   Bits used{size_t(variable_count)};
   for (int32_t literal : result.clauses.items) used.set(size_t(std::abs(literal) - 1));
+  for (int32_t literal : result.sum_literals) used.set(size_t(std::abs(literal) - 1));
   Array<int32_t> before(used.words.size());
   for (size_t word = 0; word < used.words.size(); ++word) {
     before[word] = int32_t(result.kept_variables.size());
@@ -26,11 +27,13 @@ void renumber(Normalised& result, int32_t variable_count) {
     }
   }
   if (result.kept_variables.size() == size_t(variable_count)) return;
-  for (int32_t& literal : result.clauses.items) {
-    const size_t index = size_t(std::abs(literal) - 1);
-    const uint64_t lower = used.words[index / 64] & ((uint64_t(1) << (index % 64)) - 1);
-    const int32_t variable = before[index / 64] + __builtin_popcountll(lower) + 1;
-    literal = literal < 0 ? -variable : variable;
+  for (Array<int32_t>* literals : {&result.clauses.items, &result.sum_literals}) {
+    for (int32_t& literal : *literals) {
+      const size_t index = size_t(std::abs(literal) - 1);
+      const uint64_t lower = used.words[index / 64] & ((uint64_t(1) << (index % 64)) - 1);
+      const int32_t variable = before[index / 64] + __builtin_popcountll(lower) + 1;
+      literal = literal < 0 ? -variable : variable;
+    }
   }
 }
 
@@ -66,6 +69,8 @@ Normalised normalise(const Formula& formula) {
     result.clauses.close_row();
     result.kept_clauses.push_back(int64_t(index));
   }
+  const auto terms = formula.sums.terms.literals;
+  result.sum_literals.assign(terms.begin(), terms.end());
   renumber(result, formula.variable_count);
   return result;
 }

@@ -9,6 +9,7 @@ struct Normalised {
   Rows<int32_t> clauses;
   Array<int64_t> kept_clauses;    // the original index of each clause
   Array<int32_t> kept_variables;  // the original index of each variable, from 0, ascending
+  Array<int32_t> sum_literals;    // sums are normal already, so they are only renumbered
   uint64_t empty_weight = 0;      // of the empty soft clauses, which every assignment pays
   bool has_empty_hard = false;
 };

@@ -39,12 +39,25 @@ struct Clauses {
   }
 };
 
+// Borrowed linear constraints: in each, the coefficients of the true literals add up to at least
+// the degree. `Sums` of model/clauses.py has their normal form.
+struct Sums {
+  Clauses terms;
+  Span<const int64_t> coefficients, degrees;
+
+  size_t size() const { return degrees.size; }
+  Span<const int64_t> coefficients_of(size_t sum) const {
+    return {coefficients.data + terms.starts[sum], terms[sum].size};
+  }
+};
+
 // Borrowed weighted partial formula over variables 1..variable_count.
 struct Formula {
   int32_t variable_count;
   Clauses clauses;
   Span<const uint64_t> weights;
   Span<const bool> hard;
+  Sums sums;
 };
 
 // Borrowed edges between vertices 1..vertex_count, without their weights.

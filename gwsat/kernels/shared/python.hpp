@@ -56,9 +56,15 @@ inline Clauses clauses_of(nb::handle clauses) {
   return {field<int32_t>(clauses, "literals"), field<int64_t>(clauses, "starts")};
 }
 
+inline Sums sums_of(nb::handle sums) {
+  return {clauses_of(sums.attr("terms")), field<int64_t>(sums, "coefficients"),
+          field<int64_t>(sums, "degrees")};
+}
+
 inline Formula formula_of(nb::handle formula) {
   return {nb::cast<int32_t>(formula.attr("variable_count")), clauses_of(formula.attr("clauses")),
-          field<uint64_t>(formula, "weights"), field<bool>(formula, "hard")};
+          field<uint64_t>(formula, "weights"), field<bool>(formula, "hard"),
+          sums_of(formula.attr("sums"))};
 }
 
 inline Endpoints endpoints_of(nb::handle graph) {
@@ -92,6 +98,8 @@ namespace nanobind::detail {
 
 template <>
 struct type_caster<gwsat::Clauses> : gwsat::FieldCaster<gwsat::Clauses, gwsat::clauses_of> {};
+template <>
+struct type_caster<gwsat::Sums> : gwsat::FieldCaster<gwsat::Sums, gwsat::sums_of> {};
 template <>
 struct type_caster<gwsat::Formula> : gwsat::FieldCaster<gwsat::Formula, gwsat::formula_of> {};
 

@@ -1,0 +1,136 @@
+"""Turns a caller's linear constraints into clauses and normal sums, whatever their numbers.
+
+Each auxiliary variable is defined in both directions, as a function of the caller's variables. One
+direction would keep the optimum, but a suboptimal answer could then overstate its cost.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from gwsat.model.clauses import MAX_SUM, Sum
+from gwsat.model.weights import Exact
+
+Term = tuple[int, Exact]  # a literal and its coefficient
+NewAuxiliaries = Callable[[int], Sequence[int]]
+
+_LONGEST_UNARY = 16  # a shortfall that may be larger is counted in binary
+
+
+def at_least(terms: Iterable[Term], least: Exact) -> Sum:
+    """Returns sum(terms) >= least over distinct variables, with positive, coprime integers."""
+    merged, least, unit = _merged(terms, least)
+    return Sum(list(merged), [int(each // unit) for each in merged.values()], -(-least // unit))
+
+
+def at_most(terms: Iterable[Term], most: Exact) -> Sum:
+    return at_least(((literal, -coefficient) for literal, coefficient in terms), -most)
+
+
+def negated(row: Sum) -> Sum:
+    degree = sum(row.coefficients) - row.degree + 1
+    return Sum([-literal for literal in row.literals], row.coefficients, degree)
+
+
+def _merged(terms: Iterable[Term], least: Exact) -> tuple[dict[int, Exact], Exact, Exact]:
+    """Returns positive coefficients by literal, the new right side, and the coefficients' gcd."""
+    slopes: dict[int, Exact] = {}
+    for literal, coefficient in terms:
+        if literal < 0:  # c * (not x) = c - c * x
+            literal, least, coefficient = -literal, least - coefficient, -coefficient
+        slopes[literal] = slopes.get(literal, 0) + coefficient
+    least -= sum(slope for slope in slopes.values() if slope < 0)
+    merged = {(v if slope > 0 else -v): max(slope, -slope) for v, slope in slopes.items() if slope}
+    numerator = math.gcd(*(each.numerator for each in merged.values())) or 1
+    denominator = math.lcm(*{each.denominator for each in merged.values()})
+    return merged, least, numerator if denominator == 1 else Fraction(numerator, denominator)
+
+
+class LinearBuilder:
+    """Collects hard clauses, and sums in the form that `Sums` requires."""
+
+    def __init__(self, new_auxiliaries: NewAuxiliaries) -> None:
+        self._new_auxiliaries = new_auxiliaries
+        self.clauses: list[list[int]] = []
+        self.sums: list[Sum] = []
+
+    def require(self, row: Sum, only_if: Iterable[int] = ()) -> None:
+        """Makes the sum hold whenever all of `only_if` do."""
+        conditions = dict.fromkeys(only_if)
+        if any(-literal in conditions for literal in conditions):
+            return
+        terms = dict(zip(row.literals, row.coefficients, strict=True))
+        degree = row.degree - sum(terms.pop(literal, 0) for literal in conditions)
+        if degree <= 0:
+            return
+        for literal in conditions:
+            terms.pop(-literal, None)
+        coefficients = [min(each, degree) for each in terms.values()]  # saturation
+        unless = [-literal for literal in conditions]
+        if sum(coefficients) < degree:
+            self.clauses.append(unless)
+        elif min(coefficients) == degree:
+            self.clauses.append([*terms, *unless])
+        elif sum(coefficients) + degree * len(unless) > MAX_SUM:
+            self._require_by_digits(Sum(list(terms), coefficients, degree), list(conditions))
+        else:
+            self.sums.append(Sum([*terms, *unless], coefficients + [degree] * len(unless), degree))
+
+    def indicator(self, rows: Sequence[Sum], only_if: Sequence[int] = ()) -> int:
+        """Returns a new variable that is false exactly if `only_if` holds and a sum does not."""
+        (holds,) = self._new_auxiliaries(1)
+        self.clauses += [[literal, holds] for literal in only_if]
+        if len(rows) == 1:
+            self.require(rows[0], [holds, *only_if])
+            self.require(negated(rows[0]), [-holds])
+        else:
+            parts = [self.indicator([row]) for row in rows]
+            self.clauses += [[*(-each for each in only_if), -holds, part] for part in parts]
+            self.clauses.append([*(-part for part in parts), holds])
+        return holds
+
+    def shortfall(
+        self, terms: Iterable[Term], least: Exact, only_if: Sequence[int] = ()
+    ) -> list[Term]:
+        """Returns terms on new variables that add up to max(0, least - sum(terms)).
+
+        They add up to 0 unless all of `only_if` hold. Their coefficients are positive.
+        """
+        merged, least, unit = _merged(terms, least)
+        row = at_least(merged.items(), least)
+        if row.degree <= 0:
+            return []
+        # The first unit that is missed may be a part of one; `further` counts the others.
+        is_short, most = -self.indicator([row], only_if), row.degree - 1
+        sizes = [1] * most if most <= _LONGEST_UNARY else [1 << k for k in range(most.bit_length())]
+        further = list(zip(self._new_auxiliaries(len(sizes)), sizes, strict=True))
+        self.clauses += [[-variable, is_short] for variable, _ in further]
+        if most <= _LONGEST_UNARY:
+            self.clauses += [[-higher, lower] for (lower, _), (higher, _) in pairwise(further)]
+        if further:
+            padded = [*zip(row.literals, row.coefficients, strict=True), (is_short, 1), *further]
+            self.require(at_least(padded, row.degree), only_if)
+            self.require(at_most(padded, row.degree), [is_short])
+        return [(is_short, least - most * unit), *((each, size * unit) for each, size in further)]
+
+    def _require_by_digits(self, row: Sum, only_if: list[int]) -> None:
+        """Splits a sum that is too wide for the kernels into digits, with carries in binary.
+
+        With a = base * high + low and rest = -degree mod base, the carry is
+        floor((sum(lows) + rest) / base), and sum(highs) + carry >= ceil(degree / base) remains.
+        """
+        terms, degree = list(zip(row.literals, row.coefficients, strict=True)), row.degree
+        room = MAX_SUM // (len(only_if) + 2)
+        digit_bits = (room // (8 * len(terms) + 512)).bit_length() - 1
+        while (total := sum(coefficient for _, coefficient in terms)) > room:
+            base = 1 << min(digit_bits, (total // room).bit_length())
+            lows, rest = [(literal, each % base) for literal, each in terms], -degree % base
+            width = ((sum(low for _, low in lows) + rest) // base).bit_length()
+            carry = [(bit, 1 << k) for k, bit in enumerate(self._new_auxiliaries(width))]
+            lows += [(bit, -base * size) for bit, size in carry]
+            self.require(at_least(lows, -rest))
+            self.require(at_most(lows, base - 1 - rest))
+            terms = [(literal, each // base) for literal, each in terms if each >= base] + carry
+            degree = (degree + rest) // base
+        self.require(at_least(terms, degree), only_if)
