@@ -23,7 +23,7 @@ _STEP_SECONDS = 3e-9
 
 def can_look_ahead(formula: FlatFormula) -> bool:
     weight = (formula.hard_count + 1) * (formula.total_weight + 1)
-    is_short = formula.longest_clause <= native.LONGEST_FOR_LOOKAHEAD
+    is_short = formula.longest_clause <= native.LONGEST_FOR_LOOKAHEAD and not formula.sums
     return is_short and formula.variable_count < 2**15 and weight < 2**62
 
 

@@ -109,6 +109,10 @@ class Sums:
     def with_literals(self, literals: Indices) -> "Sums":
         return replace(self, terms=Clauses(literals, self.terms.starts))
 
+    def after(self, count: int) -> "Sums":
+        coefficients = self.coefficients[self.terms.starts[count] :]
+        return Sums(self.terms.part(count, len(self)), coefficients, self.degrees[count:])
+
     def followed_by(self, other: "Sums") -> "Sums":
         return Sums(
             self.terms.followed_by(other.terms),
@@ -226,6 +230,16 @@ class FlatFormula:
         soft_literals = self.clauses.literals[self.clauses.starts[:-1][~self.hard]]
         soft_literals[is_long] = self.variable_count + 1 + np.arange(np.count_nonzero(is_long))
         return soft_literals
+
+    def relaxed_clauses(self, soft_literals: Indices) -> Clauses:
+        """Returns the hard clauses, and among them (C or not s) for each longer soft clause C."""
+        is_long = ~self.hard & (self.clauses.lengths > 1)
+        if not is_long.any():
+            return self.clauses.select(self.hard)
+        ends, selectors = self.clauses.starts[1:][is_long], soft_literals[is_long[~self.hard]]
+        literals = np.insert(self.clauses.literals, ends, -selectors)
+        clauses = Clauses(literals, starts_of(self.clauses.lengths + is_long))
+        return clauses.select(self.hard | is_long)
 
     def weights_of(self, soft_literals: list[int]) -> dict[int, int]:
         """Sums the weights by soft literal, given one per soft clause. Weight 0 is left out."""

@@ -1,7 +1,7 @@
 """Preprocesses a formula, so that the search and the cores work on a smaller one.
 
 It hardens, propagates units, fixes pure and dominated literals, and removes subsumed clauses; then
-comes bounded variable elimination (BVE; Eén and Biere, 2005) of variables in no soft clause.
+comes bounded variable elimination (BVE; Eén and Biere, 2005) of variables in no soft clause or sum.
 An answer to the smaller formula expands to one of the same cost. An answer to the larger one, cut
 down to the kept variables, costs no more.
 """
@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from gwsat.kernels import native
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.clauses import Clauses, FlatFormula, Sums
 from gwsat.preprocess.reduction import Reduction, normalise
 from gwsat.proof.interface import NO_PROOF, Proof
 from gwsat.runtime.budget import PASS_SECONDS, Budget
@@ -58,9 +58,10 @@ def _propagated(
     if known_cost is not None:
         formula = hardened(formula, known_cost)
     budget.charge(_PASSES_TO_PROPAGATE * PASS_SECONDS * formula.size)
-    literals, starts, weights, hard, fixed = native.simplify(formula)
-    clauses = Clauses(literals, starts)
-    rest = normalise(FlatFormula(formula.variable_count, clauses, weights, hard.view(np.bool_)))
+    literals, starts, weights, hard, fixed, terms, *numbers = native.simplify(formula)
+    parts = Clauses(literals, starts), weights, hard.view(np.bool_)
+    sums = Sums(Clauses(*terms), *numbers)
+    rest = normalise(FlatFormula(formula.variable_count, *parts, sums=sums))
     proof.simplify(rest, fixed, known_cost)
     true = fixed[fixed > 0]
     return _step(reduction, rest, Clauses(true, np.arange(len(true) + 1)))

@@ -1,23 +1,34 @@
 """Declares how provers state their reasons. A writer turns those into one proof format.
 
 A proof refutes that some answer costs less than the bound that it concludes with, so each step may
-assume so. Constraints have ids, and the formula's clauses have the first, by their indices.
+assume so. Constraints have ids, and the formula's clauses and then its sums have the first.
 """
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gwsat.model.arrays import Indices, Offsets, Reals, Weights
-from gwsat.model.clauses import Clauses
+from gwsat.model.clauses import Clauses, Sum
 from gwsat.preprocess.reduction import Reduction
 
 Id = int
 Literals = Sequence[int] | Indices
 # A last step. Most bounds are soon beaten, so it is only run for the one that is stored.
 Reason = Callable[["Proof"], object]
+
+
+class Rounding(NamedTuple):
+    """Mixed-integer rounding of a combination of constraints. docs/proofs.md has the formula."""
+
+    ids: Sequence[Id]
+    multipliers: Sequence[int]  # of any sign
+    complemented: Sequence[int]
+    divisor: int
+    scale: int
 
 
 class Proof:
@@ -57,6 +68,10 @@ class Proof:
 
     def extend_totalizer(self, number: int) -> Id:
         """Defines the next output o_k, and derives sum(inputs) >= 1 + o_2 + ... + o_k."""
+        return 0
+
+    def cut(self, row: Sum, rounding: Rounding) -> Id:
+        """Derives a cutting plane, under the literals that hold at the root."""
         return 0
 
     def combine(

@@ -2,7 +2,7 @@
 
 import base64
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from io import BytesIO
@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Indices, Offsets, Reals, Weights
-from gwsat.model.clauses import Clauses, WideFormula
+from gwsat.model.clauses import Clauses, Sum, WideFormula
 from gwsat.preprocess.reduction import Reduction
-from gwsat.proof.interface import Id, Literals, Proof, Reason
+from gwsat.proof.interface import Id, Literals, Proof, Reason, Rounding
 from gwsat.proof.log import BranchFile, ProofLog
 from gwsat.runtime.forking import cached_property
 
@@ -35,9 +35,11 @@ def _counted(*lists: ArrayLike) -> list[ArrayLike]:
 
 
 class CertificateWriter(Proof):
-    def __init__(self, file: BranchFile, reduction: Reduction) -> None:
+    def __init__(
+        self, file: BranchFile, reduction: Reduction, write: Callable[[bytes], object] | None = None
+    ) -> None:
         self._file = file
-        self._write = file.append
+        self._write = write or file.append
         self._reduction = reduction
         self._totalizers = count()
         self._lock = threading.Lock()  # ids must be given in the order of their steps
@@ -77,6 +79,11 @@ class CertificateWriter(Proof):
 
     def extend_totalizer(self, number: int) -> Id:
         return self._constraint("count", [number])
+
+    def cut(self, row: Sum, rounding: Rounding) -> Id:
+        ids, multipliers, complemented, divisor, scale = rounding
+        head = divisor, scale, len(ids), np.column_stack([ids, multipliers]), complemented, 0
+        return self._constraint("cut", *head, row.literals, 0, row.degree, row.coefficients)
 
     def combine(
         self,
@@ -148,17 +155,17 @@ class CertificateWriter(Proof):
 
     @cached_property
     def _ids(self) -> Iterator[Id]:
-        return count(len(self._reduction.working.as_formula().clauses))
+        formula = self._reduction.working.as_formula()
+        return count(len(formula.clauses) + len(formula.sums))
 
-    def _constraint(self, kind: str, numbers: Literals) -> Id:
+    def _constraint(self, kind: str, *parts: ArrayLike) -> Id:
         with self._lock:
-            self._write(step(kind, numbers))
+            self._write(step(kind, *parts))
             return next(self._ids)
 
 
 def _text_of(reason: Reason | None, reduction: Reduction) -> bytes:
-    writer, text = CertificateWriter(BranchFile(ProofLog()), reduction), BytesIO()
-    writer._write = text.write  # type: ignore[assignment]
+    text = BytesIO()
     if reason:
-        reason(writer)
+        reason(CertificateWriter(BranchFile(ProofLog()), reduction, text.write))
     return text.getvalue()

@@ -1,6 +1,6 @@
 """Makes a stage of plain code, which runs on a thread of its own and pauses between slices.
 
-That suits code around a library's solver, which cannot yield from inside a call.
+That suits deeply nested code, and a library's solver, which cannot yield from inside a call.
 """
 
 import queue
@@ -52,16 +52,8 @@ class Pauser:
                 self._resume.release()
         finally:
             self._stopping = True
-            self._interrupt()
             self._resume.release()
             thread.join()
-            self._clean_up()
-
-    def _interrupt(self) -> None:
-        """Hastens the task's next call of `spend`."""
-
-    def _clean_up(self) -> None:
-        """Is called once the task's thread has ended."""
 
     def _work(self, task: Callable[[], None]) -> None:
         try:

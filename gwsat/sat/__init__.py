@@ -1,1 +1,1 @@
-"""Holds all that gwsat knows of PySAT's solvers: loading, budgets, proofs and interrupts."""
+"""Holds the SAT engine's Python side, the totalizer, and all that knows PySAT's solvers."""

@@ -1,112 +1,85 @@
-"""A SAT solver that can be paused, so that code written around it becomes a stage.
+"""The SAT engine, made to pause, so that plain code written around it becomes a stage.
 
-The code runs on a thread of its own and hands control back between slices of solving. That keeps
-PySAT from taking over SIGINT, as it does on the main thread. To stop it, the oracle raises, so an
-interrupted call is never mistaken for an answer.
+The code runs on a thread of its own and hands control back between slices of solving. To stop it,
+the oracle raises, so an interrupted call is never mistaken for an answer.
 """
 
-from collections.abc import Iterable
-from itertools import count, islice
-from typing import Any
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from pysat.solvers import Glucose3  # noqa: TID251
 
+from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Indices
-from gwsat.model.clauses import FlatFormula
+from gwsat.model.clauses import Clauses, FlatFormula, Sums
 from gwsat.proof.interface import NO_PROOF, Proof
-from gwsat.runtime.budget import Budget
+from gwsat.runtime.budget import SLICE_SECONDS, Budget
 from gwsat.runtime.pausing import Pauser
-from gwsat.sat.trace import lemmas_of_glucose
-from gwsat.sat.trace_file import TraceFile
 
-_PROPAGATION_SECONDS = 1.5e-7
-_CONFLICT_SECONDS = 2e-5
-_SLICE_PROPAGATIONS = 100_000
+_STEP_SECONDS = 6e-9
+_CLAUSES_AT_ONCE = 20_000
 
 
 class Oracle(Pauser):
-    """Wraps Glucose so that it can pause. Methods have PySAT's names."""
-
-    def __init__(self, budget: Budget, *, borrowed: Any = None, proof: Proof = NO_PROOF) -> None:
-        """A `borrowed` solver outlives the oracle. One of its own logs its lemmas to `proof`."""
+    def __init__(
+        self, budget: Budget, *, engine: native.Engine | None = None, proof: Proof = NO_PROOF
+    ) -> None:
+        """A given `engine` outlives the oracle. One of its own logs its lemmas to `proof`."""
         super().__init__(budget)
-        self._solver = borrowed or Glucose3(with_proof=proof.is_on)
-        self._proof, self._trace = proof, TraceFile(self._solver, b"\n") if proof.is_on else None
-        self._owns_solver = borrowed is None
-        self._conflict_limit: int | None = None
-        self._conflicts, self._search_seconds = self._search_so_far()
+        self._engine = engine or native.Engine(proof.is_on)
+        self._proof, self._logs, self._steps = proof, proof.is_on, self._engine.steps
 
-    def get_core(self) -> list[int] | None:
-        core: list[int] | None = self._solver.get_core()
-        return core
+    def add_clause(self, clause: Sequence[int]) -> None:
+        self._engine.add_clause(clause)
+        self.charge(2e-6)
 
-    def add_clause(self, clause: list[int]) -> None:
-        self._solver.add_clause(clause)
-        self.spend(2e-6 + 1e-7 * len(clause))
+    def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
+        for clause in clauses:
+            self.add_clause(clause)
 
-    def add_clauses(self, clauses: Iterable[list[int]]) -> None:
-        remaining, add = iter(clauses), self._solver.add_clause
-        while block := list(islice(remaining, 2000)):
-            for clause in block:
-                add(clause)
-            self.spend(1.5e-6 * len(block) + 1e-7 * sum(map(len, block)))
+    def add_constraints(self, clauses: Clauses, sums: Sums) -> None:
+        for first in range(0, len(clauses), _CLAUSES_AT_ONCE):
+            self._engine.add_clauses(clauses.part(first, _CLAUSES_AT_ONCE))
+            self.charge()
+        self._engine.add_sums(sums)
+        self.charge()
 
     def load(self, formula: FlatFormula) -> Indices:
         """Adds the formula. It returns the soft literals, each of which implies its clause."""
-        self.add_clauses(formula.clauses.select(formula.hard))
-        soft = formula.clauses.select(~formula.hard)
-        selectors = count(formula.variable_count + 1)
-        self.add_clauses([*clause, -next(selectors)] for clause in soft.select(soft.lengths > 1))
-        return formula.soft_literals()
+        soft_literals = formula.soft_literals()
+        self.add_constraints(formula.relaxed_clauses(soft_literals), formula.sums)
+        return soft_literals
 
-    def conf_budget(self, budget: int) -> None:
-        """Makes calls give up, with None, after this many conflicts in all; -1 lifts the limit."""
-        self._conflict_limit = None if budget < 0 else self._conflicts + budget
-        self._solver.conf_budget(budget)
-
-    def solve_limited(self, assumptions: Iterable[int] = ()) -> bool | None:
+    def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
         """Solves in slices. Returns None if the conflicts run out."""
-        assumptions = list(assumptions)
-        # A slice must have room to make all the assumptions again, however large the formula.
-        propagations = max(_SLICE_PROPAGATIONS, 10 * self._solver.nof_vars())
+        engine, end = self._engine, self._engine.conflicts + conflicts
         while True:
-            self._solver.prop_budget(propagations)
-            # Only with this flag does PySAT release the GIL.
-            answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
-            for text in self._trace.take() if self._trace else ():
-                if len(lemmas := lemmas_of_glucose(text)):
-                    self._proof.lemmas(lemmas)
-            self._spend_on_search(1e-5 + 2e-7 * len(assumptions))
-            limit = self._conflict_limit
-            if answer is not None or (limit is not None and self._conflicts >= limit):
+            allowed = int(min(end - engine.conflicts, 2**62))
+            answer = engine.solve(assumptions, allowed, int(SLICE_SECONDS / _STEP_SECONDS))
+            if self._logs and len(lemmas := engine.take_lemmas()):
+                self._proof.lemmas(lemmas)
+            self.charge(4e-6 + 1e-8 * len(assumptions))
+            if answer is not None or engine.conflicts >= end:
                 return answer
 
+    def core(self) -> list[int]:
+        return self._engine.core()
+
     def assignment(self, variable_count: int) -> Assignment:
-        """Returns the last model. Variables that the solver has not met are false."""
-        model = self._solver.get_model()
-        known = min(len(model), variable_count)
-        assignment = np.zeros(variable_count, dtype=np.bool_)
-        assignment[:known] = np.fromiter(model, np.int32, known) > 0
-        self.spend(1e-5 + 8e-8 * len(model))
+        """Returns the last model. Variables that the engine has not met are false."""
+        model, assignment = self._engine.model(), np.zeros(variable_count, np.bool_)
+        assignment[: len(model)] = model[:variable_count]
         return assignment
 
-    def _search_so_far(self) -> tuple[int, float]:
-        counts = self._solver.accum_stats()
-        seconds = counts["propagations"] * _PROPAGATION_SECONDS
-        return counts["conflicts"], seconds + counts["conflicts"] * _CONFLICT_SECONDS
+    def probe(
+        self, literals: list[int], steps: int, pairs: int
+    ) -> tuple[Indices, Indices, Indices]:
+        """Returns the places of the literals that fail, and of pairs that exclude each other."""
+        found = self._engine.probe(literals, steps, pairs)
+        self.charge()
+        return found
 
-    def _spend_on_search(self, overhead: float) -> None:
-        self._conflicts, total = self._search_so_far()
-        seconds, self._search_seconds = total - self._search_seconds, total
-        self.spend(seconds + overhead)
-
-    def _interrupt(self) -> None:
-        self._solver.interrupt()
-
-    def _clean_up(self) -> None:
-        if self._owns_solver:
-            self._solver.delete()
-        else:
-            self._solver.clear_interrupt()
-            self._solver.conf_budget(-1)
+    def charge(self, overhead: float = 1e-5) -> None:
+        """Spends what the engine has worked since the last call."""
+        steps, self._steps = self._engine.steps - self._steps, self._engine.steps
+        self.spend(overhead + _STEP_SECONDS * steps)

@@ -1,4 +1,4 @@
-"""Turns a SAT solver's DRUP proof into the numbers of a step of lemmas."""
+"""Turns CaDiCaL's DRUP proof into the numbers of a step of lemmas."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,12 +6,6 @@ from numpy.typing import NDArray
 from gwsat.kernels import native
 
 _DROP = 2**31
-
-
-def lemmas_of_glucose(text: bytes) -> NDArray[np.int64]:
-    # It ends with the empty clause even if it has refuted only the assumptions.
-    lines = (b"\n" + text).removesuffix(b"\n0\n").replace(b"d", b"%d" % _DROP)
-    return np.fromstring(lines, np.int64, sep=" ") if lines else np.zeros(0, np.int64)
 
 
 def lemmas_of_cadical(content: bytes) -> NDArray[np.int64]:

@@ -63,7 +63,7 @@ def boosted(formula: FlatFormula, cores: list[Core], answer: Assignment) -> Boos
     hard = formula.clauses.select(formula.hard).followed_by(Clauses.of_lists(definitions + caps))
     clauses = hard.followed_by(Clauses.of_lists([[literal] for literal in weights]))
     all_weights = np.pad(np.array(list(weights.values()), np.uint64), (len(hard), 0))
-    whole = FlatFormula(next(names) - 1, clauses, all_weights, all_weights == 0)
+    whole = FlatFormula(next(names) - 1, clauses, all_weights, all_weights == 0, sums=formula.sums)
     return Boosted(whole, saved, Clauses.of_lists(definitions[::-1]))
 
 

@@ -1,65 +1,85 @@
-"""SAT-based large neighbourhood search (LNS), for formulas whose hard clauses block single flips.
+"""Runs SAT-based large neighbourhood search (LNS), where hard constraints block single flips.
 
-No kind of move is best everywhere, so each gets time by its recent gain per second, as in adaptive
-LNS (Ropke and Pisinger, 2006). lns_moves.py has the moves.
+The whole loop is in kernels/search/lns.hpp. This sets it up, and exchanges answers with it.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from gwsat.kernels import native
 from gwsat.model.clauses import FlatFormula
 from gwsat.parameters import LNS
 from gwsat.repositories.incumbent import Incumbent
-from gwsat.runtime.budget import Budget, Stage
-from gwsat.search.lns_moves import Moves
+from gwsat.runtime.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
+
+_STEP_SECONDS = 7e-9
 
 
-@dataclass
-class _Kind:
+class Move(NamedTuple):
+    """The kernel's header explains the fields of this and the next."""
+
+    kind: native.MoveKind
     share: float
-    move: Callable[[], Stage]
-    virtual_time: float = 0.0  # the kind with the lowest goes next
-    gain: float = 0.0
-    seconds: float = 1e-9
-
-    @property
-    def rate(self) -> float:
-        return self.gain / self.seconds
-
-    def account_for(self, seconds: float, gain: int) -> None:
-        decay = LNS.half_life / (LNS.half_life + seconds)
-        self.gain, self.seconds = decay * (self.gain + gain), decay * (self.seconds + seconds)
+    conflicts: float
+    growth: float = 0
+    temperature: float = 0
+    literals: int = 1
 
 
-def _kinds(moves: Moves) -> list[_Kind]:
-    table: list[tuple[Callable[..., Stage], tuple[float, ...]]] = [
-        (moves.cost_bounded, LNS.short_move),
-        (moves.cost_bounded, LNS.uphill_move),
-        (partial(moves.cost_bounded, count=2), LNS.pair_move),
-        (moves.cost_bounded, LNS.long_move),
-        (moves.polosat, LNS.polosat_move),
-        (moves.fix_and_optimise, LNS.fix_and_optimise_move),
+class Settings(NamedTuple):
+    moves: list[Move]
+    half_life: float
+    least_reward: float
+    noise: float
+    uphill_steps: float
+    tournament: int
+    true_per_false: int
+
+
+def settings() -> Settings:
+    kinds, (most_false, true_per_false) = native.MoveKind, LNS.neighbourhood
+    moves = [
+        Move(kinds.COST_BOUNDED, *LNS.short_move),
+        Move(kinds.COST_BOUNDED, *LNS.uphill_move),
+        Move(kinds.COST_BOUNDED, *LNS.pair_move, literals=2),
+        Move(kinds.COST_BOUNDED, *LNS.long_move),
+        Move(kinds.POLOSAT, *LNS.polosat_move),
+        Move(kinds.FIX_AND_OPTIMISE, *LNS.fix_and_optimise_move, literals=most_false),
     ]
-    return [_Kind(share, partial(move, *rest)) for move, (share, *rest) in table if share]
+    return Settings(
+        moves=[move for move in moves if move.share],
+        half_life=LNS.half_life / _STEP_SECONDS,
+        least_reward=LNS.least_reward,
+        noise=LNS.noise,
+        uphill_steps=min(LNS.uphill_seconds / _STEP_SECONDS, 2.0**60),
+        tournament=LNS.tournament,
+        true_per_false=true_per_false,
+    )
 
 
 def improve_by_lns(
     formula: FlatFormula, incumbent: Incumbent, budget: Budget, random: np.random.Generator
 ) -> Stage:
-    """Runs the search. The incumbent must have an answer."""
-    moves, gained_at = Moves(formula, incumbent, budget, random), 0.0
-    kinds = _kinds(moves)
-    while moves.follow_incumbent():
-        kind = min(kinds, key=lambda each: each.virtual_time)
-        cost, started = moves.least_cost, moves.seconds
-        yield from kind.move()
-        kind.account_for(spent := moves.seconds - started, cost - moves.least_cost)
-        if moves.least_cost < cost:
-            gained_at = moves.seconds
-        reward = LNS.least_reward + (kind.rate / (max(each.rate for each in kinds) or 1)) ** 0.5
-        # Once no kind gains any more, all rewards tend to 1/2.
-        recency = 1 / (1 + ((moves.seconds - gained_at) / LNS.half_life) ** 2)
-        kind.virtual_time += spent / (kind.share * (recency * reward + (1 - recency) / 2))
+    """Runs until no soft literal is false. The incumbent must have an answer."""
+    # The kernel adds weights with a sign, so the very largest lose their last bits.
+    shift = max(0, formula.total_weight.bit_length() - 61)
+    scaled = replace(formula, weights=formula.weights >> np.uint64(shift))
+    search = native.Lns(scaled, settings(), int(random.integers(2**63)))
+    pass_seconds, followed, steps, goes_on = PASS_SECONDS * formula.size, None, 0, True
+    while goes_on:
+        if incumbent.cost != followed:  # another subsolver has a better answer
+            followed, answer = incumbent.cost, incumbent.assignment
+            assert answer is not None
+            search.start_from(answer)
+        before = search.best_cost
+        goes_on = search.improve(int(max(SLICE_SECONDS, 4 * pass_seconds) / _STEP_SECONDS))
+        budget.charge(2e-5 + _STEP_SECONDS * (search.steps - steps))
+        steps = search.steps
+        if (cost := search.best_cost) < before:
+            is_ours = incumbent.cost == followed
+            incumbent.offer(search.best_values().view(np.bool_), None if shift else cost)
+            budget.charge(pass_seconds)
+            followed = incumbent.cost if is_ours else followed
+        yield

@@ -11,7 +11,8 @@ from gwsat.parameters import PROFILE, TREE
 class Profile:
     size: int  # the entries that one pass reads
     variables: int
-    clauses: int  # an edge counts as the two clauses that it makes
+    clauses: int  # an edge counts as the two clauses that it makes, and a sum as a hard one
+    sums: int
     hard_clauses: int
     short_clauses: int  # those of at most two literals
     longest_clause: int
@@ -61,7 +62,9 @@ class Profile:
 
     def fits_dense_sdp(self, exact: bool) -> bool:
         """Tells whether an SDP with a dense matrix can be solved at each node of a tree."""
-        return self.longest_clause <= 2 and self.variables <= TREE.variables[exact]
+        return (
+            self.longest_clause <= 2 and not self.sums and self.variables <= TREE.variables[exact]
+        )
 
     def bytes(self, per_entry: float, per_variable: float = 0, per_pair: float = 0) -> float:
         """Estimates memory. Callers' figures are a third above what random instances take."""
@@ -87,9 +90,10 @@ class Profile:
     def of(cls, instance: Instance) -> "Profile":
         if isinstance(instance, Graph):
             clauses, longest = 2 * len(instance.weights), 2
-            short, objective_variables = clauses, 0
+            short, objective_variables, sums = clauses, 0, 0
         else:
-            clauses, longest = len(instance.clauses), instance.longest_clause
+            sums = len(instance.sums)
+            clauses, longest = len(instance.clauses) + sums, instance.longest_clause
             short = int(np.count_nonzero(instance.clauses.lengths <= 2))
             is_unit = ~instance.hard & (instance.clauses.lengths == 1)
             units = instance.clauses.literals[instance.clauses.starts[:-1][is_unit]]
@@ -98,6 +102,7 @@ class Profile:
             size=instance.size,
             variables=instance.variable_count,
             clauses=clauses,
+            sums=sums,
             hard_clauses=instance.hard_count,
             short_clauses=short,
             longest_clause=longest,

@@ -4,7 +4,8 @@ The assumptions, and all that OLL adds, carry an activation literal (EÃ©n and SÃ
 they hold for one solve only, while the learnt clauses stay.
 """
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class IncrementalCoreSearch(Oracle):
     ) -> None:
         """The formula's last clauses are the assumptions."""
         sat.prepare(formula.variable_count - formula.auxiliary_count, formula.variable_count)
-        super().__init__(budget, borrowed=sat.solver)
+        super().__init__(budget, engine=sat.engine)
         self._formula = formula
         self._incumbent = incumbent
         self._sat = sat
@@ -56,10 +57,10 @@ class IncrementalCoreSearch(Oracle):
         def narrow() -> None:
             self._load_clauses()
             meanings = dict(zip(self._translated(self.conflict), self.conflict, strict=True))
-            Oracle.solve_limited(self, list(meanings))
+            Oracle.solve(self, list(meanings))
 
             def adopt_core() -> dict[int, None]:
-                core = dict.fromkeys(Oracle.get_core(self) or [])
+                core = dict.fromkeys(Oracle.core(self))
                 self.conflict = [meanings[each] for each in meanings if each in core]
                 return core
 
@@ -73,27 +74,20 @@ class IncrementalCoreSearch(Oracle):
 
         return self.run(narrow)
 
-    def add_clause(self, clause: list[int]) -> None:
+    def add_clause(self, clause: Sequence[int]) -> None:
         super().add_clause([*clause, -self._sat.activation])
 
-    def add_clauses(self, clauses: Iterable[list[int]]) -> None:
-        super().add_clauses([*clause, -self._sat.activation] for clause in clauses)
+    def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
+        return super().solve([self._sat.activation, *assumptions], conflicts)
 
-    def solve_limited(self, assumptions: Iterable[int] = ()) -> bool | None:
-        return super().solve_limited([self._sat.activation, *assumptions])
-
-    def get_core(self) -> list[int] | None:
-        core = super().get_core()
-        return core and [literal for literal in core if literal != self._sat.activation]
+    def core(self) -> list[int]:
+        return [literal for literal in super().core() if literal != self._sat.activation]
 
     def assignment(self, variable_count: int) -> Assignment:
         return super().assignment(self._sat.top)[self._sat.numbers[1:] - 1]
 
     def _solve_under(self, literals: list[int]) -> bool | None:
-        self.conf_budget(OLL.hint_conflicts)
-        answer = Oracle.solve_limited(self, literals)
-        self.conf_budget(-1)
-        return answer
+        return Oracle.solve(self, literals, OLL.hint_conflicts)
 
     def _translated(self, literals: Iterable[int]) -> list[int]:
         translated: list[int] = self._sat.translated(np.fromiter(literals, np.int32)).tolist()
@@ -106,5 +100,6 @@ class IncrementalCoreSearch(Oracle):
 
     def _load_clauses(self) -> None:
         while self._sat.clause_count < (end := len(self._formula.clauses) - len(self._assumptions)):
-            block = self._sat.load_block(self._formula, end)
-            self.spend(1.5e-6 * len(block) + 1e-7 * len(block.literals))
+            self._sat.load_block(self._formula, end)
+            self.charge(5e-5)
+        self._sat.load_sums(self._formula)

@@ -4,6 +4,7 @@ The MUS holds that constraint, and otherwise only satisfied ones. It is found by
 clause-set refinement (Marques-Silva and Lynce, 2011).
 """
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -30,16 +31,15 @@ def find_muses(
         owners = {selector: group for group, selector in selectors.items()}
         satisfied = [selector for group, selector in selectors.items() if group not in muses]
 
-        def core_beside(group: int, others: list[int], conflicts: int) -> list[int] | None:
-            oracle.conf_budget(conflicts)
-            if oracle.solve_limited([selectors[group], *others]) is not False:
+        def core_beside(group: int, others: list[int], conflicts: float) -> list[int] | None:
+            if oracle.solve([selectors[group], *others], conflicts) is not False:
                 return None
-            core = sorted(set(oracle.get_core() or ()) - {selectors[group]})
+            core = sorted(set(oracle.core()) - {selectors[group]})
             muses[group] = sorted(owners[each] for each in core)
             return core
 
         # Every group gets a core before any core is minimised.
-        cores = {group: core_beside(group, satisfied, -1) or [] for group in list(muses)}
+        cores = {group: core_beside(group, satisfied, math.inf) or [] for group in list(muses)}
         for group, core in cores.items():
             for member in list(core):
                 if member in core:
@@ -52,10 +52,12 @@ def find_muses(
 
 def _load(oracle: Oracle, formula: FlatFormula, groups: Mapping[int, list[int]]) -> dict[int, int]:
     """Loads the formula with no gaps among its variables, and returns each group's selector."""
-    literals = formula.clauses.literals
+    count, sums = len(formula.clauses.literals), formula.sums
+    literals = np.append(formula.clauses.literals, sums.terms.literals)
     used, places = np.unique(np.abs(literals), return_inverse=True)
-    clauses = Clauses(((places + 1) * np.sign(literals)).astype(np.int32), formula.clauses.starts)
-    oracle.add_clauses(clauses.select(formula.hard))
+    literals = ((places + 1) * np.sign(literals)).astype(np.int32)
+    clauses = Clauses(literals[:count], formula.clauses.starts)
+    oracle.add_constraints(clauses.select(formula.hard), sums.with_literals(literals[count:]))
     soft = list(clauses.select(~formula.hard))
     selectors = {group: number for number, group in enumerate(groups, start=len(used) + 1)}
     oracle.add_clauses([*soft[row], -selectors[group]] for group in groups for row in groups[group])

@@ -7,6 +7,7 @@ stratification, hardening, core minimisation and exhaustion, and intrinsic at-mo
 weight-aware core extraction (Berg and Järvisalo, 2017), which delays the totalizers.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -54,7 +55,6 @@ class Oll:
     ) -> None:
         """There is a soft literal for each soft clause, and the oracle's variables end at `top`."""
         self._weights = pool.formula.weights_of(soft_literals)  # the residual ones
-        self._soft_literals = soft_literals
         self._oracle = oracle
         self._top = self._own_top = top
         self._pool = pool
@@ -105,9 +105,8 @@ class Oll:
         lighter = (each for each in self._weights.values() if level is None or each < level)
         return max(lighter, default=0) // OLL.stratum_ratio + 1
 
-    def _solve(self, assumptions: list[int], conflicts: int = -1) -> bool | None:
-        self._oracle.conf_budget(conflicts)
-        answer = self._oracle.solve_limited(assumptions)
+    def _solve(self, assumptions: list[int], conflicts: float = math.inf) -> bool | None:
+        answer = self._oracle.solve(assumptions, conflicts)
         # Every model is an answer, but reading one costs a pass, so most are passed over.
         if answer and self._oracle.seconds >= self._next_offer:
             self._offer_model()
@@ -117,11 +116,11 @@ class Oll:
         oracle, formula = self._oracle, self._pool.formula
         self._pool.incumbent.offer(oracle.assignment(formula.variable_count))
         seconds = 1e-4 + PASS_SECONDS * formula.size
-        self._next_offer = oracle.seconds + 10 * (seconds + 1e-7 * formula.variable_count)
+        self._next_offer = oracle.seconds + 10 * seconds
         oracle.spend(seconds)
 
     def _last_core(self) -> list[int]:
-        core = self._oracle.get_core() or []
+        core = self._oracle.core()
         # It is logged at once, since the solver may delete the clauses that it follows from.
         if self._pool.proof.is_on:
             self._pool.proof.lemmas([-literal for literal in [*core, 0]])
@@ -217,18 +216,15 @@ class Oll:
 
     def _relax_at_most_ones(self) -> None:
         """Probes for failed literals, and for cliques of soft literals that exclude each other."""
-        pool = self._pool
-        failed, first, second, steps = native.probe(
-            pool.formula, OLL.probing_steps, OLL.probing_pairs
+        pool, literals = self._pool, np.array(list(self._weights), np.int32)
+        failed, first, second = self._oracle.probe(
+            literals.tolist(), OLL.probing_steps, OLL.probing_pairs
         )
-        self._oracle.spend(_STEP_SECONDS * steps)
-        for literal in dict.fromkeys(self._soft_literals[each] for each in failed.tolist()):
+        for literal in literals[failed].tolist():
             pool.proof.lemmas([-literal, 0])
             self._add_core([literal])
         if not len(first):
             return
-        literals, places = np.unique(np.array(self._soft_literals, np.int32), return_inverse=True)
-        first, second = (places[each].astype(np.int32) for each in (first, second))
         graph = native.ConflictGraph(len(literals), first, second)
         weights = [self._weights.get(literal, 0) for literal in literals.tolist()]
         # The kernel sees only the leading bits of wide weights, so it may use up one too late.

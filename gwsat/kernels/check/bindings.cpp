@@ -40,7 +40,8 @@ void bind_check(nb::module_& module) {
                                        Input<int32_t> fixed, const Formula& after) {
     GilRelease release;
     CheckedPreprocessing found = check_preprocessing(before, heaviest, fixed, after);
-    return move_to_tuple(found.is_refuted, found.fixed_cost, found.unmatched);
+    return move_to_tuple(found.is_refuted, found.fixed_cost, found.unmatched, found.sum_terms,
+                         found.sum_coefficients, found.sum_degrees);
   });
   checker_class<RowChecker>(module, "RowChecker")
       .def("implies_all", &RowChecker::implies_all, Release())
@@ -50,6 +51,7 @@ void bind_check(nb::module_& module) {
       .def("any", step(&RowChecker::any))
       .def("counter", step(&RowChecker::counter))
       .def("count", step(&RowChecker::count))
+      .def("cut", step(&RowChecker::cut))
       .def("bound", step(&RowChecker::bound))
       .def("row", &RowChecker::row)
       .def("truths", &RowChecker::truths)

@@ -41,6 +41,27 @@ void ClauseBase::add(Literals clause) {
   by_hash_.emplace(hash, place);
 }
 
+void ClauseBase::add_sum(Row row) {
+  if (is_refuted_) return;
+  sums_with_.resize(values_.size());
+  int64_t slack = -row.least, largest = 0;
+  for (size_t at = 0; at < row.literals.size(); ++at) {
+    sums_with_[slot(row.literals[at])].emplace_back(sums_.size(), row.coefficient(at));
+    if (value(row.literals[at]) >= 0) slack += row.coefficient(at);
+    largest = std::max(largest, row.coefficient(at));
+  }
+  sums_.push_back({std::move(row), slack, largest});
+  is_refuted_ = !enforce(sums_.back()) || !propagate();
+  root_size_ = trail_.size();
+}
+
+bool ClauseBase::enforce(const Sum& sum) {
+  for (size_t at = 0; sum.slack < sum.largest && at < sum.row.literals.size(); ++at)
+    if (sum.row.coefficient(at) > sum.slack && !value(sum.row.literals[at]))
+      set(sum.row.literals[at]);
+  return sum.slack >= 0;
+}
+
 // A hash collision may drop the wrong clause. That is sound: it can only make a later step fail.
 void ClauseBase::drop(Literals clause) {
   const auto found = by_hash_.find(canonicalise(clause));
@@ -57,6 +78,11 @@ void ClauseBase::set(int32_t literal) {
 bool ClauseBase::propagate() {
   while (propagated_ < trail_.size()) {
     const int32_t falsified = -trail_[propagated_++];
+    if (slot(falsified) < sums_with_.size()) {
+      for (auto [sum, lost] : sums_with_[slot(falsified)]) sums_[sum].slack -= lost;
+      for (auto [sum, lost] : sums_with_[slot(falsified)])
+        if (!enforce(sums_[sum])) return false;
+    }
     auto& watches = watches_[slot(falsified)];
     for (size_t at = 0; at < watches.size();) {
       Watch& watch = watches[at];
@@ -96,6 +122,10 @@ bool ClauseBase::assume(const Literals& literals) {
 }
 
 void ClauseBase::retract() {
+  for (size_t place = root_size_; place < propagated_; ++place) {
+    if (slot(trail_[place]) >= sums_with_.size()) continue;
+    for (auto [sum, lost] : sums_with_[slot(-trail_[place])]) sums_[sum].slack += lost;
+  }
   for (size_t place = root_size_; place < trail_.size(); ++place)
     values_[slot(trail_[place])] = values_[slot(-trail_[place])] = 0;
   trail_.resize(propagated_ = root_size_);

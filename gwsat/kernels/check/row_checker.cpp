@@ -1,11 +1,14 @@
 #include "check/row_checker.hpp"
 
+#include "check/cut_step.hpp"
+
 namespace gwsat::check {
 namespace {
 
 constexpr int64_t kDrop = int64_t(1) << 31;
-// So that no sum of 64-bit multipliers can leave 128 bits.
-constexpr size_t kMostTerms = size_t(1) << 40;
+// So that no sum leaves 128 bits.
+constexpr size_t kLargestShift = 60;
+constexpr Wide kLargestTotal = Wide(1) << 125;
 
 Literals negated(Literals literals) {
   for (int32_t& literal : literals) literal = -literal;
@@ -27,12 +30,14 @@ RowChecker::RowChecker(const Formula& formula, uint64_t ceiling) : ceiling_(ceil
     }
     add_row(literals, 1);
   }
-}
-
-void RowChecker::add_row(const Literals& literals, int64_t least) {
-  rows_.items.insert(rows_.items.end(), literals.begin(), literals.end());
-  rows_.close_row();
-  least_.push_back(least);
+  for (size_t index = 0; index < formula.sums.size(); ++index) {
+    const auto literals = formula.sums.terms[index];
+    const auto factors = formula.sums.coefficients_of(index);
+    rows_.push_back({{literals.begin(), literals.end()},
+                     {factors.begin(), factors.end()},
+                     formula.sums.degrees[index]});
+    clauses_.add_sum(rows_.back());
+  }
 }
 
 int32_t RowChecker::define_or(Literals literals) {
@@ -88,8 +93,10 @@ void RowChecker::any(VarintReader& numbers) { define_or(read(numbers)); }
 
 void RowChecker::counter(VarintReader& numbers) {
   const size_t row = numbers.next_below(rows_.size());
-  require(least_[row] >= 1 && rows_[row].size > 1, "a counter needs a row of two literals or more");
-  totalizers_.push_back({row, make_tree(rows_[row])});
+  const Literals& inputs = rows_[row].literals;
+  require(rows_[row].least >= 1 && inputs.size() > 1,
+          "a counter needs a row of two literals or more");
+  totalizers_.push_back({row, make_tree({inputs.data(), inputs.size()})});
 }
 
 size_t RowChecker::make_tree(Span<const int32_t> inputs) {
@@ -109,7 +116,7 @@ void RowChecker::count(VarintReader& numbers) {
   const Totalizer totalizer = totalizers_[numbers.next_below(totalizers_.size())];
   const Literals& outputs = nodes_[totalizer.node].outputs;
   extend(totalizer.node, std::max<size_t>(2, outputs.size() + 1));
-  Literals literals(rows_[totalizer.row].begin(), rows_[totalizer.row].end());
+  Literals literals = rows_[totalizer.row].literals;
   for (size_t place = 1; place < outputs.size(); ++place) literals.push_back(-outputs[place]);
   add_row(literals, int64_t(outputs.size()));
 }
@@ -133,23 +140,29 @@ void RowChecker::extend(size_t index, size_t count) {
   }
 }
 
-// A Lagrangian bound: cost >= cost - the sum of multiplier * (sum(literals) - k) over the rows. Its
-// minimum under the path either exceeds the ceiling, or fixes literals by their reduced costs.
+void RowChecker::cut(VarintReader& numbers) {
+  rows_.push_back(checked_cut(numbers, rows_, clauses_));
+}
+
+// A Lagrangian bound: cost >= cost - the sum of multiplier * (sum(terms) - least) over the rows.
+// Its minimum under the path either exceeds the ceiling, or fixes literals by their reduced costs.
 void RowChecker::bound(VarintReader& numbers) {
-  const size_t shift = numbers.next_below(33);
+  const size_t shift = numbers.next_below(kLargestShift + 1);
   const Literals path = read(numbers), implied = read(numbers);
   std::vector<size_t> used;
   for (size_t count = numbers.next_below(rows_.size() + 1); count > 0; --count)
     used.push_back(numbers.next_below(rows_.size()));
   std::vector<Wide> prices(slot(-clauses_.variable_count()) + 2);  // of each literal, while true
   Wide excess = -(Wide(ceiling_) << shift);
-  size_t terms = 0;
+  Wide total = 0;
   for (auto [soft, weight] : costs_) prices[slot(-soft)] += Wide(weight) << shift;
-  for (size_t row : used) {
+  for (size_t index : used) {
+    const Row& row = rows_[index];
     const Wide multiplier = uint64_t(numbers.next());
-    require((terms += rows_[row].size + 1) < kMostTerms, "a sum is too long");
-    excess += multiplier * least_[row];
-    for (int32_t literal : rows_[row]) prices[slot(literal)] -= multiplier;
+    require(multiplier <= (kLargestTotal - total) / (row.size() + 1), "a sum is too large");
+    total += multiplier * row.size(), excess += multiplier * row.least;
+    for (size_t at = 0; at < row.literals.size(); ++at)
+      prices[slot(row.literals[at])] -= multiplier * row.coefficient(at);
   }
   bool is_closed = !clauses_.assume(path);
   auto price_of = [&](int32_t literal) {
@@ -175,7 +188,8 @@ void RowChecker::bound(VarintReader& numbers) {
 
 std::pair<Literals, int64_t> RowChecker::row(size_t index) const {
   require(index < rows_.size(), "a number is out of range");
-  return {{rows_[index].begin(), rows_[index].end()}, least_[index]};
+  require(rows_[index].coefficients.empty(), "wide weights allow no row with coefficients");
+  return {rows_[index].literals, rows_[index].least};
 }
 
 Array<int8_t> RowChecker::truths() const {

@@ -1,6 +1,6 @@
 // Checks the proof steps of core-guided search and the LP: RUP lemmas, at-most-one constraints,
-// totalizers (Bailleux and Boufkhad, 2003) and linear combinations. A row is a cardinality
-// constraint, sum(literals) >= k. All that it accepts holds for every model that costs at most the
+// totalizers (Bailleux and Boufkhad, 2003), cuts and linear combinations.
+// All that it accepts holds for every model that costs at most the
 // ceiling, extended to the auxiliary variables by their definitions.
 #pragma once
 
@@ -18,14 +18,15 @@ class RowChecker {
   bool implies_all(Span<const int32_t> clauses);
 
   // One for each kind of step, named as in certificates. `clause` adds a RUP clause as a row,
-  // `group` an at-most-one, `any` an OR gate, `counter` a totalizer, `count` its next output, and
-  // `bound` a linear combination of rows.
+  // `group` an at-most-one, `any` an OR gate, `counter` a totalizer, `count` its next output,
+  // `cut` a cutting plane, and `bound` a linear combination of rows.
   void lemmas(VarintReader& numbers);
   void clause(VarintReader& numbers);
   void group(VarintReader& numbers);
   void any(VarintReader& numbers);
   void counter(VarintReader& numbers);
   void count(VarintReader& numbers);
+  void cut(VarintReader& numbers);
   void bound(VarintReader& numbers);
 
   // For combinations that overflow 128 bits, which proof/check/wide_sums.py adds up.
@@ -43,7 +44,9 @@ class RowChecker {
   };
 
   Literals read(VarintReader& numbers) { return numbers.next_literals(clauses_.variable_count()); }
-  void add_row(const Literals& literals, int64_t least);
+  void add_row(Literals literals, int64_t least) {
+    rows_.push_back({std::move(literals), {}, least});
+  }
   int32_t define_or(Literals literals);
   size_t make_tree(Span<const int32_t> inputs);
   void extend(size_t node, size_t count);
@@ -52,8 +55,7 @@ class RowChecker {
   const uint64_t ceiling_;
   ClauseBase clauses_;
   std::vector<std::pair<int32_t, uint64_t>> costs_;  // soft literals and their weights
-  Rows<int32_t> rows_;
-  std::vector<int64_t> least_;  // how many of each row's literals must hold
+  std::vector<Row> rows_;
   std::vector<TotalizerNode> nodes_;
   std::vector<Totalizer> totalizers_;
   std::set<Literals> closed_;

@@ -4,7 +4,6 @@
 #include "exact/linear_combination.hpp"
 #include "exact/lookahead.hpp"
 #include "exact/node.hpp"
-#include "exact/probing.hpp"
 #include "exact/sparse_hypermetrics.hpp"
 #include "shared/python.hpp"
 
@@ -19,11 +18,6 @@ void bind_exact(nb::module_& module) {
          DenseSeparator(gram, order, path).initial_inequalities(most, least_violation))
       triangles.insert(triangles.end(), found.inequality.begin(), found.inequality.begin() + 3);
     return triangles;
-  });
-  module.def("probe", [](const Formula& formula, int64_t most_steps, size_t most_pairs) {
-    GilRelease release;
-    Probed found = probe(formula, most_steps, most_pairs);
-    return move_to_tuple(found.failed, found.first, found.second, found.steps);
   });
   nb::class_<ConflictGraph>(module, "ConflictGraph")
       .def(nb::init<size_t, Input<int32_t>, Input<int32_t>>(), Release())

@@ -19,7 +19,8 @@ void bind_preprocess(nb::module_& module) {
     GilRelease release;
     Simplified result = simplify(formula);
     return move_to_tuple(result.clauses.items, result.clauses.starts, result.weights, result.hard,
-                         result.fixed);
+                         result.fixed, result.sum_terms, result.sum_coefficients,
+                         result.sum_degrees);
   });
   module.def("eliminate", [](const Formula& formula, int64_t most_steps, bool logs) {
     GilRelease release;

@@ -10,6 +10,8 @@ struct Simplified {
   Rows<int32_t> clauses;  // over the same variables; an empty one is always falsified
   Array<uint64_t> weights;
   Array<uint8_t> hard;
+  Rows<int32_t> sum_terms;  // saturated; a sum that has become a clause is among those
+  Array<int64_t> sum_coefficients, sum_degrees;
   Array<int32_t> fixed;  // the literals that were made true, in their order
 };
 

@@ -2,24 +2,43 @@
 #include "search/annealer.hpp"
 #include "search/clause_weighting.hpp"
 #include "search/cluster_moves.hpp"
+#include "search/constraint_weighting.hpp"
 #include "search/decimation.hpp"
-#include "search/lns_solver.hpp"
+#include "search/lns.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
 
+static double real(nb::handle owner, const char* name) {
+  return nb::cast<double>(owner.attr(name));
+}
+
 static WeightingStyle style_of(nb::handle style) {
-  auto real = [&](const char* name) { return nb::cast<double>(style.attr(name)); };
-  auto integer = [&](const char* name) { return nb::cast<int32_t>(style.attr(name)); };
-  return {real("hard_step"),
-          real("soft_start"),
-          real("soft_step"),
-          integer("soft_raises"),
-          integer("decay_period"),
-          real("soft_growth"),
+  return {real(style, "hard_step"),
+          real(style, "soft_start"),
+          real(style, "soft_step"),
+          int32_t(real(style, "soft_raises")),
+          int32_t(real(style, "decay_period")),
+          real(style, "soft_growth"),
           nb::cast<bool>(style.attr("raises_soft_only_if_feasible")),
-          integer("sample_size"),
-          float(real("walk_probability"))};
+          int32_t(real(style, "sample_size")),
+          float(real(style, "walk_probability"))};
+}
+
+static LnsSettings lns_settings_of(nb::handle given) {
+  LnsSettings settings{{},
+                       real(given, "half_life"),
+                       real(given, "least_reward"),
+                       real(given, "noise"),
+                       int64_t(real(given, "uphill_steps")),
+                       int32_t(real(given, "tournament")),
+                       int32_t(real(given, "true_per_false"))};
+  for (nb::handle move : given.attr("moves")) {
+    settings.moves.push_back({nb::cast<LnsMove::Kind>(move.attr("kind")), real(move, "share"),
+                              real(move, "conflicts"), real(move, "growth"),
+                              real(move, "temperature"), int32_t(real(move, "literals"))});
+  }
+  return settings;
 }
 
 void bind_search(nb::module_& module) {
@@ -35,21 +54,37 @@ void bind_search(nb::module_& module) {
       .def("spins", &Annealer::spins)
       .def("sweep", &Annealer::sweep, Release());
   module.def("adopt_clusters", adopt_clusters, Release());
-  nb::enum_<Scope>(module, "Scope")
-      .value("SOFT_LITERALS", Scope::kSoftLiterals)
-      .value("ALL", Scope::kAll);
-  nb::class_<LnsSolver>(module, "LnsSolver")
+  nb::enum_<LnsMove::Kind>(module, "MoveKind")
+      .value("COST_BOUNDED", LnsMove::Kind::kCostBounded)
+      .value("POLOSAT", LnsMove::Kind::kPolosat)
+      .value("FIX_AND_OPTIMISE", LnsMove::Kind::kFixAndOptimise);
+  nb::class_<Lns>(module, "Lns")
+      .def("__init__",
+           [](Lns* self, const Formula& formula, nb::handle given, uint64_t seed) {
+             const LnsSettings settings = lns_settings_of(given);
+             GilRelease release;
+             new (self) Lns(formula, settings, seed);
+           })
+      .def("start_from", &Lns::start_from, Release())
+      .def("improve", &Lns::improve, Release())
+      .def("best_values", &Lns::best_values)
+      .def_prop_ro("best_cost", &Lns::best_cost)
+      .def_prop_ro("moves", &Lns::moves)
+      .def_prop_ro("propagations", &Lns::propagations)
+      .def_prop_ro("steps", &Lns::steps);
+  nb::class_<ConstraintWeighting>(module, "ConstraintWeighting")
       .def(nb::init<const Formula&, uint64_t>(), Release())
-      .def("set_phases", &LnsSolver::set_phases, Release())
-      .def("values", &LnsSolver::values)
-      .def("savings", &LnsSolver::savings)
-      .def("falsified_soft_literals", &LnsSolver::falsified_soft_literals)
-      .def("begin", &LnsSolver::begin, Release())
-      .def("search", &LnsSolver::search, Release())
-      .def("adopt", &LnsSolver::adopt)
-      .def_prop_ro("cost", &LnsSolver::cost)
-      .def_prop_ro("rise", &LnsSolver::rise)
-      .def_prop_ro("steps", &LnsSolver::steps);
+      .def("restart",
+           [](ConstraintWeighting& self, Input<bool> values, nb::handle given, bool has_answer) {
+             const SumStyle style{real(given, "growth"),         real(given, "objective_step"),
+                                  real(given, "offset"),         int32_t(real(given, "tries")),
+                                  int32_t(real(given, "depth")), real(given, "forced")};
+             GilRelease release;
+             self.restart(values, style, has_answer);
+           })
+      .def("run", &ConstraintWeighting::run, Release())
+      .def_prop_ro("best_cost", &ConstraintWeighting::best_cost)
+      .def("best_values", &ConstraintWeighting::best_values);
   nb::class_<ClauseWeighting>(module, "ClauseWeighting")
       .def(nb::init<const Formula&, uint64_t>(), Release())
       .def("restart",

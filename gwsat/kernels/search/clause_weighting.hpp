@@ -4,7 +4,7 @@
 // variable in one of them.
 #pragma once
 
-#include "shared/arrays.hpp"
+#include "shared/index_set.hpp"
 #include "shared/random.hpp"
 
 namespace gwsat {
@@ -48,27 +48,6 @@ class ClauseWeighting {
   struct Variable {
     int64_t score;  // make minus break, in dynamic weights
     int64_t flipped_at;
-  };
-  // A set of numbers with constant-time insertion, removal and random choice.
-  struct IndexSet {
-    Array<int32_t> members, place;
-
-    bool has(int32_t member) const { return place[member] >= 0; }
-    void reset(size_t limit) {
-      members.clear();
-      place.assign(limit, -1);
-    }
-    void insert(int32_t member) {
-      place[member] = int32_t(members.size());
-      members.push_back(member);
-    }
-    void remove(int32_t member) {
-      const int32_t last = members.back();
-      members[place[member]] = last;
-      place[last] = place[member];
-      place[member] = -1;
-      members.pop_back();
-    }
   };
 
   int32_t pick_improving();

@@ -21,4 +21,22 @@ inline Rows<int32_t> occurrences_in(const Formula& formula) {
   });
 }
 
+struct SumOccurrence {
+  int64_t coefficient;
+  int32_t sum;
+};
+
+// It has no rows at all if there are no sums.
+inline Rows<SumOccurrence> sum_occurrences_in(const Formula& formula) {
+  const Sums& sums = formula.sums;
+  return Rows<SumOccurrence>::gather(
+      sums.size() ? 2 * size_t(formula.variable_count) : 0, [&](auto put) {
+        for (int32_t sum = 0; size_t(sum) < sums.size(); ++sum) {
+          const int64_t* next = sums.coefficients_of(sum).begin();
+          for (int32_t literal : sums.terms[sum])
+            put(size_t(literal_index(literal)), SumOccurrence{*next++, sum});
+        }
+      });
+}
+
 }  // namespace gwsat

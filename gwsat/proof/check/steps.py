@@ -1,12 +1,14 @@
 """Checks a proof that no model costs less than a bound. docs/proofs.md defines its steps."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gwsat.kernels import native
-from gwsat.model.clauses import Clauses, FlatFormula, WideFormula
+from gwsat.model.arrays import Indices
+from gwsat.model.clauses import Clauses, FlatFormula, Sums, WideFormula
 from gwsat.model.errors import InputError
 from gwsat.proof.check.cut_form import as_reduced_graph
 from gwsat.proof.check.graph_steps import GraphClaim
@@ -16,7 +18,7 @@ from gwsat.proof.check.wide_sums import WEIGHTLESS_STEPS, WideClaim
 from gwsat.runtime.forking import cached_property
 
 Step = tuple[str, bytes]
-_CONSTRAINT_STEPS = (*WEIGHTLESS_STEPS, "bound")
+_CONSTRAINT_STEPS = (*WEIGHTLESS_STEPS, "cut", "bound")
 
 
 def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None:
@@ -96,10 +98,22 @@ class _Claim:
         starts = np.append(0, np.cumsum(lengths))
         formula = FlatFormula(len(old_names), Clauses(literals, starts), weights, weights == 0)
         renamed = Clauses(old_names[np.abs(literals) - 1] * np.sign(literals), starts)
-        is_refuted, fixed_cost, unmatched = native.check_preprocessing(
+        is_refuted, fixed_cost, unmatched, terms, *numbers = native.check_preprocessing(
             self._formula, heaviest, fixed, FlatFormula(old_count, renamed, weights, formula.hard)
         )
         if len(unmatched) and not self._constraints.implies_all(unmatched):
             raise ValueError("a hard clause does not follow by propagation")
         is_done = is_refuted or self.is_refuted
+        if len(terms[0]) and not is_done:
+            sums = Sums(Clauses(_renamed(terms[0], old_names, old_count), terms[1]), *numbers)
+            formula = replace(formula, sums=sums)
         return _Claim(formula, -1 if is_done else self._ceiling - fixed_cost)
+
+
+def _renamed(literals: Indices, old_names: Indices, old_count: int) -> Indices:
+    new_names = np.zeros(old_count + 1, np.int32)
+    new_names[np.abs(old_names)] = np.arange(1, len(old_names) + 1) * np.sign(old_names)
+    renamed: Indices = new_names[np.abs(literals)] * np.sign(literals)
+    if not renamed.all():
+        raise ValueError("it drops a variable of a sum")
+    return renamed

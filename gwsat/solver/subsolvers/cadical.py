@@ -16,7 +16,7 @@ class Cadical(Subsolver):
     _takes_soft_clauses = False
 
     def plan(self) -> Plan | None:
-        if not self.options.processes or not self._is_needed():
+        if not self.options.processes or self.profile.sums or not self._is_needed():
             return None
         delay, boost = (
             x[self._takes_soft_clauses] for x in (SAT.cadical_delays, SAT.cadical_boosts)

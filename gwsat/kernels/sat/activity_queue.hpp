@@ -3,19 +3,18 @@
 #pragma once
 
 #include "shared/arrays.hpp"
-#include "shared/random.hpp"
 
 namespace gwsat {
 
 class ActivityQueue {
  public:
-  // Variables that have never been in a conflict come in a random order.
-  void reset(size_t count, Random& random) {
-    places_.assign(count, -1);
-    activities_.resize(count);
-    for (double& activity : activities_) activity = 1e-6 * random.uniform();
+  // Returns the new variable, which is not yet in the heap.
+  int32_t add_variable(double activity) {
+    places_.push_back(-1), activities_.push_back(activity);
+    return int32_t(size() - 1);
   }
 
+  size_t size() const { return places_.size(); }
   bool is_empty() const { return heap_.empty(); }
 
   void clear() {

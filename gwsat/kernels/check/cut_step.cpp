@@ -1,0 +1,103 @@
+#include "check/cut_step.hpp"
+
+#include <map>
+#include <set>
+
+namespace gwsat::check {
+namespace {
+
+// With these limits, no number passes 2^123.
+constexpr size_t kMostRows = 1 << 20, kMostSteps = 1 << 20;
+constexpr int64_t kLargest = int64_t(1) << 40;
+
+// sum(slope * variable) >= least, or the same as an equation.
+struct Linear {
+  std::map<int32_t, Wide> slopes;
+  Wide least = 0;
+
+  void add(int32_t literal, Wide coefficient) {
+    slopes[std::abs(literal)] += literal > 0 ? coefficient : -coefficient;
+    if (literal < 0) least -= coefficient;
+  }
+  void add(const Row& row, Wide factor) {
+    least += factor * row.least;
+    for (size_t at = 0; at < row.literals.size(); ++at)
+      add(row.literals[at], factor * row.coefficient(at));
+  }
+};
+
+// Is subadditive and never falls, and is 0 at 0. So it turns an equation over integers >= 0 into a
+// valid inequality.
+struct Rounding {
+  Wide divisor, steps, remainder;  // the last is from 1 to the divisor
+
+  Wide operator()(Wide number) const {
+    const Wide rest = (number % divisor + divisor) % divisor;
+    const Wide part = std::min(steps, (steps * rest + remainder - 1) / remainder);
+    return steps * ((number - rest) / divisor) + part;
+  }
+};
+
+Row read_row(VarintReader& numbers, int32_t variable_count) {
+  Row row{numbers.next_literals(variable_count), {}, int64_t(numbers.next_below(kLargest))};
+  for (size_t count = row.literals.size(); count > 0; --count)
+    row.coefficients.push_back(int64_t(numbers.next_below(kLargest)));
+  return row;
+}
+
+// Under the root's values: weakens away the literals that `stated` lacks, and saturates.
+bool implies(const Linear& derived, const Row& stated, const ClauseBase& root) {
+  std::map<int32_t, Wide> allowed;
+  Wide wanted = stated.least, least = derived.least;
+  for (size_t at = 0; at < stated.literals.size(); ++at) {
+    allowed[stated.literals[at]] += stated.coefficients[at];
+    if (root.value(stated.literals[at]) > 0) wanted -= stated.coefficients[at];
+  }
+  if (wanted <= 0) return true;
+  for (auto [variable, slope] : derived.slopes) {
+    const int32_t literal = slope > 0 ? variable : -variable;
+    const Wide coefficient = slope > 0 ? slope : -slope;
+    if (slope < 0) least += coefficient;
+    if (root.value(literal) < 0) continue;
+    if (root.value(literal) > 0 || !allowed.count(literal)) {
+      least -= coefficient;
+    } else if (std::min(coefficient, wanted) > allowed[literal]) {
+      return false;
+    }
+  }
+  return least >= wanted;
+}
+
+}  // namespace
+
+Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const ClauseBase& root) {
+  const Wide divisor = numbers.next_below(size_t(INT64_MAX)),
+             steps = numbers.next_below(kMostSteps);
+  require(divisor > 0 && steps > 0, "a cut's divisor or scale is 0");
+  // Each row is the equation sum(terms) - surplus = least, where the surplus is an integer >= 0.
+  std::vector<std::pair<const Row*, Wide>> parts;
+  Linear equation, derived;
+  for (size_t count = numbers.next_below(kMostRows); count > 0; --count) {
+    const Row& row = rows[numbers.next_below(rows.size())];
+    const Wide multiplier = numbers.next();
+    const bool is_narrow = -kLargest < multiplier && multiplier < kLargest && row.size() < kLargest;
+    require(is_narrow, "a cut's numbers are too large");
+    parts.emplace_back(&row, multiplier), equation.add(row, multiplier);
+  }
+  const Literals listed = numbers.next_literals(root.variable_count());
+  const std::set<int32_t> complemented(listed.begin(), listed.end());
+  for (auto [variable, slope] : equation.slopes)
+    if (complemented.count(variable)) equation.least -= slope;
+  const Rounding round{divisor, steps, ((equation.least - 1) % divisor + divisor) % divisor + 1};
+  derived.least = round(equation.least);
+  for (auto [variable, slope] : equation.slopes) {
+    complemented.count(variable) ? derived.add(-variable, round(-slope))
+                                 : derived.add(variable, round(slope));
+  }
+  for (auto [row, multiplier] : parts) derived.add(*row, round(-multiplier));
+  Row stated = read_row(numbers, root.variable_count());
+  require(implies(derived, stated, root), "a cut does not follow by rounding");
+  return stated;
+}
+
+}  // namespace gwsat::check

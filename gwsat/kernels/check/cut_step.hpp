@@ -1,0 +1,12 @@
+// Checks a cutting plane: mixed-integer rounding (MIR; Nemhauser and Wolsey, 1990) of an integer
+// combination of rows. Chvátal-Gomory cuts and Gomory's mixed-integer cuts are such.
+#pragma once
+
+#include "check/clause_base.hpp"
+
+namespace gwsat::check {
+
+// Reads a `cut` step, and returns the row that it derives from `rows` and the root's values.
+Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const ClauseBase& root);
+
+}  // namespace gwsat::check

@@ -1,0 +1,61 @@
+// Gives Python the incremental SAT solver.
+#include "sat/engine.hpp"
+#include "shared/python.hpp"
+
+namespace gwsat {
+namespace {
+
+// The engine indexes by its literals, and these lists come from no checked type.
+Span<const int32_t> checked(const std::vector<int32_t>& literals) {
+  for (int32_t literal : literals)
+    if (literal == 0 || literal == INT32_MIN) throw std::invalid_argument("a literal is not valid");
+  return {literals.data(), literals.size()};
+}
+
+std::optional<Array<uint8_t>> extend_model(const Formula& formula, Input<bool> own) {
+  if (own.size > size_t(formula.variable_count)) throw std::invalid_argument("too many values");
+  Engine engine;
+  engine.reserve(size_t(formula.variable_count));
+  for (int32_t index = 0; size_t(index) < own.size; ++index) {
+    const int32_t literal = own[index] ? index + 1 : -index - 1;
+    engine.add_clause({&literal, 1});
+  }
+  for (size_t index = 0; index < formula.clauses.size(); ++index)
+    if (formula.hard[index]) engine.add_clause(formula.clauses[index]);
+  engine.add_sums(formula.sums);
+  if (!engine.solve({}, INT64_MAX, INT64_MAX).value()) return std::nullopt;
+  return engine.model();
+}
+
+}  // namespace
+
+void bind_sat(nb::module_& module) {
+  using List = const std::vector<int32_t>&;
+  module.def("extend_model", extend_model, Release());
+  nb::class_<Engine>(module, "Engine")
+      .def(nb::init<bool>())
+      .def("add_clause", [](Engine& self, List literals) { self.add_clause(checked(literals)); })
+      .def("add_clauses", &Engine::add_clauses, Release())
+      .def("add_sums", &Engine::add_sums, Release())
+      .def("set_phases", &Engine::set_phases)
+      .def("solve",
+           [](Engine& self, List assumptions, int64_t conflicts, int64_t steps) {
+             GilRelease release;
+             return self.solve(checked(assumptions), conflicts, steps);
+           })
+      .def("probe",
+           [](Engine& self, List literals, int64_t steps, size_t most_pairs) {
+             GilRelease release;
+             Probed found = self.probe(checked(literals), steps, most_pairs);
+             return move_to_tuple(found.failed, found.first, found.second);
+           })
+      .def("model", &Engine::model)
+      .def("core", &Engine::core)
+      .def("take_lemmas", &Engine::take_lemmas)
+      .def_prop_ro("variable_count", &Engine::variable_count)
+      .def_prop_ro("steps", &Engine::steps)
+      .def_prop_ro("conflicts", &Engine::conflicts)
+      .def_prop_ro("propagations", &Engine::propagations);
+}
+
+}  // namespace gwsat
