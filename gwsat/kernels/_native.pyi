@@ -1,5 +1,6 @@
 # Each call is explained in the header of its technique.
 # An argument of type `object` has the fields that bindings.cpp reads.
+from collections.abc import Sequence
 from enum import Enum
 
 import numpy as np
