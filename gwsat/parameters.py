@@ -68,7 +68,9 @@ class PROFILE(_Section):
     dense_clauses = _(3, 0, inf, "short clauses per variable from which the SDP bound is strong")
     hard_fraction = _(0.1, 0, 1, "of the clauses, up to which it stays so")
     objective_fraction = _(0.5, 0, 1, "of the variables in the objective, for a strong LP bound")
-    sat_size = _(4_000_000, 0, inf, "entries that PySAT may be given for each minute of the run")
+    sat_size = _(
+        4_000_000, 0, inf, "entries that cores may be sought in, for each minute of the run"
+    )
     sat_minutes = _(5, 1, inf, "the most minutes that count for that")
 
 
@@ -167,6 +169,10 @@ class WEIGHTING(_Section):
         *(0, inf, "besides those, on unequal weights"),
     )
     unweighted_styles = _(((3, 0, 1, 300, 0, 0, False, 50, 0.1),), 0, inf, "and on equal weights")
+    sum_styles: Any = _(
+        ((0.5, 0.3, 10, 6, 0), (0.5, 0.3, 10, 12, 0.3), (0.1, 0.3, 10, 3, 0)),
+        *(0, inf, "with sums; each is a `SumStyle`"),
+    )
     restart_from_best = _((0.4, 0.8), 0, 1, "the chance; the second while fresh starts all fail")
     hardening = _(0.1, 0, 1, "it is rebuilt once this fraction of soft clauses outweighs the best")
     idle_seconds = _(0.05, 0, inf, "a round ends after so long without a gain")
@@ -268,8 +274,14 @@ class LP(_Section):
     branching_gap = _(0.12, 0, 1, "it branches only within this relative gap")
     new_cores = _(0.15, 0, 1, "this fraction of new cores calls for another solve of the root")
     refixing_gap = _(0.8, 0, 1, "and so does an answer that leaves this fraction of the gap")
-    clique_depth = _(4, 0, inf, "clique cuts are separated above this depth")
-    clique_steps = _(10_000_000, 0, inf, "for each round of that")
+    sum_share = _((2, 6), 0.001, inf, "of an LP with sums")
+    sum_boosts = _((0.4, 3), 0.01, inf, "the second until its first solve ends, and near a proof")
+    near_gap = _(0.03, 0, 1, "the relative gap that counts as near")
+    probing_steps = _(2e7, 0, 1e15, "to find failed literals, and pairs that exclude each other")
+    clique_steps = _(1e7, 0, 1e15, "for each round of clique cuts")
+    cut_steps = _(2e8, 0, 1e15, "for all rounds of other cuts at a solve of the root")
+    cut_effort = _(1.0, 0, inf, "and so many times what that solve took before them")
+    strong_effort = _(0.3, 0, 1, "of all its work, for strong branching")
     search_share = _(1.5, 0.001, inf, "of RINS and RENS")
     search_boost = _(0.2, 0.01, inf, "of the same")
     free_per_fractional = _((4, 8, 2, 16), 1, inf, "variables in the neighbourhood, by turns")

@@ -11,6 +11,7 @@ void bind_sdp(nanobind::module_& module);
 void bind_bounds(nanobind::module_& module);
 void bind_search(nanobind::module_& module);
 void bind_exact(nanobind::module_& module);
+void bind_lp(nanobind::module_& module);
 void bind_proof(nanobind::module_& module);
 void bind_check(nanobind::module_& module);
 }  // namespace gwsat
@@ -27,6 +28,7 @@ NB_MODULE(_native, module) {
   gwsat::bind_bounds(module);
   gwsat::bind_search(module);
   gwsat::bind_exact(module);
+  gwsat::bind_lp(module);
   gwsat::bind_proof(module);
   gwsat::bind_check(module);
 }

@@ -74,6 +74,10 @@ class Proof:
         """Derives a cutting plane, under the literals that hold at the root."""
         return 0
 
+    def cover(self, row: Sum, knapsack: Id) -> Id:
+        """Derives a row with small coefficients that one constraint implies, under the same."""
+        return 0
+
     def combine(
         self,
         ids: ArrayLike,

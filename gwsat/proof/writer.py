@@ -85,6 +85,9 @@ class CertificateWriter(Proof):
         head = divisor, scale, len(ids), np.column_stack([ids, multipliers]), complemented, 0
         return self._constraint("cut", *head, row.literals, 0, row.degree, row.coefficients)
 
+    def cover(self, row: Sum, knapsack: Id) -> Id:
+        return self._constraint("cover", knapsack, row.literals, 0, row.degree, row.coefficients)
+
     def combine(
         self,
         ids: ArrayLike,

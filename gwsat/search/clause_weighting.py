@@ -1,7 +1,7 @@
 """Steers clause-weighting local search, as in NuWLS (Chu et al., 2023): styles and restarts.
 
 It gives the best answers where single flips keep the hard clauses nearly satisfied. A style is a
-setting of the kernel. Fresh starts come from unit-propagation decimation (Cai et al., 2017).
+setting of the kernel, and sums have a kernel of their own. Fresh starts come from unit-propagation decimation (Cai et al., 2017).
 """
 
 from itertools import count
@@ -35,8 +35,20 @@ class Style(NamedTuple):
     walk_probability: float
 
 
-def styles_for(formula: FlatFormula) -> tuple[Style, ...]:
+class SumStyle(NamedTuple):
+    """The same for kernels/search/constraint_weighting.hpp."""
+
+    objective_step: float
+    offset: float
+    tries: int
+    depth: int
+    forced: float
+
+
+def styles_for(formula: FlatFormula) -> tuple[Style | SumStyle, ...]:
     """No one style is best everywhere, so rounds try each of these."""
+    if formula.sums:
+        return tuple(SumStyle._make(row) for row in WEIGHTING.sum_styles)
     weights = formula.weights[~formula.hard]
     own = (
         WEIGHTING.unweighted_styles if (weights == weights[:1]).all() else WEIGHTING.weighted_styles
@@ -53,12 +65,12 @@ def improve_by_weighting(
     random: np.random.Generator,
 ) -> Stage:
     """Searches in rounds, each from the best answer or from propagation towards one of `starts`."""
-    search = native.ClauseWeighting(formula, int(random.integers(2**63)))
-    styles = styles_for(formula)
+    kernel = native.ConstraintWeighting if formula.sums else native.ClauseWeighting
+    search, styles = kernel(formula, int(random.integers(2**63))), styles_for(formula)
     reached = [_NO_COST] * len(styles)  # in each style's last round from a fresh start
     for round_number in count():
         if (harder := _hardened_much(formula, incumbent.cost)) is not None:
-            formula, search = harder, native.ClauseWeighting(harder, int(random.integers(2**63)))
+            formula, search = harder, kernel(harder, int(random.integers(2**63)))
         turn, style = divmod(round_number, len(styles) + 1)
         if is_long := style == len(styles):
             style = min(range(len(styles)), key=reached.__getitem__)
@@ -77,11 +89,17 @@ def improve_by_weighting(
 
 
 def _run_round(
-    search: native.ClauseWeighting, size: int, length: int, incumbent: Incumbent, budget: Budget
+    search: native.ClauseWeighting | native.ConstraintWeighting,
+    size: int,
+    length: int,
+    incumbent: Incumbent,
+    budget: Budget,
 ) -> Stage:
     """Runs a restarted search until it stalls. `length` is a factor on its patience."""
     budget.charge(20 * PASS_SECONDS * size)
     step_seconds = 1.2e-8 if size < 2**20 else 4e-8
+    if isinstance(search, native.ConstraintWeighting):
+        step_seconds /= 2.5
     # Each new best is checked by a pass over the formula, which must stay the smaller part.
     slice_steps = int(max(SLICE_SECONDS, 4 * PASS_SECONDS * size) / step_seconds)
     patience = length * max(WEIGHTING.idle_seconds / step_seconds, WEIGHTING.idle_passes * size)

@@ -58,7 +58,9 @@ class Profile:
 
     @property
     def has_strong_lp(self) -> bool:
-        return self.objective_variables >= PROFILE.objective_fraction * self.variables
+        return (
+            self.sums > 0 or self.objective_variables >= PROFILE.objective_fraction * self.variables
+        )
 
     def fits_dense_sdp(self, exact: bool) -> bool:
         """Tells whether an SDP with a dense matrix can be solved at each node of a tree."""
@@ -72,8 +74,8 @@ class Profile:
 
     @property
     def sat_bytes(self) -> float:
-        """Estimates a loaded SAT solver's memory, PySAT included."""
-        return 12e6 + self.bytes(70, 250)
+        """Estimates a loaded SAT solver's memory."""
+        return 2e6 + self.bytes(70, 250)
 
     @property
     def oll_bytes(self) -> float:

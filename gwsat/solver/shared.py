@@ -140,7 +140,7 @@ class Shared:
 
     @property
     def has_time_for_sat(self) -> bool:
-        """Tells whether PySAT, which takes clauses one Python list at a time, can be loaded."""
+        """Tells whether the run is long enough for SAT calls on the whole formula."""
         minutes = min(max(self.budget.remaining / 60, 1), PROFILE.sat_minutes)
         return self.options.exact or self.simplified.profile.size <= PROFILE.sat_size * minutes
 

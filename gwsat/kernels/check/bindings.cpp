@@ -52,6 +52,7 @@ void bind_check(nb::module_& module) {
       .def("counter", step(&RowChecker::counter))
       .def("count", step(&RowChecker::count))
       .def("cut", step(&RowChecker::cut))
+      .def("cover", step(&RowChecker::cover))
       .def("bound", step(&RowChecker::bound))
       .def("row", &RowChecker::row)
       .def("truths", &RowChecker::truths)

@@ -9,6 +9,7 @@ namespace {
 // With these limits, no number passes 2^123.
 constexpr size_t kMostRows = 1 << 20, kMostSteps = 1 << 20;
 constexpr int64_t kLargest = int64_t(1) << 40;
+constexpr int64_t kLargestCover = 4096;  // for the time that its table takes
 
 // sum(slope * variable) >= least, or the same as an equation.
 struct Linear {
@@ -53,7 +54,7 @@ bool implies(const Linear& derived, const Row& stated, const ClauseBase& root) {
     allowed[stated.literals[at]] += stated.coefficients[at];
     if (root.value(stated.literals[at]) > 0) wanted -= stated.coefficients[at];
   }
-  if (wanted <= 0) return true;
+  if (wanted <= 0 || root.is_refuted()) return true;
   for (auto [variable, slope] : derived.slopes) {
     const int32_t literal = slope > 0 ? variable : -variable;
     const Wide coefficient = slope > 0 ? slope : -slope;
@@ -97,6 +98,36 @@ Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const Claus
   for (auto [row, multiplier] : parts) derived.add(*row, round(-multiplier));
   Row stated = read_row(numbers, root.variable_count());
   require(implies(derived, stated, root), "a cut does not follow by rounding");
+  return stated;
+}
+
+// Making a literal false has a weight in the source and a value in the stated row. No choice within
+// the weight that the source can spare may pass the value that the stated row can spare.
+Row checked_cover(VarintReader& numbers, const std::vector<Row>& rows, const ClauseBase& root) {
+  const Row& source = rows[numbers.next_below(rows.size())];
+  Row stated = read_row(numbers, root.variable_count());
+  std::map<int32_t, std::pair<Wide, Wide>> items;
+  Wide spare_weight = -source.least, spare_value = -stated.least;
+  for (size_t at = 0; at < source.literals.size(); ++at)
+    if (root.value(source.literals[at]) >= 0)
+      items[source.literals[at]].first += source.coefficient(at);
+  for (size_t at = 0; at < stated.literals.size(); ++at)
+    if (root.value(stated.literals[at]) >= 0)
+      items[stated.literals[at]].second += stated.coefficient(at);
+  for (auto [literal, item] : items) spare_weight += item.first, spare_value += item.second;
+  require(spare_value < kLargestCover, "a cover's numbers are too large");
+  // The least weight that has each value, or more.
+  std::vector<Wide> lightest(size_t(std::max<Wide>(spare_value + 2, 1)), spare_weight + 1);
+  lightest[0] = 0;
+  for (auto [literal, item] : items) {
+    for (size_t value = lightest.size() - 1; value > 0 && item.second && !root.value(literal);
+         --value) {
+      const Wide before = lightest[size_t(std::max<Wide>(value - item.second, 0))];
+      lightest[value] = std::min(lightest[value], before + item.first);
+    }
+  }
+  require(root.is_refuted() || lightest.back() > spare_weight,
+          "a cover does not follow from its row");
   return stated;
 }
 

@@ -144,6 +144,10 @@ void RowChecker::cut(VarintReader& numbers) {
   rows_.push_back(checked_cut(numbers, rows_, clauses_));
 }
 
+void RowChecker::cover(VarintReader& numbers) {
+  rows_.push_back(checked_cover(numbers, rows_, clauses_));
+}
+
 // A Lagrangian bound: cost >= cost - the sum of multiplier * (sum(terms) - least) over the rows.
 // Its minimum under the path either exceeds the ceiling, or fixes literals by their reduced costs.
 void RowChecker::bound(VarintReader& numbers) {

@@ -19,7 +19,7 @@ class RowChecker {
 
   // One for each kind of step, named as in certificates. `clause` adds a RUP clause as a row,
   // `group` an at-most-one, `any` an OR gate, `counter` a totalizer, `count` its next output,
-  // `cut` a cutting plane, and `bound` a linear combination of rows.
+  // `cut` and `cover` a cutting plane, and `bound` a linear combination of rows.
   void lemmas(VarintReader& numbers);
   void clause(VarintReader& numbers);
   void group(VarintReader& numbers);
@@ -27,6 +27,7 @@ class RowChecker {
   void counter(VarintReader& numbers);
   void count(VarintReader& numbers);
   void cut(VarintReader& numbers);
+  void cover(VarintReader& numbers);
   void bound(VarintReader& numbers);
 
   // For combinations that overflow 128 bits, which proof/check/wide_sums.py adds up.

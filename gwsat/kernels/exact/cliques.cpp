@@ -86,7 +86,7 @@ Rows<int32_t> ConflictGraph::violated(Span<const double> values, int64_t most_st
     grow(start);
     double sum = 0;
     for (int32_t vertex : clique_) sum += values[vertex];
-    if (clique_.size() < 3 || sum < 1 + kLeastViolation) continue;
+    if (sum < 1 + kLeastViolation) continue;
     for (int32_t vertex : clique_) is_covered[vertex] = 1, cliques.items.push_back(vertex);
     cliques.close_row();
   }

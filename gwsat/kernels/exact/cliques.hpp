@@ -14,8 +14,9 @@ class ConflictGraph {
   // A weighted clique cover: each clique, of two or more, takes its members' least residual weight
   // from all of them.
   Rows<int32_t> cover(Span<const uint64_t> weights, int64_t most_steps);
-  // Separation: maximal cliques of three or more whose LP values add up to more than 1.
+  // Separation: maximal cliques whose LP values add up to more than 1.
   Rows<int32_t> violated(Span<const double> values, int64_t most_steps);
+  size_t size() const { return links_.size(); }
   int64_t steps() const { return steps_; }
 
  private:

@@ -38,6 +38,7 @@ class Cdcl {
   bool is_false(Literal literal) const { return values_[literal] < 0; }
   bool is_free(Literal literal) const { return !values_[literal]; }
   const Array<Literal>& trail() const { return trail_; }
+  size_t root_size() const { return level() ? level_starts_[0] : trail_.size(); }
   size_t level() const { return level_starts_.size(); }
 
   // Opens a level, also if the literal is true already. It must not be false.

@@ -9,10 +9,6 @@
 
 namespace gwsat {
 
-static double real(nb::handle owner, const char* name) {
-  return nb::cast<double>(owner.attr(name));
-}
-
 static WeightingStyle style_of(nb::handle style) {
   return {real(style, "hard_step"),
           real(style, "soft_start"),
@@ -75,12 +71,12 @@ void bind_search(nb::module_& module) {
   nb::class_<ConstraintWeighting>(module, "ConstraintWeighting")
       .def(nb::init<const Formula&, uint64_t>(), Release())
       .def("restart",
-           [](ConstraintWeighting& self, Input<bool> values, nb::handle given, bool has_answer) {
-             const SumStyle style{real(given, "growth"),         real(given, "objective_step"),
-                                  real(given, "offset"),         int32_t(real(given, "tries")),
-                                  int32_t(real(given, "depth")), real(given, "forced")};
+           [](ConstraintWeighting& self, Input<bool> values, nb::handle given) {
+             const SumStyle style{real(given, "objective_step"), real(given, "offset"),
+                                  int32_t(real(given, "tries")), int32_t(real(given, "depth")),
+                                  real(given, "forced")};
              GilRelease release;
-             self.restart(values, style, has_answer);
+             self.restart(values, style);
            })
       .def("run", &ConstraintWeighting::run, Release())
       .def_prop_ro("best_cost", &ConstraintWeighting::best_cost)

@@ -4,8 +4,7 @@ namespace gwsat {
 namespace {
 
 constexpr size_t kSampleSize = 40;
-constexpr double kLeastGain = 1e-6;    // times the raise; gains are floats, and drift
-constexpr double kHighestRaise = 1e4;  // then all weights are scaled down, and gains made afresh
+constexpr double kLeastGain = 1e-6;  // gains are floats, and drift
 
 }  // namespace
 
@@ -53,14 +52,14 @@ void ConstraintWeighting::add_row(Span<const int32_t> literals, const int64_t* c
   terms_.close_row();
 }
 
-void ConstraintWeighting::restart(Span<const bool> values, const SumStyle& style, bool has_answer) {
+void ConstraintWeighting::restart(Span<const bool> values, const SumStyle& style) {
   require_size(values.size, variables_.size());
   style_ = style;
   values_.assign(values.begin(), values.end());
   best_values_ = values_;
   broken_.reset(rows_.size()), changed_.reset(variables_.size());
-  cost_ = 0, best_cost_ = UINT64_MAX, raise_ = 1;
-  objective_weight_ = wanted_objective_weight_ = has_answer * style.objective_step;
+  cost_ = 0, best_cost_ = UINT64_MAX;
+  objective_weight_ = wanted_objective_weight_ = 0;
   for (size_t row = 0; row < rows_.size(); ++row) rows_[row].surplus = -degrees_[row];
   for (int32_t variable = 0; size_t(variable) < values.size; ++variable) {
     const int32_t literal = 2 * variable + !values[variable];
@@ -72,11 +71,6 @@ void ConstraintWeighting::restart(Span<const bool> values, const SumStyle& style
     row.weight = row.cost ? cost_unit_ * double(row.cost) / (1 + style.offset) : 1;
     if (row.surplus < 0) row.cost ? void(cost_ += row.cost) : broken_.insert(index);
   }
-  recompute();
-  record_if_best();
-}
-
-void ConstraintWeighting::recompute() {
   improving_.reset(variables_.size());
   for (int32_t index = 0; size_t(index) < variables_.size(); ++index) {
     const int32_t literal = 2 * index + !values_[index];
@@ -86,6 +80,7 @@ void ConstraintWeighting::recompute() {
     classify(index);
   }
   for (int32_t row = 0; size_t(row) < rows_.size(); ++row) add_gains(row, rows_[row].weight);
+  record_if_best();
 }
 
 int64_t ConstraintWeighting::run(int64_t steps, uint64_t target) {
@@ -108,7 +103,7 @@ int64_t ConstraintWeighting::run(int64_t steps, uint64_t target) {
 inline bool ConstraintWeighting::is_better(int32_t variable, int32_t other) const {
   if (other < 0) return true;
   const double lead = gain_of(variable) - gain_of(other);
-  if (std::abs(lead) > kLeastGain * raise_) return lead > 0;
+  if (std::abs(lead) > kLeastGain) return lead > 0;
   return variables_[variable].flipped_at < variables_[other].flipped_at;
 }
 
@@ -155,12 +150,12 @@ bool ConstraintWeighting::try_compound_move(bool is_forced) {
   for (int32_t variable = pick_helper(); variable >= 0; variable = pick_improving()) {
     total += gain_of(variable);
     const bool is_last = int32_t(chain_.size()) + 1 >= style_.depth;
-    if (is_last && !is_forced && total <= kLeastGain * raise_) break;
+    if (is_last && !is_forced && total <= kLeastGain) break;
     flip(variable), record_if_best();
     chain_.push_back(variable);
-    if (total > kLeastGain * raise_ || is_last) break;
+    if (total > kLeastGain || is_last) break;
   }
-  const bool is_kept = is_forced || total > kLeastGain * raise_;
+  const bool is_kept = is_forced || total > kLeastGain;
   for (; !chain_.empty(); chain_.pop_back())
     if (!is_kept) flip(chain_.back());
   return is_kept;
@@ -171,7 +166,7 @@ inline double ConstraintWeighting::penalty(double surplus) const {
 }
 
 inline void ConstraintWeighting::classify(int32_t variable) {
-  const bool improves = gain_of(variable) > kLeastGain * raise_;
+  const bool improves = gain_of(variable) > kLeastGain;
   if (improves != improving_.has(variable))
     improves ? improving_.insert(variable) : improving_.remove(variable);
 }
@@ -229,16 +224,8 @@ void ConstraintWeighting::add_gains(int32_t index, double weight) {
 }
 
 void ConstraintWeighting::reweigh() {
-  raise_ *= style_.growth;
-  for (int32_t row : broken_.members) rows_[row].weight += raise_, add_gains(row, raise_);
-  if (broken_.members.empty()) wanted_objective_weight_ += style_.objective_step * raise_;
-  if (raise_ > kHighestRaise) {
-    for (Row& row : rows_)
-      if (!row.cost) row.weight = std::max(row.weight / raise_, 0.1);
-    objective_weight_ = wanted_objective_weight_ /= raise_, raise_ = 1;
-    steps_ += int64_t(rows_.size() + variables_.size());
-    return recompute();
-  }
+  for (int32_t row : broken_.members) ++rows_[row].weight, add_gains(row, 1);
+  if (broken_.members.empty()) wanted_objective_weight_ += style_.objective_step;
   // A pass over many variables waits until the weight has moved enough to matter.
   const double least_change = std::min(0.05, 1e-5 * double(objective_variables_.size()));
   if (wanted_objective_weight_ <= objective_weight_ * (1 + least_change)) return;

@@ -13,12 +13,11 @@
 namespace gwsat {
 
 struct SumStyle {
-  double growth;          // of the raise, at each local optimum, so that old raises fade
-  double objective_step;  // its raise at a feasible local optimum, over a constraint's
+  double objective_step;  // on its weight, at a feasible local optimum; a constraint's step is 1
   double offset;          // any violation counts so much more than its size
   int32_t tries;          // compound moves at a local optimum
   int32_t depth;          // flips in each
-  double forced;          // the chance that the last is kept, though it loses
+  double forced;          // the chance of one more, which is kept even if it loses
 };
 
 class ConstraintWeighting {
@@ -26,8 +25,8 @@ class ConstraintWeighting {
   // The formula must be normalised. It is copied.
   ConstraintWeighting(const Formula& formula, uint64_t seed);
 
-  // The objective counts from the start if `has_answer`, and else from the first feasible point.
-  void restart(Span<const bool> values, const SumStyle& style, bool has_answer);
+  // The objective counts from the first feasible point on.
+  void restart(Span<const bool> values, const SumStyle& style);
   // Searches for about `steps` memory accesses, or until a cost of at most `target`.
   // Returns the steps taken.
   int64_t run(int64_t steps, uint64_t target);
@@ -56,7 +55,6 @@ class ConstraintWeighting {
 
   void add_row(Span<const int32_t> literals, const int64_t* coefficients, int64_t degree,
                uint64_t cost);
-  void recompute();
   double gain_of(int32_t variable) const {
     return variables_[variable].hard_gain + objective_weight_ * variables_[variable].soft_gain;
   }
@@ -87,7 +85,7 @@ class ConstraintWeighting {
   Array<uint8_t> values_, best_values_;
   IndexSet improving_, broken_, changed_;
   Array<int32_t> chain_;  // the flips of a compound move
-  double raise_ = 1, objective_weight_ = 0, wanted_objective_weight_ = 0;
+  double objective_weight_ = 0, wanted_objective_weight_ = 0;
   uint64_t cost_ = 0, best_cost_ = UINT64_MAX;
   int64_t flips_ = 0, tabu_from_ = 0, steps_ = 0;
 };

@@ -78,6 +78,7 @@ struct Rows {
   Span<const T> operator[](size_t row) const {
     return {items.data() + starts[row], size_t(starts[row + 1] - starts[row])};
   }
+  void clear() { starts.resize(1), items.clear(); }
   void close_row() { starts.push_back(int64_t(items.size())); }
 
   // `visit(put)` must call `put(row, item)` for every item. It runs twice: to count, then to place.

@@ -52,6 +52,10 @@ Span<const T> field(nb::handle owner, const char* name) {
   return {array.data(), array.size()};
 }
 
+inline double real(nb::handle owner, const char* name) {
+  return nb::cast<double>(owner.attr(name));
+}
+
 inline Clauses clauses_of(nb::handle clauses) {
   return {field<int32_t>(clauses, "literals"), field<int64_t>(clauses, "starts")};
 }

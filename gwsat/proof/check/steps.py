@@ -18,7 +18,7 @@ from gwsat.proof.check.wide_sums import WEIGHTLESS_STEPS, WideClaim
 from gwsat.runtime.forking import cached_property
 
 Step = tuple[str, bytes]
-_CONSTRAINT_STEPS = (*WEIGHTLESS_STEPS, "cut", "bound")
+_CONSTRAINT_STEPS = (*WEIGHTLESS_STEPS, "cut", "cover", "bound")
 
 
 def check_steps(steps: Iterable[Step], formula: FlatFormula, bound: int) -> None:

@@ -22,7 +22,10 @@ class Cadical(Subsolver):
             x[self._takes_soft_clauses] for x in (SAT.cadical_delays, SAT.cadical_boosts)
         )
         return Plan(
-            memory=3 * self.profile.sat_bytes, delay=delay, share=SAT.cadical_share, boost=boost
+            memory=30e6 + 3 * self.profile.sat_bytes,
+            delay=delay,
+            share=SAT.cadical_share,
+            boost=boost,
         )
 
     def _is_needed(self) -> bool:

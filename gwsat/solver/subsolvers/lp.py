@@ -17,13 +17,13 @@ class Lp(Subsolver):
     _has_work: Callable[[], bool] | None = None
 
     def plan(self) -> Plan | None:
-        profile, memory, focus = (
-            self.profile,
-            20e6 + self.profile.bytes(150, 500),
-            self.focus_factor,
-        )
+        profile, focus = self.profile, self.focus_factor
+        memory = 5e6 + profile.bytes(150, 500)
         if not profile.hard_clauses or profile.size > LP.size:
             return None
+        if profile.sums:
+            share = max(LP.sum_share[self.options.exact], LP.sum_share[0] * focus / 2)
+            return Plan(memory=memory, share=share, boost=self._sum_boost)
         if profile.has_strong_lp:  # it also leads to answers, so no focus takes its time away
             share = max(LP.share[self.options.exact], LP.share[0] * focus / 2)
             return Plan(memory=memory, delay=LP.delay, share=share, boost=self._boost)
@@ -33,6 +33,12 @@ class Lp(Subsolver):
 
     def _boost(self, spent: float) -> float:
         return LP.boosts[not self.shared.lp_solutions]
+
+    def _sum_boost(self, spent: float) -> float:
+        is_near = (
+            self.incumbent.cutoff - self.incumbent.bound <= LP.near_gap * self.incumbent.cutoff
+        )
+        return LP.sum_boosts[is_near or not self.shared.lp_solutions]
 
     def is_ready(self) -> bool:
         return self._has_work is None or self._has_work()

@@ -1,0 +1,34 @@
+"""States the reasons of the kernel's branch and cut through the `Proof` interface."""
+
+from gwsat.kernels import native
+from gwsat.model.arrays import Offsets
+from gwsat.model.clauses import FlatFormula, Sum
+from gwsat.proof.interface import Id, Proof, Rounding
+
+
+class Reasons:
+    """The kernel numbers its rows in their order. Other provers take ids in between."""
+
+    def __init__(self, formula: FlatFormula, proof: Proof) -> None:
+        self._proof = proof
+        self._own_count = len(formula.clauses) + len(formula.sums)
+        self.added: list[Id] = []  # of the rows after the formula's own
+
+    def state(self, kind: native.LpReason, parts: list[Offsets]) -> None:
+        proof, first, second, *rest = self._proof, *(part.tolist() for part in parts), []
+        if kind == native.LpReason.BOUND:
+            (shift,), assumed, implied, _ = rest
+            proof.combine(self._ids(first), second, shift, assumed, implied)
+        elif kind == native.LpReason.CLIQUE:
+            self.added.append(proof.at_most_one([-literal for literal in first]))
+        elif kind == native.LpReason.COVER:
+            row = Sum(first, second[1:], second[0])
+            self.added.append(proof.cover(row, *self._ids(rest[0])))
+        else:
+            rows, multipliers, complemented, (divisor, scale), _ = rest
+            rounding = Rounding(self._ids(rows), multipliers, complemented, divisor, scale)
+            self.added.append(proof.cut(Sum(first, second[1:], second[0]), rounding))
+
+    def _ids(self, rows: list[int]) -> list[Id]:
+        count = self._own_count
+        return [row if row < count else self.added[row - count] for row in rows]
