@@ -1,5 +1,6 @@
-"""Keeps the clauses of a formula that is being built in flat arrays that can grow."""
+"""Keeps the clauses and sums of a formula that is being built in flat arrays that can grow."""
 
+import copy
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from gwsat.model.arrays import Flags
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.legacy.counting_log import CountingLog
+from gwsat.model.arrays import Flags, Indices
+from gwsat.model.clauses import NO_SUMS, Clauses, FlatFormula, Sums
+from gwsat.model.linear import LinearBuilder
 
 # Auxiliary variables are numbered from here, so that the caller's next variable is always free.
 # `snapshot` renumbers them to follow the caller's.
@@ -20,16 +23,30 @@ class ClauseStore:
         self._literals = array("i")
         self._starts = array("q", [0])
         self._hard = bytearray()
+        self._terms, self._term_starts = array("i"), array("q", [0])  # of the sums
+        self._coefficients, self._degrees = array("q"), array("q")
+        self.counting_log = CountingLog()
         self.variable_count = 0
         self.auxiliary_count = 0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Restores a pickle. Released ones call the auxiliary variables helpers."""
+        """Restores a pickle. Released ones have no sums, and call the auxiliaries helpers."""
         state = dict(state)
-        vars(self).update({"auxiliary_count": state.pop("helper_count", 0), **state})
+        vars(self).update(vars(ClauseStore()), auxiliary_count=state.pop("helper_count", 0))
+        vars(self).update(state)
 
     def __len__(self) -> int:
+        """Counts the clauses."""
         return len(self._hard)
+
+    @property
+    def sum_count(self) -> int:
+        return len(self._degrees)
+
+    def copy(self) -> "ClauseStore":
+        other = ClauseStore()
+        vars(other).update({name: copy.copy(part) for name, part in vars(self).items()})
+        return other
 
     def new_auxiliaries(self, count: int) -> range:
         first = FIRST_AUXILIARY + self.auxiliary_count
@@ -51,14 +68,26 @@ class ClauseStore:
         self._literals.frombytes(clauses.literals.tobytes())
         self._hard.extend(hard.tobytes())
 
+    def require(self, built: LinearBuilder) -> None:
+        for clause in built.clauses:
+            self.append(clause, hard=True)
+        for row in built.sums:
+            self._terms.fromlist(row.literals)
+            self._coefficients.fromlist(row.coefficients)
+            self._term_starts.append(len(self._terms))
+            self._degrees.append(row.degree)
+
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """Rolls back the block's clauses if it raises, so that no partial encoding remains."""
-        count = len(self)
+        """Rolls back what the block adds if it raises, so that no partial encoding remains."""
+        count, sum_count, log_length = len(self._hard), len(self._degrees), len(self.counting_log)
         try:
             yield
         except BaseException:
             del self._hard[count:], self._starts[count + 1 :], self._literals[self._starts[count] :]
+            del self._degrees[sum_count:], self._term_starts[sum_count + 1 :]
+            del self._terms[self._term_starts[-1] :], self._coefficients[self._term_starts[-1] :]
+            self.counting_log.truncate(log_length)
             raise
 
     def soft_clauses(self, positions: list[int]) -> list[list[int]]:
@@ -68,20 +97,41 @@ class ClauseStore:
 
     def adopt(self, flat: FlatFormula) -> None:
         """Fills an empty store from a file's formula, renumbering its auxiliary variables."""
-        own, literals = flat.variable_count - flat.auxiliary_count, flat.clauses.literals
-        if flat.auxiliary_count:
-            shift = np.int32(self.new_auxiliaries(flat.auxiliary_count)[0] - own - 1)
-            literals = literals + (np.abs(literals) > own) * np.sign(literals) * shift
-        self.extend(Clauses(literals, flat.clauses.starts), flat.hard)
+        own = flat.variable_count - flat.auxiliary_count
+        first, sums = self.new_auxiliaries(flat.auxiliary_count).start, flat.sums
+        self.extend(
+            Clauses(self._moved(flat.clauses.literals, own + 1, first), flat.clauses.starts),
+            flat.hard,
+        )
+        self._terms.frombytes(self._moved(sums.terms.literals, own + 1, first).tobytes())
+        self._term_starts.frombytes(sums.terms.starts[1:].tobytes())
+        self._coefficients.frombytes(sums.coefficients.tobytes())
+        self._degrees.frombytes(sums.degrees.tobytes())
         self.variable_count = own
 
-    def snapshot(self, units: list[int]) -> tuple[Clauses, Flags, int]:
-        """Returns the clauses plus hard `units`, the hard flags, and the caller's last variable."""
+    def snapshot(self, units: list[int]) -> tuple[Clauses, Flags, Sums, int]:
+        """Returns the clauses plus `units`, the hard flags, the sums, and the last own variable."""
         count = max(self.variable_count, max(map(abs, units), default=0))
         literals = np.array(self._literals + array("i", units), np.int32)
-        if self.auxiliary_count:
-            shift = np.int32(FIRST_AUXILIARY - count - 1)
-            literals -= (np.abs(literals) >= FIRST_AUXILIARY) * np.sign(literals) * shift
         ends = range(len(self._literals) + 1, len(literals) + 1)
         starts = np.array(self._starts + array("q", ends), np.int64)
-        return Clauses(literals, starts), np.array(self._hard + b"\1" * len(units), np.bool_), count
+        clauses = Clauses(self._moved(literals, FIRST_AUXILIARY, count + 1), starts)
+        hard, sums = np.array(self._hard + b"\1" * len(units), np.bool_), NO_SUMS
+        if self._degrees:
+            sums = Sums(
+                Clauses(
+                    self._moved(np.array(self._terms, np.int32), FIRST_AUXILIARY, count + 1),
+                    np.array(self._term_starts, np.int64),
+                ),
+                np.array(self._coefficients, np.int64),
+                np.array(self._degrees, np.int64),
+            )
+        return clauses, hard, sums, count
+
+    def _moved(self, literals: Indices, first: int, new_first: int) -> Indices:
+        """Renumbers the auxiliary variables, which begin at `first`."""
+        if not self.auxiliary_count:
+            return literals
+        shift = np.int32(new_first - first)
+        moved: Indices = literals + np.sign(literals) * (np.abs(literals) >= first) * shift
+        return moved

@@ -1,14 +1,18 @@
 """Puts the question "why this cost?" to a SAT solver, in terms of the caller's soft clauses."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from gwsat.exact.cores.mus import Muses, find_muses
 from gwsat.library.snapshot import Snapshot
-from gwsat.model.arrays import Assignment
-from gwsat.model.encodings import with_auxiliaries
+from gwsat.model import linear
+from gwsat.model.arrays import Assignment, Flags
+from gwsat.model.clauses import Clauses, FlatFormula, Sums
+from gwsat.model.encodings import Auxiliaries, with_auxiliaries
 from gwsat.model.errors import InputError
+from gwsat.model.weights import Exact
 from gwsat.options import Options
 from gwsat.runtime.budget import Budget
 
@@ -23,13 +27,50 @@ def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None
         )
     objective, rows_of = snapshot.objective, defaultdict(list)
     # A reward stands as several rows, which all hold when it is earned.
-    owners = objective.owners or range(len(objective.row_weights))
+    owners = objective.rows.owners if objective.rows else range(len(objective.row_weights))
     for row, (owner, weight) in enumerate(zip(owners, objective.row_weights, strict=True)):
         if weight:
             rows_of[max(owner, ~owner)].append(row)
     is_falsified = np.zeros(len(owners), np.bool_)
     is_falsified[flat.falsified_soft(whole)] = True
     found: Muses = {index: None for index in sorted(rows_of) if is_falsified[rows_of[index]].any()}
+    parts = Counter(owners if objective.rows else ())
+    if graded := [index for index in found if parts[index] > 1]:
+        flat = _with_grades(flat, graded, rows_of, objective.row_weights, is_falsified)
     for _ in find_muses(flat, rows_of, found, budget) if found else ():
         pass
-    return found
+    return {
+        index: None if mus is None else sorted(max(x, ~x) for x in mus if x != ~index)
+        for index, mus in found.items()
+    }
+
+
+def _with_grades(
+    flat: FlatFormula,
+    graded: list[int],
+    rows_of: dict[int, list[int]],
+    weights: list[Exact],
+    is_falsified: Flags,
+) -> FlatFormula:
+    """Restates the sums that are missed by degrees, so that they can be traded against each other.
+
+    In `rows_of`, such an index i becomes "it costs less than now", and ~i "it costs no more".
+    """
+    literals, questions = flat.soft_literals().tolist(), list[list[int]]()
+    built = linear.LinearBuilder(new := Auxiliaries(flat.variable_count))
+    for index in graded:
+        cost = [(-literals[row], weights[row]) for row in rows_of[index]]
+        now = sum(weights[row] for row in rows_of[index] if is_falsified[row])
+        cheaper, no_dearer = linear.negated(linear.at_least(cost, now)), linear.at_most(cost, now)
+        for group, row in ((index, cheaper), (~index, no_dearer)):
+            rows_of[group] = [len(weights) + len(questions)]
+            questions.append([built.indicator([row])])
+    flat = flat.with_hard(built.clauses)
+    return replace(
+        flat,
+        variable_count=new.top,
+        clauses=flat.clauses.followed_by(Clauses.of_lists(questions)),
+        weights=np.append(flat.weights, np.ones(len(questions), np.uint64)),
+        hard=np.append(flat.hard, np.zeros(len(questions), np.bool_)),
+        sums=flat.sums.followed_by(Sums.of_lists(built.sums)),
+    )

@@ -1,37 +1,37 @@
-"""Defines `Formula`, which callers build clause by clause."""
+"""Defines `Formula`, which callers build constraint by constraint."""
 
-import copy
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from decimal import Decimal
-from fractions import Fraction
-from numbers import Real
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, Unpack
 
-import numpy as np
 from pysat.formula import WCNF
 
-from gwsat.formats.containers import is_hashable
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
-from gwsat.formats.formulas.dimacs import read_formula
-from gwsat.formats.formulas.objects import Parts, hard_parts, parts_of_source, soft_parts, whole
-from gwsat.formats.formulas.writer import write_wcnf
-from gwsat.formats.reading import Choices
-from gwsat.formats.source import FileLike, PathLike, is_file_like, name_of, opened, python_warning
+from gwsat.formats.formulas.objects import (
+    NativeConstraint,
+    hard_parts,
+    parts_of_source,
+    soft_parts,
+    whole,
+)
+from gwsat.formats.source import FileLike, PathLike, is_file_like
 from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.kernels import native
-from gwsat.library.clause_store import ClauseStore
 from gwsat.library.explanation import reasons_for
-from gwsat.library.objective import objective_of
+from gwsat.library.export import pysat_formula, write_formula
+from gwsat.library.formula_state import FormulaState, checked_name
+from gwsat.library.linear_constraint import (
+    SumOptions,
+    Terms,
+    checked_constraint,
+    is_infinity,
+)
 from gwsat.library.rc2_selectors import without_selectors
-from gwsat.library.rewards import Rewards
-from gwsat.library.snapshot import Snapshot
 from gwsat.model import encodings
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError, about
-from gwsat.model.number_text import number_text
 from gwsat.model.result import Result
-from gwsat.model.weights import Exact, Weight, exact_weight
+from gwsat.model.weights import Weight
 
 Clause = Iterable[int]
 SoftWeights = Iterable[Weight] | Mapping[Any, Weight]
@@ -45,7 +45,7 @@ class WeightedClauses(Protocol):
     wght: Any
 
 
-class Formula:
+class Formula(FormulaState):
     """A weighted partial MaxSAT formula. A clause is a list of signed variable numbers.
 
     It starts as a copy of ``source``: a file or its text, a Formula, a PySAT formula, or clause
@@ -59,8 +59,6 @@ class Formula:
     <Formula: 3 variables, 1 hard and 2 soft clauses>
     """
 
-    _path: str | None = None  # of the file that it came from, which no certificate may overwrite
-
     def __init__(
         self,
         source: "FormulaSource" = (),
@@ -70,22 +68,11 @@ class Formula:
         weights: SoftWeights | None = None,
         format: str | None = None,
     ) -> None:
-        self._store = ClauseStore()
-        self._weights: list[Exact] = []
-        self._priorities: list[int] = []
-        self._names: dict[Hashable, int] = {}
-        self._soft_names: dict[Hashable, int] = {}
-        self._has_float_weight = False
-        self._infinite: set[int] = set()  # these soft clauses weigh 0, and have a hard copy
-        self._rewards = Rewards()
+        super().__init__()
         if format is not None and not is_file_like(source):
             raise InputError("format is for files; an object is read as what it is")
         if isinstance(source, Formula):
-            self._store, self._names = copy.deepcopy(source._store), dict(source._names)
-            self._weights, self._priorities = list(source._weights), list(source._priorities)
-            self._soft_names, self._infinite = dict(source._soft_names), set(source._infinite)
-            self._has_float_weight = source._has_float_weight
-            self._rewards, self._path = copy.deepcopy(source._rewards), source._path
+            self._copy(source)
         elif is_file_like(source):
             self._read(source, format, DEFAULT_LIMIT)
         elif not _is_left_out(source):
@@ -151,28 +138,77 @@ class Formula:
         self._store.mention(literal for row in rows for literal in row)
         return index
 
-    def add_at_most(self, literals: Iterable[int], count: int) -> None:
-        """Requires that at most ``count`` of the literals are true."""
+    def add_linear(
+        self,
+        terms: Terms,
+        at_least: Weight | None = None,
+        at_most: Weight | None = None,
+        *,
+        only_if: Iterable[int] = (),
+        weight: Weight | None = None,
+        weight_per_unit: Weight | None = None,
+        priority: int = 0,
+        name: Hashable = None,
+    ) -> int | None:
+        """Keeps a sum within limits, whenever all the literals ``only_if`` hold.
+
+        ``terms`` maps literals to coefficients, or lists literals that count 1 each. The constraint
+        is hard, unless missing it costs ``weight`` once, or ``weight_per_unit`` times the miss.
+        Then it returns its index; see ``add_soft``.
+
+        >>> import gwsat
+        >>> formula = Formula(soft=[[1], [2], [3]], weights=[9, 8, 7])
+        >>> formula.add_linear({1: 450, 2: 480, 3: 720}, at_most=900, weight_per_unit=0.1)
+        3
+        >>> gwsat.solve(formula).cost
+        10.0
+        """
+        is_soft = weight is not None or weight_per_unit is not None
+        with about(f"soft constraint {len(self._weights)}" if is_soft else "linear constraint"):
+            constraint = checked_constraint(terms, at_least, at_most, only_if)
+            if weight is not None and weight_per_unit is not None:
+                raise InputError("give weight or weight_per_unit, and not both")
+            if (given := weight if weight_per_unit is None else weight_per_unit) is not None:
+                return self._add_soft_sum(constraint, given, weight is None, priority, name)
+            if whole("priority", priority):
+                raise InputError("a priority needs a weight or a weight_per_unit")
+            self._add_hard_sum(constraint, checked_name(name))
+        return None
+
+    def add_at_least(
+        self, literals: Iterable[int], count: int, **options: Unpack[SumOptions]
+    ) -> int | None:
+        """Asks that at least ``count`` of the literals are true; see ``add_linear``."""
+        with about("at-least constraint"):
+            listed, least = checked_literals(literals), whole("count", count)
+        return self.add_linear(listed, least, None, **options)
+
+    def add_at_most(
+        self, literals: Iterable[int], count: int, **options: Unpack[SumOptions]
+    ) -> int | None:
+        """Asks that at most ``count`` of the literals are true; see ``add_linear``."""
         with about("at-most constraint"):
             listed, most = checked_literals(literals), whole("count", count)
-        self._store.mention(listed)
-        with self._store.transaction():
-            self._add_encoded(encodings.at_most(listed, most, self._store.new_auxiliaries))
+        if options:
+            return self.add_linear(listed, None, most, **options)
+        self._add_counting(NativeConstraint(listed, most, []))
+        return None
 
-    def add_exactly_one(self, literals: Iterable[int]) -> None:
-        """Requires that exactly one of the literals is true."""
+    def add_exactly_one(self, literals: Iterable[int], **options: Unpack[SumOptions]) -> int | None:
+        """Asks that exactly one of the literals is true; see ``add_linear``."""
         with about("exactly-one constraint"):
             listed = checked_literals(literals)
-        with self._store.transaction():
-            self.add_at_most(listed, 1)
-            self.add_hard(listed)
+        if options:
+            return self.add_linear(listed, 1, 1, **options)
+        self._add_counting(NativeConstraint(listed, 1, []), least=1)
+        return None
 
     def set_weight(self, index: int, weight: Weight) -> None:
-        """Changes the weight of a soft clause or group. The weight 0 switches it off."""
+        """Changes the weight of a soft clause, group or sum. The weight 0 switches it off."""
         if not 0 <= whole("index", index) < len(self._weights):
             raise InputError(f"there is no soft clause {index}: there are {len(self._weights)}")
         with about(f"soft clause {index}"):
-            if index in self._infinite or _is_infinite(weight):
+            if index in self._infinite or is_infinity(weight):
                 raise InputError("an infinite weight makes a clause hard, so it is given only once")
             self._weights[index] = self._exact(weight)
 
@@ -201,63 +237,24 @@ class Formula:
         }
 
     def to_pysat(self) -> WCNF:
-        """Returns a WCNF: encodings become clauses, priorities weights, and weight 0 is dropped."""
-        snapshot, formula = self._as_wcnf(), WCNF()
-        flat, objective = snapshot.flat, snapshot.objective
-        formula.nv, formula.hard = flat.variable_count, list(flat.clauses.select(flat.hard))
-        soft = flat.clauses.select(~flat.hard)
-        for clause, weight in zip(soft, objective.row_weights, strict=True):
-            if weight:  # PySAT's tools may take the weight 0 for hard
-                formula.soft.append(clause)
-                formula.wght.append(objective.number(weight))
-        formula.topw = 1 + sum(formula.wght)
-        return formula
+        """Returns a WCNF: sums become clauses, priorities weights, and weight 0 is dropped."""
+        return pysat_formula(self._snapshot([]))
 
     def write(self, path: PathLike, *, dialect: str = "2022") -> None:
-        """Writes WCNF in the "2022" or "old" dialect. A suffix .gz, .bz2 or .xz compresses it."""
-        write_wcnf(self._as_wcnf().flat, os.fspath(path), dialect)
+        """Writes OPB or WBO if the suffix says so, and else WCNF in the "2022" or "old" dialect.
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Restores a pickle, which may come from a release that had fewer attributes."""
-        vars(self).update({"_rewards": Rewards(), "_soft_names": {}, "_infinite": set(), **state})
+        A further suffix .gz, .bz2 or .xz compresses it.
+        """
+        write_formula(self._snapshot([]), os.fspath(path), dialect)
 
     def __repr__(self) -> str:
+        sums = self._store.sum_count
         return (
             f"<{type(self).__name__}: {self._store.variable_count} variables, "
-            f"{self._hard_count} hard and {len(self._weights)} soft clauses>"
+            f"{self._hard_count} hard and {len(self._weights)} soft clauses"
+            + f", {sums} sum{'s' * (sums > 1)}" * bool(sums)
+            + ">"
         )
-
-    @property
-    def _hard_count(self) -> int:
-        return len(self._store) - len(self._weights) - self._rewards.added_count
-
-    def _as_wcnf(self) -> Snapshot:
-        snapshot = self._snapshot([])
-        if offset := snapshot.objective.offset:
-            python_warning(
-                "WCNF has no negative weights, so each reward becomes a cost of its clause's "
-                f"negation: every cost there is {number_text(-offset)} higher"
-            )
-        return snapshot
-
-    def _snapshot(self, assumptions: list[int]) -> Snapshot:
-        owners = self._rewards.owners(self._store, self._weights)
-        clauses, hard, count = self._store.snapshot(assumptions)
-        objective = objective_of(
-            list(self._weights), list(self._priorities), owners, self._has_float_weight
-        )
-        weights = np.zeros(len(clauses), np.uint64)
-        weights[~hard] = objective.units
-        flat = FlatFormula(
-            count + self._store.auxiliary_count,
-            clauses,
-            weights,
-            hard,
-            objective.scale,
-            objective.offset,
-            given_weights=objective.row_weights if objective.is_rounded else None,
-        )
-        return Snapshot(flat, count, assumptions, objective, dict(self._names))
 
     def _checked(self, clause: Clause, kind: str) -> Any:
         """Returns the clause's literals, whose variables then belong to the formula."""
@@ -268,54 +265,6 @@ class Formula:
         self._store.mention(literals)
         return literals
 
-    def _exact(self, weight: Weight) -> Exact:
-        if type(weight) is int and weight >= 0:
-            return weight
-        exact = exact_weight(weight)
-        self._rewards.may_exist |= exact < 0
-        self._has_float_weight |= isinstance(weight, float | np.floating)
-        return exact
-
-    def _add_weight(self, weight: Weight, priority: int, name: Hashable) -> int:
-        level = whole("priority", priority)
-        if name is not None:
-            if isinstance(name, Real) or not is_hashable(name):
-                raise InputError(f"a name must be hashable and no number, unlike {name!r:.60}")
-            if name in self._soft_names:
-                raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
-        if _is_infinite(weight):
-            self._infinite.add(len(self._weights))
-            weight = 0
-        self._weights.append(self._exact(weight))
-        if name is not None:
-            self._soft_names[name] = len(self._priorities)
-        self._priorities.append(level)
-        return len(self._weights) - 1
-
-    def _add_encoded(self, clauses: list[list[int]]) -> None:
-        for clause in clauses:
-            self._store.append(clause, hard=True)
-
-    def _add_parts(self, parts: Parts) -> None:
-        self._store.extend(parts.hard, np.ones(len(parts.hard), np.bool_))
-        given = [1] * len(parts.soft) if parts.weights is None else parts.weights
-        is_hard = np.zeros(len(given), np.bool_)
-        for index, weight in enumerate(given):
-            if type(weight) is not int or weight < 0:
-                is_hard[index] = _is_infinite(weight)
-                with about(f"soft clause {len(self._weights) + index}"):
-                    given[index] = 0 if is_hard[index] else self._exact(weight)
-        self._store.extend(parts.soft, np.zeros(len(parts.soft), np.bool_))
-        if count := np.count_nonzero(is_hard):
-            self._store.extend(parts.soft.select(is_hard), np.ones(count, np.bool_))
-            self._infinite.update((len(self._weights) + np.flatnonzero(is_hard)).tolist())
-        self._weights += given
-        self._priorities += [0] * len(given)
-        self._store.mention([parts.variable_count, *parts.names.values()])
-        self._names |= parts.names
-        for constraint in parts.constraints:
-            self.add_at_most(constraint.literals, constraint.count)
-
     @classmethod
     def _within(cls, limit: TextLimit, source: "FormulaSource", format: str | None) -> Self:
         """Works like the constructor, but reads no more of a file than `limit` allows."""
@@ -325,26 +274,8 @@ class Formula:
         formula._read(source, format, limit)
         return formula
 
-    def _read(self, path: FileLike, format: str | None, limit: TextLimit) -> None:
-        with opened(path, python_warning, limit) as source:
-            flat = read_formula(source, Choices(format=format))
-        self._path = None if path == "-" else os.path.abspath(name_of(path))
-        self._store.adopt(flat)
-        self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
-        if flat.given_weights is not None:
-            self._weights = flat.given_weights
-        elif denominator != 1:
-            self._weights = [Fraction(units) / denominator for units in self._weights]
-        self._priorities = [0] * len(self._weights)
-
 
 FormulaSource = FileLike | Formula | Iterable[Clause] | WeightedClauses
-
-
-def _is_infinite(weight: object) -> bool:
-    if isinstance(weight, Decimal):
-        return weight.is_infinite() and weight > 0
-    return isinstance(weight, float | np.floating) and bool(weight == np.inf)
 
 
 def _is_left_out(argument: object) -> bool:

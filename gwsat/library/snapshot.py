@@ -57,12 +57,11 @@ class Snapshot:
         result, objective = formula_result(run, earlier), self.objective
         if bounds.assignment is None or result.falsified is None:
             return result
-        falsified = objective.own_indices(result.falsified)
         return replace(
             result,
             _values=bounds.assignment[: self.own_variable_count],
             _names=self.names,
             _assumptions=self.assumptions,
-            falsified=falsified,
-            priority_costs=objective.priority_costs(falsified),
+            falsified=objective.own_indices(result.falsified),
+            priority_costs=objective.priority_costs(result.falsified),
         )

@@ -29,6 +29,17 @@ _MOST_REPEATS = 100_000  # a literal with the coefficient c is listed c times
 _LONGEST_FOR_A_CHAIN = 3
 
 
+class Auxiliaries:
+    """Hands out the variable numbers that follow `top`."""
+
+    def __init__(self, top: int) -> None:
+        self.top = top
+
+    def __call__(self, count: int) -> range:
+        self.top += count
+        return range(self.top - count + 1, self.top + 1)
+
+
 @record
 class AtMost:
     """Says that at most `count` of the literals are true. One that is listed twice counts twice."""
@@ -130,20 +141,12 @@ class _CardinalityNetwork:
 
 def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFormula:
     """Adds the constraints as hard clauses, after the formula's own clauses and variables."""
-    top = formula.variable_count
-
-    def new_auxiliaries(count: int) -> range:
-        nonlocal top
-        top += count
-        return range(top - count + 1, top + 1)
-
-    rows = [
-        row for each in constraints for row in at_most(each.literals, each.count, new_auxiliaries)
-    ]
+    new = Auxiliaries(formula.variable_count)
+    rows = [row for each in constraints for row in at_most(each.literals, each.count, new)]
     return replace(
         formula.with_hard(rows),
-        variable_count=top,
-        auxiliary_count=top - formula.variable_count,
+        variable_count=new.top,
+        auxiliary_count=new.top - formula.variable_count,
         encoded_count=len(rows),
     )
 

@@ -5,23 +5,22 @@ direction would keep the optimum, but a suboptimal answer could then overstate i
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from gwsat.model.clauses import MAX_SUM, Sum
+from gwsat.model.encodings import NewAuxiliaries
 from gwsat.model.weights import Exact
 
 Term = tuple[int, Exact]  # a literal and its coefficient
-NewAuxiliaries = Callable[[int], Sequence[int]]
 
 _LONGEST_UNARY = 16  # a shortfall that may be larger is counted in binary
 
 
 def at_least(terms: Iterable[Term], least: Exact) -> Sum:
     """Returns sum(terms) >= least over distinct variables, with positive, coprime integers."""
-    merged, least, unit = _merged(terms, least)
-    return Sum(list(merged), [int(each // unit) for each in merged.values()], -(-least // unit))
+    return _in_units(terms, least)[0]
 
 
 def at_most(terms: Iterable[Term], most: Exact) -> Sum:
@@ -33,18 +32,26 @@ def negated(row: Sum) -> Sum:
     return Sum([-literal for literal in row.literals], row.coefficients, degree)
 
 
-def _merged(terms: Iterable[Term], least: Exact) -> tuple[dict[int, Exact], Exact, Exact]:
-    """Returns positive coefficients by literal, the new right side, and the coefficients' gcd."""
-    slopes: dict[int, Exact] = {}
+def _in_units(terms: Iterable[Term], least: Exact) -> tuple[Sum, Exact, Exact]:
+    """Returns `at_least`'s sum, and its exact right side and its unit in the caller's numbers."""
+    terms = list(terms)
+    common = math.lcm(*{coefficient.denominator for _, coefficient in terms})
+    slopes: dict[int, int] = {}
+    constant = 0  # both are multiplied by `common`, as integers add much faster than fractions
     for literal, coefficient in terms:
+        slope = coefficient.numerator * (common // coefficient.denominator)
         if literal < 0:  # c * (not x) = c - c * x
-            literal, least, coefficient = -literal, least - coefficient, -coefficient
-        slopes[literal] = slopes.get(literal, 0) + coefficient
-    least -= sum(slope for slope in slopes.values() if slope < 0)
-    merged = {(v if slope > 0 else -v): max(slope, -slope) for v, slope in slopes.items() if slope}
-    numerator = math.gcd(*(each.numerator for each in merged.values())) or 1
-    denominator = math.lcm(*{each.denominator for each in merged.values()})
-    return merged, least, numerator if denominator == 1 else Fraction(numerator, denominator)
+            literal, constant, slope = -literal, constant + slope, -slope
+        slopes[literal] = slopes.get(literal, 0) + slope
+    rest = least * common - constant - sum(slope for slope in slopes.values() if slope < 0)
+    step = math.gcd(*slopes.values()) or common
+    literals = [variable if slope > 0 else -variable for variable, slope in slopes.items() if slope]
+    row = Sum(
+        literals, [abs(slope) // step for slope in slopes.values() if slope], -(-rest // step)
+    )
+    return (
+        (row, rest, step) if common == 1 else (row, Fraction(rest, common), Fraction(step, common))
+    )
 
 
 class LinearBuilder:
@@ -97,11 +104,11 @@ class LinearBuilder:
 
         They add up to 0 unless all of `only_if` hold. Their coefficients are positive.
         """
-        merged, least, unit = _merged(terms, least)
-        row = at_least(merged.items(), least)
+        row, least, unit = _in_units(terms, least)
         if row.degree <= 0:
             return []
-        # The first unit that is missed may be a part of one; `further` counts the others.
+        # `is_short` pays for the least possible miss, and `further` counts the units beyond it.
+        row = row._replace(degree=min(row.degree, sum(row.coefficients) + 1))
         is_short, most = -self.indicator([row], only_if), row.degree - 1
         sizes = [1] * most if most <= _LONGEST_UNARY else [1 << k for k in range(most.bit_length())]
         further = list(zip(self._new_auxiliaries(len(sizes)), sizes, strict=True))

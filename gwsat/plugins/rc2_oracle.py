@@ -82,7 +82,7 @@ class RC2Oracle:
         return max(self.solver._store.variable_count, *self._unused, 0)
 
     def nof_clauses(self) -> int:
-        return len(self.solver._store)
+        return len(self.solver._store) + self.solver._store.sum_count
 
     def time_accum(self) -> float:
         return self._seconds

@@ -37,14 +37,21 @@ def ask_rc2(
 
     It is killed once `is_stopped` holds, and `seconds` is a backstop. Raises OSError if it fails.
     """
+    from gwsat.model.clauses import Clauses
+    from gwsat.model.sum_encoding import encoded_sums
+
     if is_stopped():
         return False
-    parts = (formula.clauses.select(chosen) for chosen in (formula.hard, ~formula.hard))
+    encoding, variable_count = encoded_sums(formula)
+    parts = [formula.clauses.select(chosen) for chosen in (formula.hard, ~formula.hard)]
+    if encoding:
+        parts[0] = parts[0].followed_by(Clauses.of_lists(encoding))
     hard, soft = ((part.literals.tobytes(), part.starts.tobytes()) for part in parts)
     weights = formula.clause_weights[~formula.hard].tolist()
     with closing(ChildProcess("RC2", [__file__], {})) as child:
-        question = (os.getpid(), seconds, most_bytes), formula.variable_count, hard, soft, weights
-        return child.ask(question, is_stopped) or False
+        question = (os.getpid(), seconds, most_bytes), variable_count, hard, soft, weights
+        answer = child.ask(question, is_stopped) or False
+    return answer if isinstance(answer, bool) else (answer[0], answer[1][: formula.variable_count])
 
 
 def _optimum_of(formula: Any) -> Optimum | None:

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Hashable, ItemsView, Iterable, Mapping, Set
 from dataclasses import field, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pysat import formula as pysat
@@ -12,10 +12,17 @@ from pysat import formula as pysat
 from gwsat.formats.containers import is_frame, is_plain_collection
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
 from gwsat.model.clauses import Clauses
-from gwsat.model.encodings import AtMost
 from gwsat.model.errors import InputError, about
 from gwsat.model.limits import MAX_VARIABLES
 from gwsat.model.records import keyword_record
+
+
+class NativeConstraint(NamedTuple):
+    """Says that the factors of the true literals add up to at most `most`. No factors mean 1s."""
+
+    literals: list[int]
+    most: int
+    factors: list[int]
 
 
 @keyword_record
@@ -28,7 +35,7 @@ class Parts:
     hard: Clauses = field(default_factory=Clauses)
     soft: Clauses = field(default_factory=Clauses)
     weights: list[Any] | None = None
-    constraints: list[AtMost] = field(default_factory=list)
+    constraints: list[NativeConstraint] = field(default_factory=list)
     variable_count: int = 0
     names: dict[Hashable, int] = field(default_factory=dict)
 
@@ -111,11 +118,12 @@ def _with_extras(parts: Parts, source: Any) -> Parts:
 
 def _constraint(
     literals: Iterable[int], count: int, factors: Iterable[int] | None = None
-) -> AtMost:
-    plain = AtMost(checked_literals(literals), whole("count", count))
-    if not (listed := [whole("factor", each) for each in (() if factors is None else factors)]):
-        return plain
-    return AtMost.with_factors(plain.literals, plain.count, listed)
+) -> NativeConstraint:
+    listed, most = checked_literals(literals), whole("count", count)
+    numbers = [whole("factor", each) for each in (() if factors is None else factors)]
+    if numbers and len(numbers) != len(listed):
+        raise InputError(f"{len(listed)} literals have {len(numbers)} factors")
+    return NativeConstraint(listed, most, numbers)
 
 
 def whole(name: str, value: Any) -> int:

@@ -1,0 +1,208 @@
+"""Holds what a `Formula` consists of, and makes the changes that its calls have checked."""
+
+import os
+from collections.abc import Hashable
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from gwsat.formats.containers import is_hashable
+from gwsat.formats.formulas.dimacs import read_formula
+from gwsat.formats.formulas.objects import (
+    NativeConstraint,
+    Parts,
+    whole,
+)
+from gwsat.formats.reading import Choices
+from gwsat.formats.source import FileLike, name_of, opened, python_warning
+from gwsat.formats.unpacking import TextLimit
+from gwsat.legacy.counting_log import Counting
+from gwsat.library.clause_store import ClauseStore
+from gwsat.library.linear_constraint import (
+    LinearConstraint,
+    is_infinity,
+)
+from gwsat.library.objective import objective_of
+from gwsat.library.snapshot import Snapshot
+from gwsat.library.soft_rows import SoftRows
+from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InputError, about
+from gwsat.model.linear import LinearBuilder
+from gwsat.model.weights import Exact, Weight, exact_weight
+
+Rule = tuple[Hashable, range, range]  # a hard constraint's name, and its clauses and its sums
+
+
+class FormulaState:
+    _path: str | None = None  # of the file that it came from, which no certificate may overwrite
+    _constant: Exact = 0  # of that file's objective
+
+    def __init__(self) -> None:
+        self._store = ClauseStore()
+        self._weights: list[Exact] = []
+        self._priorities: list[int] = []
+        self._names: dict[Hashable, int] = {}
+        self._soft_names: dict[Hashable, int] = {}
+        self._has_float_weight = False
+        self._infinite: set[int] = set()  # these soft clauses weigh 0, and have a hard copy
+        self._rows = SoftRows()
+        self._rules: list[Rule] = []
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restores a pickle, which may come from a release that had fewer attributes."""
+        state = {"_soft_names": {}, "_infinite": set(), "_rules": [], **state}
+        vars(self).update({"_rows": state.pop("_rewards", SoftRows()), **state})
+
+    def _copy(self, source: "FormulaState") -> None:
+        self._store, self._names = source._store.copy(), dict(source._names)
+        self._weights, self._priorities = list(source._weights), list(source._priorities)
+        self._soft_names, self._infinite = dict(source._soft_names), set(source._infinite)
+        self._has_float_weight = source._has_float_weight
+        self._rows, self._rules = source._rows.copy(), list(source._rules)
+        self._path, self._constant = source._path, source._constant
+
+    def _read(self, path: FileLike, format: str | None, limit: TextLimit) -> None:
+        with opened(path, python_warning, limit) as source:
+            flat = read_formula(source, Choices(format=format))
+        self._path = None if path == "-" else os.path.abspath(name_of(path))
+        self._store.adopt(flat)
+        self._constant = flat.offset
+        self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
+        if flat.given_weights is not None:
+            self._weights = flat.given_weights
+        elif denominator != 1:
+            self._weights = [Fraction(units) / denominator for units in self._weights]
+        self._priorities = [0] * len(self._weights)
+
+    @property
+    def _hard_count(self) -> int:
+        return len(self._store) - len(self._weights) - self._rows.added_count
+
+    def _snapshot(self, assumptions: list[int]) -> Snapshot:
+        rows = self._rows.completed(self._store, self._weights)
+        clauses, hard, sums, count = self._store.snapshot(assumptions)
+        objective = objective_of(
+            list(self._weights),
+            list(self._priorities),
+            rows,
+            self._constant,
+            self._has_float_weight,
+        )
+        weights = np.zeros(len(clauses), np.uint64)
+        weights[~hard] = objective.units
+        flat = FlatFormula(
+            count + self._store.auxiliary_count,
+            clauses,
+            weights,
+            hard,
+            objective.scale,
+            objective.offset,
+            given_weights=objective.row_weights if objective.is_rounded else None,
+            sums=sums,
+        )
+        return Snapshot(flat, count, assumptions, objective, dict(self._names))
+
+    def _exact(self, weight: Weight) -> Exact:
+        if type(weight) is int and weight >= 0:
+            return weight
+        exact = exact_weight(weight)
+        self._rows.are_plain &= exact >= 0
+        self._has_float_weight |= isinstance(weight, float | np.floating)
+        return exact
+
+    def _add_weight(self, weight: Weight, priority: int, name: Hashable) -> int:
+        level = whole("priority", priority)
+        if name is not None and checked_name(name) in self._soft_names:
+            raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
+        if is_infinity(weight):
+            self._infinite.add(len(self._weights))
+            weight = 0
+        self._weights.append(self._exact(weight))
+        if name is not None:
+            self._soft_names[name] = len(self._priorities)
+        self._priorities.append(level)
+        return len(self._weights) - 1
+
+    def _add_encoded(self, clauses: list[list[int]]) -> None:
+        for clause in clauses:
+            self._store.append(clause, hard=True)
+
+    def _add_hard_sum(self, constraint: LinearConstraint, name: Hashable = None) -> None:
+        store, built = self._store, LinearBuilder(self._store.new_auxiliaries)
+        constraint.require(built)
+        first, first_sum = len(store), store.sum_count
+        store.mention(constraint.literals + constraint.only_if)
+        with store.transaction():
+            store.require(built)
+        if name is not None:
+            self._rules.append((name, range(first, len(store)), range(first_sum, store.sum_count)))
+
+    def _add_counting(self, given: NativeConstraint, least: int | None = None) -> None:
+        """Adds a constraint that earlier releases had too, and logs it for their certificates."""
+        (literals, most, factors), store = given, self._store
+        first, first_sum, auxiliaries = len(store), store.sum_count, store.auxiliary_count
+        self._add_hard_sum(LinearConstraint(literals, [*factors] or None, least, most, []))
+        counts = len(store) - first, store.sum_count - first_sum
+        store.counting_log.append(
+            Counting(first, *counts, auxiliaries, least == 1, most, literals, factors)
+        )
+
+    def _add_soft_sum(
+        self,
+        constraint: LinearConstraint,
+        weight: Weight,
+        is_per_unit: bool,
+        priority: int,
+        name: Hashable,
+    ) -> int:
+        store, built = self._store, LinearBuilder(self._store.new_auxiliaries)
+        auxiliary_count = store.auxiliary_count
+        rows: list[tuple[list[int], Exact]] = []  # each with its factor
+        if is_infinity(weight):
+            constraint.require(built)
+        elif is_per_unit:
+            rows = [([-literal], size) for literal, size in constraint.miss(built)]
+        else:
+            rows = [(constraint.as_clause(built), 1)]
+        try:
+            with store.transaction():
+                store.require(built)
+                for clause, _ in rows:
+                    store.append(clause, hard=False)
+                index = self._add_weight(weight, priority, name)
+        except InputError:
+            store.auxiliary_count = auxiliary_count
+            raise
+        if (factors := [factor for _, factor in rows]) != [1]:
+            self._rows.note(index, factors)
+        self._has_float_weight |= is_per_unit and constraint.has_float and not is_infinity(weight)
+        store.mention(constraint.literals + constraint.only_if)
+        return index
+
+    def _add_parts(self, parts: Parts) -> None:
+        self._store.extend(parts.hard, np.ones(len(parts.hard), np.bool_))
+        given = [1] * len(parts.soft) if parts.weights is None else parts.weights
+        is_hard = np.zeros(len(given), np.bool_)
+        for index, weight in enumerate(given):
+            if type(weight) is not int or weight < 0:
+                is_hard[index] = is_infinity(weight)
+                with about(f"soft clause {len(self._weights) + index}"):
+                    given[index] = 0 if is_hard[index] else self._exact(weight)
+        self._store.extend(parts.soft, np.zeros(len(parts.soft), np.bool_))
+        if count := np.count_nonzero(is_hard):
+            self._store.extend(parts.soft.select(is_hard), np.ones(count, np.bool_))
+            self._infinite.update((len(self._weights) + np.flatnonzero(is_hard)).tolist())
+        self._weights += given
+        self._priorities += [0] * len(given)
+        self._store.mention([parts.variable_count, *parts.names.values()])
+        self._names |= parts.names
+        for constraint in parts.constraints:
+            self._add_counting(constraint)
+
+
+def checked_name(name: Hashable) -> Hashable:
+    if name is not None and (isinstance(name, Real) or not is_hashable(name)):
+        raise InputError(f"a name must be hashable and no number, unlike {name!r:.60}")
+    return name

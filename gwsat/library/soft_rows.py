@@ -1,0 +1,83 @@
+"""Knows which of the store's soft clauses ("rows") stand for each of the caller's soft constraints.
+
+Most have one row. A sum with a weight per unit has one for each part of its shortfall, whose size
+is the row's factor.
+
+The solver takes no negative weights. For w < 0, w * [C is falsified] = w + |w| * [C holds], so C
+adds w to the objective's offset, and further rows of weight |w| encode not C. Those stay, at weight
+0, if the sign changes again, since an incremental solver cannot remove clauses.
+"""
+
+import copy
+from typing import Any, NamedTuple
+
+from gwsat.library.clause_store import ClauseStore
+from gwsat.model.encodings import negation
+from gwsat.model.weights import Exact
+
+
+class Rows(NamedTuple):
+    owners: list[int]  # the caller's index i, or ~i if the row is part of a negation
+    factors: list[Exact]  # of the owner's weight
+
+
+class SoftRows:
+    def __init__(self) -> None:
+        self.are_plain = True  # row i is soft clause i, which saves a pass over the weights
+        self._owners: list[int] = []
+        self._factors: list[Exact] = []
+        self._rows: list[int] = []  # the first of each index
+        self._counts: dict[int, int] = {}  # of an index's rows, negations aside, if it was noted
+        self._negated: set[int] = set()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restores a pickle. Released ones have one row for each index, and no factors."""
+        vars(self).update({"_counts": {}, "_factors": [1] * len(state["_owners"]), **state})
+        if "may_exist" in state:
+            self.are_plain = not vars(self).pop("may_exist")
+
+    def copy(self) -> "SoftRows":
+        other = SoftRows()
+        vars(other).update({name: copy.copy(part) for name, part in vars(self).items()})
+        return other
+
+    @property
+    def added_count(self) -> int:
+        """Says by how many the rows outnumber the caller's soft constraints."""
+        return len(self._owners) - len(self._rows)
+
+    def note(self, index: int, factors: list[Exact]) -> None:
+        """Records that the newest soft constraint has a row for each of these factors."""
+        self.are_plain = False
+        self._catch_up(index)
+        self._rows.append(len(self._owners))
+        self._counts[index] = len(factors)
+        self._owners += [index] * len(factors)
+        self._factors += factors
+
+    def completed(self, store: ClauseStore, weights: list[Exact]) -> Rows | None:
+        """Adds the missing negations to the store, and returns all rows; None if they are plain."""
+        if self.are_plain:
+            return None
+        self._catch_up(len(weights))
+        new = [i for i, weight in enumerate(weights) if weight < 0 and i not in self._negated]
+        rows = [self._rows[i] + each for i in new for each in range(self._counts.get(i, 1))]
+        sources = []  # for each new row, the one that it negates
+        with store.transaction():
+            for row, clause in zip(rows, store.soft_clauses(rows), strict=True):
+                soft, hard = negation(clause, store.new_auxiliaries)
+                for clauses, is_hard in ((hard, True), (soft, False)):
+                    for each in clauses:
+                        store.append(each, hard=is_hard)
+                sources += [row] * len(soft)
+        self._owners += [~self._owners[row] for row in sources]
+        self._factors += [self._factors[row] for row in sources]
+        self._negated.update(new)
+        return Rows(list(self._owners), list(self._factors))
+
+    def _catch_up(self, count: int) -> None:
+        """Records the soft clauses up to this count. Adding one leaves that to us, to be quick."""
+        new = range(len(self._rows), count)
+        self._rows += range(len(self._owners), len(self._owners) + len(new))
+        self._owners += new
+        self._factors += [1] * len(new)
