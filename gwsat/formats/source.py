@@ -72,7 +72,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return os.path.splitext(PACKED_SUFFIXES.sub("", self.name.lower()))[1]
+        return suffix_of(self.name)
 
     def token_at(self, offset: int) -> str:
         token = _TOKEN.search(self.text, offset)
@@ -106,6 +106,11 @@ class Source:
             return f"{self.name}: {cause}"
         feeds, returns, both = (self.text.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
         return f"{self.name}, line {feeds + returns - both + 1}: {cause}"
+
+
+def suffix_of(name: str) -> str:
+    """Returns a file name's suffix in lower case, those of compression aside."""
+    return os.path.splitext(PACKED_SUFFIXES.sub("", name.lower()))[1]
 
 
 def decoded_names(line: bytes) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import field, replace
 from fractions import Fraction
 from itertools import chain
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -126,6 +126,14 @@ class Sums:
 
 
 NO_SUMS = Sums()
+Sense = Literal["min", "max", "satisfy"]
+
+
+class Lines(NamedTuple):
+    """Gives the file's line of each clause and sum, or 0 where it defines an auxiliary variable."""
+
+    of_clauses: Offsets
+    of_sums: Offsets
 
 
 @record
@@ -142,12 +150,16 @@ class FlatFormula:
     scale: Scale = field(default_factory=Scale)
     # Each cost is shown with this added, in the caller's numbers: the sum of the negative weights.
     offset: int | Fraction = 0
-    # The last so many variables and clauses encode a file's cardinality constraints.
+    # The last so many variables and clauses are not the file's own, but stand for its constraints.
     auxiliary_count: int = 0
     encoded_count: int = 0
     # The soft clauses' weights in the caller's numbers, where `weights` had to round them down.
     given_weights: list[Exact] | None = None
     sums: Sums = NO_SUMS
+    # Only OPB and WBO files set these. Under "max", a cost is the negated objective.
+    sense: Sense | None = None
+    names: list[str] | None = None  # of the file's variables, unless they are x1, x2 and so on
+    lines: Lines | None = None
 
     @property
     def is_rounded(self) -> bool:
@@ -169,6 +181,9 @@ class FlatFormula:
             *(self.variable_count, self.clauses, (wide != 0).astype(np.uint64), self.hard),
             *(self.scale, self.offset, self.auxiliary_count, self.encoded_count),
             sums=self.sums,
+            sense=self.sense,
+            names=self.names,
+            lines=self.lines,
             wide_weights=wide,
         )
 

@@ -27,16 +27,25 @@ def write_wcnf(formula: FlatFormula, path: str, dialect: str) -> None:
     if dialect not in ("2022", "old"):
         raise InputError(f"dialect must be one of 2022, old, not {dialect!r}")
     formula = formula.unrounded
+    write_packed(path, wcnf_text(formula, dialect, written_unit(formula, path, "WCNF")))
+
+
+def written_unit(formula: FlatFormula, path: str, kind: str) -> int | Fraction:
+    """Returns the worth of one unit of weight, if decimals can write all of its multiples."""
     unit = 1 / Fraction(formula.scale.denominator)
     if formula.total_weight * unit >= 10**MAX_DECIMAL_EXPONENT:
-        raise InputError(f"{path}: WCNF cannot hold weights beyond 1e{MAX_DECIMAL_EXPONENT}")
+        raise InputError(f"{path}: {kind} cannot hold weights beyond 1e{MAX_DECIMAL_EXPONENT}")
     if Fraction(number_text(unit)) != unit:
         raise InputError(
-            f"{path}: WCNF cannot hold multiples of {unit}: "
+            f"{path}: {kind} cannot hold multiples of {unit}: "
             f"multiply the weights by {unit.denominator}"
         )
-    compress = _COMPRESSORS.get(Path(path).suffix.lower(), bytes)
-    write_atomically(path, [compress(wcnf_text(formula, dialect, unit))])
+    return int(unit) if unit.denominator == 1 else unit
+
+
+def write_packed(path: str, text: bytes) -> None:
+    """Writes a file, compressed as its suffix says."""
+    write_atomically(path, [_COMPRESSORS.get(Path(path).suffix.lower(), bytes)(text)])
 
 
 def wcnf_text(formula: FlatFormula, dialect: str, unit: int | Fraction = 1) -> bytes:
