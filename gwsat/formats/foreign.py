@@ -6,18 +6,12 @@ from gwsat.formats.source import Source
 
 _HEAD_BYTES = 4096
 _BY_NETWORKX = "load it with NetworkX's {}, and give the graph to gwsat.max_cut or write_edgelist"
-_AS_CLAUSES = "encode its constraints with pysat.pb, and its objective as soft clauses, in WCNF"
+_AS_OPB = "if all its variables are binary, write it as OPB, as SCIP can"
 _AS_CSV = "save it as CSV, or load it in Python and give gwsat the object"
 
 # Each row has a pattern for the first line that is not a comment, the format's name, and advice.
 _BY_FIRST_LINE = (
-    (
-        rb"\*.*#variable|(min|max|soft):.*(;|x[0-9])|[+-]?[0-9]+ +~?x[0-9]+ .*=.*;"
-        rb"|[+-]? ?[0-9]+ ?\* ?~?[a-z]\w*.*[;=]",
-        "a pseudo-Boolean problem (OPB)",
-        _AS_CLAUSES,
-    ),
-    (rb"(minimi[sz]e|maximi[sz]e)\s*$|\\.*(problem|model)", "a linear program (LP)", _AS_CLAUSES),
+    (rb"(minimi[sz]e|maximi[sz]e)\s*$|\\.*(problem|model)", "a linear program (LP)", _AS_OPB),
     (rb"\((set-|declare-)", "an SMT-LIB script", "convert it to CNF, as with Z3's tseitin-cnf"),
     (rb"a[ai]g( [0-9]+){5}", "an AIGER circuit", "convert it with aigtocnf"),
     (
@@ -50,11 +44,24 @@ _BY_FIRST_BYTES = {
     b"\x80\x04\x95": "a Python pickle",
     b"\x80\x05\x95": "a Python pickle",
 }
+_SURELY_OPB = (
+    rb"\*.*#variable|(min|max|soft):.*(;|x[0-9])|[+-]?[0-9]+ +~?x[0-9]+ .*=.*;"
+    rb"|[+-]? ?[0-9]+ ?\* ?~?[a-z]\w*.*[;=]"
+)
+# A comment, a keyword, or a constraint whose first line has a variable. No DIMACS starts like that.
+_OPB_START = (
+    rb"(?i)\s*+(\*|(min|max|soft)[ \t]*+:"
+    rb"|(?![cph])[-+*~0-9.\[\] \t]*+[a-z_][-+*~\w\s.,\[\]()]*+([<>=]|!=|\xe2\x89)[^;]*+;)"
+)
 _DIMACS_OR_NUMBERS = re.compile(rb"(p w?cnf|h)?[-0-9. \t]*")
 _FIRST_LINE = re.compile(rb"(?:\s++|(?:[#%;]|//|c\b|\*(?!.*#variable))[^\r\n]*+)*+([^\r\n]*)")
 
 
-def refuse_foreign_format(source: Source) -> None:
+def looks_like_opb(source: Source) -> bool:
+    return re.match(_OPB_START, source.text) is not None
+
+
+def refuse_foreign_format(source: Source, *, reads_opb: bool = False) -> None:
     head = source.text[:_HEAD_BYTES]
     for start, name in _BY_FIRST_BYTES.items():
         if head.startswith(start):
@@ -65,6 +72,9 @@ def refuse_foreign_format(source: Source) -> None:
         return
     if re.match(rb"p\s+qubo\b", line[1], re.IGNORECASE):
         raise source.error("this is a QUBO: use gwsat qubo, or gwsat.qubo", line.start(1))
+    if not reads_opb and re.match(_SURELY_OPB, line[1][:200], re.IGNORECASE):
+        cause = "this is a pseudo-Boolean problem (OPB): use gwsat solve, or gwsat.solve"
+        raise source.error(cause, line.start(1))
     for pattern, name, advice in _BY_FIRST_LINE:
         if re.match(pattern, line[1][:200], re.IGNORECASE):
             raise source.error(

@@ -6,7 +6,8 @@ from gwsat.formats.source import Source, python_warning
 from gwsat.model.errors import InputError
 from gwsat.model.records import keyword_record
 
-FORMULA_FORMATS = ("cnf", "wcnf")
+OPB_FORMATS = ("opb", "wbo")
+FORMULA_FORMATS = ("cnf", "wcnf", *OPB_FORMATS)
 EDGE_LIST_FORMATS = ("edgelist", "arcs", "symmetric")
 MATRIX_FORMATS = ("matrix", "laplacian")
 GRAPH_FORMATS = (

@@ -19,6 +19,7 @@ _Rows = tuple[_I32, _I64]
 
 HARD_MARK: int
 UNUSUAL_WEIGHT_MARK: int
+UNUSUAL_NUMBER: int
 RANKS: list[int]
 REPLICAS: int
 NODE_RANK: int
@@ -32,6 +33,14 @@ def crash_signal() -> int: ...
 def tokenise(
     text: bytes, offset: int, weighted: bool, by_line: bool, variable_limit: int, /
 ) -> tuple[_I32, _I64, _U64, _U8, int, str, int, int, int, bool]: ...
+def tokenise_opb(
+    text: bytes, variable_limit: int, /
+) -> tuple[
+    tuple[_I32, _I64], _I64, _U8, _I64, _I64, _I64, tuple[_I32, _I64], str, int, str, int
+]: ...
+def normal_rows(
+    statements: object, kinds: _U8, is_soft: _Bool, widest: int, /
+) -> tuple[tuple[_I32, _I64], _I64, tuple[_I32, _I64], _I64, _I64, _I64, _I64]: ...
 def scan_cells(
     text: bytes, offset: int, comments: str, keeps_empty_rows: bool, most_rows: int, /
 ) -> tuple[_I64, _I64, _U8, _F64, int]: ...

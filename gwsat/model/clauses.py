@@ -36,6 +36,10 @@ class Clauses:
         literals = np.fromiter(chain.from_iterable(clauses), np.int32)
         return cls(literals, starts_of(np.fromiter(map(len, clauses), np.int64)))
 
+    @classmethod
+    def of_rows(cls, matrix: Indices) -> "Clauses":
+        return cls(matrix.ravel(), np.arange(len(matrix) + 1) * matrix.shape[1])
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
@@ -53,6 +57,11 @@ class Clauses:
             return self
         lengths = self.lengths
         return Clauses(self.literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]))
+
+    def at(self, indices: Indices | Offsets) -> "Clauses":
+        starts = starts_of(lengths := self.lengths[indices])
+        shifts = np.repeat(self.starts[indices] - starts[:-1], lengths)
+        return Clauses(self.literals[np.arange(starts[-1]) + shifts], starts)
 
     def part(self, first: int, count: int) -> "Clauses":
         """Returns up to `count` clauses from the one at `first`, sharing their literals."""

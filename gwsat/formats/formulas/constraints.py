@@ -3,20 +3,30 @@
 import math
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from gwsat.formats.formulas.header import Header, parse_weight_or_inf, unexpected_token
 from gwsat.formats.source import Source
-from gwsat.model.encodings import AtMost
+from gwsat.model.clauses import FlatFormula, Sums
+from gwsat.model.encodings import Auxiliaries
 from gwsat.model.errors import InputError
-from gwsat.model.limits import MAX_VARIABLES
+from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_VARIABLES
+from gwsat.model.linear import LinearBuilder, at_least, at_most
 
 _LINE_WITH_A_RELATION = re.compile(rb"(?<![^\r\n])[ \t]*+(?![cC#%])[^\r\n<>]*+[<>]=[^\r\n]*")
-_INTEGER = re.compile("[+-]?[0-9]{1,18}")
+_INTEGER = re.compile(f"[+-]?[0-9]{{1,{MAX_DECIMAL_EXPONENT}}}")
+
+
+class Counting(NamedTuple):
+    literals: list[int]
+    factors: list[int]
+    is_at_most: bool
+    count: int
 
 
 def take_constraints(
     source: Source, header: Header | None, weighted: bool
-) -> tuple[Source, list[AtMost]]:
+) -> tuple[Source, list[Counting]]:
     """Returns the text without its cardinality constraints, and the constraints themselves.
 
     Blanks take their place, so that the other lines keep their numbers.
@@ -40,20 +50,32 @@ def take_constraints(
     return replace(source, text=_LINE_WITH_A_RELATION.sub(take, source.text)), constraints
 
 
-def _constraint(words: list[str]) -> AtMost:
+def _constraint(words: list[str]) -> Counting:
     if len(words) < 2 or words[-2] not in ("<=", ">="):
         raise InputError("expected 'LITERALS <= COUNT' or 'LITERALS >= COUNT'")
     *terms, relation, count = words
+    factors = [1] * len(terms)
     if terms[:1] == ["w"]:
-        factors, _, literals = ([term.partition("*")[i] for term in terms[1:]] for i in range(3))
-        found = AtMost.with_factors(
-            list(map(_literal, literals)), _integer(count), list(map(_integer, factors))
-        )
-    else:
-        found = AtMost(list(map(_literal, terms)), _integer(count))
-    if relation == "<=":
-        return found
-    return AtMost([-literal for literal in found.literals], len(found.literals) - found.count)
+        texts, _, terms = ([term.partition("*")[i] for term in terms[1:]] for i in range(3))
+        factors = list(map(_integer, texts))
+    return Counting(list(map(_literal, terms)), factors, relation == "<=", _integer(count))
+
+
+def with_sums(formula: FlatFormula, constraints: list[Counting]) -> FlatFormula:
+    """Adds the constraints as sums, or as clauses after the formula's own."""
+    if not constraints:
+        return formula
+    builder = LinearBuilder(new := Auxiliaries(formula.variable_count))
+    for literals, factors, is_at_most, count in constraints:
+        terms = zip(literals, factors, strict=True)
+        builder.require(at_most(terms, count) if is_at_most else at_least(terms, count))
+    return replace(
+        formula.with_hard(builder.clauses),
+        variable_count=new.top,
+        auxiliary_count=new.top - formula.variable_count,
+        encoded_count=len(builder.clauses),
+        sums=Sums.of_lists(builder.sums),
+    )
 
 
 def _integer(word: str, expected: str = "a whole number") -> int:
@@ -66,5 +88,5 @@ def _literal(word: str) -> int:
     if (literal := _integer(word, "a literal")) == 0:
         raise InputError("there is no variable 0: variables are counted from 1")
     if abs(literal) > MAX_VARIABLES:
-        raise InputError(f"{word} passes the limit of {MAX_VARIABLES:,} variables")
+        raise InputError(f"{word[:40]} passes the limit of {MAX_VARIABLES:,} variables")
     return literal

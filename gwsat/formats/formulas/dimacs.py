@@ -1,4 +1,4 @@
-"""Reads DIMACS CNF, the old WCNF and the WCNF of 2022. docs/formats.md gives the rules."""
+"""Reads DIMACS CNF and both WCNFs, and hands OPB to its reader. docs/formats.md gives the rules."""
 
 import math
 import re
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gwsat.formats.foreign import refuse_foreign_format
-from gwsat.formats.formulas.constraints import take_constraints
+from gwsat.formats.foreign import looks_like_opb, refuse_foreign_format
+from gwsat.formats.formulas.constraints import Counting, take_constraints, with_sums
 from gwsat.formats.formulas.header import (
     Header,
     parse_weight_or_inf,
@@ -16,18 +16,20 @@ from gwsat.formats.formulas.header import (
     read_header,
     unexpected_token,
 )
-from gwsat.formats.reading import FORMULA_FORMATS, NO_CHOICES, Choices
+from gwsat.formats.formulas.weighting import weighted_formula
+from gwsat.formats.reading import FORMULA_FORMATS, NO_CHOICES, OPB_FORMATS, Choices
 from gwsat.formats.source import Source
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags, Indices, Offsets, Weights
 from gwsat.model.clauses import Clauses, FlatFormula
-from gwsat.model.encodings import AtMost, with_constraints
-from gwsat.model.limits import MAX_CLAUSES, MAX_TOTAL_WEIGHT, MAX_VARIABLES
-from gwsat.model.weights import Exact, Scale, exact_sum, soft_units
+from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
+from gwsat.model.weights import Exact
+from gwsat.runtime.forking import NO_FORK
 
 _HARD_LINE = re.compile(rb"(?:^|[\r\n])[ \t]*[hH][ \t]")
 _NEGATIVE_LINE = re.compile(rb"(?:^|[\r\n])[ \t]*-")
 _GRAPH_START = re.compile(rb"\s*+(<\?xml|<graphml|%%MatrixMarket|\*vertices|graph\s*+\[)", re.I)
+_DIMACS_START = re.compile(rb"(?:\s++|[cC#][^\r\n]*+)*+(?:[pP] ++w?cnf|[hH] ++-?[0-9])")
 _BARE_TRAILER = re.compile(rb"(%\s*+0?)?[\s\x1a]*")
 
 
@@ -52,13 +54,30 @@ class _Tokens(NamedTuple):
 
 def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     choices.require_format(FORMULA_FORMATS)
-    refuse_foreign_format(source)
     if _GRAPH_START.match(source.text):
         raise source.error("this is a graph, not a formula: use gwsat maxcut")
+    refuse_foreign_format(source, reads_opb=True)
+    is_declared = (choices.format or source.suffix[1:]) in OPB_FORMATS
+    if choices.format in OPB_FORMATS or (choices.format is None and _is_opb(source, is_declared)):
+        with NO_FORK:  # imported late, so that reading DIMACS starts sooner
+            from gwsat.formats.formulas.opb import read_opb
+
+        return read_opb(source, is_declared)
+    return with_sums(*read_dimacs(source, choices))
+
+
+def _is_opb(source: Source, is_declared: bool) -> bool:
+    if _DIMACS_START.match(source.text):
+        return False
+    return is_declared or looks_like_opb(source)
+
+
+def read_dimacs(source: Source, choices: Choices) -> tuple[FlatFormula, list[Counting]]:
+    """Returns the clauses, and apart from them the constraints of CNF+ and WCNF+."""
     header = read_header(source) or _bare_header(source, choices)
     weighted = _is_weighted(source, header, choices)
     tokens = _tokenise(source, header, weighted)
-    constraints: list[AtMost] = []
+    constraints: list[Counting] = []
     if tokens.fault:  # only then is the text searched for cardinality constraints
         source, constraints = take_constraints(source, header, weighted)
     if constraints:  # the header counts them as clauses
@@ -69,7 +88,7 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     tokens = tokens._replace(largest_variable=max(tokens.largest_variable, counted))
     formula = _formula_of(source, header, weighted, tokens)
     _warn_of_irregularities(source, header, tokens)
-    return with_constraints(formula, constraints) if constraints else formula
+    return formula, constraints
 
 
 def _bare_header(source: Source, choices: Choices) -> Header | None:
@@ -106,16 +125,7 @@ def _formula_of(
             variable_count, clauses, np.ones(count, np.uint64), np.zeros(count, bool)
         )
     hard, given = _read_weights(source, tokens, header.top if header else math.inf)
-    weights = np.zeros(count, np.uint64)
-    if isinstance(given, np.ndarray) and exact_sum(given) <= MAX_TOTAL_WEIGHT:  # as nearly always
-        weights[~hard] = given
-        return FlatFormula(variable_count, clauses, weights, hard)
-    listed = given.tolist() if isinstance(given, np.ndarray) else given
-    weights[~hard], denominator, is_rounded = soft_units(listed)
-    exact = listed if is_rounded else None
-    return FlatFormula(
-        variable_count, clauses, weights, hard, Scale(denominator), given_weights=exact
-    )
+    return weighted_formula(variable_count, clauses, hard, given)
 
 
 def _is_weighted(source: Source, header: Header | None, choices: Choices) -> bool:

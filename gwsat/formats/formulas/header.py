@@ -67,15 +67,15 @@ def parse_weight_or_inf(token: str, source: Source, offset: int) -> int | Fracti
     return math.inf if is_infinite else parse_weight(token, source, offset)
 
 
-def parse_weight(token: str, source: Source, offset: int) -> int | Fraction:
+def parse_weight(token: str, source: Source, offset: int, noun: str = "weight") -> int | Fraction:
     if not DECIMAL.fullmatch(token):
-        raise source.error(unexpected_token(token, "a weight"), offset)
+        raise source.error(unexpected_token(token, f"a {noun}"), offset)
     try:
         weight = exact_weight(Decimal(token))
     except InvalidOperation:
-        raise source.error(f"the weight {token[:40]} is out of range", offset) from None
+        raise source.error(f"the {noun} {token[:40]} is out of range", offset) from None
     except InputError as error:
-        raise source.error(str(error), offset) from None
+        raise source.error(str(error).replace("weight", noun), offset) from None
     if weight < 0:
         raise source.error(f"the weight {Decimal(token)!s:.40} is negative", offset)
     return weight
