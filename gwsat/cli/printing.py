@@ -31,20 +31,34 @@ def solve_and_print(process: Process, file: str, problem: str, **values: Any) ->
         session.print(json_text(result._fields() | checked))
     else:
         _print_lines(session, result)
-        for line in check_lines(check_with_rc2(session, result)) if check else ():
+        for line in check_lines(check_with_rc2(session, result), result) if check else ():
             session.print(f"c {line}")
     try:  # the answer is out first, and one file's fault does not cost the other
         session.store_certificate()
     finally:
         if report is not None:
             _write_report(report, os.path.basename(name_of(file)), session, result)
-    return result.status
+    return _reported_status(result)
+
+
+def _reported_status(result: Result | CutResult) -> Status:
+    """Follows the Pseudo-Boolean Competition, where a file without an objective has no optimum."""
+    is_decision = isinstance(result, Result) and result._sense == "satisfy"
+    return Status.FEASIBLE if is_decision and result.status == Status.OPTIMAL else result.status
+
+
+def _model_text(result: Result) -> str:
+    if not result._sense or result._values is None:
+        return str(result.assignment)
+    names = result._names or map("x{}".format, range(1, len(result._values) + 1))
+    values = result._values.tolist()
+    return " ".join(f"{'' if true else '-'}{x}" for x, true in zip(names, values, strict=True))
 
 
 def _print_lines(session: Session, result: Result | CutResult) -> None:
-    session.print(f"s {STATUS_WORDS[result.status]}")
+    session.print(f"s {STATUS_WORDS[_reported_status(result)]}")
     if isinstance(result, Result) and result.assignment is not None:
-        session.print(f"v {result.assignment}")
+        session.print(f"v {_model_text(result)}")
     for line in result_lines(result, session.has_hard_clauses):
         session.comment(line)
     if isinstance(result, CutResult) and (sides := result._values) is not None:

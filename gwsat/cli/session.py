@@ -7,10 +7,11 @@ from typing import Any
 from gwsat.cli.flags import as_usage
 from gwsat.cli.process import Process
 from gwsat.cli.terminal import Terminal
-from gwsat.formats.source import name_of, strict_warning
+from gwsat.formats.source import name_of, strict_warning, suffix_of
 from gwsat.kernels import native
 from gwsat.library.call import Call
 from gwsat.library.request import Request
+from gwsat.model.clauses import FlatFormula, Sense
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Instance
 from gwsat.model.limits import MAX_TOTAL_WEIGHT
@@ -61,6 +62,7 @@ class Session(Call):
         self._warn_of_doubt = strict_warning if strict else self._terminal.warn
         self.print = self._terminal.print
         self.description, self.has_hard_clauses = "", False
+        self._sense: Sense | None = None
         self.history: list[tuple[float, Number | None, Number, str | None]] = []  # for the report
 
     def perform(self, *steps: Callable[[], object]) -> Result | CutResult | None:
@@ -78,7 +80,8 @@ class Session(Call):
         return None
 
     def open(self, instance: Instance) -> None:
-        if self._is_evaluation:
+        self._sense = instance.sense if isinstance(instance, FlatFormula) else None
+        if self._is_evaluation and not self._sense:
             formula = instance.as_formula().unrounded
             if formula.scale.exact(formula.total_weight) > MAX_TOTAL_WEIGHT:
                 raise InputError(
@@ -86,6 +89,11 @@ class Session(Call):
                     "evaluation's limit of 2^64 - 2; gwsat solve has no such limit"
                 )
         super().open(instance)
+
+    def numbers(self, bounds: BestBounds | None = None) -> tuple[Number | None, Number]:
+        """Gives the values of the file's own objective, where that is maximised."""
+        answer, bound = super().numbers(bounds)
+        return (answer and -answer, -bound) if self._sense == "max" else (answer, bound)
 
     def comment(self, line: str) -> None:
         if not self._quiet and not self.as_json:
@@ -100,14 +108,14 @@ class Session(Call):
     def on_open(self, instance: Instance, bounds: BestBounds) -> None:
         self.description, self.has_hard_clauses = describe(instance), instance.hard_count > 0
         self.comment(self.description)
-        (self.on_bound if bounds.bound else self._noted)(bounds)
+        (self.on_bound if bounds.bound or self._sense in ("min", "max") else self._noted)(bounds)
 
     def on_answer(self, bounds: BestBounds) -> None:
         if (answer := self._noted(bounds)[0]) is not None and not self.as_json:
             self.print(f"o {number_text(answer)}")
 
     def on_bound(self, bounds: BestBounds) -> None:
-        kind = "UB" if self._request.is_graph else "LB"
+        kind = "UB" if self._request.is_graph or self._sense == "max" else "LB"
         self.comment(f"{kind} {number_text(self._noted(bounds)[1])}")
 
     def may_go_on(self, budget: Budget) -> bool:
@@ -134,14 +142,16 @@ class Session(Call):
             return f"{text}  reading"
         (answer, bound), noun = (
             self.numbers(),
-            "cut" if self._request.is_graph else "cost",
+            "cut" if self._request.is_graph else "objective" if self._sense == "max" else "cost",
         )
         found = "none yet" if answer is None else number_text(answer)
         return f"{text}  {noun} {found}  bound {number_text(bound)}  {self.stage}"
 
     def _unread_fields(self) -> dict[str, Any]:
         """Returns the fields that a result has, for a file that was never read."""
-        bound = 0 if self._request.problem == "maxsat" else None
+        request = self._request  # an OPB file, whatever its name, may have negative costs
+        kind = request.choices.format or suffix_of(name_of(request.source))[1:]
+        bound = 0 if request.problem == "maxsat" and kind in ("cnf", "wcnf") else None
         of_graphs = dict.fromkeys(["value", "upper_bound", "labels"])
         return {
             "status": Status.UNKNOWN,

@@ -12,10 +12,10 @@ _GWSAT = ("-P", "-m", "gwsat", "solve", "{file}", "--time-limit", "{timeout}", "
 BUILT_IN = {
     "gwsat": _GWSAT,
     "gw": (*_GWSAT, "--method", "gw"),
-    "rc2": ("-P", "-m", "gwsat.sat.stock_rc2", "{file}"),
+    "rc2": ("-P", "-m", "gwsat.sat.stock_rc2", "{wcnf}"),
 }
-DIALECTS = {"file": "2022", "old": "old"}
-_PLACEHOLDER = re.compile(r"\{(file|old|timeout|seed)\}")
+DIALECTS = {"file": "2022", "wcnf": "2022", "old": "old"}
+_PLACEHOLDER = re.compile(r"\{(file|wcnf|old|timeout|seed)\}")
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,17 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gwsat.formats.formulas.dimacs import is_opb, read_formula
 from gwsat.formats.solutions.best_known import BestKnown, read_best_known
-from gwsat.formats.source import Warn, opened
+from gwsat.formats.source import Warn, opened, suffix_of
 from gwsat.formats.unpacking import PACKED_SUFFIXES
 from gwsat.model.errors import InputError, os_errors_as
 
-_FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs)$", re.IGNORECASE)
+_FORMULA_SUFFIX = re.compile(r"\.(w?cnf|dimacs|opb|wbo)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ def _formulas_in(folder: Path) -> list[Path]:
         and not path.is_dir()
     ]
     if not files:
-        raise InputError(f"{folder}: there is no .cnf or .wcnf file in it, plain or compressed")
+        raise InputError(
+            f"{folder}: there is no .cnf, .wcnf, .opb or .wbo file in it, packed or not"
+        )
     return files
 
 
@@ -79,15 +83,25 @@ def best_known_of(
     A doubtful match is left out, since a wrong cost could mark a correct claim as false.
     """
     known: dict[str, BestKnown] = {}
+    paths = {instance.name: instance.path for instance in instances}
     for table in tables:
         with opened(table, warn_of_table) as source:
             rows = read_best_known(source)
         matches = _matches(instances, rows, Path(table).parent, warn)
         if not matches:
             warn(f"{table}: it gives a cost for none of the instances")
-        for name, row in matches.items():
+        for name, given in matches.items():
+            row = replace(given, cost=given.cost * _sign(paths[name]))
             known[name] = min(row, known.get(name, row), key=lambda r: (r.cost, not r.is_optimal))
     return known
+
+
+def _sign(path: Path) -> int:
+    """Returns -1 for an OPB file that maximises: a table has its objective, and not the cost."""
+    if suffix_of(path.name) not in (".cnf", ".wcnf"):
+        with suppress(InputError), opened(path, lambda _: None) as source:  # the run will report it
+            return read_formula(source).sign if is_opb(source) else 1
+    return 1
 
 
 def _matches(

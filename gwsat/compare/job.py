@@ -17,6 +17,7 @@ from gwsat.formats.formulas.writer import wcnf_text
 from gwsat.formats.solutions.assignments import variable_counts
 from gwsat.formats.source import source_of, strict_warning
 from gwsat.model.errors import os_errors_as
+from gwsat.model.sum_encoding import without_sums
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,17 @@ def run_job(job: Job) -> JobResult:
     """Runs the job. InputError means that the solver was never started."""
     warnings: list[str] = []
     warn = strict_warning if job.strict else warnings.append
-    formula = read_formula(source_of(job.path, job.content, warn)).unrounded
-    transcript = Transcript(formula.variable_count, variable_counts(formula)[1])
+    source, keys = source_of(job.path, job.content, warn), job.entrant.file_placeholders
+    formula = read_formula(source).unrounded
+    files, encoded = {}, formula
+    if formula.sense and "file" in keys:
+        files["file"] = ".wbo" if source.suffix == ".wbo" else ".opb", source.text
+    opb = formula if files else None
+    if others := [key for key in keys if key not in files]:
+        encoded = without_sums(formula)
+        files |= {key: (".wcnf", wcnf_text(encoded, DIALECTS[key])) for key in others}
+    transcript = Transcript(encoded.variable_count, variable_counts(formula)[1], opb)
+    del source, encoded  # the solver may need the memory
     values = {"timeout": f"{job.limits.seconds:.10g}", "seed": str(job.seed)}
     # Some solvers are scripts that do not quote their arguments.
     name = safe_name(stem(job.path))
@@ -51,10 +61,10 @@ def run_job(job: Job) -> JobResult:
         tempfile.TemporaryDirectory(prefix="gwsat-") as folder,
         reaped_if_we_die(folder),
     ):
-        for key in job.entrant.file_placeholders:
-            copy = Path(folder, key, f"{name}.wcnf")
+        for key in keys:
+            copy = Path(folder, key, name + files[key][0])
             copy.parent.mkdir()
-            copy.write_bytes(wcnf_text(formula, DIALECTS[key]))
+            copy.write_bytes(files.pop(key)[1])
             values[key] = str(copy)
         ending = execute(job.entrant.command(values), job.limits, transcript, job.keep_logs)
     return JobResult(judge(formula, transcript, ending), warnings, [ending.output, ending.errors])

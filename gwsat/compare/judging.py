@@ -5,11 +5,12 @@ from fractions import Fraction
 
 from gwsat.compare.execution import Ending
 from gwsat.compare.records import Record, Verdict
-from gwsat.compare.transcript import Transcript, claim_in
+from gwsat.compare.transcript import Transcript
 from gwsat.formats.solutions.assignments import assignment_in, broken_constraint
 from gwsat.formats.source import Source
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
+from gwsat.model.number_text import number_text
 from gwsat.model.result import Status
 from gwsat.model.weights import Exact
 
@@ -22,7 +23,7 @@ def judge(formula: FlatFormula, transcript: Transcript, ending: Ending) -> Recor
     """Checks a run, and records it in the file's weights rather than the solver's integers."""
 
     def rescaled(units: Exact) -> Exact:
-        number = Fraction(units) / formula.scale.denominator
+        number = Fraction(units) / formula.scale.denominator + formula.offset
         return int(number) if number.denominator == 1 else number
 
     cost, flaw = _recomputed_cost(formula, transcript)
@@ -40,12 +41,14 @@ def judge(formula: FlatFormula, transcript: Transcript, ending: Ending) -> Recor
         megabytes=round(ending.megabytes, 1),
         trace=tuple((round(time, 4), rescaled(each)) for time, each in trace),
         detail=detail,
+        floor=formula.offset,
     )
 
 
 def _recomputed_cost(formula: FlatFormula, transcript: Transcript) -> tuple[int | None, str]:
     """Returns the true cost of the printed assignment, or None and what is wrong with it."""
-    claimed = None if transcript.cost_line is None else claim_in(transcript.cost_line.text)
+    line = transcript.cost_line
+    claimed = None if line is None else transcript.claim_in(line.text)
     # The reader's warnings are dropped: only its errors count against a solver.
     nowhere = Source("the v line", b"", lambda _: None)
     try:
@@ -83,7 +86,9 @@ def _claims(formula: FlatFormula, transcript: Transcript, cost: int | None, flaw
         if flaw:
             return Verdict.WRONG_ANSWER, flaw
         return Verdict.UNKNOWN, "" if transcript.cost_line is None else "an o line, but no v line"
-    if transcript.cost_line is not None and claim_in(transcript.cost_line.text) != cost:
+    if transcript.cost_line is not None and transcript.claim_in(transcript.cost_line.text) != cost:
         claimed = transcript.cost_line.text[:200].decode(errors="replace").strip()
-        return Verdict.WRONG_COST, f"it claims {claimed}, but its v line costs {cost}"
-    return Verdict.OPTIMAL if transcript.status == Status.OPTIMAL else Verdict.FEASIBLE, ""
+        true = number_text(transcript.as_printed(cost))
+        return Verdict.WRONG_COST, f"it claims {claimed}, but its v line costs {true}"
+    is_settled = transcript.status == Status.OPTIMAL or formula.sense == "satisfy"
+    return Verdict.OPTIMAL if is_settled else Verdict.FEASIBLE, ""

@@ -55,3 +55,4 @@ class Record:
     megabytes: float
     trace: tuple[tuple[float, Exact], ...]  # (seconds, cost) of its improving o lines
     detail: str
+    floor: Exact = 0  # the instance's bound that needs no proof; only OPB has another than 0

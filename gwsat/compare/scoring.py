@@ -32,13 +32,17 @@ class ScoreRow:
         return self.score_of(run.cost)
 
     def score_of(self, cost: Exact) -> Fraction:
-        """Returns the score of the MaxSAT Evaluation's anytime track: (1 + best) / (1 + cost)."""
-        return Fraction(1 + (self.best or 0), 1 + cost)
+        """Returns (1 + best) / (1 + cost), as in the MaxSAT Evaluation's anytime track.
+
+        Where the best cost is negative, its size stands for it, and the excess stays the same.
+        """
+        best = self.best or 0
+        return Fraction(1 + abs(best), 1 + abs(best) + cost - best)
 
     def gap(self, run: Record) -> Fraction:
         if run.verdict.is_fault or run.cost is None:
             return 1 - self.score(run)
-        return Fraction(run.cost - self.bound, run.cost or 1)
+        return _gap(run.cost, self.bound)
 
     def bound_ratio(self, solver: str) -> Fraction:
         """Returns the solver's own lower bound over the best cost. The gap uses anyone's bound."""
@@ -46,7 +50,7 @@ class ScoreRow:
             return Fraction(0)
         if self.best is None:
             return Fraction(self.runs[solver].verdict == Verdict.INFEASIBLE)
-        return Fraction(self.bounds[solver], self.best) if self.best else Fraction(1)
+        return 1 - _gap(self.best, self.bounds[solver])
 
     def wins(self, run: Record) -> bool:
         """Tells whether no faultless run beat this one, by exact costs rather than float scores."""
@@ -64,6 +68,10 @@ class ScoreRow:
 
     def run_of(self, solver: str) -> Record:
         return self.virtual_best if solver == VIRTUAL_BEST else self.runs[solver]
+
+
+def _gap(cost: Exact, bound: Exact) -> Fraction:
+    return min(Fraction(cost - bound, max(cost, -bound) or 1), Fraction(1))
 
 
 @dataclass(frozen=True)
@@ -133,12 +141,12 @@ def score_rows(
     rows = [row for name in files for row in _judged(name, files[name], known.get(name), warn)]
     # A solver that made one false claim is not believed on the bound of any instance.
     unsound = {name for row in rows for name, run in row.runs.items() if run.verdict.is_false_claim}
-    highest: dict[str, Exact] = defaultdict(int)
+    highest: dict[str, Exact] = {row.instance: row.bound for row in rows}
     for row in rows:
         for name, run in row.runs.items():
             if name not in unsound and not run.verdict.is_fault:
                 claimed = run.cost if run.verdict == Verdict.OPTIMAL else run.bound
-                row.bounds[name] = max(claimed or 0, 0)
+                row.bounds[name] = run.floor if claimed is None else max(claimed, run.floor)
         highest[row.instance] = max([highest[row.instance], row.bound, *row.bounds.values()])
     return [replace(row, bound=highest[row.instance]) for row in rows]
 
@@ -149,10 +157,13 @@ def _judged(
     """Returns an instance's rows. A claim that the best known cost refutes becomes a fault."""
     # An assignment that was checked counts here, whatever else its solver did.
     costs = [run.cost for runs in seeds.values() for run in runs.values() if run.cost is not None]
+    bound = min(run.floor for runs in seeds.values() for run in runs.values())
+    if known and known.cost < bound:
+        warn(f"{name}: the table's cost is ignored, as none is below {number_text(bound)}")
+        known = None
     best = min(costs + ([known.cost] if known else []), default=None)
     if best is None:
-        return [ScoreRow(name, seed, runs, None, 0) for seed, runs in seeds.items()]
-    bound: Exact = 0
+        return [ScoreRow(name, seed, runs, None, bound) for seed, runs in seeds.items()]
     if known and known.is_optimal:
         if best == known.cost:
             bound = best

@@ -65,6 +65,7 @@ class Store:
                 "megabytes": record.megabytes,
                 "trace": [[seconds, number_text(cost)] for seconds, cost in record.trace],
                 "detail": record.detail,
+                **({"floor": number_text(record.floor)} if record.floor else {}),
             }
         )
         self.records[key] = record
@@ -133,15 +134,19 @@ class Store:
         seed, cpu = fields.get("seed", 0), fields.get("cpu_seconds")
         if type(seed) is not int or seed < 0:
             raise ValueError("its seed is not a whole number")
+        floor = _exact(fields.get("floor", "0"))
         record = Record(
             verdict=Verdict(fields["status"]),
-            cost=None if fields["cost"] is None else _cost(fields["cost"]),
+            cost=None if fields["cost"] is None else _cost(fields["cost"], floor),
             bound=None if fields["bound"] is None else _exact(fields["bound"]),
             seconds=_amount(fields["seconds"]),
             cpu_seconds=None if cpu is None else _amount(cpu),
             megabytes=_amount(fields["megabytes"]),
-            trace=tuple((_amount(seconds), _cost(cost)) for seconds, cost in fields["trace"]),
+            trace=tuple(
+                (_amount(seconds), _cost(cost, floor)) for seconds, cost in fields["trace"]
+            ),
             detail=str(fields["detail"]),
+            floor=floor,
         )
         is_answer = record.verdict in (Verdict.OPTIMAL, Verdict.FEASIBLE)
         if (record.cost is None and (is_answer or record.trace)) or (
@@ -182,9 +187,9 @@ def _exact(text: str) -> Exact:
     return int(number) if number.denominator == 1 else number
 
 
-def _cost(text: str) -> Exact:
-    if (cost := _exact(text)) < 0:
-        raise ValueError("a cost is negative")
+def _cost(text: str, floor: Exact) -> Exact:
+    if (cost := _exact(text)) < floor:
+        raise ValueError(f"a cost is below {number_text(floor)}")
     return cost
 
 

@@ -88,6 +88,8 @@ def formula_result(
         falsified=None if values is None else formula.falsified_soft(values),
         stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
         stop_reason=None if earlier else _stop_reason(run, bounds.status),
+        _names={name: number for number, name in enumerate(formula.names or (), start=1)},
+        _sense=formula.sense,
         **_common_fields(run, bounds),
     )
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from gwsat.formats.solutions.assignments import Solution, broken_constraint
+from gwsat.formats.solutions.assignments import Solution, broken_constraint, is_maximised
 from gwsat.formats.solutions.objects import is_bit_string, solution_of
 from gwsat.formats.source import FileLike, Warn, is_file_like, name_of
 from gwsat.formats.unpacking import DEFAULT_LIMIT
@@ -113,6 +113,9 @@ class Verifier:
         number = shown(instance, exact)
         noun, claimed = "value" if isinstance(instance, Graph) else "cost", solution.claimed
         if claimed is not None and not _agrees(claimed, number, instance, cost):
+            if is_maximised(instance):
+                wrong, right = number_text(-exact_weight(claimed)), number_text(-number)
+                raise InputError(f"it claims the objective {wrong}, but has {right}")
             raise InputError(f"it claims the {noun} {claimed}, but has {number_text(number)}")
         is_least = exact == self._least_cost
         status = Status.OPTIMAL if is_least else Status.FEASIBLE

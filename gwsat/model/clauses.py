@@ -174,6 +174,11 @@ class FlatFormula:
     def is_rounded(self) -> bool:
         return self.given_weights is not None
 
+    @property
+    def sign(self) -> int:
+        """Returns the factor between a cost and the value of the file's own objective."""
+        return -1 if self.sense == "max" else 1
+
     @cached_property
     def unrounded(self) -> "FlatFormula":
         """Returns the formula with integer weights that are exact, however wide that makes them."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gwsat.model.arrays import Assignment
+from gwsat.model.clauses import Sense
 from gwsat.model.number_text import json_text, number_text, writable_bound
 from gwsat.model.weights import Number, Side, gap_share
 from gwsat.runtime.forking import cached_property
@@ -246,6 +247,17 @@ class Result(Outcome):
     _names: dict[Hashable, int] = field(default_factory=dict)
     _assumptions: Sequence[int] = ()
     _qubo_labels: Sequence[Hashable] | None = None  # set only for a QUBO
+    _sense: Sense | None = None  # set only for OPB and WBO
+
+    @property
+    def objective(self) -> Number | None:
+        """Returns the cost, or for an OPB file with ``max:`` its negation: the file's own value."""
+        return -self.cost if self.cost and self._sense == "max" else self.cost
+
+    @property
+    def objective_bound(self) -> Number:
+        """Returns the proved bound on ``objective``: from above for ``max:``, else from below."""
+        return 0 - self.lower_bound if self._sense == "max" else self.lower_bound
 
     @cached_property
     def values(self) -> dict[Hashable, bool] | None:
@@ -269,12 +281,19 @@ class Result(Outcome):
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {_text(self.cost)}"
         conflict = f", conflict {self.conflict}" if self.conflict else ""
+        if self._sense == "max":
+            value = "" if self.objective is None else f", objective {_text(self.objective)}"
+            return self._describe(value, f", upper bound {_text(self.objective_bound)}", conflict)
         return self._describe(cost, f", lower bound {_text(self.lower_bound)}", conflict)
 
     def _repr_html_(self) -> str:
         true = [name for name, value in (self.values or {}).items() if value]
         parts = {"true": true, "falsified": self.falsified, "conflict": self.conflict}
-        return self._as_table("cost", self.cost, self.lower_bound, parts)
+        return self._as_table(self._noun, self.objective, self.objective_bound, parts)
+
+    @property
+    def _noun(self) -> str:
+        return "objective" if self._sense == "max" else "cost"
 
     def _fields(self) -> dict[str, Any]:
         named = {} if isinstance(self._qubo_labels, range) else self.values or {}
@@ -285,10 +304,12 @@ class Result(Outcome):
             "values": {str(name): value for name, value in named.items()} or None,
             "conflict": self.conflict,
         }
+        bound = writable_bound(self.objective_bound, Side(1 if self._sense == "max" else -1))
         return {
             "status": self.status,
             "cost": self.cost,
             "lower_bound": writable_bound(self.lower_bound, Side.BELOW),
+            **({"objective": self.objective, "objective_bound": bound} if self._sense else {}),
             **super()._fields(),
             "stages": [asdict(stage) for stage in self.stages],
             **{name: value for name, value in of_library.items() if value is not None},

@@ -13,6 +13,7 @@ from gwsat.model.result import CutResult, Result, Status
 from gwsat.model.weights import Number, nearest_float
 from gwsat.report.charts import COLOURS, GREY, chart, time_axis
 from gwsat.report.page import render
+from gwsat.report.summary import own_value
 
 _MOST_BINS = 60
 _MOST_STEPS, _MOST_MARKS = 2000, 200
@@ -39,8 +40,8 @@ class RunStory:
 
 def run_page(result: Result | CutResult, story: RunStory) -> str:
     if isinstance(result, Result):
-        noun, answer, bound = "cost", result.cost, result.lower_bound
-        stages = [(stage.name, stage.cost, stage.seconds) for stage in result.stages]
+        noun, answer, bound = result._noun, result.objective, result.objective_bound
+        stages = [(x.name, x.cost and own_value(result, x.cost), x.seconds) for x in result.stages]
     else:
         noun, answer, bound = "cut", result.value, result.upper_bound
         stages = [(stage.name, stage.value, stage.seconds) for stage in result.stages]

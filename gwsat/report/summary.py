@@ -26,6 +26,11 @@ def gap_text(larger: Number, smaller: Number) -> str:
     return f"{math.ceil(gap * 10**4) / 100:.2f}%"
 
 
+def own_value(outcome: Outcome, cost: Number) -> Number:
+    """Returns a cost as a value of the file's objective, which may be maximised."""
+    return -cost if isinstance(outcome, Result) and outcome._sense == "max" else cost
+
+
 def _rounding_lines(rounding: tuple[RoundingSummary, ...]) -> Iterator[str]:
     for way in rounding:
         expectation = _expectation(way.expected, way.expected_is_exact)
@@ -80,7 +85,7 @@ def stage_lines(outcome: Outcome, has_hard_clauses: bool) -> Iterator[str]:
         yield f"{claims.get(outcome.status, 'the bound')} was proved by: {outcome.proved_by}"
     if outcome.probable_bound is not None:
         yield (
-            f"probable bound {number_text(outcome.probable_bound)}: not proved, "
+            f"probable bound {number_text(own_value(outcome, outcome.probable_bound))}: not proved, "
             f"and wrong with probability below {FAILURE_PROBABILITY:g}"
         )
 
@@ -110,15 +115,19 @@ def _cut_lines(result: CutResult) -> Iterator[str]:
 
 def _formula_lines(result: Result) -> Iterator[str]:
     cost, bound, total = result.cost, result.lower_bound, result.total_weight
-    time = f"{result.seconds:.2f} s"
+    time, is_maximised = f"{result.seconds:.2f} s", result._sense == "max"
     if result.status == Status.INFEASIBLE:
-        yield f"the hard clauses cannot all be satisfied ({time})"
+        noun = "constraints" if result._sense else "hard clauses"
+        yield f"the {noun} cannot all be satisfied ({time})"
     elif cost is None:
-        yield f"no answer found; any costs at least {number_text(bound)} ({time})"
+        claim = "none is above" if is_maximised else "any costs at least"
+        yield f"no answer found; {claim} {number_text(result.objective_bound)} ({time})"
     else:
         gap = gap_text(cost, cost if result.status == Status.OPTIMAL else bound)
-        yield f"cost {number_text(cost)}, lower bound {number_text(bound)}, gap {gap} ({time})"
-        if result._qubo_labels is not None:
+        value, limit = (number_text(own_value(result, each)) for each in (cost, bound))
+        side = "upper" if is_maximised else "lower"
+        yield f"{result._noun} {value}, {side} bound {limit}, gap {gap} ({time})"
+        if result._qubo_labels is not None or result._sense:
             return
         share = float((total - cost) / total) if total else 1.0
         yield (
@@ -133,22 +142,26 @@ def describe(instance: Instance) -> str:
         return f"{instance.variable_count} vertices, {len(instance.weights)} {links}"
     if isinstance(instance, Qubo):
         return f"{instance.variable_count} variables, {len(instance.rows)} entries"
-    hard, soft = instance.hard_count, len(instance.clauses) - instance.hard_count
+    soft, sums = instance.soft_count, len(instance.sums)
+    hard = instance.hard_count - sums
     variables = instance.variable_count - instance.auxiliary_count
     own = f"{variables} variables, {hard - instance.encoded_count} hard and {soft} soft clauses"
     encoded = f", and counting constraints as {instance.encoded_count} more"
-    return own + encoded * bool(instance.encoded_count)
+    return own + f", {sums} sums" * bool(sums) + encoded * bool(instance.encoded_count)
 
 
-def check_lines(report: dict[str, Any]) -> Iterator[str]:
+def check_lines(report: dict[str, Any], outcome: Outcome) -> Iterator[str]:
+    def text(name: str) -> str:
+        return number_text(own_value(outcome, report[name]))
+
     time = f"{report['seconds']:.2f} s"
     if report["status"] == Status.UNKNOWN:
         yield f"check: RC2 did not finish in {time}, and contradicts nothing so far"
     elif report["status"] == Status.INFEASIBLE:
         yield f"check: the hard constraints cannot be met ({time})"
     else:
-        yield f"check: RC2's optimum is {number_text(report['optimum'])} ({time})"
+        yield f"check: RC2's optimum is {text('optimum')} ({time})"
     if report["optimum"] is None and report["own_optimum"] is not None:
-        yield f"check: the ratios are to {number_text(report['own_optimum'])}, which gwsat proved"
+        yield f"check: the ratios are to {text('own_optimum')}, which gwsat proved"
     for name, ratio in report["ratios"].items():
         yield f"check: true ratio {ratio:.5f}  {name}"

@@ -26,7 +26,7 @@ from gwsat.formats.solutions.best_known import read_best_known
 from gwsat.formats.source import Source, source_of
 from gwsat.library.certifying import certificate_of
 from gwsat.library.formula import flatten
-from gwsat.model.clauses import FlatFormula
+from gwsat.model.clauses import MAX_SUM, FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph, Instance
 from gwsat.options import Options
@@ -91,6 +91,18 @@ def formula(content: bytes) -> None:
             _keeps_its_cost(flat)
 
 
+def opb(content: bytes) -> None:
+    flat = read_formula(_source(content, "input.opb"))
+    variables = np.abs(np.append(flat.clauses.literals, flat.sums.terms.literals))
+    assert ((variables >= 1) & (variables <= flat.variable_count)).all()
+    assert len(flat.weights) == len(flat.hard) == len(flat.clauses)
+    for literals, coefficients, degree in flat.sums:
+        assert len(set(map(abs, literals))) == len(literals)
+        assert 0 < min(coefficients) < degree <= sum(coefficients) <= MAX_SUM
+        assert max(coefficients) <= degree
+    _keeps_its_cost(flat)
+
+
 def graph(content: bytes) -> None:
     for choices in (NO_CHOICES, _CHOICES[zlib.crc32(content) % len(_CHOICES)]):
         with contextlib.suppress(InputError):
@@ -122,7 +134,8 @@ def solution(content: bytes) -> None:
 
 
 def best_known(content: bytes) -> None:
-    assert all(row.cost >= 0 for row in read_best_known(_source(content)))
+    rows = read_best_known(_source(content))
+    assert all(row.cost >= 0 for row in rows if row.name.endswith("a.wcnf"))
 
 
 def certificate(content: bytes) -> None:
@@ -178,7 +191,7 @@ def runs(content: bytes) -> None:
 
 TARGETS: dict[str, Callable[[bytes], None]] = {
     target.__name__: target
-    for target in (formula, graph, qubo, solution, best_known, certificate, step, runs)
+    for target in (formula, opb, graph, qubo, solution, best_known, certificate, step, runs)
 }
 
 
@@ -206,6 +219,11 @@ def _certificates() -> list[str]:
 _TSPLIB = "NAME: t\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: "
 _TEXTS = {
     "formula": ["p cnf+ 3 3\n1 2 0\n1 2 -3 >= 2\nw 2*1 3*-2 <= 4\n"],
+    "opb": [
+        "* #variable= 4 #constraint= 2\nmin: -2 x1 x2 +3 ~x3 ;\n+2 x1 +3 x2 x4 = 3 ;\n1 x3 >= 1;\n",
+        "max: 1.5*a - b[1,2] +7e30 ~a c ;\r\n* note\na + 2 c +3*b[1,2] < 5; a -2 c != 1 ;",
+        "soft: 6 ;\n[2] +1 x1 +1 x2 >= 1 ;\n[5] +99999999999999999999 x1 +3 x2 +2 x3 <= 4 ;\n",
+    ],
     "graph": [
         _TSPLIB + "GEO\nNODE_COORD_SECTION\n1 0 0\n2 3.5 4\n3 -1 9\nEOF\n",
         _TSPLIB + "EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n",

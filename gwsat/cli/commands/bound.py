@@ -32,7 +32,8 @@ def bound(process: Process, /, file: str, problem: str, **values: Any) -> None:
     elif result.status == Status.INFEASIBLE:
         session.print("the hard constraints cannot all be met")
     elif isinstance(result, Result):
-        session.print(f"lower bound {number_text(result.lower_bound)}")
+        side = "upper" if result._sense == "max" else "lower"
+        session.print(f"{side} bound {number_text(result.objective_bound)}")
     else:
         session.print(f"upper bound {number_text(result.upper_bound)}")
     session.store_certificate()

@@ -16,9 +16,9 @@ from gwsat.cli.process import Process
 @flags("check", "certificate", "report", "json", "quiet")
 @click.pass_obj
 def solve(process: Process, /, file: str, **values: Any) -> None:
-    """Solve weighted partial MaxSAT, with a proved bound.
+    """Solve MaxSAT or a pseudo-Boolean problem, with a proved bound.
 
-    FILE is DIMACS CNF or WCNF, plain or compressed, or - for standard input. Without a time limit
-    the run ends when its answer is optimal, or after about 10 s on an ordinary file.
+    FILE is CNF, WCNF, OPB or WBO, plain or compressed, or - for standard input. Without a time
+    limit the run ends when its answer is optimal, or after about 10 s on an ordinary file.
     """
     solve_and_print(process, file, "maxsat", **values)

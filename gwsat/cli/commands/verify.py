@@ -7,6 +7,7 @@ import click
 from gwsat.cli.flags import flags, take_request
 from gwsat.cli.process import Process
 from gwsat.cli.terminal import Terminal
+from gwsat.formats.solutions.assignments import is_maximised
 from gwsat.formats.source import strict_warning
 from gwsat.library.verification import Verifier
 from gwsat.model.number_text import number_text, writable_bound
@@ -24,8 +25,8 @@ from gwsat.report.summary import describe
 def verify(process: Process, /, file: str, solution: str | None, **values: Any) -> None:
     """Check a solution and a certificate against FILE.
 
-    SOLUTION is the output of any MaxSAT Evaluation solver, or of gwsat as text or JSON. Nothing is
-    solved. The exit code is 1, with the reason, if a check fails.
+    SOLUTION is the output of any MaxSAT or pseudo-Boolean solver, or of gwsat as text or JSON.
+    Nothing is solved. The exit code is 1, with the reason, if a check fails.
     """
     process.end_on_signals()
     warn = strict_warning if values["strict"] else Terminal(show_progress=False).warn
@@ -41,6 +42,8 @@ def verify(process: Process, /, file: str, solution: str | None, **values: Any) 
             (verifier.confirmed.upper_bound, Side.ABOVE, "no cut is above"),
         ):
             if bound is not None:
+                if is_maximised(instance):
+                    bound, side, claim = -bound, Side.ABOVE, "no objective is above"
                 print(f"certificate: valid, {claim} {number_text(writable_bound(bound, side))}")
     if solution is not None:
         verifier.check_solution(solution)
@@ -51,6 +54,8 @@ def _print_verdict(verifier: Verifier) -> None:
     found = verifier.confirmed
     for noun, number in (("cost", found.cost), ("value", found.value)):
         if number is not None:
+            if is_maximised(verifier.instance):
+                noun, number = "objective", -number
             print(f"solution: valid, {noun} {number_text(number)}")
     if found.status == Status.INFEASIBLE:
         print("solution: none exists, as claimed")

@@ -57,19 +57,18 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
     if _GRAPH_START.match(source.text):
         raise source.error("this is a graph, not a formula: use gwsat maxcut")
     refuse_foreign_format(source, reads_opb=True)
-    is_declared = (choices.format or source.suffix[1:]) in OPB_FORMATS
-    if choices.format in OPB_FORMATS or (choices.format is None and _is_opb(source, is_declared)):
+    if choices.format in OPB_FORMATS or (choices.format is None and is_opb(source)):
         with NO_FORK:  # imported late, so that reading DIMACS starts sooner
             from gwsat.formats.formulas.opb import read_opb
 
-        return read_opb(source, is_declared)
+        return read_opb(source, (choices.format or source.suffix[1:]) in OPB_FORMATS)
     return with_sums(*read_dimacs(source, choices))
 
 
-def _is_opb(source: Source, is_declared: bool) -> bool:
+def is_opb(source: Source) -> bool:
     if _DIMACS_START.match(source.text):
         return False
-    return is_declared or looks_like_opb(source)
+    return source.suffix[1:] in OPB_FORMATS or looks_like_opb(source)
 
 
 def read_dimacs(source: Source, choices: Choices) -> tuple[FlatFormula, list[Counting]]:

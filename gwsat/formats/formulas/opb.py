@@ -108,7 +108,9 @@ class _Builder:
         falsifiers[~is_unit] = self._define(Clauses(-others.literals, others.starts))
         builder = LinearBuilder(self._new_auxiliaries)
         builder.require(negated(at_least(zip(falsifiers.tolist(), weights, strict=True), top)))
-        self._add_built(builder, [(len(builder.clauses), len(builder.sums))], [self._read.lines[index]])
+        self._add_built(
+            builder, [(len(builder.clauses), len(builder.sums))], [self._read.lines[index]]
+        )
 
     def formula(self, soft: Clauses, weights: Numbers) -> FlatFormula:
         clauses = self._clauses.followed_by(soft)
@@ -127,9 +129,14 @@ class _Builder:
         """Adds what the kernel left over, and returns a literal for each soft constraint."""
         read, builder = self._read, LinearBuilder(self._new_auxiliaries)
         indicators, ends = [], []
-        for index, side in zip(indices.tolist(), read.exact(read.right_sides[indices]), strict=True):
+        for index, side in zip(
+            indices.tolist(), read.exact(read.right_sides[indices]), strict=True
+        ):
             span, kind = read.span(index), Kind(read.kinds[index])
-            literals, coefficients = self._literals[span].tolist(), read.exact(read.coefficients[span])
+            literals, coefficients = (
+                self._literals[span].tolist(),
+                read.exact(read.coefficients[span]),
+            )
             rows = _rows(list(zip(literals, coefficients, strict=True)), kind, side)
             if read.weights[index] != NO_NUMBER:
                 indicators.append(builder.indicator(rows) * (-1 if kind == Kind.UNEQUAL else 1))
@@ -163,7 +170,9 @@ class _Builder:
             raise self._read.source.error(cause)
         return range(self._variable_count - count + 1, self._variable_count + 1)
 
-    def _add_built(self, built: LinearBuilder, ends: list[tuple[int, int]], lines: list[int]) -> None:
+    def _add_built(
+        self, built: LinearBuilder, ends: list[tuple[int, int]], lines: list[int]
+    ) -> None:
         """Takes, for each of the lines, how many clauses and sums had been built at its end."""
         counts = np.diff([(0, 0), *ends], axis=0).T
         repeated = Lines(*(np.array(lines, np.int64).repeat(each) for each in counts))

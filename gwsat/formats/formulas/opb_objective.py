@@ -45,7 +45,9 @@ def products_as_clauses(literals: Indices, coefficients: Numbers, products: Clau
         clauses = clauses.followed_by(Clauses.of_rows(rows))
         weights.append(-slopes[is_chain][is_long])
     variables[is_chain] = products.literals[firsts]
-    return Objective(clauses, np.concatenate(weights), offset, variables[~is_cost], slopes[~is_cost])
+    return Objective(
+        clauses, np.concatenate(weights), offset, variables[~is_cost], slopes[~is_cost]
+    )
 
 
 def soft_clauses(objective: Objective) -> tuple[Clauses, Numbers, Exact]:

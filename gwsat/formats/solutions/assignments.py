@@ -4,6 +4,8 @@ import json
 import re
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from functools import partial
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from gwsat.formats.cells import OTHER_INTEGER, Cells
 from gwsat.formats.names import unquoted_names
 from gwsat.formats.solutions.bare_values import find_bare_values
-from gwsat.formats.solutions.printout import Line, Printout, number_in
+from gwsat.formats.solutions.printout import Line, PrintedModel, Printout, number_in
 from gwsat.formats.source import Source, decoded_names
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Indices
@@ -30,21 +32,25 @@ _BARE_LITERALS = re.compile(rb"[\s\[]*+[-+~x0-9][-+~x0-9,\s\]]*+")
 @record
 class Solution:
     assignment: Assignment | None
-    claimed: Decimal | Number | None  # the cost, or the cut's value
+    claimed: Decimal | Number | None  # the cost, which is minimised, or the cut's value
     status: Status | None
 
 
 def read_solution(source: Source, instance: Instance) -> Solution:
-    printout = Printout(*variable_counts(instance))
-    printout.read(_json_as_lines(source) if source.text.lstrip().startswith(b"{") else source.text)
+    is_json = source.text.lstrip().startswith(b"{")
+    names = instance.names if isinstance(instance, FlatFormula) else None
+    printout = Printout(*variable_counts(instance), names)
+    printout.read(_json_as_lines(source) if is_json else source.text)
     printout.finish()
+    # An o line has the value of the file's objective, but JSON has the cost.
+    cost_in = partial(_claimed, source=source, is_negated=is_maximised(instance) and not is_json)
     if not _LETTERED_ANSWER.search(source.text) and printout.status != Status.INFEASIBLE:
         if found := find_bare_values(source, _own_count(instance)):
             values, claim = with_auxiliaries(instance, found[0]), printout.cost_line or found[1]
-            return Solution(values, _claimed(claim, source) if claim else None, printout.status)
+            return Solution(values, cost_in(claim) if claim else None, printout.status)
         if not printout.models and _BARE_LITERALS.fullmatch(source.text):
             printout.read(b"v " + b" ".join(source.text.split()) + b"\n")
-    claimed = None if printout.cost_line is None else _claimed(printout.cost_line, source)
+    claimed = None if printout.cost_line is None else cost_in(printout.cost_line)
     if printout.status_line is not None and printout.status is None:
         words = printout.status_line.text.decode(errors="replace").strip()
         source.warn(
@@ -52,7 +58,8 @@ def read_solution(source: Source, instance: Instance) -> Solution:
         )
     if printout.side_line is not None and not printout.models:
         return Solution(_named_side(source, printout.side_line, instance), claimed, printout.status)
-    units = None if claimed is None else Fraction(claimed) * instance.scale.denominator
+    offset = instance.offset if isinstance(instance, FlatFormula) else 0
+    units = None if claimed is None else (Fraction(claimed) - offset) * instance.scale.denominator
     return Solution(assignment_in(printout, source, instance, units), claimed, printout.status)
 
 
@@ -74,22 +81,26 @@ def _json_as_lines(source: Source) -> bytes:
     return "\n".join(lines).encode(errors="replace")
 
 
-def _claimed(line: Line, source: Source) -> Decimal:
+def _claimed(line: Line, source: Source, is_negated: bool) -> Decimal:
     if (number := number_in(line.text)) is None:
         found = line.text.decode(errors="replace").strip()
         raise source.error(f"expected a number, found {found[:40]!r}", line.offset)
-    return number
+    return number.copy_negate() if is_negated else number
+
+
+def is_maximised(instance: Instance) -> bool:
+    return isinstance(instance, FlatFormula) and instance.sense == "max"
 
 
 def _used_variables(instance: Instance) -> Indices:
     if isinstance(instance, Graph):
         return np.arange(1, instance.variable_count + 1, dtype=np.int32)
-    used = np.abs(instance.clauses.literals)
+    used = np.abs(np.append(instance.clauses.literals, instance.sums.terms.literals))
     return used[used <= _own_count(instance)] if instance.auxiliary_count else used
 
 
 def _own_count(instance: Instance) -> int:
-    """Returns the number of variables, without the auxiliary ones of cardinality encodings."""
+    """Returns the number of variables, without the auxiliary ones."""
     auxiliaries = 0 if isinstance(instance, Graph) else instance.auxiliary_count
     return instance.variable_count - auxiliaries
 
@@ -113,7 +124,7 @@ def assignment_in(
     found, fault = [], None
     for model in reversed(printout.models):
         try:
-            found.append((_values(bytes(model.text), source, model.offset, instance), model))
+            found.append((_values(model, source, instance), model))
         except InputError as error:
             fault = fault or error
     if not found:
@@ -129,13 +140,15 @@ def assignment_in(
     return values
 
 
-def _values(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
+def _values(model: PrintedModel, source: Source, instance: Instance) -> Assignment:
     """Parses an assignment: a string of 0 and 1, as used since 2020, or signed variable numbers."""
     count, used = _own_count(instance), _used_variables(instance)
-    bits = text.translate(None, b" ")
+    text, offset = bytes(model.text), model.offset
+    bits, is_opb = text.translate(None, b" "), isinstance(instance, FlatFormula) and instance.sense
     is_one_literal = text.split(None, 2) == [b"1", b"0"] and (count == 1 or used.max(initial=0) > 2)
-    if bits.translate(None, b"01") or is_one_literal:
-        values = _from_literals(text, source, offset, instance)
+    if model.has_names or bits.translate(None, b"01") or is_one_literal or (is_opb and not bits):
+        lists_the_true = bool(is_opb) and b"-" not in text and (model.has_names or not bits)
+        values = _from_literals(text, source, offset, instance, lists_the_true)
     else:
         cause = f"there are {len(bits)} values for {count} variables"
         if len(bits) < used.max(initial=0):
@@ -146,12 +159,19 @@ def _values(text: bytes, source: Source, offset: int, instance: Instance) -> Ass
     return with_auxiliaries(instance, values)
 
 
-def _from_literals(text: bytes, source: Source, offset: int, instance: Instance) -> Assignment:
+def _from_literals(
+    text: bytes, source: Source, offset: int, instance: Instance, lists_the_true: bool
+) -> Assignment:
     cells = Cells.scan(Source("", text), 0, "")
     if (wrong := np.flatnonzero(cells.kinds > OTHER_INTEGER)).size:
-        raise source.error(f"expected a literal, found {cells.token(wrong[0])[:40]!r}", offset)
+        found = cells.token(wrong[0]).replace("?", "", 1)[:40]
+        raise source.error(f"expected a literal, found {found!r}", offset)
+    literals = cells.whole_numbers(slice(None))
+    if lists_the_true and (others := np.setdiff1d(_used_variables(instance), literals)).size:
+        source.warn("only true variables are listed, so the others are read as false", offset)
+        literals = np.append(literals, -others)
     try:
-        return assignment_of(cells.whole_numbers(slice(None)), instance)
+        return assignment_of(literals, instance)
     except InputError as error:
         raise source.error(str(error), offset) from None
 
@@ -163,12 +183,18 @@ def assignment_of(literals: NDArray[np.int64], instance: Instance) -> Assignment
     true, false = np.zeros((2, count + 1), dtype=np.bool_)
     true[literals[literals > 0]] = false[-literals[literals < 0]] = True
     if (both := np.flatnonzero(true & false)).size:
-        raise InputError(f"variable {both[0]} is both true and false")
+        raise InputError(f"variable {_name(instance, both[0])} is both true and false")
     if (missing := used[~(true | false)[used]]).size:
         noun = "variable" if isinstance(instance, FlatFormula) else "vertex"
-        raise InputError(f"{noun} {missing[0]} has no value")
+        raise InputError(f"{noun} {_name(instance, missing[0])} has no value")
     assignment: Assignment = true[1:]
     return assignment
+
+
+def _name(instance: Instance, variable: int) -> str:
+    if isinstance(instance, Graph) or not instance.sense:
+        return str(variable)
+    return instance.names[variable - 1] if instance.names else f"x{variable}"
 
 
 def _named_side(source: Source, line: Line, instance: Instance) -> Assignment:
@@ -192,10 +218,21 @@ def broken_constraint(instance: Instance, assignment: Assignment) -> str:
     if isinstance(instance, Graph):
         return "the cut breaks a forced pair"
     falsified = native.falsified_clauses(instance, assignment)
-    index = int(falsified[instance.hard[falsified]][0])
+    falsified, sums = falsified[instance.hard[falsified]], instance.sums.broken_by(assignment)
+    if instance.lines is not None:
+        lines = np.append(instance.lines.of_clauses[falsified], instance.lines.of_sums[sums])
+        if lines.any():
+            return f"the assignment breaks the constraint on line {lines[lines > 0].min()}"
+    if instance.sense:
+        return "the assignment breaks a hard constraint"
+    if not falsified.size:
+        literals, factors, degree = next(islice(instance.sums, int(sums[0]), None))
+        terms = " ".join(map("{}*{}".format, factors[:20], literals)) + " ..." * (len(factors) > 20)
+        return f"the assignment breaks a counting constraint: {terms} >= {degree}"
+    index = int(falsified[0])
     clause = instance.clauses.part(index, 1).literals
     has_auxiliary = np.abs(clause).max(initial=0) > _own_count(instance)
     if has_auxiliary or index >= len(instance.clauses) - instance.encoded_count:
         return "the assignment breaks a counting constraint"
-    literals = " ".join(map(str, clause[:20].tolist()))
-    return f"the assignment falsifies a hard clause, number {index + 1} of all clauses: {literals}"
+    listed = " ".join(map(str, clause[:20].tolist()))
+    return f"the assignment falsifies a hard clause, number {index + 1} of all clauses: {listed}"

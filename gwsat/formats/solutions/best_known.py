@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from gwsat.formats.formulas.header import parse_weight
-from gwsat.formats.source import Source, decoded_names
+from gwsat.formats.source import Source, decoded_names, suffix_of
 
 _NAME_COLUMN = re.compile("file|instance|benchmark|name|problem")
 _COST_COLUMN = re.compile("best(?!.*(optimal|solver|time)).*|cost|optimum|o ?value")
 _OPTIMAL_COLUMN = re.compile("(best )?(is )?optimal")
-_FORMULA_NAME = re.compile(r"[^;\t|]+\.w?cnf(\.\w+)?", re.IGNORECASE)
+_FORMULA_NAME = re.compile(r"[^;\t|]+\.(w?cnf|opb|wbo)(\.\w+)?", re.IGNORECASE)
 _UNKNOWN = ("", "-", "-1", "?", "na", "n/a", "nan", "none", "null", "unknown")
 _GROUPED = re.compile("[0-9]{1,3}((?:[, '\u00a0\u202f][0-9]{3})+)(\\.[0-9]+)?")
 _LINES_ABOVE_HEADER = 10
@@ -79,10 +79,14 @@ def _rows(source: Source, lines: list[tuple[int, str]], layout: _Layout) -> Iter
             continue
         if len(cells) <= max(layout.name, layout.cost) or any(cells[layout.width :]):
             raise source.error(f"expected {layout.width} cells, found {len(cells)}", offset)
-        if (cost := cells[layout.cost]).lower() not in _UNKNOWN:
+        name, text = cells[layout.name], cells[layout.cost].replace("\u2212", "-")
+        # The MaxSAT Evaluation writes -1 for an unknown cost, but an OPB file may have that.
+        if text.lower() not in _UNKNOWN or (text == "-1" and suffix_of(name) == ".opb"):
+            is_negative = text[0] == "-" and suffix_of(name) not in (".cnf", ".wcnf")
+            size = _cost(text[is_negative:], layout, source, offset)
             mark = "" if layout.optimal is None else "".join(cells[layout.optimal :][:1])
             is_optimal = mark.lower() in ("yes", "y", "true", "1")
-            yield BestKnown(cells[layout.name], _cost(cost, layout, source, offset), is_optimal)
+            yield BestKnown(name, -size if is_negative else size, is_optimal)
 
 
 def _cost(text: str, layout: _Layout, source: Source, offset: int) -> int | Fraction:

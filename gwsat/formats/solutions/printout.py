@@ -4,6 +4,7 @@
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -19,7 +20,7 @@ _STATUSES = {
 }
 # runsolver puts two times before each line. MiniSat's result file has no letters before its lines.
 _LINE = re.compile(
-    rb"^[ \t]*+(?:[0-9.]++/[0-9.]++[ \t]++)?(?:(?P<kind>[osvS]|c LB)(?:[ \t](?P<text>[^\n]*+))?"
+    rb"^[ \t]*+(?:[0-9.]++/[0-9.]++[ \t]++)?(?:(?P<kind>[osvS]|c [LU]B)(?:[ \t](?P<text>[^\n]*+))?"
     rb"|(?P<verdict>SAT|UNSAT|INDET)[ \t]*+|(?P<bare>[-0-9][-+0-9 \t]*+))$",
     re.MULTILINE,
 )
@@ -27,6 +28,7 @@ _LINE_ENDS = bytes.maketrans(b"\r\x1a", b"\n\n")
 # Literals may be written as +1, x1, ~x1, or in a Python list.
 _PLAIN_LITERALS = bytes.maketrans(b"~,[]\t", b"-    ")
 _BEFORE_A_NUMBER = re.compile(rb"(?<![^ -])[+x](?=[0-9])")
+_NAME = re.compile(rb"[a-zA-Z_]\S*+")
 # An assignment gets spare room, since solvers may add the variables of their own encodings.
 _SPARE_BYTES = 1 << 26
 _BYTES_PER_VARIABLE = 16
@@ -45,6 +47,7 @@ class PrintedModel:
     offset: int
     text: bytearray = field(default_factory=bytearray)
     bit_count: int | None = 0  # None once the text turns out to hold literals
+    has_names: bool = False  # such as x1 and x10, which must not be taken for bits
 
 
 class Printout:
@@ -53,8 +56,11 @@ class Printout:
     An o or s line ends a run of v lines.
     """
 
-    def __init__(self, variable_count: int, used_count: int | None = None) -> None:
+    def __init__(
+        self, variable_count: int, used_count: int | None = None, names: Sequence[str] | None = None
+    ) -> None:
         """Takes the number of variables, and the highest that occurs: a model may stop there."""
+        self._numbers = {name.encode(): b"x%d" % n for n, name in enumerate(names or (), start=1)}
         self.status_line: Line | None = None
         self.cost_line: Line | None = None
         self.side_line: Line | None = None
@@ -62,6 +68,7 @@ class Printout:
         self._variable_count = variable_count
         self._used_count = variable_count if used_count is None else used_count
         self._most_bytes = _SPARE_BYTES + _BYTES_PER_VARIABLE * variable_count
+        self._most_bytes += sum(map(len, self._numbers))
         self._unfinished = bytearray()
         self._offset = 0
         self._in_v_lines = False
@@ -94,13 +101,13 @@ class Printout:
     def on_cost(self, text: bytes) -> None:
         """Receives each o line, for subclasses that follow the costs."""
 
-    def on_bound(self, text: bytes) -> None:
-        """Receives each "c LB" line, for subclasses that follow the bounds."""
+    def on_bound(self, text: bytes, is_upper: bool) -> None:
+        """Receives each "c LB" and "c UB" line, for subclasses that follow the bounds."""
 
     def _read_line(self, line: re.Match[bytes], offset: int) -> None:
         kind, text = line["kind"], line["text"] or b""
-        if kind == b"c LB":
-            self.on_bound(text)
+        if kind in (b"c LB", b"c UB"):
+            self.on_bound(text, kind == b"c UB")
         elif kind == b"v":
             self._takes_bare_values = False
             self._read_values(text, offset)
@@ -117,15 +124,19 @@ class Printout:
             self.status_line = Line(line["verdict"] or text[:200], offset)
 
     def _read_values(self, text: bytes, offset: int) -> None:
+        if self._numbers:  # the mark makes an unknown name an error, also if it is like x7
+            text = _NAME.sub(lambda name: self._numbers.get(name[0], b"?" + name[0]), text)
         text = text.translate(_PLAIN_LITERALS).strip()
-        if b"x" in text or b"+" in text:
+        if (has_names := b"x" in text) or b"+" in text:
             text = _BEFORE_A_NUMBER.sub(b"", text)
-        bit_count = None if text.translate(None, b"01 ") else len(text) - text.count(b" ")
+        are_literals = has_names or text.translate(None, b"01 ")
+        bit_count = None if are_literals else len(text) - text.count(b" ")
         if not self._in_v_lines:
             self.models, self._in_v_lines = [PrintedModel(offset)], True
         elif text and self._starts_another(self.models[-1], text, bit_count):
             self.models[1:] = [PrintedModel(offset)]
         model = self.models[-1]
+        model.has_names |= has_names
         if text and len(model.text) < self._most_bytes:
             model.text += b" " + text
         are_bits = bit_count is not None and model.bit_count is not None
