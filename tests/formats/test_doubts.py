@@ -111,7 +111,6 @@ def test_metis(write, text):
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        ("* #variable= 2\nmin: +1 x1 ;\n", "OPB"),
         ("graph G {\n a -- b\n}\n", "DOT"),
         ('{"nodes": []}', "JSON"),
         ("(set-logic QF_BV)\n", "SMT-LIB"),

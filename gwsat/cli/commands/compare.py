@@ -98,8 +98,9 @@ def compare(
 ) -> int:
     """Run solvers on files and folders; check, score and rank them.
 
-    A COMMAND runs without a shell. In it, {file} is the instance in the WCNF of 2022, {old} is the
-    same in the older WCNF, {timeout} is the time limit, and {seed} is the run's seed:
+    A COMMAND runs without a shell. In it, {wcnf} is the instance in the WCNF of 2022, {old} is the
+    same in the older WCNF, {file} is an OPB or WBO file as it is and else {wcnf}, {timeout} is the
+    time limit, and {seed} is the run's seed:
 
     \b
         gwsat compare instances/ --solver gwsat --solver mine='./mine {file} {timeout}'
