@@ -36,8 +36,8 @@ class ScoreRow:
 
         Where the best cost is negative, its size stands for it, and the excess stays the same.
         """
-        best = self.best or 0
-        return Fraction(1 + abs(best), 1 + abs(best) + cost - best)
+        size = 1 + abs(best := Fraction(self.best or 0))
+        return size / (size + cost - best)
 
     def gap(self, run: Record) -> Fraction:
         if run.verdict.is_fault or run.cost is None:

@@ -85,8 +85,8 @@ def stage_lines(outcome: Outcome, has_hard_clauses: bool) -> Iterator[str]:
         yield f"{claims.get(outcome.status, 'the bound')} was proved by: {outcome.proved_by}"
     if outcome.probable_bound is not None:
         yield (
-            f"probable bound {number_text(own_value(outcome, outcome.probable_bound))}: not proved, "
-            f"and wrong with probability below {FAILURE_PROBABILITY:g}"
+            f"probable bound {number_text(own_value(outcome, outcome.probable_bound))}: "
+            f"not proved, and wrong with probability below {FAILURE_PROBABILITY:g}"
         )
 
 

@@ -254,8 +254,8 @@ def test_a_file_with_a_header_that_is_cut_anywhere_is_never_silent():
 def test_content_and_the_choice_come_before_the_suffix():
     assert read("+1 x1 >= 1 ;", "f.wcnf").sense == read("cost >= 1 ;", "f", format="opb").sense
     assert read("c OPB: x1 >= 1 ;\np cnf 1 1\n1 0\n").sense is None
-    with pytest.raises(InputError, match="expected a"):
-        read(COVER, warn=lambda _: None, format="wcnf")
+    with pytest.raises(InputError, match="and no wcnf"):
+        read(COVER, format="wcnf")
     with pytest.raises(InputError, match="use gwsat solve"):
         read_instance(source_of("f", COVER.encode()), "maxcut")
 

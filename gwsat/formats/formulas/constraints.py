@@ -21,7 +21,7 @@ class Counting(NamedTuple):
     literals: list[int]
     factors: list[int]
     is_at_most: bool
-    count: int
+    limit: int
 
 
 def take_constraints(

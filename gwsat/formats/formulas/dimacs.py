@@ -62,6 +62,8 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
             from gwsat.formats.formulas.opb import read_opb
 
         return read_opb(source, (choices.format or source.suffix[1:]) in OPB_FORMATS)
+    if choices.format is not None and looks_like_opb(source):
+        raise source.error(f"this is a pseudo-Boolean problem (OPB), and no {choices.format}")
     return with_sums(*read_dimacs(source, choices))
 
 

@@ -31,7 +31,7 @@ def read_opb(source: Source, is_declared: bool) -> FlatFormula:
     read = read_statements(source, is_declared)
     heads = np.flatnonzero(read.kinds <= Kind.TOP).tolist()  # there is at most one
     kind = read.kinds[heads[0]] if heads else None
-    builder, offset = _Builder(read), 0
+    builder = _Builder(read)
     if kind in (Kind.MIN, Kind.MAX):
         objective = _objective(read, heads[0])
         builder.define_products(read.span(heads[0]), objective.literals)
@@ -40,7 +40,7 @@ def read_opb(source: Source, is_declared: bool) -> FlatFormula:
         soft, weights, offset = soft_clauses(linear)
     else:
         builder.define_products(slice(0), np.zeros(0, np.int32))
-        soft, weights = builder.add_constraints()
+        (soft, weights), offset = builder.add_constraints(), 0
         if heads and read.right_sides[heads[0]] != NO_NUMBER:
             builder.limit_cost(soft, weights.tolist(), heads[0])
     sense: Sense = "max" if kind == Kind.MAX else "min" if heads or len(soft) else "satisfy"

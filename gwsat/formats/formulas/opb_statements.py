@@ -81,12 +81,11 @@ class Statements:
 
 def read_statements(source: Source, is_declared: bool) -> Statements:
     """Parses the text. `is_declared` tells whether the user or the suffix says that it is OPB."""
-    terms, *arrays, products, names, largest, fault, end = native.tokenise_opb(
-        source.text, MAX_VARIABLES
-    )
+    tokens = native.tokenise_opb(source.text, MAX_VARIABLES)
+    products, names, largest, fault, end = tokens[6:]
     if fault:
         raise source.error(*_fault(source, fault, end))
-    read = Statements(source, Clauses(*terms), *arrays, Clauses(*products), None, largest)  # type: ignore[arg-type]
+    read = Statements(source, Clauses(*tokens[0]), *tokens[1:6], Clauses(*products), None, largest)
     if (count := int(np.count_nonzero(read.kinds > Kind.TOP))) > MAX_CLAUSES // 2:
         raise source.error(f"{count} constraints pass the limit of {MAX_CLAUSES // 2:,}")
     declared = _declared_variables(source, count, largest)

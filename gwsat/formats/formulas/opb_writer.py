@@ -76,7 +76,8 @@ class _Text:
         return self._variable_count
 
     def _terms(self, slopes: dict[int, Exact], right_side: Exact = 0) -> str:
-        self._largest = max(self._largest, sum(map(abs, slopes.values())) + abs(right_side))
+        size = sum(max(number, -number) for number in (*slopes.values(), right_side))
+        self._largest = max(self._largest, size)
         terms = (
             f"{slope:+} x{v}"
             if type(slope) is int
