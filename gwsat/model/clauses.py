@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import field, replace
 from fractions import Fraction
 from itertools import chain
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,10 @@ class Clauses:
         literals = np.fromiter(chain.from_iterable(clauses), np.int32)
         return cls(literals, starts_of(np.fromiter(map(len, clauses), np.int64)))
 
+    @classmethod
+    def of_rows(cls, matrix: Indices) -> "Clauses":
+        return cls(matrix.ravel(), np.arange(len(matrix) + 1) * matrix.shape[1])
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
@@ -53,6 +57,11 @@ class Clauses:
             return self
         lengths = self.lengths
         return Clauses(self.literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]))
+
+    def at(self, indices: Indices | Offsets) -> "Clauses":
+        starts = starts_of(lengths := self.lengths[indices])
+        shifts = np.repeat(self.starts[indices] - starts[:-1], lengths)
+        return Clauses(self.literals[np.arange(starts[-1]) + shifts], starts)
 
     def part(self, first: int, count: int) -> "Clauses":
         """Returns up to `count` clauses from the one at `first`, sharing their literals."""
@@ -130,6 +139,14 @@ class Sums:
 
 
 NO_SUMS = Sums()
+Sense = Literal["min", "max", "satisfy"]
+
+
+class Lines(NamedTuple):
+    """Gives the file's line of each clause and sum, or 0 where it defines an auxiliary variable."""
+
+    of_clauses: Offsets
+    of_sums: Offsets
 
 
 @record
@@ -146,16 +163,25 @@ class FlatFormula:
     scale: Scale = field(default_factory=Scale)
     # Each cost is shown with this added, in the caller's numbers: the sum of the negative weights.
     offset: int | Fraction = 0
-    # The last so many variables and clauses encode a file's cardinality constraints.
+    # The last so many variables and clauses are not the file's own, but stand for its constraints.
     auxiliary_count: int = 0
     encoded_count: int = 0
     # The soft clauses' weights in the caller's numbers, where `weights` had to round them down.
     given_weights: list[Exact] | None = None
     sums: Sums = NO_SUMS
+    # Only OPB and WBO files set these. Under "max", a cost is the negated objective.
+    sense: Sense | None = None
+    names: list[str] | None = None  # of the file's variables, unless they are x1, x2 and so on
+    lines: Lines | None = None
 
     @property
     def is_rounded(self) -> bool:
         return self.given_weights is not None
+
+    @property
+    def sign(self) -> int:
+        """Returns the factor between a cost and the value of the file's own objective."""
+        return -1 if self.sense == "max" else 1
 
     @cached_property
     def unrounded(self) -> "FlatFormula":
@@ -173,6 +199,9 @@ class FlatFormula:
             *(self.variable_count, self.clauses, (wide != 0).astype(np.uint64), self.hard),
             *(self.scale, self.offset, self.auxiliary_count, self.encoded_count),
             sums=self.sums,
+            sense=self.sense,
+            names=self.names,
+            lines=self.lines,
             wide_weights=wide,
         )
 
