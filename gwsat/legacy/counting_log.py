@@ -1,4 +1,4 @@
-"""Remembers a formula's at-most constraints, to encode them again as releases up to 0.2 did.
+"""Remembers a formula's at-most constraints, to encode them again as releases without sums did.
 
 Their certificates hold the digest of that encoding, in which the order of the clauses and of the
 auxiliary variables follows the order of the calls.
@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_MOST_REPEATS = 100_000  # those releases listed a literal with the factor c so many times
+MOST_REPEATS = 100_000  # those releases listed a literal with the factor c so many times
 
 
 class Counting(NamedTuple):
@@ -41,8 +41,8 @@ class CountingLog:
 
     def append(self, entry: Counting) -> None:
         *head, count, literals, factors = entry
-        if not factors or (min(factors) >= 0 and sum(factors) <= _MOST_REPEATS):
-            count = max(-1, min(count, len(literals) + _MOST_REPEATS))
+        if not factors or (min(factors) >= 0 and sum(factors) <= MOST_REPEATS):
+            count = max(-1, min(count, len(literals) + MOST_REPEATS))
             self._numbers.fromlist([*head, count, len(literals), len(factors), *literals, *factors])
 
     def __iter__(self) -> Iterator[Counting]:

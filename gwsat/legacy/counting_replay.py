@@ -1,30 +1,53 @@
-"""Rebuilds a formula as releases up to 0.2 held it, with clauses for its at-most constraints."""
+"""Rebuilds a formula as releases without sums held it, with clauses for its at-most constraints."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
-from gwsat.legacy.counting_log import Counting, CountingLog
+from gwsat.legacy.counting_log import MOST_REPEATS, CountingLog
 from gwsat.model import encodings
-from gwsat.model.clauses import NO_SUMS, Clauses, FlatFormula, starts_of
-from gwsat.model.encodings import Auxiliaries, NewAuxiliaries
+from gwsat.model.clauses import NO_SUMS, Clauses, FlatFormula
+from gwsat.model.encodings import Auxiliaries
+from gwsat.model.errors import InputError
+from gwsat.model.records import record
 
-_Encoder = Callable[[list[int], int, NewAuxiliaries], list[list[int]]]
 LAST_VERSION_WITH_ENCODINGS = 5  # of certificates
 
 
-def earlier_forms(formula: FlatFormula, log: CountingLog) -> Iterator[FlatFormula]:
-    """Yields each release's form, which has the same answers and costs as `formula`."""
+@record
+class AtMost:
+    """Says that at most `count` of the literals are true. One that is listed twice counts twice."""
+
+    literals: list[int]
+    count: int
+
+    @classmethod
+    def with_factors(cls, literals: list[int], count: int, factors: list[int]) -> "AtMost":
+        if min(factors) < 0 or sum(factors) > MOST_REPEATS:
+            raise InputError("those releases refused such factors")
+        pairs = zip(literals, factors, strict=True)
+        return cls([literal for literal, factor in pairs for _ in range(factor)], count)
+
+
+def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFormula:
+    """Adds the constraints as hard clauses, after the formula's own clauses and variables."""
+    new = Auxiliaries(formula.variable_count)
+    rows = [
+        row for each in constraints for row in encodings.at_most(each.literals, each.count, new)
+    ]
+    return replace(
+        formula.with_hard(rows),
+        variable_count=new.top,
+        auxiliary_count=new.top - formula.variable_count,
+        encoded_count=len(rows),
+    )
+
+
+def with_logged_encodings(formula: FlatFormula, log: CountingLog) -> FlatFormula | None:
+    """Returns the earlier form of a `Formula`, which has the same answers and costs."""
     entries = list(log)
-    # A sum of any other origin would be lost, and no such release had one.
-    if entries and sum(entry.sum_count for entry in entries) == len(formula.sums):
-        for encoder in (encodings.at_most, _first_at_most):
-            yield _replayed(formula, entries, encoder)
-
-
-def _replayed(formula: FlatFormula, entries: list[Counting], encode: _Encoder) -> FlatFormula:
+    if not entries or sum(entry.sum_count for entry in entries) != len(formula.sums):
+        return None  # a sum of any other origin would be lost, and those releases had none
     own_count = formula.variable_count - formula.auxiliary_count
     is_kept = np.ones(len(formula.clauses), np.bool_)
     shifts = np.zeros(formula.variable_count + 2, np.int32)  # each holds from its variable on
@@ -32,9 +55,11 @@ def _replayed(formula: FlatFormula, entries: list[Counting], encode: _Encoder) -
     for entry in entries:
         is_kept[entry.first_clause : entry.first_clause + entry.clause_count] = False
         before = own_count + entry.auxiliaries_before
-        repeats = zip(entry.literals, entry.factors or [1] * len(entry.literals), strict=True)
-        literals = [literal for literal, factor in repeats for _ in range(factor)]
-        clauses = encode(literals, entry.count_allowed, new := Auxiliaries(before + added))
+        literals = entry.literals
+        if entry.factors:
+            literals = AtMost.with_factors(literals, entry.count_allowed, entry.factors).literals
+        new = Auxiliaries(before + added)
+        clauses = encodings.at_most(literals, entry.count_allowed, new)
         clauses += [literals] * entry.is_exactly_one
         shifts[before + 1] += new.top - before - added
         added = new.top - own_count - entry.auxiliaries_before
@@ -51,28 +76,9 @@ def _replayed(formula: FlatFormula, entries: list[Counting], encode: _Encoder) -
         whole,
         variable_count=formula.variable_count + added,
         auxiliary_count=formula.auxiliary_count + added,
-        clauses=_in_order(whole.clauses, order),
+        clauses=whole.clauses.at(order),
         weights=whole.weights[order],
         hard=whole.hard[order],
         sums=NO_SUMS,
+        lines=None,
     )
-
-
-def _in_order(clauses: Clauses, order: np.typing.NDArray[np.int64]) -> Clauses:
-    starts = starts_of(lengths := clauses.lengths[order])
-    moves = np.repeat(clauses.starts[order] - starts[:-1], lengths)
-    return Clauses(clauses.literals[np.arange(starts[-1]) + moves], starts)
-
-
-def _first_at_most(literals: list[int], count: int, new: NewAuxiliaries) -> list[list[int]]:
-    """Encodes as the first release did, which gave large counts to PySAT's modulo totalizer."""
-    from pysat.card import CardEnc, EncType  # noqa: TID251
-
-    size = len(literals)
-    if not 1 < count < size - 1 or count * (size - count) <= 20_000:
-        return encodings.at_most(literals, count, new)
-    with ThreadPoolExecutor(1) as thread:  # on the main one, PySAT would take over SIGINT
-        options = {"top_id": size, "encoding": EncType.kmtotalizer}
-        encoded = thread.submit(CardEnc.atmost, [*range(1, size + 1)], count, **options).result()
-    meanings = [0, *literals, *new(max(encoded.nv - size, 0))]
-    return [[meanings[x] if x > 0 else -meanings[-x] for x in clause] for clause in encoded.clauses]

@@ -8,6 +8,8 @@ from typing import Any, Unpack
 from gwsat.formats.formulas.clause_lists import checked_values
 from gwsat.formats.reading import USUAL_WEIGHT, Choices
 from gwsat.formats.source import PathLike, is_file_like, python_warning
+from gwsat.legacy.counting_log import CountingLog
+from gwsat.legacy.counting_replay import LAST_VERSION_WITH_ENCODINGS, with_logged_encodings
 from gwsat.library.call import BOUND_GRACE_SECONDS
 from gwsat.library.formula import Formula, FormulaSource
 from gwsat.library.keywords import (
@@ -22,9 +24,11 @@ from gwsat.library.request import Request
 from gwsat.library.results import cut_result, qubo_result
 from gwsat.library.solver import Solver
 from gwsat.library.verification import Verifier
+from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Instance, Pair
 from gwsat.model.result import CutResult, Result, Verification
+from gwsat.proof.certificate import Certificate, digest_of
 
 
 def solve(
@@ -180,17 +184,26 @@ def verify(
     if literals and request.problem != "maxsat":
         raise InputError("assumptions need a formula; a graph takes together and apart")
 
+    logged: tuple[FlatFormula, CountingLog] | None = None
+
     def read() -> Instance:
-        nonlocal solution
+        nonlocal solution, logged
         if request.problem != "maxsat":
             return request.read(python_warning)
-        snapshot = Formula(source, format=format)._snapshot(literals)
+        snapshot = (formula := Formula(source, format=format))._snapshot(literals)
+        logged = snapshot.checkable, formula._store.counting_log
         solution = snapshot.by_number(solution)
-        return snapshot.checkable
+        return logged[0]
+
+    def earlier_form(old: Certificate) -> Instance | None:
+        if logged is None or old.version > LAST_VERSION_WITH_ENCODINGS:
+            return None
+        form = with_logged_encodings(*logged)
+        return form if form and digest_of(form) == old.instance else None
 
     # Assumptions are part of the instance, and no earlier reading of the input alone has them.
     again = replace(request, source=None) if literals else request
-    verifier = Verifier(again, read, python_warning, certificate)
+    verifier = Verifier(again, read, python_warning, certificate, earlier_form)
     if certificate is not None:
         verifier.check_certificate(certificate)
     if solution is not None:

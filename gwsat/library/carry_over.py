@@ -7,6 +7,7 @@ import numpy as np
 
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment, Vectors
+from gwsat.model.encodings import with_auxiliaries
 from gwsat.repositories.incumbent import BestBounds
 from gwsat.sat.incremental_solver import IncrementalSolver
 from gwsat.solver.paper import usable_relaxation
@@ -42,13 +43,15 @@ class CarryOver:
                 self._vectors = vectors[: snapshot.own_variable_count + 1]
 
     def answer(self, now: Snapshot) -> Assignment | None:
-        """Returns the last answer, if any, fitted to the formula. New variables are false."""
+        """Returns the last answer, if any, fitted to the formula. Its new variables are false."""
         if self._answer is None:
             return None
         own, auxiliaries = np.split(self._answer[0], [self._answer[1]])
         values, count = np.zeros(now.flat.variable_count, np.bool_), now.own_variable_count
         values[: min(len(own), count)] = own[:count]
         values[count : count + len(auxiliaries)] = auxiliaries
+        if now.flat.sums and count + len(auxiliaries) < len(values):  # as after a new soft sum
+            return with_auxiliaries(now.checkable, values[:count])
         return values
 
     def literals(self, now: Snapshot) -> list[int]:

@@ -10,10 +10,10 @@ from typing import Any
 
 from gwsat.formats.formulas.dimacs import read_dimacs, read_unchecked
 from gwsat.formats.source import Source, is_file_like, open_source
+from gwsat.legacy.counting_replay import AtMost, with_constraints
 from gwsat.legacy.first_graph_reader import first_graph
 from gwsat.library.request import Request
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.encodings import AtMost, with_constraints
 from gwsat.model.graph import Instance
 from gwsat.proof.certificate import Certificate, digest_of
 

@@ -2,10 +2,13 @@
 
 from pysat.formula import WCNF
 
+from gwsat.formats.formulas.opb_writer import write_opb
 from gwsat.formats.formulas.writer import write_wcnf
-from gwsat.formats.source import python_warning
+from gwsat.formats.reading import OPB_FORMATS
+from gwsat.formats.source import python_warning, suffix_of
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.errors import InputError
 from gwsat.model.number_text import number_text
 from gwsat.model.sum_encoding import without_sums
 
@@ -22,7 +25,12 @@ def pysat_formula(snapshot: Snapshot) -> WCNF:
 
 
 def write_formula(snapshot: Snapshot, path: str, dialect: str) -> None:
-    write_wcnf(_for_wcnf(snapshot), path, dialect)
+    if suffix_of(path)[1:] not in OPB_FORMATS:
+        write_wcnf(_for_wcnf(snapshot), path, dialect)
+    elif dialect != "2022":
+        raise InputError(f"{path}: only WCNF has dialects")
+    else:
+        write_opb(snapshot.flat, path)
 
 
 def _for_wcnf(snapshot: Snapshot) -> FlatFormula:

@@ -1,15 +1,16 @@
 """Holds what a `Formula` consists of, and makes the changes that its calls have checked."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gwsat.formats.containers import is_hashable
-from gwsat.formats.formulas.dimacs import read_formula
+from gwsat.formats.formulas.dimacs import read_dimacs, read_formula
 from gwsat.formats.formulas.objects import (
     NativeConstraint,
     Parts,
@@ -27,7 +28,7 @@ from gwsat.library.linear_constraint import (
 from gwsat.library.objective import objective_of
 from gwsat.library.snapshot import Snapshot
 from gwsat.library.soft_rows import SoftRows
-from gwsat.model.clauses import FlatFormula
+from gwsat.model.clauses import FlatFormula, Lines, Sense
 from gwsat.model.errors import InputError, about
 from gwsat.model.linear import LinearBuilder
 from gwsat.model.weights import Exact, Weight, exact_weight
@@ -35,9 +36,29 @@ from gwsat.model.weights import Exact, Weight, exact_weight
 Rule = tuple[Hashable, range, range]  # a hard constraint's name, and its clauses and its sums
 
 
+class _Heading(NamedTuple):
+    """Holds what an OPB or WBO file says beyond its constraints: see `FlatFormula`."""
+
+    constant: Exact = 0
+    sense: Sense | None = None
+    names: list[str] | None = None
+    lines: Lines | None = None
+
+    def applied_to(self, flat: FlatFormula, own_count: int) -> FlatFormula:
+        """Fits the heading to a formula that may have grown since it was read."""
+        if self.sense is None:
+            return flat
+        names, lines = self.names, self.lines
+        if names is not None:
+            names = names + [str(number + 1) for number in range(len(names), own_count)]
+        if lines and tuple(map(len, lines)) != (len(flat.clauses), len(flat.sums)):
+            lines = None
+        return replace(flat, sense=self.sense, names=names, lines=lines)
+
+
 class FormulaState:
     _path: str | None = None  # of the file that it came from, which no certificate may overwrite
-    _constant: Exact = 0  # of that file's objective
+    _heading = _Heading()
 
     def __init__(self) -> None:
         self._store = ClauseStore()
@@ -61,20 +82,28 @@ class FormulaState:
         self._soft_names, self._infinite = dict(source._soft_names), set(source._infinite)
         self._has_float_weight = source._has_float_weight
         self._rows, self._rules = source._rows.copy(), list(source._rules)
-        self._path, self._constant = source._path, source._constant
+        self._path, self._heading = source._path, source._heading
 
     def _read(self, path: FileLike, format: str | None, limit: TextLimit) -> None:
         with opened(path, python_warning, limit) as source:
-            flat = read_formula(source, Choices(format=format))
+            flat = read_formula(source, choices := Choices(format=format))
+            countings: Sequence[tuple[list[int], list[int], bool, int]] = ()
+            if not flat.sense and (flat.sums or flat.encoded_count):  # CNF+, which must be logged
+                flat, countings = read_dimacs(replace(source, on_warning=lambda _: None), choices)
         self._path = None if path == "-" else os.path.abspath(name_of(path))
         self._store.adopt(flat)
-        self._constant = flat.offset
+        self._heading = _Heading(flat.offset, flat.sense, flat.names, flat.lines)
+        self._names = {name: number for number, name in enumerate(flat.names or (), start=1)}
         self._weights, denominator = flat.weights[~flat.hard].tolist(), flat.scale.denominator
         if flat.given_weights is not None:
             self._weights = flat.given_weights
         elif denominator != 1:
             self._weights = [Fraction(units) / denominator for units in self._weights]
         self._priorities = [0] * len(self._weights)
+        for literals, factors, is_at_most, count in countings:
+            signed = literals if is_at_most else [-literal for literal in literals]
+            most = count if is_at_most else sum(factors) - count
+            self._add_counting(NativeConstraint(signed, most, factors * (set(factors) != {1})))
 
     @property
     def _hard_count(self) -> int:
@@ -87,7 +116,7 @@ class FormulaState:
             list(self._weights),
             list(self._priorities),
             rows,
-            self._constant,
+            self._heading.constant,
             self._has_float_weight,
         )
         weights = np.zeros(len(clauses), np.uint64)
@@ -102,7 +131,9 @@ class FormulaState:
             given_weights=objective.row_weights if objective.is_rounded else None,
             sums=sums,
         )
-        return Snapshot(flat, count, assumptions, objective, dict(self._names))
+        return Snapshot(
+            self._heading.applied_to(flat, count), count, assumptions, objective, dict(self._names)
+        )
 
     def _exact(self, weight: Weight) -> Exact:
         if type(weight) is int and weight >= 0:

@@ -37,9 +37,10 @@ class Verifier:
         read: Callable[[], Instance],
         warn: Warn,
         certificate: FileLike | None = None,
+        earlier_form: Callable[[Certificate], Instance | None] = lambda _: None,
     ) -> None:
         """Reads the instance, or if that fails, reads it as an old certificate's release did."""
-        self._request, self._warn = request, warn
+        self._request, self._warn, self._earlier_form = request, warn, earlier_form
         try:
             self._adopt(read())
         except InputError:
@@ -51,6 +52,9 @@ class Verifier:
             raise
 
     def _adopt_earlier_reading(self, certificate: Certificate, path: FileLike) -> bool:
+        if (same := self._earlier_form(certificate)) is not None:  # only its encoding differs
+            self._adopt(same)
+            return True
         if (instance := earlier_reading(self._request, certificate)) is None:
             return False
         self._warn(

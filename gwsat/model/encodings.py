@@ -2,21 +2,19 @@
 
 At-most-k is encoded by its subsets (binomial), a sequential counter (Sinz, 2005) or a cardinality
 network (Abío and others, 2013), by its size. PySAT's encoders take over SIGINT and are quadratic in
-places. In ours, unit propagation also gives the auxiliary variables from the others, so an answer
-can be checked without them: see `with_auxiliaries`.
+places.
 """
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from itertools import combinations, product, zip_longest
 
 import numpy as np
 
-from gwsat.model.arrays import Assignment
-from gwsat.model.clauses import FlatFormula
-from gwsat.model.errors import InputError
+from gwsat.kernels import native
+from gwsat.model.arrays import Assignment, Flags
+from gwsat.model.clauses import Clauses, FlatFormula, Sums
 from gwsat.model.graph import Graph, Instance
-from gwsat.model.records import record
 
 NewAuxiliaries = Callable[[int], Sequence[int]]
 
@@ -25,7 +23,6 @@ _LARGEST_PAIRWISE = 6
 _LARGEST_COUNTER = 20_000
 # Up to this product of their lengths, merging two unary numbers directly beats a network.
 _LARGEST_DIRECT_MERGE = 36
-_MOST_REPEATS = 100_000  # a literal with the coefficient c is listed c times
 _LONGEST_FOR_A_CHAIN = 3
 
 
@@ -38,26 +35,6 @@ class Auxiliaries:
     def __call__(self, count: int) -> range:
         self.top += count
         return range(self.top - count + 1, self.top + 1)
-
-
-@record
-class AtMost:
-    """Says that at most `count` of the literals are true. One that is listed twice counts twice."""
-
-    literals: list[int]
-    count: int
-
-    @classmethod
-    def with_factors(cls, literals: list[int], count: int, factors: list[int]) -> "AtMost":
-        if len(factors) != len(literals):
-            raise InputError(f"{len(literals)} literals have {len(factors)} factors")
-        if any(factor < 0 for factor in factors) or sum(factors) > _MOST_REPEATS:
-            raise InputError(
-                f"a native constraint's factors must not be negative, or pass {_MOST_REPEATS:,} "
-                "in all: encode it with pysat.pb"
-            )
-        pairs = zip(literals, factors, strict=True)
-        return cls([literal for literal, factor in pairs for _ in range(factor)], count)
 
 
 def at_most(literals: list[int], count: int, new_auxiliaries: NewAuxiliaries) -> list[list[int]]:
@@ -139,36 +116,54 @@ class _CardinalityNetwork:
         return total
 
 
-def with_constraints(formula: FlatFormula, constraints: list[AtMost]) -> FlatFormula:
-    """Adds the constraints as hard clauses, after the formula's own clauses and variables."""
-    new = Auxiliaries(formula.variable_count)
-    rows = [row for each in constraints for row in at_most(each.literals, each.count, new)]
-    return replace(
-        formula.with_hard(rows),
-        variable_count=new.top,
-        auxiliary_count=new.top - formula.variable_count,
-        encoded_count=len(rows),
-    )
-
-
 def with_auxiliaries(formula: Instance, own: Assignment) -> Assignment:
-    """Extends an assignment to the auxiliary variables, satisfying their encodings if possible.
+    """Extends an assignment to the auxiliary variables, so that the constraints on them hold.
 
-    This is one pass of unit propagation. The first hard clause that ends in an auxiliary variable
-    gives its implied literal, which stays false unless a clause that ends in it becomes unit.
+    If they cannot, the first that is broken is one that no extension could have kept together with
+    those before it. The order is that of the file's lines, or else clauses come before sums.
     """
     if isinstance(formula, Graph) or not formula.auxiliary_count:
         return own
-    values, forced = [False, *own.tolist(), *[False] * formula.auxiliary_count], dict[int, int]()
-    for *others, last in filter(None, formula.clauses.select(formula.hard)):
-        if (auxiliary := abs(last)) > len(own):
-            if auxiliary not in forced:
-                forced[auxiliary], values[auxiliary] = last, last < 0
-            if last == forced[auxiliary] and all(
-                values[abs(each)] != (each > 0) for each in others
-            ):
-                values[auxiliary] = last > 0
-    return np.array(values[1:])
+    clauses, terms = formula.clauses, formula.sums.terms
+    ranks = np.append(*formula.lines) if formula.lines else np.arange(len(clauses) + len(terms))
+    matters = np.append(formula.hard & _reach(clauses, len(own)), _reach(terms, len(own)))
+
+    def extension(end: int) -> Assignment | None:
+        return _extension(formula, own, matters & (ranks < end))
+
+    if (found := extension(end := int(ranks.max(initial=0)) + 1)) is None:
+        found = extension(bisect(range(end), False, key=lambda each: extension(each) is None) - 1)
+    assert found is not None
+    return found
+
+
+def _reach(rows: Clauses, variable: int) -> Flags:
+    """Tells which rows have a variable above this one."""
+    counts = np.append(0, np.cumsum(np.abs(rows.literals) > variable))[rows.starts]
+    return counts[1:] > counts[:-1]
+
+
+def _extension(formula: FlatFormula, own: Assignment, heeded: Flags) -> Assignment | None:
+    """Extends `own` so that it keeps the heeded ones among the clauses and then the sums."""
+    (of_clauses, of_sums), sums = np.split(heeded, [len(formula.clauses)]), formula.sums
+    clauses, terms = formula.clauses.select(of_clauses), sums.terms.select(of_sums)
+    coefficients = sums.coefficients[np.repeat(of_sums, sums.terms.lengths)]
+    # The SAT solver needs memory for every variable number, so the gaps are closed.
+    literals = np.append(clauses.literals, terms.literals)
+    used, places = np.unique(np.abs(literals) - 1, return_inverse=True)
+    parts = np.split(((places + 1) * np.sign(literals)).astype(np.int32), [len(clauses.literals)])
+    compact = FlatFormula(
+        len(used),
+        Clauses(parts[0], clauses.starts),
+        np.zeros(len(clauses), np.uint64),
+        np.ones(len(clauses), np.bool_),
+        sums=Sums(Clauses(parts[1], terms.starts), coefficients, sums.degrees[of_sums]),
+    )
+    if (found := native.extend_model(compact, own[used[used < len(own)]])) is None:
+        return None
+    values = np.append(own, np.zeros(formula.auxiliary_count, np.bool_))
+    values[used] = found
+    return values
 
 
 def negation(

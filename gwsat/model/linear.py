@@ -14,6 +14,7 @@ from gwsat.model.encodings import NewAuxiliaries
 from gwsat.model.weights import Exact
 
 Term = tuple[int, Exact]  # a literal and its coefficient
+_WholeTerms = list[tuple[int, int]]
 
 _LONGEST_UNARY = 16  # a shortfall that may be larger is counted in binary
 
@@ -46,12 +47,11 @@ def _in_units(terms: Iterable[Term], least: Exact) -> tuple[Sum, Exact, Exact]:
     rest = least * common - constant - sum(slope for slope in slopes.values() if slope < 0)
     step = math.gcd(*slopes.values()) or common
     literals = [variable if slope > 0 else -variable for variable, slope in slopes.items() if slope]
-    row = Sum(
-        literals, [abs(slope) // step for slope in slopes.values() if slope], -(-rest // step)
-    )
-    return (
-        (row, rest, step) if common == 1 else (row, Fraction(rest, common), Fraction(step, common))
-    )
+    coefficients = [abs(slope) // step for slope in slopes.values() if slope]
+    row = Sum(literals, coefficients, -(-rest // step))
+    if common == 1:
+        return row, rest, step
+    return row, Fraction(rest, common), Fraction(step, common)
 
 
 class LinearBuilder:
@@ -108,17 +108,20 @@ class LinearBuilder:
         if row.degree <= 0:
             return []
         # `is_short` pays for the least possible miss, and `further` counts the units beyond it.
-        row = row._replace(degree=min(row.degree, sum(row.coefficients) + 1))
+        degree = min(row.degree, sum(row.coefficients) + 1)
+        row = Sum(row.literals, [min(each, degree) for each in row.coefficients], degree)
         is_short, most = -self.indicator([row], only_if), row.degree - 1
         sizes = [1] * most if most <= _LONGEST_UNARY else [1 << k for k in range(most.bit_length())]
         further = list(zip(self._new_auxiliaries(len(sizes)), sizes, strict=True))
         self.clauses += [[-variable, is_short] for variable, _ in further]
         if most <= _LONGEST_UNARY:
             self.clauses += [[-higher, lower] for (lower, _), (higher, _) in pairwise(further)]
-        if further:
-            padded = [*zip(row.literals, row.coefficients, strict=True), (is_short, 1), *further]
-            self.require(at_least(padded, row.degree), only_if)
-            self.require(at_most(padded, row.degree), [is_short])
+        counted = [*zip(row.literals, row.coefficients, strict=True), *further]
+        if sum(size for _, size in counted) >= MAX_SUM // (len(only_if) + 2):
+            self._equate_by_digits(counted, most, is_short)
+        elif further:
+            self.require(at_least([*counted, (is_short, 1)], row.degree), only_if)
+            self.require(at_most(counted, most), [is_short])
         return [(is_short, least - most * unit), *((each, size * unit) for each, size in further)]
 
     def _require_by_digits(self, row: Sum, only_if: list[int]) -> None:
@@ -129,15 +132,42 @@ class LinearBuilder:
         """
         terms, degree = list(zip(row.literals, row.coefficients, strict=True)), row.degree
         room = MAX_SUM // (len(only_if) + 2)
-        digit_bits = (room // (8 * len(terms) + 512)).bit_length() - 1
-        while (total := sum(coefficient for _, coefficient in terms)) > room:
-            base = 1 << min(digit_bits, (total // room).bit_length())
-            lows, rest = [(literal, each % base) for literal, each in terms], -degree % base
-            width = ((sum(low for _, low in lows) + rest) // base).bit_length()
-            carry = [(bit, 1 << k) for k, bit in enumerate(self._new_auxiliaries(width))]
-            lows += [(bit, -base * size) for bit, size in carry]
+        while base := _digit_base(terms, room):
+            rest = -degree % base
+            lows, terms, _ = self._lowest_digit(terms, base, rest)
             self.require(at_least(lows, -rest))
             self.require(at_most(lows, base - 1 - rest))
-            terms = [(literal, each // base) for literal, each in terms if each >= base] + carry
             degree = (degree + rest) // base
         self.require(at_least(terms, degree), only_if)
+
+    def _equate_by_digits(self, terms: _WholeTerms, total: int, condition: int) -> None:
+        """Makes a wide sum equal `total` if the condition holds, by an equation for each digit.
+
+        Unit propagation then solves it for a number in binary. Two inequalities, each with its own
+        carries, would leave that to an exponential search.
+        """
+        while base := _digit_base(terms, MAX_SUM // 3):
+            lows, terms, carry = self._lowest_digit(terms, base, 0)
+            self.clauses += [[-bit, condition] for bit in carry]
+            total, digit = divmod(total, base)
+            self.require(at_least(lows, digit), [condition])
+            self.require(at_most(lows, digit), [condition])
+        self.require(at_least(terms, total), [condition])
+        self.require(at_most(terms, total), [condition])
+
+    def _lowest_digit(
+        self, terms: _WholeTerms, base: int, rest: int
+    ) -> tuple[_WholeTerms, _WholeTerms, Sequence[int]]:
+        """Returns lows - base * carry, highs + carry, and the bits of this new carry."""
+        lows = [(literal, each % base) for literal, each in terms]
+        highs = [(literal, each // base) for literal, each in terms if each >= base]
+        bits = self._new_auxiliaries(((sum(low for _, low in lows) + rest) // base).bit_length())
+        lows += [(bit, -base << place) for place, bit in enumerate(bits)]
+        return lows, highs + [(bit, 1 << place) for place, bit in enumerate(bits)], bits
+
+
+def _digit_base(terms: _WholeTerms, room: int) -> int:
+    """Returns the power of two to split off next, or 0 if the coefficients fit the room."""
+    if (total := sum(coefficient for _, coefficient in terms)) <= room:
+        return 0
+    return 1 << min((room // (8 * len(terms) + 512)).bit_length() - 1, (total // room).bit_length())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 Costs = tuple[Fraction, ...]  # at each priority, highest first
 
 
-def exact(number: Any) -> Fraction:
+class Answer(NamedTuple):
+    costs: Costs
+    model: list[int]
+
+
+def exact(number: Any) -> Any:
+    if isinstance(number, int | Fraction):
+        return number
     return Fraction(str(number))  # a float counts as it prints
 
 
@@ -45,10 +52,13 @@ class Rule:
     def misses(self, values: NDArray[np.bool_]) -> tuple[NDArray[Any], int]:
         """Returns by how much each column of values misses, as integers over a denominator."""
         pairs = self.pairs
-        limits = [(s, exact(x)) for s, x in ((1, self.at_least), (-1, self.at_most)) if x is not None]
+        limits = [
+            (s, exact(x)) for s, x in ((1, self.at_least), (-1, self.at_most)) if x is not None
+        ]
         common = math.lcm(*(number.denominator for _, number in pairs + limits))
         kind = _kind_for(common * sum(abs(number) for _, number in pairs + limits))
-        total, miss = np.zeros((2, values.shape[1]), kind)
+        total: NDArray[Any] = np.zeros(values.shape[1], kind)
+        miss = total.copy()
         for literal, coefficient in pairs:
             total[values[abs(literal) - 1] == (literal > 0)] += int(coefficient * common)
         for sign, limit in limits:
@@ -89,32 +99,35 @@ class Problem:
                 values = values[:, rule.misses(values)[0] == 0]
         return values
 
-    def least_costs(self, values: NDArray[np.bool_]) -> Costs:
-        """Returns the costs of the lexicographically cheapest column."""
+    def cheapest(self, values: NDArray[np.bool_], assumed: Any = ()) -> Answer | None:
+        """Returns the feasible column whose costs are lexicographically least."""
+        if not (values := self.feasible(values, assumed)).shape[1]:
+            return None
         least = []
         for level in self.levels:
             parts = []  # each a count for every column, and its price
             for rule in self.soft:
                 if rule.priority == level and not rule.is_hard:
                     miss, common = rule.misses(values)
-                    price = exact(rule.price)
-                    parts.append((miss, price / common) if rule.weight is None else (miss > 0, price))
+                    price = Fraction(exact(rule.price))
+                    parts.append(
+                        (miss, price / common) if rule.weight is None else (miss > 0, price)
+                    )
             common = math.lcm(*(price.denominator for _, price in parts))
             kind = _kind_for(common * sum((int(x.max()) + 1) * (abs(p) + 1) for x, p in parts))
-            costs = np.zeros(values.shape[1], kind)
+            costs: NDArray[Any] = np.zeros(values.shape[1], kind)
             for counts, price in parts:
                 costs += counts.astype(kind) * int(price * common)
             values = values[:, costs == costs.min()]
             least.append(Fraction(int(costs.min()), common))
-        return tuple(least)
+        return Answer(tuple(least), [v if x else -v for v, x in enumerate(values[:, 0], start=1)])
 
-    def optimum(self, assumed: Any = ()) -> Costs | None:
-        values = self.feasible(self.table(), assumed)
-        return self.least_costs(values) if values.shape[1] else None
+    def optimum(self, assumed: Any = ()) -> Answer | None:
+        return self.cheapest(self.table(), assumed)
 
     def costs(self, model: list[int], assumed: Any = ()) -> Costs | None:
-        values = self.feasible(column(model), assumed)
-        return self.least_costs(values) if values.shape[1] else None
+        answer = self.cheapest(column(model), assumed)
+        return None if answer is None else answer.costs
 
     def missed(self, model: list[int]) -> list[int]:
         values = column(model)
@@ -151,7 +164,9 @@ def random_rule(
     """Returns a rule whose limits are at or near the sum of `planted`, or of another assignment."""
     count, draw, signs = len(planted), NUMBERS[kind], random.choice([[1], [1, 1, -1]])
     listed = literals(random, count, random.randint(random.random() > 0.03, longest))
-    rule = Rule(listed if kind == "ones" else {x: draw(random) * random.choice(signs) for x in listed})
+    rule = Rule(
+        listed if kind == "ones" else {x: draw(random) * random.choice(signs) for x in listed}
+    )
     if is_soft or random.random() < 0.1:
         planted = [random.choice([x, -x]) for x in planted]
     total = sum(coefficient for literal, coefficient in rule.pairs if literal in planted)
@@ -194,3 +209,79 @@ def small_problem(random: Random, count: int, *, is_plain: bool = False) -> Prob
     for rule in rules:
         rule.priority = 0 if rule.price is None else random.randrange(levels)
     return Problem(count, rules)
+
+
+def larger_problem(random: Random) -> Problem:
+    """Returns a knapsack, an assignment, a partitioning or a set of equalities. Some have no answer."""
+    bins, items = random.randint(4, 6), random.randint(5, 10)
+    variables, top = list(range(1, bins * items + 1)), random.choice([5, 100, 10**6])
+    sizes = {x: random.randint(1, top) for x in variables}
+    rules, family = [], random.choice(["knapsack", "assignment", "partitioning", "equalities"])
+    if family == "knapsack":
+        for _ in range(random.randint(1, 3)):
+            row = {x: random.randint(1, top) for x in variables}
+            rules.append(Rule(row, at_most=sum(row.values()) // random.randint(2, 5)))
+        rules.append(Rule(variables, at_least=random.randint(0, len(variables) // 2)))
+    elif family == "assignment":
+        rules += [Rule(variables[i * bins : (i + 1) * bins], 1, 1) for i in range(items)]
+        for first in range(bins):
+            row = {x: sizes[x] for x in variables[first::bins]}
+            rules.append(
+                Rule(row, at_most=int(sum(row.values()) * random.uniform(0.4, 1.3) / bins))
+            )
+    elif family == "partitioning":
+        rules += [
+            Rule(random.sample(variables, random.randint(3, 9)), 1, 1) for _ in range(2 * items)
+        ]
+    else:
+        for _ in range(bins):
+            row = {x: random.randint(-9, 9) for x in random.sample(variables, 10)}
+            total = sum(each for each in row.values() if random.random() < 0.5) + random.randint(
+                0, 1
+            )
+            rules.append(
+                Rule(row, total, total, literals(random, len(variables), random.randint(0, 1)))
+            )
+    if keyword := random.choice([None, None, "weight", "weight_per_unit"]):
+        for rule in random.sample(rules, 2):
+            setattr(rule, keyword, random.randint(1, 50))
+    sign = 1 if family == "knapsack" else -1
+    rules += [Rule([sign * x], 1, weight=random.randint(1, 30)) for x in variables]
+    return Problem(len(variables), rules)
+
+
+def opb_form(problem: Problem, sense: str) -> tuple[Problem, str]:
+    """Returns the part of a plain problem that a file can say, and that file.
+
+    `sense` is "min", "max" or "soft". Conditions and soft clauses become products.
+    """
+
+    def term(coefficient: Any, factors: list[int]) -> str:
+        return f"{coefficient:+} " + " ".join(f"x{x}" if x > 0 else f"~x{-x}" for x in factors)
+
+    def row(rule: Rule, relation: str, limit: int) -> str:
+        terms = [term(coefficient, [x, *rule.only_if]) for x, coefficient in rule.pairs]
+        if rule.only_if:
+            terms, limit = [*terms, term(-limit, rule.only_if)], 0
+        return f"{' '.join(terms) or '+0 x1'} {relation} {limit} ;"
+
+    kept, rows, objective = [], [], [term(0, [problem.count])]
+    for rule in problem.rules:
+        limits = [(r, x) for r, x in ((">=", rule.at_least), ("<=", rule.at_most)) if x is not None]
+        limits = [("=", rule.at_least)] if rule.at_least == rule.at_most else limits
+        is_clause = isinstance(rule.terms, list) and limits == [(">=", 1)] and not rule.only_if
+        if rule.price is None:
+            rows += [row(rule, *limit) for limit in limits]
+        elif rule.is_hard or rule.weight is None:
+            continue
+        elif sense == "soft" and len(limits) == 1 and rule.weight > 0:
+            rows.append(f"[{rule.weight}] {row(rule, *limits[0])}")
+        elif sense != "soft" and is_clause and rule.terms:
+            weight = -rule.weight if sense == "max" else rule.weight
+            objective.append(term(weight, [-x for x in rule.terms]))
+        else:
+            continue
+        kept.append(rule)
+    head = f"* #variable= {problem.count} #constraint= {len(rows)}"
+    goal = "soft: ;" if sense == "soft" else f"{sense}: {' '.join(objective)} ;"
+    return Problem(problem.count, kept), "\n".join([head, goal, *rows, ""])

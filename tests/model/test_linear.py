@@ -25,7 +25,9 @@ def extensions(flat, values):
     rows = [(c, [1] * len(c), 1) for c in flat.clauses.select(flat.hard)] + list(flat.sums)
 
     def search(true):
-        slacks = [sum(c for x, c in zip(*row[:2], strict=True) if -x not in true) - row[2] for row in rows]
+        slacks = [
+            sum(c for x, c in zip(*row[:2], strict=True) if -x not in true) - row[2] for row in rows
+        ]
         if min(slacks) < 0:
             return []
         forced = {
@@ -43,7 +45,9 @@ def extensions(flat, values):
 
 
 def models():
-    return [[v if bits >> (v - 1) & 1 else -v for v in range(1, COUNT + 1)] for bits in range(2**COUNT)]
+    return [
+        [v if bits >> (v - 1) & 1 else -v for v in range(1, COUNT + 1)] for bits in range(2**COUNT)
+    ]
 
 
 def check_rule(rule, limit=MAX_SUM):
@@ -104,4 +108,5 @@ def test_the_encoding_grows_with_the_logarithm_of_the_coefficients():
         formula.add_linear(terms, at_most=sum(terms.values()) // 3)
         return len(formula.to_pysat().hard)
 
-    assert size(200) < 12 * size(20) < 12 * 30 * 20 * 15
+    assert size(20) < 30 * 20 * 15
+    assert size(400) < 5 * size(100)
