@@ -28,7 +28,7 @@ Warn = Callable[[str], None]
 
 _LINE = re.compile(rb"[^\r\n]+")
 _TOKEN = re.compile(rb"[^\s\x1a]+|\x1a")
-_TEXT = re.compile(r"[\r\n]|[0-9] 0 *$")
+_TEXT = re.compile(r"[\r\n]|([0-9] 0|;) *$")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # A byte order mark shows the encoding, or else the zero bytes of the first characters do. The first
 # match counts: UTF-32's little-endian mark begins with UTF-16's.
@@ -175,7 +175,7 @@ def is_file_like(thing: object) -> TypeGuard[FileLike]:
 
 
 def _is_text(thing: object) -> TypeGuard[str]:
-    """Tells a file's text from a path: it has a line end or is one clause, and names no file."""
+    """Tells a file's text from a path: it has a line end or ends a clause, and names no file."""
     return isinstance(thing, str) and bool(_TEXT.search(thing)) and not os.path.exists(thing)
 
 
