@@ -44,14 +44,16 @@ def run_job(job: Job) -> JobResult:
     warn = strict_warning if job.strict else warnings.append
     source, keys = source_of(job.path, job.content, warn), job.entrant.file_placeholders
     formula = read_formula(source).unrounded
-    files, encoded = {}, formula
+    files, encoded, last_used = {}, formula, variable_counts(formula)[1]
     if formula.sense and "file" in keys:
         files["file"] = ".wbo" if source.suffix == ".wbo" else ".opb", source.text
     opb = formula if files else None
     if others := [key for key in keys if key not in files]:
         encoded = without_sums(formula)
+        if formula.sums and abs(encoded.clauses.literals).max(initial=0) < last_used:
+            encoded = encoded.with_hard([[last_used, -last_used]])  # so that it gets a value
         files |= {key: (".wcnf", wcnf_text(encoded, DIALECTS[key])) for key in others}
-    transcript = Transcript(encoded.variable_count, variable_counts(formula)[1], opb)
+    transcript = Transcript(encoded.variable_count, last_used, opb)
     del source, encoded  # the solver may need the memory
     values = {"timeout": f"{job.limits.seconds:.10g}", "seed": str(job.seed)}
     # Some solvers are scripts that do not quote their arguments.

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -80,3 +81,11 @@ def test_bound_and_the_report_face_the_files_way(cli, write, tmp_path):
 def test_statuses_follow_the_competition(write, text, status, code):
     done = subprocess.run([f"{GWSAT}-mse", write(text, "f")], capture_output=True, text=True)
     assert (last(done, "s "), done.returncode) == (status, code)
+
+
+def test_a_certificate_from_when_counting_lines_were_encoded_still_verifies(cli, write):
+    stored = Path(__file__).parents[1] / "stored"
+    path, proof = stored / "counting-lines.wcnf", stored / "counting-lines-v4.json"
+    done = cli("verify", path, write(cli("solve", path).stdout, "answer"), "--certificate", proof)
+    assert done.stdout.endswith("solution: valid, cost 15\noptimality: proved\n")
+    assert "checked against that earlier reading" in done.stderr
