@@ -11,7 +11,7 @@ from gwsat.model.clauses import FlatFormula, Sums
 from gwsat.model.encodings import Auxiliaries
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_VARIABLES
-from gwsat.model.linear import LinearBuilder, at_least, at_most
+from gwsat.runtime.forking import NO_FORK
 
 _LINE_WITH_A_RELATION = re.compile(rb"(?<![^\r\n])[ \t]*+(?![cC#%])[^\r\n<>]*+[<>]=[^\r\n]*")
 _INTEGER = re.compile(f"[+-]?[0-9]{{1,{MAX_DECIMAL_EXPONENT}}}")
@@ -65,6 +65,9 @@ def with_sums(formula: FlatFormula, constraints: list[Counting]) -> FlatFormula:
     """Adds the constraints as sums, or as clauses after the formula's own."""
     if not constraints:
         return formula
+    with NO_FORK:  # imported late, so that reading plain DIMACS starts sooner
+        from gwsat.model.linear import LinearBuilder, at_least, at_most
+
     builder = LinearBuilder(new := Auxiliaries(formula.variable_count))
     for literals, factors, is_at_most, count in constraints:
         terms = zip(literals, factors, strict=True)
