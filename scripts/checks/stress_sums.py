@@ -56,11 +56,9 @@ _SETTINGS: list[dict[str, Any]] = [
 
 def add_rule(formula: gwsat.Formula, rule: Rule) -> None:
     """Takes the shorthand, where there is one."""
-    options = {k: v for k, v in vars(rule).items() if v is not None and v != []}
-    terms, least, most = rule.terms, options.pop("at_least", None), options.pop("at_most", None)
-    options.pop("terms", None)
-    if not options["priority"]:
-        del options["priority"]
+    given = vars(rule) | {"only_if": rule.only_if or None, "priority": rule.priority or None}
+    terms, least, most = (given.pop(name) for name in ("terms", "at_least", "at_most"))
+    options = {name: value for name, value in given.items() if value is not None}
     if isinstance(terms, dict) or (least is not None and most is not None):
         formula.add_linear(terms, least, most, **options)
     elif least is None:

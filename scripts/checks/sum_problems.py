@@ -212,7 +212,7 @@ def small_problem(random: Random, count: int, *, is_plain: bool = False) -> Prob
 
 
 def larger_problem(random: Random) -> Problem:
-    """Returns a knapsack, an assignment, a partitioning or a set of equalities. Some have no answer."""
+    """Returns a knapsack, an assignment, a partitioning or equalities. Some have no answer."""
     bins, items = random.randint(4, 6), random.randint(5, 10)
     variables, top = list(range(1, bins * items + 1)), random.choice([5, 100, 10**6])
     sizes = {x: random.randint(1, top) for x in variables}

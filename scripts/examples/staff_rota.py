@@ -1,4 +1,4 @@
-"""A week's rota for a ward, with preferences at two priorities.
+"""A week's rota for a ward, with limits on working time and preferences at two priorities.
 
 python scripts/examples/staff_rota.py
 """
@@ -10,7 +10,8 @@ import gwsat
 STAFF = ("nurse 1", "nurse 2", "nurse 3", "nurse 4", "nurse 5", "nurse 6")
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 SHIFTS = ("early", "late", "night")
-MOST_SHIFTS = 4
+MINUTES = {"early": 450, "late": 480, "night": 600}
+MOST_MINUTES, USUAL_MINUTES = 2100, 1920
 LEAVE = {
     "nurse 1": ("Mon", "Tue"),
     "nurse 2": ("Tue",),
@@ -18,7 +19,7 @@ LEAVE = {
     "nurse 4": ("Tue",),
 }
 DISLIKED = {"nurse 2": "night", "nurse 3": "early", "nurse 5": "night", "nurse 6": "late"}
-WEEKEND_WEIGHT, DISLIKE_WEIGHT = 3, 2
+WEEKEND_WEIGHT, DISLIKE_WEIGHT = 90, 60  # a minute of overtime weighs 1
 
 
 def rota_solver() -> gwsat.Solver:
@@ -34,7 +35,9 @@ def rota_solver() -> gwsat.Solver:
         for shift in SHIFTS:
             solver.add_exactly_one(works(person, day, shift) for person in STAFF)
     for person in STAFF:
-        solver.add_at_most((works(person, d, s) for d in DAYS for s in SHIFTS), MOST_SHIFTS)
+        minutes = {works(person, day, shift): MINUTES[shift] for day in DAYS for shift in SHIFTS}
+        solver.add_linear(minutes, at_most=MOST_MINUTES)
+        solver.add_linear(minutes, at_most=USUAL_MINUTES, weight_per_unit=1)
         for day in DAYS:
             solver.add_at_most((works(person, day, shift) for shift in SHIFTS), 1)
         for day, following in pairwise(DAYS):
