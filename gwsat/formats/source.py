@@ -28,7 +28,7 @@ Warn = Callable[[str], None]
 
 _LINE = re.compile(rb"[^\r\n]+")
 _TOKEN = re.compile(rb"[^\s\x1a]+|\x1a")
-_TEXT = re.compile(r"[\r\n]|[0-9] 0 *$")
+_TEXT = re.compile(r"[\r\n]|([0-9] 0|;) *$")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # A byte order mark shows the encoding, or else the zero bytes of the first characters do. The first
 # match counts: UTF-32's little-endian mark begins with UTF-16's.
@@ -72,7 +72,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return os.path.splitext(PACKED_SUFFIXES.sub("", self.name.lower()))[1]
+        return suffix_of(self.name)
 
     def token_at(self, offset: int) -> str:
         token = _TOKEN.search(self.text, offset)
@@ -106,6 +106,11 @@ class Source:
             return f"{self.name}: {cause}"
         feeds, returns, both = (self.text.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
         return f"{self.name}, line {feeds + returns - both + 1}: {cause}"
+
+
+def suffix_of(name: str) -> str:
+    """Returns a file name's suffix in lower case, those of compression aside."""
+    return os.path.splitext(PACKED_SUFFIXES.sub("", name.lower()))[1]
 
 
 def decoded_names(line: bytes) -> str:
@@ -170,7 +175,7 @@ def is_file_like(thing: object) -> TypeGuard[FileLike]:
 
 
 def _is_text(thing: object) -> TypeGuard[str]:
-    """Tells a file's text from a path: it has a line end or is one clause, and names no file."""
+    """Tells a file's text from a path: it has a line end or ends a clause, and names no file."""
     return isinstance(thing, str) and bool(_TEXT.search(thing)) and not os.path.exists(thing)
 
 

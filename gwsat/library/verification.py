@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from gwsat.formats.solutions.assignments import Solution, broken_constraint
+from gwsat.formats.solutions.assignments import Solution, broken_constraint, is_maximised
 from gwsat.formats.solutions.objects import is_bit_string, solution_of
 from gwsat.formats.source import FileLike, Warn, is_file_like, name_of
 from gwsat.formats.unpacking import DEFAULT_LIMIT
@@ -37,9 +37,10 @@ class Verifier:
         read: Callable[[], Instance],
         warn: Warn,
         certificate: FileLike | None = None,
+        earlier_form: Callable[[Certificate], Instance | None] = lambda _: None,
     ) -> None:
         """Reads the instance, or if that fails, reads it as an old certificate's release did."""
-        self._request, self._warn = request, warn
+        self._request, self._warn, self._earlier_form = request, warn, earlier_form
         try:
             self._adopt(read())
         except InputError:
@@ -51,6 +52,9 @@ class Verifier:
             raise
 
     def _adopt_earlier_reading(self, certificate: Certificate, path: FileLike) -> bool:
+        if (same := self._earlier_form(certificate)) is not None:  # only its encoding differs
+            self._adopt(same)
+            return True
         if (instance := earlier_reading(self._request, certificate)) is None:
             return False
         self._warn(
@@ -113,6 +117,9 @@ class Verifier:
         number = shown(instance, exact)
         noun, claimed = "value" if isinstance(instance, Graph) else "cost", solution.claimed
         if claimed is not None and not _agrees(claimed, number, instance, cost):
+            if is_maximised(instance):
+                wrong, right = number_text(-exact_weight(claimed)), number_text(-number)
+                raise InputError(f"it claims the objective {wrong}, but has {right}")
             raise InputError(f"it claims the {noun} {claimed}, but has {number_text(number)}")
         is_least = exact == self._least_cost
         status = Status.OPTIMAL if is_least else Status.FEASIBLE
