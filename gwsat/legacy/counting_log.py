@@ -33,16 +33,11 @@ class CountingLog:
         other._numbers = self._numbers[:]
         return other
 
-    def __len__(self) -> int:
-        return len(self._numbers)
-
-    def truncate(self, length: int) -> None:
-        del self._numbers[length:]
-
-    def append(self, entry: Counting) -> None:
-        *head, count, literals, factors = entry
+    def append(self, head: list[int], count: int, literals: list[int], factors: list[int]) -> None:
+        """Takes the fields of a `Counting`, of which the first five are the `head`."""
         if not factors or (min(factors) >= 0 and sum(factors) <= MOST_REPEATS):
-            count = max(-1, min(count, len(literals) + MOST_REPEATS))
+            if not 0 <= count < 2**31:  # beyond these, all counts have one encoding
+                count = -1 if count < 0 else 2**31 - 1
             self._numbers.fromlist([*head, count, len(literals), len(factors), *literals, *factors])
 
     def __iter__(self) -> Iterator[Counting]:

@@ -72,22 +72,31 @@ class ClauseStore:
         for clause in built.clauses:
             self.append(clause, hard=True)
         for row in built.sums:
-            self._terms.fromlist(row.literals)
-            self._coefficients.fromlist(row.coefficients)
-            self._term_starts.append(len(self._terms))
-            self._degrees.append(row.degree)
+            self._append_sum(*row)
+
+    def require_count(self, literals: list[int], least: int) -> None:
+        """Adds sum(literals) >= least, given distinct variables and 0 < least <= their number."""
+        if least == 1:
+            self.append(literals, hard=True)
+        else:
+            self._append_sum(literals, [1] * len(literals), least)
+
+    def _append_sum(self, literals: list[int], coefficients: list[int], degree: int) -> None:
+        self._terms.fromlist(literals)
+        self._coefficients.fromlist(coefficients)
+        self._term_starts.append(len(self._terms))
+        self._degrees.append(degree)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Rolls back what the block adds if it raises, so that no partial encoding remains."""
-        count, sum_count, log_length = len(self._hard), len(self._degrees), len(self.counting_log)
+        count, sum_count = len(self._hard), len(self._degrees)
         try:
             yield
         except BaseException:
             del self._hard[count:], self._starts[count + 1 :], self._literals[self._starts[count] :]
             del self._degrees[sum_count:], self._term_starts[sum_count + 1 :]
             del self._terms[self._term_starts[-1] :], self._coefficients[self._term_starts[-1] :]
-            self.counting_log.truncate(log_length)
             raise
 
     def soft_clauses(self, positions: list[int]) -> list[list[int]]:

@@ -8,7 +8,6 @@ from pysat.formula import WCNF
 
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
 from gwsat.formats.formulas.objects import (
-    NativeConstraint,
     hard_parts,
     parts_of_source,
     soft_parts,
@@ -191,7 +190,7 @@ class Formula(FormulaState):
             listed, most = checked_literals(literals), whole("count", count)
         if options:
             return self.add_linear(listed, None, most, **options)
-        self._add_counting(NativeConstraint(listed, most, []))
+        self._add_counting(listed, most, [])
         return None
 
     def add_exactly_one(self, literals: Iterable[int], **options: Unpack[SumOptions]) -> int | None:
@@ -200,7 +199,7 @@ class Formula(FormulaState):
             listed = checked_literals(literals)
         if options:
             return self.add_linear(listed, 1, 1, **options)
-        self._add_counting(NativeConstraint(listed, 1, []), least=1)
+        self._add_counting(listed, 1, [], is_exactly_one=True)
         return None
 
     def set_weight(self, index: int, weight: Weight) -> None:

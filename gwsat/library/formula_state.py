@@ -12,14 +12,12 @@ import numpy as np
 from gwsat.formats.containers import is_hashable
 from gwsat.formats.formulas.dimacs import read_dimacs, read_formula
 from gwsat.formats.formulas.objects import (
-    NativeConstraint,
     Parts,
     whole,
 )
 from gwsat.formats.reading import Choices
 from gwsat.formats.source import FileLike, name_of, opened, python_warning
 from gwsat.formats.unpacking import TextLimit
-from gwsat.legacy.counting_log import Counting
 from gwsat.library.clause_store import ClauseStore
 from gwsat.library.linear_constraint import (
     LinearConstraint,
@@ -103,7 +101,7 @@ class FormulaState:
         for literals, factors, is_at_most, count in countings:
             signed = literals if is_at_most else [-literal for literal in literals]
             most = count if is_at_most else sum(factors) - count
-            self._add_counting(NativeConstraint(signed, most, factors * (set(factors) != {1})))
+            self._add_counting(signed, most, factors * (set(factors) != {1}))
 
     @property
     def _hard_count(self) -> int:
@@ -170,15 +168,23 @@ class FormulaState:
         if name is not None:
             self._rules.append((name, range(first, len(store)), range(first_sum, store.sum_count)))
 
-    def _add_counting(self, given: NativeConstraint, least: int | None = None) -> None:
+    def _add_counting(
+        self, literals: list[int], most: int, factors: list[int], is_exactly_one: bool = False
+    ) -> None:
         """Adds a constraint that earlier releases had too, and logs it for their certificates."""
-        (literals, most, factors), store = given, self._store
+        store, variables = self._store, set(map(abs, literals))
         first, first_sum, auxiliaries = len(store), store.sum_count, store.auxiliary_count
-        self._add_hard_sum(LinearConstraint(literals, [*factors] or None, least, most, []))
-        counts = len(store) - first, store.sum_count - first_sum
-        store.counting_log.append(
-            Counting(first, *counts, auxiliaries, least == 1, most, literals, factors)
-        )
+        if not factors and 0 <= most < len(literals) == len(variables):  # as nearly all are
+            store.variable_count = max(store.variable_count, *variables)
+            with store.transaction():
+                if is_exactly_one:
+                    store.append(literals, hard=True)
+                store.require_count([-literal for literal in literals], len(literals) - most)
+        else:
+            least = 1 if is_exactly_one else None
+            self._add_hard_sum(LinearConstraint(literals, [*factors] or None, least, most, []))
+        head = [first, len(store) - first, store.sum_count - first_sum, auxiliaries, is_exactly_one]
+        store.counting_log.append(head, most, literals, factors)
 
     def _add_soft_sum(
         self,
@@ -230,7 +236,7 @@ class FormulaState:
         self._store.mention([parts.variable_count, *parts.names.values()])
         self._names |= parts.names
         for constraint in parts.constraints:
-            self._add_counting(constraint)
+            self._add_counting(*constraint)
 
 
 def checked_name(name: Hashable) -> Hashable:

@@ -84,9 +84,9 @@ def test_no_export_loses_a_sum(tmp_path, name):
 
 def test_opb_keeps_a_sum_whole(tmp_path):
     formula = Formula(soft=[[1], [2], [3]])
-    formula.add_linear({1: 451, 2: 480, 3: 720}, at_most=1000)
+    formula.add_linear({1: 451, 2: 480, 3: 520}, at_most=900)
     formula.write(tmp_path / "f.opb")
-    assert "-451 x1 -480 x2 -720 x3 >= -1000" in (tmp_path / "f.opb").read_text()
+    assert "-451 x1 -480 x2 -520 x3 >= -900" in (tmp_path / "f.opb").read_text()
     assert repr(formula) == "<Formula: 3 variables, 0 hard and 3 soft clauses, 1 sum>"
     with pytest.raises(InputError, match="only WCNF has dialects"):
         formula.write(tmp_path / "f.opb", dialect="old")
@@ -126,13 +126,17 @@ def test_explanations_trade_one_miss_against_another():
     formula.add_at_least([1, 4], 2, weight=1, name="both")
     result = gwsat.solve(formula)
     assert formula.explain(result) == {"ward": ["theatre"], "theatre": ["ward"], "both": []}
-    idle = gwsat.solve(formula, initial=[-v for v in range(1, 7)], time_limit=0, on_improve=(seen := []).append)
+    idle = gwsat.solve(
+        formula, initial=[-v for v in range(1, 7)], time_limit=0, on_improve=(seen := []).append
+    )
     assert formula.explain(seen[0])["ward"] is None, idle
 
 
 def test_numbers_are_exact_and_limits_may_be_infinite():
     formula = Formula(soft=[[1], [2], [3]])
-    formula.add_linear({np.int64(1): 0.1, 2: Decimal("0.2"), 3: np.float32(0.3)}.items(), -math.inf, 0.3)
+    formula.add_linear(
+        {np.int64(1): 0.1, 2: Decimal("0.2"), 3: np.float32(0.3)}.items(), -math.inf, 0.3
+    )
     formula.add_linear(np.array([1, 1, 3]), Fraction(1, 2), math.inf, name="rule")
     formula.add_exactly_one([2, 3], name="rule")
     assert (result := gwsat.solve(formula)).model == [1, 2, -3]
@@ -172,7 +176,9 @@ def test_native_factors_may_have_any_size_and_sign():
     wcnf = WCNFPlus()
     wcnf.extend([[1], [2], [-3], [4]], weights := [5, 3, 4, 2])
     wcnf.atms.append([[1, 2, 3, 4], 10**30 + 4, factors])
-    rules = [Rule(clause, 1, weight=weight) for clause, weight in zip(wcnf.soft, weights, strict=True)]
+    rules = [
+        Rule(clause, 1, weight=weight) for clause, weight in zip(wcnf.soft, weights, strict=True)
+    ]
     problem = Problem(4, [*rules, Rule(dict(enumerate(factors, start=1)), at_most=10**30 + 4)])
     with RC2(wcnf) as solver:
         solver.compute()
