@@ -145,7 +145,7 @@ class FormulaState:
         level = whole("priority", priority)
         if name is not None and checked_name(name) in self._soft_names:
             raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
-        if is_infinity(weight):
+        if type(weight) is not int and is_infinity(weight):
             self._infinite.add(len(self._weights))
             weight = 0
         self._weights.append(self._exact(weight))

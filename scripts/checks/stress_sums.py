@@ -56,7 +56,10 @@ _SETTINGS: list[dict[str, Any]] = [
 
 def add_rule(formula: gwsat.Formula, rule: Rule) -> None:
     """Takes the shorthand, where there is one."""
-    given = vars(rule) | {"only_if": rule.only_if or None, "priority": rule.priority or None}
+    given: dict[str, Any] = vars(rule) | {
+        "only_if": rule.only_if or None,
+        "priority": rule.priority or None,
+    }
     terms, least, most = (given.pop(name) for name in ("terms", "at_least", "at_most"))
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(terms, dict) or (least is not None and most is not None):
