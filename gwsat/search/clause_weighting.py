@@ -1,7 +1,8 @@
 """Steers clause-weighting local search, as in NuWLS (Chu et al., 2023): styles and restarts.
 
 It gives the best answers where single flips keep the hard clauses nearly satisfied. A style is a
-setting of the kernel, and sums have a kernel of their own. Fresh starts come from unit-propagation decimation (Cai et al., 2017).
+setting of the kernel, and sums have a kernel of their own. Fresh starts come from unit-propagation
+decimation (Cai et al., 2017).
 """
 
 from itertools import count

@@ -1,8 +1,8 @@
 """Runs branch and cut on the LP relaxation (Goemans and Williamson, 1994): kernels/lp.
 
 It is strong on sums, covering and packing, where cores are slow. The root is solved again whenever
-the pool has many new constraints. Reduced-cost fixing adds to the pool, and the root's solution goes
-to RINS and RENS.
+the pool has many new constraints. Reduced-cost fixing adds to the pool, and the root's solution
+goes to RINS and RENS.
 """
 
 from collections.abc import Callable

@@ -15,19 +15,19 @@ class Reasons:
         self.added: list[Id] = []  # of the rows after the formula's own
 
     def state(self, kind: native.LpReason, parts: list[Offsets]) -> None:
-        proof, first, second, *rest = self._proof, *(part.tolist() for part in parts), []
+        proof, (first, *others) = self._proof, (part.tolist() for part in parts)
         if kind == native.LpReason.BOUND:
-            (shift,), assumed, implied, _ = rest
-            proof.combine(self._ids(first), second, shift, assumed, implied)
+            multipliers, (shift,), assumed, implied = others
+            proof.combine(self._ids(first), multipliers, shift, assumed, implied)
         elif kind == native.LpReason.CLIQUE:
             self.added.append(proof.at_most_one([-literal for literal in first]))
         elif kind == native.LpReason.COVER:
-            row = Sum(first, second[1:], second[0])
-            self.added.append(proof.cover(row, *self._ids(rest[0])))
+            (degree, *coefficients), rows = others
+            self.added.append(proof.cover(Sum(first, coefficients, degree), *self._ids(rows)))
         else:
-            rows, multipliers, complemented, (divisor, scale), _ = rest
+            (degree, *coefficients), rows, multipliers, complemented, (divisor, scale) = others
             rounding = Rounding(self._ids(rows), multipliers, complemented, divisor, scale)
-            self.added.append(proof.cut(Sum(first, second[1:], second[0]), rounding))
+            self.added.append(proof.cut(Sum(first, coefficients, degree), rounding))
 
     def _ids(self, rows: list[int]) -> list[Id]:
         count = self._own_count
