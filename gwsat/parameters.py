@@ -147,6 +147,7 @@ class PRESOLVE(_Section):
 class SEARCH(_Section):
     early_size = _(200_000, 0, inf, "from here, local search has a turn before the relaxation")
     early_seconds = _(1e-7, 0, 1, "per entry for that; ten times as much until a first gain")
+    sum_share = _(2, 0.001, inf, "with sums")
     boost = _(1.5, 0.01, inf, "with hard clauses, where it gains only after long pauses")
 
 
@@ -210,6 +211,7 @@ class SAT(_Section):
 class LNS(_Section):
     share = _(2, 0.001, inf, "of SAT-based large neighbourhood search")
     boost = _(1, 0.01, inf, "of the same")
+    sum_factor = _(0.5, 0.001, inf, "on its shares, core-boosted too, where there are sums")
     short_move = _((2, 30, 1), 0, inf, "cost-bounded: share, conflicts, growth per failure")
     uphill_move = _((2, 100, 0.5, 0.25), 0, inf, "the same, and a temperature")
     pair_move = _((1.5, 100, 0.5), 0, inf, "the same, assuming two soft literals")
@@ -251,6 +253,7 @@ class OLL(_Section):
     first_seconds = _(0.5, 0, inf, "with hard clauses, its first cores serve LNS too")
     first_boost = _(6, 0.01, inf, "for so long, and until there is an answer, whatever the focus")
     boosts = _((1.2, 3), 0.01, inf, "as hard cores come after pauses; the second near a proof")
+    sum_boost = _(0.2, 0.01, inf, "on sums, while the LP has the better bound")
     narrow_gap = _(0.03, 0, 1, "the relative gap that counts as near")
     stratum_ratio = _(8, 1, inf, "of a stratum's heaviest weight to its lightest")
     stratum_conflicts = _(10_000, 1, inf, "before the next stratum is added; doubled on the last")
@@ -288,6 +291,16 @@ class LP(_Section):
     least_fractional = _(25, 1, inf, "fewer fractional variables count as so many")
     noise = _(0.3, 0, inf, "log-normal, on the reduced costs that choose them")
     idle_slices = _(15, 1, inf, "a neighbourhood ends after so many without a gain, times the turn")
+
+
+class SUB_MIP(_Section):
+    share = _(1.5, 0.001, inf, "of LNS by branch and cut, on sums")
+    boost = _(1, 0.01, inf, "of the same")
+    first_size = _(100, 2, inf, "free variables")
+    seconds = _(0.02, 0.001, inf, "for one neighbourhood")
+    growth = _(0.1, 0, inf, "of that, for each that has failed since the last gain")
+    root_fraction = _(0.2, 0, 1, "of that, for cuts")
+    noise = _(0.5, 0, inf, "log-normal, on the reduced costs that choose the variables")
 
 
 class CYCLES(_Section):

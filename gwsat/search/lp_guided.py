@@ -40,14 +40,15 @@ def improve_near_lp(
         is_free[np.argsort(keys)[:size]] = True
         if (best := incumbent.assignment) is not None:  # so that there is an answer to find
             is_free |= best != (point > 0.5)
-        part = simplify(_restricted(formula, ~is_free, point > 0.5), None, budget, 0)
+        part = restricted(formula, ~is_free, point > 0.5, budget)
         yield
         if not part.infeasible:
             coins = part.cut_down(random.random(len(point)) < point)
             yield from _search(part, coins, (turn + 1) * LP.idle_slices, incumbent, budget, random)
 
 
-def _restricted(formula: FlatFormula, is_fixed: Flags, values: Assignment) -> Reduction:
+def restricted(formula: FlatFormula, is_fixed: Flags, values: Assignment, budget: Budget) -> Reduction:
+    """Fixes variables to these values, and simplifies the rest."""
     variables = np.arange(formula.variable_count, dtype=np.int32)
     literals = np.where(values, variables + 1, -variables - 1)[is_fixed]
     with_units = replace(
@@ -56,7 +57,7 @@ def _restricted(formula: FlatFormula, is_fixed: Flags, values: Assignment) -> Re
         weights=np.pad(formula.weights, (0, len(literals))),
         hard=np.pad(formula.hard, (0, len(literals)), constant_values=True),
     )
-    return Reduction(formula, with_units, variables)
+    return simplify(Reduction(formula, with_units, variables), None, budget, 0)
 
 
 def _search(

@@ -67,7 +67,7 @@ class BranchAndCut:
         self._steps = tree.steps
         for kind, parts in tree.take_reasons():
             self._reasons.state(kind, parts)
-        if len(answer := tree.take_answer()):
+        if (answer := tree.take_answer()) is not None:
             pool.incumbent.offer(answer.view(np.bool_), tree.cutoff)
             self._budget.charge(PASS_SECONDS * pool.formula.size)
         pool.prove(tree.bound, NAME)

@@ -244,9 +244,9 @@ void BranchAndCut::round_point() {
   for (Literal literal = 0; holds && size_t(literal) < 2 * decided_count_; ++literal)
     cost += trail_.is_false(literal) ? 0 : lp_.cost_of(literal);
   if (holds && cost < cutoff_) {
-    cutoff_ = cost, answer_.resize(own_count_);
+    cutoff_ = cost, answer_.emplace(own_count_);
     for (size_t variable = 0; variable < own_count_; ++variable)
-      answer_[variable] = trail_.is_true(Literal(2 * variable));
+      (*answer_)[variable] = trail_.is_true(Literal(2 * variable));
   }
   own_steps_ += 8 * int64_t(decided_count_);
   trail_.backtrack(level);
@@ -256,7 +256,7 @@ int64_t BranchAndCut::steps() const {
   return own_steps_ + kPropagationSteps * trail_.steps() + lp_.steps() + separator_.steps();
 }
 
-Array<uint8_t> BranchAndCut::take_answer() { return std::exchange(answer_, {}); }
+std::optional<Array<uint8_t>> BranchAndCut::take_answer() { return std::exchange(answer_, {}); }
 
 std::vector<LpReason> BranchAndCut::take_reasons() { return std::exchange(reasons_, {}); }
 

@@ -36,7 +36,7 @@ class BranchAndCut {
   // The cutoff falls to the cost of each answer that it finds.
   uint64_t cutoff() const { return cutoff_; }
   uint64_t bound() const;
-  Array<uint8_t> take_answer();
+  std::optional<Array<uint8_t>> take_answer();
   Array<int32_t> take_fixed();
   std::vector<LpReason> take_reasons();
   // Of the root's last solve, for each of the formula's variables.
@@ -101,7 +101,7 @@ class BranchAndCut {
   std::vector<LpReason> reasons_;
   CutSeparator separator_;
   uint64_t cutoff_;
-  Array<uint8_t> answer_;
+  std::optional<Array<uint8_t>> answer_;
 
   Phase phase_ = Phase::kRoot;
   bool is_root_due_ = false;

@@ -12,7 +12,8 @@ class CoreBoostedLns(Subsolver):
     def plan(self) -> Plan | None:
         if not self.profile.hard_clauses or not self.shared.has_time_for_sat:
             return None
-        return Plan(memory=self.profile.bytes(80, 350), delay=LNS.core_delay, boost=self._boost)
+        memory, share = self.profile.bytes(80, 350), LNS.sum_factor if self.profile.sums else 1
+        return Plan(memory=memory, delay=LNS.core_delay, share=share, boost=self._boost)
 
     def is_ready(self) -> bool:
         return bool(self.shared.pool.cores) and self.incumbent.cost is not None

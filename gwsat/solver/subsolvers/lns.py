@@ -13,7 +13,8 @@ class Lns(Subsolver):
         if not self.profile.hard_clauses:
             return None
         memory, copies = self.profile.bytes(60, 200), (self.options.threads + 1) // 2
-        return Plan(memory=memory, copies=copies, share=LNS.share, boost=LNS.boost)
+        share = LNS.share * (LNS.sum_factor if self.profile.sums else 1)
+        return Plan(memory=memory, copies=copies, share=share, boost=LNS.boost)
 
     def is_ready(self) -> bool:
         return self.incumbent.cost is not None

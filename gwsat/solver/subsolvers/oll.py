@@ -39,6 +39,8 @@ class Oll(Subsolver):
         return OLL.crowded_share if is_crowded else OLL.soft_share
 
     def _boost(self, spent: float) -> float:
+        if self.profile.sums and self.incumbent.bounds.proved_by == "lp" and self.incumbent.cost is not None:
+            return OLL.sum_boost
         # Its first SAT call looks for a model, if there is none yet.
         if self.incumbent.cost is None or (
             self.profile.hard_clauses and spent <= OLL.first_seconds

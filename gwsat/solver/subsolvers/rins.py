@@ -1,6 +1,6 @@
-"""Runs RINS and RENS around the last solution of a strong LP."""
+"""Runs RINS and RENS around the last solution of a strong LP: by local search, or on sums as MIPs."""
 
-from gwsat.parameters import LP
+from gwsat.parameters import LP, SUB_MIP
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.subsolver import Plan, Random, Subsolver
@@ -12,16 +12,21 @@ class Rins(Subsolver):
     def plan(self) -> Plan | None:
         if not self.profile.hard_clauses or not self.profile.has_strong_lp:
             return None
+        if self.profile.sums:
+            return Plan(memory=self.profile.bytes(120, 300), share=SUB_MIP.share, boost=SUB_MIP.boost)
         return Plan(
             memory=self.profile.bytes(80, 150), share=LP.search_share, boost=LP.search_boost
         )
 
     def is_ready(self) -> bool:
-        return bool(self.shared.lp_solutions)
+        has_start = self.profile.sums > 0 and self.incumbent.cost is not None
+        return has_start or bool(self.shared.lp_solutions)
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:
             from gwsat.search.lp_guided import improve_near_lp
+            from gwsat.search.sub_mip import SubMipSearch
 
         formula, solutions = self.view.instance.as_formula(), self.shared.lp_solutions
-        yield from improve_near_lp(formula, solutions, self.incumbent, self.budget, random)
+        arguments = formula, solutions, self.incumbent, self.budget, random
+        yield from SubMipSearch(*arguments).run() if formula.sums else improve_near_lp(*arguments)
