@@ -9,6 +9,11 @@ from pysat.formula import WCNFPlus
 import gwsat
 
 STORED = Path(__file__).parents[1] / "stored"
+WCNF_PLUS = """p wcnf+ 8 11 100
+100 1 2 3 4 5 6 7 8 <= 3
+100 w 2*1 3*2 2*-3 4*4 <= 6
+100 -1 -5 6 7 >= 3
+""" + "".join(f"{weight} {v} 0\n" for v, weight in enumerate([3, 5, 2, 7, 4, 1, 2, 6], start=1))
 
 
 def mixed():
@@ -41,7 +46,7 @@ def native():
 
 
 def from_a_file():
-    formula = gwsat.Formula(STORED / "reread" / "counting.wcnf")
+    formula = gwsat.Formula(WCNF_PLUS)
     formula.add_at_most([1, 2, 3, 4, 5], 2)
     return formula
 

@@ -9,10 +9,10 @@ import warnings
 
 import psutil
 import pytest
-from pysat.solvers import Glucose3
 
 import gwsat
 from gwsat.runtime import blas
+from gwsat.sat.oracle import Oracle
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import rc2_optimum
@@ -35,17 +35,17 @@ def in_a_fork(function):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_fork_does_not_use_the_sat_solver_that_it_copied_in_mid_search(monkeypatch):
-    solver, solve_limited = gwsat.Solver(EASY), Glucose3.solve_limited
+    solver, solve = gwsat.Solver(EASY), Oracle.solve
     searching, release = threading.Event(), threading.Event()
 
     def stay_inside(sat, *arguments, **options):
         if not searching.is_set():
-            sat.add_clause([])  # as a copy of half a search may be, it is good for nothing
+            Oracle.add_clause(sat, [])  # as a copy of half a search may be, it is good for nothing
             searching.set()
             release.wait()
-        return solve_limited(sat, *arguments, **options)
+        return solve(sat, *arguments, **options)
 
-    monkeypatch.setattr(Glucose3, "solve_limited", stay_inside)
+    monkeypatch.setattr(Oracle, "solve", stay_inside)
     monkeypatch.setattr("gwsat.runtime.supervisor._MOST_SECONDS_BEFORE_A_FORK", 0.01)
     try:
         while not searching.is_set():
@@ -104,8 +104,8 @@ def test_ctrl_c_inside_an_encoding_leaves_nothing_behind():
     program = """
 import os, signal, subprocess, time, gwsat
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-formula = gwsat.Formula()
-for work in (lambda: formula.add_at_most(range(1, 10**6), 3), lambda: time.sleep(60)):
+formula, WIDE = gwsat.Formula(), {v: 2**290 + v**14 for v in range(1, 10**6)}
+for work in (lambda: formula.add_linear(WIDE, 2**299), lambda: time.sleep(60)):
     try:
         # A thread of this process could not send it while compiled code holds the GIL.
         subprocess.Popen(["sh", "-c", f"sleep 0.5; kill -INT {os.getpid()}"])

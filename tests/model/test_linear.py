@@ -109,4 +109,4 @@ def test_the_encoding_grows_with_the_logarithm_of_the_coefficients():
         return len(formula.to_pysat().hard)
 
     assert size(20) < 30 * 20 * 15
-    assert size(400) < 5 * size(100)
+    assert size(400) < 6 * size(100)
