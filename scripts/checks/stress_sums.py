@@ -3,7 +3,7 @@
 python -m scripts.checks.stress_sums --count 50000 --jobs 2 --ortools PYTHON
 
 Each seed is a case: a formula of the library, an OPB or WBO file, a Solver that changes between
-solves, or a larger problem. Half have a certificate checked, and half leave one prover alone.
+solves, or a larger problem. Half have a certificate checked, and half leave most stages out.
 """
 
 import argparse
@@ -43,6 +43,13 @@ from scripts.checks.sum_problems import (
 
 _JUDGE = Path(__file__).with_name("cpsat_judge.py")
 _PROVERS = ("rc2", "lp")
+_ALONE = [
+    *[{"rc2"}, {"lp"}] * 2,
+    {"rc2", "boosted mending"},
+    {"lp", "lp search"},
+    {"local search", "mending"},
+    {"simplification", "lookahead", "branch and bound", "relaxation"},
+]
 _SETTINGS: list[dict[str, Any]] = [
     *[{}] * 4,
     {"exact": True},
@@ -91,9 +98,11 @@ class _Case:
         self.options = random.choice(_SETTINGS) | {"seed": seed}
         if random.random() < 0.5:
             others = [name for name in STAGES if name not in ("reduction", "refinement")]
-            share, prover = random.choice([0.5, 1]), random.choice(_PROVERS)
+            share, kept = random.choice([0.5, 1]), random.choice(_ALONE)
             left_out = {name for name in others if name in _PROVERS or random.random() < share}
-            self.without, self.options = frozenset(left_out - {prover}), {"seed": seed}
+            self.without, self.options = frozenset(left_out - kept), {"seed": seed}
+            if kept.isdisjoint(_PROVERS):  # nothing might end it
+                self.options["time_limit"] = 0.005
 
     def solve(self, solver: gwsat.Solver, **more: Any) -> list[gwsat.Result]:
         """Returns each better answer, and then the result."""
@@ -107,6 +116,8 @@ class _Case:
         with hurried() if self.without else plain:
             result = solver._solve(call, options)
         assert not call.run.stages.dropped, result.notes
+        if not self.without and options.keys().isdisjoint(["time_limit", "gap"]):
+            assert result.status in ("optimal", "infeasible"), f"it gave up: {result}"
         bounds = call.run.best.bounds
         self.tally.ran += Counter(list(call.run.stages.accounts))
         self.tally.contributed += Counter(
@@ -134,7 +145,7 @@ def _judge(
     is_proved: bool = True,
 ) -> None:
     """Compares with the best answer that is known. If `is_proved`, there is no better one."""
-    for result in results[-3:]:
+    for result in results[:1] * (results[0].model != results[-1].model) + results[-1:]:
         if result.model is not None:
             costs = problem.costs(result.model, assumed)
             assert costs is not None, f"{result.model} breaks a constraint"

@@ -2,6 +2,7 @@ import copy
 import math
 import pickle
 import warnings
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from random import Random
@@ -126,10 +127,23 @@ def test_explanations_trade_one_miss_against_another():
     formula.add_at_least([1, 4], 2, weight=1, name="both")
     result = gwsat.solve(formula)
     assert formula.explain(result) == {"ward": ["theatre"], "theatre": ["ward"], "both": []}
-    idle = gwsat.solve(
-        formula, initial=[-v for v in range(1, 7)], time_limit=0, on_improve=(seen := []).append
-    )
-    assert formula.explain(seen[0])["ward"] is None, idle
+    idle = gwsat.solve(formula, assumptions=[-v for v in range(1, 7)])
+    assert formula.explain(replace(idle, _assumptions=()))["ward"] is None
+
+
+def test_an_explanation_holds_for_every_assignment():
+    for problem in problems(40, is_plain=True):
+        if (result := (formula := solver_of(problem)).solve()).model is None:
+            continue
+        feasible = [model for model in models(problem) if problem.costs(model) is not None]
+
+        def change(index, model, problem=problem, now=result.model):
+            alone = Problem(problem.count, [problem.soft[index]])
+            return sum(alone.costs(model)) - sum(alone.costs(now))
+
+        for index, others in formula.explain(result).items():
+            better = [model for model in feasible if change(index, model) < 0]
+            assert all(any(change(other, model) > 0 for other in others) for model in better)
 
 
 def test_numbers_are_exact_and_limits_may_be_infinite():
@@ -169,6 +183,25 @@ def test_a_bad_call_says_why_and_changes_nothing(arguments, message):
     with pytest.raises(InputError, match=message):
         formula.add_linear(**{"terms": {7: 0.5, 8: 3, 9: 4}, "at_least": 5} | arguments)
     assert pickle.dumps(formula) == before
+
+
+def test_each_snapshot_begins_with_the_sums_of_the_last():
+    solver, last = solver_of(Problem(5, [])), []
+    for problem in problems(12):
+        for rule in problem.rules:
+            stress_sums.add_rule(solver, rule)
+        sums = list(solver._snapshot([]).flat.sums)
+        assert sums[: len(last)] == last
+        last = sums
+
+
+def test_the_commands_certificate_is_that_of_the_same_file_in_the_library(cli, write, tmp_path):
+    path = write(
+        f"p cnf+ 4 5\n1 0\n2 0\n-3 0\n1 2 -3 4 <= 1\nw {2**70}*1 3*2 {2**70 - 1}*3 >= {2**70 + 1}\n",
+        "f.cnf",
+    )
+    cli("solve", path, "--certificate", proof := tmp_path / "proof.json")
+    assert gwsat.verify(path, gwsat.solve(path), certificate=proof).status == "optimal"
 
 
 def test_native_factors_may_have_any_size_and_sign():
