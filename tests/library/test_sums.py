@@ -196,10 +196,8 @@ def test_each_snapshot_begins_with_the_sums_of_the_last():
 
 
 def test_the_commands_certificate_is_that_of_the_same_file_in_the_library(cli, write, tmp_path):
-    path = write(
-        f"p cnf+ 4 5\n1 0\n2 0\n-3 0\n1 2 -3 4 <= 1\nw {2**70}*1 3*2 {2**70 - 1}*3 >= {2**70 + 1}\n",
-        "f.cnf",
-    )
+    wide = f"w {2**70}*1 3*2 {2**70 - 1}*3 >= {2**70 + 1}"
+    path = write(f"p cnf+ 4 5\n1 0\n2 0\n-3 0\n1 2 -3 4 <= 1\n{wide}\n", "f.cnf")
     cli("solve", path, "--certificate", proof := tmp_path / "proof.json")
     assert gwsat.verify(path, gwsat.solve(path), certificate=proof).status == "optimal"
 
