@@ -20,14 +20,14 @@ void Cdcl::add_clause(Span<const int32_t> literals) {
   for (int32_t literal : literals)
     scratch_.push_back(literal_index(literal)), top = std::max(top, std::abs(literal));
   reserve(size_t(top));
-  add_at_root(scratch_, 0);
+  add_at_root(scratch_);
 }
 
 void Cdcl::add_clauses(const Clauses& clauses) {
   for (size_t index = 0; index < clauses.size(); ++index) add_clause(clauses[index]);
 }
 
-void Cdcl::add_at_root(Array<Literal>& clause, int32_t lbd) {
+void Cdcl::add_at_root(Array<Literal>& clause) {
   steps_ += 8 + 4 * int64_t(clause.size());
   std::sort(clause.begin(), clause.end());
   size_t kept = 0;
@@ -41,7 +41,7 @@ void Cdcl::add_at_root(Array<Literal>& clause, int32_t lbd) {
     assign(clause[0], Cause::kDecision, 0);
     is_refuted_ = !propagate();
   } else {
-    kept == 2 ? add_binary(clause[0], clause[1]) : void(store(clause, lbd));
+    kept == 2 ? add_binary(clause[0], clause[1]) : void(store(clause, 0));
   }
 }
 

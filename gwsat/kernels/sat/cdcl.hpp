@@ -89,10 +89,8 @@ class Cdcl {
   void delete_temporary();
   // Deletes most of the learnt clauses that have not been used lately, by LBD.
   void reduce_learnt();
-  // At the root: deletes satisfied clauses, if there may be new ones and it has been a while.
+  // Deletes satisfied clauses, if it is at the root with new units, and it has been a while.
   void delete_satisfied();
-  // At the root: shortens the best learnt clauses by vivification (Li et al., 2020).
-  void vivify(int64_t steps);
 
   Array<Literal> trail_, conflict_, learnt_;
   Array<int32_t> analysed_;
@@ -113,10 +111,12 @@ class Cdcl {
   // A clause in the arena. Its literals follow, and the first two are watched.
   struct __attribute__((may_alias)) Header {
     int32_t size;
-    uint32_t lbd : 26, is_learnt : 1, is_deleted : 1, is_vivified : 1;
+    uint32_t lbd : 28, is_learnt : 1, is_deleted : 1;
     uint32_t grace : 2;  // the reductions that it survives without being used again
   };
   static constexpr int32_t kHeaderWords = 2;
+  // A learnt clause is kept for good up to the first LBD, and longer than others up to the second.
+  static constexpr int32_t kCoreLbd = 2, kTierTwoLbd = 6;
 
   Header& header(Clause clause) { return reinterpret_cast<Header&>(arena_[clause]); }
   Span<Literal> literals_of(Clause clause) {
@@ -131,7 +131,7 @@ class Cdcl {
   }
   bool propagate_clauses(Literal falsified);
   bool propagate_sums(Literal falsified);
-  void add_at_root(Array<Literal>& clause, int32_t lbd);
+  void add_at_root(Array<Literal>& clause);
 
   void append_reason(Literal literal, Array<Literal>& out);
   void explain_sum(int32_t sum, Literal implied, Array<Literal>& out);

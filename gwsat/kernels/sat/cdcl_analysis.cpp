@@ -6,7 +6,6 @@ namespace gwsat {
 namespace {
 
 constexpr int kMinimisationDepth = 40;
-constexpr int32_t kTierTwoLbd = 6;  // such a clause survives two reductions without being used
 enum Mark : uint8_t { kUnmarked, kImplied, kNotImplied };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The clause database: storage, deletion, garbage collection, vivification and the DRUP log. A
+// The clause database: storage, deletion, garbage collection and the DRUP log. A
 // deleted clause stays in the watch lists until propagation or the next collection meets it.
 #include <utility>
 
@@ -7,7 +7,7 @@
 namespace gwsat {
 namespace {
 
-constexpr int32_t kLargestLbd = (1 << 26) - 1, kCoreLbd = 2, kVivifiedLbd = 6;
+constexpr int32_t kLargestLbd = (1 << 28) - 1;
 constexpr int64_t kDeletion = int64_t(1) << 31;
 
 }  // namespace
@@ -18,11 +18,10 @@ Cdcl::Clause Cdcl::store(const Array<Literal>& literals, int32_t lbd) {
   const auto clause = Clause(arena_.size());
   arena_.resize(arena_.size() + kHeaderWords);
   arena_.insert(arena_.end(), literals.begin(), literals.end());
-  header(clause) = {
-      int32_t(literals.size()), uint32_t(std::min(lbd, kLargestLbd)), lbd > 0, 0, 0, 0};
+  header(clause) = {int32_t(literals.size()), uint32_t(std::min(lbd, kLargestLbd)), lbd > 0, 0, 0};
   watches_[literals[0]].push_back({clause, literals[1]});
   watches_[literals[1]].push_back({clause, literals[0]});
-  if (lbd) learnts_.push_back(clause), ++learnt_count_, header(clause).grace = lbd <= kVivifiedLbd;
+  if (lbd) learnts_.push_back(clause), ++learnt_count_, header(clause).grace = lbd <= kTierTwoLbd;
   return clause;
 }
 
@@ -68,7 +67,7 @@ void Cdcl::reduce_learnt() {
 }
 
 void Cdcl::delete_satisfied() {
-  if (trail_.size() == swept_units_ || steps_ < next_sweep_) return;
+  if (level() || trail_.size() == swept_units_ || steps_ < next_sweep_) return;
   const auto holds = [&](Literal literal) { return is_true(literal); };
   for (Clause clause = 0; size_t(clause) < arena_.size(); clause = after(clause)) {
     const auto literals = literals_of(clause);
@@ -117,39 +116,6 @@ void Cdcl::collect_garbage() {
   }
   steps_ += int64_t(arena_.size() / 2 + watches_.size());
   arena_ = std::move(compact), garbage_ = 0;
-}
-
-// Falsifies a clause's literals in turn. If that gives a conflict or makes another of them true,
-// the decisions behind that are a clause too.
-void Cdcl::vivify(int64_t steps) {
-  const int64_t end = steps_ + steps;
-  Array<Literal> literals, shorter;
-  for (size_t index = learnts_.size(); index-- > 0 && steps_ < end && !is_refuted_;) {
-    const Clause clause = learnts_[index];
-    Header& own = header(clause);
-    if (own.is_deleted || own.is_vivified || own.lbd > kVivifiedLbd) continue;
-    const int32_t lbd = own.lbd;
-    own.is_vivified = true;
-    literals.assign(literals_of(clause).begin(), literals_of(clause).end());
-    shorter.clear(), conflict_.clear();
-    for (Literal literal : literals) {
-      if (is_true(literal)) {
-        conflict_ = {literal}, shorter = {literal ^ 1};
-        break;
-      }
-      if (is_free(literal) && (decide(literal ^ 1), !propagate())) break;
-    }
-    const Array<Literal>& last = conflict_.empty() ? literals : conflict_;
-    decisions_behind({last.data(), last.size()}, shorter);
-    backtrack(0);
-    if (shorter.size() >= literals.size()) continue;
-    for (Literal& literal : shorter) literal ^= 1;
-    log({shorter.data(), shorter.size()});
-    remove(clause);
-    const size_t count = learnts_.size();
-    add_at_root(shorter, std::min(lbd, int32_t(shorter.size())));
-    if (learnts_.size() > count) header(learnts_.back()).is_vivified = true;
-  }
 }
 
 void Cdcl::log(Span<Literal> clause, bool is_deletion) {

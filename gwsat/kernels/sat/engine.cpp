@@ -5,11 +5,10 @@
 namespace gwsat {
 namespace {
 
-constexpr double kFocusedDecay = 0.92, kStableDecay = 0.95;
+constexpr double kFocusedDecay = 0.85, kStableDecay = 0.95;
 constexpr double kRecentWindow = 32, kUsualWindow = 8192, kRestartMargin = 1.1;
 constexpr int64_t kLeastRun = 8, kLubyUnit = 256, kFirstModeLength = 2000;  // in conflicts
 constexpr double kReductionInterval = 1000;  // conflicts, times sqrt(reductions so far)
-constexpr int64_t kStepsPerVivified = 8;
 
 }  // namespace
 
@@ -69,11 +68,10 @@ std::optional<bool> Engine::solve(Span<const int32_t> assumptions, int64_t confl
       is_paused_ = true;
       return std::nullopt;
     } else if (double(learnt_count_) > kReductionInterval * std::sqrt(double(reductions_ + 4))) {
-      tidy_up();
+      reduce_learnt(), ++reductions_;
     } else if (is_restart_due()) {
       restart();
-    } else if (level() < assumptions_.size()) {
-      if (level() == 0) delete_satisfied();
+    } else if (delete_satisfied(), level() < assumptions_.size()) {
       const Literal next = assumptions_[level()];
       if (is_false(next)) {
         Array<Literal> core{next};
@@ -128,16 +126,6 @@ void Engine::restart() {
   if ((is_stable_ = !is_stable_)) targets_ = phases_, target_size_ = 0, count = length = 1;
   mode_length_ += mode_length_ / 4;
   mode_ends_at_ = conflicts_ + mode_length_;
-}
-
-void Engine::tidy_up() {
-  backtrack(0);
-  ++reductions_;
-  delete_satisfied();
-  reduce_learnt();
-  saves_phases_ = false;
-  vivify((steps_ - tidied_at_) / kStepsPerVivified);
-  saves_phases_ = true, tidied_at_ = steps_;
 }
 
 Literal Engine::next_decision() {

@@ -44,7 +44,6 @@ class Engine : public Cdcl {
   void note_target();
   bool is_restart_due() const;
   void restart();
-  void tidy_up();
   Literal next_decision();
 
   ActivityQueue queue_;
@@ -55,7 +54,7 @@ class Engine : public Cdcl {
   bool is_paused_ = false, is_stable_ = false, saves_phases_ = true;
   double recent_lbd_ = 0, usual_lbd_ = 0;
   int64_t restarted_at_ = 0, mode_ends_at_ = 0, mode_length_ = 0, luby_[2] = {1, 1};
-  int64_t reductions_ = 0, tidied_at_ = 0;
+  int64_t reductions_ = 0;
 };
 
 }  // namespace gwsat

@@ -104,7 +104,7 @@ class _Claim:
         if len(unmatched) and not self._constraints.implies_all(unmatched):
             raise ValueError("a hard clause does not follow by propagation")
         is_done = is_refuted or self.is_refuted
-        if len(terms[0]) and not is_done:
+        if len(terms[0]):
             sums = Sums(Clauses(_renamed(terms[0], old_names, old_count), terms[1]), *numbers)
             formula = replace(formula, sums=sums)
         return _Claim(formula, -1 if is_done else self._ceiling - fixed_cost)
