@@ -279,6 +279,7 @@ class LP(_Section):
     refixing_gap = _(0.8, 0, 1, "and so does an answer that leaves this fraction of the gap")
     sum_share = _((2, 6), 0.001, inf, "of an LP with sums")
     sum_boosts = _((0.4, 3), 0.01, inf, "the second until its first solve ends, and near a proof")
+    bound_fraction = _(0.7, 0, 1, "of a run that only bounds, for the root of an LP with sums")
     near_gap = _(0.03, 0, 1, "the relative gap that counts as near")
     probing_steps = _(2e7, 0, 1e15, "to find failed literals, and pairs that exclude each other")
     clique_steps = _(1e7, 0, 1e15, "for each round of clique cuts")
@@ -293,7 +294,7 @@ class LP(_Section):
     idle_slices = _(15, 1, inf, "a neighbourhood ends after so many without a gain, times the turn")
 
 
-class SUB_MIP(_Section):
+class MIP(_Section):
     share = _(1.5, 0.001, inf, "of LNS by branch and cut, on sums")
     boost = _(1, 0.01, inf, "of the same")
     first_size = _(100, 2, inf, "free variables")
@@ -340,6 +341,10 @@ class LOOKAHEAD(_Section):
     share = _((2, 20), 0.001, inf, "without hard clauses")
     hard_share = _((0.5, 3), 0.001, inf, "with them")
     hard_boost = _(0.3, 0.01, inf, "with them")
+    trial_seconds = _(
+        0.5, 0, inf, "after which a bound of 0 shows that its first tree is too large"
+    )
+    idle_boost = _(0.1, 0.01, inf, "from then on, without `--exact`")
     delays = _((0.1, 0.2), 0, inf, "without and with them")
     growth = _(4, 2, inf, "of one tree over the last")
     first_goals = _(32, 1, inf, "the first goal is the best cost over this")

@@ -12,6 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gwsat.model.clauses import Clauses, FlatFormula, Sums
+from gwsat.model.linear import LinearBuilder, at_least, at_most
+
 # Weights that pass 64 bits, as people come by them.
 WIDE_WEIGHTS: dict[str, Callable[[Random], Any]] = {
     "integers": lambda r: r.randint(1, 10 ** r.randint(0, 40)),
@@ -143,3 +146,25 @@ def classic_graphs(seed: int, size: int) -> dict[str, NDArray[np.int64]]:
         "geometric": distances < (10 / (np.pi * size)) ** 0.5,
     }
     return {name: np.triu(matrix, 1).astype(np.int64) for name, matrix in matrices.items()}
+
+
+def random_sums(seed: int, variables: int, soft: int = 0, largest: int = 9) -> FlatFormula:
+    """Knapsacks, covers, equations and clauses, of which a planted answer satisfies most."""
+    random, builder = np.random.default_rng(seed), LinearBuilder(lambda count: ())
+    planted = random.random(variables) < 0.5
+    for _ in range(random.integers(2, 3 + variables // 2)):
+        chosen = random.permutation(variables)[: random.integers(2, variables + 1)]
+        signs = random.choice([1, -1], len(chosen)) if random.random() < 0.3 else 1
+        sizes = random.integers(1, random.choice([1, largest, largest]) + 1, len(chosen)) * signs
+        terms = list(zip((chosen + 1).tolist(), sizes.tolist(), strict=True))
+        value, kind = int(sizes @ planted[chosen]) + (random.random() < 0.05), random.integers(5)
+        if kind <= 2:
+            builder.require(at_most(terms, value))
+        if kind >= 2:
+            builder.require(at_least(terms, value))
+    hard = builder.clauses + random_clauses(random, variables, variables // 3, (2, 3))
+    units = [[int(random.choice([v, -v]))] for v in range(1, variables + 1)]
+    clauses = units + random_clauses(random, variables, soft, (2, 3))
+    weights = np.pad(random.integers(1, largest + 1, len(clauses), np.uint64), (len(hard), 0))
+    parts = Clauses.of_lists(hard + clauses), weights, weights == 0
+    return FlatFormula(variables, *parts, sums=Sums.of_lists(builder.sums))

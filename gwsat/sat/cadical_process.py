@@ -1,6 +1,6 @@
 """Runs CaDiCaL in a process of its own, a slice at a time. This file is also its program.
 
-CaDiCaL is far stronger than Glucose on hard satisfiable formulas. But PySAT's cannot be interrupted
+CaDiCaL is stronger than our engine on hard satisfiable formulas. But PySAT's cannot be interrupted
 and holds the GIL, for up to a second even under a small conflict budget. The child works only
 while its parent waits for it, so the two use one core, and a seed still gives one answer.
 """

@@ -47,7 +47,9 @@ def improve_near_lp(
             yield from _search(part, coins, (turn + 1) * LP.idle_slices, incumbent, budget, random)
 
 
-def restricted(formula: FlatFormula, is_fixed: Flags, values: Assignment, budget: Budget) -> Reduction:
+def restricted(
+    formula: FlatFormula, is_fixed: Flags, values: Assignment, budget: Budget
+) -> Reduction:
     """Fixes variables to these values, and simplifies the rest."""
     variables = np.arange(formula.variable_count, dtype=np.int32)
     literals = np.where(values, variables + 1, -variables - 1)[is_fixed]

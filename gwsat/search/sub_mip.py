@@ -16,7 +16,7 @@ import numpy as np
 from gwsat.kernels import native
 from gwsat.model.arrays import Reals
 from gwsat.model.clauses import FlatFormula
-from gwsat.parameters import LP, SUB_MIP
+from gwsat.parameters import LP, MIP
 from gwsat.preprocess.reduction import Reduction
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.repositories.lp_solution import LpSolutions
@@ -53,14 +53,14 @@ class SubMipSearch:
 
     def run(self) -> Stage:
         near_lp, near_sums = (
-            _Neighbourhood(keys, SUB_MIP.first_size) for keys in (self._lp_keys, self._sum_keys)
+            _Neighbourhood(keys, MIP.first_size) for keys in (self._lp_keys, self._sum_keys)
         )
         while True:
             usable = [near_lp] * bool(self._solutions)
             usable += [near_sums] * (self._incumbent.cost is not None)
             kind = min(usable, key=lambda each: each.virtual_time)
             cost, size = self._incumbent.cost, int(kind.size)
-            seconds = SUB_MIP.seconds * (1 + SUB_MIP.growth * kind.failures)
+            seconds = MIP.seconds * (1 + MIP.growth * kind.failures)
             is_finished = yield from self._solve(self._part(kind.keys(size), size), seconds)
             kind.turns += 1
             kind.failures = kind.failures + 1 if self._incumbent.cost == cost else 0
@@ -72,7 +72,7 @@ class SubMipSearch:
     def _lp_keys(self, size: int) -> Reals:
         latest, best = self._solutions[-1], self._incumbent.assignment
         agrees = np.abs(latest.point - (latest.point > 0.5 if best is None else best)) < 1e-3
-        noise = self._random.lognormal(0, SUB_MIP.noise, len(agrees))
+        noise = self._random.lognormal(0, MIP.noise, len(agrees))
         keys: Reals = (np.where(agrees, latest.reduced_costs, 0) + 1e-9) * noise
         return keys
 
@@ -109,7 +109,7 @@ class SubMipSearch:
         if part.infeasible or (cutoff := part.working_cost(self._incumbent.cutoff)) <= 0:
             return True
         steps = seconds / STEP_SECONDS
-        effort = SUB_MIP.root_fraction * steps
+        effort = MIP.root_fraction * steps
         settings = TreeSettings(effort / 10, effort / 10, effort, 0, LP.strong_effort)
         tree, charged, is_open = native.BranchAndCut(part.working, cutoff, settings), 0, True
         while is_open and tree.steps < steps:

@@ -5,7 +5,7 @@ Each step offers what it finds to `shared.incumbent`, so the run may be stopped 
 
 from gwsat.runtime.blas import single_threaded_blas
 from gwsat.solver.paper import formulate, relax_and_bound, round_vectors, tighten_bound
-from gwsat.solver.portfolio import find_first_answer, improve_and_prove, search_briefly
+from gwsat.solver.portfolio import bound_by_lp, find_first_answer, improve_and_prove, search_briefly
 from gwsat.solver.presolve import presolve
 from gwsat.solver.relaxation_rules import relaxes_first
 from gwsat.solver.shared import Shared
@@ -29,6 +29,7 @@ def solve(shared: Shared) -> None:
 
 def bound(shared: Shared) -> None:
     """Proves the relaxation's bound, and looks for no answer."""
+    bound_by_lp(shared)  # if there are sums, which the relaxation leaves out
     with single_threaded_blas():
         relaxation = relax_and_bound(shared, formulate(shared))
         tighten_bound(shared, relaxation)

@@ -10,7 +10,7 @@ from gwsat.solver.subsolvers.cycle_rens import CycleRens
 from gwsat.solver.subsolvers.lns import Lns
 from gwsat.solver.subsolvers.local_search import EarlySearch, LocalSearch
 from gwsat.solver.subsolvers.lookahead import Lookahead, TinyLookahead
-from gwsat.solver.subsolvers.lp import Lp
+from gwsat.solver.subsolvers.lp import Lp, RootLp
 from gwsat.solver.subsolvers.odd_cycles import OddCycles
 from gwsat.solver.subsolvers.oll import Oll, OpeningOll
 from gwsat.solver.subsolvers.relaxation import DeferredRelaxation
@@ -61,6 +61,10 @@ def find_first_answer(shared: Shared) -> bool:
 
 def search_briefly(shared: Shared) -> None:
     _run_alone(EarlySearch(shared))
+
+
+def bound_by_lp(shared: Shared) -> None:
+    _run_alone(RootLp(shared))
 
 
 def improve_and_prove(shared: Shared) -> None:

@@ -18,6 +18,7 @@ class Profile:
     longest_clause: int
     objective_variables: int  # those with a soft unit clause
     has_costs: bool
+    has_linear_cost: bool  # every soft clause is a unit
     is_graph: bool
     is_directed: bool
     is_quadratic: bool  # the cost is a quadratic form in the spins, with no constraint
@@ -92,7 +93,7 @@ class Profile:
     def of(cls, instance: Instance) -> "Profile":
         if isinstance(instance, Graph):
             clauses, longest = 2 * len(instance.weights), 2
-            short, objective_variables, sums = clauses, 0, 0
+            short, objective_variables, sums, is_linear = clauses, 0, 0, False
         else:
             sums = len(instance.sums)
             clauses, longest = len(instance.clauses) + sums, instance.longest_clause
@@ -100,6 +101,7 @@ class Profile:
             is_unit = ~instance.hard & (instance.clauses.lengths == 1)
             units = instance.clauses.literals[instance.clauses.starts[:-1][is_unit]]
             objective_variables = int(np.count_nonzero(np.bincount(np.abs(units))))
+            is_linear = len(units) == instance.soft_count
         return cls(
             size=instance.size,
             variables=instance.variable_count,
@@ -110,6 +112,7 @@ class Profile:
             longest_clause=longest,
             objective_variables=objective_variables,
             has_costs=instance.highest_cost > 0,
+            has_linear_cost=is_linear,
             is_graph=isinstance(instance, Graph),
             is_directed=isinstance(instance, Graph) and instance.directed,
             is_quadratic=longest <= 2 and not instance.hard_count,

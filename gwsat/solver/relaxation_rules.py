@@ -72,6 +72,8 @@ def _skip_reason(shared: Shared) -> str | None:
         return "the focus is on the answer"
     if not profile.has_costs:
         return "there is no soft clause to bound"
+    if profile.sums and profile.has_linear_cost:
+        return "it leaves out sums, and the LP bounds a linear cost better"
     if not profile.is_tiny:
         if profile.has_strong_sdp:
             if 3 * profile.formulation_seconds > seconds_to_relax(shared):

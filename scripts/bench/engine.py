@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
-from pysat.solvers import Glucose3  # noqa: TID251
+from pysat.solvers import Glucose3
 
 from gwsat.kernels import native
 from gwsat.library.formula import flatten

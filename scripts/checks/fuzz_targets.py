@@ -25,7 +25,6 @@ from gwsat.formats.solutions.assignments import read_solution
 from gwsat.formats.solutions.best_known import read_best_known
 from gwsat.formats.source import Source, source_of
 from gwsat.library.certifying import certificate_of
-from gwsat.library.formula import flatten
 from gwsat.model.clauses import MAX_SUM, FlatFormula
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph, Instance
@@ -158,8 +157,10 @@ def _proofs() -> list[tuple[FlatFormula, int, list[Step]]]:
     found = []
     for prover, seed in product(provers.PROVERS, (1, 2, 4, 5, 6, 7)):
         instance = provers.formula_for(prover, seed)
-        if (best := oracles.least_cost_by_table(instance)) is not None:
-            found.append((flatten(instance), best, provers.proved(prover, instance, seed)[2]))
+        if (best := provers.least_cost(instance)) is not None:
+            found.append(
+                (provers.flat_of(instance), best, provers.proved(prover, instance, seed)[2])
+            )
     return [each for each in found if each[2]]
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
+from gwsat.model.clauses import FlatFormula
 from scripts.generators import Instance
 
 Values = Sequence[bool] | NDArray[np.bool_]
@@ -108,3 +109,22 @@ def rc2_optimum(instance: Instance) -> int | None:
     formula.extend([list(clause) for clause in instance.soft], instance.wght)
     with RC2(formula, adapt=True, exhaust=True, minz=True) as solver:
         return None if solver.compute() is None else solver.cost
+
+
+def costs_by_table(formula: FlatFormula) -> tuple[NDArray[np.bool_], NDArray[np.object_]]:
+    """Returns every model of a small formula with sums, as rows, and the cost of each."""
+    count = formula.variable_count
+    table = (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(np.bool_)
+
+    def truths(literals: list[int]) -> NDArray[np.bool_]:
+        found: NDArray[np.bool_] = table[:, np.abs(literals) - 1] == (np.array(literals) > 0)
+        return found
+
+    for literals, coefficients, degree in formula.sums:
+        table = table[truths(literals) @ np.array(coefficients) >= degree]
+    for clause in formula.clauses.select(formula.hard):
+        table = table[truths(clause).any(axis=1)] if clause else table[:0]
+    costs, soft = np.zeros(len(table), object), formula.soft_part()
+    for clause, weight in zip(soft.clauses, soft.weights.tolist(), strict=True):
+        costs[~truths(clause).any(axis=1)] += weight
+    return table, costs

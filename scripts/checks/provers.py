@@ -17,6 +17,7 @@ from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.exact.lookahead import can_look_ahead
 from gwsat.exact.lp.branch_and_cut import BranchAndCut
 from gwsat.library.formula import flatten
+from gwsat.model.clauses import FlatFormula
 from gwsat.options import Options
 from gwsat.parameters import overridden
 from gwsat.proof.certificate_file import steps_in
@@ -30,7 +31,7 @@ from gwsat.solver.subsolvers.odd_cycles import OddCycles
 from gwsat.solver.subsolvers.sdp_tree import SdpTree
 from scripts.checks import oracles
 from scripts.checks.coverage import Tally, check_many, report
-from scripts.generators import Instance, cut_as_formula, glued_edges, random_formula
+from scripts.generators import Instance, cut_as_formula, glued_edges, random_formula, random_sums
 
 # A weight is the first number and a random one below the second.
 _WEIGHTS = [(1, 1), (1, 1), (1, 9), (1, 10**6), (10**9, 3), (2**45, 3), (2**56, 2**56)]
@@ -68,6 +69,11 @@ CUT_PROVERS: dict[str, Callable[[Run], Stage]] = {
     "cycles": _cycles,
     "blocks": lambda run: _cycles(run, 0.001),
 }
+SUM_PROVERS: dict[str, Callable[[Run], Stage]] = {
+    "cores on sums": lambda run: prove_by_cores(run.pool, run.budget),
+    "lp on sums": _lp,
+    "cores then lp on sums": _cores_then_lp,
+}
 PROVERS: dict[str, Callable[[Run], Stage]] = {
     "cores": lambda run: prove_by_cores(run.pool, run.budget),
     "lp": _lp,
@@ -75,6 +81,7 @@ PROVERS: dict[str, Callable[[Run], Stage]] = {
     "lookahead": _lookahead,
     "tree": lambda run: SdpTree(run).run(run.random("tree")),
     **CUT_PROVERS,
+    **SUM_PROVERS,
 }
 
 
@@ -94,8 +101,12 @@ def _quadratic_formula(random: Random, seed: int) -> Instance:
     return replace(random_formula(seed, count, len(weights), (1, 2)), wght=weights)
 
 
-def formula_for(prover: str, seed: int) -> Instance:
+def formula_for(prover: str, seed: int) -> Instance | FlatFormula:
     random = Random(f"{prover} {seed}")
+    if prover in SUM_PROVERS:
+        count = random.randint(4, 13) + 14 * (seed % 8 == 3)
+        largest = random.choice([3, 9, 100, 100, 10**6, 2**38, 2**55])
+        return random_sums(seed, count, random.choice([0, count]), largest)
     if prover in CUT_PROVERS:
         return _quadratic_formula(random, seed)
     longest, count = 2 if prover == "tree" else random.choice([2, 3, 3, 5]), random.randint(4, 13)
@@ -115,11 +126,21 @@ def formula_for(prover: str, seed: int) -> Instance:
     return instance
 
 
+def flat_of(instance: Instance | FlatFormula) -> FlatFormula:
+    return flatten(instance) if isinstance(instance, Instance) else instance
+
+
+def least_cost(instance: Instance | FlatFormula) -> int | None:
+    if isinstance(instance, Instance):
+        return oracles.least_cost_by_table(instance)
+    return min(oracles.costs_by_table(instance)[1], default=None)
+
+
 def proved(
-    prover: str, instance: Instance, seed: int, tally: Tally | None = None
+    prover: str, instance: Instance | FlatFormula, seed: int, tally: Tally | None = None
 ) -> tuple[BestBounds, int, list[Step]]:
     """What the prover reaches, with or without help, and the bound and steps that it logs."""
-    random, coins, flat = Random(seed), np.random.default_rng(seed), flatten(instance)
+    random, coins, flat = Random(seed), np.random.default_rng(seed), flat_of(instance)
     run = Run(flat, Options(certifies=True, seed=seed), Budget(), Listener())
     with closing(run.proof_log):
         for _ in range(random.choice([0, 1, 200])):
@@ -147,12 +168,14 @@ def check(prover: str, seed: int) -> Tally:
     return tally
 
 
-def check_on(prover: str, instance: Instance, seed: int, tally: Tally | None = None) -> str:
+def check_on(
+    prover: str, instance: Instance | FlatFormula, seed: int, tally: Tally | None = None
+) -> str:
     """The status. It raises if anything is false, or if a bound has no valid certificate."""
     try:
         bounds, bound, steps = proved(prover, instance, seed, tally)
-        check_steps(steps, flat := flatten(instance), bound)
-        best = oracles.least_cost_by_table(instance) if instance.nv < 20 else bounds.cost
+        check_steps(steps, flat := flat_of(instance), bound)
+        best = least_cost(instance) if flat.variable_count < 18 else bounds.cost
         assert bounds.infeasible <= (best is None), "it is feasible"
         assert best is None or max(bound, bounds.bound) <= best, "the bound passes the optimum"
         due = flat.highest_cost + 1 if bounds.infeasible else bounds.bound

@@ -1,6 +1,7 @@
 """Builds the kernels with sanitisers, in FOLDER, and runs checks on them.
 
 python -m scripts.checks.sanitise FOLDER fuzz [TARGET...]   ASan and UBSan; needs Clang and atheris
+python -m scripts.checks.sanitise FOLDER solvers            the same, on tests; needs GCC
 python -m scripts.checks.sanitise FOLDER threads            TSan; needs GCC
 
 FOLDER keeps the builds, the corpora and any input that fails. Delete it when a kernel changes.
@@ -25,6 +26,10 @@ _BUILDS = {
         "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=vptr,function "
         "-fno-sanitize-recover=all",
     ),
+    "solvers": (
+        "g++",
+        "-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS",
+    ),
     "threads": ("g++", "-fsanitize=thread"),
 }
 
@@ -43,7 +48,8 @@ def run_sanitised(folder: Path, check: str, call: str) -> None:
     if check == "fuzz":
         runtime = str(Path(import_module("atheris").path(), "asan_with_fuzzer.so"))
     else:
-        runtime = output_of("g++", "-print-file-name=libtsan.so").strip()
+        name = "libtsan.so" if check == "threads" else "libasan.so"
+        runtime = output_of("g++", f"-print-file-name={name}").strip()
     paths = (folder, ROOT, sysconfig.get_path("purelib"))
     environment = {
         **os.environ,
@@ -91,6 +97,12 @@ def use_every_threaded_kernel() -> None:
         print(result, *(stage.name for stage in result.stages), sep=", ")
 
 
+def run_solver_tests() -> None:
+    """Those of the engine, the searches, the LP and the checker, which start no process."""
+    folders = [str(ROOT / "tests" / name) for name in ("sat", "search", "exact", "proof")]
+    sys.exit(import_module("pytest").main(["-qs", "-m", "not slow", "-o", "pythonpath=", *folders]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -100,8 +112,10 @@ def main() -> None:
     arguments = parser.parse_args()
     folder = arguments.folder.resolve() / arguments.check
     build(folder, arguments.check)
-    if arguments.check == "threads":
-        run_sanitised(folder, "threads", "use_every_threaded_kernel()")
+    if call := {"threads": "use_every_threaded_kernel", "solvers": "run_solver_tests"}.get(
+        arguments.check
+    ):
+        run_sanitised(folder, arguments.check, f"{call}()")
         return
     from scripts.checks.fuzz_targets import TARGETS  # the fuzzer must be the first to import it
 

@@ -10,10 +10,10 @@ import time
 from itertools import cycle
 
 import pytest
-from pysat.solvers import Glucose3
 
 import gwsat
 from gwsat.parameters import PROFILE, RUN
+from gwsat.sat.oracle import Oracle
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import cost_of, least_cost_by_table
 from scripts.generators import random_formula
@@ -24,9 +24,9 @@ needs_full_device = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="
 
 # Runs gwsat, with a SAT solver that fails in the given way.
 DYING = """
-import ctypes, os, sys, pysat.solvers
+import ctypes, os, sys, gwsat.sat.oracle
 failure = sys.argv.pop()
-pysat.solvers.Glucose3.solve_limited = lambda *_, **__: exec(failure)
+gwsat.sat.oracle.Oracle.solve = lambda *_, **__: exec(failure)
 from gwsat.cli.main import main
 main()
 """
@@ -147,7 +147,7 @@ def fail(*_, **__):
 
 
 def test_an_exact_run_ends_when_nothing_is_left_to_prove_with(monkeypatch):
-    monkeypatch.setattr(Glucose3, "solve_limited", fail)
+    monkeypatch.setattr(Oracle, "solve", fail)
     monkeypatch.setattr(RUN, "work_limit", 0.2)
     result = gwsat.solve(random_formula(0, 500, 6000, (3, 3)), exact=True)  # too large for a tree
     assert (result.status, result.stop_reason) == ("feasible", "effort")
@@ -155,13 +155,14 @@ def test_an_exact_run_ends_when_nothing_is_left_to_prove_with(monkeypatch):
 
 def test_a_solver_that_failed_while_loading_is_not_used_again(monkeypatch):
     monkeypatch.setattr(PROFILE, "tiny_variables", 0)
-    solver, add_clause, calls = gwsat.Solver(SMALL), Glucose3.add_clause, iter(range(30))
+    solver = gwsat.Solver(SMALL)
 
-    def add_some(*arguments):
-        return fail() if next(calls, None) is None else add_clause(*arguments)
+    def load_badly(sat, *_):
+        sat.engine.add_clause([])  # as half a block may be, it is good for nothing
+        fail()
 
     with monkeypatch.context() as patch:
-        patch.setattr(Glucose3, "add_clause", add_some)
+        patch.setattr("gwsat.sat.incremental_solver.IncrementalSolver.load_block", load_badly)
         assert any("solver failed" in note for note in solver.solve(time_limit=0.5).notes)
     solver.add_soft([1])
     solver.add_soft([-1])

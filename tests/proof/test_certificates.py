@@ -75,7 +75,7 @@ def test_honest_certificates_pass_and_no_change_proves_too_much():
         (lambda f: {"triangles": [[1, 2, 3.0]]}, "different rows each"),
         (lambda f: {"triangles": [[1, 2, 99]]}, "a row that the relaxation does not"),
         (lambda f: {"triangles": [[1, 2, 3]]}, "the relaxation needs"),
-        (lambda f: {"version": 6}, "version 6"),
+        (lambda f: {"version": 7}, "version 7"),
         (lambda f: {"format": "pickle"}, "not a gwsat certificate"),
     ],
 )

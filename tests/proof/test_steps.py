@@ -67,7 +67,7 @@ def test_proofs_that_follow_the_manual_pass():
         (SMALL, [("bound", 0, 0, 0, 1, 0, 4)], "end before"),
         (SMALL, [("bound", 0, 1, 0, 0, 1, 0, 9)], "end before"),
         (SMALL, [("bound", 0, 0, -1, 0, 0)], "does not follow from the sum"),
-        (SMALL, [("bound", 33, 0, 0, 0)], "out of range"),
+        (SMALL, [("bound", 61, 0, 0, 0)], "out of range"),
         (SMALL, [("bound", 0, 0, 0, 1, 5, 1)], "out of range"),
         (SMALL, [("bound", 0, 0, 0, 1, 0, 3, 7)], "to spare"),
         (SMALL, [("bound", 0, 0, 0, 1, 0)], "too soon"),
@@ -155,8 +155,8 @@ def test_no_change_to_any_step_proves_a_false_bound(prover):
     random, reasons = Random(0), Counter()
     for seed in (each for each in range(30) if each % 8 != 3):
         instance = provers.formula_for(prover, seed)
-        if (optimum := least_cost_by_table(instance)) is not None:
-            flat = flatten(instance)
+        if (optimum := provers.least_cost(instance)) is not None:
+            flat = provers.flat_of(instance)
             for steps in mutations(provers.proved(prover, instance, seed)[2][:40], random):
                 with pytest.raises(InputError) as refusal:
                     check_steps(steps, flat, optimum + 1)

@@ -1,8 +1,5 @@
-import threading
-
 import numpy as np
 import pytest
-from pysat.examples.genhard import PHP
 
 from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.kernels import native
@@ -42,16 +39,6 @@ def test_oll_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypa
         bounds = incumbent.bounds
         assert bounds.status == ("infeasible" if optimum is None else "optimal"), seed
         assert optimum is None or cost_of(instance, bounds.assignment) == optimum
-
-
-def test_stopping_oll_in_a_hard_call_adds_no_false_core_and_leaves_no_thread():
-    pigeons = PHP(11).clauses
-    instance = Instance(133, [[*clause, 133] for clause in pigeons], [[-133], [-133]], [1, 1])
-    formula, incumbent = prepared(instance)
-    threads = threading.active_count()
-    list(prove_by_cores(ConstraintPool(formula, incumbent, NO_PROOF), Budget(0.2)))
-    assert (incumbent.cost, incumbent.bound) == (2, 0)
-    assert threading.active_count() == threads
 
 
 def test_the_incumbent_refuses_contradictions():

@@ -90,9 +90,9 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.solver.presolve", "simplify", PARTIAL),
         ("gwsat.search.clause_weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
-        ("gwsat.search.lns_moves", "Moves._satisfy", PARTIAL),
+        ("gwsat.search.lns", "settings", PARTIAL),
         ("gwsat.exact.cores.oll", "Oll._minimised", PARTIAL),
-        ("gwsat.exact.lp.linear_program", "LinearProgram.solve", PARTIAL),
+        ("gwsat.exact.lp.branch_and_cut", "BranchAndCut._report", PARTIAL),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

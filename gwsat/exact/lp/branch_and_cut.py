@@ -29,9 +29,11 @@ class BranchAndCut:
         budget: Budget,
         solutions: LpSolutions,
         on_full: Callable[[], None] = lambda: None,
+        only_bounds: bool = False,
     ) -> None:
         """`on_full` is called when the memory limit keeps a row out of the LP."""
         self._pool, self._budget, self._solutions, self._on_full = pool, budget, solutions, on_full
+        self._only_bounds = only_bounds  # then it keeps to the root, and offers no answer
         room = budget.memory.room / 3
         settings = TreeSettings(
             *(LP.probing_steps, LP.clique_steps, LP.cut_steps, LP.cut_effort, LP.strong_effort),
@@ -67,7 +69,7 @@ class BranchAndCut:
         self._steps = tree.steps
         for kind, parts in tree.take_reasons():
             self._reasons.state(kind, parts)
-        if (answer := tree.take_answer()) is not None:
+        if (answer := tree.take_answer()) is not None and not self._only_bounds:
             pool.incumbent.offer(answer.view(np.bool_), tree.cutoff)
             self._budget.charge(PASS_SECONDS * pool.formula.size)
         pool.prove(tree.bound, NAME)
@@ -92,9 +94,8 @@ class BranchAndCut:
     def _may_branch(self) -> bool:
         """On clauses, a tree pays only within a small gap. Sums have no other good prover."""
         cutoff = self._pool.cutoff
-        return (
-            bool(self._pool.formula.sums) or cutoff - self._root_bound <= LP.branching_gap * cutoff
-        )
+        is_near = cutoff - self._root_bound <= LP.branching_gap * cutoff
+        return (is_near or bool(self._pool.formula.sums)) and not self._only_bounds
 
     def _revisit_root(self) -> None:
         pool, tree = self._pool, self._tree

@@ -12,7 +12,7 @@ import numpy as np
 from gwsat.formats.output_file import write_atomically
 from gwsat.kernels import native
 from gwsat.model.clauses import FlatFormula
-from gwsat.model.errors import InputError
+from gwsat.model.errors import InputError, InternalError
 from gwsat.model.limits import MAX_DECIMAL_EXPONENT
 from gwsat.model.number_text import number_text
 
@@ -50,6 +50,8 @@ def write_packed(path: str, text: bytes) -> None:
 
 def wcnf_text(formula: FlatFormula, dialect: str, unit: int | Fraction = 1) -> bytes:
     """Returns the formula as WCNF text, with each weight multiplied by `unit`."""
+    if formula.sums:
+        raise InternalError("WCNF cannot hold sums, which must be encoded first")
     top = formula.total_weight * unit // 1 + 1
     if dialect == "old":
         header, mark = f"p wcnf {formula.variable_count} {len(formula.clauses)} {top}\n", str(top)

@@ -24,7 +24,10 @@ class LocalSearch(Subsolver):
         if not profile.hard_clauses:
             return Plan(memory=profile.bytes(30, 70), copies=threads)
         # Half of the threads are left to searches that keep the hard clauses satisfied.
-        memory, share = profile.bytes(50 if profile.sums else 30, 70), SEARCH.sum_share if profile.sums else 1
+        memory, share = (
+            profile.bytes(50 if profile.sums else 30, 70),
+            SEARCH.sum_share if profile.sums else 1,
+        )
         return Plan(memory=memory, copies=max(1, threads // 2), share=share, boost=SEARCH.boost)
 
     def run(self, random: Random) -> Stage:

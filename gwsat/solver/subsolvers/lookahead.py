@@ -19,8 +19,14 @@ class Lookahead(Subsolver):
             memory=16.0 * profile.clauses * profile.variables,
             delay=LOOKAHEAD.delays[has_hard],
             share=self.focus_factor * shares[self.options.exact],
-            boost=LOOKAHEAD.hard_boost if has_hard else 1,
+            boost=self._boost,
         )
+
+    def _boost(self, spent: float) -> float:
+        has_proved_nothing = spent > LOOKAHEAD.trial_seconds and not self.incumbent.bound
+        if has_proved_nothing and not self.options.exact:
+            return LOOKAHEAD.idle_boost
+        return LOOKAHEAD.hard_boost if self.profile.hard_clauses else 1
 
     def _is_suited(self) -> bool:
         return self.profile.is_small and not self.profile.is_quadratic

@@ -4,9 +4,10 @@ Without hard clauses, setting every variable to 1/2 would nearly solve that LP.
 """
 
 from collections.abc import Callable
+from contextlib import closing
 
 from gwsat.parameters import LP
-from gwsat.runtime.budget import Stage
+from gwsat.runtime.budget import Stage, for_a_while
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.subsolver import Plan, Random, Subsolver
 
@@ -53,6 +54,21 @@ class Lp(Subsolver):
         def on_full() -> None:
             notes.extend([note] * (note not in notes))
 
-        search = BranchAndCut(self.shared.pool, self.budget, self.shared.lp_solutions, on_full)
+        shared = self.shared
+        search = BranchAndCut(
+            shared.pool, self.budget, shared.lp_solutions, on_full, shared.only_bounds
+        )
         self._has_work = search.has_work
         yield from search.run()
+
+
+class RootLp(Lp):
+    """Solves only the root, for a run that wants a bound on a formula with sums and no answer."""
+
+    def plan(self) -> Plan | None:
+        return super().plan() if self.profile.sums else None
+
+    def run(self, random: Random) -> Stage:
+        seconds = LP.bound_fraction * self.budget.remaining
+        with closing(search := super().run(random)):
+            yield from for_a_while(search, self.budget, seconds, lambda: not self.is_ready())

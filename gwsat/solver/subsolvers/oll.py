@@ -39,7 +39,9 @@ class Oll(Subsolver):
         return OLL.crowded_share if is_crowded else OLL.soft_share
 
     def _boost(self, spent: float) -> float:
-        if self.profile.sums and self.incumbent.bounds.proved_by == "lp" and self.incumbent.cost is not None:
+        bounds = self.incumbent.bounds
+        is_behind = bounds.proved_by != self.name and bool(self.shared.lp_solutions)
+        if self.profile.sums and is_behind and bounds.cost is not None:
             return OLL.sum_boost
         # Its first SAT call looks for a model, if there is none yet.
         if self.incumbent.cost is None or (

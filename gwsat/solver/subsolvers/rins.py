@@ -1,6 +1,6 @@
-"""Runs RINS and RENS around the last solution of a strong LP: by local search, or on sums as MIPs."""
+"""Runs RINS and RENS around a strong LP's last solution: by local search, or on sums as MIPs."""
 
-from gwsat.parameters import LP, SUB_MIP
+from gwsat.parameters import LP, MIP
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.subsolver import Plan, Random, Subsolver
@@ -13,7 +13,7 @@ class Rins(Subsolver):
         if not self.profile.hard_clauses or not self.profile.has_strong_lp:
             return None
         if self.profile.sums:
-            return Plan(memory=self.profile.bytes(120, 300), share=SUB_MIP.share, boost=SUB_MIP.boost)
+            return Plan(memory=self.profile.bytes(120, 300), share=MIP.share, boost=MIP.boost)
         return Plan(
             memory=self.profile.bytes(80, 150), share=LP.search_share, boost=LP.search_boost
         )
