@@ -168,3 +168,18 @@ def random_sums(seed: int, variables: int, soft: int = 0, largest: int = 9) -> F
     weights = np.pad(random.integers(1, largest + 1, len(clauses), np.uint64), (len(hard), 0))
     parts = Clauses.of_lists(hard + clauses), weights, weights == 0
     return FlatFormula(variables, *parts, sums=Sums.of_lists(builder.sums))
+
+
+def projects_text(seed: int, count: int) -> str:
+    """An OPB file: the projects of most value that fit three budgets."""
+    random = np.random.default_rng(seed)
+    costs = random.integers(10, 100, (3, count))
+    values = costs.sum(axis=0) + random.integers(100, size=count)
+    objective, *rows = (
+        " ".join(f"+{number} x{place}" for place, number in enumerate(row, start=1))
+        for row in (values, *costs)
+    )
+    budgets = (
+        f"{row} <= {total // 2} ;\n" for row, total in zip(rows, costs.sum(axis=1), strict=True)
+    )
+    return f"* #variable= {count} #constraint= 3\nmax: {objective} ;\n{''.join(budgets)}"

@@ -133,7 +133,7 @@ def bound(
     weight: Hashable = USUAL_WEIGHT,
     **options: Unpack[BoundOptions],
 ) -> Result | CutResult:
-    """Solves only the relaxation. The result has a proved bound, and no answer.
+    """Solves only the relaxation, and with sums the LP. The result has a bound, and no answer.
 
     >>> bound([(1, 2), (2, 3), (1, 3)], problem="maxcut").upper_bound
     2

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scripts.generators import random_edges, random_formula, rudy_text
+from scripts.generators import projects_text, random_edges, random_formula, rudy_text
 
 
 def examples() -> dict[str, str]:
@@ -13,6 +13,7 @@ def examples() -> dict[str, str]:
         "partial.wcnf": random_formula(3, 40, 80, (1, 3), hard=40, heaviest=20).text(
             "hard clauses, and soft ones of weight 1 to 20"
         ),
+        "projects.opb": projects_text(5, 40),
     }
 
 

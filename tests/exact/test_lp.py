@@ -158,3 +158,10 @@ def test_the_search_near_the_lp_finds_the_optimum_and_claims_no_bound():
     for _ in range(40):
         next(search)
     assert (incumbent.cost, incumbent.bound) == (optimum, bound)
+
+
+def test_a_run_that_only_bounds_takes_the_lp_and_gives_no_answer():
+    formula = knapsacks(0, 40, 3)
+    result, flat = gwsat.bound(formula), flatten(formula)
+    assert (result.cost, result.proved_by) == (None, "lp")
+    assert by_scipy(flat, is_whole=False) <= result.lower_bound <= by_scipy(flat, is_whole=True)

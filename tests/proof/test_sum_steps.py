@@ -124,4 +124,5 @@ def test_preprocessing_keeps_its_sums_after_the_claim_has_been_refuted():
 
 def test_the_stored_certificate_of_version_6_still_passes():
     checked = gwsat.verify(STORED / "projects.opb", certificate=STORED / "projects-v6.json")
-    assert checked.lower_bound == min(costs_by_table(flatten(STORED / "projects.opb"))[1])
+    formula = flatten(STORED / "projects.opb")
+    assert checked.lower_bound == min(costs_by_table(formula)[1]) + formula.offset

@@ -20,7 +20,7 @@ FOR_EVER = 2**62
 
 def loaded(formula, logs=False):
     engine = native.Engine(logs)
-    engine.set_phases(np.zeros(formula.variable_count, np.bool_))
+    engine.set_phases([-formula.variable_count])  # so that it has every variable
     engine.add_clauses(formula.clauses.select(formula.hard))
     engine.add_sums(formula.sums)
     return engine
@@ -147,6 +147,12 @@ def test_probing_finds_just_what_plain_propagation_does():
             }
             counts += len(failed), len(first)
     assert counts.min() > 50
+
+
+def test_a_model_keeps_the_phases_that_it_can():
+    engine = loaded(hard_formula(5, [[-1, -2], [3, 4]]))
+    engine.set_phases([1, 4, 5])
+    assert (solved(engine, [2]), engine.model().tolist()) == (True, [0, 1, 0, 1, 1])
 
 
 def test_repeated_literals_tautologies_and_the_empty_clause():

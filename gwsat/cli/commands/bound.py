@@ -20,7 +20,7 @@ from gwsat.report.summary import stage_lines
 @flags("format", "header", "weight", "strict", "certificate", "json")
 @click.pass_obj
 def bound(process: Process, /, file: str, problem: str, **values: Any) -> None:
-    """Solve only the relaxation, and print its proved bound."""
+    """Solve only the relaxation, and with sums the LP, and print the proved bound."""
     request = take_request(file, problem, values)
     session = Session(process, request, grace=BOUND_GRACE_SECONDS, **values)
     if (result := session.perform(session.bound)) is None:

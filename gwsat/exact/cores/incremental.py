@@ -44,7 +44,8 @@ class IncrementalCoreSearch(Oracle):
 
         def compute() -> None:
             self._load()
-            if start and self._solve_under([self._sat.activation, *self._translated(start)]):
+            self._engine.set_phases(hint := self._translated(start))  # in case it cannot all hold
+            if start and self._solve_under([self._sat.activation, *hint]):
                 self._incumbent.offer(self.assignment(self._formula.variable_count))
             pool = ConstraintPool(self._formula, self._incumbent, NO_PROOF)
             Oll(self, self._sat.soft_literals, self._sat.top, pool).run()

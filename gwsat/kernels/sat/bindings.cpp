@@ -37,7 +37,7 @@ void bind_sat(nb::module_& module) {
       .def("add_clause", [](Engine& self, List literals) { self.add_clause(checked(literals)); })
       .def("add_clauses", &Engine::add_clauses, Release())
       .def("add_sums", &Engine::add_sums, Release())
-      .def("set_phases", &Engine::set_phases)
+      .def("set_phases", [](Engine& self, List literals) { self.set_phases(checked(literals)); })
       .def("solve",
            [](Engine& self, List assumptions, int64_t conflicts, int64_t steps) {
              GilRelease release;

@@ -28,10 +28,12 @@ void Engine::on_backtrack(size_t level) {
   steps_ += int64_t(trail_.size() - size);
 }
 
-void Engine::set_phases(Span<const bool> values) {
-  reserve(values.size);
-  std::copy(values.begin(), values.end(), phases_.begin());
-  std::copy(values.begin(), values.end(), targets_.begin());
+void Engine::set_phases(Span<const int32_t> literals) {
+  for (int32_t literal : literals) {
+    const auto variable = size_t(std::abs(literal));
+    reserve(variable);
+    phases_[variable - 1] = targets_[variable - 1] = literal > 0;
+  }
 }
 
 Array<uint8_t> Engine::model() const {

@@ -30,8 +30,8 @@ class Engine : public Cdcl {
   Array<uint8_t> model() const;
   const std::vector<int32_t>& core() const { return core_; }
 
-  // The search prefers these values, for the first so many variables.
-  void set_phases(Span<const bool> values);
+  // The search tries these literals first. Other variables keep their phase, which starts false.
+  void set_phases(Span<const int32_t> literals);
   // Failed-literal probing: assumes each of these distinct literals in turn, and propagates.
   Probed probe(Span<const int32_t> literals, int64_t steps, size_t most_pairs);
 
