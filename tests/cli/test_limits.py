@@ -168,7 +168,7 @@ def test_a_long_exactly_one_is_encoded_in_linear_size_and_time():
     assert len(formula.to_pysat().hard) <= 3 * 300_000
 
 
-def test_the_lp_takes_only_the_rows_that_the_memory_holds(write):
+def test_a_large_lp_keeps_to_the_memory_limit(write):
     random = np.random.default_rng(0)
     rows = (random.integers(16_000, size=(250_000, 3)) * 3 + [1, 2, 3]).tolist()
     lines = [f"h {a} {b} {c} 0\n" for a, b, c in rows]
@@ -182,4 +182,4 @@ def test_the_lp_takes_only_the_rows_that_the_memory_holds(write):
         [sys.executable, "-c", program, *command]
     ).splitlines()
     assert int(kilobytes) <= 380 * 1024
-    assert any("LP left out rows" in note for note in json.loads(printed)["notes"])
+    assert json.loads(printed)["lower_bound"] > 0
