@@ -20,7 +20,7 @@ from gwsat.runtime.budget import Budget
 from gwsat.search.lp_guided import improve_near_lp
 from gwsat.search.lp_settings import TreeSettings
 from scripts.checks.oracles import costs_by_table, rc2_optimum
-from scripts.generators import Instance, random_sums
+from scripts.generators import Instance, random_edges, random_sums
 from tests.search.preparing import prepared
 
 PLAIN, FULL = TreeSettings(0, 0, 0, 0, 0), TreeSettings(1e6, 1e6, 1e7, 1, 0.3)
@@ -110,9 +110,12 @@ def test_the_tree_proves_scipys_optimum_however_it_is_sliced(settings):
 
 def test_every_kind_of_cut_holds_for_each_answer_below_the_cutoff():
     kinds = Counter()
-    for seed in range(400):
-        formula = random_sums(seed, 13, largest=60) if seed % 2 else flatten(knapsacks(seed, 13, 3))
-        formula = normalise(formula).working
+    formulas = [random_sums(seed, 13, largest=60) for seed in range(100)]
+    formulas += [flatten(knapsacks(seed, 13, 3)) for seed in range(100)]
+    for seed in range(60):  # independent sets
+        edges = [[-u, -v] for u, v, _ in random_edges(seed, 13, 36)]
+        formulas.append(flatten(Instance(13, edges, [[x] for x in range(1, 14)], [*range(9, 22)])))
+    for formula in (normalise(each).working for each in formulas):
         tree = searched(formula, FULL._replace(logs=True), may_branch=False)
         table, costs = costs_by_table(formula)
         table = table[costs < tree.cutoff]
@@ -172,3 +175,13 @@ def test_a_note_says_when_the_memory_limit_keeps_rows_out(monkeypatch):
     result = gwsat.solve(formula := knapsacks(0, 20, 3), memory_limit=10**6, exact=True)
     assert any("LP left out rows" in note for note in result.notes)
     assert result.cost == round(by_scipy(flatten(formula), is_whole=True))
+
+
+def test_the_roots_point_survives_the_dropping_of_fixed_columns():
+    for seed in range(5):
+        formula = flatten(knapsacks(seed, 40, 1))
+        tree = native.BranchAndCut(formula, round(by_scipy(formula, is_whole=True)) + 30, PLAIN)
+        assert not tree.search(10**9, False)
+        ((literals, sizes, degree),) = formula.sums
+        assert len(tree.take_fixed()) > 4
+        assert (1 - tree.root_point()[np.abs(literals) - 1]) @ sizes >= degree - 1e-4

@@ -50,6 +50,7 @@ def test_proofs_that_follow_the_manual_pass():
         ([("cut", 3, 1, 1, 3, 1, 0, 1, 2, 3, 0, 3, 1, 1, 1)], "by rounding"),
         ([("cut", 4, 1, 1, 3, 1, 0, *TWO_OF_THREE)], "by rounding"),
         ([("cut", 3, 1, 1, 3, -1, 0, 1, 0, 1, 1)], "by rounding"),
+        ([("cut", 3, 1, 2, 3, 1, 3, 0, 0, *TWO_OF_THREE)], "twice"),
         ([("cut", 0, 1, 1, 3, 1, 0, *TWO_OF_THREE)], "is 0"),
         ([("cut", 3, 1, 1, 3, 2**40, 0, *TWO_OF_THREE)], "too large"),
         ([("cut", 3, 1, 1, 4, 1, 0, *TWO_OF_THREE)], "out of range"),

@@ -27,8 +27,8 @@ struct Linear {
   }
 };
 
-// Is subadditive and never falls, and is 0 at 0. So it turns an equation over integers >= 0 into a
-// valid inequality.
+// The MIR function g of docs/proofs.md. It is subadditive and non-decreasing, with g(0) = 0, so it
+// turns an equation over integers >= 0 into a valid inequality.
 struct Rounding {
   Wide divisor, steps, remainder;  // the last is from 1 to the divisor
 
@@ -76,14 +76,16 @@ Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const Claus
              steps = numbers.next_below(kMostSteps);
   require(divisor > 0 && steps > 0, "a cut's divisor or scale is 0");
   // Each row is the equation sum(terms) - surplus = least, where the surplus is an integer >= 0.
-  std::vector<std::pair<const Row*, Wide>> parts;
+  std::map<size_t, Wide> parts;
   Linear equation, derived;
   for (size_t count = numbers.next_below(kMostRows); count > 0; --count) {
-    const Row& row = rows[numbers.next_below(rows.size())];
+    const size_t index = numbers.next_below(rows.size());
+    const Row& row = rows[index];
     const Wide multiplier = numbers.next();
     const bool is_narrow = -kLargest < multiplier && multiplier < kLargest && row.size() < kLargest;
     require(is_narrow, "a cut's numbers are too large");
-    parts.emplace_back(&row, multiplier), equation.add(row, multiplier);
+    require(parts.emplace(index, multiplier).second, "a cut lists a row twice");
+    equation.add(row, multiplier);
   }
   const Literals listed = numbers.next_literals(root.variable_count());
   const std::set<int32_t> complemented(listed.begin(), listed.end());
@@ -95,7 +97,7 @@ Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const Claus
     complemented.count(variable) ? derived.add(-variable, round(-slope))
                                  : derived.add(variable, round(slope));
   }
-  for (auto [row, multiplier] : parts) derived.add(*row, round(-multiplier));
+  for (auto [row, multiplier] : parts) derived.add(rows[row], round(-multiplier));
   Row stated = read_row(numbers, root.variable_count());
   require(implies(derived, stated, root), "a cut does not follow by rounding");
   return stated;

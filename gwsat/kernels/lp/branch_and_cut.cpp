@@ -140,7 +140,7 @@ bool BranchAndCut::cuts_are_worth_a_round() {
 }
 
 // One step of fractional diving: it makes true the variable that is nearest to 1. A decision that
-// fails is turned round, and a second failure ends the dive.
+// fails is flipped, and a second failure ends the dive.
 void BranchAndCut::dive() {
   // Nothing is logged in a dive, so it must not solve at the root, where it could fix literals.
   Outcome outcome = Outcome::kOpen;
@@ -216,7 +216,7 @@ bool BranchAndCut::imply(Node& node, Span<const Literal> literals) {
   return false;
 }
 
-// Logs the bound under the path, and then `last`. Without rows, propagation refutes those.
+// Logs the bound under the path and `last`. Without rows, they conflict or cost too much already.
 void BranchAndCut::log(const LpBound& found, Literal last) {
   if (!settings_.logs || phase_ == Phase::kDive) return;
   Array<int64_t> assumed, implied;

@@ -29,8 +29,8 @@ class BranchAndCut {
   void add_row(Span<const int32_t> literals, int64_t least);
   void fix(Span<const int32_t> literals);
   void revisit_root() { is_root_due_ = true; }
-  // Works for about so many steps. Returns false if there is nothing to do but to branch, and it
-  // may not, or nothing at all.
+  // Works for about so many steps. Returns false once it has finished, or if only branching is left
+  // and `may_branch` is false.
   bool search(int64_t steps, bool may_branch);
 
   // The cutoff falls to the cost of each answer that it finds.
@@ -89,7 +89,7 @@ class BranchAndCut {
   void push(NodePointer node);
   static bool is_worse(const NodePointer& one, const NodePointer& other);
   Outcome choose_branch(Node& node, Literal& chosen);
-  double branch_strongly(Literal literal);
+  std::optional<double> branch_strongly(Literal literal);
   void note_gain(Literal literal, double gain, double distance);
   double score_of(int32_t variable) const;
 
@@ -113,7 +113,7 @@ class BranchAndCut {
   Array<int32_t> new_rows_;
   Node diver_{nullptr, kNoLiteral, 0, 0, 1, 1, {}};
   bool has_dived_ = false;
-  Literal last_dived_ = kNoLiteral;  // unless it has been turned round
+  Literal last_dived_ = kNoLiteral;  // unless it has been flipped
 
   NodePointer root_, current_;
   std::vector<NodePointer> path_;  // the nodes whose literals are decided

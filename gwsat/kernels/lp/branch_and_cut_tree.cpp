@@ -145,9 +145,10 @@ BranchAndCut::Outcome BranchAndCut::choose_branch(Node& node, Literal& chosen) {
       if (!std::exchange(is_saved, true)) saved_ = lp_.simplex().state();
       score = 1;
       for (Literal literal : {2 * variable, 2 * variable + 1}) {
-        const double gain = branch_strongly(literal) - value;
-        note_gain(literal, std::min(gain, double(cutoff_) - value), 1 - lp_.truth(literal));
-        if (const Literal opposite = literal ^ 1; std::isinf(gain))
+        const std::optional<double> reached = branch_strongly(literal);
+        const double gain = std::min(reached.value_or(INFINITY), double(cutoff_)) - value;
+        note_gain(literal, gain, 1 - lp_.truth(literal));
+        if (const Literal opposite = literal ^ 1; !reached)
           return imply(node, {&opposite, 1}) ? Outcome::kPaused : Outcome::kClosed;
         score *= std::max(gain, 0.0) +
                  1e-3 * (average_.gains + 1e-9) / average_.count * (1 - lp_.truth(literal));
@@ -163,8 +164,8 @@ BranchAndCut::Outcome BranchAndCut::choose_branch(Node& node, Literal& chosen) {
   return Outcome::kOpen;
 }
 
-// Returns the child's value after a few pivots, or infinity if it has closed the child.
-double BranchAndCut::branch_strongly(Literal literal) {
+// Returns the child's value after a few pivots, or nothing if an exact bound has closed it.
+std::optional<double> BranchAndCut::branch_strongly(Literal literal) {
   const int64_t started = steps();
   trail_.decide(literal);
   LpBound found{cutoff_, {}, {}, 0, {}};
@@ -180,7 +181,7 @@ double BranchAndCut::branch_strongly(Literal literal) {
   strong_steps_ += steps() - started;
   if (found.bound <= ceiling()) return value;
   log(found, literal);
-  return INFINITY;
+  return std::nullopt;
 }
 
 }  // namespace gwsat

@@ -32,7 +32,7 @@ void CutSeparator::add_terms(Span<const Term> terms, Wide factor, Wide& least) {
 }
 
 // Fills in the rest of `rounding` from its rows, multipliers, divisor and largest scale. A variable
-// is complemented if it is nearer to 1, but for `against_the_point`.
+// is complemented if it is nearer to 1. For the variable `against_the_point` it is the other way.
 bool CutSeparator::round(Rounding& rounding, const Inequality& previous,
                          int32_t against_the_point) {
   const int64_t divisor = rounding.divisor;

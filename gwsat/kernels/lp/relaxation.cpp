@@ -169,7 +169,7 @@ bool LpRelaxation::update(int32_t most_idle_solves) {
   for (int32_t row : new_rows_) add_line(row, 0, problem), inherit(-1, 0);
   new_rows_.clear();
   simplex_.load(std::move(problem), std::move(sides), std::move(weights));
-  return has_new_rows;
+  return has_new_rows || has_new_columns;
 }
 
 void LpRelaxation::add_line(int32_t index, int32_t idle_solves, Simplex::Problem& problem) {

@@ -48,7 +48,7 @@ class LpRelaxation {
   // Activates the most violated lazy rows, but no binary clause within these literals.
   void activate_violated(const Array<uint8_t>& is_covered = {});
   // Makes the LP anew if it has new rows, and then drops those that have idled for so many solves.
-  // At the root, it also drops the fixed columns. Tells whether there were new rows.
+  // At the root, it also drops the fixed columns. Tells whether it must be solved again.
   bool update(int32_t most_idle_solves);
   // Shrinks the perturbation of the costs, and tells whether there was any left.
   bool sharpen();
