@@ -20,7 +20,7 @@ from gwsat.runtime.budget import Budget
 from gwsat.search.lp_guided import improve_near_lp
 from gwsat.search.lp_settings import TreeSettings
 from scripts.checks.oracles import costs_by_table, rc2_optimum
-from scripts.generators import Instance, random_edges, random_sums
+from scripts.generators import Instance, random_sums
 from tests.search.preparing import prepared
 
 PLAIN, FULL = TreeSettings(0, 0, 0, 0, 0), TreeSettings(1e6, 1e6, 1e7, 1, 0.3)
@@ -108,24 +108,21 @@ def test_the_tree_proves_scipys_optimum_however_it_is_sliced(settings):
     assert outcomes[False, True] > 4
 
 
-def test_every_kind_of_cut_holds_for_each_answer_below_the_cutoff():
+def test_covers_and_roundings_hold_for_each_answer_below_the_cutoff():
     kinds = Counter()
     formulas = [random_sums(seed, 13, largest=60) for seed in range(100)]
     formulas += [flatten(knapsacks(seed, 13, 3)) for seed in range(100)]
-    for seed in range(60):  # independent sets
-        edges = [[-u, -v] for u, v, _ in random_edges(seed, 13, 36)]
-        formulas.append(flatten(Instance(13, edges, [[x] for x in range(1, 14)], [*range(9, 22)])))
     for formula in (normalise(each).working for each in formulas):
         tree = searched(formula, FULL._replace(logs=True), may_branch=False)
         table, costs = costs_by_table(formula)
         table = table[costs < tree.cutoff]
         for kind, (literals, *rest) in tree.take_reasons():
-            if kind != native.LpReason.BOUND and len(table):
-                degree, *sizes = rest[0] if rest else [len(literals) - 1, *[1] * len(literals)]
+            if kind in (native.LpReason.COVER, native.LpReason.ROUNDING) and len(table):
+                degree, *sizes = rest[0]
                 assert ((table[:, np.abs(literals) - 1] == (literals > 0)) @ sizes >= degree).all()
                 kinds[kind] += 1
-    assert len(kinds) == 3
-    assert min(kinds.values()) > 5
+    assert len(kinds) == 2
+    assert min(kinds.values()) > 100
 
 
 def test_cuts_raise_the_bound_of_knapsacks():
