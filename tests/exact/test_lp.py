@@ -12,13 +12,16 @@ from gwsat.exact.lp.branch_and_cut import BranchAndCut
 from gwsat.kernels import native
 from gwsat.library.formula import flatten
 from gwsat.model.clauses import Sum
+from gwsat.options import Options
 from gwsat.parameters import overridden
 from gwsat.preprocess.reduction import normalise
 from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
+from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
 from gwsat.search.lp_guided import improve_near_lp
 from gwsat.search.lp_settings import TreeSettings
+from gwsat.solver.run import Run
 from scripts.checks.oracles import costs_by_table, rc2_optimum
 from scripts.generators import Instance, random_sums
 from tests.search.preparing import prepared
@@ -182,3 +185,10 @@ def test_the_roots_point_survives_the_dropping_of_fixed_columns():
         ((literals, sizes, degree),) = formula.sums
         assert len(tree.take_fixed()) > 4
         assert (1 - tree.root_point()[np.abs(literals) - 1]) @ sizes >= degree - 1e-4
+
+
+def test_a_run_that_only_bounds_leaves_the_lp_when_it_is_stopped(monkeypatch):
+    run, slices = Run(flatten(knapsacks(0, 300, 100)), Options(), Budget(), Listener()), []
+    monkeypatch.setattr(BranchAndCut, "_report", lambda _: slices.append(run.budget.stop()))
+    run.bound()
+    assert len(slices) == 1

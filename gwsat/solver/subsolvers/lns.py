@@ -1,4 +1,4 @@
-"""Runs SAT-based LNS on formulas with hard clauses, once there is an answer."""
+"""Runs SAT-based LNS on formulas with hard clauses or sums, once there is an answer."""
 
 from gwsat.parameters import LNS
 from gwsat.runtime.budget import Stage

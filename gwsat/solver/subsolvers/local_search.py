@@ -1,4 +1,4 @@
-"""Runs local search: annealing on a quadratic cost, and clause weighting on any other."""
+"""Runs local search: annealing on a quadratic cost, and dynamic weighting on any other."""
 
 from contextlib import closing
 from typing import TYPE_CHECKING

@@ -1,6 +1,6 @@
-"""Runs branch and cut on the LP of a formula with hard clauses.
+"""Runs branch and cut on the LP of a formula with hard clauses or sums.
 
-Without hard clauses, setting every variable to 1/2 would nearly solve that LP.
+Without those, setting every variable to 1/2 would nearly solve that LP.
 """
 
 from collections.abc import Callable
@@ -36,9 +36,8 @@ class Lp(Subsolver):
         return LP.boosts[not self.shared.lp_solutions]
 
     def _sum_boost(self, spent: float) -> float:
-        is_near = (
-            self.incumbent.cutoff - self.incumbent.bound <= LP.near_gap * self.incumbent.cutoff
-        )
+        cost, bound = self.incumbent.cutoff, self.incumbent.bound
+        is_near = cost - bound <= LP.near_gap * cost
         return LP.sum_boosts[is_near or not self.shared.lp_solutions]
 
     def is_ready(self) -> bool:
@@ -48,13 +47,12 @@ class Lp(Subsolver):
         with NO_FORK:
             from gwsat.exact.lp.branch_and_cut import BranchAndCut
 
-        notes = self.shared.notes
+        shared, notes = self.shared, self.shared.notes
         note = f"the LP left out rows that {self.budget.memory} has no room for"
 
         def on_full() -> None:
             notes.extend([note] * (note not in notes))
 
-        shared = self.shared
         search = BranchAndCut(
             shared.pool, self.budget, shared.lp_solutions, on_full, shared.only_bounds
         )
@@ -70,5 +68,9 @@ class RootLp(Lp):
 
     def run(self, random: Random) -> Stage:
         seconds = LP.bound_fraction * self.budget.remaining
+
+        def is_over() -> bool:
+            return self.shared.is_over or not self.is_ready()
+
         with closing(search := super().run(random)):
-            yield from for_a_while(search, self.budget, seconds, lambda: not self.is_ready())
+            yield from for_a_while(search, self.budget, seconds, is_over)

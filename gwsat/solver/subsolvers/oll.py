@@ -39,7 +39,7 @@ class Oll(Subsolver):
         return OLL.crowded_share if is_crowded else OLL.soft_share
 
     def _boost(self, spent: float) -> float:
-        bounds = self.incumbent.bounds
+        bounds = self.incumbent.bounds  # on sums, cores seldom catch up with an LP
         is_behind = bounds.proved_by != self.name and bool(self.shared.lp_solutions)
         if self.profile.sums and is_behind and bounds.cost is not None:
             return OLL.sum_boost
