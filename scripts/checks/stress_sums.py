@@ -162,7 +162,9 @@ def _judge(
         assert len(best.costs) > 1 or _is_shown_as(least, sum(best.costs)), f"verify gives {least}"
         assert result.status != "infeasible", f"there is {best}"
         highest = exact(least) if len(best.costs) > 1 else sum(best.costs)
-        assert exact(result.lower_bound) <= highest, f"{result}, but there is {best}"
+        # A float that is exactly the optimum may print as a decimal a little above it.
+        is_bound = result.lower_bound == highest or exact(result.lower_bound) <= highest
+        assert is_bound, f"{result}, but there is {best}"
 
 
 def _variable_count(random: Random) -> int:
