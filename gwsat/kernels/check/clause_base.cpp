@@ -25,7 +25,7 @@ void ClauseBase::add(Literals clause) {
   const uint64_t hash = canonicalise(clause);
   const auto open = std::partition(clause.begin(), clause.end(),
                                    [&](int32_t literal) { return value(literal) >= 0; });
-  if (is_refuted_ |= open == clause.begin()) return;
+  if ((is_refuted_ |= open == clause.begin())) return;
   if (open == clause.begin() + 1) {
     if (!value(clause[0])) set(clause[0]);
     is_refuted_ = !propagate();

@@ -36,7 +36,7 @@ void Cdcl::add_at_root(Array<Literal>& clause) {
     if (is_free(literal) && !(kept && clause[kept - 1] == literal)) clause[kept++] = literal;
   }
   clause.resize(kept);
-  if (is_refuted_ |= !kept) return;
+  if ((is_refuted_ |= !kept)) return;
   if (kept == 1) {
     assign(clause[0], Cause::kDecision, 0);
     is_refuted_ = !propagate();
