@@ -238,7 +238,6 @@ class BranchAndCut:
     bound: int
     root_solves: int
     nodes: int
-    pivots: int
     steps: int
     is_full: bool
 

@@ -142,6 +142,14 @@ NO_SUMS = Sums()
 Sense = Literal["min", "max", "satisfy"]
 
 
+def without_gaps(clauses: Clauses, sums: Sums) -> tuple[Clauses, Sums, Indices]:
+    """Renumbers the variables that occur as 1, 2, ..., and returns their old indices too."""
+    literals, count = np.append(clauses.literals, sums.terms.literals), len(clauses.literals)
+    used, places = np.unique(np.abs(literals) - 1, return_inverse=True)
+    literals = ((places + 1) * np.sign(literals)).astype(np.int32)
+    return Clauses(literals[:count], clauses.starts), sums.with_literals(literals[count:]), used
+
+
 class Lines(NamedTuple):
     """Gives the file's line of each clause and sum, or 0 where it defines an auxiliary variable."""
 

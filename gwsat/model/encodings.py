@@ -13,7 +13,7 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags
-from gwsat.model.clauses import Clauses, FlatFormula, Sums
+from gwsat.model.clauses import Clauses, FlatFormula, Sums, without_gaps
 from gwsat.model.graph import Graph, Instance
 
 NewAuxiliaries = Callable[[int], Sequence[int]]
@@ -149,16 +149,9 @@ def _extension(formula: FlatFormula, own: Assignment, heeded: Flags) -> Assignme
     clauses, terms = formula.clauses.select(of_clauses), sums.terms.select(of_sums)
     coefficients = sums.coefficients[np.repeat(of_sums, sums.terms.lengths)]
     # The SAT solver needs memory for every variable number, so the gaps are closed.
-    literals = np.append(clauses.literals, terms.literals)
-    used, places = np.unique(np.abs(literals) - 1, return_inverse=True)
-    parts = np.split(((places + 1) * np.sign(literals)).astype(np.int32), [len(clauses.literals)])
-    compact = FlatFormula(
-        len(used),
-        Clauses(parts[0], clauses.starts),
-        np.zeros(len(clauses), np.uint64),
-        np.ones(len(clauses), np.bool_),
-        sums=Sums(Clauses(parts[1], terms.starts), coefficients, sums.degrees[of_sums]),
-    )
+    clauses, sums, used = without_gaps(clauses, Sums(terms, coefficients, sums.degrees[of_sums]))
+    weights, hard = np.zeros(len(clauses), np.uint64), np.ones(len(clauses), np.bool_)
+    compact = FlatFormula(len(used), clauses, weights, hard, sums=sums)
     if (found := native.extend_model(compact, own[used[used < len(own)]])) is None:
         return None
     values = np.append(own, np.zeros(formula.auxiliary_count, np.bool_))

@@ -7,9 +7,7 @@ clause-set refinement (Marques-Silva and Lynce, 2011).
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.clauses import FlatFormula, without_gaps
 from gwsat.parameters import SAT
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.oracle import Oracle
@@ -52,12 +50,8 @@ def find_muses(
 
 def _load(oracle: Oracle, formula: FlatFormula, groups: Mapping[int, list[int]]) -> dict[int, int]:
     """Loads the formula with no gaps among its variables, and returns each group's selector."""
-    count, sums = len(formula.clauses.literals), formula.sums
-    literals = np.append(formula.clauses.literals, sums.terms.literals)
-    used, places = np.unique(np.abs(literals), return_inverse=True)
-    literals = ((places + 1) * np.sign(literals)).astype(np.int32)
-    clauses = Clauses(literals[:count], formula.clauses.starts)
-    oracle.add_constraints(clauses.select(formula.hard), sums.with_literals(literals[count:]))
+    clauses, sums, used = without_gaps(formula.clauses, formula.sums)
+    oracle.add_constraints(clauses.select(formula.hard), sums)
     soft = list(clauses.select(~formula.hard))
     selectors = {group: number for number, group in enumerate(groups, start=len(used) + 1)}
     oracle.add_clauses([*soft[row], -selectors[group]] for group in groups for row in groups[group])

@@ -7,7 +7,7 @@ from gwsat.proof.interface import Id, Proof, Rounding
 
 
 class Reasons:
-    """The kernel numbers its rows in their order. Other provers take ids in between."""
+    """Maps LP row indices to proof ids, which differ because OLL logs to the same proof."""
 
     def __init__(self, formula: FlatFormula, proof: Proof) -> None:
         self._proof = proof

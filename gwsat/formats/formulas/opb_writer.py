@@ -16,7 +16,7 @@ _Terms = Iterable[tuple[int, Exact]]
 
 
 def write_opb(flat: FlatFormula, path: str | os.PathLike[str]) -> None:
-    """Writes WBO if the suffix is .wbo, and else OPB. Either has the formula's least cost."""
+    """Writes WBO if the suffix is .wbo, and else OPB. The optimal cost stays the same."""
     path, flat = os.fspath(path), flat.unrounded
     kind = "WBO" if suffix_of(path) == ".wbo" else "OPB"
     unit = written_unit(flat, path, kind)

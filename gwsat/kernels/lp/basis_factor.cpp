@@ -228,7 +228,8 @@ void BasisFactor::solve_transposed(Array<double>& vector, int32_t leaving) {
   steps_ += int64_t(steps);
 }
 
-// The new column goes last in U, and a row eta clears what its row had right of the diagonal.
+// Forrest-Tomlin: the spike becomes U's last column, and the leaving row its last row. A row eta
+// matrix eliminates that row's off-diagonal entries, so that U is triangular again.
 void BasisFactor::update(int32_t leaving, double pivot) {
   for (Entry entry : upper_columns_[leaving]) upper_rows_.erase(entry.index, leaving);
   for (Entry entry : upper_rows_[leaving]) upper_columns_.erase(entry.index, leaving);

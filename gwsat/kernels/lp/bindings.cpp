@@ -44,7 +44,6 @@ void bind_lp(nb::module_& module) {
       .def_prop_ro("bound", &BranchAndCut::bound)
       .def_prop_ro("root_solves", &BranchAndCut::root_solves)
       .def_prop_ro("nodes", &BranchAndCut::nodes)
-      .def_prop_ro("pivots", &BranchAndCut::pivots)
       .def_prop_ro("steps", &BranchAndCut::steps)
       .def_prop_ro("is_full", &BranchAndCut::is_full);
 }

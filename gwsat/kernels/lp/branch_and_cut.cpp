@@ -1,4 +1,4 @@
-// The root, the dive, and the solve of one node.
+// Root processing (probing and rounds of cuts), the diving heuristic, and a node's LP solve.
 #include "lp/branch_and_cut.hpp"
 
 #include <cmath>
@@ -10,8 +10,7 @@ namespace {
 constexpr size_t kMostConflicts = 2'000'000;  // pairs that probing adds to the binary clauses
 constexpr int32_t kIdleAtRoot = 3, kIdleInTree = 100;  // solves, before a slack row leaves the LP
 constexpr size_t kStallRounds = 4, kMostCutRounds = 60;
-constexpr double kStall = 0.02;  // of all that cuts have gained
-constexpr double kNearlyWhole = 1e-6;
+constexpr double kStall = 0.02;           // of all that cuts have gained
 constexpr int64_t kPropagationSteps = 4;  // one of its steps takes so many of the LP's
 
 }  // namespace

@@ -44,7 +44,6 @@ class BranchAndCut {
   const Array<double>& root_reduced_costs() const { return root_reduced_costs_; }
   int64_t root_solves() const { return root_solves_; }
   int64_t nodes() const { return nodes_; }
-  int64_t pivots() { return lp_.simplex().pivots; }
   int64_t steps() const;
   bool is_full() const { return lp_.is_full; }
 

@@ -7,7 +7,6 @@
 namespace gwsat {
 namespace {
 
-constexpr double kNearlyWhole = 1e-6;
 constexpr double kReliability = 4;  // so many samples make a pseudocost reliable
 constexpr int kLookahead =
     8;  // strong branching ends after so many candidates without a better one
@@ -24,7 +23,7 @@ bool BranchAndCut::is_worse(const NodePointer& one, const NodePointer& other) {
   return std::pair(one->bound, one->parent_value) > std::pair(other->bound, other->parent_value);
 }
 
-// Once the open nodes fill their memory, subtrees are finished depth first.
+// Best-first search, which turns depth-first while the open nodes exceed `most_node_bytes`.
 void BranchAndCut::push(NodePointer node) {
   if (node_bytes_ > settings_.most_node_bytes) return depth_first_.push_back(std::move(node));
   node->bytes = 2 * (sizeof(Node) + 64) + (node->parent ? 8 * node->parent->implied.size() : 0);

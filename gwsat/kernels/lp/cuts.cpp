@@ -6,7 +6,7 @@
 namespace gwsat {
 namespace {
 
-constexpr double kLeastEfficacy = 1e-3, kMostParallel = 0.8, kNearlyWhole = 1e-6;
+constexpr double kLeastEfficacy = 1e-3, kMostParallel = 0.8;
 constexpr size_t kCutsPerRound = 100, kGomoryRows = 200, kLargestLifting = 1000;
 
 Array<int64_t> literals_of(const Array<Term>& terms) {

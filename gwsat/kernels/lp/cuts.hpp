@@ -10,7 +10,7 @@
 
 namespace gwsat {
 
-// A reason that a proof needs. exact/lp/reasons.py reads the parts of each kind.
+// A proof step: a Lagrangian bound, or a cut's derivation. exact/lp/reasons.py decodes `parts`.
 struct LpReason {
   enum class Kind { kBound, kClique, kCover, kRounding } kind;
   std::vector<Array<int64_t>> parts;

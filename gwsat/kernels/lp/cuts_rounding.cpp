@@ -36,18 +36,20 @@ void CutSeparator::add_terms(Span<const Term> terms, Wide factor, Wide& least) {
 bool CutSeparator::round(Rounding& rounding, const Inequality& previous,
                          int32_t against_the_point) {
   const int64_t divisor = rounding.divisor;
+  const auto degree_of = [&](int64_t row) {
+    return row < 0 ? previous.degree : lp_.rows()[row].degree;
+  };
+  const auto terms_of = [&](int64_t row) {
+    return row < 0 ? Span<const Term>{previous.terms.data(), previous.terms.size()}
+                   : lp_.terms(int32_t(row));
+  };
   const auto add_row = [&](int64_t row, Wide factor, Wide& least) {
-    least += factor * (row < 0 ? previous.degree : lp_.rows()[row].degree);
-    add_terms(row < 0 ? Span<const Term>{previous.terms.data(), previous.terms.size()}
-                      : lp_.terms(int32_t(row)),
-              factor, least);
+    least += factor * degree_of(row);
+    add_terms(terms_of(row), factor, least);
   };
   for (int64_t row : rounding.rows) {
-    double size = row < 0 ? double(previous.degree) : double(lp_.rows()[row].degree);
-    if (row < 0)
-      for (const Term& term : previous.terms) size += double(term.coefficient);
-    else
-      for (const Term& term : lp_.terms(int32_t(row))) size += double(term.coefficient);
+    double size = double(degree_of(row));
+    for (const Term& term : terms_of(row)) size += double(term.coefficient);
     if (size > double(kLargestNumber)) return false;
   }
   Wide least = 0;

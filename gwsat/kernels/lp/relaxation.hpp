@@ -13,6 +13,8 @@ namespace gwsat {
 
 using Wide = __int128;
 
+constexpr double kNearlyWhole = 1e-6;  // the integrality tolerance
+
 // Multipliers on rows, and what they prove under the trail for answers up to a ceiling.
 struct LpBound {
   uint64_t bound = 0;  // at most the ceiling + 1
@@ -45,7 +47,8 @@ class LpRelaxation {
   // Keeps the rows from `first` on that are not in the LP out of it for good.
   void retire_rows(int32_t first);
   void revive(int32_t row) { rows_[row].is_lazy = true; }
-  // Activates the most violated lazy rows, but no binary clause within these literals.
+  // Separates lazy constraints, the most violated first. It skips a binary clause if both of its
+  // literals are flagged in `is_covered`, as a new clique cut is likely to subsume it.
   void activate_violated(const Array<uint8_t>& is_covered = {});
   // Makes the LP anew if it has new rows, and then drops those that have idled for so many solves.
   // At the root, it also drops the fixed columns. Tells whether it must be solved again.

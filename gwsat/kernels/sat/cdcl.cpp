@@ -16,18 +16,11 @@ void Cdcl::reserve(size_t count) {
 
 void Cdcl::add_clause(Span<const int32_t> literals) {
   int32_t top = 0;
-  scratch_.clear();
+  Array<Literal>& clause = scratch_;
+  clause.clear();
   for (int32_t literal : literals)
-    scratch_.push_back(literal_index(literal)), top = std::max(top, std::abs(literal));
+    clause.push_back(literal_index(literal)), top = std::max(top, std::abs(literal));
   reserve(size_t(top));
-  add_at_root(scratch_);
-}
-
-void Cdcl::add_clauses(const Clauses& clauses) {
-  for (size_t index = 0; index < clauses.size(); ++index) add_clause(clauses[index]);
-}
-
-void Cdcl::add_at_root(Array<Literal>& clause) {
   steps_ += 8 + 4 * int64_t(clause.size());
   std::sort(clause.begin(), clause.end());
   size_t kept = 0;
@@ -43,6 +36,10 @@ void Cdcl::add_at_root(Array<Literal>& clause) {
   } else {
     kept == 2 ? add_binary(clause[0], clause[1]) : void(store(clause, 0));
   }
+}
+
+void Cdcl::add_clauses(const Clauses& clauses) {
+  for (size_t index = 0; index < clauses.size(); ++index) add_clause(clauses[index]);
 }
 
 void Cdcl::add_sums(const Sums& sums) {

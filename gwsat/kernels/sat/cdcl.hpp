@@ -87,7 +87,7 @@ class Cdcl {
 
   // cdcl_database.cpp
   void delete_temporary();
-  // Deletes most of the learnt clauses that have not been used lately, by LBD.
+  // Clause database reduction: of those in no recent conflict, deletes the 3/4 of highest LBD.
   void reduce_learnt();
   // Deletes satisfied clauses, if it is at the root with new units, and it has been a while.
   void delete_satisfied();
@@ -131,7 +131,6 @@ class Cdcl {
   }
   bool propagate_clauses(Literal falsified);
   bool propagate_sums(Literal falsified);
-  void add_at_root(Array<Literal>& clause);
 
   void append_reason(Literal literal, Array<Literal>& out);
   void explain_sum(int32_t sum, Literal implied, Array<Literal>& out);

@@ -1,9 +1,9 @@
 // Local search on sums with dynamic constraint weighting, after the descriptions of NuPBO (Chu et
 // al., 2023) and ViolationLS (Davies, Didier and Perron, 2024). It minimises
 //   sum(weight * violation / mean coefficient) + objective weight * cost.
-// It flips the best of a sample of improving variables. At a local optimum it tries compound moves,
-// a flip that helps a broken constraint and then the improving flips that this allows, which
-// includes swaps within a row. If none gains, it raises the weights of the broken constraints.
+// It flips the best of a sample of improving variables. At a local optimum it tries compound moves
+// (ejection chains): one flip in a violated constraint, then greedy flips, all undone unless their
+// total gain is positive. A swap is such a chain. If none gains, violated constraints gain weight.
 #pragma once
 
 #include "shared/index_set.hpp"
