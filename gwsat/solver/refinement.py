@@ -52,7 +52,7 @@ class Round:
 def solve_and_refine(run: Run, solve_rounded: Callable[[], None]) -> None:
     best, budget, original = run.best, run.budget, run.reduction.original
     assert isinstance(best, ExactIncumbent)
-    refines = run.options.method == "auto" and NAME not in run.options.without
+    refines = run.options.method == "auto" and NAME not in run.options.skipped_stages
     is_formula = not isinstance(original, Graph | Qubo)
     has_lost_weights = refines and is_formula and _has_lost_weights(original.as_formula())
     if has_lost_weights:

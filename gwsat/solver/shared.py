@@ -67,7 +67,7 @@ class Shared:
         self.best = exact or self.incumbent  # what the caller sees
         if exact:
             exact.start_from(self.incumbent.bounds)
-        self.stages = StageRunner(budget, listener, self.best, options.without)
+        self.stages = StageRunner(budget, listener, self.best, options.skipped_stages)
         self.notes = self.stages.notes
         self.proof_log = ProofLog()
 

@@ -28,12 +28,12 @@ class StageRunner:
         budget: Budget,
         listener: Listener,
         incumbent: Incumbent | ExactIncumbent,
-        without: frozenset[str] = frozenset(),
+        skipped: frozenset[str] = frozenset(),
     ) -> None:
         self._budget = budget
         self._listener = listener
         self._incumbent = incumbent
-        self._without = without
+        self._skipped = skipped
         self.accounts: dict[str, Account] = {}
         self.dropped: set[str] = set()
         self.notes: list[str] = []
@@ -41,7 +41,7 @@ class StageRunner:
 
     def admits(self, name: str, bytes_needed: float = 0) -> bool:
         """Tells whether a stage may start. One that lacks the memory is dropped for good."""
-        if name in self._without:
+        if name in self._skipped:
             return False
         if bytes_needed and (shortage := self._budget.memory.shortage(bytes_needed)):
             self._drop(name, f"was skipped: {shortage}", is_fault=False)

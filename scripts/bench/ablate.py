@@ -70,7 +70,9 @@ def _instance(source: Source) -> Instance:
 
 def solved(source: Source, part: str | None, seed: int) -> Outcome:
     stage, values = PARTS[part] if part else ("", {})
-    options = Options(seed=seed, processes=True, without=frozenset([stage] * (values is None)))
+    options = Options(
+        seed=seed, processes=True, skipped_stages=frozenset([stage] * (values is None))
+    )
     with overridden({"RUN.work_limit": WORK_LIMIT, **(values or {})}):
         (run := Run(_instance(source), options, Budget(), Listener())).solve()
     bounds, seconds = run.best.bounds, {x: y.seconds for x, y in run.stages.accounts.items()}

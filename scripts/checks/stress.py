@@ -70,15 +70,15 @@ _SETTINGS: list[dict[str, Any]] = [
     {"gap": 0.2},
     {"focus": "answer", "processes": True},
     {"focus": "bound"},
-    {"without": frozenset({"relaxation", "rc2", "branch and bound"}), "time_limit": 0.03},
+    {"skipped_stages": frozenset({"relaxation", "rc2", "branch and bound"}), "time_limit": 0.03},
     {"method": "gw", "time_limit": 0.005},
     {"triangles": True, "time_limit": 0.02},
     {"time_limit": 0.001},
     {"time_limit": 0.004},
-    {"without": frozenset({"relaxation"})},
-    {"without": frozenset({"relaxation", "reduction"})},
-    {"without": frozenset({"relaxation", "local search"})},
-    {"without": frozenset({"relaxation", "local search", "rc2"}), "time_limit": 0.02},
+    {"skipped_stages": frozenset({"relaxation"})},
+    {"skipped_stages": frozenset({"relaxation", "reduction"})},
+    {"skipped_stages": frozenset({"relaxation", "local search"})},
+    {"skipped_stages": frozenset({"relaxation", "local search", "rc2"}), "time_limit": 0.02},
 ]
 
 
@@ -157,7 +157,7 @@ def _check_formula(seed: int, random: Random, settings: dict[str, Any], tally: T
     formula = _formula(seed, random, longest := random.choice([2, 2, 3, 5]))
     formula.wght = _wide(random, formula.wght)
     longest = max(longest, *map(len, formula.hard), 0)
-    if "time_limit" in settings and "without" not in settings:
+    if "time_limit" in settings and "skipped_stages" not in settings:
         names = ["auto", "mix"] + ["kz"] * (longest <= 3) + ["2sat", "llz"] * (longest == 2)
         settings["relaxation"] = random.choice(names)
     flat = read_formula(source_of("f.wcnf", formula.text("stress").encode()))
@@ -222,13 +222,13 @@ def hurried() -> Iterator[None]:
 
 def _hurried_settings(problem: str, seed: int, random: Random) -> dict[str, Any]:
     if problem == "maxsat" and (alone := _ALONE.get(seed % 16)):
-        return {"without": frozenset(STAGES) - alone, "processes": True}
+        return {"skipped_stages": frozenset(STAGES) - alone, "processes": True}
     chances = {name: 0.8 if name in _QUICK_TO_SETTLE else 0.3 for name in STAGES}
     without = {
         name for name in STAGES if name not in _ALWAYS_IN and random.random() < chances[name]
     }
     threads, processes = random.choice([1, 1, 1, 3]), random.random() < 0.5
-    return {"without": frozenset(without), "threads": threads, "processes": processes}
+    return {"skipped_stages": frozenset(without), "threads": threads, "processes": processes}
 
 
 def check(problem: str, seed: int) -> Tally:

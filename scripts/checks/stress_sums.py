@@ -93,14 +93,14 @@ def _is_shown_as(number: Any, expected: Any) -> bool:
 class _Case:
     def __init__(self, seed: int, folder: str) -> None:
         self.random = random = Random(f"sums {seed}")
-        self.tally, self.without = Tally(), frozenset[str]()
+        self.tally, self.skipped = Tally(), frozenset[str]()
         self.certificate = Path(folder, "proof.json") if random.random() < 0.5 else None
         self.options = random.choice(_SETTINGS) | {"seed": seed}
         if random.random() < 0.5:
             others = [name for name in STAGES if name not in ("reduction", "refinement")]
             share, kept = random.choice([0.5, 1]), random.choice(_ALONE)
             left_out = {name for name in others if name in _PROVERS or random.random() < share}
-            self.without, self.options = frozenset(left_out - kept), {"seed": seed}
+            self.skipped, self.options = frozenset(left_out - kept), {"seed": seed}
             if kept.isdisjoint(_PROVERS):  # nothing might end it
                 self.options["time_limit"] = 0.005
 
@@ -110,13 +110,13 @@ class _Case:
         options: Any = {**self.options, "certificate": self.certificate, **more}
         options["on_improve"] = results.append
         call = KeywordCall(options, SolveOptions, time.monotonic(), solver)
-        call.options = replace(call.options, without=self.without)
+        call.options = replace(call.options, skipped_stages=self.skipped)
         # The lookahead would settle most at once.
         plain = overridden({"PROFILE.tiny_variables": 0}) if options["seed"] % 3 else nullcontext()
-        with hurried() if self.without else plain:
+        with hurried() if self.skipped else plain:
             result = solver._solve(call, options)
         assert not call.run.stages.dropped, result.notes
-        if not self.without and options.keys().isdisjoint(["time_limit", "gap"]):
+        if not self.skipped and options.keys().isdisjoint(["time_limit", "gap"]):
             assert result.status in ("optimal", "infeasible"), f"it gave up: {result}"
         bounds = call.run.best.bounds
         self.tally.ran += Counter(list(call.run.stages.accounts))
@@ -242,7 +242,7 @@ def check(seed: int, ortools: str | None = None) -> Tally:
                 [_check_changes, *[_check_file] * 3, *[_check_formula] * 6][seed % 10](case)
         except Exception as error:
             error.add_note(
-                f"--seed {seed} --count 1: {case.options}, without {sorted(case.without)}"
+                f"--seed {seed} --count 1: {case.options}, without {sorted(case.skipped)}"
             )
             raise
     return case.tally

@@ -30,7 +30,8 @@ def test_a_formula_too_large_for_cores_still_gets_a_verdict_without_a_process():
     planted.hard = [c for c in random_formula(1, 150, 900, (3, 3)).soft if max(c) > 0]
     without = frozenset({"local search", "lookahead", "lp", "relaxation"})
     runs = [
-        Run(flatten(x), Options(without=without), Budget(), Listener()) for x in (planted, SMALL)
+        Run(flatten(x), Options(skipped_stages=without), Budget(), Listener())
+        for x in (planted, SMALL)
     ]
     with overridden(too_large):
         for run in runs:

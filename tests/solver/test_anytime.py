@@ -130,7 +130,9 @@ def test_the_other_stages_reach_the_optimum(left_out, threads):
     for seed in range(30):
         instance = random_formula(seed, 9, 40, (1, 3), hard=8, heaviest=9)
         budget, optimum = Budget(0.05 if "rc2" in without else None), least_cost_by_table(instance)
-        run = Run(flatten(instance), Options(without=without, threads=threads), budget, Listener())
+        run = Run(
+            flatten(instance), Options(skipped_stages=without, threads=threads), budget, Listener()
+        )
         run.solve()
         turns.update(list(run.stages.accounts))
         result = formula_result(run)

@@ -22,7 +22,8 @@ bool visit_plain(nb::handle clause, long largest, Visit visit) {
   for (Py_ssize_t at = 0; at < PySequence_Fast_GET_SIZE(clause.ptr()); ++at) {
     PyObject* item = PySequence_Fast_GET_ITEM(clause.ptr(), at);
     int overflow = 0;
-    const long literal = PyLong_CheckExact(item) ? PyLong_AsLongAndOverflow(item, &overflow) : 0;
+    const bool is_int = PyLong_Check(item) && !PyBool_Check(item);
+    const long literal = is_int ? PyLong_AsLongAndOverflow(item, &overflow) : 0;
     if (overflow || literal == 0 || literal > largest || literal < -largest) return false;
     visit(int32_t(literal));
   }
