@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from gwsat.model.errors import InputError
+from gwsat.model.levels import Folding
 
 METHODS = ("auto", "gw")
 RELAXATIONS = ("auto", "2sat", "mix", "llz", "kz")
@@ -19,6 +20,7 @@ class Options:
     exact: bool = False
     gap: float = 0.0
     gap_origin: int = 0  # the gap is a share of the cost plus this, which is a plug-in's objective
+    gap_folding: Folding = ()  # a formula's levels, to each of which the gap applies
     focus: str = "balanced"
     method: str = "auto"
     relaxation: str = "auto"

@@ -1,7 +1,7 @@
 """Defines the library's functions. docs/library.md explains their keywords."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sized
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -12,6 +12,7 @@ from gwsat.legacy.counting_log import CountingLog
 from gwsat.legacy.counting_replay import LAST_VERSION_WITH_ENCODINGS, with_logged_encodings
 from gwsat.library.call import BOUND_GRACE_SECONDS
 from gwsat.library.formula import Formula, FormulaSource
+from gwsat.library.formula_state import Assumptions
 from gwsat.library.keywords import (
     AnyResult,
     BoundOptions,
@@ -157,7 +158,8 @@ def verify(
     *,
     certificate: PathLike | None = None,
     problem: str | None = None,
-    assumptions: Iterable[int] = (),
+    assumptions: Assumptions = (),
+    without: Iterable[Hashable] | None = None,
     together: Iterable[Pair] = (),
     apart: Iterable[Pair] = (),
     format: str | None = None,
@@ -180,9 +182,13 @@ def verify(
     if certificate is not None and isinstance(source, Iterator) and not is_file_like(source):
         source = list(source)  # an old certificate may need a second reading
     request = Request(source, problem or "maxsat", together, apart, choices)
-    literals = checked_values(assumptions)
-    if literals and request.problem != "maxsat":
+    assumed = assumptions if isinstance(assumptions, Mapping) else checked_values(assumptions)
+    without = list(without) if isinstance(without, Iterator) else without
+    drops_rules = len(without) > 0 if isinstance(without, Sized) else without is not None
+    if assumed and request.problem != "maxsat":
         raise InputError("assumptions need a formula; a graph takes together and apart")
+    if drops_rules and request.problem != "maxsat":
+        raise InputError("without needs a formula, as only that has rules")
 
     logged: tuple[FlatFormula, CountingLog] | None = None
 
@@ -190,10 +196,12 @@ def verify(
         nonlocal solution, logged
         if request.problem != "maxsat":
             return request.read(python_warning)
-        snapshot = (formula := Formula(source, format=format))._snapshot(literals)
-        logged = snapshot.checkable, formula._store.counting_log
+        formula = Formula(source, format=format)
+        snapshot = formula._snapshot(formula._assumed(assumed), formula._rules.numbers_of(without))
+        if not drops_rules:  # the log's places count every clause
+            logged = snapshot.checkable, formula._store.counting_log
         solution = snapshot.by_number(solution)
-        return logged[0]
+        return snapshot.checkable
 
     def earlier_form(old: Certificate) -> Instance | None:
         if logged is None or old.version > LAST_VERSION_WITH_ENCODINGS:
@@ -201,8 +209,8 @@ def verify(
         form = with_logged_encodings(*logged)
         return form if form and digest_of(form) == old.instance else None
 
-    # Assumptions are part of the instance, and no earlier reading of the input alone has them.
-    again = replace(request, source=None) if literals else request
+    # Both keywords change the instance, so no earlier reading of the input alone can stand for it.
+    again = replace(request, source=None) if assumed or drops_rules else request
     verifier = Verifier(again, read, python_warning, certificate, earlier_form)
     if certificate is not None:
         verifier.check_certificate(certificate)

@@ -90,10 +90,11 @@ class ClauseStore:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Rolls back what the block adds if it raises, so that no partial encoding remains."""
-        count, sum_count = len(self._hard), len(self._degrees)
+        count, sum_count, auxiliaries = len(self._hard), len(self._degrees), self.auxiliary_count
         try:
             yield
         except BaseException:
+            self.auxiliary_count = auxiliaries
             del self._hard[count:], self._starts[count + 1 :], self._literals[self._starts[count] :]
             del self._degrees[sum_count:], self._term_starts[sum_count + 1 :]
             del self._terms[self._term_starts[-1] :], self._coefficients[self._term_starts[-1] :]

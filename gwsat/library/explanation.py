@@ -18,7 +18,10 @@ from gwsat.runtime.budget import Budget
 
 
 def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None) -> Muses:
-    """Returns a MUS for each soft clause that costs something, all by the caller's indices."""
+    """Returns a MUS for each soft clause that costs something, all by the caller's indices.
+
+    In a MUS, the indices past the last soft constraint stand for the objectives, in their order.
+    """
     budget, flat = Budget(Options(time_limit=time_limit).time_limit), snapshot.checkable
     fits = len(values) == snapshot.own_variable_count
     if not fits or flat.cost(whole := with_auxiliaries(flat, values)) is None:
@@ -29,14 +32,21 @@ def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None
     # A reward stands as several rows, which all hold when it is earned.
     owners = objective.rows.owners if objective.rows else range(len(objective.row_weights))
     for row, (owner, weight) in enumerate(zip(owners, objective.row_weights, strict=True)):
-        if weight:
+        if weight and owner is not None:
             rows_of[max(owner, ~owner)].append(row)
     is_falsified = np.zeros(len(owners), np.bool_)
     is_falsified[flat.falsified_soft(whole)] = True
     found: Muses = {index: None for index in sorted(rows_of) if is_falsified[rows_of[index]].any()}
     parts = Counter(owners if objective.rows else ())
-    if graded := [index for index in found if parts[index] > 1]:
-        flat = _with_grades(flat, graded, rows_of, objective.row_weights, is_falsified)
+    graded = {
+        index: {row: objective.row_weights[row] for row in rows_of[index]}
+        for index in found
+        if parts[index] > 1
+    }
+    objectives = enumerate(objective.linear.values(), start=len(objective.weights))
+    graded |= {index: each.costs for index, each in objectives if each.costs}
+    if found and graded:
+        flat = _with_grades(flat, graded, rows_of, is_falsified)
     for _ in find_muses(flat, rows_of, found, budget) if found else ():
         pass
     return {
@@ -47,23 +57,23 @@ def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None
 
 def _with_grades(
     flat: FlatFormula,
-    graded: list[int],
+    graded: dict[int, dict[int, Exact]],
     rows_of: dict[int, list[int]],
-    weights: list[Exact],
     is_falsified: Flags,
 ) -> FlatFormula:
-    """Restates the sums that are missed by degrees, so that they can be traded against each other.
+    """Restates the costs that come by degrees, so that they can be traded against each other.
 
-    In `rows_of`, such an index i becomes "it costs less than now", and ~i "it costs no more".
+    `graded` has their rows' weights. In `rows_of`, such an index i becomes "it costs less than
+    now", and ~i "it costs no more". An objective gets only the latter.
     """
     literals, questions = flat.soft_literals().tolist(), list[list[int]]()
     built = linear.LinearBuilder(new := Auxiliaries(flat.variable_count))
-    for index in graded:
-        cost = [(-literals[row], weights[row]) for row in rows_of[index]]
-        now = sum(weights[row] for row in rows_of[index] if is_falsified[row])
-        cheaper, no_dearer = linear.negated(linear.at_least(cost, now)), linear.at_most(cost, now)
-        for group, row in ((index, cheaper), (~index, no_dearer)):
-            rows_of[group] = [len(weights) + len(questions)]
+    for index, weights in graded.items():
+        cost = [(-literals[row], weight) for row, weight in weights.items()]
+        now = sum(weight for row, weight in weights.items() if is_falsified[row])
+        groups = {index: linear.negated(linear.at_least(cost, now))} if index in rows_of else {}
+        for group, row in (groups | {~index: linear.at_most(cost, now)}).items():
+            rows_of[group] = [len(literals) + len(questions)]
             questions.append([built.indicator([row])])
     flat = flat.with_hard(built.clauses)
     return replace(

@@ -6,6 +6,7 @@ from typing import Any, Protocol, Self, Unpack
 
 from pysat.formula import WCNF
 
+from gwsat.formats.containers import is_hashable
 from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literals
 from gwsat.formats.formulas.objects import (
     hard_parts,
@@ -18,17 +19,20 @@ from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.kernels import native
 from gwsat.library.explanation import reasons_for
 from gwsat.library.export import pysat_formula, write_formula
-from gwsat.library.formula_state import FormulaState, checked_name
+from gwsat.library.formula_state import FormulaState
 from gwsat.library.linear_constraint import (
     SumOptions,
     Terms,
     checked_constraint,
     is_infinity,
+    plain_literals,
 )
 from gwsat.library.rc2_selectors import without_selectors
+from gwsat.library.variables import Variables
 from gwsat.model import encodings
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.errors import InputError, about
+from gwsat.model.names import Literal
 from gwsat.model.result import Result
 from gwsat.model.weights import Weight
 
@@ -83,18 +87,64 @@ class Formula(FormulaState):
             self._add_parts(soft_parts(soft, weights))
 
     def variable(self, name: Hashable = None) -> int:
-        """Returns the named variable's number. A new name, or none, takes the next number."""
-        if (known := self._names.get(name)) is not None:
-            return known
+        """Returns the named variable's number. A new name, or none, takes the next number.
+
+        It is an int, except that ``~x`` is its negation, as ``-x`` is.
+        """
+        try:
+            if (known := self._names.get(name)) is not None:
+                return Literal(known)
+        except TypeError:
+            raise InputError(f"a name must be hashable, unlike {name!r:.60}") from None
         (number,) = checked_literals([self._store.variable_count + 1])
         self._store.variable_count = number
         if name is not None:
             self._names[name] = number
-        return number
+        return Literal(number)
 
-    def add_hard(self, clause: Clause) -> None:
-        """Adds a clause that every answer must satisfy."""
+    def variables(self, *axes: Iterable[Hashable], name: Hashable = None) -> Mapping[Any, int]:
+        """Maps each combination of the axes' values to a new variable, which is named by that key.
+
+        A key is a tuple, or for one axis the bare value. ``name`` goes in front in the variables'
+        names, so that two families can share their axes.
+
+        >>> formula = Formula()
+        >>> on = formula.variables(["ann", "bo"], range(7), name="on")
+        >>> ~on["bo", 0], formula.name_of(on["bo", 0])
+        (-8, ('on', 'bo', 0))
+        """
+        first = self._store.variable_count + 1
+        with about("variables"):
+            if not is_hashable(name):
+                raise InputError(f"a name must be hashable, unlike {name!r:.60}")
+            family = Variables(axes, first)
+            names = family._names(name)
+            if taken := [each for each in names if each in self._names]:
+                raise InputError(
+                    f"variable {self._names[taken[0]]} is named {taken[0]!r:.60} already: "
+                    "give this family a name= of its own"
+                )
+        self._names.update(zip(names, range(first, first + len(names)), strict=True))
+        self._store.variable_count += len(names)
+        return family
+
+    def name_of(self, literal: int) -> Hashable:
+        """Returns the name of the literal's variable, whatever its sign, or None if it has none."""
+        (variable,) = map(abs, checked_literals([literal]))
+        if variable > self._store.variable_count:
+            raise InputError(f"the formula has no variable {variable}")
+        return self._name_index.name_of(variable, self._names)
+
+    def add_hard(self, clause: Clause, *, name: Hashable = None) -> None:
+        """Adds a clause that every answer must satisfy.
+
+        Hard constraints of one ``name`` are one rule, which a solve can go ``without``.
+        """
+        if name is None:
+            return self._store.append(self._checked(clause, "hard"), hard=True)
+        self._check_rule_name(name)
         self._store.append(self._checked(clause, "hard"), hard=True)
+        return self._add_to_rule(name, len(self._store) - 1)
 
     def add_soft(
         self, clause: Clause, weight: Weight = 1, *, priority: int = 0, name: Hashable = None
@@ -115,6 +165,7 @@ class Formula(FormulaState):
         self._store.append(literals, hard=False)
         if index in self._infinite:
             self._store.append(literals, hard=True)
+            self._add_to_rule(name, len(self._store) - 1)
         return index
 
     def add_soft_group(
@@ -134,6 +185,8 @@ class Formula(FormulaState):
                 self._store.append([selector], hard=False)
                 index = self._add_weight(weight, priority, name)
                 self._add_encoded([[selector]] * (index in self._infinite))
+        if index in self._infinite:
+            self._add_to_rule(name, len(self._store) - 1)
         self._store.mention(literal for row in rows for literal in row)
         return index
 
@@ -171,7 +224,7 @@ class Formula(FormulaState):
                 return self._add_soft_sum(constraint, given, weight is None, priority, name)
             if whole("priority", priority):
                 raise InputError("a priority needs a weight or a weight_per_unit")
-            self._add_hard_sum(constraint, checked_name(name))
+            self._add_hard_sum(constraint, name)
         return None
 
     def add_at_least(
@@ -187,7 +240,7 @@ class Formula(FormulaState):
     ) -> int | None:
         """Asks that at most ``count`` of the literals are true; see ``add_linear``."""
         with about("at-most constraint"):
-            listed, most = checked_literals(literals), whole("count", count)
+            listed, most = plain_literals(literals), whole("count", count)
         if options:
             return self.add_linear(listed, None, most, **options)
         self._add_counting(listed, most, [])
@@ -196,11 +249,30 @@ class Formula(FormulaState):
     def add_exactly_one(self, literals: Iterable[int], **options: Unpack[SumOptions]) -> int | None:
         """Asks that exactly one of the literals is true; see ``add_linear``."""
         with about("exactly-one constraint"):
-            listed = checked_literals(literals)
+            listed = plain_literals(literals)
         if options:
             return self.add_linear(listed, 1, 1, **options)
         self._add_counting(listed, 1, [], is_exactly_one=True)
         return None
+
+    def minimize(self, terms: Terms, priority: int = 0) -> None:
+        """Makes a sum the objective at this priority, in place of any earlier one.
+
+        ``terms`` are as in ``add_linear``, and empty ones remove the objective. The costs of soft
+        constraints at this priority add to its value.
+        """
+        self._set_objective("min", terms, priority)
+
+    def maximize(self, terms: Terms, priority: int = 0) -> None:
+        """Works like ``minimize``. The costs of soft constraints are taken off the value.
+
+        >>> import gwsat
+        >>> formula = Formula(hard=[[-1, -2]])
+        >>> formula.maximize({1: 30, 2: 50})
+        >>> gwsat.solve(formula).levels
+        (Level(priority=0, sense='max', value=50, bound=50),)
+        """
+        self._set_objective("max", terms, priority)
 
     def set_weight(self, index: int, weight: Weight) -> None:
         """Changes the weight of a soft clause, group or sum. The weight 0 switches it off."""
@@ -217,8 +289,9 @@ class Formula(FormulaState):
         """Tells why each soft clause that costs something in this answer had to.
 
         It maps each to the soft clauses that exclude it, and that the answer kept instead. An
-        empty list blames only the hard clauses and the assumptions. None means that no reason was
-        found: the answer can be improved, or the time ran out.
+        objective that would get worse is listed too. An empty list blames only the hard clauses and
+        the assumptions. None means that no reason was found: the answer can be improved, or the
+        time ran out.
 
         >>> import gwsat
         >>> formula = Formula(hard=[[-1, -2]])
@@ -228,8 +301,12 @@ class Formula(FormulaState):
         """
         if not isinstance(result, Result) or result._values is None:
             raise InputError("only the Result of a formula, with an answer, can be explained")
-        found = reasons_for(result._values, self._snapshot(list(result._assumptions)), time_limit)
+        off = self._rules.numbers_of(list(result._without))
+        snapshot = self._snapshot(list(result._assumptions), off)
+        found = reasons_for(result._values, snapshot, time_limit)
         names: dict[int, Hashable] = {index: name for name, index in self._soft_names.items()}
+        for index, priority in enumerate(snapshot.objective.linear, start=len(self._weights)):
+            names[index] = f"objective at priority {priority}"
         return {
             names.get(index, index): None if mus is None else [names.get(x, x) for x in mus]
             for index, mus in found.items()
@@ -247,11 +324,11 @@ class Formula(FormulaState):
         write_formula(self._snapshot([]), os.fspath(path), dialect)
 
     def __repr__(self) -> str:
-        sums = self._store.sum_count
+        counts = {"sum": self._store.sum_count, "objective": len(self._objectives)}
         return (
             f"<{type(self).__name__}: {self._store.variable_count} variables, "
             f"{self._hard_count} hard and {len(self._weights)} soft clauses"
-            + f", {sums} sum{'s' * (sums > 1)}" * bool(sums)
+            + "".join(f", {n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
             + ">"
         )
 

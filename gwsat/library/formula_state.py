@@ -1,7 +1,7 @@
 """Holds what a `Formula` consists of, and makes the changes that its calls have checked."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gwsat.formats.containers import is_hashable
-from gwsat.formats.formulas.dimacs import read_dimacs, read_formula
+from gwsat.formats.formulas.clause_lists import checked_values
+from gwsat.formats.formulas.dimacs import read_with_countings
 from gwsat.formats.formulas.objects import (
     Parts,
     whole,
@@ -21,17 +22,24 @@ from gwsat.formats.unpacking import TextLimit
 from gwsat.library.clause_store import ClauseStore
 from gwsat.library.linear_constraint import (
     LinearConstraint,
+    Terms,
+    checked_terms,
     is_infinity,
+    positive_terms,
 )
-from gwsat.library.objective import objective_of
+from gwsat.library.naming import NameIndex, by_number
+from gwsat.library.objective import LinearObjective, Objective, objective_of
+from gwsat.library.rules import Rules
 from gwsat.library.snapshot import Snapshot
 from gwsat.library.soft_rows import SoftRows
-from gwsat.model.clauses import FlatFormula, Lines, Sense
+from gwsat.model.clauses import FlatFormula, Lines, Sense, Sums
 from gwsat.model.errors import InputError, about
+from gwsat.model.levels import LevelSense
 from gwsat.model.linear import LinearBuilder
+from gwsat.model.names import Literal
 from gwsat.model.weights import Exact, Weight, exact_weight
 
-Rule = tuple[Hashable, range, range]  # a hard constraint's name, and its clauses and its sums
+Assumptions = Iterable[int] | Mapping[Any, bool]
 
 
 class _Heading(NamedTuple):
@@ -53,6 +61,13 @@ class _Heading(NamedTuple):
             lines = None
         return replace(flat, sense=self.sense, names=names, lines=lines)
 
+    def added_to(self, objectives: dict[int, LinearObjective]) -> dict[int, LinearObjective]:
+        """Adds the file's constant at priority 0. Its sense holds unless the caller gave one."""
+        if not self.constant and self.sense not in ("min", "max"):
+            return dict(objectives)
+        own = objectives.get(0) or LinearObjective("max" if self.sense == "max" else "min", 0, {})
+        return objectives | {0: own._replace(constant=own.constant + self.constant)}
+
 
 class FormulaState:
     _path: str | None = None  # of the file that it came from, which no certificate may overwrite
@@ -67,27 +82,32 @@ class FormulaState:
         self._has_float_weight = False
         self._infinite: set[int] = set()  # these soft clauses weigh 0, and have a hard copy
         self._rows = SoftRows()
-        self._rules: list[Rule] = []
+        self._rules = Rules()
+        self._objectives: dict[int, LinearObjective] = {}  # by priority
+        self._name_index = NameIndex()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Restores a pickle, which may come from a release that had fewer attributes."""
-        state = {"_soft_names": {}, "_infinite": set(), "_rules": [], **state}
-        vars(self).update({"_rows": state.pop("_rewards", SoftRows()), **state})
+        state = {**vars(FormulaState()), **state}
+        state["_rows"] = state.pop("_rewards", state["_rows"])
+        vars(self).update(state)
+        if isinstance(listed := state["_rules"], list):
+            self._rules = Rules()
+            for name, clauses, sums in listed:
+                self._rules.add(name, clauses, sums)
 
     def _copy(self, source: "FormulaState") -> None:
         self._store, self._names = source._store.copy(), dict(source._names)
         self._weights, self._priorities = list(source._weights), list(source._priorities)
         self._soft_names, self._infinite = dict(source._soft_names), set(source._infinite)
         self._has_float_weight = source._has_float_weight
-        self._rows, self._rules = source._rows.copy(), list(source._rules)
+        self._rows, self._rules = source._rows.copy(), source._rules.copy()
+        self._objectives = dict(source._objectives)
         self._path, self._heading = source._path, source._heading
 
     def _read(self, path: FileLike, format: str | None, limit: TextLimit) -> None:
         with opened(path, python_warning, limit) as source:
-            flat = read_formula(source, choices := Choices(format=format))
-            countings: Sequence[tuple[list[int], list[int], bool, int]] = ()
-            if not flat.sense and (flat.sums or flat.encoded_count):  # CNF+, which must be logged
-                flat, countings = read_dimacs(replace(source, on_warning=lambda _: None), choices)
+            flat, countings = read_with_countings(source, Choices(format=format))
         self._path = None if path == "-" else os.path.abspath(name_of(path))
         self._store.adopt(flat)
         self._heading = _Heading(flat.offset, flat.sense, flat.names, flat.lines)
@@ -107,16 +127,33 @@ class FormulaState:
     def _hard_count(self) -> int:
         return len(self._store) - len(self._weights) - self._rows.added_count
 
-    def _snapshot(self, assumptions: list[int]) -> Snapshot:
-        rows = self._rows.completed(self._store, self._weights)
-        clauses, hard, sums, count = self._store.snapshot(assumptions)
-        objective = objective_of(
+    def _assumed(self, assumptions: Assumptions) -> list[int]:
+        """Checks assumptions, given as literals or as truth values by name or by number."""
+        with about("assumptions"):
+            literals = checked_values(
+                by_number(assumptions, self._names, self._store.variable_count)
+            )
+        return list(map(Literal, literals)) if isinstance(assumptions, Mapping) else literals
+
+    def _objective(self) -> Objective:
+        """Adds to the store only if a weight has become negative for the first time."""
+        return objective_of(
             list(self._weights),
             list(self._priorities),
-            rows,
-            self._heading.constant,
+            self._rows.completed(self._store, self._weights),
+            self._heading.added_to(self._objectives),
             self._has_float_weight,
         )
+
+    def _snapshot(self, assumptions: list[int], off: frozenset[int] = frozenset()) -> Snapshot:
+        """Freezes the formula, without the rules that have these numbers."""
+        objective = self._objective()
+        clauses, hard, sums, count = self._store.snapshot(assumptions)
+        if off:
+            kept, kept_sums = self._rules.kept(off, len(clauses), len(sums))
+            clauses, hard = clauses.select(kept), hard[kept]
+            coefficients = sums.coefficients[np.repeat(kept_sums, sums.terms.lengths)]
+            sums = Sums(sums.terms.select(kept_sums), coefficients, sums.degrees[kept_sums])
         weights = np.zeros(len(clauses), np.uint64)
         weights[~hard] = objective.units
         flat = FlatFormula(
@@ -129,9 +166,24 @@ class FormulaState:
             given_weights=objective.row_weights if objective.is_rounded else None,
             sums=sums,
         )
-        return Snapshot(
-            self._heading.applied_to(flat, count), count, assumptions, objective, dict(self._names)
+        flat, without = self._heading.applied_to(flat, count), self._rules.names_of(off)
+        return Snapshot(flat, count, assumptions, objective, dict(self._names), without)
+
+    def _set_objective(self, sense: LevelSense, terms: Terms, priority: int) -> None:
+        with about("objective"):
+            level = whole("priority", priority)
+            literals, coefficients, has_float = checked_terms(terms)
+        if not literals:
+            self._objectives.pop(level, None)
+            return
+        signed = coefficients or [1] * len(literals)
+        costs, constant = positive_terms(
+            literals, [-x for x in signed] if sense == "max" else signed
         )
+        self._store.mention(literals)
+        rows = self._rows.term_rows(self._store, len(self._weights), list(costs))
+        by_row = dict(zip(rows, costs.values(), strict=True))
+        self._objectives[level] = LinearObjective(sense, constant, by_row, has_float)
 
     def _exact(self, weight: Weight) -> Exact:
         if type(weight) is int and weight >= 0:
@@ -141,13 +193,32 @@ class FormulaState:
         self._has_float_weight |= isinstance(weight, float | np.floating)
         return exact
 
-    def _add_weight(self, weight: Weight, priority: int, name: Hashable) -> int:
-        level = whole("priority", priority)
+    def _check_rule_name(self, name: Hashable) -> None:
         if name is not None and checked_name(name) in self._soft_names:
-            raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
+            raise InputError(
+                f"soft clause {self._soft_names[name]} is named {name!r:.60} too: "
+                "a rule needs a name of its own"
+            )
+
+    def _add_to_rule(self, name: Hashable, first: int, first_sum: int | None = None) -> None:
+        """Puts the clauses from `first` on, and any sums from `first_sum` on, under this name."""
+        if name is not None:
+            sums = range(0) if first_sum is None else range(first_sum, self._store.sum_count)
+            self._rules.add(name, range(first, len(self._store)), sums)
+
+    def _add_weight(self, weight: Weight, priority: int, name: Hashable) -> int:
+        """Gives a soft constraint its index. If the weight is infinite, the name is a rule's."""
+        level = whole("priority", priority)
         if type(weight) is not int and is_infinity(weight):
+            self._check_rule_name(name)
             self._infinite.add(len(self._weights))
-            weight = 0
+            weight, name = 0, None
+        elif name is not None and checked_name(name) in self._soft_names:
+            raise InputError(f"soft clause {self._soft_names[name]} is named {name!r:.60} too")
+        elif name is not None and name in self._rules.numbers:
+            raise InputError(
+                f"a rule is named {name!r:.60} too: a soft constraint needs a name of its own"
+            )
         self._weights.append(self._exact(weight))
         if name is not None:
             self._soft_names[name] = len(self._priorities)
@@ -159,14 +230,14 @@ class FormulaState:
             self._store.append(clause, hard=True)
 
     def _add_hard_sum(self, constraint: LinearConstraint, name: Hashable = None) -> None:
+        self._check_rule_name(name)
         store, built = self._store, LinearBuilder(self._store.new_auxiliaries)
         constraint.require(built)
         first, first_sum = len(store), store.sum_count
         store.mention(constraint.literals + constraint.only_if)
         with store.transaction():
             store.require(built)
-        if name is not None:
-            self._rules.append((name, range(first, len(store)), range(first_sum, store.sum_count)))
+        self._add_to_rule(name, first, first_sum)
 
     def _add_counting(
         self, literals: list[int], most: int, factors: list[int], is_exactly_one: bool = False
@@ -195,7 +266,7 @@ class FormulaState:
         name: Hashable,
     ) -> int:
         store, built = self._store, LinearBuilder(self._store.new_auxiliaries)
-        auxiliary_count = store.auxiliary_count
+        first, first_sum, auxiliary_count = len(store), store.sum_count, store.auxiliary_count
         rows: list[tuple[list[int], Exact]] = []  # each with its factor
         if is_infinity(weight):
             constraint.require(built)
@@ -212,6 +283,8 @@ class FormulaState:
         except InputError:
             store.auxiliary_count = auxiliary_count
             raise
+        if index in self._infinite:
+            self._add_to_rule(name, first, first_sum)
         if (factors := [factor for _, factor in rows]) != [1]:
             self._rows.note(index, factors)
         self._has_float_weight |= is_per_unit and constraint.has_float and not is_infinity(weight)

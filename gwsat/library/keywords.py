@@ -9,6 +9,7 @@ from typing import Any, TypedDict, TypeVar
 from gwsat.formats.source import PathLike, python_warning
 from gwsat.library.call import Call
 from gwsat.library.formula import Formula
+from gwsat.library.formula_state import Assumptions
 from gwsat.library.progress_bar import ProgressBar
 from gwsat.library.results import cut_result
 from gwsat.model.errors import InputError
@@ -57,8 +58,9 @@ class _SearchOptions(_RunOptions, total=False):
 class SolveOptions(_SearchOptions, total=False):
     relaxation: str
     processes: bool
-    assumptions: Iterable[int]
-    initial: Result | Iterable[int] | PathLike | None
+    assumptions: Assumptions
+    without: Iterable[Hashable] | None
+    initial: Result | Iterable[int] | Mapping[Any, bool] | PathLike | None
     on_improve: Callable[[Result], object] | None
     on_progress: Callable[[Progress], object] | None
 

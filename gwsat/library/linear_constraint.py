@@ -12,6 +12,7 @@ from gwsat.model import linear
 from gwsat.model.clauses import Sum
 from gwsat.model.errors import InputError, about
 from gwsat.model.linear import LinearBuilder, Term
+from gwsat.model.names import Literal
 from gwsat.model.weights import Exact, Weight, common_denominator, exact_weight
 
 Terms = Mapping[int, Weight] | Iterable[int]
@@ -81,22 +82,54 @@ def checked_constraint(
 ) -> LinearConstraint:
     if at_least is None and at_most is None:
         raise InputError("give at_least, at_most or both")
+    literals, coefficients, has_float = checked_terms(terms)
+    least, most = _limit(at_least, "at_least", -math.inf), _limit(at_most, "at_most", math.inf)
+    has_float |= _has_float(
+        x for x, exact in ((at_least, least), (at_most, most)) if exact is not None
+    )
+    with about("only_if"):
+        conditions = plain_literals(only_if)
+    return LinearConstraint(literals, coefficients or None, least, most, conditions, has_float)
+
+
+def checked_terms(terms: Terms) -> tuple[list[int], list[Exact], bool]:
+    """Returns the literals, their coefficients if any were given, and whether one was a float."""
     if hasattr(type(terms), "iloc"):
         raise InputError("pandas data may be literals or coefficients: give tolist() or to_dict()")
     numbers: list[Any] = []
     if isinstance(terms, Mapping | ItemsView):
         mapping = dict(terms)
         terms, numbers = list(mapping), list(mapping.values())
-    literals = checked_literals(terms)
+    if Literal in map(type, numbers):
+        raise InputError(
+            "a variable is no coefficient: map literals to numbers, or list them, as values() does"
+        )
+    literals = plain_literals(terms)
     coefficients = [x if type(x) is int else _exact(x, "coefficient") for x in numbers]
     if common_denominator(coefficients) is None:
         raise InputError("the coefficients' common denominator is vast: round them")
-    least, most = _limit(at_least, "at_least", -math.inf), _limit(at_most, "at_most", math.inf)
-    numbers += [x for x, exact in ((at_least, least), (at_most, most)) if exact is not None]
-    has_float = any(issubclass(kind, float | np.floating) for kind in set(map(type, numbers)))
-    with about("only_if"):
-        conditions = checked_literals(only_if)
-    return LinearConstraint(literals, coefficients or None, least, most, conditions, has_float)
+    return literals, coefficients, _has_float(numbers)
+
+
+def plain_literals(literals: Iterable[int]) -> list[int]:
+    """Checks literals, and makes them plain integers, which are much quicker to negate."""
+    return list(map(int, checked_literals(literals)))
+
+
+def positive_terms(literals: list[int], costs: list[Exact]) -> tuple[dict[int, Exact], Exact]:
+    """Rewrites a sum as positive terms on distinct variables, and a constant."""
+    slopes: dict[int, Exact] = {}
+    constant: Exact = 0
+    for literal, cost in zip(literals, costs, strict=True):
+        if literal < 0:  # c * (not x) = c - c * x
+            literal, constant, cost = -literal, constant + cost, -cost
+        slopes[literal] = slopes.get(literal, 0) + cost
+    terms = {x if slope > 0 else -x: max(slope, -slope) for x, slope in slopes.items() if slope}
+    return terms, constant + sum(slope for slope in slopes.values() if slope < 0)
+
+
+def _has_float(numbers: Iterable[object]) -> bool:
+    return any(issubclass(kind, float | np.floating) for kind in set(map(type, numbers)))
 
 
 def is_infinity(number: object, infinity: float = math.inf) -> bool:

@@ -1,15 +1,13 @@
 """Freezes a formula for one solve, and turns that run's result into the caller's terms."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
-from gwsat.formats.source import python_warning
+from gwsat.library.naming import by_number
 from gwsat.library.objective import Objective
 from gwsat.library.results import formula_result
-from gwsat.model.clauses import FlatFormula
-from gwsat.model.errors import InputError
+from gwsat.model.clauses import FlatFormula, Sense
 from gwsat.model.records import record
 from gwsat.model.result import Result
 from gwsat.repositories.incumbent import BestBounds
@@ -23,6 +21,7 @@ class Snapshot:
     assumptions: list[int]
     objective: Objective
     names: dict[Hashable, int]
+    without: Sequence[Hashable] = ()  # the names of the rules that are left out
 
     @property
     def checkable(self) -> FlatFormula:
@@ -33,35 +32,31 @@ class Snapshot:
 
     def by_number(self, solution: Any) -> Any:
         """Numbers the keys of a mapping by names, such as a result's `values`."""
-        if not isinstance(solution, Mapping):
-            return solution
-        if not all(isinstance(key, Integral) for key in solution):
-            if unknown := [
-                k for k in solution if k not in self.names and not isinstance(k, Integral)
-            ]:
-                raise InputError(f"no variable is named {unknown[0]!r:.60}")
-            return {self.names.get(key, key): value for key, value in solution.items()}
-        if solution.keys() != self.names.keys() or all(k == v for k, v in self.names.items()):
-            return solution
-        if all(0 < abs(key) <= self.own_variable_count for key in solution):
-            python_warning(
-                "the keys are read as variables' numbers, though they are also their names: "
-                "to go by the names, give the result itself, or its model"
-            )
-            return solution
-        return {self.names[key]: value for key, value in solution.items()}
+        return by_number(solution, self.names, self.own_variable_count)
+
+    @property
+    def sense(self) -> Sense | None:
+        """Returns the sense of a result's `objective`: that of the only level, or else a file's."""
+        folding = self.objective.folding
+        return folding[0].sense if len(folding) == 1 and self.objective.linear else self.flat.sense
 
     def result(self, run: Run, earlier: BestBounds | None = None) -> Result:
         """Returns the run's last result, or the one that it had at earlier bounds."""
         bounds = earlier or run.best.freeze()
         result, objective = formula_result(run, earlier), self.objective
-        if bounds.assignment is None or result.falsified is None:
-            return result
+        answer: dict[str, Any] = {}
+        if bounds.assignment is not None and result.falsified is not None:
+            answer = {
+                "_values": bounds.assignment[: self.own_variable_count],
+                "falsified": objective.own_indices(result.falsified),
+                "priority_costs": objective.priority_costs(result.falsified),
+            }
         return replace(
             result,
-            _values=bounds.assignment[: self.own_variable_count],
             _names=self.names,
             _assumptions=self.assumptions,
-            falsified=objective.own_indices(result.falsified),
-            priority_costs=objective.priority_costs(result.falsified),
+            _without=self.without,
+            _sense=self.sense,
+            _folded=objective.bounds(bounds.cost, bounds.bound),
+            **answer,
         )

@@ -10,7 +10,6 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from gwsat.formats.formulas.clause_lists import checked_values
 from gwsat.formats.solutions.objects import literals_in, solution_of
 from gwsat.formats.source import is_file_like, name_of, python_warning
 from gwsat.library.carry_over import CarryOver
@@ -60,7 +59,7 @@ class Solver(Formula):
         self._last_supervisor: Supervisor | None = None
 
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
-        """Solves like ``gwsat.solve``. ``assumptions`` are literals that hold in this call only."""
+        """Solves like ``gwsat.solve``. Its ``assumptions`` and ``without`` last for this call."""
         return self._solve(KeywordCall(options, SolveOptions, time.monotonic(), self), options)
 
     def best(self, count: int, **options: Unpack[SolveOptions]) -> list[Result]:
@@ -73,8 +72,8 @@ class Solver(Formula):
         whole = Budget(options_of(options, SolveOptions).time_limit)
         if options.get("certificate") is not None:
             raise InputError("a certificate is for one solve, so best takes none")
-        with about("assumptions"):
-            options["assumptions"] = checked_values(options.get("assumptions", ()))
+        options["assumptions"] = self._assumed(options.get("assumptions", ()))
+        options["without"] = self._rules.names_of(self._rules.numbers_of(options.get("without")))
         rankings = self._rankings
         rankings.add(whole)
         try:
@@ -111,22 +110,26 @@ class Solver(Formula):
         return _ranked(found)
 
     def _solve(self, call: KeywordCall, given: SolveOptions, *, is_last: bool = False) -> Result:
-        with about("assumptions"):
-            assumptions = checked_values(given.get("assumptions", ()))
+        assumptions = self._assumed(given.get("assumptions", ()))
+        off = self._rules.numbers_of(given.get("without"))
         with self._lock:
             if self._budget is not None:
                 raise RuntimeError("a callback cannot solve with the solver that called it")
             try:
                 self._budget = call.budget
-                return self._run(call, self._snapshot(assumptions), given.get("initial"), is_last)
+                snapshot = self._snapshot(assumptions, off)
+                return self._run(call, snapshot, given.get("initial"), is_last)
             finally:
                 self._budget = None
 
     def _run(self, call: KeywordCall, snapshot: Snapshot, initial: object, is_last: bool) -> Result:
         literals = _initial_literals(initial, snapshot)
-        work = Work(call.budget, snapshot, self._carried, literals, is_last)
-        if self._gap_origin:
-            call.options = replace(call.options, gap_origin=self._gap_origin)
+        # What was learnt with a rule need not hold without it.
+        carried = CarryOver() if snapshot.without else self._carried
+        work = Work(call.budget, snapshot, carried, literals, is_last)
+        if call.options.gap:
+            folding = snapshot.objective.folding
+            call.options = replace(call.options, gap_origin=self._gap_origin, gap_folding=folding)
         call.open(snapshot.flat)
         call.run.start(work.warm_start())
         # The last solve's thread may still be inside the incremental SAT solver.
@@ -136,7 +139,7 @@ class Solver(Formula):
         finally:
             # The next solve takes the exactly best answer, but the bound on the rounded weights.
             best = call.run.best.bounds.assignment
-            self._carried.remember(call.run.incumbent.bounds._replace(assignment=best), snapshot)
+            carried.remember(call.run.incumbent.bounds._replace(assignment=best), snapshot)
             if call.supervisor.has_started:
                 self._last_supervisor = call.supervisor
         if result.status == Status.INFEASIBLE:
@@ -177,6 +180,11 @@ def _ranked(found: list[Result]) -> list[Result]:
     ranked = []
     for answer, place in zip(sorted(found, key=lambda each: each.cost or 0), found, strict=True):
         if answer is not place:
-            answer = replace(answer, lower_bound=place.lower_bound, status=Status.FEASIBLE)
+            assert answer._folded is not None
+            assert place._folded is not None
+            folded = answer._folded._replace(bound=place._folded.bound)
+            answer = replace(
+                answer, lower_bound=place.lower_bound, status=Status.FEASIBLE, _folded=folded
+            )
         ranked.append(answer)
     return ranked

@@ -1,5 +1,6 @@
 """Defines the results that a run returns, and its reports of progress."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
@@ -10,9 +11,13 @@ import numpy as np
 
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import Sense
+from gwsat.model.levels import FoldedBounds, Level
+from gwsat.model.names import Literal, values_by_name
 from gwsat.model.number_text import json_text, number_text, writable_bound
 from gwsat.model.weights import Number, Side, gap_share
 from gwsat.runtime.forking import cached_property
+
+_MOST_LEVELS_SHOWN = 8
 
 
 class Status(StrEnum):
@@ -172,16 +177,18 @@ class Outcome:
             "seconds": self.seconds,
         }
 
-    def _as_table(
-        self, noun: str, answer: Number | None, bound: Number, parts: dict[str, Any]
-    ) -> str:
-        from gwsat.model.notebook import listing, table
-
-        gap = None if answer is None or answer == bound else f"{gap_share(answer, bound):.2%}"
-        rows = {
+    def _answer_rows(self, noun: str, answer: Number | None, bound: Number) -> dict[str, Any]:
+        return {
             noun: None if answer is None else _text(answer),
             "proved bound": None if self.status == Status.INFEASIBLE else _text(bound),
-            "gap": gap,
+            "gap": None if answer is None or answer == bound else f"{gap_share(answer, bound):.2%}",
+        }
+
+    def _as_table(self, answer: dict[str, Any], parts: dict[str, Any]) -> str:
+        from gwsat.model.notebook import listing, table
+
+        rows = {
+            **answer,
             "proved by": self.proved_by,
             "ended by": None if self.stop_reason == self.status else self.stop_reason,
             "seconds": f"{self.seconds:.3f}",
@@ -221,7 +228,9 @@ class CutResult(Outcome):
     def _repr_html_(self) -> str:
         names = self.labels or range(1, 1 + len(self.assignment or ""))
         inside = [] if self._values is None else list(compress(names, self._values))
-        return self._as_table("cut", self.value, self.upper_bound, {"in S": inside})
+        return self._as_table(
+            self._answer_rows("cut", self.value, self.upper_bound), {"in S": inside}
+        )
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -247,16 +256,34 @@ class Result(Outcome):
     _names: dict[Hashable, int] = field(default_factory=dict)
     _assumptions: Sequence[int] = ()
     _qubo_labels: Sequence[Hashable] | None = None  # set only for a QUBO
-    _sense: Sense | None = None  # set only for OPB and WBO
+    _sense: Sense | None = None  # set only for OPB and WBO, and by `minimize` and `maximize`
+    _without: Sequence[Hashable] = ()
+    _folded: FoldedBounds | None = None  # set only by the library, for a formula
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        """Returns each priority's value and proved bound, highest priority first."""
+        if self._folded is not None:
+            return self._folded.levels()
+        if (
+            len(costs := self.priority_costs or {0: 0}) > 1
+        ):  # a pickle from before there were levels
+            is_proved = self.status == Status.OPTIMAL
+            return tuple(
+                Level(k, "min", x, x if is_proved else -math.inf) for k, x in costs.items()
+            )
+        (priority,) = costs
+        is_max = self._sense == "max"
+        return (Level(priority, "max" if is_max else "min", self.objective, self.objective_bound),)
 
     @property
     def objective(self) -> Number | None:
-        """Returns the cost, or for an OPB file with ``max:`` its negation: the file's own value."""
+        """Returns the cost, or its negation if the objective is maximised. See also ``levels``."""
         return -self.cost if self.cost and self._sense == "max" else self.cost
 
     @property
     def objective_bound(self) -> Number:
-        """Returns the proved bound on ``objective``: from above for ``max:``, else from below."""
+        """Returns the proved bound on ``objective``: from above if that is maximised."""
         return 0 - self.lower_bound if self._sense == "max" else self.lower_bound
 
     @cached_property
@@ -267,7 +294,16 @@ class Result(Outcome):
         if self._qubo_labels is not None:
             return dict(zip(self._qubo_labels, self._values.tolist(), strict=True))
         places = np.fromiter(self._names.values(), np.int64) - 1
-        return dict(zip(self._names, self._values[places].tolist(), strict=True))
+        return values_by_name(self._names, self._values[places].tolist())
+
+    @cached_property
+    def named_conflict(self) -> list[tuple[Hashable, bool]] | None:
+        """Returns ``conflict`` as names with their assumed values. The unnamed go by number."""
+        if self.conflict is None:
+            return None
+        variables = set(map(abs, self.conflict))
+        names = {number: name for name, number in self._names.items() if number in variables}
+        return [(names.get(abs(x), Literal(abs(x))), x > 0) for x in self.conflict]
 
     @cached_property
     def model(self) -> list[int] | None:
@@ -281,6 +317,8 @@ class Result(Outcome):
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {_text(self.cost)}"
         conflict = f", conflict {self.conflict}" if self.conflict else ""
+        if levels := self._level_rows():
+            return self._describe("".join(f", {k}: {x}" for k, x in levels.items()), "", conflict)
         if self._sense == "max":
             value = "" if self.objective is None else f", objective {_text(self.objective)}"
             return self._describe(value, f", upper bound {_text(self.objective_bound)}", conflict)
@@ -288,8 +326,24 @@ class Result(Outcome):
 
     def _repr_html_(self) -> str:
         true = [name for name, value in (self.values or {}).items() if value]
-        parts = {"true": true, "falsified": self.falsified, "conflict": self.conflict}
-        return self._as_table(self._noun, self.objective, self.objective_bound, parts)
+        assumed = [f"{name}: {value}" for name, value in self.named_conflict or ()]
+        conflict = assumed if self._names else self.conflict
+        parts = {"true": true, "falsified": self.falsified, "conflict": conflict}
+        answer = self._answer_rows(self._noun, self.objective, self.objective_bound)
+        return self._as_table(self._level_rows() or answer, parts)
+
+    def _level_rows(self) -> dict[str, str]:
+        """Describes the levels if there are several, since their folded cost says little."""
+        if self._folded is None or len(self.levels) < 2 or self.status == Status.INFEASIBLE:
+            return {}
+        rows = {}
+        for level in self.levels[:_MOST_LEVELS_SHOWN]:
+            value = "" if level.value is None else f" {_text(level.value)}"
+            bound = "" if level.value == level.bound else f" (bound {_text(level.bound)})"
+            rows[f"priority {level.priority}"] = level.sense + value + bound
+        if (more := len(self.levels) - len(rows)) > 0:
+            rows["lower priorities"] = f"{more:,} more"
+        return rows
 
     @property
     def _noun(self) -> str:
@@ -303,6 +357,7 @@ class Result(Outcome):
             and {str(k): v for k, v in self.priority_costs.items()},
             "values": {str(name): value for name, value in named.items()} or None,
             "conflict": self.conflict,
+            "levels": self._folded and [_level_fields(level) for level in self.levels],
         }
         bound = writable_bound(self.objective_bound, Side(1 if self._sense == "max" else -1))
         return {
@@ -314,6 +369,14 @@ class Result(Outcome):
             "stages": [asdict(stage) for stage in self.stages],
             **{name: value for name, value in of_library.items() if value is not None},
         }
+
+
+def _level_fields(level: Level) -> dict[str, Any]:
+    bound = writable_bound(level.bound, Side.ABOVE if level.sense == "max" else Side.BELOW)
+    return asdict(level) | {
+        "bound": bound,
+        "value": bound if level.value == level.bound else level.value,
+    }
 
 
 def _text(number: Number) -> str:

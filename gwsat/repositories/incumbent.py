@@ -10,7 +10,9 @@ from typing import NamedTuple
 from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InternalError
 from gwsat.model.graph import Graph, Instance
+from gwsat.model.levels import Folding, unfolded
 from gwsat.model.result import Status
+from gwsat.model.weights import Exact, Scale
 from gwsat.preprocess.reduction import Reduction
 from gwsat.proof.interface import Proof, Reason
 from gwsat.runtime.budget import STAGE
@@ -45,6 +47,7 @@ class Gap(NamedTuple):
 
     share: Fraction = Fraction(0)
     origin: int = 0  # the caller's objective is a formula's cost plus this
+    folding: Folding = ()  # if there are several levels, each must be within the share
 
     def is_met(self, bounds: BestBounds, instance: Instance) -> bool:
         cost, bound = bounds.cost, bounds.bound
@@ -53,10 +56,20 @@ class Gap(NamedTuple):
         if not self.share:
             return cost == bound and not bounds.is_estimate
         if isinstance(instance, Graph):
-            larger: int | Fraction = instance.total_weight - bound
-        else:
-            larger = cost + (instance.offset + self.origin) * instance.scale.denominator
-        return cost - bound <= self.share * max(larger, -larger)
+            return cost - bound <= self.share * abs(instance.total_weight - bound)
+        return self.allows(cost, bound, instance.scale, instance.offset)
+
+    def allows(self, cost: Exact, bound: Exact, scale: Scale, offset: Exact) -> bool:
+        """Tests a formula's cost and bound, in the units of `scale` and without the offset."""
+        if cost == bound or not self.share:
+            return cost == bound
+        if len(self.folding) > 1:
+            levels = unfolded(self.folding, scale.exact(cost), scale.exact(bound))
+            return all(
+                x is not None and x - least <= self.share * max(x, -x) for x, least in levels
+            )
+        objective = cost + (offset + self.origin) * scale.denominator
+        return cost - bound <= self.share * max(objective, -objective)
 
 
 NO_GAP = Gap()

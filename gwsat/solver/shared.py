@@ -61,7 +61,9 @@ class Shared:
         self.warm_start = COLD_START
         self.only_bounds = False
         self.reduction = reduction = normalise(instance)
-        gap = Gap(Fraction(float(options.gap)), options.gap_origin) if options.gap else NO_GAP
+        gap = NO_GAP
+        if options.gap:
+            gap = Gap(Fraction(float(options.gap)), options.gap_origin, options.gap_folding)
         exact = ExactIncumbent(instance, listener, gap) if instance.is_rounded else None
         self.incumbent = Incumbent(reduction, exact or listener, gap)  # what the stages see
         self.best = exact or self.incumbent  # what the caller sees

@@ -53,6 +53,11 @@ class _Tokens(NamedTuple):
 
 
 def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
+    return with_sums(*read_with_countings(source, choices))
+
+
+def read_with_countings(source: Source, choices: Choices) -> tuple[FlatFormula, list[Counting]]:
+    """Reads a formula in any format, and keeps the constraints of CNF+ and WCNF+ apart."""
     choices.require_format(FORMULA_FORMATS)
     if _GRAPH_START.match(source.text):
         raise source.error("this is a graph, not a formula: use gwsat maxcut")
@@ -61,10 +66,10 @@ def read_formula(source: Source, choices: Choices = NO_CHOICES) -> FlatFormula:
         with NO_FORK:  # imported late, so that reading DIMACS starts sooner
             from gwsat.formats.formulas.opb import read_opb
 
-        return read_opb(source, (choices.format or source.suffix[1:]) in OPB_FORMATS)
+        return read_opb(source, (choices.format or source.suffix[1:]) in OPB_FORMATS), []
     if choices.format is not None and looks_like_opb(source):
         raise source.error(f"this is a pseudo-Boolean problem (OPB), and no {choices.format}")
-    return with_sums(*read_dimacs(source, choices))
+    return read_dimacs(source, choices)
 
 
 def is_opb(source: Source) -> bool:
