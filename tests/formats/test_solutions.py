@@ -89,6 +89,7 @@ def test_names_that_are_numbers_are_not_mistaken_in_silence():
     formula.add_hard([formula.variable(2)])
     formula.add_hard([-formula.variable(1)])
     result = gwsat.solve(formula)
-    with pytest.warns(gwsat.InputWarning, match="give the result itself, or its model"):
-        gwsat.solve(formula, initial=result.values)
+    with pytest.warns(gwsat.InputWarning, match="can be both a number and the name"):
+        gwsat.solve(formula, initial=dict(result.values))
+    assert gwsat.verify(formula, result.values).cost == 0
     assert gwsat.verify(formula, result).cost == gwsat.verify(formula, result.model).cost == 0
