@@ -234,11 +234,16 @@ class LNS(_Section):
 
 class OLL(_Section):
     opening_seconds = _(0.05, 0, inf, "before all else; this settles most small planning formulas")
-    opening_growth = _(8.0, 0, inf, "or so many times what cores took to settle the last solve")
+    tiny_opening_seconds = _(0.002, 0, inf, "on so few variables that the lookahead follows")
+    opening_growth = _(8.0, 0, inf, "or so many times what kept cores took to settle a solve")
+    opening_share = _(0.5, 0, inf, "or this much of what the portfolio took to settle the last one")
+    opening_per_entry = _(5e-6, 0, inf, "or so many seconds for each entry, in an exact Solver")
     opening_fraction = _(0.3, 0, 1, "of the run at most")
     opening_size = _(100_000, 0, inf, "a larger formula would not even be loaded in a first solve")
     late_guess_size = _(20_000, 0, inf, "up to here, the opening comes before the first guess")
     hint_conflicts = _(1000, 1, inf, "to extend a warm start, or to drop one assumption")
+    resuming_seconds = _(0.001, 0, inf, "in which kept cores may settle a solve with no repair")
+    spare_variables = _(1000, 0, inf, "of cores that no longer apply, that any engine may keep")
     share = _((1, 6), 0.001, inf, "with hard clauses")
     soft_share = _((2, 6), 0.001, inf, "without them")
     crowded_clauses = _(4, 0, inf, "soft clauses per variable, above which cores seldom help")

@@ -19,7 +19,7 @@ from gwsat.model.weights import Number
 from gwsat.options import Options
 from gwsat.repositories.incumbent import BestBounds, Listener
 from gwsat.runtime.budget import Budget
-from gwsat.runtime.forking import NO_FORK
+from gwsat.runtime.forking import NO_FORK, cached_property
 from gwsat.runtime.supervisor import Supervisor
 from gwsat.solver.run import Run
 from gwsat.solver.warm_start import WarmStart
@@ -44,12 +44,20 @@ class Call(Listener):
         """Sets up a call whose clock began at `started`. No certificate may overwrite `inputs`."""
         self.options = options
         self.budget = Budget(options.time_limit, started=started, megabytes=options.memory_limit)
-        self.supervisor = Supervisor(self.budget, grace)
+        self._grace = grace
         self.is_open = self._has_crashed = False
         self.certificate = None if certificate is None else os.fspath(certificate)
-        self.inputs = ["-" if x == "-" else name_of(x) for x in inputs if is_file_like(x)]
+        self._inputs = inputs
         if self.certificate is not None:
             require_writable(self.certificate, self.inputs)
+
+    @cached_property
+    def inputs(self) -> list[str]:
+        return ["-" if x == "-" else name_of(x) for x in self._inputs if is_file_like(x)]
+
+    @cached_property
+    def supervisor(self) -> Supervisor:
+        return Supervisor(self.budget, self._grace)
 
     def on_doubt(self, message: str) -> None:
         python_warning(message)

@@ -1,85 +1,110 @@
-"""Keeps what a Solver carries over from one solve to the next."""
+"""Keeps what a Solver carries over from one solve to the next.
 
-import math
-from fractions import Fraction
+Constraints may be added or reweighted, but never removed, so most of it stays true.
+"""
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from gwsat.library.snapshot import Snapshot
+from gwsat.exact.cores.incremental import IncrementalOll
+from gwsat.library.formula_state import FormulaState
+from gwsat.library.whole_weights import WholeWeights
 from gwsat.model.arrays import Assignment, Vectors
-from gwsat.model.encodings import with_auxiliaries
-from gwsat.repositories.incumbent import BestBounds
-from gwsat.sat.incremental_solver import IncrementalSolver
-from gwsat.solver.paper import usable_relaxation
-from gwsat.solver.run import Run
+from gwsat.model.growing import Cursor
+from gwsat.model.weights import Exact
+from gwsat.runtime.supervisor import Supervisor
+
+_MOST_FINDINGS = 4
 
 
-class CarryOver:
-    """Keeps earlier solves' findings. Clauses may be added or reweighted, but never removed."""
+class Conditions(NamedTuple):
+    """Holds what lasts for one solve."""
 
-    def __init__(self) -> None:
-        self.sat = IncrementalSolver()
-        self.left_a_gap = False
-        self.has_solved = False
-        self.core_seconds = 0.0
-        self._answer: tuple[Assignment, int] | None = None  # with the caller's variable count
-        self._vectors: Vectors | None = None  # of the caller's own variables
-        self._bound: tuple[int, Snapshot] | None = None
+    assumptions: frozenset[int] = frozenset()
+    rules_off: frozenset[int] = frozenset()
 
-    def remember(self, bounds: BestBounds, snapshot: Snapshot) -> None:
-        self.has_solved = True
-        if bounds.assignment is not None:
-            self._answer = bounds.assignment, snapshot.own_variable_count
-            self.left_a_gap = bounds.cost != bounds.bound
-        if not bounds.infeasible:
-            self._bound = bounds.bound, snapshot
+    def imply(self, other: "Conditions") -> bool:
+        return self.assumptions >= other.assumptions and self.rules_off <= other.rules_off
 
-    def remember_vectors(self, run: Run, snapshot: Snapshot) -> None:
-        if (relaxation := usable_relaxation(run)) and run.options.backend == "lowrank":
-            found, rows = relaxation.solver.vectors(), run.reduction.kept_variables + 1
-            if snapshot.own_variable_count <= 10 * len(rows):  # else the gaps would fill memory
-                vectors = np.zeros((snapshot.flat.variable_count + 1, found.shape[1]), np.float32)
-                vectors[np.append(0, rows)] = found
-                self._vectors = vectors[: snapshot.own_variable_count + 1]
 
-    def answer(self, now: Snapshot) -> Assignment | None:
-        """Returns the last answer, if any, fitted to the formula. Its new variables are false."""
-        if self._answer is None:
-            return None
-        own, auxiliaries = np.split(self._answer[0], [self._answer[1]])
-        values, count = np.zeros(now.flat.variable_count, np.bool_), now.own_variable_count
-        values[: min(len(own), count)] = own[:count]
-        values[count : count + len(auxiliaries)] = auxiliaries
-        if now.flat.sums and count + len(auxiliaries) < len(values):  # as after a new soft sum
-            return with_auxiliaries(now.checkable, values[:count])
+class Answer(NamedTuple):
+    """Holds an assignment, and what checking it up to `cursor` has shown."""
+
+    values: Assignment  # of the caller's variables, and then of the auxiliary ones
+    own_count: int
+    cursor: Cursor
+    rules_off: frozenset[int]  # it may break these
+    falsified: list[int]  # rows
+    cost: Exact  # in the units of this version of the weights
+    version: int
+    is_by_cores: bool = False  # then the engine's saved phases are close to it
+
+    def fitted(self, own_count: int, variable_count: int) -> Assignment:
+        """Returns the values for a formula with other counts. Its new variables are false."""
+        if (own_count, variable_count) == (self.own_count, len(self.values)):
+            return self.values
+        own, auxiliaries = self.values[: self.own_count][:own_count], self.values[self.own_count :]
+        values = np.zeros(variable_count, np.bool_)
+        values[: len(own)], values[own_count : own_count + len(auxiliaries)] = own, auxiliaries
         return values
 
-    def literals(self, now: Snapshot) -> list[int]:
-        """Returns the last answer as literals of the caller's own variables."""
-        if self._answer is None:
-            return []
-        values = self._answer[0][: min(self._answer[1], now.own_variable_count)]
+    def literals(self, own_count: int) -> list[int]:
+        values = self.values[: min(self.own_count, own_count)]
         literals: list[int] = (np.arange(1, len(values) + 1) * np.where(values, 1, -1)).tolist()
         return literals
 
-    def vectors(self, now: Snapshot) -> Vectors | None:
-        if self._vectors is None:
-            return None
-        known = self._vectors[: now.own_variable_count + 1]
-        return np.pad(known, ((0, now.flat.variable_count + 1 - len(known)), (0, 0)))
 
-    def bound(self, now: Snapshot) -> int:
-        """Returns the last bound less the weight lost since, or 0 if an assumption was dropped."""
-        if self._bound is None:
-            return 0
-        bound, then = self._bound
-        if not set(then.assumptions) <= set(now.assumptions):
-            return 0
-        old = then.objective.units
-        new = now.objective.units[: len(old)]
-        ratio = Fraction(now.objective.scale.denominator) / then.objective.scale.denominator
-        if ratio == 1:
-            return max(0, bound - int((old - np.minimum(old, new)).sum()))
-        pairs = zip(old.tolist(), new.tolist(), strict=True)
-        lost = sum(max(0, before * ratio - after) for before, after in pairs)
-        return max(0, math.ceil(bound * ratio - lost))
+class Finding(NamedTuple):
+    """Holds what a solve has found under its conditions."""
+
+    answer: Answer | None
+    bound: Exact  # exact, and raised by `WholeWeights.lost` of its time
+    conflict: tuple[list[int], Cursor] | None = None  # it had none to spare up to the cursor
+
+
+class CarryOver:
+    def __init__(self, formula: FormulaState) -> None:
+        self.formula = formula._growing()
+        self.weights = WholeWeights()
+        self.cores: IncrementalOll | None = None
+        self.findings: dict[Conditions, Finding] = {}  # the newest last
+        self.vectors: Vectors | None = None  # of the caller's own variables
+        self.gap_left_at: int | None = None  # the weights' version, if the last solve left a gap
+        self.opening_seconds = 0.0  # what earlier solves suggest for the next opening
+        self.names: dict[Hashable, int] = {}  # a copy, which results share until one is added
+        self.supervisor: Supervisor | None = None  # of the last run
+
+    def follow(self, formula: FormulaState) -> None:
+        changed = self.weights.follow(formula)
+        if changed and self.cores:
+            self.cores.reweighted.update(changed)
+        if len(self.names) < len(formula._names):
+            self.names = dict(formula._names)
+
+    def remember(self, conditions: Conditions, finding: Finding) -> None:
+        """Keeps the last few findings, and always the one without conditions."""
+        findings = self.findings
+        if (earlier := findings.pop(conditions, None)) and not finding.answer:
+            finding = finding._replace(answer=earlier.answer)
+        findings[conditions] = finding
+        if len(findings) > _MOST_FINDINGS:
+            del findings[next(each for each in findings if each != Conditions())]
+
+    def answers(self, conditions: Conditions) -> Iterator[Answer]:
+        """Yields the answer under these very conditions, and then the others, the newest first."""
+        own = self.findings.get(conditions)
+        if own and own.answer:
+            yield own.answer
+        for finding in reversed(self.findings.values()):
+            if finding is not own and finding.answer:
+                yield finding.answer
+
+    def bound(self, conditions: Conditions) -> Exact:
+        """Returns the best earlier bound that holds now, less the weight lost since, in units."""
+        bound: Exact = 0
+        for then, finding in self.findings.items():
+            if finding.bound > bound and (then == conditions or conditions.imply(then)):
+                bound = finding.bound
+        return self.weights.bound_in_units(max(bound - self.weights.lost, 0))

@@ -11,11 +11,8 @@ import numpy as np
 from gwsat.legacy.counting_log import CountingLog
 from gwsat.model.arrays import Flags, Indices
 from gwsat.model.clauses import NO_SUMS, Clauses, FlatFormula, Sums
+from gwsat.model.growing import FIRST_AUXILIARY, GrowingFormula
 from gwsat.model.linear import LinearBuilder
-
-# Auxiliary variables are numbered from here, so that the caller's next variable is always free.
-# `snapshot` renumbers them to follow the caller's.
-FIRST_AUXILIARY = 2**30
 
 
 class ClauseStore:
@@ -119,8 +116,18 @@ class ClauseStore:
         self._degrees.frombytes(sums.degrees.tobytes())
         self.variable_count = own
 
+    def growing(self, clause_rules: "array[int]", sum_rules: "array[int]") -> GrowingFormula:
+        """Returns a view, which shows all later additions too."""
+        sums = self._terms, self._term_starts, self._coefficients, self._degrees
+        return GrowingFormula(
+            self._literals, self._starts, self._hard, *sums, clause_rules, sum_rules
+        )
+
     def snapshot(self, units: list[int]) -> tuple[Clauses, Flags, Sums, int]:
-        """Returns the clauses plus `units`, the hard flags, the sums, and the last own variable."""
+        """Returns the clauses plus `units`, the hard flags, the sums, and the last own variable.
+
+        The auxiliary variables are renumbered to follow that one.
+        """
         count = max(self.variable_count, max(map(abs, units), default=0))
         literals = np.array(self._literals + array("i", units), np.int32)
         ends = range(len(self._literals) + 1, len(literals) + 1)

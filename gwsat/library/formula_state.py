@@ -34,6 +34,7 @@ from gwsat.library.snapshot import Snapshot
 from gwsat.library.soft_rows import SoftRows
 from gwsat.model.clauses import FlatFormula, Lines, Sense, Sums
 from gwsat.model.errors import InputError, about
+from gwsat.model.growing import GrowingFormula
 from gwsat.model.levels import LevelSense
 from gwsat.model.linear import LinearBuilder
 from gwsat.model.names import Literal
@@ -135,15 +136,18 @@ class FormulaState:
             )
         return list(map(Literal, literals)) if isinstance(assumptions, Mapping) else literals
 
-    def _objective(self) -> Objective:
+    def _objective(self, *, copies: bool = True) -> Objective:
         """Adds to the store only if a weight has become negative for the first time."""
         return objective_of(
-            list(self._weights),
-            list(self._priorities),
+            list(self._weights) if copies else self._weights,
+            list(self._priorities) if copies else self._priorities,
             self._rows.completed(self._store, self._weights),
             self._heading.added_to(self._objectives),
             self._has_float_weight,
         )
+
+    def _growing(self) -> GrowingFormula:
+        return self._store.growing(self._rules.of_clauses, self._rules.of_sums)
 
     def _snapshot(self, assumptions: list[int], off: frozenset[int] = frozenset()) -> Snapshot:
         """Freezes the formula, without the rules that have these numbers."""

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from importlib import import_module
 from typing import Any, TypedDict, TypeVar
 
@@ -83,11 +84,20 @@ class BoundOptions(_RunOptions, total=False):
 
 
 def options_of(given: Mapping[str, Any], allowed: type) -> Options:
-    if unknown := given.keys() - allowed.__annotations__.keys():
+    if not given.keys() <= allowed.__annotations__.keys():
+        unknown = given.keys() - allowed.__annotations__.keys()
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    values = {name: value for name, value in given.items() if name in Options.__dataclass_fields__}
-    values = {name: value for name, value in values.items() if value is not None}  # the default
-    return Options(**values, certifies=given.get("certificate") is not None)
+    fields = Options.__dataclass_fields__
+    values = {name: x for name, x in given.items() if x is not None and name in fields}
+    if given.get("certificate") is not None:
+        values["certifies"] = True
+    try:
+        return _recent_options(**values)
+    except TypeError:  # a value is not hashable, and so not valid
+        return Options(**values)
+
+
+_recent_options = lru_cache(maxsize=16, typed=True)(Options)  # checking them would slow easy calls
 
 
 class KeywordCall(Call):
@@ -112,6 +122,9 @@ class KeywordCall(Call):
         self._result_at: Callable[..., object] = cut_result
         self._next_progress = 0.0
         self._bar: ProgressBar | None = None
+        self.has_listeners = bool(
+            given.get("on_improve") or given.get("on_progress") or given.get("progress")
+        )
 
     def finish(
         self, result_at: Callable[..., AnyResult], *steps: Callable[[], object]
@@ -142,10 +155,26 @@ class KeywordCall(Call):
         if callback := self._given.get("on_improve"):
             self.supervisor.post(lambda: callback(self._result_at(self.run, bounds)))
 
-    def may_go_on(self, budget: Budget) -> bool:
+    def report_without_a_run(self, answers: list[Result], last: Result) -> None:
+        if callback := self._given.get("on_improve"):
+            for answer in answers:
+                callback(answer)
+        seconds, cost, bound = last.seconds, last.cost, last.lower_bound
+        if callback := self._given.get("on_progress"):
+            callback(Progress(seconds=seconds, cost=cost, lower_bound=bound, stage=""))
+        if self._given.get("progress"):
+            bar = ProgressBar(self.options.time_limit, "cost")
+            bar.show(seconds, cost, bound, last.status)
+            bar.close()
+
+    def is_cancelled(self) -> bool:
         event, outer = self._given.get("cancel"), self.outer_budget
         if (event and event.is_set()) or (outer and outer.stopped):
-            budget.stop()
+            self.budget.stop()
+        return self.budget.stopped
+
+    def may_go_on(self, budget: Budget) -> bool:
+        self.is_cancelled()
         if budget.elapsed >= self._next_progress:
             self._next_progress = budget.elapsed + _PROGRESS_SECONDS
             if self._bar:

@@ -9,10 +9,11 @@ import numpy as np
 
 from gwsat.library.soft_rows import Rows
 from gwsat.model.arrays import Weights
+from gwsat.model.clauses import Sense
 from gwsat.model.levels import FoldedBounds, FoldedLevel, Folding, LevelSense
 from gwsat.model.records import record
 from gwsat.model.weights import Exact, Number, Scale, common_denominator, soft_units
-from gwsat.repositories.incumbent import Gap
+from gwsat.runtime.forking import cached_property
 
 
 class LinearObjective(NamedTuple):
@@ -35,34 +36,65 @@ class Objective:
     weights: list[Exact]
     priorities: list[int]
     linear: dict[int, LinearObjective]  # by priority. A file's gives only its sense and constant
-    folding: Folding
+    levels: Folding  # a lone level has no step here, as that takes a pass over the weights
     rows: Rows | None  # None: row i is soft clause i
     row_weights: list[Exact]  # exact, and scaled by priority: see `_folded`
-    units: Weights  # `row_weights` as 64-bit integers: see `Scale`
-    scale: Scale
     offset: Exact  # the constants and the negative weights, scaled by priority
-    is_rounded: bool  # then `units` are rounded down, so that a bound on them is one on the cost
+    as_float: bool
+
+    @cached_property
+    def _in_64_bits(self) -> tuple[Weights, Exact, bool]:
+        return soft_units(self.row_weights)
+
+    @property
+    def units(self) -> Weights:
+        return self._in_64_bits[0]
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self._in_64_bits[1], self.as_float)
+
+    @property
+    def is_rounded(self) -> bool:
+        """Then `units` are rounded down, so that a bound on them is one on the cost."""
+        return self._in_64_bits[2]
+
+    @cached_property
+    def folding(self) -> Folding:
+        if len(self.levels) != 1:
+            return self.levels
+        if self.is_rounded:
+            step = _step(self.row_weights) if common_denominator(self.row_weights) else 0
+        else:
+            step = self.scale.exact(int(np.gcd.reduce(self.units)))
+        return (self.levels[0]._replace(step=step),)
+
+    def sense(self, of_file: Sense | None) -> Sense | None:
+        """Returns the sense of a result's `objective`: that of the only level, or else a file's."""
+        return self.levels[0].sense if len(self.levels) == 1 and self.linear else of_file
 
     def number(self, exact: Exact) -> Number:
-        return self.scale.shown(exact)
+        return (
+            exact
+            if type(exact) is int and not self.as_float
+            else Scale(1, self.as_float).shown(exact)
+        )
 
     def bounds(self, cost: Exact | None, bound: Exact) -> FoldedBounds:
         """Takes an exact cost and bound in the solver's units, without the offset."""
         return FoldedBounds(self.folding, self.scale, cost, bound)
 
-    def meets_gap(self, cost: Exact, bound: Exact, gap: float, origin: int = 0) -> bool:
-        """Tells whether a run may stop at this cost and bound, which are as for `bounds`."""
-        test = Gap(Fraction(float(gap)), origin, self.folding)
-        return test.allows(cost, bound, self.scale, self.offset)
-
     def own_indices(self, falsified_rows: list[int]) -> list[int]:
         if (rows := self.rows) is None:
-            return falsified_rows
+            return list(falsified_rows)
         owners = (rows.owners[row] for row in falsified_rows)
         return list(dict.fromkeys(i for i in owners if i is not None and i >= 0))
 
-    def priority_costs(self, falsified_rows: list[int]) -> dict[int, Number]:
-        costs: dict[int, Exact] = {level.priority: 0 for level in self.folding}
+    def priority_costs(self, falsified_rows: list[int], cost: Exact) -> dict[int, Number]:
+        """`cost` is the exact weight of these rows."""
+        if len(self.levels) == 1:
+            return {self.levels[0].priority: self.number(cost + self.offset)}
+        costs: dict[int, Exact] = {level.priority: 0 for level in self.levels}
         for priority, linear in self.linear.items():
             costs[priority] = linear.constant + sum(linear.costs.get(x, 0) for x in falsified_rows)
         rows = self.rows
@@ -96,27 +128,11 @@ def objective_of(
         for priority, each in linear.items():
             for row, cost in each.costs.items():
                 scaled[row] += factors[priority] * cost
-    units, denominator, is_rounded = soft_units(scaled)
-    scale = Scale(denominator, as_float or any(each.has_float for each in linear.values()))
     if len(levels) == 1:
         (priority,) = levels
-        if is_rounded:
-            step = _step(scaled) if common_denominator(scaled) else 0
-        else:
-            step = scale.exact(int(np.gcd.reduce(units)))
-        folding = (FoldedLevel(priority, _sense(priority, linear), offset, step),)
-    return Objective(
-        weights=weights,
-        priorities=priorities,
-        linear=linear,
-        folding=folding,
-        rows=rows,
-        row_weights=scaled,
-        units=units,
-        scale=scale,
-        offset=offset,
-        is_rounded=is_rounded,
-    )
+        folding = (FoldedLevel(priority, _sense(priority, linear), offset, 0),)
+    as_float = as_float or any(each.has_float for each in linear.values())
+    return Objective(weights, priorities, linear, folding, rows, scaled, offset, as_float)
 
 
 def _signed_costs(

@@ -7,7 +7,7 @@ from typing import Any
 from gwsat.library.naming import by_number
 from gwsat.library.objective import Objective
 from gwsat.library.results import formula_result
-from gwsat.model.clauses import FlatFormula, Sense
+from gwsat.model.clauses import FlatFormula
 from gwsat.model.records import record
 from gwsat.model.result import Result
 from gwsat.repositories.incumbent import BestBounds
@@ -34,29 +34,28 @@ class Snapshot:
         """Numbers the keys of a mapping by names, such as a result's `values`."""
         return by_number(solution, self.names, self.own_variable_count)
 
-    @property
-    def sense(self) -> Sense | None:
-        """Returns the sense of a result's `objective`: that of the only level, or else a file's."""
-        folding = self.objective.folding
-        return folding[0].sense if len(folding) == 1 and self.objective.linear else self.flat.sense
-
     def result(self, run: Run, earlier: BestBounds | None = None) -> Result:
         """Returns the run's last result, or the one that it had at earlier bounds."""
         bounds = earlier or run.best.freeze()
         result, objective = formula_result(run, earlier), self.objective
         answer: dict[str, Any] = {}
-        if bounds.assignment is not None and result.falsified is not None:
+        if (
+            bounds.assignment is not None
+            and bounds.cost is not None
+            and result.falsified is not None
+        ):
+            cost = objective.scale.exact(bounds.cost)
             answer = {
                 "_values": bounds.assignment[: self.own_variable_count],
                 "falsified": objective.own_indices(result.falsified),
-                "priority_costs": objective.priority_costs(result.falsified),
+                "priority_costs": objective.priority_costs(result.falsified, cost),
             }
         return replace(
             result,
             _names=self.names,
             _assumptions=self.assumptions,
             _without=self.without,
-            _sense=self.sense,
+            _sense=objective.sense(self.flat.sense),
             _folded=objective.bounds(bounds.cost, bounds.bound),
             **answer,
         )

@@ -1,5 +1,6 @@
 """Defines `Solver`, which solves a changing formula and reuses what it has learnt."""
 
+import operator
 import os
 import threading
 import time
@@ -15,18 +16,22 @@ from gwsat.formats.source import is_file_like, name_of, python_warning
 from gwsat.library.carry_over import CarryOver
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
-from gwsat.library.snapshot import Snapshot
+from gwsat.library.light_incumbent import LightIncumbent
+from gwsat.library.linear_constraint import Terms
+from gwsat.library.naming import by_number
+from gwsat.library.opening import Opening
 from gwsat.library.work import Work
 from gwsat.model.errors import InputError, about
+from gwsat.model.levels import LevelSense
 from gwsat.model.result import Result, Status
+from gwsat.model.weights import Weight
 from gwsat.runtime.budget import Budget
-from gwsat.runtime.supervisor import Supervisor
 
 
 class Solver(Formula):
     """A formula that can be solved again and again as it changes. It starts as a copy.
 
-    It keeps its last answer and vectors, its learnt clauses, and its bound while that still holds.
+    It keeps its last answer, vectors, cores and learnt clauses, and its bound while that holds.
 
     >>> solver = Solver(hard=[[1, 2]], soft=[[-1], [-2]], weights=[3, 5])
     >>> solver.solve().cost, solver.solve(assumptions=[2]).cost
@@ -37,6 +42,7 @@ class Solver(Formula):
     """
 
     _gap_origin = 0  # a plug-in's objective is the cost plus this, and `gap` is a share of that
+    _prefers_cores = False  # also without hard constraints, for a caller that wants no relaxation
 
     def __init__(
         self,
@@ -52,11 +58,14 @@ class Solver(Formula):
         _solvers.add(self)
 
     def _start_afresh(self) -> None:
-        self._carried = CarryOver()
+        self._carried = CarryOver(self)
         self._lock = threading.RLock()
         self._budget: Budget | None = None  # of the solve that is under way
         self._rankings: set[Budget] = set()  # of the calls of `best` that are under way
-        self._last_supervisor: Supervisor | None = None
+
+    def set_weight(self, index: int, weight: Weight) -> None:
+        super().set_weight(index, weight)
+        self._carried.weights.note_weight(operator.index(index))
 
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
         """Solves like ``gwsat.solve``. Its ``assumptions`` and ``without`` last for this call."""
@@ -77,7 +86,9 @@ class Solver(Formula):
         rankings = self._rankings
         rankings.add(whole)
         try:
-            return Solver(self)._rank(count, options, whole)
+            copy = Solver(self)
+            copy._prefers_cores = count > 1
+            return copy._rank(count, options, whole)
         finally:
             rankings.discard(whole)
 
@@ -110,41 +121,47 @@ class Solver(Formula):
         return _ranked(found)
 
     def _solve(self, call: KeywordCall, given: SolveOptions, *, is_last: bool = False) -> Result:
-        assumptions = self._assumed(given.get("assumptions", ()))
+        assumptions = self._assumed(given["assumptions"]) if "assumptions" in given else []
         off = self._rules.numbers_of(given.get("without"))
+        initial = given.get("initial")
+        literals = [] if initial is None else _initial_literals(initial, self, assumptions, off)
         with self._lock:
             if self._budget is not None:
                 raise RuntimeError("a callback cannot solve with the solver that called it")
             try:
                 self._budget = call.budget
-                snapshot = self._snapshot(assumptions, off)
-                return self._run(call, snapshot, given.get("initial"), is_last)
+                return self._run(call, assumptions, off, literals, is_last)
             finally:
                 self._budget = None
 
-    def _run(self, call: KeywordCall, snapshot: Snapshot, initial: object, is_last: bool) -> Result:
-        literals = _initial_literals(initial, snapshot)
-        # What was learnt with a rule need not hold without it.
-        carried = CarryOver() if snapshot.without else self._carried
-        work = Work(call.budget, snapshot, carried, literals, is_last)
-        if call.options.gap:
-            folding = snapshot.objective.folding
-            call.options = replace(call.options, gap_origin=self._gap_origin, gap_folding=folding)
-        call.open(snapshot.flat)
-        call.run.start(work.warm_start())
-        # The last solve's thread may still be inside the incremental SAT solver.
-        waits = [self._last_supervisor.wait] if self._last_supervisor else []
+    def _run(
+        self,
+        call: KeywordCall,
+        assumptions: list[int],
+        off: frozenset[int],
+        initial: list[int],
+        is_last: bool,
+    ) -> Result:
+        if self._gap_origin and call.options.gap:
+            call.options = replace(call.options, gap_origin=self._gap_origin)
         try:
-            result = call.finish(snapshot.result, *waits, lambda: work.do(call.run))
-        finally:
-            # The next solve takes the exactly best answer, but the bound on the rounded weights.
-            best = call.run.best.bounds.assignment
-            carried.remember(call.run.incumbent.bounds._replace(assignment=best), snapshot)
-            if call.supervisor.has_started:
-                self._last_supervisor = call.supervisor
+            self._carried.follow(self)
+            best = LightIncumbent(self, self._carried, assumptions, off, call.options)
+            opening = Opening(call, best, initial)
+            has_ended = opening.ends_the_solve(is_last=is_last, prefers_cores=self._prefers_cores)
+        except BaseException:  # Ctrl-C may come between any two lines
+            self._carried = CarryOver(self)
+            raise
+        if has_ended:
+            return opening.result()
+        result = Work(call, best, initial).do(opening, is_last)
         if result.status == Status.INFEASIBLE:
-            return replace(result, conflict=work.conflict)
+            return replace(result, conflict=list(dict.fromkeys(assumptions)))
         return result
+
+    def _set_objective(self, sense: LevelSense, terms: Terms, priority: int) -> None:
+        super()._set_objective(sense, terms, priority)
+        self._carried.weights.note_objective()
 
 
 _solvers: "weakref.WeakSet[Solver]" = weakref.WeakSet()
@@ -159,16 +176,21 @@ def _forget_the_parents_solves() -> None:
 os.register_at_fork(after_in_child=_forget_the_parents_solves)
 
 
-def _initial_literals(initial: Any, snapshot: Snapshot) -> list[int]:
+def _initial_literals(
+    initial: Any, formula: Formula, assumptions: list[int], off: frozenset[int]
+) -> list[int]:
+    count = max(formula._store.variable_count, *map(abs, assumptions), 0)
     model = initial.model if isinstance(initial, Result) else initial
     if is_file_like(initial):
-        if (values := solution_of(initial, snapshot.checkable, python_warning).assignment) is None:
+        checkable = formula._snapshot(assumptions, off).checkable
+        if (values := solution_of(initial, checkable, python_warning).assignment) is None:
             raise InputError(f"{name_of(initial)}: there is no assignment to start from")
-        model = values[: snapshot.own_variable_count]
+        model = values[:count]
     with about("initial"):
-        given = snapshot.by_number(() if model is None else model)
-        literals = literals_in(given, snapshot.own_variable_count)
-        if (largest := max(map(abs, literals), default=0)) > snapshot.own_variable_count:
+        literals = literals_in(
+            by_number(() if model is None else model, formula._names, count), count
+        )
+        if (largest := max(map(abs, literals), default=0)) > count:
             raise InputError(f"the formula has no variable {largest}")
         if len(set(map(abs, literals))) < len(literals):
             raise InputError("a variable is listed twice; give signed numbers, as in `model`")

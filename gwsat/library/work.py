@@ -1,101 +1,108 @@
-"""Carries out one solve, using what the Solver has carried over from earlier ones.
+"""Hands a solve that its opening has not ended to a run, and keeps what that run finds."""
 
-Only the run's own thread touches the incremental SAT solver.
-"""
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from gwsat.exact.cores.incremental import IncrementalCoreSearch
-from gwsat.exact.cores.oll import NAME as CORES
-from gwsat.library.carry_over import CarryOver
+from gwsat.library.keywords import KeywordCall
+from gwsat.library.light_incumbent import LightIncumbent
+from gwsat.library.opening import Opening
 from gwsat.library.snapshot import Snapshot
-from gwsat.model.arrays import Assignment
+from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.encodings import with_auxiliaries
+from gwsat.model.result import Result
 from gwsat.parameters import OLL
-from gwsat.repositories.incumbent import Incumbent
-from gwsat.runtime.budget import Budget, Stage
-from gwsat.sat.incremental_solver import IncrementalSolver
-from gwsat.solver.run import Run
-from gwsat.solver.warm_start import WarmStart
+from gwsat.solver.paper import usable_relaxation
+from gwsat.solver.warm_start import Opened, WarmStart
 
 
 class Work:
-    def __init__(
-        self,
-        budget: Budget,
-        snapshot: Snapshot,
-        carried: CarryOver,
-        initial: list[int],
-        is_last: bool,
-    ) -> None:
-        self._budget = budget
-        self._snapshot = snapshot
-        self._carried = carried
-        self._initial = initial
-        self._is_last = is_last
-        self._explanation: IncrementalCoreSearch | None = None
-
-    @property
-    def conflict(self) -> list[int]:
-        found = self._explanation.conflict if self._explanation else self._snapshot.assumptions
-        return list(dict.fromkeys(found))
-
-    def warm_start(self) -> WarmStart:
-        snapshot, carried = self._snapshot, self._carried
-        starts = (self._initial_assignment(), carried.answer(snapshot))
-        return WarmStart(
-            assignments=tuple(start for start in starts if start is not None),
-            partial=self._initial if len(self._initial) < snapshot.own_variable_count else (),
-            left_a_gap=carried.left_a_gap,
-            has_solved_before=carried.has_solved,
-            core_seconds=carried.core_seconds,
-            bound=carried.bound(snapshot),
-            vectors=carried.vectors(snapshot),
-            core_search=self._cores,
+    def __init__(self, call: KeywordCall, best: LightIncumbent, initial: list[int]) -> None:
+        self._call, self._best, self._carried, self._initial = call, best, best.carried, initial
+        self._snapshot: Snapshot = best.formula._snapshot(
+            best.assumptions, best.conditions.rules_off
         )
 
-    def do(self, run: Run) -> None:
-        snapshot = self._snapshot
-        run.solve()
-        self._forget_a_failed_solver(run)
-        if not self._is_last:
-            self._carried.core_seconds = run.budget.spent if _is_by_cores(run.incumbent) else 0.0
-            self._carried.remember_vectors(run, snapshot)
-        # The SAT solver has room for every variable, also for those that no clause has.
-        fits = snapshot.flat.variable_count <= OLL.opening_size + 10 * snapshot.flat.size
-        if run.incumbent.bounds.infeasible and snapshot.assumptions and fits:
-            self._explanation = self._search(run.incumbent)
-            run.stages.finish("conflict", self._explanation.explain(), is_third_party=True)
-            self._forget_a_failed_solver(run)
+    def do(self, opening: Opening, is_last: bool) -> Result:
+        call, snapshot, carried = self._call, self._snapshot, self._carried
+        if call.options.gap:
+            call.options = replace(call.options, gap_folding=snapshot.objective.folding)
+        started = call.budget.spent
+        call.open(snapshot.flat)
+        call.run.notes += opening.notes
+        call.run.start(self._warm_start(opening))
+        # The last solve's thread may still be inside a long call.
+        steps: list[Callable[[], None]] = [carried.supervisor.wait] if carried.supervisor else []
+        try:
+            steps += [call.solve] if is_last else [call.solve, self._keep_vectors]
+            return call.finish(snapshot.result, *steps)
+        finally:
+            if not is_last:
+                self._keep_findings(call.budget.spent - started)
 
-    def _forget_a_failed_solver(self, run: Run) -> None:
-        """Replaces a failed SAT solver, which may hold half a block and prove false bounds."""
-        if run.stages.dropped & {CORES, "conflict"}:
-            self._carried.sat = IncrementalSolver()
-
-    def _cores(self, incumbent: Incumbent) -> Stage:
-        yield from self._search(incumbent).prove(self._initial or self._last_model(incumbent))
-
-    def _last_model(self, incumbent: Incumbent) -> list[int]:
-        """Returns the last answer if it no longer fits, as new variables may only need values."""
-        return self._carried.literals(self._snapshot) if incumbent.cost is None else []
-
-    def _search(self, incumbent: Incumbent) -> IncrementalCoreSearch:
-        formula, assumptions = self._snapshot.checkable, self._snapshot.assumptions
-        return IncrementalCoreSearch(
-            self._carried.sat, formula, assumptions, incumbent, self._budget
+    def _warm_start(self, opening: Opening) -> WarmStart:
+        best, carried, initial = self._best, self._carried, self._initial
+        weights, opened = carried.weights, None
+        if (seconds := opening.core_seconds) is not None:
+            found = best.answer.values if best.answer and best.answer.is_by_cores else None
+            opened = Opened(found, weights.scale.exact(best.bound), seconds)
+        starts = (self._initial_assignment(), self._earlier_answer())
+        return WarmStart(
+            assignments=tuple(start for start in starts if start is not None),
+            partial=initial if len(initial) < best.own_count else (),
+            bound=weights.scale.exact(best.earlier_bound),
+            vectors=self._earlier_vectors(),
+            left_a_gap=carried.gap_left_at is not None,
+            decides_opening=True,
+            opened=opened,
         )
 
     def _initial_assignment(self) -> Assignment | None:
         if not self._initial:
             return None
-        values = np.zeros(self._snapshot.own_variable_count, np.bool_)
+        values = np.zeros(self._best.own_count, np.bool_)
         values[[literal - 1 for literal in self._initial if literal > 0]] = True
         return with_auxiliaries(self._snapshot.checkable, values)
 
+    def _earlier_answer(self) -> Assignment | None:
+        """Returns an earlier solve's answer, which may break new constraints."""
+        best, old = self._best, self._best.earlier_answer
+        if old is None:
+            return None
+        values = old.fitted(best.own_count, best.variable_count)
+        has_new_auxiliaries = len(old.values) - old.own_count < best.variable_count - best.own_count
+        if self._snapshot.flat.sums and has_new_auxiliaries:  # as after a new soft sum
+            return with_auxiliaries(self._snapshot.checkable, values[: best.own_count])
+        return values
 
-def _is_by_cores(incumbent: Incumbent) -> bool:
-    """Tells whether OLL settled a run: by a proof, or by meeting a bound such as 0."""
-    bounds = incumbent.bounds
-    has_met_a_bound = bounds.found_by == CORES and bounds.cost == bounds.bound
-    return incumbent.settled and (bounds.proved_by == CORES or has_met_a_bound)
+    def _earlier_vectors(self) -> Vectors | None:
+        if (vectors := self._carried.vectors) is None:
+            return None
+        known = vectors[: self._best.own_count + 1]
+        return np.pad(known, ((0, self._best.variable_count + 1 - len(known)), (0, 0)))
+
+    def _keep_vectors(self) -> None:
+        run, best = self._call.run, self._best
+        if (relaxation := usable_relaxation(run)) and run.options.backend == "lowrank":
+            found, rows = relaxation.solver.vectors(), run.reduction.kept_variables + 1
+            if best.own_count <= 10 * len(rows):  # else the gaps would fill memory
+                vectors = np.zeros((best.variable_count + 1, found.shape[1]), np.float32)
+                vectors[np.append(0, rows)] = found
+                self._carried.vectors = vectors[: best.own_count + 1]
+
+    def _keep_findings(self, seconds: float) -> None:
+        call, best, carried, flat = self._call, self._best, self._carried, self._snapshot.flat
+        bounds = call.run.best.freeze()
+        if call.supervisor.has_started:
+            carried.supervisor = call.supervisor
+        if (values := bounds.assignment) is not None:
+            best.adopt(values, flat.falsified_soft(values))
+        if not bounds.infeasible:
+            best.offer_exact_bound(flat.scale.exact(bounds.bound))
+        best.remember()
+        carried.names = self._snapshot.names
+        is_proved = bounds.infeasible or bounds.cost == bounds.bound
+        if bounds.cost is not None:
+            carried.gap_left_at = None if is_proved else carried.weights.version
+        carried.opening_seconds = is_proved * OLL.opening_share * seconds

@@ -13,7 +13,7 @@ class RC2Oracle:
     """Takes literals in RC2's internal numbering (see ``vmap``). Its clauses are hard."""
 
     def __init__(self, solver: Solver) -> None:
-        self.solver = solver
+        self.solver, solver._prefers_cores = solver, True
         self._cancel = threading.Event()
         self._phases: dict[int, int] = {}
         self._unused: dict[int, list[int]] = {}  # selector -> clause, until it is encoded
@@ -29,7 +29,7 @@ class RC2Oracle:
         self._unused[selector] = clause
 
     def run(self, **options: Any) -> Result:
-        phases, self._phases = list(self._phases.values()), {}
+        phases, self._phases = list(self._phases.values()) or None, {}
         self._last = self.solver.solve(cancel=self._cancel, initial=phases, **options)
         self._seconds += self._last.seconds
         return self._last
@@ -54,7 +54,7 @@ class RC2Oracle:
     def solve(self, assumptions: Iterable[int] = ()) -> bool | None:
         """Tells whether the hard clauses have a model, or returns None if it is interrupted."""
         literals = self._used(assumptions)
-        self.run(assumptions=literals, exact=True, on_improve=lambda _: self.solver.cancel())
+        self.run(assumptions=literals, exact=True, gap=1)  # any answer is within that gap
         return self.get_status()
 
     def solve_limited(

@@ -8,6 +8,7 @@ answer on a busy machine and an idle one.
 import math
 import time
 from collections.abc import Callable, Generator
+from contextlib import closing
 from contextvars import ContextVar
 
 from gwsat.runtime.memory import MemoryLimit
@@ -113,3 +114,8 @@ def for_a_while(stage: Stage, budget: Budget, seconds: float, is_over: Callable[
     end = budget.spent + seconds
     while budget.spent < end and not is_over() and next(stage, False) is None:
         yield
+
+
+def until_exhausted(stage: Stage, budget: Budget) -> Stage:
+    with closing(stage):
+        yield from for_a_while(stage, budget, math.inf, lambda: budget.exhausted)

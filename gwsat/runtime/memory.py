@@ -10,6 +10,8 @@ from gwsat.runtime.forking import NO_FORK
 MEGABYTE = 2**20
 # Threads' stacks, malloc's arenas and BLAS's buffers take address space that is never resident.
 _RESERVED_ADDRESSES = 48 * MEGABYTE
+# A SAT solver grows by reallocating, so it is stopped with this fraction of the limit still free.
+_SPARE_FRACTION = 0.08
 _container_limit = cache(container_limit)
 
 
@@ -35,6 +37,10 @@ class MemoryLimit:
         addresses, resident = _bytes_in_use()
         free_addresses = self._address_limit - addresses - _RESERVED_ADDRESSES
         return float(min(self._resident_limit - resident, free_addresses))
+
+    @property
+    def is_nearly_full(self) -> bool:
+        return self.room < _SPARE_FRACTION * self.limit
 
     def shortage(self, byte_count: float) -> str | None:
         """Says why so many more bytes cannot be had, or returns None if they can."""

@@ -6,7 +6,6 @@ that counts further false ones, and no move is wasted on a cost that cannot be a
 
 import collections
 from contextlib import closing
-from itertools import count
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from gwsat.preprocess.reduction import unreduced
 from gwsat.repositories.constraint_pool import Core
 from gwsat.repositories.incumbent import Forwarder, Incumbent
 from gwsat.runtime.budget import Budget, Stage
-from gwsat.sat.totalizer import Totalizer
 from gwsat.search.lns import improve_by_lns
 
 _CLAUSE_SECONDS = 2e-6
@@ -46,16 +44,17 @@ def boosted(formula: FlatFormula, cores: list[Core], answer: Assignment) -> Boos
     pairs = zip(literals[is_long].tolist(), soft.select(is_long), strict=True)
     definitions = [[-literal, *clause] for literal, clause in pairs]
     weights = collections.Counter(formula.weights_of(literals.tolist()))
-    names = count(own_count + len(definitions) + 1)
+    top = own_count + len(definitions)
     falsified = set(literals[formula.falsified_soft(answer)].tolist())
     caps, saved, inputs = [], 0, 0
     for given, weight in cores:
         if (inputs := inputs + len(given)) > LNS.core_literals:
             break
         core = [-literal if literal > own_count else literal for literal in given]
-        totalizer, saved = Totalizer([-literal for literal in core]), saved + weight
+        totalizer, saved = native.Totalizer([-literal for literal in core]), saved + weight
         most = max(LNS.core_outputs, len(falsified.intersection(core)) + 1)
-        definitions += totalizer.extend(most, names.__next__)
+        counting, top = totalizer.extend(most, top)
+        definitions += counting
         weights.subtract(dict.fromkeys(core, weight))
         weights.update({-output: weight for output in totalizer.outputs[1:]})
         caps += [[-totalizer.outputs[-1]]] * (most < len(core))
@@ -63,7 +62,7 @@ def boosted(formula: FlatFormula, cores: list[Core], answer: Assignment) -> Boos
     hard = formula.clauses.select(formula.hard).followed_by(Clauses.of_lists(definitions + caps))
     clauses = hard.followed_by(Clauses.of_lists([[literal] for literal in weights]))
     all_weights = np.pad(np.array(list(weights.values()), np.uint64), (len(hard), 0))
-    whole = FlatFormula(next(names) - 1, clauses, all_weights, all_weights == 0, sums=formula.sums)
+    whole = FlatFormula(top, clauses, all_weights, all_weights == 0, sums=formula.sums)
     return Boosted(whole, saved, Clauses.of_lists(definitions[::-1]))
 
 

@@ -47,7 +47,7 @@ def stage_names() -> list[str]:
 
 def find_first_answer(shared: Shared) -> bool:
     """Tells whether that has ended the run, as it does on most small formulas with hard clauses."""
-    for kind in (TinyLookahead, OpeningOll, Completion):
+    for kind in (OpeningOll, TinyLookahead, Completion):
         _run_alone(kind(shared))
     if shared.options.method == "auto":
         shared.offer_guess()

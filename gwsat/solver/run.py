@@ -10,7 +10,7 @@ from gwsat.runtime.forking import NO_FORK, cached_property
 from gwsat.solver import pipeline
 from gwsat.solver.shared import Shared
 from gwsat.solver.subsolvers.oll import OpeningOll
-from gwsat.solver.warm_start import COLD_START, WarmStart
+from gwsat.solver.warm_start import COLD_START, EARLIER_SOLVE, WarmStart
 
 if TYPE_CHECKING:
     from gwsat.solver.refinement import Round
@@ -33,7 +33,9 @@ class Run(Shared):
         for assignment in self.warm_start.assignments:
             self.offer_original(assignment)
         if self.warm_start.bound:
-            self.original_incumbent.offer_bound(self.warm_start.bound, "an earlier solve")
+            self.offer_exact_bound(self.warm_start.bound, EARLIER_SOLVE)
+        if opened := self.warm_start.opened:
+            OpeningOll(self).adopt(opened)
         profile = self.normalised.profile
         has_time = options.time_limit is None or options.time_limit > OLL.opening_seconds
         can_wait = has_time and profile.size <= OLL.late_guess_size and OpeningOll(self).plan()

@@ -1,5 +1,6 @@
 """Holds the state of a run. It is the only channel between the pipeline's steps and subsolvers."""
 
+import math
 from collections import deque
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ import numpy as np
 from gwsat.model.arrays import Assignment
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import record
+from gwsat.model.weights import Exact
 from gwsat.options import Options
 from gwsat.parameters import CYCLES, PROFILE, RUN
 from gwsat.preprocess.reduction import Reduction, normalise, unreduced
@@ -31,6 +33,11 @@ if TYPE_CHECKING:
     from gwsat.bounds.sparse_rounds import SparseRounds
     from gwsat.bounds.triangle_rounds import TriangleRounds
     from gwsat.rounding.sampling import Sampling
+
+
+def default_seconds(size: int) -> float:
+    """Returns the length of a run without a time limit."""
+    return RUN.work_limit + RUN.work_per_entry * size
 
 
 @record
@@ -131,14 +138,22 @@ class Shared:
         if self.best is not self.incumbent:  # it may be better only in the digits that were lost
             self.best.offer(assignment)
 
+    def offer_exact_bound(self, bound: Exact, method: str) -> None:
+        """Takes a bound on a formula's soft weights as they were given."""
+        original = self.reduction.original.as_formula()
+        units = bound * original.scale.denominator
+        lost = original.is_rounded * original.soft_count  # each weight is rounded down by under 1
+        self.original_incumbent.offer_bound(math.ceil(units) - lost, method)
+        if isinstance(self.best, ExactIncumbent):
+            self.best.offer_bound(units, method)
+
     @property
     def is_over(self) -> bool:
         return self.incumbent.settled or self.budget.exhausted
 
     @property
     def default_seconds(self) -> float:
-        """Returns the length of a run without a time limit."""
-        return RUN.work_limit + RUN.work_per_entry * self.normalised.profile.size
+        return default_seconds(self.normalised.profile.size)
 
     @property
     def has_time_for_sat(self) -> bool:

@@ -12,8 +12,11 @@ from gwsat.repositories.exact_incumbent import ExactIncumbent
 from gwsat.repositories.incumbent import Incumbent, Listener
 from gwsat.runtime.budget import STAGE, Budget, Stage
 
-# A SAT solver grows by reallocating, so it is stopped with this fraction of the limit still free.
-_SPARE_MEMORY = 0.08
+
+def failure_note(name: str, error: Exception) -> str:
+    is_full = isinstance(error, MemoryError)
+    cause = "it ran out of memory" if is_full else f"its solver failed: {error!r}"
+    return f"the stage '{name}' was stopped: {cause}"
 
 
 @dataclass
@@ -44,7 +47,7 @@ class StageRunner:
         if name in self._skipped:
             return False
         if bytes_needed and (shortage := self._budget.memory.shortage(bytes_needed)):
-            self._drop(name, f"was skipped: {shortage}", is_fault=False)
+            self._drop(name, f"the stage '{name}' was skipped: {shortage}", is_fault=False)
         return name not in self.dropped
 
     @contextmanager
@@ -54,8 +57,8 @@ class StageRunner:
         started, outer = self._budget.elapsed, STAGE.set(name)
         try:
             yield
-        except MemoryError:
-            self._drop(name, "was stopped: it ran out of memory", is_fault=True)
+        except MemoryError as error:
+            self._drop(name, failure_note(name, error), is_fault=True)
         finally:
             STAGE.reset(outer)
             account.seconds += self._budget.elapsed - started
@@ -85,14 +88,16 @@ class StageRunner:
         except (InputError, InternalError, MemoryError):
             raise
         except Exception as error:
-            self._drop(name, f"was stopped: its solver failed: {error!r}", is_fault=True)
+            self._drop(name, failure_note(name, error), is_fault=True)
             return False
-        if goes_on and memory.room < min(room, _SPARE_MEMORY * memory.limit):
+        if goes_on and memory.is_nearly_full and memory.room < room:
             stage.close()
-            self._drop(name, f"was stopped: it grew towards {memory}", is_fault=False)
+            self._drop(
+                name, f"the stage '{name}' was stopped: it grew towards {memory}", is_fault=False
+            )
         return goes_on and name not in self.dropped
 
-    def _drop(self, name: str, cause: str, *, is_fault: bool) -> None:
+    def _drop(self, name: str, note: str, *, is_fault: bool) -> None:
         if name not in self.dropped:
             self.dropped.add(name)
-            (self.note_fault if is_fault else self.notes.append)(f"the stage '{name}' {cause}")
+            (self.note_fault if is_fault else self.notes.append)(note)

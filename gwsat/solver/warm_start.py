@@ -1,11 +1,21 @@
 """Holds what a run is handed by its caller, or by an earlier solve of the same Solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.records import keyword_record
-from gwsat.repositories.incumbent import Incumbent
-from gwsat.runtime.budget import Stage
+from gwsat.model.weights import Exact
+
+EARLIER_SOLVE = "an earlier solve"
+
+
+class Opened(NamedTuple):
+    """Holds what the caller's own opening OLL has found."""
+
+    assignment: Assignment | None
+    bound: Exact
+    seconds: float
 
 
 @keyword_record
@@ -14,13 +24,11 @@ class WarmStart:
 
     assignments: tuple[Assignment, ...] = ()  # they may break hard clauses
     partial: Sequence[int] = ()  # the literals of a start that leaves variables open
-    bound: int = 0  # only a proved bound may stand here
+    bound: Exact = 0  # proved, in the caller's numbers, and without the offset
     vectors: Vectors | None = None  # v_0, then one for each variable; zeros if unknown
-    has_solved_before: bool = False
     left_a_gap: bool = False  # the last solve ended with an answer that it could not prove best
-    core_seconds: float = 0.0  # what the last solve took, if cores settled it
-    # OLL on a SAT solver that outlasts the run, and so has the learnt clauses of earlier ones.
-    core_search: Callable[[Incumbent], Stage] | None = None
+    decides_opening: bool = False  # the caller has run the opening OLL itself, if it applies
+    opened: Opened | None = None
 
 
 COLD_START = WarmStart()

@@ -1,81 +1,21 @@
-"""The library as a planner calls it: small solves, loops, re-solves, deadlines, and memory.
+"""The library as a planner calls it: re-solves, deadlines, and memory.
 
-python -m scripts.bench.library [calls] [loops] [changes] [deadlines] [memory]
+python -m scripts.bench.library [changes] [deadlines] [memory]
 """
 
 import os
 import resource
 import sys
 import time
-from collections.abc import Callable
 from functools import partial
-from itertools import islice
 from statistics import median
-from typing import Any
-from unittest import mock
 
 import numpy as np
-from pysat.examples import hitman, optux
-from pysat.examples.rc2 import RC2Stratified
-from pysat.formula import WCNF
 
 import gwsat
-from gwsat.plugins import rc2
 from scripts.bench.benchmarking import geometric_mean_line, seconds_of, use_one_core
 from scripts.bench.families import FAMILIES, errand
 from scripts.generators import random_formula
-
-
-def cost_by(kind: Any, formula: WCNF) -> int:
-    with kind(formula, adapt=True, exhaust=True, minz=True) as solver:
-        solver.compute()
-        return int(solver.cost)
-
-
-def calls() -> None:
-    ways: dict[str, Callable[[WCNF], object]] = {
-        "gwsat.solve": lambda formula: gwsat.solve(formula).cost,
-        "the stand-in": partial(cost_by, rc2.RC2Stratified),
-        "RC2": partial(cost_by, RC2Stratified),
-    }
-    times: dict[str, list[float]] = {name: [] for name in ways}
-    for seed in range(1000):
-        formula, costs = gwsat.Formula(errand(seed)).to_pysat(), set()
-        for name, way in ways.items():
-            started = time.perf_counter()
-            costs.add(way(formula))
-            times[name].append(time.perf_counter() - started)
-        if len(costs) > 1:
-            raise SystemExit(f"seed {seed}: the costs differ: {costs}")
-    print("median call:", ", ".join(f"{x} {1e3 * median(times[x]):.2f} ms" for x in ways))
-
-
-def hitting_set_sizes(seed: int) -> list[int]:
-    random = np.random.default_rng(seed)
-    sets = [random.choice(30, 4, replace=False).tolist() for _ in range(40)]
-    with hitman.Hitman(sets, htype="sorted") as solver:
-        return [len(found) for found in islice(solver.enumerate(), 50)]
-
-
-def smallest_mus_cost(seed: int) -> list[int]:
-    formula = gwsat.Formula(random_formula(seed, 6, 40, (2, 2), heaviest=4)).to_pysat()
-    with optux.OptUx(formula) as solver:
-        solver.compute()
-        return [solver.cost]
-
-
-def loops() -> None:
-    """PySAT's own clients of RC2, with their import changed and as they are."""
-    for client in (hitting_set_sizes, smallest_mus_cost):
-        ratios = []
-        for seed in range(10):
-            started = time.perf_counter()
-            expected, halfway = client(seed), time.perf_counter()
-            with mock.patch.multiple(hitman, RC2=rc2.RC2, RC2Stratified=rc2.RC2Stratified):
-                if client(seed) != expected:
-                    raise SystemExit(f"seed {seed}: the costs differ")
-            ratios.append((time.perf_counter() - halfway) / (halfway - started))
-        print(f"{client.__name__}, RC2 times as fast: {geometric_mean_line(ratios)}")
 
 
 def hard_formulas() -> dict[str, gwsat.Formula]:
@@ -147,6 +87,6 @@ def resident_megabytes() -> float:
 
 if __name__ == "__main__":
     use_one_core()
-    for measure in (memory, calls, loops, changes, deadlines):
+    for measure in (memory, changes, deadlines):
         if measure.__name__ in sys.argv or len(sys.argv) == 1:
             measure()

@@ -115,14 +115,12 @@ class _Case:
         plain = overridden({"PROFILE.tiny_variables": 0}) if options["seed"] % 3 else nullcontext()
         with hurried() if self.skipped else plain:
             result = solver._solve(call, options)
-        assert not call.run.stages.dropped, result.notes
+        assert not any(note.startswith("the stage") for note in result.notes), result.notes
         if not self.skipped and options.keys().isdisjoint(["time_limit", "gap"]):
             assert result.status in ("optimal", "infeasible"), f"it gave up: {result}"
-        bounds = call.run.best.bounds
-        self.tally.ran += Counter(list(call.run.stages.accounts))
-        self.tally.contributed += Counter(
-            self.tally.ran.keys() & {bounds.found_by, bounds.proved_by}
-        )
+        self.tally.ran += Counter(stage.name for stage in result.stages)
+        found_by = call.run.best.bounds.found_by if call.is_open else result.proved_by
+        self.tally.contributed += Counter(self.tally.ran.keys() & {found_by, result.proved_by})
         self.tally.statuses[str(result.status)] += 1
         if self.certificate:
             checked = gwsat.verify(

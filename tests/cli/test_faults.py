@@ -157,12 +157,12 @@ def test_a_solver_that_failed_while_loading_is_not_used_again(monkeypatch):
     monkeypatch.setattr(PROFILE, "tiny_variables", 0)
     solver = gwsat.Solver(SMALL)
 
-    def load_badly(sat, *_):
-        sat.engine.add_clause([])  # as half a block may be, it is good for nothing
+    def load_badly(oll, *_):
+        oll._engine.add_clause([])  # as half a block may be, it is good for nothing
         fail()
 
     with monkeypatch.context() as patch:
-        patch.setattr("gwsat.sat.incremental_solver.IncrementalSolver.load_block", load_badly)
+        patch.setattr("gwsat.exact.cores.incremental.IncrementalOll._load", load_badly)
         assert any("solver failed" in note for note in solver.solve(time_limit=0.5).notes)
     solver.add_soft([1])
     solver.add_soft([-1])

@@ -7,12 +7,12 @@ from pysat.examples.genhard import PHP
 from pysat.solvers import Glucose3
 
 import gwsat
-from gwsat.exact.cores.oll import prove_by_cores
+from gwsat.exact.cores.pooled import prove_by_cores
 from gwsat.exact.lookahead import prove_by_lookahead
+from gwsat.kernels import native
 from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime.budget import Budget
-from gwsat.sat.totalizer import Totalizer
 from scripts.checks import provers
 from scripts.checks.coverage import total
 from scripts.checks.oracles import least_cost_by_table
@@ -35,10 +35,11 @@ def test_a_clause_that_a_failed_literal_needs_is_not_charged_twice():
 
 def test_a_counter_forces_exactly_the_outputs_that_its_inputs_reach():
     for size in range(2, 7):
-        names, counter = iter(range(size + 1, 99)), Totalizer(list(range(1, size + 1)))
+        top, counter = size, native.Totalizer(list(range(1, size + 1)))
         with Glucose3() as solver:
             for count in range(2, size + 1):
-                solver.append_formula(counter.extend(count, names.__next__))
+                clauses, top = counter.extend(count, top)
+                solver.append_formula(clauses)
                 for signs in product([1, -1], repeat=size):
                     inputs = [sign * x for x, sign in enumerate(signs, start=1)]
                     may_fail = [solver.solve([*inputs, -output]) for output in counter.outputs]

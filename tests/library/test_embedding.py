@@ -10,7 +10,7 @@ from importlib.resources import files
 import pytest
 
 import gwsat
-from gwsat.exact.cores.incremental import IncrementalCoreSearch
+from gwsat.solver import pipeline
 from scripts.checks.oracles import rc2_optimum
 from scripts.generators import random_edges, random_formula
 
@@ -65,14 +65,12 @@ def test_another_thread_can_cancel():
 
 
 def test_a_deadline_does_not_wait_for_a_stuck_stage_but_the_next_solve_does(monkeypatch):
-    release, original = threading.Event(), IncrementalCoreSearch._load
-    monkeypatch.setattr(
-        IncrementalCoreSearch, "_load", lambda self: (release.wait(), original(self))[1]
-    )
-    solver = gwsat.Solver(EASY[1])
+    release, original = threading.Event(), pipeline.solve
+    monkeypatch.setattr(pipeline, "solve", lambda shared: (release.wait(), original(shared)))
+    solver = gwsat.Solver(random_formula(0, 30, 100, (1, 3)))
     assert [solver.solve(time_limit=0.05).stop_reason for _ in range(2)] == ["time limit"] * 2
     release.set()
-    assert solver.solve().cost == rc2_optimum(EASY[1])
+    assert solver.solve().cost == rc2_optimum(random_formula(0, 30, 100, (1, 3)))
 
 
 def test_threads_may_have_a_solver_each_or_share_one():

@@ -40,19 +40,19 @@ def test_a_fork_does_not_use_the_sat_solver_that_it_copied_in_mid_search(monkeyp
 
     def stay_inside(sat, *arguments, **options):
         if not searching.is_set():
-            Oracle.add_clause(sat, [])  # as a copy of half a search may be, it is good for nothing
+            sat.engine.add_clause([])  # as a copy of half a search may be, it is good for nothing
             searching.set()
             release.wait()
         return solve(sat, *arguments, **options)
 
     monkeypatch.setattr(Oracle, "solve", stay_inside)
-    monkeypatch.setattr("gwsat.runtime.supervisor._MOST_SECONDS_BEFORE_A_FORK", 0.01)
+    (thread := threading.Thread(target=solver.solve)).start()
     try:
-        while not searching.is_set():
-            solver.solve(time_limit=0.1)
+        searching.wait()
         found = in_a_fork(lambda: solver.solve(exact=True))
     finally:
         release.set()
+        thread.join()
     assert (found.status, found.cost) == ("optimal", rc2_optimum(EASY))
 
 

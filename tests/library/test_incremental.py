@@ -9,10 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 import gwsat
-from gwsat.parameters import OLL, PROFILE, overridden
-from gwsat.sat.incremental_solver import IncrementalSolver
+from gwsat.parameters import overridden
 from gwsat.sdp.low_rank import LowRankSolver
-from gwsat.solver.subsolvers import oll
 from scripts.checks.oracles import assignments, cost_of, rc2_optimum, satisfies
 from scripts.generators import Instance, random_formula
 
@@ -91,17 +89,14 @@ TestChanges.settings = settings(max_examples=80, stateful_step_count=30)
 
 
 @pytest.mark.slow
-def test_a_long_life_agrees_with_rc2_and_keeps_the_sat_solver_small(monkeypatch):
-    fresh_starts, original = [], IncrementalSolver._start_afresh
-    monkeypatch.setattr(
-        IncrementalSolver, "_start_afresh", lambda s: (fresh_starts.append(1), original(s))
-    )
+def test_a_long_life_agrees_with_rc2_and_keeps_the_sat_solver_small():
+    sizes = []
     instance, random = (
         random_formula(0, 25, 70, (1, 3), hard=20, heaviest=20),
         np.random.default_rng(0),
     )
     solver = gwsat.Solver(instance)
-    for _ in range(200):
+    for _ in range(1000):
         index, assumed = (
             int(random.integers(70)),
             int(random.integers(1, 26) * random.choice([-1, 1])),
@@ -110,7 +105,8 @@ def test_a_long_life_agrees_with_rc2_and_keeps_the_sat_solver_small(monkeypatch)
         solver.set_weight(index, instance.wght[index])
         now = Instance(25, [*instance.hard, [assumed]], instance.soft, instance.wght)
         assert solver.solve(assumptions=[assumed]).cost == rc2_optimum(now)
-    assert 2 <= len(fresh_starts) <= 20
+        sizes.append(solver._carried.cores._engine.variable_count)
+    assert max(sizes) < 3000
 
 
 def test_a_bound_is_reused_only_while_it_holds():
@@ -203,25 +199,6 @@ def test_the_last_answer_is_extended_to_new_variables():
     solver.add_hard([solver.variable()])
     solver.solve(time_limit=0.3, on_improve=lambda result: costs.append(result.cost))
     assert costs[0] == before
-
-
-@pytest.mark.parametrize("soft", [[], [[1]], [[1], [-1]]], ids=["no soft clause", "free", "costly"])
-def test_cores_that_settled_a_solve_get_a_longer_opening_whatever_the_cost(monkeypatch, soft):
-    openings, original = [], oll.for_a_while
-
-    def record_opening(stage, budget, seconds, is_over):
-        openings.append(seconds)
-        return original(stage, budget, seconds, is_over)
-
-    monkeypatch.setattr(oll, "for_a_while", record_opening)
-    monkeypatch.setattr(OLL, "opening_seconds", 5)  # enough on a busy machine
-    monkeypatch.setattr(OLL, "opening_growth", 1e12)
-    monkeypatch.setattr(PROFILE, "tiny_variables", 0)
-    solver = gwsat.Solver(hard=[[1, 2, 3], [-2, -3]], soft=soft)
-    # Without a limit, the clock counts work, and so little is counted as none.
-    solver.add_hard([-literal for literal in solver.solve(time_limit=60).model])
-    assert solver.solve(time_limit=60).status == "optimal"
-    assert openings[0] == OLL.opening_seconds < openings[1]
 
 
 @pytest.mark.parametrize("hint", [[1, -2], [-1, 2], [1, 2]])

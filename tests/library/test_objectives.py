@@ -12,6 +12,7 @@ import pytest
 import gwsat
 from gwsat import Formula, InputError
 from gwsat.model.levels import Level
+from gwsat.repositories.incumbent import Gap
 
 COUNT = 5
 LITERALS = [sign * v for v in range(1, COUNT + 1) for sign in (1, -1)]
@@ -98,7 +99,8 @@ def test_every_true_folded_bound_gives_true_level_bounds_and_the_gap_follows_the
                 problem.check(levels := objective.bounds(cost, bound).levels(), model)
                 if len(levels) > 1:
                     is_near = all(2 * abs(x.value - x.bound) <= abs(x.value) for x in levels)
-                    assert objective.meets_gap(cost, bound, 0.5) == is_near
+                    gap = Gap(Fraction(1, 2), 0, objective.folding)
+                    assert gap.allows(cost, bound, objective.scale, objective.offset) == is_near
                     verdicts.add((is_near, cost == bound))
         for place, level in enumerate(objective.bounds(None, min(units)).levels()):
             least = min(problem.costs(model)[place] for model in problem.models)

@@ -89,7 +89,7 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.search.annealing", "_Search._offer_recombined", DENSE),
         ("gwsat.solver.presolve", "simplify", PARTIAL),
         ("gwsat.search.clause_weighting", "styles_for", PARTIAL),
-        ("gwsat.sat.oracle", "Oracle.load", PARTIAL),
+        ("gwsat.sat.oracle", "Oracle.add_constraints", PARTIAL),
         ("gwsat.search.lns", "settings", PARTIAL),
         ("gwsat.exact.cores.oll", "Oll._minimised", PARTIAL),
         ("gwsat.exact.lp.branch_and_cut", "BranchAndCut._report", PARTIAL),
@@ -117,7 +117,7 @@ def test_the_deadline_ends_a_stage_that_does_not_return(write):
         write(PARTIAL.text()),
         "2",
         "0",
-        "Oracle.load",
+        "Oracle.add_constraints",
         "gwsat.sat.oracle",
     ]
     assert_answer(subprocess.run(command, capture_output=True, text=True, timeout=100), PARTIAL)

@@ -1,106 +1,188 @@
-"""Runs OLL on an incremental SAT solver, and shrinks a conflict among assumptions to a MUS.
+"""Runs OLL on a formula that grows, and keeps the engine and the cores from solve to solve.
 
-The assumptions, and all that OLL adds, carry an activation literal (Eén and Sörensson, 2003), so
-they hold for one solve only, while the learnt clauses stay.
+A core stays one when constraints are added, for as long as its premises are assumed. Totalizers
+only define new variables, so they stay too. When a premise is dropped, or a weight falls by more
+than is left of it, the objective is reformulated again from the cores that still apply.
 """
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from gwsat.exact.cores.oll import Oll
+from gwsat.exact.cores.mus import shrink
+from gwsat.exact.cores.oll import NAME, Best, Oll
+from gwsat.exact.cores.reformulation import Core, Reformulation
+from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
-from gwsat.model.clauses import FlatFormula
+from gwsat.model.growing import GrowingFormula
+from gwsat.model.records import record
 from gwsat.parameters import OLL
-from gwsat.proof.interface import NO_PROOF
-from gwsat.repositories.constraint_pool import ConstraintPool
-from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Budget, Stage
-from gwsat.sat.incremental_solver import IncrementalSolver
-from gwsat.sat.oracle import Oracle
+from gwsat.sat.oracle import SLICE_STEPS, Oracle
 
 
-class IncrementalCoreSearch(Oracle):
-    def __init__(
-        self,
-        sat: IncrementalSolver,
-        formula: FlatFormula,
-        assumptions: list[int],
-        incumbent: Incumbent,
-        budget: Budget,
-    ) -> None:
-        """The formula's last clauses are the assumptions."""
-        sat.prepare(formula.variable_count - formula.auxiliary_count, formula.variable_count)
-        super().__init__(budget, engine=sat.engine)
+@record
+class Question:
+    """Holds what one solve adds to the formula."""
+
+    weights: Sequence[int]  # of the soft clauses
+    own_count: int  # an answer has values for the caller's variables, and then for auxiliary ones
+    variable_count: int
+    assumptions: Sequence[int] = ()
+    rules_off: Collection[int] = ()
+    hint: Sequence[int] = ()  # literals that a first answer should keep if it can
+
+
+class IncrementalOll(Oll):
+    _objective: "_KeptReformulation"
+
+    def __init__(self, formula: GrowingFormula, budget: Budget) -> None:
+        self._engine = native.IncrementalEngine()
+        super().__init__(Oracle(budget, engine=self._engine))
         self._formula = formula
-        self._incumbent = incumbent
-        self._sat = sat
-        self._assumptions = assumptions
-        self.conflict = assumptions  # if there is no model, these cannot all hold
+        self._objective = _KeptReformulation(self._engine)
+        self._soft_literals: list[int] = []
+        self._weights: list[int] = []  # as the reformulation has them
+        self._was_settled = False
+        self.reweighted: set[int] = set()  # the owner lists the soft clauses whose weight changed
+        self.conflict: list[int] = []  # after a refutation: assumptions that cannot all hold
 
-    def prove(self, start: list[int]) -> Stage:
-        """Searches for cores, after first trying to extend the literals `start` to an answer."""
+    @property
+    def is_bloated(self) -> bool:
+        """Tells whether cores that no longer apply have made most of the engine's variables."""
+        return 2 * self._objective.dormant_size > self._engine.variable_count + OLL.spare_variables
 
-        def compute() -> None:
-            self._load()
-            self._engine.set_phases(hint := self._translated(start))  # in case it cannot all hold
-            if start and self._solve_under([self._sat.activation, *hint]):
-                self._incumbent.offer(self.assignment(self._formula.variable_count))
-            pool = ConstraintPool(self._formula, self._incumbent, NO_PROOF)
-            Oll(self, self._sat.soft_literals, self._sat.top, pool).run()
+    def search(self, question: Question, best: Best, budget: Budget, seconds: float) -> Stage:
+        """Runs until `best` is settled. Then `conflict` is ready, and has no literal to spare.
 
-        return self.run(compute)
+        Its first yield comes after at most about `seconds`.
+        """
+        oracle, self._question, self._best = self._oracle, question, best
+        oracle.resume(budget, seconds)
+        self._size = self._formula.size
+        self._next_offer, self.conflict = 0.0, list(question.assumptions)
+        goes_on, self._was_settled = self._was_settled, False
+        while not self._load():
+            yield
+        selectors = self._selectors(question.rules_off)
+        assumed = self._engine.translate(question.assumptions) if question.assumptions else []
+        oracle.assume_always(standing := selectors + assumed)
+        goes_on &= not self._objective.follow(self._weight_changes(), standing)
+        self._is_refuted = False
+        self._offer_bound()
+        if question.hint:
+            yield from self._try(self._engine.translate(question.hint))
+        elif goes_on:  # one SAT call often gives the optimum, so a first answer can wait
+            yield from self._find_cores(
+                1, OLL.hint_conflicts, oracle.seconds + OLL.resuming_seconds
+            )
+        if best.cost is None and not self._is_refuted:
+            yield from self._find_model()
+        if not best.settled:
+            if not self._objective.bound:
+                yield from self._relax_at_most_ones()
+            yield from self._find_cores(self._level_below(), OLL.stratum_conflicts)
+        if self._is_refuted and assumed:
+            yield from self._narrow_conflict(selectors, assumed)
+        self._was_settled = best.settled
 
-    def explain(self) -> Stage:
-        """Minimises `conflict`, by deleting one assumption after another."""
+    def _load(self) -> bool:
+        is_whole, soft_literals = self._engine.load(self._formula, SLICE_STEPS // 4)
+        self._soft_literals += soft_literals
+        if not is_whole:
+            self._oracle.charge()
+        return is_whole
 
-        def narrow() -> None:
-            self._load_clauses()
-            meanings = dict(zip(self._translated(self.conflict), self.conflict, strict=True))
-            Oracle.solve(self, list(meanings))
+    def _selectors(self, rules_off: Collection[int]) -> list[int]:
+        numbered = enumerate(self._engine.selectors(), start=1)
+        return [selector for rule, selector in numbered if selector and rule not in rules_off]
 
-            def adopt_core() -> dict[int, None]:
-                core = dict.fromkeys(Oracle.core(self))
-                self.conflict = [meanings[each] for each in meanings if each in core]
-                return core
+    def _weight_changes(self) -> list[tuple[int, int]]:
+        """Returns soft literals, and by how much each weight has risen since the last call."""
+        old, new, literals = self._weights, self._question.weights, self._soft_literals
+        if len(old) == len(new) and not self.reweighted:
+            return []
+        changes = []
+        for row in sorted(self.reweighted):
+            if row < len(old) and new[row] != old[row]:
+                changes.append((literals[row], new[row] - old[row]))
+                old[row] = new[row]
+        self.reweighted.clear()
+        changes += zip(literals[len(old) :], new[len(old) :], strict=True)
+        old += new[len(old) :]
+        return changes
 
-            core = adopt_core()
-            for literal in meanings:
-                if (
-                    literal in core
-                    and self._solve_under([x for x in core if x != literal]) is False
-                ):
-                    core = adopt_core()
+    def _try(self, hint: list[int]) -> Stage:
+        self._engine.set_phases(hint)  # in case it cannot all hold
+        yield from self._solve(hint, OLL.hint_conflicts)
 
-        return self.run(narrow)
+    def _narrow_conflict(self, selectors: list[int], assumed: list[int]) -> Stage:
+        needed = set(self._oracle.premises)
+        meanings = dict(zip(assumed, self._question.assumptions, strict=True))
+        core = [literal for literal in meanings if literal in needed]
+        self._oracle.assume_always(selectors)
+        try:
+            yield from shrink(self._oracle, core, OLL.hint_conflicts)
+        finally:
+            self.conflict = [meanings[literal] for literal in core]
 
-    def add_clause(self, clause: Sequence[int]) -> None:
-        super().add_clause([*clause, -self._sat.activation])
+    def _model(self) -> Assignment:
+        values = np.zeros(self._question.variable_count, np.bool_)
+        self._engine.write_model(values, self._question.own_count)
+        return values
 
-    def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
-        return super().solve([self._sat.activation, *assumptions], conflicts)
+    def _offer_bound(self) -> None:
+        self._best.offer_bound(self._objective.bound, NAME)
 
-    def core(self) -> list[int]:
-        return [literal for literal in super().core() if literal != self._sat.activation]
+    def _conclude_refuted(self) -> None:
+        self._is_refuted = True
+        self._best.declare_infeasible(NAME)
 
-    def assignment(self, variable_count: int) -> Assignment:
-        return super().assignment(self._sat.top)[self._sat.numbers[1:] - 1]
 
-    def _solve_under(self, literals: list[int]) -> bool | None:
-        return Oracle.solve(self, literals, OLL.hint_conflicts)
+class _KeptReformulation(Reformulation):
+    def __init__(self, engine: native.Engine) -> None:
+        super().__init__(engine, {})
+        self._given: dict[int, int] = {}  # the weights before any core
+        self._cores: list[Core] = []  # all so far; one comes after those whose outputs it has
+        self._standing: list[int] = []
+        self._premises: set[int] = set()  # of the cores that apply
+        self.dormant_size = 0  # about the number of variables that the others have made
 
-    def _translated(self, literals: Iterable[int]) -> list[int]:
-        translated: list[int] = self._sat.translated(np.fromiter(literals, np.int32)).tolist()
-        return translated
+    def add(self, core: Core) -> None:
+        super().add(core)
+        self._cores.append(core)
+        self._premises.update(core.premises)
 
-    def _load(self) -> None:
-        self._load_clauses()
-        for literal in self._translated(self._assumptions):
-            self.add_clause([literal])
+    def follow(self, changes: list[tuple[int, int]], standing: list[int]) -> bool:
+        """Takes new weights and assumptions, and tells whether they have changed the objective."""
+        given, weights, is_valid = self._given, self.weights, True
+        for literal, rise in changes:
+            given[literal] = given.get(literal, 0) + rise
+            weights[literal] = residual = weights.get(literal, 0) + rise
+            if residual <= 0:
+                del weights[literal]
+                is_valid &= residual == 0
+        if standing != self._standing:
+            is_valid &= not self.dormant_size and self._premises.issubset(standing)
+            self._standing = standing
+        if not is_valid:
+            self._start_again(set(standing))
+        return bool(changes) or not is_valid
 
-    def _load_clauses(self) -> None:
-        while self._sat.clause_count < (end := len(self._formula.clauses) - len(self._assumptions)):
-            self._sat.load_block(self._formula, end)
-            self.charge(5e-5)
-        self._sat.load_sums(self._formula)
+    def _start_again(self, standing: set[int]) -> None:
+        weights = {literal: weight for literal, weight in self._given.items() if weight}
+        super().__init__(self._engine, weights)
+        self._premises, self.dormant_size, unbuilt = set(), 0, []
+        for core in self._cores:
+            if standing.issuperset(core.premises) and all(map(weights.__contains__, core.literals)):
+                super().add(core)
+                self._premises.update(core.premises)
+            else:
+                self.dormant_size += 1 + len(core.literals) * len(core.outputs)
+            while self.unrelaxed:  # later cores may have the outputs that exist
+                each = self.unrelaxed.popleft()
+                if each.counted < len(each.outputs):
+                    self.relax(each)
+                elif each.counted < len(each.literals):
+                    unbuilt.append(each)
+        self.unrelaxed += unbuilt

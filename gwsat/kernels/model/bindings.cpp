@@ -1,4 +1,5 @@
 // Gives Python the kernels that convert clauses, evaluate assignments and find components.
+#include "model/borrowed_formula.hpp"
 #include "model/connectivity.hpp"
 #include "model/evaluate.hpp"
 #include "shared/python.hpp"
@@ -95,6 +96,17 @@ void bind_model(nb::module_& module) {
     require_size(values.size, size_t(formula.variable_count));
     GilRelease release;
     return falsified_clauses(formula.clauses, values);
+  });
+  using List = const std::vector<int32_t>&;
+  module.def("falsified_after", [](nb::handle formula, std::tuple<size_t, size_t, size_t> cursor,
+                                   nb::handle values, size_t own_count, List assumptions,
+                                   List off) {
+    const BorrowedFormula borrowed(formula);
+    Buffers buffers;
+    const SplitAssignment assignment{buffers.borrow<const bool>(values), own_count};
+    if (own_count > assignment.values.size) throw std::invalid_argument("too few values");
+    const auto [clauses, soft, sums] = cursor;
+    return falsified_after(borrowed.formula, {clauses, soft, sums}, assignment, assumptions, off);
   });
   module.def("formula_batch_costs", [](const Formula& formula, Input<uint64_t> values) {
     require_size(values.size, size_t(formula.variable_count));

@@ -1,5 +1,7 @@
-// Gives Python the incremental SAT solver.
-#include "sat/engine.hpp"
+// Gives Python the SAT engine and the totalizer.
+#include "model/borrowed_formula.hpp"
+#include "sat/incremental_engine.hpp"
+#include "sat/totalizer.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
@@ -43,12 +45,16 @@ void bind_sat(nb::module_& module) {
              GilRelease release;
              return self.solve(checked(assumptions), conflicts, steps);
            })
-      .def("probe",
-           [](Engine& self, List literals, int64_t steps, size_t most_pairs) {
-             GilRelease release;
-             Probed found = self.probe(checked(literals), steps, most_pairs);
-             return move_to_tuple(found.failed, found.first, found.second);
-           })
+      .def(
+          "probe",
+          [](Engine& self, List literals, int64_t steps, size_t most_pairs, List assumptions) {
+            GilRelease release;
+            Probed found = self.probe(checked(literals), steps, most_pairs, checked(assumptions));
+            return move_to_tuple(found.failed, found.first, found.second);
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg() = std::vector<int32_t>())
+      .def("new_variable", &Engine::new_variable)
+      .def("reserve", &Engine::reserve)
       .def("model", &Engine::model)
       .def("core", &Engine::core)
       .def("take_lemmas", &Engine::take_lemmas)
@@ -56,6 +62,46 @@ void bind_sat(nb::module_& module) {
       .def_prop_ro("steps", &Engine::steps)
       .def_prop_ro("conflicts", &Engine::conflicts)
       .def_prop_ro("propagations", &Engine::propagations);
+  nb::class_<IncrementalEngine, Engine>(module, "IncrementalEngine")
+      .def(nb::init<>())
+      .def("load",
+           [](IncrementalEngine& self, nb::handle formula, int64_t steps) {
+             const BorrowedFormula borrowed(formula);
+             std::vector<int32_t> soft_literals;
+             GilRelease release;
+             const bool is_whole = self.load(borrowed.formula, steps, soft_literals);
+             return std::pair(is_whole, std::move(soft_literals));
+           })
+      .def("translate",
+           [](IncrementalEngine& self, std::vector<int32_t> literals) {
+             checked(literals);
+             for (int32_t& literal : literals) literal = self.translate(literal);
+             return literals;
+           })
+      .def("selectors", &IncrementalEngine::selectors)
+      .def("write_model", [](const IncrementalEngine& self, nb::handle values, size_t own_count) {
+        Buffers buffers;
+        const auto written = buffers.borrow<bool>(values);
+        if (own_count > written.size) throw std::invalid_argument("too few values");
+        self.write_model(written, own_count);
+      });
+  nb::class_<Totalizer>(module, "Totalizer")
+      .def("__init__", [](Totalizer* self, List inputs) { new (self) Totalizer(checked(inputs)); })
+      .def("extend",
+           [](Totalizer& self, size_t count, int32_t top) {
+             std::vector<std::vector<int32_t>> clauses;
+             top = self.extend(count, top, [&](Span<const int32_t> clause) {
+               clauses.emplace_back(clause.begin(), clause.end());
+             });
+             return std::pair(std::move(clauses), top);
+           })
+      .def("extend_in",
+           [](Totalizer& self, size_t count, Engine& engine) {
+             self.extend(count, int32_t(engine.variable_count()),
+                         [&](Span<const int32_t> clause) { engine.add_clause(clause); });
+             return self.outputs();
+           })
+      .def_prop_ro("outputs", &Totalizer::outputs);
 }
 
 }  // namespace gwsat

@@ -139,21 +139,27 @@ Literal Engine::next_decision() {
   }
 }
 
-Probed Engine::probe(Span<const int32_t> literals, int64_t steps, size_t most_pairs) {
+Probed Engine::probe(Span<const int32_t> literals, int64_t steps, size_t most_pairs,
+                     Span<const int32_t> assumptions) {
   backtrack(0);
-  for (int32_t literal : literals) reserve(size_t(std::abs(literal)));
+  for (auto some : {literals, assumptions})
+    for (int32_t literal : some) reserve(size_t(std::abs(literal)));
   Probed found;
   if (is_refuted_ || (is_refuted_ = !propagate())) return found;
   Array<int32_t> places(2 * variable_count(), -1);
   for (size_t place = 0; place < literals.size; ++place)
     places[literal_index(literals[place])] = int32_t(place);
+  const auto assume = [&](int32_t given) {
+    const Literal literal = literal_index(given);
+    return !is_false(literal) && (decide(literal), propagate());
+  };
+  saves_phases_ = false;
+  const bool is_consistent = std::all_of(assumptions.begin(), assumptions.end(), assume);
   const size_t root_size = trail_.size();
   const int64_t end = steps_ + steps;
-  saves_phases_ = false;
-  for (int32_t place = 0; size_t(place) < literals.size; ++place) {
+  for (int32_t place = 0; is_consistent && size_t(place) < literals.size; ++place) {
     if (steps_ > end || found.first.size() > most_pairs) break;
-    const Literal literal = literal_index(literals[place]);
-    if (is_false(literal) || (decide(literal), !propagate())) {
+    if (!assume(literals[place])) {
       found.failed.push_back(place);
     } else {
       for (size_t at = root_size; at < trail_.size(); ++at) {
@@ -161,8 +167,9 @@ Probed Engine::probe(Span<const int32_t> literals, int64_t steps, size_t most_pa
           found.first.push_back(place), found.second.push_back(other);
       }
     }
-    backtrack(0);
+    backtrack(assumptions.size);
   }
+  backtrack(0);
   saves_phases_ = true;
   return found;
 }

@@ -33,7 +33,10 @@ class Engine : public Cdcl {
   // The search tries these literals first. Other variables keep their phase, which starts false.
   void set_phases(Span<const int32_t> literals);
   // Failed-literal probing: assumes each of these distinct literals in turn, and propagates.
-  Probed probe(Span<const int32_t> literals, int64_t steps, size_t most_pairs);
+  // It finds nothing if `assumptions` conflict.
+  Probed probe(Span<const int32_t> literals, int64_t steps, size_t most_pairs,
+               Span<const int32_t> assumptions);
+  int32_t new_variable() { return reserve(variable_count() + 1), int32_t(variable_count()); }
 
  private:
   void on_backtrack(size_t level) override;

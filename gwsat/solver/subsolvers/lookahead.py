@@ -37,7 +37,7 @@ class Lookahead(Subsolver):
 
 
 class TinyLookahead(Lookahead):
-    """Ends a run on a tiny formula before a SAT solver has even been loaded."""
+    """Ends a run on a tiny formula before the portfolio is built."""
 
     def _is_suited(self) -> bool:
         warm = self.shared.warm_start

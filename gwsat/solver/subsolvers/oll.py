@@ -3,11 +3,14 @@
 from contextlib import closing
 
 from gwsat.model.graph import is_undirected
-from gwsat.parameters import OLL
-from gwsat.repositories.incumbent import Incumbent
-from gwsat.runtime.budget import Stage, for_a_while
+from gwsat.model.growing import GrowingFormula
+from gwsat.options import Options
+from gwsat.parameters import OLL, PROFILE
+from gwsat.runtime.budget import Budget, Stage, for_a_while
 from gwsat.runtime.forking import NO_FORK
+from gwsat.solver.shared import default_seconds
 from gwsat.solver.subsolver import Plan, Random, Subsolver
+from gwsat.solver.warm_start import Opened
 
 
 class Oll(Subsolver):
@@ -53,7 +56,7 @@ class Oll(Subsolver):
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:
-            from gwsat.exact.cores.oll import prove_by_cores
+            from gwsat.exact.cores.pooled import prove_by_cores
 
         # On a formula too large for cores, it only looks for a first model.
         goes_on = self.profile.is_quadratic or self.shared.has_time_for_sat
@@ -62,41 +65,57 @@ class Oll(Subsolver):
                 yield
 
 
-class OpeningOll(Subsolver):
-    """Tries the formula as it was given, on a SAT solver that a `Solver` keeps between solves.
+def opens_with_cores(options: Options) -> bool:
+    """The opening logs no proof, and would leave the relaxation no turn."""
+    is_plain = options.method == "auto" and OpeningOll.name not in options.skipped_stages
+    return is_plain and not options.certifies and not options.insists_on_relaxation
 
-    That costs no set-up, and is all that most small formulas with hard clauses need.
+
+def opening_seconds(
+    options: Options, budget: Budget, size: int, variables: int, sums: int, wanted: float = 0
+) -> float:
+    is_for_lookahead = variables <= PROFILE.tiny_variables and not sums
+    seconds = max(wanted, OLL.tiny_opening_seconds if is_for_lookahead else OLL.opening_seconds)
+    if budget.time_limit is not None:
+        return min(seconds, OLL.opening_fraction * budget.remaining)
+    return seconds if options.exact else min(seconds, OLL.opening_fraction * default_seconds(size))
+
+
+class OpeningOll(Subsolver):
+    """Tries the formula as it was given, which is all that most small ones with hard clauses need.
+
+    A `Solver` has done so before it starts a run, on an engine that it keeps.
     """
 
     name = "rc2"
     is_third_party = True
 
     def plan(self) -> Plan | None:
-        profile, options, warm = self.profile, self.options, self.shared.warm_start
-        # It logs no proof, and an answer that cores could not prove is better improved first.
-        if not profile.hard_clauses or options.certifies or options.insists_on_relaxation:
+        original = self.shared.reduction.original
+        if self.shared.warm_start.decides_opening or not opens_with_cores(self.options):
             return None
-        if warm.left_a_gap and self.incumbent.cost is not None:
-            return None
-        # The SAT solver has room for every variable, also for those that no clause has.
-        variables = self.shared.reduction.original.variable_count
-        if warm.has_solved_before:  # it goes on loading where it stopped
-            fits = variables <= OLL.opening_size + 10 * profile.size
-        else:
-            fits = variables + profile.size <= OLL.opening_size
-        return Plan() if fits and (profile.is_tiny or not profile.has_strong_sdp) else None
+        fits = original.variable_count + original.size <= OLL.opening_size
+        return Plan() if fits and original.hard_count else None
 
     def run(self, random: Random) -> Stage:
-        shared, warm = self.shared, self.shared.warm_start
-        wanted = max(OLL.opening_seconds, OLL.opening_growth * warm.core_seconds)
-        seconds = min(wanted, OLL.opening_fraction * self.budget.remaining)
-        with closing((warm.core_search or self._new_search)(shared.original_incumbent)) as search:
-            yield from for_a_while(search, self.budget, seconds, lambda: shared.is_over)
-
-    def _new_search(self, incumbent: Incumbent) -> Stage:
         with NO_FORK:
-            from gwsat.exact.cores.incremental import IncrementalCoreSearch
-            from gwsat.sat.incremental_solver import IncrementalSolver
+            from gwsat.exact.cores.incremental import IncrementalOll, Question
 
-        formula, sat = self.shared.reduction.original.as_formula(), IncrementalSolver()
-        return IncrementalCoreSearch(sat, formula, [], incumbent, self.budget).prove([])
+        shared, budget = self.shared, self.budget
+        formula = shared.reduction.original.as_formula()
+        weights, count = formula.weights[~formula.hard].tolist(), formula.variable_count
+        seconds = opening_seconds(self.options, budget, formula.size, count, len(formula.sums))
+        oll, question = (
+            IncrementalOll(GrowingFormula.of(formula), budget),
+            Question(weights, count, count),
+        )
+        with closing(oll.search(question, shared.original_incumbent, budget, seconds)) as search:
+            yield from for_a_while(search, budget, seconds, lambda: shared.is_over)
+
+    def adopt(self, opened: Opened) -> None:
+        shared = self.shared
+        with shared.stages.turn(self.name):
+            if opened.assignment is not None:
+                shared.offer_original(opened.assignment)
+            shared.offer_exact_bound(opened.bound, self.name)
+        shared.stages.accounts[self.name].seconds += opened.seconds

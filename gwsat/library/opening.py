@@ -1,0 +1,119 @@
+"""Does what a Solver can do without a run: with no copy, no portfolio and no other thread.
+
+It checks earlier answers against what is new, and then goes on with the kept cores.
+"""
+
+from typing import cast
+
+from gwsat.exact.cores.incremental import IncrementalOll, Question
+from gwsat.exact.cores.oll import NAME as CORES
+from gwsat.library.keywords import KeywordCall
+from gwsat.library.light_incumbent import LightIncumbent
+from gwsat.model.errors import InputError, InternalError
+from gwsat.model.result import Result, Status
+from gwsat.parameters import OLL
+from gwsat.solver.portfolio import NO_TURN_TO_RELAX
+from gwsat.solver.stage_runner import failure_note
+from gwsat.solver.subsolvers.oll import opening_seconds, opens_with_cores
+
+
+class Opening:
+    core_seconds: float | None = None  # by the clock; None if the cores had no turn
+    notes: tuple[str, ...] = ()
+
+    def __init__(self, call: KeywordCall, best: LightIncumbent, initial: list[int]) -> None:
+        self._call, self._best, self._carried, self._initial = call, best, best.carried, initial
+
+    def ends_the_solve(self, *, is_last: bool, prefers_cores: bool) -> bool:
+        best, call, initial = self._best, self._call, self._initial
+        if not opens_with_cores(call.options):
+            return False
+        best.recall()
+        if best.conflict is not None:
+            return True
+        if (initial or not best.settled) and (seconds := self._seconds(is_last, prefers_cores)):
+            best.takes_a_tie = bool(initial)
+            self._search_cores(seconds)
+        if not is_last:
+            best.remember()
+        if initial and self.core_seconds is None:
+            return False
+        return best.settled or (
+            best.answer is not None and (call.is_cancelled() or call.budget.is_over)
+        )
+
+    def result(self) -> Result:
+        best, call, budget = self._best, self._call, self._call.budget
+        if (status := best.status) is Status.OPTIMAL or status is Status.INFEASIBLE:
+            reason = status.value
+        else:
+            reason = "gap" if best.settled else budget.end_reason
+        notes = (*self.notes, NO_TURN_TO_RELAX)
+        result = best.result(budget.elapsed, reason, self.core_seconds, notes)
+        if call.has_listeners:
+            earlier = [best.result(result.seconds, None, earlier=each) for each in best.news]
+            call.report_without_a_run(earlier, result)
+        return result
+
+    def _seconds(self, is_last: bool, prefers_cores: bool) -> float:
+        """Returns how long the cores may have."""
+        best, carried, call = self._best, self._carried, self._call
+        size, options, (clauses, soft, sums) = carried.formula.size, call.options, best.cursor
+        if not (prefers_cores or clauses > soft or sums or best.assumptions):
+            return 0  # the relaxation is made for such formulas, and goes first
+        if best.answer and carried.gap_left_at == carried.weights.version and not self._initial:
+            return 0  # an answer that could not be proved best is better improved first
+        # Listeners might change the formula, so they hear nothing until the opening is over.
+        may_linger = not is_last and not call.has_listeners
+        is_patient = may_linger and options.exact
+        if carried.findings or is_patient:  # loading goes on where it has stopped
+            fits = best.variable_count <= OLL.opening_size + 10 * size
+        else:
+            fits = best.variable_count + size <= OLL.opening_size
+        if not fits or not carried.weights.are_whole or call.is_cancelled():
+            return 0
+        wanted = max(
+            may_linger * carried.opening_seconds, is_patient * OLL.opening_per_entry * size
+        )
+        return opening_seconds(options, call.budget, size, best.variable_count, sums, wanted)
+
+    def _search_cores(self, seconds: float) -> None:
+        best, carried, call, budget = self._best, self._carried, self._call, self._call.budget
+        cores, carried.cores = carried.cores, None  # one that fails may be in any state
+        if cores is None or cores.is_bloated:
+            cores = IncrementalOll(carried.formula, budget)
+        counts, hint = (best.own_count, best.variable_count), self._initial or self._last_answer()
+        question = Question(
+            cast(list[int], carried.weights.units),
+            *counts,
+            best.assumptions,
+            best.conditions.rules_off,
+            hint,
+        )
+        started, start = budget.elapsed, budget.spent
+        try:
+            for _ in (search := cores.search(question, best, budget, seconds)):
+                # A conflict among the assumptions is narrowed for as long as the whole solve has.
+                is_due = budget.spent - start >= seconds and best.conflict is None
+                if is_due or call.is_cancelled() or budget.is_over:
+                    break
+                if budget.memory.is_nearly_full:
+                    raise MemoryError
+            search.close()
+            carried.cores = cores
+        except (InputError, InternalError):
+            raise
+        except Exception as error:
+            self.notes = (failure_note(CORES, error),)
+        if best.conflict is not None and best.proved_by == CORES:
+            best.conflict = cores.conflict
+        if best.settled:
+            longer = OLL.opening_growth * (budget.spent - start)
+            carried.opening_seconds = max(carried.opening_seconds, longer)
+            carried.gap_left_at = None
+        self.core_seconds = budget.elapsed - started
+
+    def _last_answer(self) -> list[int]:
+        """Returns the last answer if it needs a repair, unless the engine's phases have it."""
+        best, last = self._best, self._best.earlier_answer
+        return [] if best.answer or not last or last.is_by_cores else last.literals(best.own_count)
