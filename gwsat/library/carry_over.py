@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gwsat.kernels import native
 from gwsat.exact.cores.incremental import IncrementalOll
 from gwsat.library.formula_state import FormulaState
 from gwsat.library.whole_weights import WholeWeights
@@ -51,9 +52,7 @@ class Answer(NamedTuple):
         return values
 
     def literals(self, own_count: int) -> list[int]:
-        values = self.values[: min(self.own_count, own_count)]
-        literals: list[int] = (np.arange(1, len(values) + 1) * np.where(values, 1, -1)).tolist()
-        return literals
+        return native.signed_variables(self.values[: min(self.own_count, own_count)])
 
 
 class Finding(NamedTuple):

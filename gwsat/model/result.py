@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import Sense
 from gwsat.model.levels import FoldedBounds, Level
@@ -308,11 +309,8 @@ class Result(Outcome):
     @cached_property
     def model(self) -> list[int] | None:
         """Returns the assignment as signed variable numbers, as in PySAT."""
-        if self._values is None:
-            return None
-        variables = np.arange(1, len(self._values) + 1)
-        literals: list[int] = np.where(self._values, variables, -variables).tolist()
-        return literals
+        values = self._values
+        return None if values is None else native.signed_variables(np.ascontiguousarray(values))
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {_text(self.cost)}"

@@ -64,7 +64,7 @@ class Oracle:
             answer = engine.solve(assumptions, int(end - engine.conflicts), SLICE_STEPS)
             if self.proof.is_on and len(lemmas := engine.take_lemmas()):
                 self.proof.lemmas(lemmas)
-            if self.charge(4e-6 + 1e-8 * len(assumptions)):
+            if self.charge(6e-6 + 5e-8 * len(assumptions)):
                 yield
             if answer is not None or engine.conflicts >= end:
                 return answer

@@ -36,7 +36,7 @@ PARTS: dict[str, tuple[str, dict[str, Any] | None]] = {
     "BVE": ("simplification", {"PRESOLVE.elimination_fraction": 0}),
     "blocks": ("reduction", {"PRESOLVE.blocks_fraction": 0}),
     "opening OLL": ("rc2", {"OLL.opening_size": 0}),
-    "core minimisation": ("rc2", {"OLL.minimisation_time": (0, 0)}),
+    "core minimisation": ("rc2", {"OLL.minimisation_effort": 0}),
     "at-most-ones": ("rc2", {"OLL.probing_steps": 0}),
     "stratification": ("rc2", {"OLL.stratum_ratio": 2**64}),
     "clique cuts": ("lp", {"LP.clique_steps": 0}),

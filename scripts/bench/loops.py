@@ -97,9 +97,9 @@ def compare(name: str, make: Callable[[int], Client], seeds: range, *ours: Any) 
     for seed in seeds:
         client, times, costs = make(seed), [], []
         for way in ways:
-            started = time.perf_counter()
+            started = time.process_time()
             costs.append(client(*way))
-            times.append(time.perf_counter() - started)
+            times.append(time.process_time() - started)
         if any(each != costs[0] for each in costs):
             raise SystemExit(f"{name}, seed {seed}: the costs differ")
         table.append(times)
@@ -114,7 +114,7 @@ def compare(name: str, make: Callable[[int], Client], seeds: range, *ours: Any) 
 SMALL: dict[str, Callable[[int], Instance]] = {
     "plans": errand,
     "set covers": partial(set_cover, sets=60, elements=20),
-    "independent sets": partial(independent_set, vertices=30),
+    "independent sets": partial(independent_set, vertices=20),
     "timetables": partial(timetable, events=12, slots=6),
     "random partial": lambda seed: random_formula(seed, 40, 60, (1, 3), hard=60, heaviest=9),
 }

@@ -38,12 +38,11 @@ class IncrementalOll(Oll):
 
     def __init__(self, formula: GrowingFormula, budget: Budget) -> None:
         self._engine = native.IncrementalEngine()
-        super().__init__(Oracle(budget, engine=self._engine))
+        super().__init__(Oracle(budget, engine=self._engine), -OLL.easy_seconds)
         self._formula = formula
         self._objective = _KeptReformulation(self._engine)
         self._soft_literals: list[int] = []
         self._weights: list[int] = []  # as the reformulation has them
-        self._was_settled = False
         self.reweighted: set[int] = set()  # the owner lists the soft clauses whose weight changed
         self.conflict: list[int] = []  # after a refutation: assumptions that cannot all hold
 
@@ -60,31 +59,28 @@ class IncrementalOll(Oll):
         oracle, self._question, self._best = self._oracle, question, best
         oracle.resume(budget, seconds)
         self._size = self._formula.size
-        self._next_offer, self.conflict = 0.0, list(question.assumptions)
-        goes_on, self._was_settled = self._was_settled, False
+        self.conflict, self._is_refuted = list(question.assumptions), False
         while not self._load():
             yield
         selectors = self._selectors(question.rules_off)
         assumed = self._engine.translate(question.assumptions) if question.assumptions else []
         oracle.assume_always(standing := selectors + assumed)
-        goes_on &= not self._objective.follow(self._weight_changes(), standing)
-        self._is_refuted = False
+        if self._objective.follow(self._weight_changes(), standing):
+            self._level = self._level_below()
         self._offer_bound()
+        self._has_probed = self._objective.bound > 0
+        self._next_offer = 0.0
         if question.hint:
             yield from self._try(self._engine.translate(question.hint))
-        elif goes_on:  # one SAT call often gives the optimum, so a first answer can wait
-            yield from self._find_cores(
-                1, OLL.hint_conflicts, oracle.seconds + OLL.resuming_seconds
-            )
+        else:  # an easy solve needs no answer but the last
+            self._next_offer = oracle.seconds + OLL.easy_seconds
+            yield from self._find_cores(OLL.hint_conflicts, self._next_offer)
         if best.cost is None and not self._is_refuted:
             yield from self._find_model()
         if not best.settled:
-            if not self._objective.bound:
-                yield from self._relax_at_most_ones()
-            yield from self._find_cores(self._level_below(), OLL.stratum_conflicts)
+            yield from self._find_cores(OLL.stratum_conflicts)
         if self._is_refuted and assumed:
             yield from self._narrow_conflict(selectors, assumed)
-        self._was_settled = best.settled
 
     def _load(self) -> bool:
         is_whole, soft_literals = self._engine.load(self._formula, SLICE_STEPS // 4)

@@ -49,9 +49,11 @@ class Oll(ABC):
     _objective: Reformulation
     _best: Best
     _size: int  # of the formula
+    _level = 1  # the least weight of the strata that are assumed
+    _has_probed = False
 
-    def __init__(self, oracle: Oracle) -> None:
-        self._oracle = oracle
+    def __init__(self, oracle: Oracle, minimisation_grace: float) -> None:
+        self._oracle, self._minimisation_grace = oracle, minimisation_grace
         self._search_seconds = self._minimisation_seconds = self._next_offer = 0.0
 
     @abstractmethod
@@ -74,29 +76,29 @@ class Oll(ABC):
             self._oracle.core()
             self._conclude_refuted()
 
-    def _find_cores(self, level: int, patience: int, until: float = math.inf) -> Stage:
-        """Assumes the soft literals that weigh `level` or more, and then lighter strata too."""
+    def _find_cores(self, patience: int, until: float = math.inf) -> Stage:
+        """Assumes the soft literals that weigh `_level` or more, and then lighter strata too."""
         oracle, objective, best = self._oracle, self._objective, self._best
         while objective.bound < best.cutoff and not best.settled and oracle.seconds < until:
             self._harden()
-            weights, started = objective.weights, oracle.seconds
-            assumptions = sorted(weights, key=weights.__getitem__, reverse=True)
-            while assumptions and weights[assumptions[-1]] < level:
-                assumptions.pop()
-            oracle.charge(1e-5 + 1e-7 * len(weights))
+            assumptions, started = objective.heaviest_first(self._level), oracle.seconds
             conflicts = OLL.disjoint_conflicts if objective.unrelaxed else patience
             answer = yield from self._solve(assumptions, conflicts)
             self._search_seconds += oracle.seconds - started
             if answer is False:
-                if not (core := (yield from self._minimised(oracle.core()))):
+                core = oracle.core()
+                if len(core) > 1 and not self._has_probed:  # at-most-ones are better than this core
+                    yield from self._relax_at_most_ones()
+                elif core := (yield from self._minimised(core)):
+                    self._add_core(core)
+                else:
                     return self._conclude_refuted()
-                self._add_core(core)
             elif objective.unrelaxed:
                 yield from self._relax_cores()
-            elif len(assumptions) < len(weights):
-                level = self._level_below(level)
+            elif len(assumptions) < len(objective.weights):
+                self._level = self._level_below(self._level)
             elif answer is None:
-                level, patience = self._level_below(), 2 * patience
+                self._level, patience = self._level_below(), 2 * patience
             else:  # this model costs no more than the bound
                 if objective.bound < best.cutoff:
                     self._offer_model()
@@ -124,8 +126,8 @@ class Oll(ABC):
     def _minimised(self, core: list[int]) -> Sliced[list[int]]:
         """Minimises by deletion, the lightest literal first, within a budget."""
         oracle, needed, started = self._oracle, list[int](), self._oracle.seconds
-        factor, grace = OLL.minimisation_time
-        allowed = factor * (self._search_seconds + grace) - self._minimisation_seconds
+        earned = self._search_seconds + self._minimisation_grace
+        allowed = OLL.minimisation_effort * earned - self._minimisation_seconds
         core.sort(key=self._objective.weights.__getitem__, reverse=True)
         while (
             core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
@@ -165,7 +167,7 @@ class Oll(ABC):
     def _relax_at_most_ones(self) -> Stage:
         """Probes for failed literals, and for cliques of soft literals that exclude each other."""
         oracle, weights = self._oracle, self._objective.weights
-        literals = list(weights)
+        literals, self._has_probed = list(weights), True
         failed, first, second = oracle.probe(literals, OLL.probing_steps, OLL.probing_pairs)
         for place in failed.tolist():
             oracle.proof.lemmas([-literals[place], 0])

@@ -23,7 +23,7 @@ class PooledOll(Oll):
     _objective: "_LoggedReformulation"
 
     def __init__(self, pool: ConstraintPool, budget: Budget) -> None:
-        super().__init__(Oracle(budget, proof=pool.proof))
+        super().__init__(Oracle(budget, proof=pool.proof), OLL.minimisation_grace)
         self._pool, self._best, self._size = pool, pool.incumbent, pool.formula.size
         self._fixed_cursor = 0
         self._hardened_at_gap: int | None = None
@@ -34,7 +34,8 @@ class PooledOll(Oll):
             yield from self._find_model()
         if not self._best.settled:
             yield from self._relax_at_most_ones()
-            yield from self._find_cores(self._level_below(), OLL.stratum_conflicts)
+            self._level = self._level_below()
+            yield from self._find_cores(OLL.stratum_conflicts)
 
     def _load(self) -> Stage:
         formula, engine = self._pool.formula, self._oracle.engine

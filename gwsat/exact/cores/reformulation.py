@@ -32,6 +32,14 @@ class Reformulation:
         self.unrelaxed: deque[Core] = deque()  # each still owes the objective its next output
         self._core_of_output: dict[int, Core] = {}  # by the soft literal of its last output
 
+    def heaviest_first(self, least: int) -> list[int]:
+        """Returns the soft literals that weigh at least so much."""
+        weights = self.weights
+        literals = sorted(weights, key=weights.__getitem__, reverse=True)
+        while literals and weights[literals[-1]] < least:
+            literals.pop()
+        return literals
+
     def add(self, core: Core) -> None:
         weights, literals = self.weights, core.literals
         core.weight = weight = min(map(weights.__getitem__, literals))

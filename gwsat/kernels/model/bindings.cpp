@@ -46,20 +46,31 @@ std::optional<Rows<int32_t>> flat_clauses(nb::list given, long largest) {
   return clauses;
 }
 
+template <class Item>
+nb::object list_of(size_t size, Item item_at) {
+  const nb::object list = nb::steal(PyList_New(Py_ssize_t(size)));
+  if (!list.is_valid()) throw nb::python_error();
+  for (size_t at = 0; at < size; ++at) {
+    PyObject* item = PyLong_FromLong(item_at(at));
+    if (!item) throw nb::python_error();
+    PyList_SET_ITEM(list.ptr(), at, item);
+  }
+  return list;
+}
+
 nb::list clause_lists(const Clauses& clauses, size_t first, size_t count) {
   nb::list lists;
   for (size_t index = first; index < std::min(first + count, clauses.size()); ++index) {
     const auto literals = clauses[index];
-    const nb::object list = nb::steal(PyList_New(Py_ssize_t(literals.size)));
-    if (!list.is_valid()) throw nb::python_error();
-    for (size_t at = 0; at < literals.size; ++at) {
-      PyObject* literal = PyLong_FromLong(literals[at]);
-      if (!literal) throw nb::python_error();
-      PyList_SET_ITEM(list.ptr(), at, literal);
-    }
-    lists.append(list);
+    lists.append(list_of(literals.size, [&](size_t at) { return literals[at]; }));
   }
   return lists;
+}
+
+nb::object signed_variables(nb::handle given) {
+  Buffers buffers;
+  const auto values = buffers.borrow<const bool>(given);
+  return list_of(values.size, [&](size_t at) { return values[at] ? long(at + 1) : -long(at + 1); });
 }
 
 }  // namespace
@@ -68,6 +79,7 @@ void bind_model(nb::module_& module) {
   module.def("is_plain_clause", is_plain_clause, nb::arg().none(), nb::arg());
   module.def("flat_clauses", flat_clauses);
   module.def("clause_lists", clause_lists);
+  module.def("signed_variables", signed_variables);
   module.def("cut_cost", [](nb::handle graph, Input<bool> sides) {
     const Edges edges = edges_of(graph);
     require_size(sides.size, nb::cast<size_t>(graph.attr("variable_count")));

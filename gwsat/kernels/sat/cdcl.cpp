@@ -4,6 +4,8 @@
 
 namespace gwsat {
 
+constexpr ptrdiff_t kSortedLiterals = 32;
+
 void Cdcl::reserve(size_t count) {
   backtrack(0);
   if (count <= variable_count()) return;
@@ -14,28 +16,60 @@ void Cdcl::reserve(size_t count) {
   on_new_variables();
 }
 
+// Drops repeated literals and those that are false at the root. Tells whether the clause is needed.
+bool Cdcl::simplify_into_scratch(Span<const int32_t> literals) {
+  steps_ += 8 + 4 * int64_t(literals.size);
+  scratch_.clear();
+  bool is_needed = true;
+  for (int32_t given : literals) {
+    const Literal literal = literal_index(given);
+    uint8_t& mark = marks_[literal / 2];
+    if (!is_free(literal) && !level_of(literal)) {
+      is_needed &= is_false(literal);
+    } else if (!mark) {
+      mark = uint8_t(1 + (literal & 1)), scratch_.push_back(literal);
+    } else {
+      is_needed &= mark == 1 + (literal & 1);
+    }
+  }
+  for (Literal literal : scratch_) marks_[literal / 2] = 0;
+  return is_needed;
+}
+
 void Cdcl::add_clause(Span<const int32_t> literals) {
   int32_t top = 0;
-  Array<Literal>& clause = scratch_;
-  clause.clear();
-  for (int32_t literal : literals)
-    clause.push_back(literal_index(literal)), top = std::max(top, std::abs(literal));
+  for (int32_t literal : literals) top = std::max(top, std::abs(literal));
   reserve(size_t(top));
-  steps_ += 8 + 4 * int64_t(clause.size());
+  if (!simplify_into_scratch(literals)) return;
+  Array<Literal>& clause = scratch_;
+  if ((is_refuted_ |= clause.empty())) return;
   std::sort(clause.begin(), clause.end());
-  size_t kept = 0;
-  for (Literal literal : clause) {
-    if (is_true(literal) || (kept && clause[kept - 1] == (literal ^ 1))) return;
-    if (is_free(literal) && !(kept && clause[kept - 1] == literal)) clause[kept++] = literal;
-  }
-  clause.resize(kept);
-  if ((is_refuted_ |= !kept)) return;
-  if (kept == 1) {
+  if (clause.size() == 1) {
     assign(clause[0], Cause::kDecision, 0);
     is_refuted_ = !propagate();
   } else {
-    kept == 2 ? add_binary(clause[0], clause[1]) : void(store(clause, 0));
+    clause.size() == 2 ? add_binary(clause[0], clause[1]) : void(store(clause, 0));
   }
+}
+
+void Cdcl::add_clause_under_trail(Span<const int32_t> literals) {
+  if (!level()) return add_clause(literals);
+  if (!simplify_into_scratch(literals)) return;
+  Array<Literal>& clause = scratch_;
+  if (clause.size() < 2) return add_clause(literals);
+  // The latest come first, since they are the first to be free again.
+  const auto rank = [&](Literal each) { return is_false(each) ? level_of(each) : INT32_MAX; };
+  const auto front =
+      clause.begin() + std::min<ptrdiff_t>(kSortedLiterals, ptrdiff_t(clause.size()));
+  std::partial_sort(clause.begin(), front, clause.end(),
+                    [&](Literal one, Literal other) { return rank(one) > rank(other); });
+  const Literal first = clause[0], second = clause[1];
+  if (is_false(second) && !(is_true(first) && level_of(first) <= level_of(second)))
+    backtrack(size_t(level_of(second) - (rank(first) == rank(second))));
+  const bool is_binary = clause.size() == 2;
+  const int32_t reason = is_binary ? (add_binary(first, second), second) : store(clause, 0);
+  if (is_false(second) && is_free(first))
+    assign(first, is_binary ? Cause::kBinary : Cause::kClause, reason);
 }
 
 void Cdcl::add_clauses(const Clauses& clauses) {

@@ -69,6 +69,9 @@ class Cdcl {
     int64_t spare;  // the sum of the coefficients, less the degree
   };
 
+  // Adds a clause on known variables, and backtracks only as far as its watches need.
+  void add_clause_under_trail(Span<const int32_t> literals);
+
   // Is called before the trail is cut back to the end of this level.
   virtual void on_backtrack(size_t) {}
   virtual void on_new_variables() {}
@@ -129,6 +132,7 @@ class Cdcl {
     variables_[literal / 2] = {int32_t(level()), int32_t(trail_.size()), cause, reason};
     trail_.push_back(literal);
   }
+  bool simplify_into_scratch(Span<const int32_t> literals);
   bool propagate_clauses(Literal falsified);
   bool propagate_sums(Literal falsified);
 

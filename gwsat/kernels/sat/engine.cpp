@@ -48,12 +48,15 @@ void Engine::assume(Span<const int32_t> given) {
   while (shared < std::min(given.size, assumptions_.size()) &&
          assumptions_[shared] == literal_index(given[shared]))
     ++shared;
-  if (is_paused_ && shared == given.size && shared == assumptions_.size()) return;
-  backtrack(shared);
-  assumptions_.clear();
-  for (int32_t literal : given) {
-    if (size_t(std::abs(literal)) > variable_count()) reserve(size_t(std::abs(literal)));
-    assumptions_.push_back(literal_index(literal));
+  const bool are_same = shared == given.size && shared == assumptions_.size();
+  if (are_same && is_paused_) return;
+  if (!are_same) {
+    backtrack(shared);
+    assumptions_.clear();
+    for (int32_t literal : given) {
+      if (size_t(std::abs(literal)) > variable_count()) reserve(size_t(std::abs(literal)));
+      assumptions_.push_back(literal_index(literal));
+    }
   }
   is_stable_ = false, mode_length_ = kFirstModeLength, mode_ends_at_ = conflicts_ + mode_length_;
 }

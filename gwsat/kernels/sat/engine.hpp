@@ -3,7 +3,8 @@
 // It decides by VSIDS and saved phases. A long search takes turns between a focused mode, which
 // restarts when recent LBDs are high (Biere and Fröhlich, 2015), and a stable one with Luby
 // restarts and target phases (Biere and Fleury, 2020). A call keeps the levels of the assumptions
-// that it shares with the last one (Hickey and Bacchus, 2019).
+// that it shares with the last one (Hickey and Bacchus, 2019), and if it shares all, the whole
+// trail.
 #pragma once
 
 #include <optional>

@@ -35,7 +35,7 @@ bool IncrementalEngine::load(const GrowingFormula& formula, int64_t steps,
       if (is_unit) continue;
       row_.push_back(-soft_literals.back());
     }
-    add_clause({row_.data(), row_.size()});
+    add_clause_under_trail({row_.data(), row_.size()});
   }
   for (size_t& index = loaded_.sums; index < formula.sums.size(); ++index) {
     if (steps_ > end) return false;
