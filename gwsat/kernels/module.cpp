@@ -7,6 +7,7 @@ void bind_formats(nanobind::module_& module);
 void bind_model(nanobind::module_& module);
 void bind_preprocess(nanobind::module_& module);
 void bind_sat(nanobind::module_& module);
+void bind_cores(nanobind::module_& module);
 void bind_sdp(nanobind::module_& module);
 void bind_bounds(nanobind::module_& module);
 void bind_search(nanobind::module_& module);
@@ -24,6 +25,7 @@ NB_MODULE(_native, module) {
   gwsat::bind_model(module);
   gwsat::bind_preprocess(module);
   gwsat::bind_sat(module);
+  gwsat::bind_cores(module);
   gwsat::bind_sdp(module);
   gwsat::bind_bounds(module);
   gwsat::bind_search(module);

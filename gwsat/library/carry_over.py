@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gwsat.kernels import native
+from gwsat.model.errors import InternalError
+from gwsat.parameters import OLL
 from gwsat.exact.cores.incremental import IncrementalOll
+from gwsat.kernels import native
 from gwsat.library.formula_state import FormulaState
 from gwsat.library.whole_weights import WholeWeights
 from gwsat.model.arrays import Assignment, Vectors
-from gwsat.model.growing import Cursor
+from gwsat.model.growing import START, Cursor
 from gwsat.model.weights import Exact
 from gwsat.runtime.supervisor import Supervisor
 
@@ -28,6 +30,9 @@ class Conditions(NamedTuple):
 
     def imply(self, other: "Conditions") -> bool:
         return self.assumptions >= other.assumptions and self.rules_off <= other.rules_off
+
+
+NO_CONDITIONS = Conditions()
 
 
 class Answer(NamedTuple):
@@ -68,6 +73,7 @@ class CarryOver:
         self.formula = formula._growing()
         self.weights = WholeWeights()
         self.cores: IncrementalOll | None = None
+        self.is_led_by_cores = True  # until a run has had to end a solve, and again once they do
         self.findings: dict[Conditions, Finding] = {}  # the newest last
         self.vectors: Vectors | None = None  # of the caller's own variables
         self.gap_left_at: int | None = None  # the weights' version, if the last solve left a gap
@@ -82,6 +88,36 @@ class CarryOver:
         if len(self.names) < len(formula._names):
             self.names = dict(formula._names)
 
+    def optimum(self, formula: FormulaState) -> Answer | None:
+        """Returns an optimal answer under no conditions, if the cores have it within 10 ms or so.
+
+        It is the short way for loops, whose calls take less time than a solve's keywords do.
+        """
+        self.follow(formula)
+        weights, store = self.weights, formula._store
+        own_count, cursor = store.variable_count, (len(store), len(weights.units), store.sum_count)
+        count = own_count + store.auxiliary_count
+        if not (self.is_led_by_cores and weights.are_whole and self.has_room_for(count)):
+            return None
+        cores = self.take_cores()
+        found = cores.optimum(weights.units, own_count, count)
+        self.cores = cores
+        if found is None:
+            return None
+        falsified = native.falsified_after(self.formula, START, found[0], own_count, (), ())
+        if falsified is None or sum(map(weights.units.__getitem__, falsified)) != found[1]:
+            raise InternalError("an answer does not cost what its cores have proved")
+        return Answer(found[0], own_count, cursor, NO_CONDITIONS.rules_off, falsified, found[1], weights.version, True)
+
+    def has_room_for(self, variable_count: int) -> bool:
+        """The engine has a place for every variable, also for those that no clause has."""
+        return variable_count <= OLL.opening_size or variable_count <= 10 * self.formula.size
+
+    def take_cores(self) -> IncrementalOll:
+        """The taker puts them back, unless a failure has left them in doubt."""
+        cores, self.cores = self.cores, None
+        return IncrementalOll(self.formula) if cores is None or cores.is_bloated else cores
+
     def remember(self, conditions: Conditions, finding: Finding) -> None:
         """Keeps the last few findings, and always the one without conditions."""
         findings = self.findings
@@ -89,7 +125,7 @@ class CarryOver:
             finding = finding._replace(answer=earlier.answer)
         findings[conditions] = finding
         if len(findings) > _MOST_FINDINGS:
-            del findings[next(each for each in findings if each != Conditions())]
+            del findings[next(each for each in findings if each != NO_CONDITIONS)]
 
     def answers(self, conditions: Conditions) -> Iterator[Answer]:
         """Yields the answer under these very conditions, and then the others, the newest first."""

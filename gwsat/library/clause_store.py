@@ -59,6 +59,12 @@ class ClauseStore:
         self._starts.append(len(self._literals))
         self._hard.append(hard)
 
+    def append_packed(self, literals: bytes) -> None:
+        """Adds a hard clause."""
+        self._literals.frombytes(literals)
+        self._starts.append(len(self._literals))
+        self._hard.append(True)
+
     def extend(self, clauses: Clauses, hard: Flags) -> None:
         self.mention([int(np.abs(clauses.literals).max(initial=0))])
         self._starts.frombytes((clauses.starts[1:] + len(self._literals)).tobytes())

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
+from gwsat.solver.portfolio import NO_TURN_TO_RELAX
 from gwsat.exact.cores.oll import NAME as CORES
 from gwsat.kernels import native
 from gwsat.library.carry_over import Answer, CarryOver, Conditions, Finding
@@ -41,13 +42,13 @@ class LightIncumbent:
         carried: CarryOver,
         assumptions: list[int],
         rules_off: frozenset[int],
-        options: Options,
+        options: Options | None = None,
     ) -> None:
         self.formula, self.carried, self.assumptions = formula, carried, assumptions
         self.conditions = Conditions(frozenset(assumptions), rules_off)
         self.news: list[tuple[Answer, Exact]] = []  # each better answer, and the bound of its time
         self._weights, store = carried.weights, formula._store
-        if options.gap:
+        if options and options.gap:
             levels = carried.weights.objective.levels
             self._gap = Gap(Fraction(float(options.gap)), options.gap_origin, levels)
         self.own_count = store.variable_count
@@ -145,14 +146,14 @@ class LightIncumbent:
             if core_seconds is not None
             else (),
             stop_reason=stop_reason,
-            notes=notes,
+            notes=(*notes, NO_TURN_TO_RELAX),
             seconds=seconds,
             probable_bound=None,
             relaxation=None,
             triangles=None,
             rounding=(),
             guarantee=None,
-            _values=answer and answer.values[: self.own_count],
+            _values=answer and answer.values[: answer.own_count],
             _names=self.carried.names,
             _assumptions=self.assumptions,
             _without=formula._rules.names_of(self.conditions.rules_off),
@@ -217,6 +218,13 @@ class LightIncumbent:
             self._gap is not None
             and self._gap.allows(cost, bound, weights.scale, weights.objective.offset)
         )
+
+
+def optimal_result(formula: FormulaState, carried: CarryOver, answer: Answer, seconds: float) -> Result:
+    """Returns the result for what `CarryOver.optimum` has just found."""
+    best = LightIncumbent(formula, carried, [], answer.rules_off)
+    best.answer, best.bound, best.proved_by = answer, answer.cost, CORES if answer.cost else None
+    return best.result(seconds, Status.OPTIMAL.value, seconds)
 
 
 def _status_of(answer: Answer | None, bound: Exact) -> Status:

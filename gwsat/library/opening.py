@@ -3,8 +3,6 @@
 It checks earlier answers against what is new, and then goes on with the kept cores.
 """
 
-from typing import cast
-
 from gwsat.exact.cores.incremental import IncrementalOll, Question
 from gwsat.exact.cores.oll import NAME as CORES
 from gwsat.library.keywords import KeywordCall
@@ -48,8 +46,7 @@ class Opening:
             reason = status.value
         else:
             reason = "gap" if best.settled else budget.end_reason
-        notes = (*self.notes, NO_TURN_TO_RELAX)
-        result = best.result(budget.elapsed, reason, self.core_seconds, notes)
+        result = best.result(budget.elapsed, reason, self.core_seconds, self.notes)
         if call.has_listeners:
             earlier = [best.result(result.seconds, None, earlier=each) for each in best.news]
             call.report_without_a_run(earlier, result)
@@ -66,8 +63,8 @@ class Opening:
         # Listeners might change the formula, so they hear nothing until the opening is over.
         may_linger = not is_last and not call.has_listeners
         is_patient = may_linger and options.exact
-        if carried.findings or is_patient:  # loading goes on where it has stopped
-            fits = best.variable_count <= OLL.opening_size + 10 * size
+        if carried.findings or carried.cores or is_patient:  # loading goes on where it has stopped
+            fits = carried.has_room_for(best.variable_count)
         else:
             fits = best.variable_count + size <= OLL.opening_size
         if not fits or not carried.weights.are_whole or call.is_cancelled():
@@ -79,17 +76,10 @@ class Opening:
 
     def _search_cores(self, seconds: float) -> None:
         best, carried, call, budget = self._best, self._carried, self._call, self._call.budget
-        cores, carried.cores = carried.cores, None  # one that fails may be in any state
-        if cores is None or cores.is_bloated:
-            cores = IncrementalOll(carried.formula, budget)
-        counts, hint = (best.own_count, best.variable_count), self._initial or self._last_answer()
-        question = Question(
-            cast(list[int], carried.weights.units),
-            *counts,
-            best.assumptions,
-            best.conditions.rules_off,
-            hint,
-        )
+        cores = carried.take_cores()
+        off, hint = sorted(best.conditions.rules_off), self._initial or self._last_answer()
+        counts = best.own_count, best.variable_count
+        question = Question(carried.weights.units, *counts, best.assumptions, off, hint)
         started, start = budget.elapsed, budget.spent
         try:
             for _ in (search := cores.search(question, best, budget, seconds)):
@@ -110,7 +100,7 @@ class Opening:
         if best.settled:
             longer = OLL.opening_growth * (budget.spent - start)
             carried.opening_seconds = max(carried.opening_seconds, longer)
-            carried.gap_left_at = None
+            carried.gap_left_at, carried.is_led_by_cores = None, True
         self.core_seconds = budget.elapsed - started
 
     def _last_answer(self) -> list[int]:

@@ -11,12 +11,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from gwsat.library.blocking import Blocker
+from gwsat.parameters import OLL
 from gwsat.formats.solutions.objects import literals_in, solution_of
 from gwsat.formats.source import is_file_like, name_of, python_warning
-from gwsat.library.carry_over import CarryOver
+from gwsat.library.carry_over import Answer, CarryOver
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
-from gwsat.library.light_incumbent import LightIncumbent
+from gwsat.library.light_incumbent import LightIncumbent, optimal_result
 from gwsat.library.linear_constraint import Terms
 from gwsat.library.naming import by_number
 from gwsat.library.opening import Opening
@@ -26,6 +28,8 @@ from gwsat.model.levels import LevelSense
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Weight
 from gwsat.runtime.budget import Budget
+
+_NO_MATTER_TO_CORES = {"time_limit", "exact", "gap", "focus", "seed", "threads", "processes"}
 
 
 class Solver(Formula):
@@ -106,19 +110,34 @@ class Solver(Formula):
     def _rank(self, count: int, options: SolveOptions, whole: Budget) -> list[Result]:
         """Solves again and again, and rules out each answer."""
         found: list[Result] = []
+        blocker, started = Blocker(self._store), time.monotonic()
+        is_plain = {name for name, value in options.items() if value} <= _NO_MATTER_TO_CORES
         while len(found) < count:
-            if whole.time_limit is not None:  # what an early answer does not need is left over
-                options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
-            call = KeywordCall(options, SolveOptions, time.monotonic(), self)
-            call.outer_budget = whole
-            result = self._solve(call, options)
-            if result.model is not None:
+            has_time = is_plain and count > 1 and whole.remaining > OLL.opening_seconds
+            if has_time and (answer := self._optimum()):
+                result = optimal_result(self, self._carried, answer, time.monotonic() - started)
+            else:
+                if whole.time_limit is not None:  # what an early answer does not need is left over
+                    options["time_limit"] = 2 * whole.remaining / min(count - len(found) + 1, 8)
+                call = KeywordCall(options, SolveOptions, started, self)
+                call.outer_budget = whole
+                result = self._solve(call, options)
+            started = time.monotonic()
+            if result._values is not None:
                 found.append(result)
-                self.add_hard([-literal for literal in result.model])
-            has_given_up = result.model is None and result.stop_reason != "time limit"
+                self._store.mention([len(result._values)])  # an assumption may name a new variable
+                blocker.block(result._values)
+            has_given_up = result._values is None and result.stop_reason != "time limit"
             if has_given_up or result.stop_reason == "cancelled" or whole.exhausted:
                 break
         return _ranked(found)
+
+    def _optimum(self) -> Answer | None:
+        try:
+            return self._carried.optimum(self)
+        except BaseException:  # Ctrl-C may come between any two lines
+            self._carried = CarryOver(self)
+            raise
 
     def _solve(self, call: KeywordCall, given: SolveOptions, *, is_last: bool = False) -> Result:
         assumptions = self._assumed(given["assumptions"]) if "assumptions" in given else []

@@ -101,7 +101,7 @@ class Work:
         if not bounds.infeasible:
             best.offer_exact_bound(flat.scale.exact(bounds.bound))
         best.remember()
-        carried.names = self._snapshot.names
+        carried.names, carried.is_led_by_cores = self._snapshot.names, False
         is_proved = bounds.infeasible or bounds.cost == bounds.bound
         if bounds.cost is not None:
             carried.gap_left_at = None if is_proved else carried.weights.version

@@ -63,7 +63,7 @@ class Proof:
         """Defines the next new variable as the disjunction."""
 
     def define_totalizer(self, clause: Id) -> int:
-        """Starts a totalizer (kernels/sat/totalizer.hpp) on the clause, and returns its number."""
+        """Starts a totalizer (cores/totalizer.hpp) on the clause, and returns its number."""
         return 0
 
     def extend_totalizer(self, number: int) -> Id:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from gwsat.exact.cores.pooled import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.model.arrays import Assignment
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph

@@ -13,7 +13,7 @@ from random import Random
 
 import numpy as np
 
-from gwsat.exact.cores.pooled import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.exact.lookahead import can_look_ahead
 from gwsat.exact.lp.branch_and_cut import BranchAndCut
 from gwsat.library.formula import flatten

@@ -14,6 +14,7 @@ from random import Random
 from typing import Any
 from unittest import mock
 
+from gwsat.exact.cores import oll
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.graphs import read_graph
 from gwsat.formats.instances import PROBLEMS
@@ -29,7 +30,6 @@ from gwsat.proof.certificate import claimed_cost
 from gwsat.proof.check.checker import check_certificate
 from gwsat.repositories.incumbent import BestBounds, Listener
 from gwsat.runtime.budget import STAGE, Budget
-from gwsat.sat import oracle
 from gwsat.solver.portfolio import stage_names
 from gwsat.solver.run import Run
 from gwsat.solver.warm_start import WarmStart
@@ -216,7 +216,7 @@ def _check_qubo(random: Random, settings: dict[str, Any], tally: Tally) -> str:
 
 @contextmanager
 def hurried() -> Iterator[None]:
-    with overridden(_HURRIED), mock.patch.object(oracle, "SLICE_SECONDS", 1e-4):
+    with overridden(_HURRIED), mock.patch.object(oll, "SLICE_STEPS", 15_000):
         yield
 
 

@@ -7,7 +7,7 @@ from pysat.examples.genhard import PHP
 from pysat.solvers import Glucose3
 
 import gwsat
-from gwsat.exact.cores.pooled import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.exact.lookahead import prove_by_lookahead
 from gwsat.kernels import native
 from gwsat.proof.interface import NO_PROOF

@@ -1,6 +1,6 @@
 import numpy as np
 
-from gwsat.exact.cores.pooled import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime.budget import Budget

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from gwsat.exact.cores.pooled import prove_by_cores
+from gwsat.exact.cores import oll
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.kernels import native
 from gwsat.model.errors import InternalError
 from gwsat.parameters import WEIGHTING
 from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime.budget import Budget
-from gwsat.sat import oracle
 from gwsat.search import clause_weighting as weighting
 from gwsat.search.clause_weighting import improve_by_weighting
 from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
@@ -30,7 +30,7 @@ def test_clause_weighting_alone_finds_small_optima():
 
 
 def test_oll_agrees_with_enumeration_and_its_bound_holds_at_every_pause(monkeypatch):
-    monkeypatch.setattr(oracle, "SLICE_SECONDS", 0)
+    monkeypatch.setattr(oll, "SLICE_STEPS", 1)
     for seed in range(150):
         instance = untidy_instance(seed)
         (formula, incumbent), optimum = prepared(instance), optimum_of(instance)

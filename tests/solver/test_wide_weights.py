@@ -14,7 +14,7 @@ from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
 import gwsat
-from gwsat.exact.cores.pooled import prove_by_cores
+from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.library.formula import flatten
 from gwsat.options import Options
 from gwsat.parameters import REFINEMENT, overridden

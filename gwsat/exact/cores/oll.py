@@ -1,192 +1,110 @@
-"""Core-guided search: OLL (Andres et al., 2012; Morgado et al., 2014), the algorithm of RC2.
+"""Runs OLL (kernels/cores) in the portfolio: it states its reasons, and shares them with the LP."""
 
-It proves optima where cores are small, as in most planning formulas. The refinements are those of
-RC2 (Ignatiev et al., 2019): stratification, hardening, core minimisation and exhaustion, and
-intrinsic at-most-ones; and weight-aware core extraction (Berg and Järvisalo, 2017), which delays
-the totalizers. `pooled.py` runs it in the portfolio, and `incremental.py` from solve to solve.
-"""
+from collections.abc import Sequence
+from functools import partial
 
-import math
-from abc import ABC, abstractmethod
-from typing import Protocol
-
-import numpy as np
-
-from gwsat.exact.cores.reformulation import Core, Reformulation
 from gwsat.kernels import native
-from gwsat.model.arrays import Assignment
-from gwsat.model.clauses import Clauses
+from gwsat.model.arrays import Offsets
 from gwsat.parameters import OLL
-from gwsat.runtime.budget import PASS_SECONDS, Stage
-from gwsat.sat.oracle import Oracle, Sliced
+from gwsat.proof.interface import Id, Proof, Reason
+from gwsat.repositories.constraint_pool import Constraint, ConstraintPool
+from gwsat.runtime.budget import Budget, Stage, until_exhausted
+from gwsat.sat.oracle import SLICE_STEPS, STEP_SECONDS, Oracle
 
 NAME = "rc2"  # the released name of the stage
-_STEP_SECONDS = 2e-9
+Event = native.OllEvent
+Verdict = native.OllStatus
 
 
-class Best(Protocol):
-    """What OLL needs of an incumbent."""
-
-    @property
-    def cost(self) -> int | None: ...
-
-    @property
-    def cutoff(self) -> float: ...
-
-    @property
-    def settled(self) -> bool: ...
-
-    def offer(self, assignment: Assignment) -> None: ...
-
-    def offer_bound(self, bound: int, method: str) -> None: ...
-
-    def declare_infeasible(self, method: str) -> None: ...
+def prove_by_cores(pool: ConstraintPool, budget: Budget) -> Stage:
+    """Runs until the optimum is proved. The formula must be normalised."""
+    return until_exhausted(_search(pool, budget), budget)
 
 
-class Oll(ABC):
-    """The reformulation is whole at every yield, so a search may be dropped and another begun."""
+def model_steps(size: int) -> int:
+    """Returns the work of reading a model of a formula of this size, and checking it."""
+    return 15_000 + size
 
-    _objective: Reformulation
-    _best: Best
-    _size: int  # of the formula
-    _level = 1  # the least weight of the strata that are assumed
-    _has_probed = False
 
-    def __init__(self, oracle: Oracle, minimisation_grace: float) -> None:
-        self._oracle, self._minimisation_grace = oracle, minimisation_grace
-        self._search_seconds = self._minimisation_seconds = self._next_offer = 0.0
+def _search(pool: ConstraintPool, budget: Budget) -> Stage:
+    formula, incumbent, oracle = pool.formula, pool.incumbent, Oracle(budget, logs=pool.proof.is_on)
+    literals = formula.soft_literals()
+    yield from oracle.add_constraints(formula.relaxed_clauses(literals), formula.sums)
+    oracle.engine.reserve(top := int(literals.max(initial=formula.variable_count)))
+    oll, reasons = native.Oll(oracle.engine, OLL), _Reasons(pool, top)
+    weights = formula.clause_weights[~formula.hard].tolist()
+    oll.begin(literals.tolist(), weights, incumbent.cost is not None, model_steps(formula.size))
+    verdict, steps, fixed_cursor = Verdict.PAUSED, oll.steps, 0
+    while verdict in (Verdict.PAUSED, Verdict.MODEL) and not incumbent.settled:
+        oll.set_cutoff(pool.cutoff)
+        oll.fix(pool.fixed[fixed_cursor:])
+        fixed_cursor, verdict = len(pool.fixed), oll.search(SLICE_STEPS)
+        for event in (events := oll.take_events()):
+            reasons.state(*event)
+        budget.charge(5e-5 + 1e-5 * len(events) + STEP_SECONDS * (oll.steps - steps))
+        steps = oll.steps
+        if verdict in (Verdict.MODEL, Verdict.OPTIMAL):
+            incumbent.offer(oracle.assignment(formula.variable_count))
+        if verdict == Verdict.REFUTED:  # no answer is below the cutoff
+            return pool.prove(pool.cutoff, NAME, lambda proof: proof.lemmas([0]))
+        pool.prove(oll.bound, NAME, reasons.combination())
+        yield
 
-    @abstractmethod
-    def _model(self) -> Assignment: ...
 
-    @abstractmethod
-    def _offer_bound(self) -> None: ...
+class _Reasons:
+    def __init__(self, pool: ConstraintPool, top: int) -> None:
+        """The variables of the formula and of its soft literals end at `top`."""
+        self._pool, self._top = pool, top
+        # The linear combination that proves the bound, as cores with their constraints and weights.
+        # The last entry for a core counts, so each prefix proves the bound of its time.
+        self._summands: list[tuple[int, Id, int]] = []
+        self._clauses: dict[int, Constraint] = {}  # by core
+        self._totalizers: dict[int, int] = {}
 
-    @abstractmethod
-    def _conclude_refuted(self) -> None:
-        """Is called after an empty core."""
+    def combination(self, implied: Sequence[int] = ()) -> Reason:
+        return partial(_combine, self._summands, len(self._summands), implied)
 
-    def _harden(self) -> None:  # noqa: B027
-        """May fix soft literals for good, which only a search that is never resumed can do."""
+    def state(
+        self, kind: Event, lemmas: Offsets | None, core: int, literals: list[int], weight: int
+    ) -> None:
+        pool, proof = self._pool, self._pool.proof
+        if lemmas is not None:
+            proof.lemmas(lemmas)
+        if kind == Event.HARDENED:
+            if proof.is_on:
+                self.combination(literals)(proof)
+            pool.fixed += literals
+        elif kind == Event.CORE:
+            self._state_core(core, literals, weight)
+        elif kind == Event.AT_MOST_ONE:
+            proof.define_or(literals[:-1])
+            self._share(core, pool.at_most_one(literals), weight)
+        elif kind == Event.OUTPUT:
+            if core not in self._totalizers:
+                self._totalizers[core] = proof.define_totalizer(self._clauses[core].id)
+            row = [*self._clauses[core].literals, *(-output for output in literals[1:])]
+            id = proof.extend_totalizer(self._totalizers[core])
+            self._share(core, Constraint(id, row, len(literals)), weight)
 
-    def _find_model(self) -> Stage:
-        if (yield from self._oracle.solve()):
-            self._offer_model()
-        else:
-            self._oracle.core()
-            self._conclude_refuted()
-
-    def _find_cores(self, patience: int, until: float = math.inf) -> Stage:
-        """Assumes the soft literals that weigh `_level` or more, and then lighter strata too."""
-        oracle, objective, best = self._oracle, self._objective, self._best
-        while objective.bound < best.cutoff and not best.settled and oracle.seconds < until:
-            self._harden()
-            assumptions, started = objective.heaviest_first(self._level), oracle.seconds
-            conflicts = OLL.disjoint_conflicts if objective.unrelaxed else patience
-            answer = yield from self._solve(assumptions, conflicts)
-            self._search_seconds += oracle.seconds - started
-            if answer is False:
-                core = oracle.core()
-                if len(core) > 1 and not self._has_probed:  # at-most-ones are better than this core
-                    yield from self._relax_at_most_ones()
-                elif core := (yield from self._minimised(core)):
-                    self._add_core(core)
-                else:
-                    return self._conclude_refuted()
-            elif objective.unrelaxed:
-                yield from self._relax_cores()
-            elif len(assumptions) < len(objective.weights):
-                self._level = self._level_below(self._level)
-            elif answer is None:
-                self._level, patience = self._level_below(), 2 * patience
-            else:  # this model costs no more than the bound
-                if objective.bound < best.cutoff:
-                    self._offer_model()
-                break
-        return self._offer_bound()
-
-    def _level_below(self, level: float = math.inf) -> int:
-        """Returns the least weight of the next stratum."""
-        lighter = [each for each in self._objective.weights.values() if each < level]
-        return max(lighter, default=0) // OLL.stratum_ratio + 1
-
-    def _solve(self, assumptions: list[int], conflicts: float) -> Sliced[bool | None]:
-        answer = yield from self._oracle.solve(assumptions, conflicts)
-        # Every model is an answer, but reading one costs a pass, so most are passed over.
-        if answer and self._oracle.seconds >= self._next_offer:
-            self._offer_model()
-        return answer
-
-    def _offer_model(self) -> None:
-        self._best.offer(self._model())
-        seconds = 1e-4 + PASS_SECONDS * self._size
-        self._next_offer = self._oracle.seconds + 10 * seconds
-        self._oracle.charge(seconds)
-
-    def _minimised(self, core: list[int]) -> Sliced[list[int]]:
-        """Minimises by deletion, the lightest literal first, within a budget."""
-        oracle, needed, started = self._oracle, list[int](), self._oracle.seconds
-        earned = self._search_seconds + self._minimisation_grace
-        allowed = OLL.minimisation_effort * earned - self._minimisation_seconds
-        core.sort(key=self._objective.weights.__getitem__, reverse=True)
-        while (
-            core and len(core) + len(needed) > 1 and (spent := oracle.seconds - started) < allowed
-        ):
-            limit = OLL.minimisation_overrun * allowed
-            if len(needed) > 2 and spent / len(needed) * len(core) > limit:
-                break
-            literal = core.pop()
-            if (yield from self._solve(needed + core, OLL.minimisation_conflicts)) is False:
-                smaller = set(oracle.core())
-                core = [each for each in core if each in smaller]
-                needed = [each for each in needed if each in smaller]
-            else:
-                needed.append(literal)
-        self._minimisation_seconds += oracle.seconds - started
-        return needed + core
-
-    def _add_core(self, literals: list[int]) -> None:
-        self._objective.add(Core(literals, premises := self._oracle.premises))
-        if len(literals) == 1 and not premises:
-            self._oracle.engine.add_clause([-literals[0]])
-        self._offer_bound()
-
-    def _relax_cores(self) -> Stage:
-        objective = self._objective
-        while objective.unrelaxed:
-            core = objective.unrelaxed.popleft()
-            is_new = core.totalizer is None
-            # Core exhaustion: a new core's k rises for as long as that is easily refuted.
-            while (literal := objective.relax(core)) and is_new:
-                if (yield from self._solve([literal], OLL.exhaustion_conflicts)) is not False:
-                    break
-                self._oracle.core()
-                self._add_core([literal])
-                objective.unrelaxed.pop()  # which is `core` again
-
-    def _relax_at_most_ones(self) -> Stage:
-        """Probes for failed literals, and for cliques of soft literals that exclude each other."""
-        oracle, weights = self._oracle, self._objective.weights
-        literals, self._has_probed = list(weights), True
-        failed, first, second = oracle.probe(literals, OLL.probing_steps, OLL.probing_pairs)
-        for place in failed.tolist():
-            oracle.proof.lemmas([-literals[place], 0])
-            self._add_core([literals[place]])
-        if oracle.charge():
-            yield
-        if not len(first):
+    def _state_core(self, core: int, literals: list[int], weight: int) -> None:
+        pool, negated = self._pool, [-literal for literal in literals]
+        self._clauses[core] = clause = Constraint(pool.proof.rup(negated), negated, 1)
+        is_own = max(map(abs, literals)) <= self._top
+        if len(literals) == 1 and not is_own:  # the LP needs no row for an output that must hold
+            self._summands.append((core, clause.id, weight))
+            pool.fixed += negated
             return
-        graph = native.ConflictGraph(len(literals), first, second)
-        residual = [weights.get(literal, 0) for literal in literals]
-        # The kernel sees only the leading bits of wide weights, so it may use up one too late.
-        shift = max(max(residual).bit_length() - 64, 0)
-        leading = np.array([weight >> shift for weight in residual], np.uint64)
-        members, starts = graph.cover(leading, OLL.clique_steps)
-        for clique in Clauses(np.array(literals, np.int32)[members], starts):
-            if not shift or all(literal in weights for literal in clique):
-                self._objective.add(
-                    Core(clique, oracle.premises, new := oracle.engine.new_variable())
-                )
-                oracle.engine.add_clause([*clique, -new])
-        oracle.charge(_STEP_SECONDS * graph.steps)
-        self._offer_bound()
+        if len(literals) > 1 and is_own:
+            pool.cores.append((literals, weight))
+        self._share(core, clause, weight)
+
+    def _share(self, core: int, constraint: Constraint, weight: int) -> None:
+        self._summands.append((core, constraint.id, weight))
+        self._pool.constraints.append(constraint)
+
+
+def _combine(
+    summands: list[tuple[int, Id, int]], count: int, implied: Sequence[int], proof: Proof
+) -> None:
+    last = {core: (id, weight) for core, id, weight in summands[:count]}.values()
+    proof.combine([id for id, _ in last], [weight for _, weight in last], implied=implied)

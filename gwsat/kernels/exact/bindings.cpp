@@ -1,5 +1,4 @@
 // Gives Python the kernels of the stages that prove.
-#include "exact/cliques.hpp"
 #include "exact/cycle_packing.hpp"
 #include "exact/linear_combination.hpp"
 #include "exact/lookahead.hpp"
@@ -19,11 +18,6 @@ void bind_exact(nb::module_& module) {
       triangles.insert(triangles.end(), found.inequality.begin(), found.inequality.begin() + 3);
     return triangles;
   });
-  nb::class_<ConflictGraph>(module, "ConflictGraph")
-      .def(nb::init<size_t, Input<int32_t>, Input<int32_t>>(), Release())
-      .def("cover", &ConflictGraph::cover, Release())
-      .def("violated", &ConflictGraph::violated, Release())
-      .def_prop_ro("steps", &ConflictGraph::steps);
   module.def("combine_rows", [](const Clauses& rows, Input<int32_t> least,
                                 Input<uint64_t> multipliers, int shift, Input<uint64_t> costs,
                                 Input<int8_t> values, uint64_t ceiling) {

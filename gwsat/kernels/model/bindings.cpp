@@ -73,12 +73,28 @@ nb::object signed_variables(nb::handle given) {
   return list_of(values.size, [&](size_t at) { return values[at] ? long(at + 1) : -long(at + 1); });
 }
 
+// Packs the clause that `given` falsifies. It flags the variables that differ from `reference`,
+// and the flagged ones come first.
+nb::bytes blocking_clause(nb::handle given, nb::handle reference, nb::handle flags) {
+  Buffers buffers;
+  const auto values = buffers.borrow<const bool>(given), others = buffers.borrow<const bool>(reference);
+  const auto has_changed = buffers.borrow<bool>(flags);
+  require_size(others.size, values.size), require_size(has_changed.size, values.size);
+  std::vector<int32_t> clause(values.size);
+  for (size_t at = 0, front = 0, back = values.size; at < values.size; ++at) {
+    has_changed[at] |= values[at] != others[at];
+    clause[has_changed[at] ? front++ : --back] = values[at] ? -int32_t(at + 1) : int32_t(at + 1);
+  }
+  return nb::bytes(clause.data(), clause.size() * sizeof(int32_t));
+}
+
 }  // namespace
 
 void bind_model(nb::module_& module) {
   module.def("is_plain_clause", is_plain_clause, nb::arg().none(), nb::arg());
   module.def("flat_clauses", flat_clauses);
   module.def("clause_lists", clause_lists);
+  module.def("blocking_clause", blocking_clause);
   module.def("signed_variables", signed_variables);
   module.def("cut_cost", [](nb::handle graph, Input<bool> sides) {
     const Edges edges = edges_of(graph);

@@ -1,18 +1,9 @@
-// Gives Python the SAT engine and the totalizer.
-#include "model/borrowed_formula.hpp"
-#include "sat/incremental_engine.hpp"
-#include "sat/totalizer.hpp"
+// Gives Python the SAT engine.
+#include "sat/engine.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
 namespace {
-
-// The engine indexes by its literals, and these lists come from no checked type.
-Span<const int32_t> checked(const std::vector<int32_t>& literals) {
-  for (int32_t literal : literals)
-    if (literal == 0 || literal == INT32_MIN) throw std::invalid_argument("a literal is not valid");
-  return {literals.data(), literals.size()};
-}
 
 std::optional<Array<uint8_t>> extend_model(const Formula& formula, Input<bool> own) {
   if (own.size > size_t(formula.variable_count)) throw std::invalid_argument("too many values");
@@ -36,24 +27,23 @@ void bind_sat(nb::module_& module) {
   module.def("extend_model", extend_model, Release());
   nb::class_<Engine>(module, "Engine")
       .def(nb::init<bool>())
-      .def("add_clause", [](Engine& self, List literals) { self.add_clause(checked(literals)); })
+      .def("add_clause",
+           [](Engine& self, List literals) { self.add_clause(checked_literals(literals)); })
       .def("add_clauses", &Engine::add_clauses, Release())
       .def("add_sums", &Engine::add_sums, Release())
-      .def("set_phases", [](Engine& self, List literals) { self.set_phases(checked(literals)); })
+      .def("set_phases",
+           [](Engine& self, List literals) { self.set_phases(checked_literals(literals)); })
       .def("solve",
            [](Engine& self, List assumptions, int64_t conflicts, int64_t steps) {
              GilRelease release;
-             return self.solve(checked(assumptions), conflicts, steps);
+             return self.solve(checked_literals(assumptions), conflicts, steps);
            })
-      .def(
-          "probe",
-          [](Engine& self, List literals, int64_t steps, size_t most_pairs, List assumptions) {
-            GilRelease release;
-            Probed found = self.probe(checked(literals), steps, most_pairs, checked(assumptions));
-            return move_to_tuple(found.failed, found.first, found.second);
-          },
-          nb::arg(), nb::arg(), nb::arg(), nb::arg() = std::vector<int32_t>())
-      .def("new_variable", &Engine::new_variable)
+      .def("probe",
+           [](Engine& self, List literals, int64_t steps, size_t most_pairs) {
+             GilRelease release;
+             Probed found = self.probe(checked_literals(literals), steps, most_pairs, {});
+             return move_to_tuple(found.failed, found.first, found.second);
+           })
       .def("reserve", &Engine::reserve)
       .def("model", &Engine::model)
       .def("core", &Engine::core)
@@ -62,46 +52,6 @@ void bind_sat(nb::module_& module) {
       .def_prop_ro("steps", &Engine::steps)
       .def_prop_ro("conflicts", &Engine::conflicts)
       .def_prop_ro("propagations", &Engine::propagations);
-  nb::class_<IncrementalEngine, Engine>(module, "IncrementalEngine")
-      .def(nb::init<>())
-      .def("load",
-           [](IncrementalEngine& self, nb::handle formula, int64_t steps) {
-             const BorrowedFormula borrowed(formula);
-             std::vector<int32_t> soft_literals;
-             GilRelease release;
-             const bool is_whole = self.load(borrowed.formula, steps, soft_literals);
-             return std::pair(is_whole, std::move(soft_literals));
-           })
-      .def("translate",
-           [](IncrementalEngine& self, std::vector<int32_t> literals) {
-             checked(literals);
-             for (int32_t& literal : literals) literal = self.translate(literal);
-             return literals;
-           })
-      .def("selectors", &IncrementalEngine::selectors)
-      .def("write_model", [](const IncrementalEngine& self, nb::handle values, size_t own_count) {
-        Buffers buffers;
-        const auto written = buffers.borrow<bool>(values);
-        if (own_count > written.size) throw std::invalid_argument("too few values");
-        self.write_model(written, own_count);
-      });
-  nb::class_<Totalizer>(module, "Totalizer")
-      .def("__init__", [](Totalizer* self, List inputs) { new (self) Totalizer(checked(inputs)); })
-      .def("extend",
-           [](Totalizer& self, size_t count, int32_t top) {
-             std::vector<std::vector<int32_t>> clauses;
-             top = self.extend(count, top, [&](Span<const int32_t> clause) {
-               clauses.emplace_back(clause.begin(), clause.end());
-             });
-             return std::pair(std::move(clauses), top);
-           })
-      .def("extend_in",
-           [](Totalizer& self, size_t count, Engine& engine) {
-             self.extend(count, int32_t(engine.variable_count()),
-                         [&](Span<const int32_t> clause) { engine.add_clause(clause); });
-             return self.outputs();
-           })
-      .def_prop_ro("outputs", &Totalizer::outputs);
 }
 
 }  // namespace gwsat

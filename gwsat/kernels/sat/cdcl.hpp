@@ -33,6 +33,7 @@ class Cdcl {
   Array<uint64_t> load(const Formula& formula);
 
   size_t variable_count() const { return variables_.size(); }
+  bool logs() const { return logs_; }
   bool is_refuted() const { return is_refuted_; }
   bool is_true(Literal literal) const { return values_[literal] > 0; }
   bool is_false(Literal literal) const { return values_[literal] < 0; }

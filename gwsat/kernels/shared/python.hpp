@@ -56,6 +56,13 @@ inline double real(nb::handle owner, const char* name) {
   return nb::cast<double>(owner.attr(name));
 }
 
+// The engine indexes by its literals, and these lists come from no checked type.
+inline Span<const int32_t> checked_literals(const std::vector<int32_t>& literals) {
+  for (int32_t literal : literals)
+    if (literal == 0 || literal == INT32_MIN) throw std::invalid_argument("a literal is not valid");
+  return {literals.data(), literals.size()};
+}
+
 inline Clauses clauses_of(nb::handle clauses) {
   return {field<int32_t>(clauses, "literals"), field<int64_t>(clauses, "starts")};
 }

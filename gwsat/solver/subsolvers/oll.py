@@ -56,7 +56,7 @@ class Oll(Subsolver):
 
     def run(self, random: Random) -> Stage:
         with NO_FORK:
-            from gwsat.exact.cores.pooled import prove_by_cores
+            from gwsat.exact.cores.oll import prove_by_cores
 
         # On a formula too large for cores, it only looks for a first model.
         goes_on = self.profile.is_quadratic or self.shared.has_time_for_sat
@@ -106,7 +106,7 @@ class OpeningOll(Subsolver):
         weights, count = formula.weights[~formula.hard].tolist(), formula.variable_count
         seconds = opening_seconds(self.options, budget, formula.size, count, len(formula.sums))
         oll, question = (
-            IncrementalOll(GrowingFormula.of(formula), budget),
+            IncrementalOll(GrowingFormula.of(formula)),
             Question(weights, count, count),
         )
         with closing(oll.search(question, shared.original_incumbent, budget, seconds)) as search:
