@@ -1,29 +1,31 @@
-"""Offers gwsat as a CPMpy solver. CPMpy's own interface to RC2 turns the model into clauses."""
+"""Offers gwsat as a CPMpy solver."""
 
-import operator
 from collections.abc import Iterable
 from importlib.metadata import version
 from inspect import signature
-from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 from gwsat.library.solver import Solver
 from gwsat.model.errors import require_module
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number
+from gwsat.plugins.cpmpy_integer import ENCODINGS
+from gwsat.plugins.cpmpy_sums import over_literals
 from gwsat.plugins.rc2 import RC2Stratified
 
 require_module("cpmpy", "gwsat.plugins.cpmpy")
-require_module("pindakaas", "gwsat.plugins.cpmpy", extra="cpmpy")
 
-import pindakaas  # noqa: E402
-from cpmpy.exceptions import NotSupportedError  # noqa: E402
-from cpmpy.expressions.core import BoolVal, Operator  # noqa: E402
-from cpmpy.expressions.utils import argval, flatlist  # noqa: E402
-from cpmpy.solvers.rc2 import CPM_rc2  # noqa: E402
-from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus  # noqa: E402
+from cpmpy.expressions.globalconstraints import DirectConstraint  # noqa: E402
+from cpmpy.expressions.utils import flatlist  # noqa: E402
+from cpmpy.expressions.variables import _IntVarImpl  # noqa: E402
+from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus  # noqa: E402
 from cpmpy.solvers.utils import SolverLookup  # noqa: E402
-from pysat import card  # noqa: E402, TID251
+from cpmpy.transformations.get_variables import get_variables  # noqa: E402
+from cpmpy.transformations.normalize import toplevel_list  # noqa: E402
+from cpmpy.transformations.safening import no_partial_functions, safen_objective  # noqa: E402
+
+from gwsat.plugins.cpmpy_translator import Translator  # noqa: E402
+from gwsat.plugins.cpmpy_value import exact_value  # noqa: E402
 
 __all__ = ["CPM_gwsat"]
 
@@ -33,16 +35,14 @@ _STATUSES = {
     Status.INFEASIBLE: ExitStatus.UNSATISFIABLE,
     Status.UNKNOWN: ExitStatus.UNKNOWN,
 }
-_RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 # CPMpy's interface to RC2 takes these, and they only tune RC2.
 _KEYWORDS_OF_RC2 = {"stratified", *signature(RC2Stratified).parameters} - {"formula"}
 
 
 class _Backend(Solver):
-    """Is a Solver that also answers the calls which CPMpy makes on a PySAT solver."""
+    """Is a Solver that also takes the calls of a `DirectConstraint` written for PySAT."""
 
     hint: Iterable[int] = ()
-    conflict: Iterable[int] = ()
 
     def add_clause(self, clause: Iterable[int]) -> None:
         self.add_hard(clause)
@@ -51,18 +51,12 @@ class _Backend(Solver):
         for clause in clauses:
             self.add_hard(clause)
 
-    def supports_atmost(self) -> bool:
-        return False
-
     def set_phases(self, literals: list[int]) -> None:
         self._store.mention(literals)
         self.hint = list({abs(literal): literal for literal in literals}.values())
 
-    def get_core(self) -> list[int]:
-        return list(self.conflict)
 
-
-class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
+class CPM_gwsat(SolverInterface):  # type: ignore[misc]  # noqa: N801
     """Solves a CPMpy model, with or without an objective, and keeps what it learns.
 
     When the time limit ends a solve, the variables hold the best solution so far, and
@@ -75,11 +69,8 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
     (True, 5, 5)
     """
 
-    _card = card
-
     @staticmethod
     def supported() -> bool:
-        """CPMpy's own test would import pysat.pb, which fails on the pindakaas that it installs."""
         return True
 
     @classmethod
@@ -100,38 +91,71 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
     def __init__(self, cpm_model: Any = None, subsolver: None = None) -> None:
         if subsolver not in (None, "gwsat"):
             raise ValueError(f"gwsat has no subsolver {subsolver!r}")
-        super().__init__(None, subsolver)
-        self.name, self.cpm_status = "gwsat", SolverStatus("gwsat")
-        self.pysat_solver = _Backend()
-        self._soft_indices: list[int] = []
-        self._ideal, self._sign = 0, 1  # objective = ideal + sign * cost
+        super().__init__("gwsat")
+        self.pysat_solver = _Backend()  # as CPMpy's interface to RC2 calls it
+        self.encoding = "auto"  # of the integers that are yet to come
+        self.objective_: Any = None
         self.result: Result | None = None
         self.objective_bound: Number | None = None
+        self._translator = Translator(self.pysat_solver)
+        self._soft_indices: dict[int, int] = {}  # by literal, and reused by later objectives
+        self._weighted: list[int] = []  # those that the present objective uses
+        self._ideal, self._sign = 0, 1  # objective = ideal + sign * cost
+        self._core: list[Any] | None = None
         if cpm_model is not None:
-            self.add(cpm_model.constraints)
+            self._require(cpm_model.constraints)
             if cpm_model.objective_ is not None:
                 self.objective(cpm_model.objective_, cpm_model.objective_is_min)
+            self._flush()
+
+    @property
+    def native_model(self) -> Solver:
+        return self.pysat_solver
+
+    def has_objective(self) -> bool:
+        return self.objective_ is not None
 
     def solver_var(self, cpm_var: Any) -> Any:
         """Returns a Boolean variable's literal, or the literals that encode an integer one."""
-        if not hasattr(cpm_var, "lb") or cpm_var.is_bool():
-            return super().solver_var(cpm_var)
-        self.user_vars: set[Any] = {*self.user_vars, cpm_var}
-        self.user_vars = self._int2bool_user_vars()
-        return self.solver_vars(self.ivarmap[cpm_var.name].vars())
+        if not isinstance(cpm_var, _IntVarImpl):
+            return cpm_var
+        if cpm_var.is_bool():
+            return self._translator.boolean(cpm_var)
+        self.user_vars.add(cpm_var)
+        integer = self._translator.integer(cpm_var)
+        self._flush()
+        return list(integer.literals)
+
+    def transform(self, cpm_expr: Any) -> Any:
+        """Lists the constraints, with a guard for each division and index that may be undefined."""
+        return no_partial_functions(toplevel_list(cpm_expr))
+
+    def add(self, cpm_expr: Any) -> Self:
+        """Posts a constraint, or a nested list of them."""
+        self._require(cpm_expr)
+        self._flush()
+        return self
 
     def objective(self, expr: Any, minimize: bool) -> None:
         """Sets the objective, in place of any earlier one."""
-        weights, soft_literals, constant = self.transform_objective(-expr if minimize else expr)
-        for index in self._soft_indices:
-            self.pysat_solver.set_weight(index, 0)
-        pairs = zip(self.solver_vars(soft_literals), weights, strict=True)
-        self._soft_indices = [
-            self.pysat_solver.add_soft([soft_literal], weight) for soft_literal, weight in pairs
-        ]
-        self.objective_, self._sign = expr, 1 if minimize else -1
-        self._ideal = -self._sign * (int(constant) + sum(map(int, weights)))
-        self.pysat_solver._gap_origin = self._sign * self._ideal
+        backend, sign = self.pysat_solver, 1 if minimize else -1
+        total, guards = safen_objective(expr)
+        form = self._translator.linear(total, 1, -sign)
+        self._translator.require(no_partial_functions(guards))
+        get_variables(expr, collect=self.user_vars)
+        self._flush()
+        gains, constant = over_literals(form)
+        for index in self._weighted:
+            backend.set_weight(index, 0)
+        for literal, gain in gains.items():
+            if literal in self._soft_indices:
+                backend.set_weight(self._soft_indices[literal], gain)
+            else:
+                self._soft_indices[literal] = backend.add_soft([literal], gain)
+        self._weighted = [self._soft_indices[literal] for literal in gains]
+        self.objective_, self._sign = expr, sign
+        self._ideal = -sign * (constant + sum(gains.values()))
+        backend._gap_origin = sign * self._ideal
 
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
         """Starts the next solves from these values, which may be integers, and need not be all."""
@@ -140,11 +164,8 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
             numbers = self.solver_var(variable)  # which also encodes an integer
             if variable.is_bool():
                 literals.append(numbers if value else -numbers)
-            else:
-                parts = self.ivarmap[variable.name].eq(int(value))
-                literals += [
-                    self.solver_var(x) for x in flatlist([parts]) if not isinstance(x, BoolVal)
-                ]
+            elif variable.lb <= value <= variable.ub:
+                literals += self._translator.integer(variable).literals_at(int(value))
         self.pysat_solver.set_phases(literals)
 
     def solve(
@@ -153,56 +174,55 @@ class CPM_gwsat(CPM_rc2):  # type: ignore[misc]  # noqa: N801
         """Solves to optimality or to the time limit. ``options`` are those of ``gwsat.solve``."""
         if time_limit is not None and time_limit <= 0:
             raise ValueError("the time limit must be positive")
-        self.user_vars = self._int2bool_user_vars()
-        backend = self.pysat_solver
-        self.assumption_vars = list(() if assumptions is None else assumptions)
+        translator, backend = self._translator, self.pysat_solver
+        assumed = list(() if assumptions is None else assumptions)
+        literals = self.solver_vars(assumed)
+        # A decomposition may have left a variable out, and it needs a value all the same.
+        encoded = [
+            (each, translator.boolean(each) if each.is_bool() else translator.integer(each))
+            for each in sorted(self.user_vars, key=repr)
+        ]
+        self._flush()
         options = {name: value for name, value in options.items() if name not in _KEYWORDS_OF_RC2}
         self.result = result = backend.solve(
             time_limit=time_limit,
-            assumptions=self.solver_vars(self.assumption_vars),
+            assumptions=literals,
             **{"exact": True, "initial": backend.hint, **options},
         )
-        backend.conflict = result.conflict or ()
         self.cpm_status = SolverStatus(self.name)
         self.cpm_status.solve_time = result.seconds
         self.cpm_status.exitstatus = _STATUSES[result.status]
         if result.status == Status.OPTIMAL and not self.has_objective():
             self.cpm_status.exitstatus = ExitStatus.FEASIBLE
+        self._core, conflict, model = None, set(result.conflict or ()), result.model
+        if result.status == Status.INFEASIBLE:
+            self._core = [each for each, x in zip(assumed, literals, strict=True) if x in conflict]
+        for variable, x in encoded:
+            if model is None:
+                variable._value = None
+            else:
+                variable._value = model[x - 1] > 0 if isinstance(x, int) else x.value_in(model)
         is_bounded = self.has_objective() and result.status != Status.INFEASIBLE
         self.objective_bound = self._ideal + self._sign * result.lower_bound if is_bounded else None
-        # RC2's interface would evaluate the objective too: in 64 bits, and even without a solution.
-        is_solved = bool(super(CPM_rc2, self)._process_solution(result.model))
-        has_value = is_solved and self.has_objective()
-        self.objective_value_ = _value_of(self.objective_) if has_value else None
-        return is_solved
+        has_value = model is not None and self.has_objective()
+        self.objective_value_ = exact_value(self.objective_) if has_value else None
+        return model is not None
 
-    def _pysat_pseudoboolean(self, cpm_expr: Any, conditional: Any = None) -> list[list[int]]:
-        """Encodes a linear constraint. pysat.pb needs another version of pindakaas than CPMpy."""
-        (weights, variables), bound = cpm_expr.args[0].args, int(cpm_expr.args[1])
-        if sum(abs(int(weight)) for weight in weights) + abs(bound) >= 2**62:
-            raise NotSupportedError(f"this constraint's numbers pass 62 bits: {cpm_expr}")
-        guard = [] if conditional is None else [-self.solver_var(conditional)]
-        encoding, numbers = pindakaas.CNF(), [0, *self.solver_vars(variables)]
-        total: Any = 0
-        for weight, literal in zip(weights, encoding.new_vars(len(weights)), strict=True):
-            total += int(weight) * literal
-        try:
-            encoding.add_encoding(_RELATIONS[cpm_expr.name](total, bound))
-        except pindakaas.Unsatisfiable:
-            return [guard]
-        clauses = [list(map(int, clause)) for clause in encoding.clauses()]
-        top = max((abs(literal) for clause in clauses for literal in clause), default=0)
-        numbers += [self.pysat_vpool.id() for _ in range(top + 1 - len(numbers))]
-        return [guard + [numbers[x] if x > 0 else -numbers[-x] for x in row] for row in clauses]
+    def get_core(self) -> list[Any]:
+        """Returns assumptions of the last solve that cannot all hold."""
+        if self._core is None:  # CPMpy's own solvers raise this kind of error
+            raise AssertionError("get_core needs a solve that ended as unsatisfiable")
+        return list(self._core)
 
+    def _require(self, cpm_expr: Any) -> None:
+        get_variables(cpm_expr, collect=self.user_vars)
+        for constraint in self.transform(cpm_expr):
+            if isinstance(constraint, DirectConstraint):
+                constraint.callSolver(self, self.pysat_solver)
+            else:
+                self._translator.require(constraint)
 
-def _value_of(expr: Any) -> Any:
-    """Evaluates an objective in Python's integers, since CPMpy's int64 sums overflow."""
-    name = expr.name if isinstance(expr, Operator) else None
-    if name == "wsum":
-        return sum(weight * _value_of(each) for weight, each in zip(*expr.args, strict=True))
-    if name in ("sum", "sub", "-"):
-        first, *others = map(_value_of, expr.args)
-        return -first if name == "-" else first + sum(others) * (1 if name == "sum" else -1)
-    value = argval(expr)
-    return int(value) if isinstance(value, Integral) else value
+    def _flush(self) -> None:
+        if self.encoding not in ENCODINGS:
+            raise ValueError(f"encoding must be one of {ENCODINGS}, not {self.encoding!r}")
+        self._translator.sums.flush(self.encoding)
