@@ -1,4 +1,4 @@
-"""Evaluates a CPMpy expression in Python's integers, since CPMpy's weighted sums wrap at 64 bits."""
+"""Evaluates a CPMpy expression in Python's integers, since CPMpy's sums wrap at 64 bits."""
 
 import operator
 from collections.abc import Callable

@@ -87,7 +87,7 @@ def slacks(ward: Ward) -> Any:
 
 
 def integers(ward: Ward) -> Any:
-    """Has an integer for each nurse and day, under global constraints, and shares out the nights."""
+    """Has an integer for each nurse and day, global constraints, and shares out the nights."""
     shift = cp.intvar(OFF, NIGHT, shape=(len(ward.nurses), DAYS))
     model = cp.Model([shift[n, d] == OFF for n, d in ward.leave])
     pairs = [(a, b) for a, b in product(range(5), repeat=2) if b not in NEVER_AFTER.get(a, ())]

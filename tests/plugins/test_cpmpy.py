@@ -144,7 +144,7 @@ class RandomModel:
             lambda: a + b + k,
             lambda: a - b,
             lambda: cp.sum([k * a, 2 * b, -x[0]]),
-            lambda: k * self.condition(depth - 1),
+            lambda: Operator("wsum", [[k], [self.condition(depth - 1)]]),
             lambda: cp.max([a, b, k]),
             lambda: cp.min([a, b]),
             lambda: abs(a - b),
