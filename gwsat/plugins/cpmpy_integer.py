@@ -9,7 +9,7 @@ TRUE = 1 << 40
 FALSE = -TRUE
 ENCODINGS = ("auto", "direct", "order", "binary")
 
-_MOST_ORDERED = 32  # values; a sum gets a term for each
+_MOST_ORDERED = 8  # values; with more, bits gave better rosters and schedules
 
 
 class Integer:
@@ -51,13 +51,11 @@ class Integer:
     def encode(self, encoding: str) -> None:
         """Makes the encoding's literals, and ties to them those that were handed out."""
         values = range(self.low, self.high + 1)
-        if self.size <= 2 and encoding != "direct":
+        if self.size == 1 or (self.size == 2 and encoding != "direct"):
             encoding = "order"
         elif encoding == "auto":
             encoding = self._best_encoding()
-        if self.size == 1:
-            encoding = "order"
-        elif encoding == "direct":
+        if encoding == "direct":
             self.literals = list(map(self.equals, values))
             self._formula.add_linear(self.literals, 1, 1)
         elif encoding == "order":

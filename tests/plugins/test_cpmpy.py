@@ -255,7 +255,8 @@ def test_sums_arrive_whole():
 def test_an_integers_encoding_follows_its_uses():
     x = cp.intvar(0, 19, shape=20)
     assert sizes_of(cp.AllDifferent(x)) == "400 variables, 20 hard and 0 soft clauses, 40 sums"
-    assert sizes_of(cp.sum(x) <= 50) == "380 variables, 360 hard and 0 soft clauses, 1 sum"
+    few = cp.intvar(0, 5, shape=20)
+    assert sizes_of(cp.sum(few) <= 50) == "100 variables, 80 hard and 0 soft clauses, 1 sum"
     wide = cp.intvar(0, 2**20 - 1, shape=20)
     assert sizes_of(cp.sum(wide) <= 10**7) == "400 variables, 0 hard and 0 soft clauses, 1 sum"
 
