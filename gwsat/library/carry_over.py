@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gwsat.model.errors import InternalError
-from gwsat.parameters import OLL
 from gwsat.exact.cores.incremental import IncrementalOll
 from gwsat.kernels import native
 from gwsat.library.formula_state import FormulaState
 from gwsat.library.whole_weights import WholeWeights
 from gwsat.model.arrays import Assignment, Vectors
+from gwsat.model.errors import InternalError
 from gwsat.model.growing import START, Cursor
 from gwsat.model.weights import Exact
+from gwsat.parameters import OLL
 from gwsat.runtime.supervisor import Supervisor
 
 _MOST_FINDINGS = 4
@@ -107,7 +107,16 @@ class CarryOver:
         falsified = native.falsified_after(self.formula, START, found[0], own_count, (), ())
         if falsified is None or sum(map(weights.units.__getitem__, falsified)) != found[1]:
             raise InternalError("an answer does not cost what its cores have proved")
-        return Answer(found[0], own_count, cursor, NO_CONDITIONS.rules_off, falsified, found[1], weights.version, True)
+        return Answer(
+            found[0],
+            own_count,
+            cursor,
+            NO_CONDITIONS.rules_off,
+            falsified,
+            found[1],
+            weights.version,
+            True,
+        )
 
     def has_room_for(self, variable_count: int) -> bool:
         """The engine has a place for every variable, also for those that no clause has."""

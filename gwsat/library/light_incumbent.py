@@ -4,7 +4,6 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from gwsat.solver.portfolio import NO_TURN_TO_RELAX
 from gwsat.exact.cores.oll import NAME as CORES
 from gwsat.kernels import native
 from gwsat.library.carry_over import Answer, CarryOver, Conditions, Finding
@@ -17,6 +16,7 @@ from gwsat.model.result import Result, StageSummary, Status
 from gwsat.model.weights import Exact, Number, Side
 from gwsat.options import Options
 from gwsat.repositories.incumbent import Gap
+from gwsat.solver.portfolio import NO_TURN_TO_RELAX
 from gwsat.solver.warm_start import EARLIER_SOLVE
 
 
@@ -220,9 +220,13 @@ class LightIncumbent:
         )
 
 
-def optimal_result(formula: FormulaState, carried: CarryOver, answer: Answer, seconds: float) -> Result:
-    """Returns the result for what `CarryOver.optimum` has just found."""
+def optimal_result(
+    formula: FormulaState, carried: CarryOver, answer: Answer, seconds: float
+) -> Result:
+    """Returns the result for what `CarryOver.optimum` has found. No weight may have changed."""
     best = LightIncumbent(formula, carried, [], answer.rules_off)
+    if answer.version != carried.weights.version:  # a new weight has brought another denominator
+        answer = answer._replace(cost=sum(map(carried.weights.units.__getitem__, answer.falsified)))
     best.answer, best.bound, best.proved_by = answer, answer.cost, CORES if answer.cost else None
     return best.result(seconds, Status.OPTIMAL.value, seconds)
 

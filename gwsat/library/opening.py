@@ -3,14 +3,13 @@
 It checks earlier answers against what is new, and then goes on with the kept cores.
 """
 
-from gwsat.exact.cores.incremental import IncrementalOll, Question
+from gwsat.exact.cores.incremental import Question
 from gwsat.exact.cores.oll import NAME as CORES
 from gwsat.library.keywords import KeywordCall
 from gwsat.library.light_incumbent import LightIncumbent
 from gwsat.model.errors import InputError, InternalError
 from gwsat.model.result import Result, Status
 from gwsat.parameters import OLL
-from gwsat.solver.portfolio import NO_TURN_TO_RELAX
 from gwsat.solver.stage_runner import failure_note
 from gwsat.solver.subsolvers.oll import opening_seconds, opens_with_cores
 

@@ -4,8 +4,6 @@ It gives the k-th clause of two or more literals the literal -(nv + k), and leav
 A selector occurs nowhere else, so setting it false would satisfy its clause at no cost.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from gwsat.formats.formulas.objects import Parts
@@ -29,7 +27,7 @@ def without_selectors(parts: Parts) -> Parts:
         -soft.literals[ends[-1]] not in each.literals for each in (parts.hard, soft)
     ):
         python_warning(f"{_CAUSE}, and so cost nothing: give RC2 a formula.copy()")
-    return replace(parts, soft=found)
+    return parts._replace(soft=found)
 
 
 def _selector_places(soft: Clauses) -> np.typing.NDArray[np.int64]:

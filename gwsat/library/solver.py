@@ -11,10 +11,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from gwsat.library.blocking import Blocker
-from gwsat.parameters import OLL
 from gwsat.formats.solutions.objects import literals_in, solution_of
 from gwsat.formats.source import is_file_like, name_of, python_warning
+from gwsat.library.blocking import Blocker
 from gwsat.library.carry_over import Answer, CarryOver
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
@@ -27,6 +26,7 @@ from gwsat.model.errors import InputError, about
 from gwsat.model.levels import LevelSense
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Weight
+from gwsat.parameters import OLL
 from gwsat.runtime.budget import Budget
 
 _NO_MATTER_TO_CORES = {"time_limit", "exact", "gap", "focus", "seed", "threads", "processes"}

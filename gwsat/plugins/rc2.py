@@ -1,21 +1,30 @@
 """Stands in for ``pysat.examples.rc2``, and adds a time limit with the best answer so far."""
 
 import math
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 from pysat.formula import IDPool
 
 from gwsat.formats.formulas.clause_lists import checked_literals
+from gwsat.kernels import native
+from gwsat.library.blocking import Blocker
+from gwsat.library.carry_over import Answer
+from gwsat.library.light_incumbent import optimal_result
 from gwsat.library.solver import Solver
+from gwsat.model.arrays import Assignment
 from gwsat.model.errors import InputError
 from gwsat.model.number_text import number_text
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number, Weight
+from gwsat.parameters import OLL
 from gwsat.plugins.rc2_oracle import RC2Oracle
+from gwsat.runtime.forking import cached_property
 
 __all__ = ["RC2", "RC2Stratified"]
 
@@ -57,15 +66,14 @@ class RC2:
     ) -> None:
         if not hasattr(formula, "wght"):
             raise InputError(f"RC2 takes a WCNF or WCNFPlus, not {type(formula).__name__}")
-        solver_of_ours = Solver(formula)
-        self.oracle: Any = RC2Oracle(solver_of_ours)  # None once it is deleted, as in RC2
+        self._solver = Solver(formula)
+        self.oracle: Any = RC2Oracle(self._solver)  # None once it is deleted, as in RC2
         # A model has the formula's variables, then only those that later clauses name.
-        self._first_count = count = solver_of_ours._store.variable_count
-        self.pool = IDPool(start_from=count + 1)
-        own = {variable: variable for variable in range(1, count + 1)}
-        self.vmap = _VariableMap(own, dict(own))
+        self._first_count = self._solver._store.variable_count
+        self._same_count = self._first_count  # up to here, both numberings agree and have no gap
+        self._is_renumbered = False
         self._weights = list(formula.wght)
-        self._soft = solver_of_ours._store.soft_clauses(list(range(len(self._weights))))
+        self._later_soft: dict[int, list[int]] = {}  # by index
         self._selectors: dict[int, int] = {}  # soft clause's index -> s, with s <-> clause
         self._has_decimals = Decimal in map(type, self._weights)
         self._seconds = 0.0  # it outlasts the oracle
@@ -73,15 +81,39 @@ class RC2:
         self.cost: Number | Decimal = 0
         self.lower_bound: Number | Decimal = 0
         self.model: list[int] | None = None
-        self.result: Result | None = None
+        self._result: Result | Callable[[], Result] | None = None
         self.interrupted = False
+
+    @cached_property
+    def vmap(self) -> _VariableMap:
+        own = dict(zip(variables := range(1, self._first_count + 1), variables, strict=True))
+        return _VariableMap(own, dict(own))
+
+    @cached_property
+    def pool(self) -> IDPool:
+        return IDPool(start_from=self._first_count + 1)
+
+    @property
+    def result(self) -> Result | None:
+        """Returns the last solve's result. A loop seldom wants it, so it is made when asked for."""
+        if callable(self._result):
+            self._result = self._result()
+        return self._result
+
+    @result.setter
+    def result(self, result: Result | None) -> None:
+        self._result = result
 
     def add_clause(self, clause: Iterable[Any], weight: Weight | None = None) -> int | None:
         """Adds a soft clause, or without a weight a hard one or at-most ``(literals, count)``.
 
         For a soft clause it returns the selector: the oracle's literal that makes it hold.
         """
-        given, oracle = list(clause), self._alive()
+        oracle = self._alive()
+        if weight is None and native.is_plain_clause(clause, self._same_count):  # as nearly all are
+            self._solver._store.append(cast(list[int], clause), hard=True)
+            return None
+        given = list(clause)
         if len(given) == 2 and isinstance(given[0], Iterable):
             if weight is not None:
                 raise InputError("a cardinality constraint can only be hard")
@@ -90,7 +122,7 @@ class RC2:
             oracle.add_clause(self._internal(given))
         else:  # unlike WCNF.append, RC2 takes the weight 0 for soft
             index = oracle.solver.add_soft(literals := self._internal(given), weight)
-            self._soft.append(literals)
+            self._later_soft[index] = literals
             self._weights.append(weight)
             self._has_decimals |= isinstance(weight, Decimal)
             return self._selector(index)
@@ -100,9 +132,13 @@ class RC2:
         self, expect_interrupt: bool = False, *, time_limit: float | None = None
     ) -> list[int] | None:
         """Returns an optimal model; None if there is none, or after ``interrupt``."""
-        limit = self.time_limit if time_limit is None else time_limit
-        was_interrupted = self._alive().is_interrupted
-        self.result = result = self._alive().run(exact=True, time_limit=limit)
+        limit, oracle = self.time_limit if time_limit is None else time_limit, self._alive()
+        started, was_interrupted = time.monotonic(), oracle.is_interrupted
+        is_plain = not (was_interrupted or oracle.has_phases or self._has_decimals)
+        has_time = limit is None or (isinstance(limit, int | float) and limit > OLL.opening_seconds)
+        if is_plain and has_time and (answer := self._solver._optimum()):
+            return self._adopt(answer, time.monotonic() - started)
+        self._result = result = oracle.run(exact=True, time_limit=limit)
         self._seconds += result.seconds
         is_proved = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
         self.interrupted = was_interrupted or not is_proved
@@ -113,15 +149,11 @@ class RC2:
             return None  # code that interrupts RC2 takes any model for an optimal one
         if self.interrupted and result.stop_reason != "time limit":
             raise RuntimeError("the search ended without a proof: " + "; ".join(result.notes))
-        if result.model is None or result.cost is None:
+        if result._values is None or result.cost is None:
             return None
-        self.cost, found = self._as_given(result.cost), result.model
+        self.cost = self._as_given(result.cost)
         self.lower_bound = self.lower_bound if self.interrupted else self.cost
-        later = sorted(islice(self.vmap.e2i.items(), self._first_count, None))
-        self.model = found[: self._first_count] + [
-            variable if found[number - 1] > 0 else -variable for variable, number in later
-        ]
-        return self.model
+        return self._model_of(result._values)
 
     def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
         """Yields models, cheapest first. One that meets the time limit is the last.
@@ -129,17 +161,15 @@ class RC2:
         After each, ``block`` 0 blocks that model, 1 its set of satisfied soft clauses (MSS), and -1
         its set of falsified ones (MCS). Clauses of weight 0 do not count.
         """
+        blocker = Blocker(self._solver._store)
         while (model := self.compute()) is not None:
-            assert self.result is not None
-            is_last, falsified = self.interrupted, set(self.result.falsified or ())
-            counted = [at for at, weight in enumerate(self._weights) if weight not in (0, math.inf)]
-            if block == 1:
-                blocking = [-self._selector(at) for at in counted if at not in falsified]
-            elif block == -1:
-                blocking = [x for at in counted if at in falsified for x in self._soft[at]]
+            is_last = self.interrupted
+            if block in (1, -1):
+                self._alive().add_clause(self._blocking_soft(block))
+            elif len(model) == self._same_count:
+                blocker.block(self._values[: len(model)])
             else:
-                blocking = self._internal(-literal for literal in model)
-            self._alive().add_clause(blocking)
+                self._alive().add_clause(self._internal(-literal for literal in model))
             yield model
             if is_last:
                 return
@@ -160,7 +190,7 @@ class RC2:
         return self._seconds
 
     def delete(self) -> None:
-        self.oracle = None
+        self.oracle = self._solver._carried.cores = None
 
     def __enter__(self) -> Self:
         return self
@@ -172,6 +202,42 @@ class RC2:
         if not isinstance(self.oracle, RC2Oracle):
             raise RuntimeError("this RC2 has been deleted")
         return self.oracle
+
+    def _adopt(self, answer: Answer, seconds: float) -> list[int]:
+        carried, weights = self._solver._carried, self._solver._carried.weights
+        self._result = partial(optimal_result, self._solver, carried, answer, seconds)
+        self.oracle.note_answer(self._result, seconds)
+        self._seconds += seconds
+        cost = weights.scale.shown(weights.scale.exact(answer.cost) + weights.objective.offset)
+        self.cost = self.lower_bound = cost
+        self.interrupted = False
+        return self._model_of(answer.values[: answer.own_count])
+
+    def _model_of(self, values: Assignment) -> list[int]:
+        self._values, self.model = values, native.signed_variables(values[: self._same_count])
+        if self._is_renumbered:
+            later = sorted(islice(self.vmap.e2i.items(), self._same_count, None))
+            self.model += [
+                variable if values[number - 1] else -variable for variable, number in later
+            ]
+        return self.model
+
+    def _blocking_soft(self, block: int) -> list[int]:
+        assert self.result is not None
+        falsified = set(self.result.falsified or ())
+        counted = [at for at, weight in enumerate(self._weights) if weight not in (0, math.inf)]
+        if block == 1:
+            return [-self._selector(at) for at in counted if at not in falsified]
+        return [literal for at in counted if at in falsified for literal in self._soft_clause(at)]
+
+    @cached_property
+    def _first_soft(self) -> list[list[int]]:
+        return self._solver._store.soft_clauses(
+            list(range(len(self._weights) - len(self._later_soft)))
+        )
+
+    def _soft_clause(self, index: int) -> list[int]:
+        return self._later_soft[index] if index in self._later_soft else self._first_soft[index]
 
     def _as_given(self, number: Number) -> Number | Decimal:
         """RC2 adds up the weights as they are, so decimals give a decimal."""
@@ -186,11 +252,13 @@ class RC2:
         if (variable := abs(literal)) not in self.vmap.e2i:
             self.vmap.e2i[variable] = number = self.pool.id()
             self.vmap.i2e[number] = variable
-            self._alive().solver._store.mention([number])
+            self._solver._store.mention([number])
+            self._is_renumbered |= not variable == number == self._same_count + 1
+            self._same_count += not self._is_renumbered
         return self.vmap.e2i[variable] * (1 if literal > 0 else -1)
 
     def _selector(self, index: int) -> int:
-        if len(clause := self._soft[index]) == 1:
+        if len(clause := self._soft_clause(index)) == 1:
             return clause[0]
         if index not in self._selectors:
             self._selectors[index] = selector = self.pool.id()

@@ -1,7 +1,6 @@
 """Offers a Solver under the methods of the SAT solver that RC2's clients reach as ``oracle``."""
 
-import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from gwsat.formats.formulas.clause_lists import checked_literals
@@ -14,15 +13,29 @@ class RC2Oracle:
 
     def __init__(self, solver: Solver) -> None:
         self.solver, solver._prefers_cores = solver, True
-        self._cancel = threading.Event()
+        self.is_interrupted = False
         self._phases: dict[int, int] = {}
         self._unused: dict[int, list[int]] = {}  # selector -> clause, until it is encoded
-        self._last: Result | None = None
+        self._outcome: Result | Callable[[], Result] | None = None
         self._seconds = 0.0
 
+    def is_set(self) -> bool:
+        """Lets the oracle stand for an Event, as a solve's `cancel`."""
+        return self.is_interrupted
+
     @property
-    def is_interrupted(self) -> bool:
-        return self._cancel.is_set()
+    def has_phases(self) -> bool:
+        return bool(self._phases)
+
+    @property
+    def _last(self) -> Result | None:
+        if callable(self._outcome):
+            self._outcome = self._outcome()
+        return self._outcome
+
+    def note_answer(self, result: Callable[[], Result], seconds: float) -> None:
+        self._outcome = result
+        self._seconds += seconds
 
     def define(self, selector: int, clause: list[int]) -> None:
         """Defines selector <-> clause, lazily, since hard clauses rule out some subsolvers."""
@@ -30,9 +43,10 @@ class RC2Oracle:
 
     def run(self, **options: Any) -> Result:
         phases, self._phases = list(self._phases.values()) or None, {}
-        self._last = self.solver.solve(cancel=self._cancel, initial=phases, **options)
-        self._seconds += self._last.seconds
-        return self._last
+        options |= {"cancel": self, "initial": phases}
+        self._outcome = result = self.solver.solve(**options)
+        self._seconds += result.seconds
+        return result
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> None:
         self.solver.add_hard(self._used(clause))
@@ -88,10 +102,10 @@ class RC2Oracle:
         return self._seconds
 
     def interrupt(self) -> None:
-        self._cancel.set()
+        self.is_interrupted = True
 
     def clear_interrupt(self) -> None:
-        self._cancel.clear()
+        self.is_interrupted = False
 
     def _used(self, given: Iterable[int]) -> list[int]:
         self.solver._store.mention(literals := checked_literals(given))

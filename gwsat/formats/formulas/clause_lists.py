@@ -47,6 +47,8 @@ def checked_values(values: Iterable[int] | Mapping[int, bool]) -> list[int]:
 
 def checked_clauses(clauses: Any, kind: str) -> Clauses:
     """Checks and flattens clauses given as lists, or as zero-padded rows of an array or frame."""
+    if type(clauses) is list and (flat := native.flat_clauses(clauses, MAX_VARIABLES)):
+        return Clauses(*flat)
     if is_frame(clauses):
         clauses = clauses.to_numpy()
     if isinstance(clauses, np.ndarray) and clauses.ndim == 2 and clauses.dtype.kind in "iu":

@@ -1,8 +1,7 @@
 """Takes a formula that is given as a Python object apart into clauses, weights and constraints."""
 
 import operator
-from collections.abc import Hashable, ItemsView, Iterable, Mapping, Set
-from dataclasses import field, replace
+from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sequence, Set
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -14,7 +13,6 @@ from gwsat.formats.formulas.clause_lists import checked_clauses, checked_literal
 from gwsat.model.clauses import Clauses
 from gwsat.model.errors import InputError, about
 from gwsat.model.limits import MAX_VARIABLES
-from gwsat.model.records import keyword_record
 
 
 class NativeConstraint(NamedTuple):
@@ -25,25 +23,27 @@ class NativeConstraint(NamedTuple):
     factors: list[int]
 
 
-@keyword_record
-class Parts:
+_NO_CLAUSES = Clauses()
+
+
+class Parts(NamedTuple):
     """Holds the pieces of a formula that was given as a Python object.
 
     The weights are not checked yet; None gives each soft clause the weight 1.
     """
 
-    hard: Clauses = field(default_factory=Clauses)
-    soft: Clauses = field(default_factory=Clauses)
+    hard: Clauses = _NO_CLAUSES
+    soft: Clauses = _NO_CLAUSES
     weights: list[Any] | None = None
-    constraints: list[NativeConstraint] = field(default_factory=list)
+    constraints: Sequence[NativeConstraint] = ()
     variable_count: int = 0
-    names: dict[Hashable, int] = field(default_factory=dict)
+    names: Mapping[Hashable, int] = {}
 
 
 def parts_of_source(source: Any) -> Parts:
     if hasattr(source, "wght"):
         hard = checked_clauses(source.hard, "hard clause")
-        return _with_extras(replace(soft_parts(source.soft, source.wght), hard=hard), source)
+        return _with_extras(soft_parts(source.soft, source.wght)._replace(hard=hard), source)
     is_known = isinstance(source, Mapping | np.ndarray) or hasattr(source, "clauses")
     if not (is_known or is_frame(source) or is_plain_collection(source)):
         raise InputError(
@@ -61,6 +61,8 @@ def hard_parts(given: Any) -> Parts:
 
 
 def soft_parts(given: Any, weights: Any) -> Parts:
+    if type(given) is type(weights) is list and len(given) == len(weights):  # as in every WCNF
+        return Parts(soft=checked_clauses(given, "soft clause"), weights=list(weights))
     if isinstance(given, Mapping | ItemsView):
         if weights is not None:
             raise InputError("a mapping from clauses to weights needs no other weights")
@@ -73,7 +75,7 @@ def soft_parts(given: Any, weights: Any) -> Parts:
         parts = _with_extras(Parts(soft=soft), given)
     if weights is None:
         return parts
-    return replace(parts, weights=_listed_weights(weights, parts.soft, isinstance(given, Set)))
+    return parts._replace(weights=_listed_weights(weights, parts.soft, isinstance(given, Set)))
 
 
 def _listed_weights(weights: Any, soft: Clauses, is_unordered: bool) -> list[Any]:
@@ -110,10 +112,11 @@ def _with_extras(parts: Parts, source: Any) -> Parts:
     """Adds a PySAT object's variable count, and the at-most constraints of CNFPlus or WCNFPlus."""
     if (declared := getattr(source, "nv", 0)) > MAX_VARIABLES:
         raise InputError(f"{declared} variables pass the limit of {MAX_VARIABLES:,}")
-    with about("at-most constraint"):
-        native = getattr(source, "atmosts", getattr(source, "atms", ()))
-        constraints = [_constraint(*each) for each in native]
-    return replace(parts, constraints=constraints, variable_count=operator.index(declared))
+    constraints = []
+    if native := list(getattr(source, "atmosts", getattr(source, "atms", ()))):
+        with about("at-most constraint"):
+            constraints = [_constraint(*each) for each in native]
+    return parts._replace(constraints=constraints, variable_count=operator.index(declared))
 
 
 def _constraint(

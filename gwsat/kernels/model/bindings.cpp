@@ -77,7 +77,8 @@ nb::object signed_variables(nb::handle given) {
 // and the flagged ones come first.
 nb::bytes blocking_clause(nb::handle given, nb::handle reference, nb::handle flags) {
   Buffers buffers;
-  const auto values = buffers.borrow<const bool>(given), others = buffers.borrow<const bool>(reference);
+  const auto values = buffers.borrow<const bool>(given),
+             others = buffers.borrow<const bool>(reference);
   const auto has_changed = buffers.borrow<bool>(flags);
   require_size(others.size, values.size), require_size(has_changed.size, values.size);
   std::vector<int32_t> clause(values.size);
