@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from gwsat.library.api import bound, max_cut, max_dicut, qubo, solve, verify
     from gwsat.library.formula import Formula
     from gwsat.library.solver import Solver
+    from gwsat.model.conflict import Conflict
     from gwsat.model.errors import InputError, InputWarning
     from gwsat.model.result import CutProgress, CutResult, Progress, Result, Verification
 
 __all__ = [
+    "Conflict",
     "CutProgress",
     "CutResult",
     "Formula",
@@ -33,6 +35,7 @@ __all__ = [
 
 # Loaded on first use, so that the command line starts its clock before NumPy is imported.
 _HOMES = {
+    "Conflict": "model.conflict",
     "CutProgress": "model.result",
     "CutResult": "model.result",
     "Formula": "library.formula",

@@ -351,6 +351,21 @@ class LOOKAHEAD(_Section):
     reach = _(2, 0, inf, "the best cost is the next goal if it is within so many increments")
 
 
+class MUS(_Section):
+    command_seconds = _(0.5, 0, inf, "to explain an infeasible file without `--explain`")
+    check_seconds = _(0.1, 0.001, inf, "after which a check is deferred")
+    growth = _(1.2, 1.01, inf, "of that, with each check that is deferred")
+    slice_seconds = _(0.002, 0.0001, inf, "of a method's turn in a check")
+    least_share = _(0.1, 0.001, inf, "of a method; one that settles every check has 1 more")
+    decay = _(0.7, 0, 0.99, "of that credit, at each check")
+    core_patience = _(5, 0, inf, "after the tree's refutation, so many times as long for a core")
+    compaction = _(0.3, 0, 1, "the engine starts afresh once this fraction of the formula is left")
+    rotation_passes = _(5, 0.1, inf, "over the formula, that model rotation takes without a gain")
+    cut_rounds = _(50, 0, 1e6, "in the search for a Farkas ray")
+    swaps = _(20, 0, 1e6, "of groups in and out of a ray, to lower its excess")
+    style = _((0, 1, 3, 6, 0), 0, inf, "of constraint weighting: a `SumStyle`")
+
+
 class REFINEMENT(_Section):
     reserve = _(0.3, 0, 1, "of the run, kept for weights that rounding has made 0")
     opening_seconds = _(0.05, 0, inf, "for OLL on the exact weights, before any other round")

@@ -117,6 +117,11 @@ _FLAGS = {
     "check": click.option(
         "--check", is_flag=True, help="Also solve with RC2, and print each stage's true ratio."
     ),
+    "explain": click.option(
+        "--explain/--no-explain",
+        default=None,
+        help="If infeasible, find lines that conflict with none to spare.  [default: try briefly]",
+    ),
     "json": click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead."),
     "quiet": click.option("--quiet", is_flag=True, help="Print no comments and no progress."),
 }

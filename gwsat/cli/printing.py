@@ -11,15 +11,19 @@ from gwsat.formats.names import quoted_name
 from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.formats.source import name_of
 from gwsat.library.check import check_with_rc2
+from gwsat.model.conflict import Conflict
 from gwsat.model.errors import InputError, require_extra
 from gwsat.model.number_text import json_text
 from gwsat.model.result import STATUS_WORDS, CutResult, Result, Status
+from gwsat.report.conflict import conflict_fields, conflict_lines
 from gwsat.report.summary import check_lines, result_lines
+from gwsat.runtime.forking import NO_FORK
 
 
 def solve_and_print(process: Process, file: str, problem: str, **values: Any) -> Status:
     request = take_request(file, problem, values)
     check, report = values.pop("check", False), values.pop("report", None)
+    explain = values.pop("explain", False)  # None asks for a brief try
     session = Session(process, request, must_relax=check, is_reported=report is not None, **values)
     if report is not None:
         _require_room_for_report(report, session)
@@ -27,10 +31,18 @@ def solve_and_print(process: Process, file: str, problem: str, **values: Any) ->
     if result is None:
         return Status.UNKNOWN
     if session.as_json:
+        fields = result._fields()
+        if (conflict := _conflict(session, result, explain)) is not None:
+            fields["conflict"] = conflict_fields(conflict)
         checked = {"check": check_with_rc2(session, result)} if check else {}
-        session.print(json_text(result._fields() | checked))
+        session.print(json_text(fields | checked))
     else:
         _print_lines(session, result)
+        if values.get("quiet"):
+            explain = bool(explain)
+        if (conflict := _conflict(session, result, explain)) is not None:
+            for line in conflict_lines(conflict, bool(explain)):
+                session.print(f"c {line}")
         for line in check_lines(check_with_rc2(session, result), result) if check else ():
             session.print(f"c {line}")
     try:  # the answer is out first, and one file's fault does not cost the other
@@ -39,6 +51,17 @@ def solve_and_print(process: Process, file: str, problem: str, **values: Any) ->
         if report is not None:
             _write_report(report, os.path.basename(name_of(file)), session, result)
     return _reported_status(result)
+
+
+def _conflict(
+    session: Session, result: Result | CutResult, explain: bool | None
+) -> Conflict | None:
+    if explain is False or result.status != Status.INFEASIBLE:
+        return None
+    with NO_FORK:
+        from gwsat.cli.explaining import conflicting_lines
+
+    return conflicting_lines(session, bool(explain))
 
 
 def _reported_status(result: Result | CutResult) -> Status:

@@ -129,6 +129,12 @@ class Session(Call):
             budget.stop()
         return self._process.heed_signals(budget)
 
+    def may_explain(self) -> bool:
+        """Is polled like `may_go_on`, once the verdict is final."""
+        process, limit = self._process, self.budget.time_limit
+        is_stopped = process.signals or native.crash_signal() or process.output.has_lost_its_reader
+        return not is_stopped and (limit is None or self.budget.elapsed < limit)
+
     def _noted(self, bounds: BestBounds) -> tuple[Number | None, Number]:
         numbers = self.numbers(bounds)
         if self._is_reported:

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from gwsat.model.errors import InputError
 
 # -P keeps a folder named gwsat in the working directory from hiding the package.
-_GWSAT = ("-P", "-m", "gwsat", "solve", "{file}", "--time-limit", "{timeout}", "--seed", "{seed}")
+_GWSAT = (
+    *("-P", "-m", "gwsat", "solve", "{file}", "--no-explain"),
+    *("--time-limit", "{timeout}", "--seed", "{seed}"),
+)
 BUILT_IN = {
     "gwsat": _GWSAT,
     "gw": (*_GWSAT, "--method", "gw"),

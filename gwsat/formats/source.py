@@ -91,6 +91,10 @@ class Source:
             if words and words[0][0] not in comments:
                 yield line.start(), line.end(), words
 
+    def line_ends(self, start: int, end: int) -> int:
+        feeds, returns, both = (self.text.count(x, start, end) for x in (b"\n", b"\r", b"\r\n"))
+        return feeds + returns - both
+
     def warn_if_cut(self, comments: str = "") -> None:
         """Warns that the file may be cut short if its last line is no comment and has no end.
 
@@ -104,8 +108,7 @@ class Source:
     def _located(self, cause: str, offset: int | None) -> str:
         if offset is None or not self.text:
             return f"{self.name}: {cause}"
-        feeds, returns, both = (self.text.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
-        return f"{self.name}, line {feeds + returns - both + 1}: {cause}"
+        return f"{self.name}, line {self.line_ends(0, offset) + 1}: {cause}"
 
 
 def suffix_of(name: str) -> str:

@@ -157,6 +157,19 @@ class Lines(NamedTuple):
     of_sums: Offsets
 
 
+class LineRuns(NamedTuple):
+    """Gives the lines of a DIMACS file in little room: most clauses follow one to a line."""
+
+    first_clauses: Offsets  # of each such run
+    first_lines: Offsets
+    of_sums: Offsets  # or, until they are added, of the counting constraints
+
+    def expanded(self, clause_count: int) -> Lines:
+        lengths = np.diff(self.first_clauses, append=clause_count)
+        shifts = (self.first_lines - self.first_clauses).repeat(lengths)
+        return Lines(np.arange(clause_count) + shifts, self.of_sums)
+
+
 @record
 class FlatFormula:
     """Holds a weighted partial formula in flat arrays. A hard clause has weight 0.
@@ -181,6 +194,7 @@ class FlatFormula:
     sense: Sense | None = None
     names: list[str] | None = None  # of the file's variables, unless they are x1, x2 and so on
     lines: Lines | None = None
+    line_runs: LineRuns | None = None  # only of a DIMACS file, as it was read
 
     @property
     def is_rounded(self) -> bool:

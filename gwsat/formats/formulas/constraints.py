@@ -3,11 +3,14 @@
 import math
 import re
 from dataclasses import replace
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
+
+import numpy as np
 
 from gwsat.formats.formulas.header import Header, parse_weight_or_inf, unexpected_token
 from gwsat.formats.source import Source
-from gwsat.model.clauses import FlatFormula, Sums
+from gwsat.model.clauses import FlatFormula, LineRuns, Sums
 from gwsat.model.encodings import Auxiliaries
 from gwsat.model.errors import InputError
 from gwsat.model.limits import MAX_DECIMAL_EXPONENT, MAX_VARIABLES
@@ -26,12 +29,12 @@ class Counting(NamedTuple):
 
 def take_constraints(
     source: Source, header: Header | None, weighted: bool
-) -> tuple[Source, list[Counting]]:
-    """Returns the text without its cardinality constraints, and the constraints themselves.
+) -> tuple[Source, list[Counting], list[int]]:
+    """Returns the text without its cardinality constraints, the constraints, and their lines.
 
     Blanks take their place, so that the other lines keep their numbers.
     """
-    constraints = []
+    constraints, starts = [], [0]
 
     def take(line: re.Match[bytes]) -> bytes:
         words = line[0].decode(errors="replace").split()
@@ -43,11 +46,14 @@ def take_constraints(
             constraints.append(_constraint(words))
         except InputError as error:
             raise source.error(str(error), line.start()) from None
+        starts.append(line.start())
         if header is None and line.end() == len(source.text):
             source.warn_if_cut()
         return b" " * len(line[0])
 
-    return replace(source, text=_LINE_WITH_A_RELATION.sub(take, source.text)), constraints
+    rest = replace(source, text=_LINE_WITH_A_RELATION.sub(take, source.text))
+    lines = accumulate(starmap(source.line_ends, pairwise(starts)))
+    return rest, constraints, [line + 1 for line in lines]
 
 
 def _constraint(words: list[str]) -> Counting:
@@ -69,15 +75,22 @@ def with_sums(formula: FlatFormula, constraints: list[Counting]) -> FlatFormula:
         from gwsat.model.linear import LinearBuilder, at_least, at_most
 
     builder = LinearBuilder(new := Auxiliaries(formula.variable_count))
+    ends = [(0, 0)]
     for literals, factors, is_at_most, count in constraints:
         terms = zip(literals, factors, strict=True)
         builder.require(at_most(terms, count) if is_at_most else at_least(terms, count))
+        ends.append((len(builder.clauses), len(builder.sums)))
+    if runs := formula.line_runs:  # each new clause is a run of its own
+        of_clauses, of_sums = (runs.of_sums.repeat(each) for each in np.diff(ends, axis=0).T)
+        firsts = np.append(runs.first_clauses, len(formula.clauses) + np.arange(len(of_clauses)))
+        runs = LineRuns(firsts, np.append(runs.first_lines, of_clauses), of_sums)
     return replace(
         formula.with_hard(builder.clauses),
         variable_count=new.top,
         auxiliary_count=new.top - formula.variable_count,
         encoded_count=len(builder.clauses),
         sums=Sums.of_lists(builder.sums),
+        line_runs=runs,
     )
 
 

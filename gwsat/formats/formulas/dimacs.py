@@ -21,7 +21,7 @@ from gwsat.formats.reading import FORMULA_FORMATS, NO_CHOICES, OPB_FORMATS, Choi
 from gwsat.formats.source import Source
 from gwsat.kernels import native
 from gwsat.model.arrays import Flags, Indices, Offsets, Weights
-from gwsat.model.clauses import Clauses, FlatFormula
+from gwsat.model.clauses import Clauses, FlatFormula, LineRuns
 from gwsat.model.limits import MAX_CLAUSES, MAX_VARIABLES
 from gwsat.model.weights import Exact
 from gwsat.runtime.forking import NO_FORK
@@ -46,6 +46,8 @@ class _Tokens(NamedTuple):
     first_open_line: int
     first_shared_line: int
     last_clause_open: bool
+    run_clauses: Offsets
+    run_lines: Offsets
 
     @property
     def clause_count(self) -> int:
@@ -78,9 +80,9 @@ def read_dimacs(source: Source, choices: Choices) -> tuple[FlatFormula, list[Cou
     header = read_header(source) or _bare_header(source, choices)
     weighted = _is_weighted(source, header, choices)
     tokens = _tokenise(source, header, weighted)
-    constraints: list[Counting] = []
+    constraints, their_lines = list[Counting](), list[int]()
     if tokens.fault:  # only then is the text searched for cardinality constraints
-        source, constraints = take_constraints(source, header, weighted)
+        source, constraints, their_lines = take_constraints(source, header, weighted)
     if constraints:  # the header counts them as clauses
         header = header and replace(header, clause_count=header.clause_count - len(constraints))
         tokens = _tokenise(source, header, weighted)
@@ -89,7 +91,9 @@ def read_dimacs(source: Source, choices: Choices) -> tuple[FlatFormula, list[Cou
     tokens = tokens._replace(largest_variable=max(tokens.largest_variable, counted))
     formula = _formula_of(source, header, weighted, tokens)
     _warn_of_irregularities(source, header, tokens)
-    return formula, constraints
+    tokens.run_lines[:] += source.line_ends(0, header.end if header else 0) + 1
+    runs = LineRuns(tokens.run_clauses, tokens.run_lines, np.array(their_lines, np.int64))
+    return replace(formula, line_runs=runs), constraints
 
 
 def _bare_header(source: Source, choices: Choices) -> Header | None:

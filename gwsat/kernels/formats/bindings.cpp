@@ -17,7 +17,8 @@ void bind_formats(nb::module_& module) {
     const char* faults[] = {"", "not_a_literal", "variable_too_large", "missing_zero"};
     return move_to_tuple(tokens.clauses.items, tokens.clauses.starts, tokens.weights, tokens.marks,
                          tokens.largest_variable, faults[int(tokens.fault)], tokens.end,
-                         tokens.first_open_line, tokens.first_shared_line, tokens.last_clause_open);
+                         tokens.first_open_line, tokens.first_shared_line, tokens.last_clause_open,
+                         tokens.run_clauses, tokens.run_lines);
   });
   module.def("tokenise_opb", [](nb::bytes text, int32_t variable_limit) {
     const Span<const char> bytes{text.c_str(), text.size()};

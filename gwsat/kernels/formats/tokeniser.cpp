@@ -43,6 +43,7 @@ class Tokeniser {
           tokens_.first_shared_line = at_ - begin_;
         }
         closed_on_this_line_ = false;
+        if (!clause_open_) note_line();
         weighted_ && !clause_open_ ? read_weight() : read_literals();
       }
     }
@@ -125,7 +126,16 @@ class Tokeniser {
     at_ = at;
   }
 
+  void note_line() {
+    if (line_ != next_line_) {
+      tokens_.run_clauses.push_back(int64_t(tokens_.clauses.size()));
+      tokens_.run_lines.push_back(line_);
+    }
+    next_line_ = line_ + 1;
+  }
+
   void end_line() {
+    line_ += *at_ == '\r' || at_ == begin_ || at_[-1] != '\r';
     if (clause_open_ && tokens_.first_open_line < 0) tokens_.first_open_line = at_ - begin_;
     if (clause_open_ && by_line_) close_clause();
     clause_on_this_line_ = closed_on_this_line_ = false;
@@ -145,6 +155,7 @@ class Tokeniser {
   const char *begin_, *end_, *at_;
   const bool weighted_, by_line_;
   const uint64_t variable_limit_;
+  int64_t line_ = 0, next_line_ = -1;
   bool clause_open_ = false;
   bool closed_on_this_line_ = false;
   bool clause_on_this_line_ = false;  // inside a clause, "c" and "%" are faults, not comments

@@ -16,6 +16,9 @@ struct Tokens {
   Rows<int32_t> clauses;
   Array<uint64_t> weights;  // these two stay empty for unweighted text
   Array<uint8_t> marks;
+  // Each clause starts on the line after the one before, except for these. Both are from 0, and
+  // lines count from the offset.
+  Array<int64_t> run_clauses, run_lines;
   int32_t largest_variable = 0;
   TokenFault fault = TokenFault::none;
   int64_t end = 0;                 // where reading stopped: the fault, a trailer or the last byte

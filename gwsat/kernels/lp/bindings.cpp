@@ -1,5 +1,6 @@
-// Gives Python branch and cut on the LP.
+// Gives Python branch and cut on the LP, and the search for Farkas rays.
 #include "lp/branch_and_cut.hpp"
+#include "lp/farkas.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
@@ -46,6 +47,11 @@ void bind_lp(nb::module_& module) {
       .def_prop_ro("nodes", &BranchAndCut::nodes)
       .def_prop_ro("steps", &BranchAndCut::steps)
       .def_prop_ro("is_full", &BranchAndCut::is_full);
+  nb::class_<FarkasLp>(module, "FarkasLp")
+      .def(nb::init<const Formula&, Input<int32_t>, size_t, int32_t>(), Release())
+      .def("search", &FarkasLp::search, Release())
+      .def("core", &FarkasLp::core, Release())
+      .def_prop_ro("steps", &FarkasLp::steps);
 }
 
 }  // namespace gwsat

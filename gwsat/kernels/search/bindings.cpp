@@ -5,6 +5,7 @@
 #include "search/constraint_weighting.hpp"
 #include "search/decimation.hpp"
 #include "search/lns.hpp"
+#include "search/model_rotation.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
@@ -81,6 +82,10 @@ void bind_search(nb::module_& module) {
       .def("run", &ConstraintWeighting::run, Release())
       .def_prop_ro("best_cost", &ConstraintWeighting::best_cost)
       .def("best_values", &ConstraintWeighting::best_values);
+  nb::class_<ModelRotation>(module, "ModelRotation")
+      .def(nb::init<const Formula&, Input<int32_t>>(), Release())
+      .def("rotate", &ModelRotation::rotate, Release())
+      .def_prop_ro("steps", &ModelRotation::steps);
   nb::class_<ClauseWeighting>(module, "ClauseWeighting")
       .def(nb::init<const Formula&, uint64_t>(), Release())
       .def("restart",
