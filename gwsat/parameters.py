@@ -353,6 +353,7 @@ class LOOKAHEAD(_Section):
 
 class MUS(_Section):
     command_seconds = _(0.5, 0, inf, "to explain an infeasible file without `--explain`")
+    per_entry = _(4e-7, 0, 1, "added to that for each entry of the formula")
     check_seconds = _(0.1, 0.001, inf, "after which a check is deferred")
     growth = _(1.2, 1.01, inf, "of that, with each check that is deferred")
     slice_seconds = _(0.002, 0.0001, inf, "of a method's turn in a check")

@@ -17,7 +17,7 @@ def conflicting_lines(session: Session, insists: bool) -> Conflict:
     """Spends a small, deterministic effort, unless it insists. The run's limits hold either way."""
     formula, budget = session.run.reduction.original.as_formula(), Budget()
     budget.memory = session.budget.memory
-    budget.work_limit = math.inf if insists else MUS.command_seconds
+    budget.work_limit = math.inf if insists else MUS.command_seconds + MUS.per_entry * formula.size
     unknown = Conflict(status=Status.UNKNOWN)
     if shortage := budget.memory.shortage(_BYTES_PER_ENTRY * formula.size):
         if insists:

@@ -113,26 +113,36 @@ def test_the_groups_of_a_farkas_ray_conflict_with_all_that_its_cuts_rest_on():
 
 
 @pytest.mark.parametrize(
-    "naming",
+    ("nurses", "days", "naming"),
     [
-        GRAINS["kind"],
-        GRAINS["nurse or day"],
-        pytest.param(GRAINS["line"], marks=pytest.mark.slow),
-        pytest.param(without_names_for(GRAINS["shift"], "one shift a day"), marks=pytest.mark.slow),
+        (24, 28, GRAINS["kind"]),
+        pytest.param(24, 28, GRAINS["nurse or day"], marks=pytest.mark.slow),
+        (16, 14, without_names_for(GRAINS["nurse or day"], "one shift a day")),
     ],
-    ids=["kind", "nurse or day", "line", "shift"],
+    ids=["kind", "nurse or day", "one kind unnamed"],
 )
-def test_another_solver_confirms_the_understaffed_ward(naming):
-    constraints = named_rules.ward(1, nurses=12, days=7)
+def test_another_solver_confirms_the_understaffed_ward(nurses, days, naming):
+    constraints = named_rules.ward(1, nurses, days)
     found = find_conflict(*as_rules(constraints, naming))
     assert (found.status, found.is_minimal) == ("infeasible", True)
 
     def only(names):
-        return [x for i, x in enumerate(constraints) if naming(i, x) in {None, *names}]
+        return [x for i, x in enumerate(constraints) if (name := naming(i, x)) in names or not name]
 
     assert {"cover", "minutes"} <= {each.kind for each in only(found)}
     assert not can_hold_by_milp(only(found))
     assert all(can_hold_by_milp(only(found - {name})) for name in found)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_line_of_the_ward_as_a_rule_takes_a_bounded_effort(seed):
+    constraints, budget = named_rules.ward(seed, 24), Budget()
+    budget.work_limit = 3
+    (deletion := Deletion(budget)).run(
+        GroupedFormula.of(*as_rules(constraints, GRAINS["line"])[:3])
+    )
+    _, lines, is_minimal = deletion.finding
+    assert (is_minimal, {constraints[x - 1].kind for x in lines}) == (True, {"cover", "minutes"})
 
 
 @pytest.mark.parametrize(

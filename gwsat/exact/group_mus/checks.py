@@ -38,16 +38,19 @@ class Checker:
     def __init__(self, budget: Budget, seed: int) -> None:
         self._budget, self._random = budget, np.random.default_rng(seed)
         self._credits = {"cdcl": 1 - MUS.decay, "weighting": 0, "ray": 1 - MUS.decay, "tree": 0}
-        self._seconds = 0.0
+        self._seconds, self._engine = 0.0, native.Engine(False)
 
     def load(self, grouped: GroupedFormula, start: Assignment) -> None:
         """Takes a normalised formula. The search for a model begins at `start`."""
         self._grouped, self.last_model = grouped, start
         self._phases: Assignment | None = None  # the engine's, if they are known
-        self._engine = native.Engine(False)
+        self.clear()
         clauses, sums = grouped.with_selectors()
         self._engine.add_clauses(clauses)
         self._engine.add_sums(sums)
+
+    def clear(self) -> None:
+        native.clear_engine(self._engine)
 
     def drop(self, groups: Flags) -> None:
         """Switches these groups off for good."""

@@ -19,7 +19,7 @@ from gwsat.model.result import Status
 from gwsat.parameters import MUS
 from gwsat.runtime.budget import PASS_SECONDS, Budget
 
-LOADING_SECONDS = 40 * PASS_SECONDS  # for each entry of the formula
+_LOADING_SECONDS = 40 * PASS_SECONDS  # for each entry of the formula
 
 
 class Finding(NamedTuple):
@@ -36,8 +36,6 @@ class Deletion:
         self.finding = Finding()
 
     def run(self, grouped: GroupedFormula) -> None:
-        if LOADING_SECONDS * grouped.formula.size > self._budget.work_limit:
-            return
         self._grouped, self._is_on = grouped, np.bincount(np.append(grouped.groups, 0)) > 0
         self._numbers = np.arange(len(self._is_on))  # the caller's, as loading renumbers the groups
         self._is_necessary = self._numbers == 0
@@ -49,6 +47,7 @@ class Deletion:
         elif verdict is not None:
             self._broken_by(verdict, self._is_on)
             self.finding = Finding(Status.FEASIBLE)
+        self._checker.clear()
 
     def _shrink(self) -> None:
         """Deletes more groups at a time while that works, as not every core is tight."""
@@ -60,7 +59,7 @@ class Deletion:
                 continue
             rest = self._is_on.copy()
             rest[deleted] = False
-            seconds = MUS.check_seconds + LOADING_SECONDS * self._grouped.formula.size
+            seconds = MUS.check_seconds + _LOADING_SECONDS * self._grouped.formula.size
             verdict = self._checker.check(rest, effort * seconds)
             count = 2 * len(deleted) if isinstance(verdict, Core) else max(1, len(deleted) // 2)
             if isinstance(verdict, Core):
@@ -79,7 +78,7 @@ class Deletion:
         self._numbers, self._is_necessary = self._numbers[is_on], self._is_necessary[is_on]
         self._checker.load(self._grouped, model[variables])
         self._rotation: native.ModelRotation | None = None
-        self._budget.charge(LOADING_SECONDS * part.formula.size)
+        self._budget.charge(_LOADING_SECONDS * part.formula.size)
 
     def _refine(self, core: Indices) -> None:
         was_on, self._is_on = self._is_on, self._numbers == 0
