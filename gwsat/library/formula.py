@@ -1,6 +1,8 @@
 """Defines `Formula`, which callers build constraint by constraint."""
 
 import os
+import threading
+import time
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Protocol, Self, Unpack
 
@@ -19,7 +21,8 @@ from gwsat.formats.unpacking import DEFAULT_LIMIT, TextLimit
 from gwsat.kernels import native
 from gwsat.library.explanation import reasons_for
 from gwsat.library.export import pysat_formula, write_formula
-from gwsat.library.formula_state import FormulaState
+from gwsat.library.formula_state import Assumptions, FormulaState
+from gwsat.library.infeasibility import find_conflict
 from gwsat.library.linear_constraint import (
     SumOptions,
     Terms,
@@ -31,6 +34,7 @@ from gwsat.library.rc2_selectors import without_selectors
 from gwsat.library.variables import Variables
 from gwsat.model import encodings
 from gwsat.model.clauses import FlatFormula
+from gwsat.model.conflict import Conflict
 from gwsat.model.errors import InputError, about
 from gwsat.model.names import Literal
 from gwsat.model.result import Result
@@ -311,6 +315,32 @@ class Formula(FormulaState):
             names.get(index, index): None if mus is None else [names.get(x, x) for x in mus]
             for index, mus in found.items()
         }
+
+    def why_infeasible(
+        self,
+        *,
+        time_limit: float | None = None,
+        assumptions: Assumptions = (),
+        without: Iterable[Hashable] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Conflict:
+        """Returns the names of rules that cannot all hold, with none to spare if time allows.
+
+        Constraints without a name, and the assumptions, hold throughout.
+
+        >>> formula = Formula()
+        >>> formula.add_at_least([1, 2, 3], 2, name="cover")
+        >>> formula.add_hard([1, 3], name="senior")
+        >>> formula.add_linear({1: 8, 2: 8, 3: 12}, at_most=15, name="hours")
+        >>> formula.why_infeasible()
+        <Conflict, none is spare: 'cover', 'hours'>
+        """
+        started, rules, off = time.monotonic(), self._rules, self._rules.numbers_of(without)
+        flat, names = self._snapshot(self._assumed(assumptions), off).flat, list(rules.numbers)
+        of_clauses, of_sums = rules.of_kept(off)
+        return find_conflict(
+            flat, of_clauses, of_sums, names, time_limit, cancel=cancel, started=started
+        )
 
     def to_pysat(self) -> WCNF:
         """Returns a WCNF: sums become clauses, priorities weights, and weight 0 is dropped."""

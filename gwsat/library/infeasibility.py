@@ -10,6 +10,8 @@ from gwsat.exact.group_mus.deletion import Deletion, Finding
 from gwsat.exact.group_mus.grouped_formula import GroupedFormula
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.conflict import Conflict
+from gwsat.model.errors import InternalError
+from gwsat.model.result import Status
 from gwsat.options import Options
 from gwsat.runtime.budget import Budget
 from gwsat.runtime.supervisor import Supervisor
@@ -26,17 +28,33 @@ def find_conflict(
     *,
     cancel: threading.Event | None = None,
     seed: int = 0,
+    started: float | None = None,
 ) -> Conflict:
     """Returns rules that cannot all hold. Without a time limit, it goes on until none is spare.
 
     The arrays give each clause and each sum a group, and group n is the rule `names[n - 1]`.
     Group 0 is always on, and has whatever lies past their ends. Soft clauses are ignored.
     """
-    budget = Budget(Options(time_limit=time_limit, seed=seed).time_limit)
+    budget = Budget(Options(time_limit=time_limit, seed=seed).time_limit, started=started)
     status, groups, is_minimal = conflicting_groups(
         formula, of_clauses, of_sums, budget, seed, lambda: not (cancel and cancel.is_set())
     )
     return Conflict((names[group - 1] for group in groups.tolist()), status, is_minimal)
+
+
+def conflicting_assumptions(
+    formula: FlatFormula, assumptions: list[int], budget: Budget, may_go_on: Callable[[], bool]
+) -> list[int]:
+    """Narrows the assumptions, which are the infeasible formula's last clauses, if time allows."""
+    if not (distinct := list(dict.fromkeys(assumptions))):
+        return []
+    numbers = {literal: number for number, literal in enumerate(distinct, start=1)}
+    groups = np.zeros(len(formula.clauses), np.int32)
+    groups[-len(assumptions) :] = [numbers[literal] for literal in assumptions]
+    found = conflicting_groups(formula, groups, (), budget, 0, may_go_on)
+    if found.status == Status.FEASIBLE:
+        raise InternalError("the hard clauses were both satisfied and proved unsatisfiable")
+    return distinct if found.status == Status.UNKNOWN else [distinct[x - 1] for x in found.groups]
 
 
 def conflicting_groups(

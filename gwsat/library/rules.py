@@ -7,7 +7,7 @@ import numpy as np
 
 from gwsat.formats.containers import is_hashable
 from gwsat.library.naming import suggestion
-from gwsat.model.arrays import Flags
+from gwsat.model.arrays import Flags, Indices
 from gwsat.model.errors import InputError
 
 
@@ -58,6 +58,11 @@ class Rules:
         clauses[: len(self.of_clauses)] = is_on[np.array(self.of_clauses, np.int32)]
         sums[: len(self.of_sums)] = is_on[np.array(self.of_sums, np.int32)]
         return clauses, sums
+
+    def of_kept(self, off: frozenset[int]) -> list[Indices]:
+        """Returns `of_clauses` and `of_sums` for the formula without these rules."""
+        both = (np.array(each, np.int32) for each in (self.of_clauses, self.of_sums))
+        return [each[~np.isin(each, list(off))] for each in both]
 
     def _has(self, name: object) -> bool:
         return is_hashable(name) and name in self.numbers

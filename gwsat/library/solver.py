@@ -171,12 +171,7 @@ class Solver(Formula):
         except BaseException:  # Ctrl-C may come between any two lines
             self._carried = CarryOver(self)
             raise
-        if has_ended:
-            return opening.result()
-        result = Work(call, best, initial).do(opening, is_last)
-        if result.status == Status.INFEASIBLE:
-            return replace(result, conflict=list(dict.fromkeys(assumptions)))
-        return result
+        return opening.result() if has_ended else Work(call, best, initial).do(opening, is_last)
 
     def _set_objective(self, sense: LevelSense, terms: Terms, priority: int) -> None:
         super()._set_objective(sense, terms, priority)

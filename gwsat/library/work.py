@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from gwsat.library.infeasibility import conflicting_assumptions
 from gwsat.library.keywords import KeywordCall
 from gwsat.library.light_incumbent import LightIncumbent
 from gwsat.library.opening import Opening
 from gwsat.library.snapshot import Snapshot
 from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.encodings import with_auxiliaries
-from gwsat.model.result import Result
+from gwsat.model.result import Result, Status
 from gwsat.parameters import OLL
 from gwsat.solver.paper import usable_relaxation
-from gwsat.solver.warm_start import Opened, WarmStart
+from gwsat.solver.warm_start import EARLIER_SOLVE, Opened, WarmStart
 
 
 class Work:
@@ -36,10 +37,20 @@ class Work:
         steps: list[Callable[[], None]] = [carried.supervisor.wait] if carried.supervisor else []
         try:
             steps += [call.solve] if is_last else [call.solve, self._keep_vectors]
-            return call.finish(snapshot.result, *steps)
+            result = call.finish(snapshot.result, *steps)
         finally:
             if not is_last:
                 self._keep_findings(call.budget.spent - started)
+        return self._with_conflict(result) if result.status == Status.INFEASIBLE else result
+
+    def _with_conflict(self, result: Result) -> Result:
+        call, best = self._call, self._best
+        best.declare_infeasible(EARLIER_SOLVE)
+        best.conflict = conflicting_assumptions(
+            self._snapshot.flat, best.assumptions, call.budget, lambda: not call.is_cancelled()
+        )
+        best.remember()
+        return replace(result, conflict=best.conflict, seconds=call.budget.elapsed)
 
     def _warm_start(self, opening: Opening) -> WarmStart:
         best, carried, initial = self._best, self._carried, self._initial

@@ -91,7 +91,7 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.search.clause_weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.add_constraints", PARTIAL),
         ("gwsat.search.lns", "settings", PARTIAL),
-        ("gwsat.exact.cores.oll", "Oll._minimised", PARTIAL),
+        ("gwsat.exact.cores.oll", "_Reasons.state", PARTIAL),
         ("gwsat.exact.lp.branch_and_cut", "BranchAndCut._report", PARTIAL),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
