@@ -81,7 +81,8 @@ class Opening:
         question = Question(carried.weights.units, *counts, best.assumptions, off, hint)
         started, start = budget.elapsed, budget.spent
         try:
-            for _ in (search := cores.search(question, best, budget, seconds)):
+            search = cores.search(question, best, budget, seconds)
+            for _ in search:
                 # A conflict among the assumptions is narrowed for as long as the whole solve has.
                 is_due = budget.spent - start >= seconds and best.conflict is None
                 if is_due or call.is_cancelled() or budget.is_over:

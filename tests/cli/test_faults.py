@@ -26,7 +26,7 @@ needs_full_device = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="
 DYING = """
 import ctypes, os, sys, gwsat.sat.oracle
 failure = sys.argv.pop()
-gwsat.sat.oracle.Oracle.solve = lambda *_, **__: exec(failure)
+gwsat.sat.oracle.Oracle.add_constraints = lambda *_, **__: exec(failure)
 from gwsat.cli.main import main
 main()
 """
@@ -147,7 +147,7 @@ def fail(*_, **__):
 
 
 def test_an_exact_run_ends_when_nothing_is_left_to_prove_with(monkeypatch):
-    monkeypatch.setattr(Oracle, "solve", fail)
+    monkeypatch.setattr(Oracle, "add_constraints", fail)
     monkeypatch.setattr(RUN, "work_limit", 0.2)
     result = gwsat.solve(random_formula(0, 500, 6000, (3, 3)), exact=True)  # too large for a tree
     assert (result.status, result.stop_reason) == ("feasible", "effort")
@@ -158,11 +158,11 @@ def test_a_solver_that_failed_while_loading_is_not_used_again(monkeypatch):
     solver = gwsat.Solver(SMALL)
 
     def load_badly(oll, *_):
-        oll._engine.add_clause([])  # as half a block may be, it is good for nothing
+        oll._kernel.engine.add_clause([])  # as half a block may be, it is good for nothing
         fail()
 
     with monkeypatch.context() as patch:
-        patch.setattr("gwsat.exact.cores.incremental.IncrementalOll._load", load_badly)
+        patch.setattr("gwsat.exact.cores.incremental.IncrementalOll.search", load_badly)
         assert any("solver failed" in note for note in solver.solve(time_limit=0.5).notes)
     solver.add_soft([1])
     solver.add_soft([-1])

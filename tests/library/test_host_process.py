@@ -11,8 +11,9 @@ import psutil
 import pytest
 
 import gwsat
+from gwsat.exact.cores.incremental import IncrementalOll
+from gwsat.library.blocking import Blocker
 from gwsat.runtime import blas
-from gwsat.sat.oracle import Oracle
 from gwsat.solver.run import Run
 from scripts.bench.benchmarking import GWSAT
 from scripts.checks.oracles import rc2_optimum
@@ -35,17 +36,17 @@ def in_a_fork(function):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_fork_does_not_use_the_sat_solver_that_it_copied_in_mid_search(monkeypatch):
-    solver, solve = gwsat.Solver(EASY), Oracle.solve
+    solver, solve = gwsat.Solver(EASY), IncrementalOll.search
     searching, release = threading.Event(), threading.Event()
 
     def stay_inside(sat, *arguments, **options):
         if not searching.is_set():
-            sat.engine.add_clause([])  # as a copy of half a search may be, it is good for nothing
+            sat._kernel.engine.add_clause([])  # as half a search may be, it is good for nothing
             searching.set()
             release.wait()
         return solve(sat, *arguments, **options)
 
-    monkeypatch.setattr(Oracle, "solve", stay_inside)
+    monkeypatch.setattr(IncrementalOll, "search", stay_inside)
     (thread := threading.Thread(target=solver.solve)).start()
     try:
         searching.wait()
@@ -131,6 +132,6 @@ def test_a_finished_solve_is_freed_without_the_cycle_collector():
 
 
 def test_a_cancel_between_two_solves_of_best_is_not_lost(monkeypatch):
-    solver, add_hard = gwsat.Solver(EASY), gwsat.Formula.add_hard
-    monkeypatch.setattr(gwsat.Formula, "add_hard", lambda *a: (solver.cancel(), add_hard(*a))[1])
+    solver, block = gwsat.Solver(EASY), Blocker.block
+    monkeypatch.setattr(Blocker, "block", lambda *a: (solver.cancel(), block(*a))[1])
     assert len(solver.best(50)) == 1

@@ -105,7 +105,7 @@ def test_a_long_life_agrees_with_rc2_and_keeps_the_sat_solver_small():
         solver.set_weight(index, instance.wght[index])
         now = Instance(25, [*instance.hard, [assumed]], instance.soft, instance.wght)
         assert solver.solve(assumptions=[assumed]).cost == rc2_optimum(now)
-        sizes.append(solver._carried.cores._engine.variable_count)
+        sizes.append(solver._carried.cores._kernel.engine.variable_count)
     assert max(sizes) < 3000
 
 

@@ -12,6 +12,7 @@ import pytest
 import gwsat
 from gwsat import Formula, InputError
 from gwsat.model.levels import Level
+from gwsat.parameters import OLL
 from gwsat.repositories.incumbent import Gap
 
 COUNT = 5
@@ -109,7 +110,8 @@ def test_every_true_folded_bound_gives_true_level_bounds_and_the_gap_follows_the
     assert verdicts == {(True, True), (True, False), (False, False)}
 
 
-def test_a_gap_waits_for_every_level():
+def test_a_gap_waits_for_every_level(monkeypatch):
+    monkeypatch.setattr(OLL, "tiny_opening_seconds", 0)  # or cores would prove the optimum at once
     formula = Formula(hard=[[1], [2, 3]])
     formula.minimize({1: 1000}, priority=1)
     formula.maximize({2: -1, 3: -1, 4: 100})

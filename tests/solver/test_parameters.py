@@ -9,6 +9,8 @@ from gwsat.parameters import LNS, TABLE, overridden
 
 def test_each_parameter_is_used_and_within_its_range():
     source = "".join(path.read_text() for path in Path(gwsat.__file__).parent.rglob("*.py"))
+    kernel = (Path(__file__).parents[2] / "gwsat/kernels/cores/bindings.cpp").read_text()
+    source += " ".join(f" OLL.{name}" for name in re.findall(r'"([a-z_]+)"\)', kernel))
     assert not TABLE.keys() - set(re.findall(r"\b[A-Z]+\.[a-z_]+", source))
     assert not [name for name, entry in TABLE.items() if not entry.allows(entry.default)]
 

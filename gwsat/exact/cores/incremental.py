@@ -87,6 +87,7 @@ class IncrementalOll:
         kernel.begin(
             assumptions, rules_off, hint, best.cost is not None, model_steps(self._formula.size)
         )
+        best.offer_bound(oll.bound, NAME)
         while True:
             if best.cost is not None:
                 oll.set_cutoff(best.cost)

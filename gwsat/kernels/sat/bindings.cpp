@@ -25,6 +25,8 @@ std::optional<Array<uint8_t>> extend_model(const Formula& formula, Input<bool> o
 void bind_sat(nb::module_& module) {
   using List = const std::vector<int32_t>&;
   module.def("extend_model", extend_model, Release());
+  // A million rules take 0.2 s to free, which Python would do while it holds the GIL.
+  module.def("clear_engine", [](Engine& engine) { engine = Engine(false); }, Release());
   nb::class_<Engine>(module, "Engine")
       .def(nb::init<bool>())
       .def("add_clause",

@@ -21,6 +21,7 @@ struct Term {
 class Cdcl {
  public:
   explicit Cdcl(bool logs = false) : logs_(logs) {}
+  Cdcl& operator=(Cdcl&&) = default;
   virtual ~Cdcl() = default;
 
   // These go back to the root, and make room for new variables. Literals are as in DIMACS.
@@ -149,7 +150,7 @@ class Cdcl {
   void collect_garbage();
   void log(Span<Literal> clause, bool is_deletion = false);
 
-  const bool logs_;
+  bool logs_;
   Array<int64_t> lemmas_;
   Array<int8_t> values_;
   Array<Variable> variables_;

@@ -1,5 +1,4 @@
 // Gives Python the kernels of local search and LNS.
-#include "sat/engine.hpp"
 #include "search/annealer.hpp"
 #include "search/clause_weighting.hpp"
 #include "search/cluster_moves.hpp"
@@ -83,10 +82,6 @@ void bind_search(nb::module_& module) {
       .def("run", &ConstraintWeighting::run, Release())
       .def_prop_ro("best_cost", &ConstraintWeighting::best_cost)
       .def("best_values", &ConstraintWeighting::best_values);
-  // A million rules take 0.2 s to free, which Python would do while it holds the GIL.
-  module.def(
-      "clear_engine", [](Engine& engine) { engine.~Engine(), new (&engine) Engine(false); },
-      Release());
   nb::class_<ModelRotation>(module, "ModelRotation")
       .def(nb::init<const Formula&, Input<int32_t>>(), Release())
       .def("rotate", &ModelRotation::rotate, Release())
