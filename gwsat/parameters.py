@@ -282,6 +282,7 @@ class LP(_Section):
     boosts = _((0.2, 2), 0.01, inf, "the second for a strong LP until its first solve ends")
     branching_gap = _(0.12, 0, 1, "it branches only within this relative gap")
     new_cores = _(0.15, 0, 1, "this fraction of new cores calls for another solve of the root")
+    new_weights = _(0.2, 0, inf, "past this fraction of them, the last solve's basis only slows")
     refixing_gap = _(0.8, 0, 1, "and so does an answer that leaves this fraction of the gap")
     sum_share = _((2, 6), 0.001, inf, "of an LP with sums")
     sum_boosts = _((0.4, 3), 0.01, inf, "the second until its first solve ends, and near a proof")

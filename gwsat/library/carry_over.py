@@ -16,7 +16,7 @@ from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.errors import InternalError
 from gwsat.model.growing import START, Cursor
 from gwsat.model.weights import Exact
-from gwsat.parameters import OLL
+from gwsat.parameters import LP, OLL
 from gwsat.runtime.supervisor import Supervisor
 
 _MOST_FINDINGS = 4
@@ -76,13 +76,16 @@ class CarryOver:
         self.is_led_by_cores = True  # until a run has had to end a solve, and again once they do
         self.findings: dict[Conditions, Finding] = {}  # the newest last
         self.vectors: Vectors | None = None  # of the caller's own variables
+        self.lp_basis: native.KeptBasis | None = None
         self.gap_left_at: int | None = None  # the weights' version, if the last solve left a gap
         self.opening_seconds = 0.0  # what earlier solves suggest for the next opening
         self.names: dict[Hashable, int] = {}  # a copy, which results share until one is added
         self.supervisor: Supervisor | None = None  # of the last run
 
     def follow(self, formula: FormulaState) -> None:
-        changed = self.weights.follow(formula)
+        count, changed = len(self.weights.units), self.weights.follow(formula)
+        if self.lp_basis and len(changed) + len(self.weights.units) - count > LP.new_weights * count:
+            self.lp_basis = None
         if changed and self.cores:
             self.cores.reweighted.update(changed)
         if len(self.names) < len(formula._names):

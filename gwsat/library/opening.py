@@ -57,8 +57,8 @@ class Opening:
         size, options, (clauses, soft, sums) = carried.formula.size, call.options, best.cursor
         if not (prefers_cores or clauses > soft or sums or best.assumptions):
             return 0  # the relaxation is made for such formulas, and goes first
-        if best.answer and carried.gap_left_at == carried.weights.version and not self._initial:
-            return 0  # an answer that could not be proved best is better improved first
+        if self._is_better_improved() and not self._initial:
+            return 0
         # Listeners might change the formula, so they hear nothing until the opening is over.
         may_linger = not is_last and not call.has_listeners
         is_patient = may_linger and options.exact
@@ -73,6 +73,12 @@ class Opening:
         )
         return opening_seconds(options, call.budget, size, best.variable_count, sums, wanted)
 
+    def _is_better_improved(self) -> bool:
+        """Where the last solve left a gap under the same weights, cores only serve to repair."""
+        return (
+            bool(self._best.answer) and self._carried.gap_left_at == self._carried.weights.version
+        )
+
     def _search_cores(self, seconds: float) -> None:
         best, carried, call, budget = self._best, self._carried, self._call, self._call.budget
         cores = carried.take_cores()
@@ -85,7 +91,7 @@ class Opening:
             for _ in search:
                 # A conflict among the assumptions is narrowed for as long as the whole solve has.
                 is_due = budget.spent - start >= seconds and best.conflict is None
-                if is_due or call.is_cancelled() or budget.is_over:
+                if is_due or self._is_better_improved() or call.is_cancelled() or budget.is_over:
                     break
                 if budget.memory.is_nearly_full:
                     raise MemoryError

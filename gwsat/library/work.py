@@ -64,6 +64,7 @@ class Work:
             partial=initial if len(initial) < best.own_count else (),
             bound=weights.scale.exact(best.earlier_bound),
             vectors=self._earlier_vectors(),
+            lp_basis=carried.lp_basis,
             left_a_gap=carried.gap_left_at is not None,
             decides_opening=True,
             opened=opened,
@@ -113,6 +114,7 @@ class Work:
             best.offer_exact_bound(flat.scale.exact(bounds.bound))
         best.remember()
         carried.names, carried.is_led_by_cores = self._snapshot.names, False
+        carried.lp_basis = call.run.lp_basis or carried.lp_basis
         is_proved = bounds.infeasible or bounds.cost == bounds.bound
         if bounds.cost is not None:
             carried.gap_left_at = None if is_proved else carried.weights.version

@@ -8,6 +8,7 @@ from zlib import crc32
 
 import numpy as np
 
+from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import record
@@ -93,6 +94,7 @@ class Shared:
         self.triangles: TriangleRounds | SparseRounds | None = None
         self.sampling: Sampling | None = None
         self.lp_solutions: LpSolutions = deque(maxlen=1)
+        self.lp_basis: native.KeptBasis | None = None
         self.has_guessed = False
 
     @cached_property

@@ -11,6 +11,7 @@ import numpy as np
 
 from gwsat.exact.lp.reasons import Reasons
 from gwsat.kernels import native
+from gwsat.model.arrays import Indices
 from gwsat.parameters import LP, RUN
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.repositories.lp_solution import LpSolution, LpSolutions
@@ -30,8 +31,13 @@ class BranchAndCut:
         solutions: LpSolutions,
         on_full: Callable[[], None] = lambda: None,
         only_bounds: bool = False,
+        names: Indices | None = None,
+        basis: native.KeptBasis | None = None,
     ) -> None:
-        """`on_full` is called when the memory limit keeps a row out of the LP."""
+        """`on_full` is called when the memory limit keeps a row out of the LP.
+
+        An earlier run's `basis` goes by the `names` of the variables, which are the original ones.
+        """
         self._pool, self._budget, self._solutions, self._on_full = pool, budget, solutions, on_full
         self._only_bounds = only_bounds  # then it keeps to the root, and offers no answer
         room = budget.memory.room / 3
@@ -41,7 +47,8 @@ class BranchAndCut:
             most_node_bytes=min(room, RUN.frontier_megabytes * MEGABYTE),
             logs=pool.proof.is_on,
         )
-        self._tree = native.BranchAndCut(pool.formula, pool.cutoff, settings)
+        self._tree = native.BranchAndCut(pool.formula, pool.cutoff, settings, names, basis)
+        self.first_basis = self._tree.first_basis
         self._reasons = Reasons(pool.formula, pool.proof)
         self._constraint_cursor = self._fixed_cursor = self._root_solves = self._steps = 0
         self._root_bound, self._root_cutoff = 0, pool.cutoff  # at the last solve of the root

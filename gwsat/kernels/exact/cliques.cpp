@@ -37,6 +37,12 @@ void ConflictGraph::grow(int32_t start) {
     for (int32_t other : neighbours_[vertex]) links_[other] = 0;
 }
 
+bool ConflictGraph::is_clique(Span<const int32_t> vertices) {
+  candidates_.assign(vertices.begin() + 1, vertices.end());
+  grow(vertices[0]);
+  return clique_.size() == vertices.size;
+}
+
 Rows<int32_t> ConflictGraph::cover(Span<const uint64_t> weights, int64_t most_steps) {
   most_steps += steps_;
   Array<uint64_t> residual(weights.begin(), weights.end());

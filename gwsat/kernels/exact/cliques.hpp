@@ -16,6 +16,7 @@ class ConflictGraph {
   Rows<int32_t> cover(Span<const uint64_t> weights, int64_t most_steps);
   // Separation: maximal cliques whose LP values add up to more than 1.
   Rows<int32_t> violated(Span<const double> values, int64_t most_steps);
+  bool is_clique(Span<const int32_t> vertices);
   size_t size() const { return links_.size(); }
   int64_t steps() const { return steps_; }
 

@@ -18,13 +18,21 @@ void bind_lp(nb::module_& module) {
       .value("CLIQUE", LpReason::Kind::kClique)
       .value("COVER", LpReason::Kind::kCover)
       .value("ROUNDING", LpReason::Kind::kRounding);
+  nb::class_<KeptBasis>(module, "KeptBasis");
   nb::class_<BranchAndCut>(module, "BranchAndCut")
-      .def("__init__",
-           [](BranchAndCut* self, const Formula& formula, uint64_t cutoff, nb::handle given) {
-             const TreeSettings settings = settings_of(given);
-             GilRelease release;
-             new (self) BranchAndCut(formula, cutoff, settings);
-           })
+      .def(
+          "__init__",
+          [](BranchAndCut* self, const Formula& formula, uint64_t cutoff, nb::handle given,
+             std::optional<NumpyArray<const int32_t>> names, const KeptBasis* start) {
+            const TreeSettings settings = settings_of(given);
+            GilRelease release;
+            new (self) BranchAndCut(
+                formula, cutoff, settings,
+                names ? Span<const int32_t>{names->data(), names->size()} : Span<const int32_t>(),
+                start ? *start : KeptBasis());
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg() = nb::none(), nb::arg() = nb::none())
+      .def("first_basis", &BranchAndCut::first_basis, nb::rv_policy::copy)
       .def("lower_cutoff", &BranchAndCut::lower_cutoff)
       .def("add_row", &BranchAndCut::add_row)
       .def("fix", &BranchAndCut::fix)

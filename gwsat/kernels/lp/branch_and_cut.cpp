@@ -15,16 +15,19 @@ constexpr int64_t kPropagationSteps = 4;  // one of its steps takes so many of t
 
 }  // namespace
 
-BranchAndCut::BranchAndCut(const Formula& formula, uint64_t cutoff, const TreeSettings& settings)
+BranchAndCut::BranchAndCut(const Formula& formula, uint64_t cutoff, const TreeSettings& settings,
+                           Span<const int32_t> names, const KeptBasis& start)
     : settings_(settings),
       own_count_(size_t(formula.variable_count)),
       lp_(formula, trail_, trail_.load(formula)),
       decided_count_(trail_.variable_count()),
       separator_(lp_, trail_, settings.logs ? &reasons_ : nullptr),
       cutoff_(cutoff),
+      own_rows_(lp_.rows().size()),
+      keeps_basis_(names.size),
       root_(new Node{nullptr, kNoLiteral, 0, 0, 1, 0, {}}),
       pseudocosts_(2 * decided_count_) {
-  lp_.most_entries = settings.most_entries;
+  lp_.most_entries = settings.most_entries, lp_.set_names(names);
   for (size_t sum = 0; sum < formula.sums.size(); ++sum)
     lp_.activate(int32_t(formula.clauses.size() + sum));
   first_cut_ = int32_t(lp_.rows().size());
@@ -32,6 +35,7 @@ BranchAndCut::BranchAndCut(const Formula& formula, uint64_t cutoff, const TreeSe
   if (trail_.is_refuted()) imply(*root_, {}), root_->bound = cutoff_;
   if (!is_finished()) probe(formula);
   if (!is_finished()) begin_root();
+  if (!is_finished() && !start.variables.empty()) start_from(start, lp_, separator_);
 }
 
 // Fixes failed literals, and lists pairs that exclude each other, for clique cuts.
@@ -109,7 +113,7 @@ void BranchAndCut::begin_root() {
 
 void BranchAndCut::work_on_root() {
   if (solve(*root_) != Outcome::kOpen) return;
-  ++root_solves_;
+  if (!root_solves_++ && keeps_basis_) first_basis_ = basis_of(lp_, own_rows_);
   root_point_.resize(own_count_), root_reduced_costs_.resize(own_count_);
   for (int32_t variable = 0; size_t(variable) < own_count_; ++variable) {
     root_point_[variable] = lp_.truth(2 * variable);

@@ -7,7 +7,7 @@
 
 #include <memory>
 
-#include "lp/cuts.hpp"
+#include "lp/kept_basis.hpp"
 
 namespace gwsat {
 
@@ -22,7 +22,10 @@ struct TreeSettings {
 class BranchAndCut {
  public:
   // The formula must be normalised. It is copied. A cutoff is above 0.
-  BranchAndCut(const Formula& formula, uint64_t cutoff, const TreeSettings& settings);
+  BranchAndCut(const Formula& formula, uint64_t cutoff, const TreeSettings& settings,
+               Span<const int32_t> names = {}, const KeptBasis& start = {});
+  // Of the root before its first round of cuts, if the variables have names.
+  const KeptBasis& first_basis() const { return first_basis_; }
 
   void lower_cutoff(uint64_t cutoff) { cutoff_ = std::min(cutoff_, cutoff); }
   // These hold below the cutoff. They take effect at the next solve of the root.
@@ -101,6 +104,10 @@ class BranchAndCut {
   CutSeparator separator_;
   uint64_t cutoff_;
   std::optional<Array<uint8_t>> answer_;
+
+  const size_t own_rows_;
+  const bool keeps_basis_;
+  KeptBasis first_basis_;
 
   Phase phase_ = Phase::kRoot;
   bool is_root_due_ = false;

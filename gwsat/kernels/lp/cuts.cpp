@@ -24,6 +24,18 @@ void CutSeparator::set_conflicts(const Array<Literal>& first, const Array<Litera
   steps_ += 10 * int64_t(first.size());
 }
 
+bool CutSeparator::is_clique(const Array<Literal>& literals) {
+  return graph_ && literals.size() > 1 && graph_->is_clique({literals.data(), literals.size()});
+}
+
+int32_t CutSeparator::add_clique(Span<const Literal> literals) {
+  Array<Term> terms;
+  for (Literal literal : literals) terms.push_back({1, literal ^ 1});
+  const int32_t row = lp_.add_row({terms.data(), terms.size()}, int64_t(terms.size()) - 1);
+  if (reasons_) reasons_->push_back({LpReason::Kind::kClique, {literals_of(terms)}});
+  return lp_.activate(row), row;
+}
+
 Array<uint8_t> CutSeparator::add_cliques(int64_t most_steps) {
   if (!graph_) return {};
   Array<double> truths(graph_->size());
@@ -32,11 +44,8 @@ Array<uint8_t> CutSeparator::add_cliques(int64_t most_steps) {
   const Rows<Literal> cliques = graph_->violated({truths.data(), truths.size()}, most_steps);
   Array<uint8_t> is_covered(2 * values_.variable_count());
   for (size_t index = 0; index < cliques.size(); ++index) {
-    Array<Term> terms;
-    for (Literal literal : cliques[index])
-      terms.push_back({1, literal ^ 1}), is_covered[literal ^ 1] = 1;
-    lp_.activate(lp_.add_row({terms.data(), terms.size()}, int64_t(terms.size()) - 1));
-    if (reasons_) reasons_->push_back({LpReason::Kind::kClique, {literals_of(terms)}});
+    for (Literal literal : cliques[index]) is_covered[literal ^ 1] = 1;
+    add_clique(cliques[index]);
   }
   return is_covered;
 }

@@ -26,6 +26,8 @@ class CutSeparator {
   void set_conflicts(const Array<Literal>& first, const Array<Literal>& second);
   // Activates violated cliques. Returns flags on the negations of their literals.
   Array<uint8_t> add_cliques(int64_t most_steps);
+  bool is_clique(const Array<Literal>& literals);
+  int32_t add_clique(Span<const Literal> literals);  // returns its row
   // Activates the best of the other cuts, after about so many steps.
   void add_cuts(int64_t most_steps);
   int64_t steps() const { return steps_ + (graph_ ? 2 * graph_->steps() : 0); }

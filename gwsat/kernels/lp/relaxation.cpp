@@ -204,9 +204,15 @@ Array<double> LpRelaxation::perturbed_costs() const {
   for (int32_t variable : variables_) {
     const double slope = double(Wide(costs_[2 * variable]) - costs_[2 * variable + 1]) / unit_;
     slopes.push_back(slope + std::copysign(perturbation_, slope) *
-                                 (0.5 + Random(uint64_t(variable)).uniform()));
+                                 (0.5 + Random(uint64_t(name_of(variable))).uniform()));
   }
   return slopes;
+}
+
+void LpRelaxation::set_names(Span<const int32_t> names) {
+  names_.assign(names.begin(), names.end());
+  if (names.size)
+    name_shift_ = *std::max_element(names.begin(), names.end()) + 1 - int32_t(names.size);
 }
 
 bool LpRelaxation::sharpen() {

@@ -66,6 +66,12 @@ class LpRelaxation {
   double value() const { return double(fixed_cost_) + unit_ * simplex_.state().objective; }
   double reduced_cost(int32_t variable) const;
 
+  // A variable's perturbation goes by its name, so that it outlasts a renumbering.
+  void set_names(Span<const int32_t> names);
+  int32_t name_of(int32_t variable) const {
+    return size_t(variable) < names_.size() ? names_[variable] : variable + name_shift_;
+  }
+
   uint64_t cost_of(Literal literal) const { return costs_[literal]; }
   uint64_t objective_step() const { return objective_step_; }
   Span<const Term> terms(int32_t row) const { return terms_[row]; }
@@ -100,6 +106,8 @@ class LpRelaxation {
   size_t promised_entries_ = 0;
 
   Array<int32_t> variables_, columns_;  // the inverse of each other; -1 for a fixed variable
+  Array<int32_t> names_;
+  int32_t name_shift_ = 0;  // for later variables, such as selectors
   size_t fixed_count_ = 0;
   Array<Line> lines_;
   Rows<ExactEntry> exact_;

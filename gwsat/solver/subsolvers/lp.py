@@ -53,11 +53,15 @@ class Lp(Subsolver):
         def on_full() -> None:
             notes.extend([note] * (note not in notes))
 
+        start = shared.simplified.reduction.kept_variables, shared.warm_start.lp_basis
         search = BranchAndCut(
-            shared.pool, self.budget, shared.lp_solutions, on_full, shared.only_bounds
+            shared.pool, self.budget, shared.lp_solutions, on_full, shared.only_bounds, *start
         )
         self._has_work = search.has_work
-        yield from search.run()
+        for _ in search.run():
+            if shared.lp_basis is None and shared.lp_solutions:
+                shared.lp_basis = search.first_basis()
+            yield
 
 
 class RootLp(Lp):
