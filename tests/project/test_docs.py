@@ -3,7 +3,9 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,6 +18,23 @@ ROOT = Path(__file__).parents[2]
 def test_the_python_examples_run(page):
     failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False)
     assert (failed, attempted > 2) == (0, True)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_roster_prints_the_same_under_other_seeds_and_keeps_its_rules(seed):
+    page = (ROOT / "docs/planning.md").read_text().replace(".solve(", f".solve(seed={seed}, ")
+    example = doctest.DocTestParser().get_doctest(page, {}, "planning", None, 0)
+    assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
+    ward = SimpleNamespace(**example.globs)
+    old, new = ({key for key, x in each.values.items() if x} for each in (ward.plan, ward.new))
+    cover = {(day, shift): ward.needed[shift] for day in ward.days for shift in ward.shifts}
+    for roster, result in ((old, ward.plan), (new, ward.new)):
+        assert Counter((day, shift) for _, day, shift in roster) == cover
+        assert len({(nurse, day) for nurse, day, _ in roster}) == len(roster)
+        hours = Counter(nurse for nurse, _, shift in roster for _ in range(ward.length[shift]))
+        assert max(hours.values()) <= 50
+        assert sum(ward.wage[nurse] * hours[nurse] for nurse in hours) == result.levels[-1].value
+    assert [key[:2] for key in old - new] == [("cy", "sat")]
 
 
 @pytest.fixture
