@@ -84,7 +84,10 @@ class CarryOver:
 
     def follow(self, formula: FormulaState) -> None:
         count, changed = len(self.weights.units), self.weights.follow(formula)
-        if self.lp_basis and len(changed) + len(self.weights.units) - count > LP.new_weights * count:
+        if (
+            self.lp_basis
+            and len(changed) + len(self.weights.units) - count > LP.new_weights * count
+        ):
             self.lp_basis = None
         if changed and self.cores:
             self.cores.reweighted.update(changed)

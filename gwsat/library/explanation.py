@@ -47,8 +47,8 @@ def reasons_for(values: Assignment, snapshot: Snapshot, time_limit: float | None
     graded |= {index: each.costs for index, each in objectives if each.costs}
     if found and graded:
         flat = _with_grades(flat, graded, rows_of, is_falsified)
-    for _ in find_muses(flat, rows_of, found, budget) if found else ():
-        pass
+    if found:
+        find_muses(flat, rows_of, found, budget)
     return {
         index: None if mus is None else sorted(max(x, ~x) for x in mus if x != ~index)
         for index, mus in found.items()

@@ -304,7 +304,10 @@ class Formula(FormulaState):
         {'tea': ['nap']}
         """
         if not isinstance(result, Result) or result._values is None:
-            raise InputError("only the Result of a formula, with an answer, can be explained")
+            raise InputError(
+                "only the Result of a formula, with an answer, can be explained: "
+                "without one, ask why_infeasible"
+            )
         off = self._rules.numbers_of(list(result._without))
         snapshot = self._snapshot(list(result._assumptions), off)
         found = reasons_for(result._values, snapshot, time_limit)

@@ -128,11 +128,15 @@ class FormulaState:
     def _hard_count(self) -> int:
         return len(self._store) - len(self._weights) - self._rows.added_count
 
-    def _assumed(self, assumptions: Assumptions) -> list[int]:
+    def _assumed(self, assumptions: Assumptions | None) -> list[int]:
         """Checks assumptions, given as literals or as truth values by name or by number."""
         with about("assumptions"):
             literals = checked_values(
-                by_number(assumptions, self._names, self._store.variable_count)
+                by_number(
+                    () if assumptions is None else assumptions,
+                    self._names,
+                    self._store.variable_count,
+                )
             )
         return list(map(Literal, literals)) if isinstance(assumptions, Mapping) else literals
 

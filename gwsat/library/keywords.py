@@ -125,6 +125,9 @@ class KeywordCall(Call):
         self.has_listeners = bool(
             given.get("on_improve") or given.get("on_progress") or given.get("progress")
         )
+        for name in ("on_improve", "on_progress") if self.has_listeners else ():
+            if given.get(name) and not callable(given[name]):
+                raise InputError(f"{name} must be a function, not {given[name]!r:.60}")
 
     def finish(
         self, result_at: Callable[..., AnyResult], *steps: Callable[[], object]

@@ -1,7 +1,7 @@
 """Checks a linear constraint as a caller gives it, and turns it into clauses and sums."""
 
 import math
-from collections.abc import Hashable, ItemsView, Iterable, Mapping
+from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple, TypedDict
 
@@ -12,7 +12,7 @@ from gwsat.model import linear
 from gwsat.model.clauses import Sum
 from gwsat.model.errors import InputError, about
 from gwsat.model.linear import LinearBuilder, Term
-from gwsat.model.names import Literal
+from gwsat.model.names import Literal, Product
 from gwsat.model.weights import Exact, Weight, common_denominator, exact_weight
 
 Terms = Mapping[int, Weight] | Iterable[int]
@@ -104,6 +104,10 @@ def checked_terms(terms: Terms) -> tuple[list[int], list[Exact], bool]:
         raise InputError(
             "a variable is no coefficient: map literals to numbers, or list them, as values() does"
         )
+    if isinstance(terms, Iterator):
+        terms = list(terms)
+    if isinstance(terms, list | tuple) and Product in map(type, terms):
+        raise InputError("a factor times a literal is no term: map each literal to its factor")
     literals = plain_literals(terms)
     coefficients = [x if type(x) is int else _exact(x, "coefficient") for x in numbers]
     if common_denominator(coefficients) is None:

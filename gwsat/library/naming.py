@@ -35,7 +35,9 @@ def suggestion(unknown: object, known: Collection[Hashable]) -> str:
 
 
 def by_number(given: Any, names: dict[Hashable, int], variable_count: int) -> Any:
-    """Replaces the names among a mapping's keys by their numbers. All else is returned as it is."""
+    """Replaces the names among the keys of a mapping or a series by numbers. All else stays."""
+    if hasattr(type(given), "iloc") and given.ndim == 1 and given.index.dtype.kind not in "iu":
+        given = given.to_dict() if any(key in names for key in given.index) else given
     if not isinstance(given, Mapping):
         return given
     is_marked = isinstance(given, NamedValues)

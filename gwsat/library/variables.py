@@ -5,6 +5,8 @@ from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping, Va
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from gwsat.formats.containers import is_frame, is_hashable
 from gwsat.library.naming import suggestion
 from gwsat.model.errors import InputError, about
@@ -75,7 +77,9 @@ def _checked_axis(axis: Iterable[Hashable]) -> dict[Hashable, None]:
         advice = f"range({axis})" if isinstance(axis, int) else "a list"
         raise InputError(f"expected values such as {advice}, not {type(axis).__name__}")
     values: dict[Hashable, None] = {}
-    for value in axis:
+    for value in (
+        axis.tolist() if isinstance(axis, np.ndarray) and axis.dtype.kind in "iufUb" else axis
+    ):
         if not is_hashable(value):
             raise InputError(f"{value!r:.60} is not hashable: give a tuple, a string or a number")
         if _is_missing(value):

@@ -50,6 +50,6 @@ class Conflict(frozenset[Hashable]):
         if self._status != Status.INFEASIBLE:
             return "<Conflict: unknown, the search was cut short>"
         if not self:
-            return "<Conflict: among the constraints that have no name>"
+            return "<Conflict: among the constraints that have no name, and any assumptions>"
         quality = "none is spare" if self._is_minimal else "some may be spare"
         return f"<Conflict, {quality}: {', '.join(map(repr, self))}>"

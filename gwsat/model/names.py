@@ -1,4 +1,4 @@
-"""Defines the two types that tell a variable's number from its name, where both are integers."""
+"""Defines the integers that know that they are literals, and values whose keys are names."""
 
 from collections.abc import Hashable, Mapping
 from numbers import Integral
@@ -19,8 +19,33 @@ class Literal(int):
 
     __invert__ = __neg__
 
+    def __pos__(self) -> "Literal":
+        return self
+
+    def __mul__(self, factor: int) -> int:
+        product = int.__mul__(self, factor)
+        if not isinstance(product, int):
+            return NotImplemented
+        return Literal(product) if factor in (1, -1) else Product(product)
+
+    __rmul__ = __mul__
+
+    def __or__(self, other: int) -> int:
+        if isinstance(other, Literal):
+            raise TypeError("| and & do not join literals: a clause is a list of them")
+        return int.__or__(self, other)
+
+    def __and__(self, other: int) -> int:
+        return self | other if isinstance(other, Literal) else int.__and__(self, other)
+
     def __abs__(self) -> "Literal":
         return self if self > 0 else -self
+
+
+class Product(int):
+    """Marks ``3 * x``, which is a number, but in a sum would pass for another variable."""
+
+    __slots__ = ()
 
 
 class NamedValues(dict[Hashable, bool]):

@@ -82,6 +82,8 @@ class Scale:
 
 def exact_weight(weight: object) -> int | Fraction:
     """Converts a weight to an exact number. A float counts as it prints: 0.1 is one tenth."""
+    if isinstance(weight, np.timedelta64):  # it passes for an integer, whatever its unit
+        raise InputError(f"the weight {weight!r:.40} has a unit: divide it by one")
     if isinstance(weight, int | Integral):
         return int(weight)
     if isinstance(weight, Rational):

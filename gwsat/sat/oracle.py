@@ -61,6 +61,18 @@ class Oracle:
     def core(self) -> list[int]:
         return [literal for literal in self.engine.core() if literal not in self._standing]
 
+    def shrink(self, core: list[int], conflicts: int) -> Sliced[bool]:
+        """Minimises a core in place. Tells whether so many conflicts have decided each member."""
+        is_minimal = True
+        for member in list(core):
+            if len(rest := [each for each in core if each != member]) < len(core):
+                holds = yield from self.solve(rest, conflicts)
+                is_minimal &= holds is not None
+                if holds is False:
+                    kept = set(self.core())
+                    core[:] = [each for each in rest if each in kept]
+        return is_minimal
+
     def assignment(self, variable_count: int) -> Assignment:
         """Returns the last model. Variables that the engine has not met are false."""
         model, assignment = self.engine.model(), np.zeros(variable_count, np.bool_)

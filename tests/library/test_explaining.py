@@ -96,3 +96,14 @@ def test_the_progress_bar_is_drawn_only_when_asked_for(capsys):
     first, *_, last = drawn.split("\r")[1:]
     assert (printed, first.count("#") < last.count("#"), last[-1]) == ("", True, "\n")
     assert f"cut {cut.value}  bound {cut.upper_bound}  feasible" in last
+
+
+def test_a_counting_argument_is_explained():
+    formula = gwsat.Formula()
+    x = formula.variables(range(15), range(14))
+    for hole in range(14):
+        formula.add_at_most([x[pigeon, hole] for pigeon in range(15)], 1)
+    for pigeon in range(15):
+        formula.add_soft([x[pigeon, hole] for hole in range(14)], weight=1 + pigeon)
+    formula.add_soft([formula.variable()])
+    assert formula.explain(gwsat.solve(formula, exact=True)) == {0: list(range(1, 15))}

@@ -128,3 +128,26 @@ def test_integer_keys_with_two_readings_are_never_read_silently():
     for misuse in (lambda v: v[x[0]], lambda v: v.get(x[0]), lambda v: v | {x[0]: False}):
         with pytest.raises(KeyError, match="values go by name"):
             misuse(result.values)
+
+
+def test_arithmetic_on_literals_is_not_taken_for_other_variables():
+    formula = gwsat.Formula()
+    a, b, c = formula.variables(["a", "b", "c"]).values()
+    assert (~(a * -1), ~+b, ~(-1 * ~c), 3 * b, b | 1, c & 1, b * 0.5) == (1, -2, -3, 6, 3, 1, 1.0)
+    with pytest.raises(gwsat.InputError, match="map each literal to its factor"):
+        formula.minimize(factor * x for factor, x in ((3, a), (1, b)))
+    with pytest.raises(TypeError, match="a clause is a list"):
+        formula.add_hard([a | b])
+    with pytest.raises(gwsat.InputError, match="has a unit"):
+        formula.add_linear({a: np.timedelta64(8, "ns")}, at_most=9)
+
+
+def test_a_series_goes_by_the_names_in_its_index():
+    pandas = pytest.importorskip("pandas")
+    solver = gwsat.Solver()
+    x = solver.variables(np.array(["ann", "bo"]), np.arange(2))
+    solver.minimize(x.values())
+    result = solver.solve(assumptions=pandas.Series({("bo", 0): 1, ("bo", 1): 1}))
+    assert result.model == [-1, -2, 3, 4]
+    assert "np." not in result.to_json()
+    assert solver.solve(assumptions=pandas.Series([2])).model == [-1, 2, -3, -4]

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gwsat.exact.cores.mus import shrink
 from gwsat.exact.cores.oll import NAME, Verdict, model_steps
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
@@ -115,6 +114,6 @@ class IncrementalOll:
         oracle = Oracle(budget, engine=kernel.engine)
         oracle.assume_always(kernel.selectors(question.rules_off))
         try:
-            yield from shrink(oracle, core, OLL.hint_conflicts)
+            yield from oracle.shrink(core, OLL.hint_conflicts)
         finally:
             self.conflict = [meanings[literal] for literal in core]

@@ -35,13 +35,15 @@ class Deletion:
         self._budget, self._checker = budget, Checker(budget, seed)
         self.finding = Finding()
 
-    def run(self, grouped: GroupedFormula) -> None:
+    def run(self, grouped: GroupedFormula, seconds: float = math.inf) -> None:
+        """Without a time limit, it shrinks a conflict for so much deterministic time."""
         self._grouped, self._is_on = grouped, np.bincount(np.append(grouped.groups, 0)) > 0
         self._numbers = np.arange(len(self._is_on))  # the caller's, as loading renumbers the groups
         self._is_necessary = self._numbers == 0
         self._load(np.zeros(grouped.formula.variable_count, np.bool_))
         verdict = self._checker.check(self._is_on, math.inf)
         if isinstance(verdict, Core):
+            self._budget.work_limit = min(self._budget.work_limit, self._budget.spent + seconds)
             self._refine(verdict.groups)
             self._shrink()
         elif verdict is not None:

@@ -25,7 +25,9 @@ def checked_literals(clause: Iterable[int]) -> list[int]:
         literals = list(map(operator.index, given))
     except TypeError:
         kind = " (a mapping)" if isinstance(clause, Mapping) else ""
-        raise InputError(f"{clause!r:.60}{kind} is not a list of integers") from None
+        has_names = isinstance(clause, list) and any(isinstance(x, str | tuple) for x in clause)
+        advice = "; for a name, give its variable, as in x[key]" * has_names
+        raise InputError(f"{clause!r:.60}{kind} is not a list of integers{advice}") from None
     if bool in map(type, given):
         raise InputError("True and False are not literals; give signed variable numbers")
     if 0 in literals:
