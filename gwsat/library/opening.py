@@ -61,7 +61,7 @@ class Opening:
             return 0
         # Listeners might change the formula, so they hear nothing until the opening is over.
         may_linger = not is_last and not call.has_listeners
-        is_patient = may_linger and options.exact
+        is_patient = may_linger and (options.exact or prefers_cores)
         if carried.findings or carried.cores or is_patient:  # loading goes on where it has stopped
             fits = carried.has_room_for(best.variable_count)
         else:

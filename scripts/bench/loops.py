@@ -1,15 +1,20 @@
 """Small formulas from scratch, and programs that call RC2 in a loop: gwsat's time over RC2's.
 
     python -m scripts.bench.loops [small] [hitman] [optux] [enumeration] [unchanged] [--seed N]
+    python -m scripts.bench.loops --files FOLDER
 
-RC2 runs plain and with adapt, exhaust and minz (stratified, on weights), and the better counts.
+RC2 runs plain and with adapt, exhaust and minz (and for one solve, stratified), and the better
+counts. A client is stopped after 5 s. A case counts if RC2 finishes it in either way.
 """
 
 import argparse
+import signal
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import islice
+from itertools import islice, product
+from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 from unittest import mock
@@ -20,10 +25,11 @@ from pysat.formula import WCNF
 
 import gwsat
 from gwsat.plugins import rc2 as stand_in
-from scripts.bench.benchmarking import seconds_of, use_one_core
-from scripts.bench.families import delivery_plan, errand, independent_set, set_cover, timetable
+from scripts.bench.benchmarking import manifest, seconds_of, use_one_core
+from scripts.bench.families import errand, independent_set, set_cover, timetable
 from scripts.generators import Instance, random_formula
 
+CAP = 5
 # A client takes the module that has RC2, and whether to tune it. It returns the costs found.
 Client = Callable[[Any, bool], list[int]]
 
@@ -54,17 +60,22 @@ def best_costs(formula: WCNF, count: int) -> Client:
     return client
 
 
-def hitting_sets(seed: int, objects: int, sets: int, size: int, count: int) -> Client:
+def hitting_sets(
+    seed: int, objects: int, sets: int, size: int, count: int, heaviest: int
+) -> Client:
     random = np.random.default_rng(seed)
     given = [random.choice(objects, size, replace=False).tolist() for _ in range(sets)]
+    weights = dict(enumerate(random.integers(1, heaviest + 1, objects).tolist()))
 
     def client(module: Any, is_tuned: bool) -> list[int]:
         tuning = dict.fromkeys(["mxs_adapt", "mxs_exhaust", "mxs_minz"], is_tuned)
         with (
             mock.patch.multiple(hitman, RC2=module.RC2, RC2Stratified=module.RC2Stratified),
-            hitman.Hitman(given, htype="sorted", **tuning) as solver,
+            hitman.Hitman(given, weights, htype="sorted", **tuning) as solver,
         ):
-            return [len(found) for found in islice(solver.enumerate(), count)]
+            return [
+                sum(map(weights.__getitem__, found)) for found in islice(solver.enumerate(), count)
+            ]
 
     return client
 
@@ -90,25 +101,42 @@ def hidden_conflict(seed: int, variables: int) -> Instance:
     return Instance(variables, [], soft, [1] * len(soft))
 
 
-def compare(name: str, make: Callable[[int], Client], seeds: range, *ours: Any) -> list[float]:
+def timed(client: Client, module: Any, is_tuned: bool) -> tuple[float, list[int] | None]:
+    started = time.process_time()
+    signal.alarm(CAP)
+    try:
+        costs: list[int] | None = client(module, is_tuned)
+    except (TimeoutError, SystemError):  # the second if PySAT's compiled code has met the first
+        costs = None
+    signal.alarm(0)
+    return time.process_time() - started, costs
+
+
+def stop(*_: object) -> None:
+    raise TimeoutError
+
+
+def compare(
+    name: str, make: Callable[[Any], Client], cases: Iterable[Any], *ours: Any
+) -> list[float]:
     """Prints a row, and returns the geometric mean of the ratios for each of our ways."""
-    ways = [(rc2, False), (rc2, True), *((module, True) for module in ours)]
     table = []
-    for seed in seeds:
-        client, times, costs = make(seed), [], []
-        for way in ways:
-            started = time.process_time()
-            costs.append(client(*way))
-            times.append(time.process_time() - started)
-        if any(each != costs[0] for each in costs):
-            raise SystemExit(f"{name}, seed {seed}: the costs differ")
-        table.append(times)
+    for case in cases:
+        runs = [timed(client := make(case), rc2, False), timed(client, rc2, True)]
+        if any(costs is not None for _, costs in runs):
+            runs += [timed(client, module, True) for module in ours]
+            if len({tuple(costs) for _, costs in runs if costs is not None}) > 1:
+                raise SystemExit(f"{name}, {case}: the costs differ")
+            table.append([seconds for seconds, _ in runs])
     columns = list(zip(*table, strict=True))
     theirs = min(columns[:2], key=geometric_mean)
-    ratios = [geometric_mean(each) / geometric_mean(theirs) for each in columns[2:]]
-    shown = ", ".join(f"{x.__name__} {r:.2f}" for x, r in zip(ours, ratios, strict=True))
-    print(f"{name}: RC2 {1e3 * geometric_mean(theirs):.2f} ms; {shown}", flush=True)
-    return ratios
+    ratios = [[x / y for x, y in zip(each, theirs, strict=True)] for each in columns[2:]]
+    print(f"{name}: RC2 {1e3 * geometric_mean(theirs):.2f} ms on {len(table)}", end="")
+    for module, each in zip(ours, ratios, strict=True):
+        slower = sum(ratio > 1 for ratio in each)
+        print(f"; {module.__name__} {geometric_mean(each):.2f}, slower on {slower}", end="")
+    print(flush=True)
+    return list(map(geometric_mean, ratios))
 
 
 SMALL: dict[str, Callable[[int], Instance]] = {
@@ -118,9 +146,9 @@ SMALL: dict[str, Callable[[int], Instance]] = {
     "timetables": partial(timetable, events=12, slots=6),
     "random partial": lambda seed: random_formula(seed, 40, 60, (1, 3), hard=60, heaviest=9),
 }
-LARGE: dict[str, Callable[[int], Instance]] = {
-    "plans": partial(delivery_plan, places=30, steps=12),
-    "random partial": lambda seed: random_formula(seed, 5000, 1500, (1, 3), hard=2000, heaviest=9),
+ENUMERATED: dict[str, Callable[[int], Instance]] = {
+    **{name: family for name, family in SMALL.items() if name != "set covers"},  # too hard for RC2
+    "5,000 variables": lambda seed: random_formula(seed, 5000, 1500, (1, 3), hard=2000, heaviest=9),
 }
 
 
@@ -137,9 +165,13 @@ def small(first: int) -> None:
 
 
 def hitman_loops(first: int) -> None:
-    for objects, sets, size, count, seeds in (30, 40, 4, 50, 20), (3000, 1000, 3, 300, 3):
-        make = partial(hitting_sets, objects=objects, sets=sets, size=size, count=count)
-        compare(f"Hitman, {sets} sets", make, range(first, first + seeds), stand_in)
+    shapes = (30, 40, 4, 50, 20), (3000, 1000, 3, 300, 3)
+    for (objects, sets, size, count, seeds), heaviest in product(shapes, (1, 5)):
+        make = partial(
+            hitting_sets, objects=objects, sets=sets, size=size, count=count, heaviest=heaviest
+        )
+        name = f"Hitman, {sets} sets, weights up to {heaviest}"
+        compare(name, make, range(first, first + seeds), stand_in)
 
 
 def optux_loops(first: int) -> None:
@@ -158,10 +190,17 @@ def optux_loops(first: int) -> None:
 
 
 def enumeration(first: int) -> None:
-    for size, families, count in ("small", SMALL, 5), ("large", LARGE, 2):
-        for name, family in families.items():
-            make, seeds = partial(_best_of, family, 1000), range(first, first + count)
-            compare(f"1,000 models, {size} {name}", make, seeds, stand_in, gwsat)
+    for name, family in ENUMERATED.items():
+        make = partial(_best_of, family, 1000)
+        compare(f"1,000 models, {name}", make, range(first, first + 4), stand_in, gwsat)
+
+
+def enumeration_of_files(folder: Path) -> None:
+    def make(path: Path) -> Client:
+        return best_costs(gwsat.Formula(path).to_pysat(), 1000)
+
+    warnings.simplefilter("ignore", gwsat.InputWarning)
+    compare(f"1,000 models, {folder.name}", make, (x for x, _ in manifest(folder)), stand_in, gwsat)
 
 
 def unchanged(seed: int) -> None:
@@ -195,10 +234,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--files", type=Path, help="enumerates these instead")
     given = parser.parse_args()
+    signal.signal(signal.SIGALRM, stop)
     use_one_core()
     gwsat.solve([[1]])  # imports are no part of a call
-    for name in given.names or measures:
+    if given.files:
+        enumeration_of_files(given.files)
+    for name in given.names or (() if given.files else measures):
         measures[name](given.seed)
 
 
