@@ -9,7 +9,7 @@ from gwsat.library.keywords import KeywordCall
 from gwsat.library.light_incumbent import LightIncumbent
 from gwsat.model.errors import InputError, InternalError
 from gwsat.model.result import Result, Status
-from gwsat.parameters import OLL
+from gwsat.parameters import OLL, PROFILE
 from gwsat.solver.stage_runner import failure_note
 from gwsat.solver.subsolvers.oll import opening_seconds, opens_with_cores
 
@@ -71,6 +71,13 @@ class Opening:
         wanted = max(
             may_linger * carried.opening_seconds, is_patient * OLL.opening_per_entry * size
         )
+        if (
+            is_patient
+            and prefers_cores
+            and carried.is_led_by_cores
+            and best.variable_count > PROFILE.tiny_variables
+        ):
+            wanted = max(wanted, OLL.loop_seconds)
         return opening_seconds(options, call.budget, size, best.variable_count, sums, wanted)
 
     def _is_better_improved(self) -> bool:

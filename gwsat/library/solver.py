@@ -110,7 +110,7 @@ class Solver(Formula):
     def _rank(self, count: int, options: SolveOptions, whole: Budget) -> list[Result]:
         """Solves again and again, and rules out each answer."""
         found: list[Result] = []
-        blocker, started = Blocker(self._store), time.monotonic()
+        blocker, started = self._blocker(), time.monotonic()
         is_plain = {name for name, value in options.items() if value} <= _NO_MATTER_TO_CORES
         while len(found) < count:
             has_time = is_plain and count > 1 and whole.remaining > OLL.opening_seconds
@@ -131,6 +131,12 @@ class Solver(Formula):
             if has_given_up or result.stop_reason == "cancelled" or whole.exhausted:
                 break
         return _ranked(found)
+
+    def _blocker(self) -> Blocker:
+        """Begins an enumeration."""
+        self._carried.cores = self._carried.take_cores()
+        self._carried.cores.prepare_to_enumerate()
+        return Blocker(self._store)
 
     def _optimum(self) -> Answer | None:
         try:

@@ -13,7 +13,6 @@ from pysat.formula import IDPool
 
 from gwsat.formats.formulas.clause_lists import checked_literals
 from gwsat.kernels import native
-from gwsat.library.blocking import Blocker
 from gwsat.library.carry_over import Answer
 from gwsat.library.light_incumbent import optimal_result
 from gwsat.library.solver import Solver
@@ -161,7 +160,7 @@ class RC2:
         After each, ``block`` 0 blocks that model, 1 its set of satisfied soft clauses (MSS), and -1
         its set of falsified ones (MCS). Clauses of weight 0 do not count.
         """
-        blocker = Blocker(self._solver._store)
+        blocker = self._solver._blocker()
         while (model := self.compute()) is not None:
             is_last = self.interrupted
             if block in (1, -1):

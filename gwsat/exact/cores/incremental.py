@@ -58,6 +58,9 @@ class IncrementalOll:
         excess = 2 * self._oll.dormant_size - OLL.spare_variables
         return excess > 0 and excess > self._kernel.engine.variable_count
 
+    def prepare_to_enumerate(self) -> None:
+        self._oll.minimise_more(OLL.enumeration_effort)
+
     def optimum(
         self, weights: list[Any], own_count: int, count: int
     ) -> tuple[Assignment, int] | None:

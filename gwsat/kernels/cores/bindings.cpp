@@ -101,6 +101,7 @@ void bind_search(nb::module_& module) {
              self.begin({}, {}, has_answer, model_steps);
            })
       .def("search", &Oll::search, Release())
+      .def("minimise_more", &Oll::minimise_more)
       .def("set_cutoff", &Oll::set_cutoff)
       .def("fix", [](Oll& self,
                      const Literals& literals) { checked_literals(literals), self.fix(literals); })

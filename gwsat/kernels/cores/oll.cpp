@@ -146,7 +146,8 @@ void Oll::handle_stratum(std::optional<bool> answer) {
 
 // Minimisation pays only on hard formulas, so an incremental search must first earn it.
 double Oll::earned_steps() const {
-  return double(search_steps_ + (is_final_ ? settings_.minimisation_grace : -settings_.easy_steps));
+  return double(search_steps_ +
+                (minimises_early_ ? settings_.minimisation_grace : -settings_.easy_steps));
 }
 
 bool Oll::goes_on_minimising() const {

@@ -38,7 +38,11 @@ class Oll {
 
   // A final search is never begun again, so it may harden. It also reports its events.
   Oll(Engine& engine, const OllSettings& settings, bool is_final)
-      : objective(engine), engine_(engine), settings_(settings), is_final_(is_final) {}
+      : objective(engine),
+        engine_(engine),
+        settings_(settings),
+        is_final_(is_final),
+        minimises_early_(is_final) {}
 
   // Starts a search, in place of any other. A first model keeps the literals `hint` if it can.
   // Reading a model costs the caller so many steps, so most models are passed over; with no
@@ -51,6 +55,11 @@ class Oll {
   void set_cutoff(const Weight& cutoff) { cutoff_ = cutoff; }
   void fix(const Literals& literals) {
     to_fix_.insert(to_fix_.end(), literals.begin(), literals.end());
+  }
+
+  // For cores that will serve many searches.
+  void minimise_more(double effort) {
+    settings_.minimisation_effort = effort, minimises_early_ = true;
   }
 
   int64_t steps() const { return engine_.steps() + own_steps_; }
@@ -79,8 +88,9 @@ class Oll {
   void report(OllEvent::Kind kind, size_t core, const Literals& literals);
 
   Engine& engine_;
-  const OllSettings settings_;
+  OllSettings settings_;
   const bool is_final_;
+  bool minimises_early_;
   std::optional<Weight> cutoff_, hardened_at_gap_;
   std::optional<Status> verdict_;
   Weight level_ = 1;  // the least weight of the strata that are assumed
