@@ -4,7 +4,7 @@ KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*/*.[ch]pp)
 # Modules are compiled as they are first used. Without a cache, every test process would do it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint package oldest portability format clean
+.PHONY: demo test quick sequences lint package oldest portability format clean
 
 demo: .venv/installed
 	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
@@ -14,6 +14,9 @@ test: .venv/installed
 
 quick: .venv/installed
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
+
+sequences: .venv/installed
+	$(BIN)/python -m scripts.checks.sequences $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
