@@ -89,8 +89,11 @@ class SolverSequence:
         if self.is_large:
             self.call("variables", range(self.size))
             self.judge.count = self.size
-        additions = [self.add_hard, self.add_soft, self.add_soft]
-        for _ in range(random.randint(2 * self.is_large * self.size, 3 * self.size)):
+        additions, most = [self.add_hard, self.add_soft, self.add_soft], 3 * self.size
+        if not self.is_large and random.random() < 0.3:
+            self.add_too_many_wishes()
+            most = 2
+        for _ in range(random.randint(2 * self.is_large * self.size, most)):
             random.choice(additions)()
         chances = {self.solve: 12.0, self.add_hard: 2, self.add_soft: 3, self.set_weight: 4}
         chances |= {self.add_sum: 2, self.copy: 0.2, self.bad_call: 0.5, self.why_infeasible: 0.3}
@@ -176,6 +179,18 @@ class SolverSequence:
             self.call("add_linear", *given[:3], only_if=given[3], name=name)
         self.judge.add(Constraint([Sum(*given)], name))
 
+    def add_too_many_wishes(self) -> None:
+        """Makes wide cores with several false literals, which totalizers have to count."""
+        random, self.size = self.random, MOST_ENUMERATED - 1
+        variables = list(range(1, self.size + 1))
+        for variable in variables:
+            self.call("add_soft", [variable], weight := random.choice(self.weights))
+            self.judge.add(Constraint([clause([variable])], weight=weight), is_soft=True)
+        for name in _RULES[:3]:
+            chosen, most = random.sample(variables, random.randint(5, 8)), random.randint(2, 4)
+            self.call("add_at_most", chosen, most, name=name)
+            self.judge.add(Constraint([Sum(chosen, None, most)], name))
+
     def set_weight(self) -> None:
         soft = self.judge.soft
         if soft and soft[index := self.random.randrange(len(soft))].weight != math.inf:
@@ -239,6 +254,7 @@ class SolverSequence:
     def interrupt(self) -> None:
         """Only later calls can show what this has left behind."""
         random, (_, options) = self.random, self.conditions()
+        random.choice([self.set_weight, self.add_soft, self.add_hard])()  # so that there is work
         if random.random() < 0.2:
             with suppress(_CallbackError):
                 self.call(
