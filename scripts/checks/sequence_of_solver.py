@@ -190,6 +190,9 @@ class SolverSequence:
             chosen, most = random.sample(variables, random.randint(5, 8)), random.randint(2, 4)
             self.call("add_at_most", chosen, most, name=name)
             self.judge.add(Constraint([Sum(chosen, None, most)], name))
+        # A core that this gives is seldom minimal under the other rules, so it can be exhausted.
+        self.call("add_hard", literals := [-x for x in random.sample(variables, 6)])
+        self.judge.add(Constraint([clause(literals)]))
 
     def set_weight(self) -> None:
         soft = self.judge.soft

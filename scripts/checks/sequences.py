@@ -34,7 +34,7 @@ _PARAMETERS: dict[str, list[Any]] = {
     "OLL.disjoint_conflicts": [1, 1000],
     "OLL.exhaustion_conflicts": [0, 1, 300],
     "OLL.minimisation_conflicts": [1, 100],
-    "OLL.minimisation_effort": [0.5, 10],
+    "OLL.minimisation_effort": [0, 0.5, 10],
     "OLL.hint_conflicts": [1, 1000, 1000],
     "PROFILE.tiny_variables": [0],
 }
