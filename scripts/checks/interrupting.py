@@ -35,8 +35,8 @@ def interrupted_after(lines: int, places: list[str]) -> Iterator[None]:
         path = frame.f_code.co_filename
         if not path.startswith(_PACKAGE) or frame.f_code.co_name == "<module>":
             return None
-        # A generator may be running because it is being freed, where exceptions are only printed.
-        is_open = event == "line" and not isinstance(sys.exception(), GeneratorExit)
+        # Within a handler, a tracer's exception would leave the handled one set for good.
+        is_open = event == "line" and sys.exception() is None
         if is_open and frame.f_lineno not in _unguardable_lines(path) and (lines := lines - 1) < 0:
             places.append(f"interrupted at {path}:{frame.f_lineno}")
             raise KeyboardInterrupt
