@@ -98,10 +98,13 @@ class ClauseStore:
             yield
         except BaseException:
             self.auxiliary_count = auxiliaries
-            del self._hard[count:], self._starts[count + 1 :], self._literals[self._starts[count] :]
-            del self._degrees[sum_count:], self._term_starts[sum_count + 1 :]
-            del self._terms[self._term_starts[-1] :], self._coefficients[self._term_starts[-1] :]
+            self.roll_back(count, sum_count)
             raise
+
+    def roll_back(self, count: int, sum_count: int) -> None:
+        del self._hard[count:], self._starts[count + 1 :], self._literals[self._starts[count] :]
+        del self._degrees[sum_count:], self._term_starts[sum_count + 1 :]
+        del self._terms[self._term_starts[-1] :], self._coefficients[self._term_starts[-1] :]
 
     def soft_clauses(self, positions: list[int]) -> list[list[int]]:
         """Returns the clauses at these positions among the soft clauses."""

@@ -44,17 +44,19 @@ def find_conflict(
 
 def conflicting_assumptions(
     formula: FlatFormula, assumptions: list[int], budget: Budget, may_go_on: Callable[[], bool]
-) -> list[int]:
-    """Narrows the assumptions, which are the infeasible formula's last clauses, if time allows."""
+) -> tuple[list[int], bool]:
+    """Narrows the assumptions, which are the formula's last clauses. Tells if none is spare."""
     if not (distinct := list(dict.fromkeys(assumptions))):
-        return []
+        return [], True
     numbers = {literal: number for number, literal in enumerate(distinct, start=1)}
     groups = np.zeros(len(formula.clauses), np.int32)
     groups[-len(assumptions) :] = [numbers[literal] for literal in assumptions]
     found = conflicting_groups(formula, groups, (), budget, 0, may_go_on)
     if found.status == Status.FEASIBLE:
         raise InternalError("the hard clauses were both satisfied and proved unsatisfiable")
-    return distinct if found.status == Status.UNKNOWN else [distinct[x - 1] for x in found.groups]
+    if found.status == Status.UNKNOWN:
+        return distinct, False
+    return [distinct[number - 1] for number in found.groups], found.is_minimal
 
 
 def conflicting_groups(

@@ -32,7 +32,7 @@ class LightIncumbent:
     bound: Exact = 0
     proved_by: str | None = None
     conflict: list[int] | None = None  # set once it is infeasible
-    settled = False
+    is_conflict_minimal = settled = False
     takes_a_tie = False  # a start wins among equally good answers
     _gap: Gap | None = None
 
@@ -79,7 +79,8 @@ class LightIncumbent:
 
     def remember(self) -> None:
         bound = self._weights.scale.exact(self.bound) + self._weights.lost
-        conflict = None if self.conflict is None else (list(self.conflict), self.cursor)
+        is_final = self.conflict is not None and (self.is_conflict_minimal or not self.conflict)
+        conflict = (list(self.conflict or ()), self.cursor) if is_final else None
         self.carried.remember(self.conditions, Finding(self.answer, bound, conflict))
 
     def offer(self, assignment: Assignment) -> None:
@@ -223,10 +224,8 @@ class LightIncumbent:
 def optimal_result(
     formula: FormulaState, carried: CarryOver, answer: Answer, seconds: float
 ) -> Result:
-    """Returns the result for what `CarryOver.optimum` has found. No weight may have changed."""
+    """Returns the result for what `CarryOver.optimum` has found, before it follows any change."""
     best = LightIncumbent(formula, carried, [], answer.rules_off)
-    if answer.version != carried.weights.version:  # a new weight has brought another denominator
-        answer = answer._replace(cost=sum(map(carried.weights.units.__getitem__, answer.falsified)))
     best.answer, best.bound, best.proved_by = answer, answer.cost, CORES if answer.cost else None
     return best.result(seconds, Status.OPTIMAL.value, seconds)
 

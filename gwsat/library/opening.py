@@ -109,7 +109,7 @@ class Opening:
         except Exception as error:
             self.notes = (failure_note(CORES, error),)
         if best.conflict is not None and best.proved_by == CORES:
-            best.conflict = cores.conflict
+            best.conflict, best.is_conflict_minimal = cores.conflict, cores.is_conflict_minimal
         if best.settled:
             longer = OLL.opening_growth * (budget.spent - start)
             carried.opening_seconds = max(carried.opening_seconds, longer)

@@ -85,21 +85,24 @@ class SoftRows:
 
     def _negate(self, store: ClauseStore, indices: list[int]) -> None:
         rows = {self._rows[i] + each: i for i in indices for each in range(self._counts.get(i, 1))}
-        sources = []  # for each new row, the one that it negates
-        with store.transaction():
+        count, row_count = len(store), len(self._owners)
+        try:
             for row, clause in zip(rows, store.soft_clauses(list(rows)), strict=True):
                 soft, hard = negation(clause, store.new_auxiliaries)
                 for clauses, is_hard in ((hard, True), (soft, False)):
                     for each in clauses:
                         store.append(each, hard=is_hard)
-                sources += [row] * len(soft)
-        self._owners += [~rows[row] for row in sources]
-        self._factors += [self._factors[row] for row in sources]
-        self._negated.update(indices)
+                self._owners += [~rows[row]] * len(soft)
+                self._factors += [self._factors[row]] * len(soft)
+            self._negated.update(indices)
+        except BaseException:  # a solve does this, and the formula must outlast its Ctrl-C
+            store.roll_back(count, store.sum_count)
+            del self._owners[row_count:], self._factors[row_count:]
+            self._negated.difference_update(indices)
+            raise
 
     def _catch_up(self, count: int) -> None:
         """Records the soft clauses up to this count. Adding one leaves that to us, to be quick."""
-        new = range(len(self._rows), count)
-        self._rows += range(len(self._owners), len(self._owners) + len(new))
-        self._owners += new
-        self._factors += [1] * len(new)
+        new, end = range(len(self._rows), count), len(self._owners)
+        parts = range(end, end + len(new)), new, [1] * len(new)
+        self._rows[new.start :], self._owners[end:], self._factors[end:] = parts  # all or none

@@ -25,7 +25,7 @@ from gwsat.library.work import Work
 from gwsat.model.errors import InputError, about
 from gwsat.model.levels import LevelSense
 from gwsat.model.result import Result, Status
-from gwsat.model.weights import Weight
+from gwsat.model.weights import Exact, Weight
 from gwsat.parameters import OLL
 from gwsat.runtime.budget import Budget
 
@@ -111,7 +111,9 @@ class Solver(Formula):
         """Solves again and again, and rules out each answer."""
         found: list[Result] = []
         blocker, started = self._blocker(), time.monotonic()
-        is_plain = {name for name, value in options.items() if value} <= _NO_MATTER_TO_CORES
+        is_plain = {
+            name for name, value in options.items() if _is_given(value)
+        } <= _NO_MATTER_TO_CORES
         while len(found) < count:
             has_time = is_plain and count > 1 and whole.remaining > OLL.opening_seconds
             if has_time and (answer := self._optimum()):
@@ -217,16 +219,27 @@ def _initial_literals(
     return literals
 
 
+def _is_given(value: object) -> bool:
+    return value is not None and value is not False and not (isinstance(value, list) and not value)
+
+
 def _ranked(found: list[Result]) -> list[Result]:
     """Sorts by cost, as a later answer may beat an unproved one. Bounds keep their places."""
+    if all(each.status == Status.OPTIMAL for each in found):
+        return found
     ranked = []
-    for answer, place in zip(sorted(found, key=lambda each: each.cost or 0), found, strict=True):
-        if answer is not place:
-            assert answer._folded is not None
-            assert place._folded is not None
-            folded = answer._folded._replace(bound=place._folded.bound)
+    for answer, place in zip(sorted(found, key=lambda x: _exact(x)[0]), found, strict=True):
+        if answer is not place and (folded := answer._folded):
+            folded = folded._replace(bound=_exact(place)[1] * folded.scale.denominator)
             answer = replace(
                 answer, lower_bound=place.lower_bound, status=Status.FEASIBLE, _folded=folded
             )
         ranked.append(answer)
     return ranked
+
+
+def _exact(result: Result) -> tuple[Exact, Exact]:
+    """Returns the cost and the bound, free of the scale and the rounding of the result's solve."""
+    assert result._folded is not None
+    _, scale, cost, bound = result._folded
+    return scale.exact(cost or 0), scale.exact(bound)

@@ -1,7 +1,6 @@
 """Follows a Solver's objective as integers of any size, at the price of what has changed."""
 
 import math
-from fractions import Fraction
 
 from gwsat.library.formula_state import FormulaState
 from gwsat.library.objective import Objective
@@ -67,11 +66,12 @@ class WholeWeights:
         units, denominator = self.units, self.scale.denominator
         given = [self._exact[row] for row in changed] + added
         stays = True
-        if denominator != 1 or not {int}.issuperset(map(type, given)):
-            common = common_denominator([Fraction(1, denominator), *given])
-            self.are_whole &= common is not None
-            denominator = common if common and self.are_whole else 1
-            if not (stays := denominator == self.scale.denominator):
+        if denominator != 1 or not self.are_whole or not {int}.issuperset(map(type, given)):
+            if not (
+                stays := self.are_whole and not any(denominator % x.denominator for x in given)
+            ):
+                common = common_denominator(self._exact)
+                self.are_whole, denominator = common is not None, common or 1
                 units.clear()
                 changed, given, self.total = [], self._exact, 0
             if self.are_whole:

@@ -46,7 +46,7 @@ class Work:
     def _with_conflict(self, result: Result) -> Result:
         call, best = self._call, self._best
         best.declare_infeasible(EARLIER_SOLVE)
-        best.conflict = conflicting_assumptions(
+        best.conflict, best.is_conflict_minimal = conflicting_assumptions(
             self._snapshot.flat, best.assumptions, call.budget, lambda: not call.is_cancelled()
         )
         best.remember()

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -22,7 +22,7 @@ from gwsat.model.number_text import number_text
 from gwsat.model.result import Result, Status
 from gwsat.model.weights import Number, Weight
 from gwsat.parameters import OLL
-from gwsat.plugins.rc2_oracle import RC2Oracle
+from gwsat.plugins.rc2_oracle import LateResult, RC2Oracle
 from gwsat.runtime.forking import cached_property
 
 __all__ = ["RC2", "RC2Stratified"]
@@ -80,7 +80,7 @@ class RC2:
         self.cost: Number | Decimal = 0
         self.lower_bound: Number | Decimal = 0
         self.model: list[int] | None = None
-        self._result: Result | Callable[[], Result] | None = None
+        self._result: Result | LateResult | None = None
         self.interrupted = False
 
     @cached_property
@@ -94,10 +94,7 @@ class RC2:
 
     @property
     def result(self) -> Result | None:
-        """Returns the last solve's result. A loop seldom wants it, so it is made when asked for."""
-        if callable(self._result):
-            self._result = self._result()
-        return self._result
+        return self._result.result if isinstance(self._result, LateResult) else self._result
 
     @result.setter
     def result(self, result: Result | None) -> None:
@@ -204,7 +201,7 @@ class RC2:
 
     def _adopt(self, answer: Answer, seconds: float) -> list[int]:
         carried, weights = self._solver._carried, self._solver._carried.weights
-        self._result = partial(optimal_result, self._solver, carried, answer, seconds)
+        self._result = LateResult(partial(optimal_result, self._solver, carried, answer, seconds))
         self.oracle.note_answer(self._result, seconds)
         self._seconds += seconds
         cost = weights.scale.shown(weights.scale.exact(answer.cost) + weights.objective.offset)

@@ -6,6 +6,18 @@ from typing import Any
 from gwsat.formats.formulas.clause_lists import checked_literals
 from gwsat.library.solver import Solver
 from gwsat.model.result import Result, Status
+from gwsat.runtime.forking import cached_property
+
+
+class LateResult:
+    """Makes a result only if it is asked for, which in a loop is seldom."""
+
+    def __init__(self, make: Callable[[], Result]) -> None:
+        self._make = make
+
+    @cached_property
+    def result(self) -> Result:
+        return self._make()
 
 
 class RC2Oracle:
@@ -16,7 +28,7 @@ class RC2Oracle:
         self.is_interrupted = False
         self._phases: dict[int, int] = {}
         self._unused: dict[int, list[int]] = {}  # selector -> clause, until it is encoded
-        self._outcome: Result | Callable[[], Result] | None = None
+        self._outcome: Result | LateResult | None = None
         self._seconds = 0.0
 
     def is_set(self) -> bool:
@@ -29,11 +41,9 @@ class RC2Oracle:
 
     @property
     def _last(self) -> Result | None:
-        if callable(self._outcome):
-            self._outcome = self._outcome()
-        return self._outcome
+        return self._outcome.result if isinstance(self._outcome, LateResult) else self._outcome
 
-    def note_answer(self, result: Callable[[], Result], seconds: float) -> None:
+    def note_answer(self, result: LateResult, seconds: float) -> None:
         self._outcome = result
         self._seconds += seconds
 
@@ -43,6 +53,7 @@ class RC2Oracle:
 
     def run(self, **options: Any) -> Result:
         phases, self._phases = list(self._phases.values()) or None, {}
+        self._outcome = self._last  # a late result must be made before the weights are followed
         options |= {"cancel": self, "initial": phases}
         self._outcome = result = self.solver.solve(**options)
         self._seconds += result.seconds

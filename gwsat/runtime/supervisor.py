@@ -78,11 +78,13 @@ class Supervisor:
             raise self._errors.pop()
 
     def _start(self, work: Callable[[], object]) -> None:
-        _at_work.add(self)
+        thread = threading.Thread(target=self._work, args=(work,), daemon=True)
         try:
-            threading.Thread(target=self._work, args=(work,), daemon=True).start()
-        except RuntimeError:  # no thread could be had
-            _at_work.discard(self)
+            _at_work.add(self)
+            thread.start()
+        except BaseException:  # no thread could be had, or Ctrl-C came
+            if thread.ident is None:
+                _at_work.discard(self)
             raise
         finally:
             self.has_started = self in _at_work or self._ended.is_set()

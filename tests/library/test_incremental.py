@@ -1,5 +1,6 @@
 import copy
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,8 +10,12 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 import gwsat
+from gwsat.exact.lp.branch_and_cut import BranchAndCut
+from gwsat.library.solver import _ranked
 from gwsat.parameters import overridden
+from gwsat.sat.oracle import Oracle
 from gwsat.sdp.low_rank import LowRankSolver
+from scripts.bench.families import errand, independent_set
 from scripts.checks.oracles import assignments, cost_of, rc2_optimum, satisfies
 from scripts.generators import Instance, random_formula
 
@@ -205,3 +210,65 @@ def test_the_last_answer_is_extended_to_new_variables():
 def test_a_partial_start_wins_among_equally_good_answers_of_a_tiny_formula(hint):
     formula = gwsat.Formula(hard=[[1, 2], [-1, 3], [-2, 4], [3, 4]])
     assert gwsat.solve(formula, initial=hint).model[:2] == hint
+
+
+def test_best_answers_are_sorted_by_exact_costs_and_take_an_array_as_a_start():
+    solver = gwsat.Solver(hard=[[-2]], soft=[[2], [1]], weights=[2**70, 0.5])
+    found = solver.best(2, gap=1, initial=np.array([-1, -2]))
+    assert [each.model for each in found] == [[1, -2], [-1, -2]]
+
+
+def test_a_bound_keeps_its_place_among_results_of_different_scales():
+    formula = gwsat.Formula(soft=[[1], [-1], [2]], weights=[49, 50, 2**70])
+    dear = gwsat.solve(formula, assumptions=[-2], gap=1)
+    cheap = gwsat.solve(formula, assumptions=[2], relaxation="2sat")  # on rounded weights
+    assert dear._folded.scale != cheap._folded.scale
+    dear = replace(dear, status="feasible", _folded=dear._folded._replace(bound=40))
+    assert [each.levels[0].bound for each in _ranked([dear, cheap])] == [40, 49]
+
+
+def test_a_conflict_that_was_cut_short_is_not_kept_as_minimal(monkeypatch):
+    solver = gwsat.Solver(
+        hard=[[-1, 3], [-2, -3], [-2, 4, 5], [-2, 4, -5], [-2, -4, 6], [-2, -4, -6]]
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(Oracle, "shrink", lambda *_: iter(()))
+        assert solver.solve(assumptions=[1, 2]).conflict == [1, 2]
+    assert solver.solve(assumptions=[1, 2]).conflict == [2]
+
+
+def test_cores_come_back_once_a_vast_denominator_is_gone():
+    solver = gwsat.Solver(hard=[[1, 2]], soft=[[-1], [-2]])
+    solver.set_weight(0, Fraction(1, 3**6000))
+    assert solver.solve().cost == Fraction(1, 3**6000)
+    solver.set_weight(0, 5)
+    assert (solver.solve().cost, solver._carried.weights.units) == (1, [5, 1])
+
+
+def test_easy_calls_copy_nothing_and_start_no_run(monkeypatch):
+    solver = gwsat.Solver(errand(3))
+    monkeypatch.setattr(gwsat.Solver, "_snapshot", None)
+    first = solver.solve()
+    solver.add_hard([first.model[5], 7], name="new")
+    again = solver.solve()
+    assert (again.cost, again.proved_by, again.stages) == (first.cost, "an earlier solve", ())
+    solver.add_hard([-literal for literal in first.model], name="other")
+    assert solver.solve().model != first.model
+    assert solver.solve(without=["other"]).cost == first.cost
+    assert solver.solve().stages == ()  # nothing was lost to the calls in between
+
+
+def test_the_lp_starts_from_the_last_basis(monkeypatch):
+    steps, report = [], BranchAndCut._report
+
+    def stop_at_the_root(search):
+        report(search)
+        if search._root_solves and not search._budget.stopped:
+            steps.append(search._tree.steps)
+            search._budget.stop()
+
+    monkeypatch.setattr(BranchAndCut, "_report", stop_at_the_root)
+    solver = gwsat.Solver(independent_set(0, 500))
+    solver.add_hard([-max(solver.solve().model)])
+    solver.solve()
+    assert steps[1] < steps[0] / 2

@@ -216,3 +216,13 @@ def test_the_cost_has_rc2s_type(weights):
     ours, peer = RC2(formula), theirs.RC2(formula)
     assert ours.compute() == peer.compute()
     assert (type(ours.cost), ours.cost, ours.lower_bound) == (type(peer.cost), peer.cost, peer.cost)
+
+
+def test_a_result_that_is_read_late_is_that_of_its_own_solve():
+    formula = WCNF()
+    formula.append([1], weight=1)
+    solver = RC2(formula)
+    solver.compute()
+    solver.add_clause([-1], -2)
+    assert solver.oracle.solve()
+    assert solver.result.cost == 0

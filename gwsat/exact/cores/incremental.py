@@ -51,6 +51,7 @@ class IncrementalOll:
         self._oll = self._kernel.oll
         self.reweighted: set[int] = set()  # the owner lists the soft clauses whose weight changed
         self.conflict: list[int] = []  # after a refutation: assumptions that cannot all hold
+        self.is_conflict_minimal = False
 
     @property
     def is_bloated(self) -> bool:
@@ -79,7 +80,7 @@ class IncrementalOll:
         """Runs until `best` is settled. Its first yield comes within about `seconds`."""
         kernel, oll, steps = self._kernel, self._oll, self._oll.steps
         weights, own_count, count, assumptions, rules_off, hint = question
-        self.conflict = list(assumptions)
+        self.conflict, self.is_conflict_minimal = list(assumptions), False
         while not kernel.load(self._formula, _LOADING_STEPS):
             budget.charge(STEP_SECONDS * SLICE_STEPS)
             steps = oll.steps
@@ -117,6 +118,6 @@ class IncrementalOll:
         oracle = Oracle(budget, engine=kernel.engine)
         oracle.assume_always(kernel.selectors(question.rules_off))
         try:
-            yield from oracle.shrink(core, OLL.hint_conflicts)
+            self.is_conflict_minimal = yield from oracle.shrink(core, OLL.hint_conflicts)
         finally:
             self.conflict = [meanings[literal] for literal in core]

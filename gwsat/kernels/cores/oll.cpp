@@ -171,15 +171,16 @@ void Oll::lower_level(bool from_the_top) {
 
 // Returns the soft literals of the engine's core, and keeps the others as `premises_`.
 Literals Oll::last_core() {
-  Literals core;
-  log(engine_.core()), premises_.clear();
+  Literals core, premises;
+  log(engine_.core());
   for (int32_t literal : engine_.core())
-    (objective.is_standing(literal) ? premises_ : core).push_back(literal);
+    (objective.is_standing(literal) ? premises : core).push_back(literal);
+  premises_ = std::make_shared<Literals>(std::move(premises));
   return core;
 }
 
 void Oll::add_core(Literals literals) {
-  if (const int32_t unit = -literals[0]; literals.size() == 1 && premises_.empty())
+  if (const int32_t unit = -literals[0]; literals.size() == 1 && premises_->empty())
     engine_.add_clause({&unit, 1});
   const size_t core = objective.add({std::move(literals), premises_});
   report(OllEvent::Kind::kCore, core, objective.core(core).literals);
@@ -197,7 +198,7 @@ void Oll::relax_at_most_ones() {
   const Probed found =
       engine_.probe(span_of(literals), settings_.probing_steps, size_t(settings_.probing_pairs),
                     span_of(objective.standing()));
-  has_probed_ = true, premises_ = objective.standing();
+  has_probed_ = true, premises_ = std::make_shared<Literals>(objective.standing());
   for (int32_t place : found.failed) log({literals[place]}), add_core({literals[place]});
   if (found.first.empty()) return;
   ConflictGraph graph(literals.size(), {found.first.data(), found.first.size()},

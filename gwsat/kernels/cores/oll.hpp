@@ -63,7 +63,7 @@ class Oll {
   }
 
   int64_t steps() const { return engine_.steps() + own_steps_; }
-  const Literals& premises() const { return premises_; }  // of the last core, or of the refutation
+  const Literals& premises() const { return *premises_; }  // of the last core, or of the refutation
   std::vector<OllEvent> take_events();
 
   Reformulation objective;
@@ -102,7 +102,8 @@ class Oll {
   int64_t last_conflict_ = 0, call_started_ = 0;
   bool has_model_ = false;  // which the caller has been shown, and `handle` has not
 
-  Literals hint_, premises_, to_fix_;
+  Literals hint_, to_fix_;
+  std::shared_ptr<const Literals> premises_ = std::make_shared<Literals>();
   Literals needed_, untried_;  // the core that is being minimised
   int32_t tried_ = 0;  // the literal that is left out of it, or the output that is exhausted
   int64_t own_steps_ = 0, search_steps_ = 0, minimisation_steps_ = 0, minimisation_started_ = 0;

@@ -58,14 +58,19 @@ bool Reformulation::refresh() {
 
 void Reformulation::start_again() {
   for (Soft& each : softs_) changed_residual(each.literal) = each.given, each.core = -1;
-  bound_ = 0, dormant_size_ = 0, is_premise_.clear(), unrelaxed.clear();
+  bound_ = 0, dormant_size_ = 0, is_premise_.clear(), last_premises_ = nullptr, unrelaxed.clear();
   std::deque<size_t> unbuilt;
+  bool are_assumed = false;
   const auto is_assumed = [&](int32_t literal) { return is_standing(literal); };
   const auto has_weight = [&](int32_t literal) { return bool(residual(literal)); };
   for (size_t number = 0; number < cores_.size(); ++number) {
     const Core& core = cores_[number];
-    if (std::all_of(core.premises.begin(), core.premises.end(), is_assumed) &&
-        std::all_of(core.literals.begin(), core.literals.end(), has_weight)) {
+    const Literals& premises = *core.premises;
+    if (!number || core.premises != cores_[number - 1].premises) {
+      are_assumed = std::all_of(premises.begin(), premises.end(), is_assumed);
+      dormant_size_ += are_assumed ? 0 : premises.size() / 32;  // by their memory
+    }
+    if (are_assumed && std::all_of(core.literals.begin(), core.literals.end(), has_weight)) {
       apply(number);
     } else {
       dormant_size_ += 1 + core.literals.size() * core.output_count();
@@ -90,7 +95,8 @@ void Reformulation::apply(size_t number) {
   core.weight = residual(core.literals[0]), core.counted = 1;
   for (int32_t literal : core.literals)
     if (residual(literal) < core.weight) core.weight = residual(literal);
-  flag(is_premise_, core.premises);
+  if (std::exchange(last_premises_, core.premises.get()) != core.premises.get())
+    flag(is_premise_, *core.premises);
   // Of an at-most-one all but one are false anyway, and the last costs the same by `any_holds`.
   bound_.add(core.weight, core.any_holds ? int64_t(core.literals.size()) - 1 : 1);
   if (core.any_holds) changed_residual(core.any_holds) = core.weight;

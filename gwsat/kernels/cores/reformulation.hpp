@@ -9,6 +9,7 @@
 #pragma once
 
 #include <deque>
+#include <memory>
 
 #include "cores/totalizer.hpp"
 #include "cores/weight.hpp"
@@ -19,10 +20,12 @@ namespace gwsat {
 using Literals = std::vector<int32_t>;
 
 struct Core {
-  Literals literals, premises;  // the premises are the standing assumptions that it needs
-  int32_t any_holds = 0;        // set for an at-most-one: a variable that implies some literal
-  Weight weight{};              // what was taken from each literal
-  size_t counted = 1;           // so many false literals are paid for, by the bound or an output
+  Literals literals;
+  // The standing assumptions that it needs. All cores of one probing share them.
+  std::shared_ptr<const Literals> premises;
+  int32_t any_holds = 0;  // set for an at-most-one: a variable that implies some literal
+  Weight weight{};        // what was taken from each literal
+  size_t counted = 1;     // so many false literals are paid for, by the bound or an output
   std::optional<Totalizer> totalizer{};
 
   size_t output_count() const { return totalizer ? totalizer->outputs().size() : 0; }
@@ -75,6 +78,7 @@ class Reformulation {
   Literals order_, moved_, standing_;
   std::vector<uint8_t> is_standing_, is_premise_;  // the latter: of a core that applies
   std::deque<Core> cores_;                         // one comes after those whose outputs it has
+  const Literals* last_premises_ = nullptr;        // that were flagged
   Weight bound_;
   size_t dormant_size_ = 0;
   bool has_changed_ = false, is_stale_ = false;
