@@ -36,6 +36,8 @@ def _search(pool: ConstraintPool, budget: Budget) -> Stage:
     oll.begin(literals.tolist(), weights, incumbent.cost is not None, model_steps(formula.size))
     verdict, steps, fixed_cursor = Verdict.PAUSED, oll.steps, 0
     while verdict in (Verdict.PAUSED, Verdict.MODEL) and not incumbent.settled:
+        if incumbent.cost is not None:
+            oll.note_answer()
         oll.set_cutoff(pool.cutoff)
         oll.fix(pool.fixed[fixed_cursor:])
         fixed_cursor, verdict = len(pool.fixed), oll.search(SLICE_STEPS)

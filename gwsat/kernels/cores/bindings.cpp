@@ -102,6 +102,7 @@ void bind_search(nb::module_& module) {
            })
       .def("search", &Oll::search, Release())
       .def("minimise_more", &Oll::minimise_more)
+      .def("note_answer", &Oll::note_answer)
       .def("set_cutoff", &Oll::set_cutoff)
       .def("fix", [](Oll& self,
                      const Literals& literals) { checked_literals(literals), self.fix(literals); })

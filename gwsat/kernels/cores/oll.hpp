@@ -57,6 +57,10 @@ class Oll {
     to_fix_.insert(to_fix_.end(), literals.begin(), literals.end());
   }
 
+  // Ends the search for a first model, since another method has found one.
+  void note_answer() {
+    has_answer_ = true, call_ = call_ == Call::kFirstModel ? Call::kNone : call_;
+  }
   // For cores that will serve many searches.
   void minimise_more(double effort) {
     settings_.minimisation_effort = effort, minimises_early_ = true;
