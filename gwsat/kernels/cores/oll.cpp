@@ -86,9 +86,8 @@ void Oll::prepare_call() {
     const auto end = std::partition_point(order.begin(), order.end(), [&](int32_t literal) {
       return !(objective.residual(literal) < level_);
     });
-    // A lighter stratum often has a first core at once.
-    const bool may_wait = has_answer_ && (objective.bound() || end == order.end());
-    const int64_t patience = may_wait ? patience_ : settings_.hint_conflicts;
+    int64_t patience = has_answer_ ? patience_ : settings_.hint_conflicts;
+    if (!objective.bound() && end != order.end()) patience /= 4;  // the next may have a first core
     open_call(Call::kStratum, {order.data(), size_t(end - order.begin())},
               objective.unrelaxed.empty() ? patience : settings_.disjoint_conflicts);
   }
