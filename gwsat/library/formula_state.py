@@ -303,7 +303,8 @@ class FormulaState:
         self._store.extend(parts.hard, np.ones(len(parts.hard), np.bool_))
         given = [1] * len(parts.soft) if parts.weights is None else parts.weights
         is_hard = np.zeros(len(given), np.bool_)
-        for index, weight in enumerate(given):
+        are_plain = {int}.issuperset(map(type, given)) and min(given, default=0) >= 0
+        for index, weight in () if are_plain else enumerate(given):
             if type(weight) is not int or weight < 0:
                 is_hard[index] = is_infinity(weight)
                 with about(f"soft clause {len(self._weights) + index}"):
