@@ -48,6 +48,7 @@ class _Section:
 class RUN(_Section):
     work_limit = _(10.0, 0, inf, "the length of a run without a time limit")
     work_per_entry = _(2e-6, 0, 1, "added to that for each entry of the instance")
+    new_objective = _(0.2, 0, inf, "after so much of it changes, the last solve says little")
     bound_effort = _(6, 1, inf, "a run that only bounds may take so many times as long")
     focus_factors = _((0.1, 1, 5), 0, inf, "on provers' shares, for focus answer, balanced, bound")
     top_boost = _(4.0, 1, inf, "on the share of a subsolver that has just narrowed the gap")
@@ -285,7 +286,6 @@ class LP(_Section):
     boosts = _((0.2, 2), 0.01, inf, "the second for a strong LP until its first solve ends")
     branching_gap = _(0.12, 0, 1, "it branches only within this relative gap")
     new_cores = _(0.15, 0, 1, "this fraction of new cores calls for another solve of the root")
-    new_weights = _(0.2, 0, inf, "past this fraction of them, the last solve's basis only slows")
     refixing_gap = _(0.8, 0, 1, "and so does an answer that leaves this fraction of the gap")
     sum_share = _((2, 6), 0.001, inf, "of an LP with sums")
     sum_boosts = _((0.4, 3), 0.01, inf, "the second until its first solve ends, and near a proof")

@@ -16,7 +16,7 @@ from gwsat.model.arrays import Assignment, Vectors
 from gwsat.model.errors import InternalError
 from gwsat.model.growing import START, Cursor
 from gwsat.model.weights import Exact
-from gwsat.parameters import LP, OLL
+from gwsat.parameters import OLL, RUN
 from gwsat.runtime.supervisor import Supervisor
 
 _MOST_FINDINGS = 4
@@ -77,18 +77,15 @@ class CarryOver:
         self.findings: dict[Conditions, Finding] = {}  # the newest last
         self.vectors: Vectors | None = None  # of the caller's own variables
         self.lp_basis: native.KeptBasis | None = None
-        self.gap_left_at: int | None = None  # the weights' version, if the last solve left a gap
+        self.left_a_gap = False  # the last answer was not proved best, under a like objective
         self.opening_seconds = 0.0  # what earlier solves suggest for the next opening
         self.names: dict[Hashable, int] = {}  # a copy, which results share until one is added
         self.supervisor: Supervisor | None = None  # of the last run
 
     def follow(self, formula: FormulaState) -> None:
         count, changed = len(self.weights.units), self.weights.follow(formula)
-        if (
-            self.lp_basis
-            and len(changed) + len(self.weights.units) - count > LP.new_weights * count
-        ):
-            self.lp_basis = None
+        if len(changed) + len(self.weights.units) - count > RUN.new_objective * count:
+            self.lp_basis, self.left_a_gap = None, False
         if changed and self.cores:
             self.cores.reweighted.update(changed)
         if len(self.names) < len(formula._names):

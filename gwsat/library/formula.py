@@ -285,6 +285,7 @@ class Formula(FormulaState):
         with about(f"soft clause {index}"):
             if index in self._infinite or is_infinity(weight):
                 raise InputError("an infinite weight makes a clause hard, so it is given only once")
+            self._before_reweighting(whole("index", index))
             self._weights[index] = self._exact(weight)
 
     def explain(

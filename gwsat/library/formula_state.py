@@ -177,10 +177,14 @@ class FormulaState:
         flat, without = self._heading.applied_to(flat, count), self._rules.names_of(off)
         return Snapshot(flat, count, assumptions, objective, dict(self._names), without)
 
+    def _before_reweighting(self, index: int | None) -> None:
+        """Is called before this soft constraint's weight changes, or with None an objective."""
+
     def _set_objective(self, sense: LevelSense, terms: Terms, priority: int) -> None:
         with about("objective"):
             level = whole("priority", priority)
             literals, coefficients, has_float = checked_terms(terms)
+        self._before_reweighting(None)
         if not literals:
             self._objectives.pop(level, None)
             return

@@ -68,23 +68,16 @@ class Opening:
             fits = best.variable_count + size <= OLL.opening_size
         if not fits or not carried.weights.are_whole or call.is_cancelled():
             return 0
-        wanted = max(
-            may_linger * carried.opening_seconds, is_patient * OLL.opening_per_entry * size
-        )
-        if (
-            is_patient
-            and prefers_cores
-            and carried.is_led_by_cores
-            and best.variable_count > PROFILE.tiny_variables
-        ):
-            wanted = max(wanted, OLL.loop_seconds)
+        wanted = carried.opening_seconds if may_linger else 0
+        if is_patient:
+            is_loop = prefers_cores and best.variable_count > PROFILE.tiny_variables
+            for_a_loop = OLL.loop_seconds if is_loop and carried.is_led_by_cores else 0
+            wanted = max(wanted, for_a_loop, OLL.opening_per_entry * size)
         return opening_seconds(options, call.budget, size, best.variable_count, sums, wanted)
 
     def _is_better_improved(self) -> bool:
-        """Where the last solve left a gap under the same weights, cores only serve to repair."""
-        return (
-            bool(self._best.answer) and self._carried.gap_left_at == self._carried.weights.version
-        )
+        """Where the last solve left a gap, cores only serve to repair its answer."""
+        return self._best.answer is not None and self._carried.left_a_gap
 
     def _search_cores(self, seconds: float) -> None:
         best, carried, call, budget = self._best, self._carried, self._call, self._call.budget
@@ -113,7 +106,7 @@ class Opening:
         if best.settled:
             longer = OLL.opening_growth * (budget.spent - start)
             carried.opening_seconds = max(carried.opening_seconds, longer)
-            carried.gap_left_at, carried.is_led_by_cores = None, True
+            carried.left_a_gap, carried.is_led_by_cores = False, True
         self.core_seconds = budget.elapsed - started
 
     def _last_answer(self) -> list[int]:

@@ -1,6 +1,5 @@
 """Defines `Solver`, which solves a changing formula and reuses what it has learnt."""
 
-import operator
 import os
 import threading
 import time
@@ -18,14 +17,12 @@ from gwsat.library.carry_over import Answer, CarryOver
 from gwsat.library.formula import Clause, Formula, FormulaSource, SoftWeights
 from gwsat.library.keywords import KeywordCall, SolveOptions, options_of
 from gwsat.library.light_incumbent import LightIncumbent, optimal_result
-from gwsat.library.linear_constraint import Terms
 from gwsat.library.naming import by_number
 from gwsat.library.opening import Opening
 from gwsat.library.work import Work
 from gwsat.model.errors import InputError, about
-from gwsat.model.levels import LevelSense
 from gwsat.model.result import Result, Status
-from gwsat.model.weights import Exact, Weight
+from gwsat.model.weights import Exact
 from gwsat.parameters import OLL
 from gwsat.runtime.budget import Budget
 
@@ -67,10 +64,6 @@ class Solver(Formula):
         self._budget: Budget | None = None  # of the solve that is under way
         self._rankings: set[Budget] = set()  # of the calls of `best` that are under way
 
-    def set_weight(self, index: int, weight: Weight) -> None:
-        super().set_weight(index, weight)
-        self._carried.weights.note_weight(operator.index(index))
-
     def solve(self, **options: Unpack[SolveOptions]) -> Result:
         """Solves like ``gwsat.solve``. Its ``assumptions`` and ``without`` last for this call."""
         return self._solve(KeywordCall(options, SolveOptions, time.monotonic(), self), options)
@@ -111,11 +104,10 @@ class Solver(Formula):
         """Solves again and again, and rules out each answer."""
         found: list[Result] = []
         blocker, started = self._blocker(), time.monotonic()
-        is_plain = {
-            name for name, value in options.items() if _is_given(value)
-        } <= _NO_MATTER_TO_CORES
+        given = {name for name, value in options.items() if _is_given(value)}
+        is_plain = count > 1 and given <= _NO_MATTER_TO_CORES
         while len(found) < count:
-            has_time = is_plain and count > 1 and whole.remaining > OLL.opening_seconds
+            has_time = is_plain and whole.remaining > OLL.opening_seconds
             if has_time and (answer := self._optimum()):
                 result = optimal_result(self, self._carried, answer, time.monotonic() - started)
             else:
@@ -151,8 +143,8 @@ class Solver(Formula):
         assumptions = self._assumed(given["assumptions"]) if "assumptions" in given else []
         off = self._rules.numbers_of(given.get("without"))
         initial = given.get("initial")
-        literals = [] if initial is None else _initial_literals(initial, self, assumptions, off)
         with self._lock:
+            literals = [] if initial is None else _initial_literals(initial, self, assumptions, off)
             if self._budget is not None:
                 raise RuntimeError("a callback cannot solve with the solver that called it")
             try:
@@ -181,9 +173,8 @@ class Solver(Formula):
             raise
         return opening.result() if has_ended else Work(call, best, initial).do(opening, is_last)
 
-    def _set_objective(self, sense: LevelSense, terms: Terms, priority: int) -> None:
-        super()._set_objective(sense, terms, priority)
-        self._carried.weights.note_objective()
+    def _before_reweighting(self, index: int | None) -> None:
+        self._carried.weights.note_change(index)
 
 
 _solvers: "weakref.WeakSet[Solver]" = weakref.WeakSet()

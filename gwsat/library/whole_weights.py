@@ -22,11 +22,11 @@ class WholeWeights:
         self._count = 0  # of the caller's soft constraints
         self._is_stale = True
 
-    def note_weight(self, index: int) -> None:
-        self._reweighted.add(index)
-
-    def note_objective(self) -> None:
-        self._is_stale = True
+    def note_change(self, index: int | None) -> None:
+        if index is None:
+            self._is_stale = True
+        else:
+            self._reweighted.add(index)
 
     def follow(self, formula: FormulaState) -> list[int]:
         """Catches up with the formula, and returns the earlier rows whose units have changed."""
@@ -67,9 +67,8 @@ class WholeWeights:
         given = [self._exact[row] for row in changed] + added
         stays = True
         if denominator != 1 or not self.are_whole or not {int}.issuperset(map(type, given)):
-            if not (
-                stays := self.are_whole and not any(denominator % x.denominator for x in given)
-            ):
+            stays = self.are_whole and not any(denominator % each.denominator for each in given)
+            if not stays:
                 common = common_denominator(self._exact)
                 self.are_whole, denominator = common is not None, common or 1
                 units.clear()

@@ -65,7 +65,7 @@ class Work:
             bound=weights.scale.exact(best.earlier_bound),
             vectors=self._earlier_vectors(),
             lp_basis=carried.lp_basis,
-            left_a_gap=carried.gap_left_at is not None,
+            left_a_gap=carried.left_a_gap,
             decides_opening=True,
             opened=opened,
         )
@@ -117,5 +117,5 @@ class Work:
         carried.lp_basis = call.run.lp_basis or carried.lp_basis
         is_proved = bounds.infeasible or bounds.cost == bounds.bound
         if bounds.cost is not None:
-            carried.gap_left_at = None if is_proved else carried.weights.version
+            carried.left_a_gap = not is_proved
         carried.opening_seconds = is_proved * OLL.opening_share * seconds
