@@ -1,7 +1,6 @@
 """Small formulas from scratch, and programs that call RC2 in a loop: gwsat's time over RC2's.
 
     python -m scripts.bench.loops [small] [hitman] [optux] [enumeration] [unchanged] [--seed N]
-    python -m scripts.bench.loops --files FOLDER
 
 RC2 runs plain and with adapt, exhaust and minz (and for one solve, stratified), and the better
 counts. A client is stopped after 5 s. A case counts if RC2 finishes it in either way.
@@ -10,11 +9,9 @@ counts. A client is stopped after 5 s. A case counts if RC2 finishes it in eithe
 import argparse
 import signal
 import time
-import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice, product
-from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 from unittest import mock
@@ -25,7 +22,7 @@ from pysat.formula import WCNF
 
 import gwsat
 from gwsat.plugins import rc2 as stand_in
-from scripts.bench.benchmarking import manifest, seconds_of, use_one_core
+from scripts.bench.benchmarking import seconds_of, use_one_core
 from scripts.bench.families import errand, independent_set, set_cover, timetable
 from scripts.generators import Instance, random_formula
 
@@ -195,14 +192,6 @@ def enumeration(first: int) -> None:
         compare(f"1,000 models, {name}", make, range(first, first + 4), stand_in, gwsat)
 
 
-def enumeration_of_files(folder: Path) -> None:
-    def make(path: Path) -> Client:
-        return best_costs(gwsat.Formula(path).to_pysat(), 1000)
-
-    warnings.simplefilter("ignore", gwsat.InputWarning)
-    compare(f"1,000 models, {folder.name}", make, (x for x, _ in manifest(folder)), stand_in, gwsat)
-
-
 def unchanged(seed: int) -> None:
     """A million clauses, of which a tenth are soft, around a planted answer."""
     random, count = np.random.default_rng(seed), 500_000
@@ -234,14 +223,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--files", type=Path, help="enumerates these instead")
     given = parser.parse_args()
     signal.signal(signal.SIGALRM, stop)
     use_one_core()
     gwsat.solve([[1]])  # imports are no part of a call
-    if given.files:
-        enumeration_of_files(given.files)
-    for name in given.names or (() if given.files else measures):
+    for name in given.names or measures:
         measures[name](given.seed)
 
 
