@@ -48,7 +48,7 @@ class _Section:
 class RUN(_Section):
     work_limit = _(10.0, 0, inf, "the length of a run without a time limit")
     work_per_entry = _(2e-6, 0, 1, "added to that for each entry of the instance")
-    new_objective = _(0.2, 0, inf, "after so much of it changes, the last solve says little")
+    new_objective = _(0.2, 0, inf, "the share of changed weights that drops the kept LP basis")
     bound_effort = _(6, 1, inf, "a run that only bounds may take so many times as long")
     focus_factors = _((0.1, 1, 5), 0, inf, "on provers' shares, for focus answer, balanced, bound")
     top_boost = _(4.0, 1, inf, "on the share of a subsolver that has just narrowed the gap")
@@ -270,7 +270,7 @@ class OLL(_Section):
     minimisation_conflicts = _(100, 1, inf, "to drop one literal of a core")
     minimisation_effort = _(1.5, 0, inf, "it may take so many times the search's steps")
     enumeration_effort = _(4, 0, inf, "the same in an enumeration, where a loose core costs often")
-    minimisation_grace = _(8_000_000, 0, inf, "steps that count as searched, but in an opening")
+    minimisation_grace = _(8_000_000, 0, inf, "added to those steps, except in an opening")
     minimisation_overrun = _(10, 0, inf, "it ends if it would take so many times that")
     probing_steps = _(50_000_000, 0, inf, "to find pairs of soft literals that exclude each other")
     probing_pairs = _(2_000_000, 0, inf, "the most such pairs")

@@ -64,7 +64,7 @@ class Finding(NamedTuple):
     """Holds what a solve has found under its conditions."""
 
     answer: Answer | None
-    bound: Exact  # exact, and raised by `WholeWeights.lost` of its time
+    bound: Exact  # the exact bound + `WholeWeights.lost` then; less `lost` now, it still holds
     conflict: tuple[list[int], Cursor] | None = None  # it had none to spare up to the cursor
 
 
@@ -73,7 +73,7 @@ class CarryOver:
         self.formula = formula._growing()
         self.weights = WholeWeights()
         self.cores: IncrementalOll | None = None
-        self.is_led_by_cores = True  # until a run has had to end a solve, and again once they do
+        self.is_led_by_cores = True  # false after a full run, until OLL settles a solve again
         self.findings: dict[Conditions, Finding] = {}  # the newest last
         self.vectors: Vectors | None = None  # of the caller's own variables
         self.lp_basis: native.KeptBasis | None = None
@@ -107,31 +107,24 @@ class CarryOver:
         self.cores = cores
         if found is None:
             return None
-        falsified = native.falsified_after(self.formula, START, found[0], own_count, (), ())
-        if falsified is None or sum(map(weights.units.__getitem__, falsified)) != found[1]:
+        values, cost = found
+        falsified = native.falsified_after(self.formula, START, values, own_count, (), ())
+        if falsified is None or weights.cost_of(falsified) != cost:
             raise InternalError("an answer does not cost what its cores have proved")
-        return Answer(
-            found[0],
-            own_count,
-            cursor,
-            NO_CONDITIONS.rules_off,
-            falsified,
-            found[1],
-            weights.version,
-            True,
-        )
+        off = NO_CONDITIONS.rules_off
+        return Answer(values, own_count, cursor, off, falsified, cost, weights.version, True)
 
     def has_room_for(self, variable_count: int) -> bool:
         """The engine has a place for every variable, also for those that no clause has."""
         return variable_count <= OLL.opening_size or variable_count <= 10 * self.formula.size
 
     def take_cores(self) -> IncrementalOll:
-        """The taker puts them back, unless a failure has left them in doubt."""
+        """Detaches the OLL state. The caller restores `cores`, so an exception discards it."""
         cores, self.cores = self.cores, None
         return IncrementalOll(self.formula) if cores is None or cores.is_bloated else cores
 
     def remember(self, conditions: Conditions, finding: Finding) -> None:
-        """Keeps the last few findings, and always the one without conditions."""
+        """Keeps the last few solves, and always the last with no assumption and every rule on."""
         findings = self.findings
         if (earlier := findings.pop(conditions, None)) and not finding.answer:
             finding = finding._replace(answer=earlier.answer)
@@ -152,6 +145,6 @@ class CarryOver:
         """Returns the best earlier bound that holds now, less the weight lost since, in units."""
         bound: Exact = 0
         for then, finding in self.findings.items():
-            if finding.bound > bound and (then == conditions or conditions.imply(then)):
+            if finding.bound > bound and conditions.imply(then):
                 bound = finding.bound
         return self.weights.bound_in_units(max(bound - self.weights.lost, 0))

@@ -25,18 +25,17 @@ from gwsat.library.linear_constraint import (
     Terms,
     checked_terms,
     is_infinity,
-    positive_terms,
 )
 from gwsat.library.naming import NameIndex, by_number
 from gwsat.library.objective import LinearObjective, Objective, objective_of
 from gwsat.library.rules import Rules
 from gwsat.library.snapshot import Snapshot
 from gwsat.library.soft_rows import SoftRows
-from gwsat.model.clauses import FlatFormula, Lines, Sense, Sums
+from gwsat.model.clauses import FlatFormula, Lines, Sense
 from gwsat.model.errors import InputError, about
 from gwsat.model.growing import GrowingFormula
 from gwsat.model.levels import LevelSense
-from gwsat.model.linear import LinearBuilder
+from gwsat.model.linear import LinearBuilder, positive_terms
 from gwsat.model.names import Literal
 from gwsat.model.weights import Exact, Weight, exact_weight
 
@@ -159,9 +158,7 @@ class FormulaState:
         clauses, hard, sums, count = self._store.snapshot(assumptions)
         if off:
             kept, kept_sums = self._rules.kept(off, len(clauses), len(sums))
-            clauses, hard = clauses.select(kept), hard[kept]
-            coefficients = sums.coefficients[np.repeat(kept_sums, sums.terms.lengths)]
-            sums = Sums(sums.terms.select(kept_sums), coefficients, sums.degrees[kept_sums])
+            clauses, hard, sums = clauses.select(kept), hard[kept], sums.select(kept_sums)
         weights = np.zeros(len(clauses), np.uint64)
         weights[~hard] = objective.units
         flat = FlatFormula(
@@ -188,10 +185,8 @@ class FormulaState:
         if not literals:
             self._objectives.pop(level, None)
             return
-        signed = coefficients or [1] * len(literals)
-        costs, constant = positive_terms(
-            literals, [-x for x in signed] if sense == "max" else signed
-        )
+        sign, factors = -1 if sense == "max" else 1, coefficients or [1] * len(literals)
+        costs, constant = positive_terms(zip(literals, (sign * x for x in factors), strict=True))
         self._store.mention(literals)
         rows = self._rows.term_rows(self._store, len(self._weights), list(costs))
         by_row = dict(zip(rows, costs.values(), strict=True))

@@ -1,6 +1,5 @@
 """Is the incumbent of a solve for as long as that needs no run, and gives its result."""
 
-import math
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +12,7 @@ from gwsat.model.errors import InternalError
 from gwsat.model.growing import START
 from gwsat.model.levels import FoldedBounds
 from gwsat.model.result import Result, StageSummary, Status
-from gwsat.model.weights import Exact, Number, Side
+from gwsat.model.weights import Exact, Side
 from gwsat.options import Options
 from gwsat.repositories.incumbent import Gap
 from gwsat.solver.portfolio import NO_TURN_TO_RELAX
@@ -28,7 +27,6 @@ class LightIncumbent:
 
     answer: Answer | None = None
     cost: Any = None
-    cutoff: Any = math.inf
     bound: Exact = 0
     proved_by: str | None = None
     conflict: list[int] | None = None  # set once it is infeasible
@@ -116,12 +114,6 @@ class LightIncumbent:
             return Status.INFEASIBLE
         return _status_of(self.answer, self.bound)
 
-    def numbers(self, answer: Answer | None, bound: Exact) -> tuple[Number | None, Number]:
-        """Returns a cost and a bound as the caller reads them."""
-        scale, offset = self._weights.scale, self._weights.objective.offset
-        cost = None if answer is None else scale.shown(scale.exact(answer.cost) + offset)
-        return cost, scale.shown(scale.exact(bound) + offset, Side.BELOW)
-
     def result(
         self,
         seconds: float,
@@ -132,11 +124,11 @@ class LightIncumbent:
     ) -> Result:
         answer, bound = earlier or (self.answer, self.bound)
         formula, objective, scale = self.formula, self._weights.objective, self._weights.scale
-        cost, lower_bound = self.numbers(answer, bound)
+        cost = None if answer is None else self._weights.shown(answer.cost)
         return Result(
             status=_status_of(*earlier) if earlier else self.status,
             cost=cost,
-            lower_bound=lower_bound,
+            lower_bound=self._weights.shown(bound, Side.BELOW),
             falsified=answer and objective.own_indices(answer.falsified),
             priority_costs=answer
             and objective.priority_costs(answer.falsified, scale.exact(answer.cost)),
@@ -164,7 +156,7 @@ class LightIncumbent:
 
     def _answer_of(self, values: Assignment, falsified: list[int], is_by_cores: bool) -> Answer:
         weights, off = self._weights, self.conditions.rules_off
-        cost = sum(map(weights.units.__getitem__, falsified))
+        cost = weights.cost_of(falsified)
         return Answer(
             values, self.own_count, self.cursor, off, falsified, cost, weights.version, is_by_cores
         )
@@ -180,9 +172,9 @@ class LightIncumbent:
         if new is None:
             return None
         if old.version != weights.version:
-            cost = sum(map(weights.units.__getitem__, falsified))
+            cost = weights.cost_of(falsified)
         if new:
-            falsified, cost = falsified + new, cost + sum(map(weights.units.__getitem__, new))
+            falsified, cost = falsified + new, cost + weights.cost_of(new)
         values = old.fitted(self.own_count, self.variable_count)
         # With no new hard constraint, it still breaks only what it broke.
         broken = old.rules_off if cursor == self.cursor else off
@@ -202,10 +194,10 @@ class LightIncumbent:
             raise InternalError("the hard clauses were both satisfied and proved unsatisfiable")
         if self.takes_a_tie and answer.cost == self.cost:
             del self.news[-1:]
-        elif answer.cost >= self.cutoff:
+        elif self.cost is not None and answer.cost >= self.cost:
             return
         self.answer, self.takes_a_tie = answer, False
-        self.cost = self.cutoff = answer.cost
+        self.cost = answer.cost
         self.news.append((answer, self.bound))
         self._judge()
 

@@ -120,18 +120,6 @@ def plain_literals(literals: Iterable[int]) -> list[int]:
     return list(map(int, checked_literals(literals)))
 
 
-def positive_terms(literals: list[int], costs: list[Exact]) -> tuple[dict[int, Exact], Exact]:
-    """Rewrites a sum as positive terms on distinct variables, and a constant."""
-    slopes: dict[int, Exact] = {}
-    constant: Exact = 0
-    for literal, cost in zip(literals, costs, strict=True):
-        if literal < 0:  # c * (not x) = c - c * x
-            literal, constant, cost = -literal, constant + cost, -cost
-        slopes[literal] = slopes.get(literal, 0) + cost
-    terms = {x if slope > 0 else -x: max(slope, -slope) for x, slope in slopes.items() if slope}
-    return terms, constant + sum(slope for slope in slopes.values() if slope < 0)
-
-
 def _has_float(numbers: Iterable[object]) -> bool:
     return any(issubclass(kind, float | np.floating) for kind in set(map(type, numbers)))
 

@@ -1,7 +1,6 @@
 """Goes between the names of variables and their numbers, in both directions."""
 
 from collections.abc import Collection, Hashable, Mapping
-from difflib import get_close_matches
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from gwsat.formats.source import python_warning
 from gwsat.model.errors import InputError
 from gwsat.model.names import Literal, NamedValues
+from gwsat.runtime.forking import NO_FORK
 
 _MOST_COMPARED = 10_000  # names, in the search for one that was meant
 
@@ -30,6 +30,9 @@ class NameIndex:
 
 def suggestion(unknown: object, known: Collection[Hashable]) -> str:
     """Returns the end of an error's message, if a known name is like the unknown one."""
+    with NO_FORK:  # only a mistake needs it
+        from difflib import get_close_matches
+
     close = get_close_matches(repr(unknown), map(repr, islice(known, _MOST_COMPARED)), 1)
     return f"; did you mean {close[0]:.60}?" if close else ""
 

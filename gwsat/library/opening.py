@@ -7,8 +7,9 @@ from gwsat.exact.cores.incremental import Question
 from gwsat.exact.cores.oll import NAME as CORES
 from gwsat.library.keywords import KeywordCall
 from gwsat.library.light_incumbent import LightIncumbent
+from gwsat.library.results import stop_reason
 from gwsat.model.errors import InputError, InternalError
-from gwsat.model.result import Result, Status
+from gwsat.model.result import Result
 from gwsat.parameters import OLL, PROFILE
 from gwsat.solver.stage_runner import failure_note
 from gwsat.solver.subsolvers.oll import opening_seconds, opens_with_cores
@@ -41,10 +42,7 @@ class Opening:
 
     def result(self) -> Result:
         best, call, budget = self._best, self._call, self._call.budget
-        if (status := best.status) is Status.OPTIMAL or status is Status.INFEASIBLE:
-            reason = status.value
-        else:
-            reason = "gap" if best.settled else budget.end_reason
+        reason = stop_reason(best.status, best.settled, budget)
         result = best.result(budget.elapsed, reason, self.core_seconds, self.notes)
         if call.has_listeners:
             earlier = [best.result(result.seconds, None, earlier=each) for each in best.news]

@@ -27,6 +27,7 @@ from gwsat.model.result import (
 from gwsat.model.weights import LARGEST_FLOAT, Exact, Number, Scale, Side
 from gwsat.repositories.incumbent import BestBounds
 from gwsat.rounding.guarantee import guarantee
+from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
 
 ROUNDED_WEIGHTS = "the answer is the best under rounded weights; their last digits are not settled"
@@ -87,7 +88,7 @@ def formula_result(
         lower_bound=_bound_beside(cost, formula, bounds),
         falsified=None if values is None else formula.falsified_soft(values),
         stages=tuple(StageSummary(name=n, cost=best, seconds=s) for n, best, s in _stages(run)),
-        stop_reason=None if earlier else _stop_reason(run, bounds.status),
+        stop_reason=None if earlier else stop_reason(bounds.status, run.best.settled, run.budget),
         _names={name: number for number, name in enumerate(formula.names or (), start=1)},
         _sense=formula.sense,
         **_common_fields(run, bounds),
@@ -120,7 +121,7 @@ def cut_result(run: Run, earlier: BestBounds | None = None) -> CutResult:
         value=value,
         upper_bound=_bound_beside(value, graph, bounds),
         labels=graph.labels,
-        stop_reason=None if earlier else _stop_reason(run, status),
+        stop_reason=None if earlier else stop_reason(status, run.best.settled, run.budget),
         stages=tuple(CutStageSummary(name=n, value=best, seconds=s) for n, best, s in _stages(run)),
         _is_directed=graph.directed,
         **fields,
@@ -155,10 +156,10 @@ def _notes(run: Run, bounds: BestBounds) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _stop_reason(run: Run, status: Status) -> str:
+def stop_reason(status: Status, is_settled: bool, budget: Budget) -> str:
     if status in (Status.OPTIMAL, Status.INFEASIBLE):
         return status.value
-    return "gap" if run.best.settled else run.budget.end_reason
+    return "gap" if is_settled else budget.end_reason
 
 
 def _stages(run: Run) -> list[tuple[str, Number | None, float]]:

@@ -62,7 +62,7 @@ class SoftRows:
         self._factors += factors
 
     def term_rows(self, store: ClauseStore, soft_count: int, literals: list[int]) -> list[int]:
-        """Returns the rows that these distinct literals falsify, and adds the missing ones."""
+        """Returns the row of the soft unit clause [-l] for each distinct l, adding it if new."""
         if new := [literal for literal in literals if literal not in self._term_rows]:
             self.are_plain = False
             self._catch_up(soft_count)

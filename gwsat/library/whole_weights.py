@@ -4,7 +4,7 @@ import math
 
 from gwsat.library.formula_state import FormulaState
 from gwsat.library.objective import Objective
-from gwsat.model.weights import Exact, Scale, common_denominator
+from gwsat.model.weights import Exact, Number, Scale, Side, common_denominator
 
 
 class WholeWeights:
@@ -48,6 +48,13 @@ class WholeWeights:
         self.version += bool(changed)
         self._reweighted, self._count, self._is_stale = set(), len(formula._weights), False
         return changed
+
+    def cost_of(self, falsified_rows: list[int]) -> Exact:
+        return sum(map(self.units.__getitem__, falsified_rows))
+
+    def shown(self, units: Exact, side: Side = Side.NEAREST) -> Number:
+        """Returns a cost or a bound as the caller reads it."""
+        return self.scale.shown(self.scale.exact(units) + self.objective.offset, side)
 
     def bound_in_units(self, exact: Exact) -> Exact:
         return math.ceil(exact * self.scale.denominator) if self.are_whole else exact

@@ -113,7 +113,7 @@ class Work:
         if not bounds.infeasible:
             best.offer_exact_bound(flat.scale.exact(bounds.bound))
         best.remember()
-        carried.names, carried.is_led_by_cores = self._snapshot.names, False
+        carried.is_led_by_cores = False
         carried.lp_basis = call.run.lp_basis or carried.lp_basis
         is_proved = bounds.infeasible or bounds.cost == bounds.bound
         if bounds.cost is not None:

@@ -118,9 +118,9 @@ class Sums:
     def with_literals(self, literals: Indices) -> "Sums":
         return replace(self, terms=Clauses(literals, self.terms.starts))
 
-    def after(self, count: int) -> "Sums":
-        coefficients = self.coefficients[self.terms.starts[count] :]
-        return Sums(self.terms.part(count, len(self)), coefficients, self.degrees[count:])
+    def select(self, chosen: Flags) -> "Sums":
+        coefficients = self.coefficients[chosen.repeat(self.terms.lengths)]
+        return Sums(self.terms.select(chosen), coefficients, self.degrees[chosen])
 
     def followed_by(self, other: "Sums") -> "Sums":
         return Sums(
@@ -321,6 +321,11 @@ class FlatFormula:
         falsified[native.falsified_clauses(self, assignment)] = True
         positions: list[int] = np.flatnonzero(falsified[~self.hard]).tolist()
         return positions
+
+
+def all_hard(variable_count: int, clauses: Clauses, sums: Sums) -> FlatFormula:
+    weights, hard = np.zeros(len(clauses), np.uint64), np.ones(len(clauses), np.bool_)
+    return FlatFormula(variable_count, clauses, weights, hard, sums=sums)
 
 
 @keyword_record

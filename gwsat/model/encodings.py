@@ -13,7 +13,7 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags
-from gwsat.model.clauses import Clauses, FlatFormula, Sums, without_gaps
+from gwsat.model.clauses import Clauses, FlatFormula, all_hard, without_gaps
 from gwsat.model.graph import Graph, Instance
 
 NewAuxiliaries = Callable[[int], Sequence[int]]
@@ -146,12 +146,9 @@ def _reach(rows: Clauses, variable: int) -> Flags:
 def _extension(formula: FlatFormula, own: Assignment, heeded: Flags) -> Assignment | None:
     """Extends `own` so that it keeps the heeded ones among the clauses and then the sums."""
     (of_clauses, of_sums), sums = np.split(heeded, [len(formula.clauses)]), formula.sums
-    clauses, terms = formula.clauses.select(of_clauses), sums.terms.select(of_sums)
-    coefficients = sums.coefficients[np.repeat(of_sums, sums.terms.lengths)]
     # The SAT solver needs memory for every variable number, so the gaps are closed.
-    clauses, sums, used = without_gaps(clauses, Sums(terms, coefficients, sums.degrees[of_sums]))
-    weights, hard = np.zeros(len(clauses), np.uint64), np.ones(len(clauses), np.bool_)
-    compact = FlatFormula(len(used), clauses, weights, hard, sums=sums)
+    clauses, sums, used = without_gaps(formula.clauses.select(of_clauses), sums.select(of_sums))
+    compact = all_hard(len(used), clauses, sums)
     if (found := native.extend_model(compact, own[used[used < len(own)]])) is None:
         return None
     values = np.append(own, np.zeros(formula.auxiliary_count, np.bool_))

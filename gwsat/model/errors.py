@@ -43,10 +43,10 @@ def require_extra(extra: str, purpose: str) -> None:
         raise InputError(_advice(purpose, " and ".join(missing), extra))
 
 
-def require_module(name: str, purpose: str, extra: str | None = None) -> None:
-    """Raises an import's error, with advice, if it is missing. Its extra may have its name."""
+def require_module(name: str, purpose: str) -> None:
+    """Raises an import's error, with advice, if it is missing. Its extra has its name."""
     if find_spec(name) is None:
-        raise ModuleNotFoundError(_advice(purpose, name, extra or name), name=name)
+        raise ModuleNotFoundError(_advice(purpose, name, name), name=name)
 
 
 def _advice(purpose: str, missing: str, extra: str) -> str:

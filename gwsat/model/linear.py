@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 from gwsat.model.clauses import MAX_SUM, Sum
 from gwsat.model.encodings import NewAuxiliaries
@@ -33,22 +34,28 @@ def negated(row: Sum) -> Sum:
     return Sum([-literal for literal in row.literals], row.coefficients, degree)
 
 
+def positive_terms(terms: Iterable[tuple[int, Any]]) -> tuple[dict[int, Any], Exact]:
+    """Rewrites a sum as positive terms on distinct variables, and a constant."""
+    slopes: dict[int, Exact] = {}
+    constant: Exact = 0
+    for literal, slope in terms:
+        if literal < 0:  # c * (not x) = c - c * x
+            literal, constant, slope = -literal, constant + slope, -slope
+        slopes[literal] = slopes.get(literal, 0) + slope
+    merged = {x if slope > 0 else -x: max(slope, -slope) for x, slope in slopes.items() if slope}
+    return merged, constant + sum(slope for slope in slopes.values() if slope < 0)
+
+
 def _in_units(terms: Iterable[Term], least: Exact) -> tuple[Sum, Exact, Exact]:
     """Returns `at_least`'s sum, and its exact right side and its unit in the caller's numbers."""
     terms = list(terms)
     common = math.lcm(*{coefficient.denominator for _, coefficient in terms})
-    slopes: dict[int, int] = {}
-    constant = 0  # both are multiplied by `common`, as integers add much faster than fractions
-    for literal, coefficient in terms:
-        slope = coefficient.numerator * (common // coefficient.denominator)
-        if literal < 0:  # c * (not x) = c - c * x
-            literal, constant, slope = -literal, constant + slope, -slope
-        slopes[literal] = slopes.get(literal, 0) + slope
-    rest = least * common - constant - sum(slope for slope in slopes.values() if slope < 0)
-    step = math.gcd(*slopes.values()) or common
-    literals = [variable if slope > 0 else -variable for variable, slope in slopes.items() if slope]
-    coefficients = [abs(slope) // step for slope in slopes.values() if slope]
-    row = Sum(literals, coefficients, -(-rest // step))
+    # Times `common`, as integers add much faster than fractions.
+    merged, constant = positive_terms(
+        (literal, each.numerator * (common // each.denominator)) for literal, each in terms
+    )
+    rest, step = least * common - constant, math.gcd(*merged.values()) or common
+    row = Sum(list(merged), [each // step for each in merged.values()], -(-rest // step))
     if common == 1:
         return row, rest, step
     return row, Fraction(rest, common), Fraction(step, common)

@@ -200,12 +200,11 @@ class RC2:
         return self.oracle
 
     def _adopt(self, answer: Answer, seconds: float) -> list[int]:
-        carried, weights = self._solver._carried, self._solver._carried.weights
+        carried = self._solver._carried
         self._result = LateResult(partial(optimal_result, self._solver, carried, answer, seconds))
         self.oracle.note_answer(self._result, seconds)
         self._seconds += seconds
-        cost = weights.scale.shown(weights.scale.exact(answer.cost) + weights.objective.offset)
-        self.cost = self.lower_bound = cost
+        self.cost = self.lower_bound = carried.weights.shown(answer.cost)
         self.interrupted = False
         return self._model_of(answer.values[: answer.own_count])
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 STEP_SECONDS = 2e-9
+BYTES_PER_ENTRY = 200  # of the matrix, with its copies and factors
 
 
 class TreeSettings(NamedTuple):

@@ -171,7 +171,7 @@ def test_a_run_that_only_bounds_takes_the_lp_and_gives_no_answer():
 
 
 def test_a_note_says_when_the_memory_limit_keeps_rows_out(monkeypatch):
-    monkeypatch.setattr("gwsat.exact.lp.branch_and_cut._BYTES_PER_ENTRY", 10**10)
+    monkeypatch.setattr("gwsat.exact.lp.branch_and_cut.BYTES_PER_ENTRY", 10**10)
     result = gwsat.solve(formula := knapsacks(0, 20, 3), memory_limit=10**6, exact=True)
     assert any("LP left out rows" in note for note in result.notes)
     assert result.cost == round(by_scipy(flatten(formula), is_whole=True))

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 import gwsat
+from gwsat.exact.cores.incremental import IncrementalOll
 from gwsat.exact.lp.branch_and_cut import BranchAndCut
 from gwsat.library.solver import _ranked
-from gwsat.parameters import overridden
+from gwsat.parameters import OLL, PROFILE, overridden
 from gwsat.sat.oracle import Oracle
 from gwsat.sdp.low_rank import LowRankSolver
 from scripts.bench.families import errand, independent_set
@@ -272,3 +273,21 @@ def test_the_lp_starts_from_the_last_basis(monkeypatch):
     solver.add_hard([-max(solver.solve().model)])
     solver.solve()
     assert steps[1] < steps[0] / 2
+
+
+@pytest.mark.parametrize("soft", [[], [[1]], [[1], [-1]]], ids=["no soft clause", "free", "costly"])
+def test_cores_that_settled_a_solve_get_a_longer_opening_whatever_the_cost(monkeypatch, soft):
+    openings, original = [], IncrementalOll.search
+
+    def record_opening(oll, question, best, budget, seconds):
+        openings.append(seconds)
+        return original(oll, question, best, budget, seconds)
+
+    monkeypatch.setattr(IncrementalOll, "search", record_opening)
+    monkeypatch.setattr(OLL, "opening_seconds", 5)  # enough on a busy machine
+    monkeypatch.setattr(OLL, "opening_growth", 1e12)
+    monkeypatch.setattr(PROFILE, "tiny_variables", 0)
+    solver = gwsat.Solver(hard=[[1, 2, 3], [-2, -3]], soft=soft)
+    solver.add_hard([-literal for literal in solver.solve(time_limit=60).model])
+    assert solver.solve(time_limit=60).status == "optimal"
+    assert openings[0] == OLL.opening_seconds < openings[1]

@@ -16,13 +16,12 @@ from gwsat.model.arrays import Assignment, Flags, Indices
 from gwsat.parameters import LP, MUS
 from gwsat.runtime.budget import PASS_SECONDS, Budget
 from gwsat.runtime.forking import cached_property
+from gwsat.sat import oracle
 from gwsat.search.clause_weighting import SumStyle
-from gwsat.search.lp_settings import STEP_SECONDS, TreeSettings
+from gwsat.search.lp_settings import BYTES_PER_ENTRY, STEP_SECONDS, TreeSettings
 
-_ENGINE_STEP_SECONDS = 6e-9
 _WEIGHTING_STEP_SECONDS = 5e-9
 _ASSUMPTION_SECONDS = 3e-8
-_BYTES_PER_ENTRY = 200  # of an LP
 
 
 class Core(NamedTuple):
@@ -107,14 +106,14 @@ class Checker:
     def _by_cdcl(self, part: "_Part") -> Method:
         engine, model, count = self._engine, self.last_model, len(self.last_model)
         if self._phases is not model:
-            engine.set_phases((np.arange(1, count + 1) * np.where(model, 1, -1)).tolist())
+            engine.set_phases(native.signed_variables(model))
             self._charge(_ASSUMPTION_SECONDS * count)
         self._phases, assumptions = None, self._selectors(part.is_on)
-        most_steps = int(MUS.slice_seconds / _ENGINE_STEP_SECONDS) + 20 * len(assumptions)
+        most_steps = int(MUS.slice_seconds / oracle.STEP_SECONDS) + 20 * len(assumptions)
         while True:
             steps = engine.steps
             holds = engine.solve(assumptions, 2**62, most_steps)
-            self._charge(_ENGINE_STEP_SECONDS * (engine.steps - steps))
+            self._charge(oracle.STEP_SECONDS * (engine.steps - steps))
             self._charge(1e-5 + _ASSUMPTION_SECONDS * len(assumptions))
             if holds:
                 self._phases = engine.model()[:count].view(np.bool_)
@@ -164,7 +163,7 @@ class Checker:
 
     @property
     def _most_entries(self) -> int:
-        return int(min(self._budget.memory.room / 4 / _BYTES_PER_ENTRY, 2**40))
+        return int(min(self._budget.memory.room / 4 / BYTES_PER_ENTRY, 2**40))
 
 
 class _Part:

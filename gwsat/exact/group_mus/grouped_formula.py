@@ -4,7 +4,7 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment, Flags, Indices
-from gwsat.model.clauses import Clauses, FlatFormula, Sums, starts_of
+from gwsat.model.clauses import Clauses, FlatFormula, Sums, all_hard, starts_of
 from gwsat.model.records import record
 
 
@@ -24,7 +24,7 @@ class GroupedFormula:
             opposites = Clauses.of_rows(np.full((is_empty.sum(), 1), -count, np.int32))
             clauses = _extended(clauses, count * is_empty.astype(np.int32)).followed_by(opposites)
         groups = np.append(of_clauses, np.pad(of_sums, (0, len(sums) - len(of_sums))))
-        return cls(_all_hard(count, clauses, sums), groups.astype(np.int32))
+        return cls(all_hard(count, clauses, sums), groups.astype(np.int32))
 
     @property
     def of_clauses(self) -> Indices:
@@ -42,11 +42,10 @@ class GroupedFormula:
         """Returns these groups, normalised, and the old index of each variable that they have."""
         formula, sums = self.formula, self.formula.sums
         has_clause, has_sum = is_on[self.of_clauses], is_on[self.of_sums]
-        coefficients = sums.coefficients[has_sum.repeat(sums.terms.lengths)]
-        sums = Sums(sums.terms.select(has_sum), coefficients, sums.degrees[has_sum])
-        chosen = _all_hard(formula.variable_count, formula.clauses.select(has_clause), sums)
+        sums = sums.select(has_sum)
+        chosen = all_hard(formula.variable_count, formula.clauses.select(has_clause), sums)
         literals, starts, kept, variables, terms, *_ = native.normalise(chosen)
-        part = _all_hard(len(variables), Clauses(literals, starts), sums.with_literals(terms))
+        part = all_hard(len(variables), Clauses(literals, starts), sums.with_literals(terms))
         groups = np.append(self.of_clauses[has_clause][kept], self.of_sums[has_sum])
         return GroupedFormula(part, groups), variables
 
@@ -65,11 +64,6 @@ class GroupedFormula:
         return np.append(
             self.of_clauses[clauses], self.of_sums[self.formula.sums.broken_by(values)]
         )
-
-
-def _all_hard(variable_count: int, clauses: Clauses, sums: Sums) -> FlatFormula:
-    weights, hard = np.zeros(len(clauses), np.uint64), np.ones(len(clauses), np.bool_)
-    return FlatFormula(variable_count, clauses, weights, hard, sums=sums)
 
 
 def _extended(rows: Clauses, literals: Indices) -> Clauses:

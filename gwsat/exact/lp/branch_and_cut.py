@@ -17,10 +17,9 @@ from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.repositories.lp_solution import LpSolution, LpSolutions
 from gwsat.runtime.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 from gwsat.runtime.memory import MEGABYTE
-from gwsat.search.lp_settings import STEP_SECONDS, TreeSettings
+from gwsat.search.lp_settings import BYTES_PER_ENTRY, STEP_SECONDS, TreeSettings
 
 NAME = "lp"
-_BYTES_PER_ENTRY = 200  # of the matrix, with its copies and factors
 
 
 class BranchAndCut:
@@ -43,7 +42,7 @@ class BranchAndCut:
         room = budget.memory.room / 3
         settings = TreeSettings(
             *(LP.probing_steps, LP.clique_steps, LP.cut_steps, LP.cut_effort, LP.strong_effort),
-            most_entries=min(room / _BYTES_PER_ENTRY, 2.0**40),
+            most_entries=min(room / BYTES_PER_ENTRY, 2.0**40),
             most_node_bytes=min(room, RUN.frontier_megabytes * MEGABYTE),
             logs=pool.proof.is_on,
         )

@@ -42,9 +42,7 @@ Oll::Status Oll::search(int64_t most_steps) {
         if (answer || engine_.conflicts() >= last_conflict_) handle(answer);
         continue;
       }
-      const size_t soft_count = assumptions_.size() - objective.standing().size();
-      if (call_ == Call::kStratum && objective.unrelaxed.empty() &&
-          soft_count == objective.heaviest_first().size()) {
+      if (call_ == Call::kStratum && objective.unrelaxed.empty() && assumes_all()) {
         verdict_ = Status::kOptimal;
       } else if (has_model_ = true; steps() >= next_model_ || call_ == Call::kFirstModel) {
         has_answer_ = true, own_steps_ += model_steps_,
@@ -117,8 +115,8 @@ void Oll::handle(std::optional<bool> answer) {
     };
     for (Literals* part : {&needed_, &untried_})
       part->erase(std::remove_if(part->begin(), part->end(), is_spare), part->end());
-  } else if (call ==
-             Call::kExhaustion) {  // a new core's k rises for as long as that is easily refuted
+  } else if (call == Call::kExhaustion) {
+    // A new core's k rises for as long as "at most k are false" is easily refuted.
     add_core(std::move(core));
     const size_t owner = objective.unrelaxed.back();
     objective.unrelaxed.pop_back();
@@ -137,12 +135,15 @@ void Oll::handle_stratum(std::optional<bool> answer) {
     if (untried_.size() > 1 && !has_probed_) untried_.clear(), relax_at_most_ones();
   } else if (!objective.unrelaxed.empty()) {
     is_relaxing_ = true;
-  } else if (assumptions_.size() <
-             objective.standing().size() + objective.heaviest_first().size()) {
+  } else if (!assumes_all()) {
     lower_level(false);
   } else {
     lower_level(true), patience_ = std::min(2 * patience_, kNoLimit / 2);
   }
+}
+
+bool Oll::assumes_all() {
+  return assumptions_.size() == objective.standing().size() + objective.heaviest_first().size();
 }
 
 // Minimisation pays only on hard formulas, so an incremental search must first earn it.
@@ -242,19 +243,22 @@ void Oll::harden() {
     engine_.add_clause({&literal, 1}), objective.drop(literal);
 }
 
+void Oll::collect_lemmas() {
+  const Array<int64_t> learnt = engine_.take_lemmas();
+  lemmas_.insert(lemmas_.end(), learnt.begin(), learnt.end());
+}
+
 // A core is logged at once, since the engine may delete the clauses that it follows from.
 void Oll::log(const Literals& core) {
   if (!engine_.logs()) return;
-  const Array<int64_t> learnt = engine_.take_lemmas();
-  lemmas_.insert(lemmas_.end(), learnt.begin(), learnt.end());
+  collect_lemmas();
   for (int32_t literal : core) lemmas_.push_back(-literal);
   lemmas_.push_back(0);
 }
 
 void Oll::report(OllEvent::Kind kind, size_t core, const Literals& literals) {
   if (!is_final_) return;
-  const Array<int64_t> learnt = engine_.take_lemmas();
-  lemmas_.insert(lemmas_.end(), learnt.begin(), learnt.end());
+  collect_lemmas();
   const bool has_core = kind != OllEvent::Kind::kLemmas && kind != OllEvent::Kind::kHardened;
   events_.push_back({kind, std::exchange(lemmas_, {}), core, literals,
                      has_core ? objective.core(core).weight : 0});

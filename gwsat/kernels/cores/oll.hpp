@@ -28,7 +28,7 @@ struct OllEvent {
   Kind kind;
   Array<int64_t> lemmas;
   size_t core;        // its number
-  Literals literals;  // an at-most-one's end in -any_holds; for kOutput, the outputs so far
+  Literals literals;  // kAtMostOne: the clique, then -any_holds. kOutput: the outputs so far
   Weight weight;
 };
 
@@ -79,6 +79,7 @@ class Oll {
   void open_call(Call kind, Span<const int32_t> assumptions, int64_t conflicts);
   void handle(std::optional<bool> answer);
   void handle_stratum(std::optional<bool> answer);
+  bool assumes_all();  // soft literals, in the present call
   bool goes_on_minimising() const;
   double earned_steps() const;
   void lower_level(bool from_the_top);
@@ -88,6 +89,7 @@ class Oll {
   int32_t relax(size_t core);
   void relax_at_most_ones();
   void harden();
+  void collect_lemmas();
   void log(const Literals& core);
   void report(OllEvent::Kind kind, size_t core, const Literals& literals);
 

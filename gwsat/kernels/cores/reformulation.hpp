@@ -64,7 +64,7 @@ class Reformulation {
   // About how many variables the cores have made that no longer apply.
   size_t dormant_size() const { return dormant_size_; }
 
-  std::deque<size_t> unrelaxed;  // cores that owe the objective their next output
+  std::deque<size_t> unrelaxed;  // cores whose next totalizer output is not yet a soft literal
 
  private:
   Soft& soft(int32_t literal);

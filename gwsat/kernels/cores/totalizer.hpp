@@ -15,7 +15,7 @@ class Totalizer {
     add_node(inputs);
   }
 
-  // Output k must hold if more than k of the inputs do.
+  // sum(inputs) > k implies outputs[k], with k from 0. The converse is not encoded.
   const std::vector<int32_t>& outputs() const { return nodes_.back().outputs; }
 
   // Makes the first `count` outputs, on the variables after `top`, and returns the last variable.

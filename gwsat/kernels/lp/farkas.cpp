@@ -39,7 +39,8 @@ FarkasLp::FarkasLp(const Formula& formula, Span<const int32_t> groups, size_t mo
   lp_.update(kMostIdleSolves);
 }
 
-// A sum takes at least so many true literals. Cuts would find this only piece by piece.
+// Adds the implied cardinality constraint sum(literals) >= k, where k is the least number of terms
+// that can reach the degree. Cover cuts would need many rounds for it.
 void FarkasLp::add_cardinality(int32_t row, int32_t group) {
   Array<Term> terms(lp_.terms(row).begin(), lp_.terms(row).end());
   std::stable_sort(terms.begin(), terms.end(),

@@ -16,7 +16,7 @@ class FarkasRay {
   FarkasRay(const LpRelaxation& lp, size_t variable_count, const Rows<int32_t>& sources,
             const LpBound& ray);
 
-  // Raises each row's multiplier as far as that raises the excess, so that there is a choice.
+  // Coordinate ascent on the multipliers: a larger excess lets `trim` drop more groups.
   void strengthen();
   // Drops groups, first those that cost the least excess.
   void trim();

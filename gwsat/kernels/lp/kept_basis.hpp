@@ -1,8 +1,8 @@
 // Carries a root's simplex basis over to the LP of a formula that has changed a little.
 //
-// Simplification renumbers variables and rows. So a variable goes by a name, which is a number that
-// lasts, and a row by a hash of its literals. A basis is only a proposal, and cannot make a bound
-// false.
+// Simplification renumbers variables and rows. So a variable is matched by its "name", which is its
+// index before simplification, and a row by a hash of its literals. A wrong match only costs
+// pivots.
 #pragma once
 
 #include "lp/cuts.hpp"

@@ -1,5 +1,5 @@
-// Borrows the arrays of a growing formula through the buffer protocol, which takes a tenth of the
-// time of an ndarray argument. While they are borrowed, Python refuses to resize them.
+// Borrows the arrays of a growing formula through the buffer protocol, which NumPy arrays and
+// `array.array` share. While they are borrowed, Python refuses to resize them.
 #pragma once
 
 #include <type_traits>

@@ -32,7 +32,7 @@ struct SplitAssignment {
   }
 };
 
-// How much of a growing formula has been read.
+// The numbers of clauses, of soft ones among them, and of sums that a reader has seen.
 struct Cursor {
   size_t clauses = 0, soft = 0, sums = 0;
 };

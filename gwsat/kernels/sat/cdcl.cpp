@@ -57,7 +57,7 @@ void Cdcl::add_clause_under_trail(Span<const int32_t> literals) {
   if (!simplify_into_scratch(literals)) return;
   Array<Literal>& clause = scratch_;
   if (clause.size() < 2) return add_clause(literals);
-  // The latest come first, since they are the first to be free again.
+  // Non-false literals first, then by falling level: backtracking unassigns those first.
   const auto rank = [&](Literal each) { return is_false(each) ? level_of(each) : INT32_MAX; };
   const auto front =
       clause.begin() + std::min<ptrdiff_t>(kSortedLiterals, ptrdiff_t(clause.size()));

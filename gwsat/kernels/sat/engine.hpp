@@ -34,7 +34,7 @@ class Engine : public Cdcl {
   // The search tries these literals first. Other variables keep their phase, which starts false.
   void set_phases(Span<const int32_t> literals);
   // Failed-literal probing: assumes each of these distinct literals in turn, and propagates.
-  // It finds nothing if `assumptions` conflict.
+  // It probes under `assumptions`, and returns nothing if propagation refutes those.
   Probed probe(Span<const int32_t> literals, int64_t steps, size_t most_pairs,
                Span<const int32_t> assumptions);
   int32_t new_variable() { return reserve(variable_count() + 1), int32_t(variable_count()); }

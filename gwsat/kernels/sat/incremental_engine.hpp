@@ -15,7 +15,7 @@ class IncrementalEngine : public Engine {
   // to `soft_literals` for each soft clause, which implies that clause.
   bool load(const GrowingFormula& formula, int64_t steps, std::vector<int32_t>& soft_literals);
   int32_t translate(int32_t literal);
-  // By rule, from rule 1. It is 0 for a rule without constraints.
+  // Entry r - 1 is the selector variable of rule r, or 0 if that rule has no constraint.
   const std::vector<int32_t>& selectors() const { return selectors_; }
   // The last model, as a `SplitAssignment` has it.
   void write_model(Span<bool> values, size_t own_count) const;
