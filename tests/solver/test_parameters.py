@@ -4,13 +4,25 @@ from pathlib import Path
 import pytest
 
 import gwsat
-from gwsat.parameters import LNS, TABLE, overridden
+from gwsat.kernels import native
+from gwsat.parameters import LNS, OLL, TABLE, overridden
+
+
+class Recorder:
+    """Notes which of OLL's parameters a kernel reads."""
+
+    def __init__(self, names):
+        self.names = names
+
+    def __getattr__(self, name):
+        self.names.append(name)
+        return getattr(OLL, name)
 
 
 def test_each_parameter_is_used_and_within_its_range():
     source = "".join(path.read_text() for path in Path(gwsat.__file__).parent.rglob("*.py"))
-    kernel = (Path(__file__).parents[2] / "gwsat/kernels/cores/bindings.cpp").read_text()
-    source += " ".join(f" OLL.{name}" for name in re.findall(r'"([a-z_]+)"\)', kernel))
+    native.Oll(native.Engine(False), Recorder(read := []))
+    source += " ".join(f" OLL.{name}" for name in read)
     assert not TABLE.keys() - set(re.findall(r"\b[A-Z]+\.[a-z_]+", source))
     assert not [name for name, entry in TABLE.items() if not entry.allows(entry.default)]
 
