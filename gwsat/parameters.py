@@ -55,6 +55,7 @@ class RUN(_Section):
     boost = _(0.4, 0.01, inf, "of a subsolver that names none")
     progress = _(0.01, 0, 1, "narrowing the gap by this fraction renews the top boost")
     patience = _((0.15, 0.7), 0.01, inf, "the boost halves a + b * (time of the last gain) later")
+    setup_fraction = _(0.25, 0, inf, "of the time that is left, at most, to start a subsolver")
     frontier_megabytes = _(256.0, 0, inf, "of open nodes, beyond which a tree goes depth first")
     completion_fraction = _(0.3, 0, 1, "of the run, to complete a partial warm start")
 
@@ -135,6 +136,8 @@ class TRIANGLES(_Section):
 
 
 class PRESOLVE(_Section):
+    fraction = _(0.05, 0, inf, "of the run at most, for propagation, or there is no simplification")
+    seconds = _(0.1, 0, inf, "but so much is always allowed")
     elimination_fraction = _(0.05, 0, 1, "of the run, for bounded variable elimination (BVE)")
     graph_fraction = _(0.1, 0, 1, "of the run at most, for reducing a graph")
     dense_size = _(1_000_000, 0, inf, "a larger graph is reduced only if it is a grid")
@@ -153,7 +156,7 @@ class SEARCH(_Section):
 
 
 class WEIGHTING(_Section):
-    # Each row is a `Style` of search/clause_weighting.py.
+    # Each row is a `Style` of search/weighting.py.
     soft_styles = _(
         (
             (1, 1, 0.2, 20, 10, 0, False, 50, 0),
@@ -176,11 +179,20 @@ class WEIGHTING(_Section):
         *(0, inf, "with sums; each is a `SumStyle`"),
     )
     restart_from_best = _((0.4, 0.8), 0, 1, "the chance; the second while fresh starts all fail")
+    huge_variables = _(200_000, 0, inf, "above this it is 1, as a fresh start takes too long")
     hardening = _(0.1, 0, 1, "it is rebuilt once this fraction of soft clauses outweighs the best")
     idle_seconds = _(0.05, 0, inf, "a round ends after so long without a gain")
     idle_passes = _(30, 0, inf, "but not before so many passes over the formula")
     persistence = _(2, 0, inf, "nor before so many times what its best answer took")
     long_round = _(15, 1, inf, "after a round in each style, the best gets this factor on those")
+
+
+class ROWS(_Section):
+    share = _(4, 0.001, inf, "of row weighting on a cover")
+    mixed_share = _(0.7, 0.001, inf, "where a hard clause has a literal that costs nothing")
+    boost = _(3, 0.01, inf, "of the same, which gains only after long pauses")
+    idle_steps = _(30_000, 0, inf, "for each variable, before a round without a gain ends")
+    styles = _(((1, 2, 0.2, 50), (300, 1, 0.1, 10)), 0, 1e6, "each is a `RowStyle`")
 
 
 class ANNEALING(_Section):
@@ -199,10 +211,51 @@ class ANNEALING(_Section):
     quench_sweeps = _(3, 1, inf, "at almost zero temperature, after each cooling")
 
 
+class CHAINS(_Section):
+    size = _(10_000_000, 0, inf, "the largest formula that is searched by ejection chains")
+    component = _((0.125, 5000), 0, inf, "its most variables: a fraction of all, and a number")
+    counted = _(0.8, 0, 1, "of the inputs must be in a component with a fixed count")
+    long_clauses = _(5, 0, inf, "the most for each input, of those that have only inputs")
+    share = _(3, 0.001, inf, "of annealing by ejection chains")
+    boosts = _((0.1, 8), 0.01, inf, "the second while its rounds keep up with the other stages")
+    lag = _((0.2, 10), 0, inf, "its best may lag by this fraction, and by so many light weights")
+    first_seconds = _(3e-5, 0, 1, "of the first round, for each input")
+    growth = _(3, 1, inf, "of each round over the last")
+    fraction = _(0.45, 0, 1, "of the time that is left, at most, for one round")
+    longest = _(200, 1, inf, "and so many times the first")
+    hottest = _(
+        (1.5, 2.2), 0.01, inf, "temperatures at which rounds start, by turns, in light weights"
+    )
+    coldest = _(0.3, 0.01, inf, "the temperature at which they end")
+    light = _(0.02, 0, 1, "the quantile of the weights that is a light one")
+
+
+class COUNTERS(_Section):
+    size = _(5_000_000, 0, inf, "the largest formula in which sequential counters are sought")
+    largest = _(0.7, 0, inf, "of its size may be left, with sums in their place")
+    share = _(6, 0.001, inf, "of the portfolio on that formula")
+    boosts = _((0.3, 4), 0.01, inf, "the second while it has the best answer or bound")
+    trial_seconds = _(1.0, 0, inf, "and for so long at first")
+    conflicts = _(1000, 1, inf, "to complete one of its answers")
+
+
+class WALK(_Section):
+    early_size = _(100_000, 0, inf, "from here, probSAT has a turn before presolving")
+    early_factor = _(3, 1.01, inf, "by which each pass of that must cut the falsified clauses")
+    patience = _(2, 0, inf, "its delay in the portfolio, in times that the engine takes to load")
+    share = _(8, 0.001, inf, "of probSAT, while there is no answer")
+    boost = _(0.4, 0.01, inf, "of the same")
+    bases = _((2.5, 4.0, 8.0, 20.0), 1, inf, "by turns; the first suits random 3-SAT")
+    early_base = _(8.0, 1, inf, "before presolving")
+    round_seconds = _(0.03, 0.001, inf, "with one base")
+    best_rounds = _(6, 0, inf, "after a round with each, the best base gets so many more")
+
+
 class SAT(_Section):
     cadical_share = _(12, 0.001, inf, "of CaDiCaL")
     cadical_boosts = _((2, 1), 0.01, inf, "on the hard clauses, and on plain CNF")
     cadical_delays = _((0.5, 0.2), 0, inf, "the same; easy formulas should not wait for a process")
+    cadical_patience = _(4, 0, inf, "added to those, in times that our engine takes to load")
     nearly_satisfied = _(0.01, 0, 1, "an answer that falsifies less of plain CNF hints at cost 0")
     nearly_satisfied_guess = _(0.05, 0, 1, "the same for the first guess; the SDP is then deferred")
     slice_conflicts = _((500, 4000), 1, inf, "in CaDiCaL's first and longest slices; each restarts")

@@ -79,6 +79,39 @@ def random_formula(
     )
 
 
+def add_counter(formula: Instance, inputs: list[int], width: int) -> list[int]:
+    """Adds a sequential counter in both directions. Output j - 1 says that j of the inputs hold."""
+    before: list[int] = []
+    for x in inputs:
+        after = list(range(formula.nv + 1, formula.nv + 1 + min(len(before) + 1, width)))
+        formula.nv += len(after)
+        for j, c in enumerate(after):
+            same, lower = before[j : j + 1], before[j - 1 : j] if j else []
+            formula.hard += [[-a, c] for a in same] + [[-c, a] for a in lower]
+            formula.hard += [[-x, *(-a for a in lower), c], [-c, x, *same]]
+        before = after
+    return before
+
+
+def counted_formula(seed: int, inputs: int, counters: int, faults: int = 0) -> Instance:
+    """Has counters with hard and soft outputs. Each fault drops, adds or spoils a hard clause."""
+    random = Random(seed)
+    formula = random_formula(seed, inputs, inputs, (1, 2), hard=2, heaviest=9)
+    for _ in range(counters):
+        chosen = random.sample(range(1, inputs + 1), random.randint(4, min(inputs, 7)))
+        literals = [each * random.choice([1, 1, -1]) for each in chosen]
+        outputs = add_counter(formula, literals, random.choice([3, inputs]))
+        for output in random.sample(outputs, 2):
+            formula.soft.append([output * random.choice([1, -1])])
+            formula.wght.append(random.randint(1, 20))
+        formula.hard += [[random.choice([outputs[1], -outputs[-1]])]] * random.randint(0, 1)
+    for _ in range(faults):
+        clause = formula.hard.pop(random.randrange(len(formula.hard)))
+        spoilt = [*clause[1:], random.choice([-clause[0], random.randint(1, formula.nv)])]
+        formula.hard += random.choice([[], [spoilt], [clause, spoilt]])
+    return formula
+
+
 def write_large_wcnf(path: Path, variables: int, clauses: int, length: int, heaviest: int) -> None:
     """Millions of soft clauses in seconds. A clause may repeat a variable."""
     random = np.random.default_rng(0)

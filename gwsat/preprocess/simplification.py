@@ -43,6 +43,10 @@ def simplify(
     return _propagated(_step(reduction, rest, Clauses(*reconstruction_stack)), None, budget, proof)
 
 
+def propagation_seconds(size: int) -> float:
+    return _PASSES_TO_PROPAGATE * PASS_SECONDS * size
+
+
 def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
     """Makes hard each soft clause that outweighs a known answer, as it holds in every optimum."""
     heavy = formula.weights > known_cost
@@ -57,7 +61,7 @@ def _propagated(
     formula = reduction.working.as_formula()
     if known_cost is not None:
         formula = hardened(formula, known_cost)
-    budget.charge(_PASSES_TO_PROPAGATE * PASS_SECONDS * formula.size)
+    budget.charge(propagation_seconds(formula.size))
     literals, starts, weights, hard, fixed, terms, *numbers = native.simplify(formula)
     parts = Clauses(literals, starts), weights, hard.view(np.bool_)
     sums = Sums(Clauses(*terms), *numbers)

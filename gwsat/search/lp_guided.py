@@ -1,7 +1,7 @@
 """Searches near the LP's solution: RINS (Danna et al., 2005) and RENS (Berthold, 2014).
 
 A variable stays free if it is fractional, has a small reduced cost, or differs in the incumbent;
-on a set cover that is the core problem of Caprara et al. (1999). Clause weighting searches the
+on a set cover that is the core problem of Caprara et al. (1999). Local search takes the
 rest, from the randomised rounding of Goemans and Williamson's 3/4 algorithm (1994).
 """
 
@@ -19,7 +19,7 @@ from gwsat.preprocess.simplification import simplify
 from gwsat.repositories.incumbent import Forwarder, Incumbent
 from gwsat.repositories.lp_solution import LpSolutions
 from gwsat.runtime.budget import Budget, Stage
-from gwsat.search.clause_weighting import improve_by_weighting
+from gwsat.search.weighting import improve_by_weighting
 
 
 def improve_near_lp(
@@ -28,8 +28,9 @@ def improve_near_lp(
     incumbent: Incumbent,
     budget: Budget,
     random: np.random.Generator,
+    by_rows: bool = False,
 ) -> Stage:
-    """Runs the search. There must be an LP solution."""
+    """Runs the search, by row weighting if asked. There must be an LP solution."""
     for number in count():
         latest = solutions[-1]
         point, reduced_costs = latest.point, latest.reduced_costs
@@ -44,7 +45,8 @@ def improve_near_lp(
         yield
         if not part.infeasible:
             coins = part.cut_down(random.random(len(point)) < point)
-            yield from _search(part, coins, (turn + 1) * LP.idle_slices, incumbent, budget, random)
+            patience = (turn + 1) * LP.idle_slices
+            yield from _search(part, coins, patience, incumbent, budget, random, by_rows)
 
 
 def restricted(
@@ -69,12 +71,13 @@ def _search(
     incumbent: Incumbent,
     budget: Budget,
     random: np.random.Generator,
+    by_rows: bool,
 ) -> Stage:
     # The part has an incumbent of its own, since its bounds say nothing of the whole.
     own = Incumbent(part, Forwarder(incumbent.offer, part.original.variable_count))
     formula, idle = part.working.as_formula(), 0
     own.offer(start)
-    with closing(improve_by_weighting(formula, [start], own, budget, random)) as search:
+    with closing(improve_by_weighting(formula, [start], own, budget, random, by_rows)) as search:
         while idle < patience and not own.settled:
             cost = own.cost
             yield next(search)

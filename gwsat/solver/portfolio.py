@@ -6,7 +6,9 @@ from gwsat.solver.subsolver import Subsolver
 from gwsat.solver.subsolvers.cadical import Cadical, CadicalOnPlainCnf
 from gwsat.solver.subsolvers.completion import Completion
 from gwsat.solver.subsolvers.core_boosted_lns import CoreBoostedLns
+from gwsat.solver.subsolvers.counters import Counters
 from gwsat.solver.subsolvers.cycle_rens import CycleRens
+from gwsat.solver.subsolvers.ejection_chains import EjectionChains
 from gwsat.solver.subsolvers.lns import Lns
 from gwsat.solver.subsolvers.local_search import EarlySearch, LocalSearch
 from gwsat.solver.subsolvers.lookahead import Lookahead, TinyLookahead
@@ -15,16 +17,21 @@ from gwsat.solver.subsolvers.odd_cycles import OddCycles
 from gwsat.solver.subsolvers.oll import Oll, OpeningOll
 from gwsat.solver.subsolvers.relaxation import DeferredRelaxation
 from gwsat.solver.subsolvers.rins import Rins
+from gwsat.solver.subsolvers.row_weighting import RowWeighting
 from gwsat.solver.subsolvers.sdp_tree import SdpTree
 from gwsat.solver.subsolvers.triangles import SparseTriangles
+from gwsat.solver.subsolvers.walk import EarlyWalk, Walk
 
 NO_TURN_TO_RELAX = "the relaxation was skipped: the run ended before its turn"
 
 # Among equals, the first in the list has the first turn.
 SUBSOLVERS: list[type[Subsolver]] = [
+    RowWeighting,
     LocalSearch,
     Cadical,
     CadicalOnPlainCnf,
+    Walk,
+    EjectionChains,
     Lns,
     Oll,
     CoreBoostedLns,
@@ -42,7 +49,7 @@ SUBSOLVERS: list[type[Subsolver]] = [
 def stage_names() -> list[str]:
     """Returns every name that a result's `stages` may hold."""
     steps = ["completion", "rounding", "simplification", "reduction", "refinement"]
-    return list(dict.fromkeys([*(kind.name for kind in SUBSOLVERS), *steps]))
+    return list(dict.fromkeys([*(kind.name for kind in SUBSOLVERS), Counters.name, *steps]))
 
 
 def find_first_answer(shared: Shared) -> bool:
@@ -51,6 +58,7 @@ def find_first_answer(shared: Shared) -> bool:
         _run_alone(kind(shared))
     if shared.options.method == "auto":
         shared.offer_guess()
+    _run_alone(EarlyWalk(shared))
     options, profile = shared.options, shared.normalised.profile
     is_reported = options.insists_on_relaxation or (options.reports and profile.is_tiny)
     if profile.hard_clauses and shared.incumbent.settled and not is_reported:
@@ -69,11 +77,16 @@ def bound_by_lp(shared: Shared) -> None:
 
 def improve_and_prove(shared: Shared) -> None:
     if not shared.is_over:
-        subsolvers = [kind(shared) for kind in SUBSOLVERS if shared.stages.admits(kind.name)]
-        Scheduler(shared, subsolvers).run()
+        _scheduler(shared).run()
     has_had_its_turn = DeferredRelaxation.name in {*shared.stages.accounts, *shared.stages.dropped}
     if shared.relaxation_is_deferred and not has_had_its_turn:
         shared.notes.append(NO_TURN_TO_RELAX)
+
+
+def _scheduler(shared: Shared) -> Scheduler:
+    subsolvers = [kind(shared) for kind in SUBSOLVERS]
+    subsolvers.append(Counters(shared, lambda inner: _scheduler(inner).turns()))
+    return Scheduler(shared, [each for each in subsolvers if shared.stages.admits(each.name)])
 
 
 def _run_alone(subsolver: Subsolver) -> None:

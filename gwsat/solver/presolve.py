@@ -2,7 +2,7 @@
 
 from gwsat.parameters import PRESOLVE
 from gwsat.preprocess.cut_form import MAX_COST, cut_form
-from gwsat.preprocess.simplification import simplify
+from gwsat.preprocess.simplification import propagation_seconds, simplify
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.shared import Shared
@@ -54,6 +54,9 @@ def _simplifies(shared: Shared) -> bool:
     """A quadratic cost is kept as it is, unless most of its clauses would turn hard."""
     view, cost = shared.normalised, shared.incumbent.cost
     if shared.is_over or view.profile.is_graph:
+        return False
+    seconds = propagation_seconds(view.profile.size)
+    if seconds > max(PRESOLVE.fraction * shared.budget.remaining, PRESOLVE.seconds):
         return False
     if not view.profile.is_quadratic:
         return True

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from gwsat.model.arrays import Indices
+from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import keyword_record
 from gwsat.parameters import PROFILE, TREE
@@ -19,6 +21,7 @@ class Profile:
     objective_variables: int  # those with a soft unit clause
     has_costs: bool
     has_linear_cost: bool  # every soft clause is a unit
+    is_cover: bool  # besides, there are no sums, and each literal of a hard clause has a cost
     is_graph: bool
     is_directed: bool
     is_quadratic: bool  # the cost is a quadratic form in the spins, with no constraint
@@ -63,6 +66,11 @@ class Profile:
             self.sums > 0 or self.objective_variables >= PROFILE.objective_fraction * self.variables
         )
 
+    @property
+    def is_like_a_cover(self) -> bool:
+        """Tells whether there are hard clauses, and a linear cost on most variables."""
+        return self.has_linear_cost and self.has_strong_lp and self.hard_clauses > self.sums == 0
+
     def fits_dense_sdp(self, exact: bool) -> bool:
         """Tells whether an SDP with a dense matrix can be solved at each node of a tree."""
         return (
@@ -77,6 +85,11 @@ class Profile:
     def sat_bytes(self) -> float:
         """Estimates a loaded SAT solver's memory."""
         return 2e6 + self.bytes(70, 250)
+
+    @property
+    def sat_seconds(self) -> float:
+        """Estimates the time to load one. With many variables, most writes miss the cache."""
+        return 4e-8 * self.size + 1.5e-6 * self.variables
 
     @property
     def oll_bytes(self) -> float:
@@ -94,6 +107,7 @@ class Profile:
         if isinstance(instance, Graph):
             clauses, longest = 2 * len(instance.weights), 2
             short, objective_variables, sums, is_linear = clauses, 0, 0, False
+            is_cover = False
         else:
             sums = len(instance.sums)
             clauses, longest = len(instance.clauses) + sums, instance.longest_clause
@@ -102,6 +116,7 @@ class Profile:
             units = instance.clauses.literals[instance.clauses.starts[:-1][is_unit]]
             objective_variables = int(np.count_nonzero(np.bincount(np.abs(units))))
             is_linear = len(units) == instance.soft_count
+            is_cover = is_linear and not sums and _has_only_costly_literals(instance, units)
         return cls(
             size=instance.size,
             variables=instance.variable_count,
@@ -113,8 +128,19 @@ class Profile:
             objective_variables=objective_variables,
             has_costs=instance.highest_cost > 0,
             has_linear_cost=is_linear,
+            is_cover=is_cover,
             is_graph=isinstance(instance, Graph),
             is_directed=isinstance(instance, Graph) and instance.directed,
             is_quadratic=longest <= 2 and not instance.hard_count,
             is_plain_cnf=longest > 2 and not instance.hard_count and not np.ptp(instance.weights),
         )
+
+
+def _has_only_costly_literals(formula: FlatFormula, soft_literals: Indices) -> bool:
+    """Tells whether there are hard clauses, and each of their literals negates a soft one."""
+    if len(soft_literals) < formula.variable_count or not formula.hard_count:
+        return False
+    is_free = np.ones(2 * formula.variable_count + 1, np.bool_)  # by literal
+    is_free[-soft_literals] = False
+    in_all = np.count_nonzero(is_free[formula.clauses.literals])
+    return bool(in_all == np.count_nonzero(is_free[soft_literals]))

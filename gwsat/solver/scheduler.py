@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing
 
 from gwsat.parameters import RUN
 from gwsat.repositories.incumbent import BestBounds
+from gwsat.runtime.budget import Stage
 from gwsat.solver.shared import Shared
 from gwsat.solver.subsolver import Plan, Subsolver
 
@@ -51,9 +52,7 @@ class Scheduler:
 
     def run(self) -> None:
         """Runs the tasks until they end, the budget does, or nothing is left to look for."""
-        with ExitStack() as stack:
-            for task in self.tasks:
-                stack.enter_context(closing(task.stage))
+        with self._closing_stages() as stack:
             for _ in range(min(self._shared.options.threads, len(self.tasks)) - 1):
                 thread = threading.Thread(target=self._take_turns, daemon=True)
                 thread.start()
@@ -62,19 +61,35 @@ class Scheduler:
         if self._errors:
             raise self._errors.pop(0)
 
+    def turns(self) -> Stage:
+        """Does the same on the caller's thread, a turn at a time."""
+        with self._closing_stages():
+            while task := self._next_task():
+                self._take_turn(task)
+                yield
+
+    def _closing_stages(self) -> ExitStack:
+        stack = ExitStack()
+        for task in self.tasks:
+            stack.enter_context(closing(task.stage))
+        return stack
+
     def _take_turns(self) -> None:
         try:
             while task := self._next_task():
-                goes_on = False
-                try:
-                    goes_on = self._advance(task)
-                finally:
-                    with self._turn_ended:
-                        self._busy_count -= 1
-                        self._waiting += [task] * goes_on
-                        self._turn_ended.notify_all()
+                self._take_turn(task)
         except BaseException as error:
             self._errors.append(error)
+
+    def _take_turn(self, task: Task) -> None:
+        goes_on = False
+        try:
+            goes_on = self._advance(task)
+        finally:
+            with self._turn_ended:
+                self._busy_count -= 1
+                self._waiting += [task] * goes_on
+                self._turn_ended.notify_all()
 
     def _next_task(self) -> Task | None:
         """Waits while none is ready, since a turn that is under way may change that."""
@@ -108,10 +123,16 @@ class Scheduler:
             budget.work_limit = budget.spent + shared.default_seconds
         return shared.is_over
 
+    def _admits(self, task: Task) -> bool:
+        shared = self._shared
+        has_time = task.plan.setup <= RUN.setup_fraction * shared.budget.remaining
+        is_worth_it = has_time or shared.incumbent.cost is None
+        return is_worth_it and shared.stages.admits(task.subsolver.name, task.plan.memory)
+
     def _advance(self, task: Task) -> bool:
         """Gives the task a turn, and tells whether it has more to do."""
         shared, subsolver, name = self._shared, task.subsolver, task.subsolver.name
-        if not task.has_started and not shared.stages.admits(name, task.plan.memory):
+        if not task.has_started and not self._admits(task):
             return False
         task.has_started, started, before = True, shared.budget.spent, shared.incumbent.bounds
         goes_on = shared.stages.step(name, task.stage, is_third_party=subsolver.is_third_party)

@@ -24,7 +24,6 @@ from gwsat.repositories.incumbent import NO_GAP, Gap, Incumbent, Listener
 from gwsat.repositories.lp_solution import LpSolutions
 from gwsat.runtime.budget import Budget
 from gwsat.runtime.forking import NO_FORK, cached_property
-from gwsat.search.clause_weighting import majority_assignment
 from gwsat.solver.profile import Profile
 from gwsat.solver.stage_runner import StageRunner
 from gwsat.solver.warm_start import COLD_START
@@ -124,7 +123,7 @@ class Shared:
         instance = self.normalised.instance
         if isinstance(instance, Graph):
             return self.random("guess").random(instance.variable_count) < 0.5
-        return majority_assignment(instance)
+        return native.majority_assignment(instance).view(np.bool_)
 
     def offer_guess(self) -> None:
         if not self.has_guessed and not self.incumbent.settled:

@@ -21,6 +21,7 @@ class Plan:
     memory: float = 0  # the bytes that one copy adds at its peak
     copies: int = 1  # one for each thread that it can use
     delay: float = 0  # how long the others should run before its first turn
+    setup: float = 0  # the time that it takes to start, which is not worth it late in a run
     share: float = 1  # its claim to time; local search has 1
     # The least factor on that share: a number, or a function of the seconds that it has had.
     boost: float | Callable[[float], float] = field(default_factory=lambda: RUN.boost)

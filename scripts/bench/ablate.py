@@ -45,10 +45,11 @@ PARTS: dict[str, tuple[str, dict[str, Any] | None]] = {
     "strong branching": ("lp", {"LP.strong_effort": 0}),
     "LP tree": ("lp", {"LP.branching_gap": 0}),
     "cores in the LP": ("lp", {"LP.new_cores": 1}),
-    **{name: ("mending", {name: (0,)}) for name in TABLE if name.endswith("_move")},
+    **{name: ("mending", {name: (0, 0)}) for name in TABLE if name.endswith("_move")},
     "weighted styles": ("local search", {"WEIGHTING.weighted_styles": ()}),
     "unweighted styles": ("local search", {"WEIGHTING.unweighted_styles": ()}),
     "hardening in local search": ("local search", {"WEIGHTING.hardening": 1}),
+    "the early walk": ("probsat", {"WALK.early_size": inf}),
     "contraction": ("local search", {"ANNEALING.sweeps_to_contract": inf}),
     "reheats": ("local search", {"ANNEALING.sweeps_to_reheat": inf, "ANNEALING.reheats": 0}),
 }

@@ -37,6 +37,7 @@ from scripts import generators
 from scripts.checks import oracles
 from scripts.checks.coverage import Tally, check_many, report
 from scripts.generators import WIDE_WEIGHTS, random_edges, random_formula, rudy_text
+from scripts.timetables import timetable
 
 STAGES = stage_names()
 _HURRIED: dict[str, Any] = {
@@ -46,6 +47,7 @@ _HURRIED: dict[str, Any] = {
     **dict.fromkeys(["PROFILE.tiny_variables", "PRESOLVE.blocks_fraction"], 0),
     **{"CYCLES.tight_gap": 1, "SEARCH.early_size": 50, "RUN.work_limit": 0.1},
     "REFINEMENT.opening_seconds": 0,
+    **{"WALK.patience": 0, "COUNTERS.largest": 9, "CHAINS.component": (0.5, 5000)},
 }
 # These would leave little for the others, so they are left out more often.
 _QUICK_TO_SETTLE = ("relaxation", "local search", "lookahead", "branch and bound")
@@ -61,7 +63,9 @@ _ALWAYS_IN = (
 _ALONE = {
     3: {"cadical", "simplification"},
     5: {"rc2", "boosted mending"},
+    7: {"counters", "lp", "cadical"},
     9: {"lp", "lp search"},
+    15: {"ejection chains", "probsat"},
 }
 _SETTINGS: list[dict[str, Any]] = [
     {},
@@ -126,6 +130,10 @@ def _compare(status: str, found: Any, bound: Any, recomputed: int | None, best: 
 
 def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
     count = random.randint(2, 14)
+    if seed % 16 in (7, 8):
+        return generators.counted_formula(seed, 9, 3, faults=random.choice([0, 0, 2]))
+    if seed % 16 in (14, 15):
+        return timetable(seed, 2, 2, 3)
     if seed % 6 == 0:
         return oracles.untidy_instance(seed, longest)
     if seed % 10 == 2:

@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -5,12 +7,14 @@ from gwsat.exact.cores import oll
 from gwsat.exact.cores.oll import prove_by_cores
 from gwsat.kernels import native
 from gwsat.model.errors import InternalError
-from gwsat.parameters import WEIGHTING
+from gwsat.parameters import ROWS, WEIGHTING
 from gwsat.proof.interface import NO_PROOF
 from gwsat.repositories.constraint_pool import ConstraintPool
 from gwsat.runtime.budget import Budget
-from gwsat.search import clause_weighting as weighting
-from gwsat.search.clause_weighting import improve_by_weighting
+from gwsat.search import weighting
+from gwsat.search.walk import RandomWalk
+from gwsat.search.weighting import improve_by_weighting
+from gwsat.solver.profile import Profile
 from scripts.checks.oracles import cost_of, optimum_of, untidy_instance
 from scripts.generators import Instance, random_formula
 from tests.search.preparing import prepared
@@ -68,3 +72,66 @@ def test_decimation_follows_hard_units_then_soft_ones_then_the_preference():
     instance = Instance(6, [[1], [-1, 2], [-2, -3]], [[3], [3, 4], [-4, 5, 6], [5, 6]], [1] * 4)
     values = native.decimate(prepared(instance)[0], np.ones(6, dtype=bool), 0)
     assert values.tolist() == [1, 1, 0, 1, 1, 1]
+
+
+def linear_instance(seed):
+    """A cover for even seeds. Else the clauses have any literals, and some variables no cost."""
+    instance = random_formula(seed, 11, 8 + seed % 9, (1, 1), heaviest=10 ** (seed % 18))
+    instance.hard = random_formula(seed + 1, 11, 5 + seed % 20, (1 + bool(seed % 5), 4)).soft
+    if seed % 2 == 0:
+        instance.hard = [list(map(abs, clause)) for clause in instance.hard]
+        instance.soft = [[-abs(clause[0])] for clause in instance.soft]
+    return instance
+
+
+@pytest.mark.parametrize("style", ROWS.styles)
+def test_row_weighting_finds_small_optima_at_their_true_cost(style):
+    for seed in range(60):
+        formula, incumbent = prepared(instance := linear_instance(seed))
+        search = native.RowWeighting(formula, seed)
+        for start in (False, True):
+            search.restart(np.full(formula.variable_count, start), weighting.RowStyle(*style))
+            search.run(400_000, 0)
+            if search.best_cost < 2**64 - 1:
+                assert formula.cost(search.best_values().view(bool)) == search.best_cost
+                incumbent.offer(search.best_values().view(bool))
+        assert incumbent.cost == optimum_of(instance), seed
+
+
+def test_row_weighting_refuses_a_longer_soft_clause():
+    with pytest.raises(ValueError, match="one literal"):
+        native.RowWeighting(prepared(Instance(2, [[1, 2]], [[-1, -2]], [1]))[0], 0)
+
+
+@pytest.mark.parametrize(
+    ("hard", "soft", "is_cover"),
+    [
+        ([[1, 2], [2, 3]], [[-1], [-2], [-3]], True),
+        ([[-1, -2], [-2, 3]], [[1], [2], [-3], [3]], True),
+        ([[1, 2], [2, -3]], [[-1], [-2], [-3]], False),
+        ([[1, 2], [2, 3]], [[-1], [-2], [-2]], False),
+        ([[1, 2], [2, 3]], [[-1], [-2], [-3], [1, 3]], False),
+        ([], [[-1], [-2], [-3]], False),
+    ],
+)
+def test_a_cover_has_only_costly_literals(hard, soft, is_cover):
+    assert Profile.of(prepared(Instance(3, hard, soft, [1] * len(soft)))[0]).is_cover == is_cover
+
+
+@pytest.mark.parametrize(
+    ("walk", "clauses"),
+    [(RandomWalk.while_it_converges, 1500), (RandomWalk.with_the_best_base, 2400)],
+)
+def test_probsat_satisfies_random_clauses(walk, clauses):
+    instance = Instance(600, random_formula(0, 600, clauses, (3, 3)).soft, [[1], [-1]], [1, 1])
+    formula, incumbent = prepared(instance)
+    start, random = np.zeros(formula.variable_count, bool), np.random.default_rng(0)
+    list(islice(walk(RandomWalk(formula, start, incumbent, Budget(), random)), 200))
+    assert cost_of(instance, incumbent.bounds.assignment) == 1
+
+
+def test_the_early_walk_gives_up_on_unsatisfiable_clauses():
+    formula, incumbent = prepared(Instance(50, random_formula(0, 50, 900, (3, 3)).soft, [[1]], [1]))
+    walk = RandomWalk(formula, np.zeros(50, bool), incumbent, Budget(), np.random.default_rng(0))
+    assert len(list(islice(walk.while_it_converges(), 50))) < 10
+    assert incumbent.cost is None

@@ -13,8 +13,8 @@ from gwsat.preprocess.reduction import normalise
 from gwsat.repositories.incumbent import Incumbent, Listener
 from gwsat.repositories.lp_solution import LpSolution
 from gwsat.runtime.budget import Budget
-from gwsat.search.clause_weighting import SumStyle, styles_for
 from gwsat.search.sub_mip import SubMipSearch
+from gwsat.search.weighting import SumStyle, styles_for
 from scripts.checks.oracles import costs_by_table
 from scripts.generators import random_sums
 

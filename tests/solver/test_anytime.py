@@ -1,3 +1,4 @@
+import math
 import re
 import signal
 import subprocess
@@ -12,6 +13,7 @@ import gwsat
 from gwsat.library.formula import flatten
 from gwsat.library.results import formula_result
 from gwsat.options import Options
+from gwsat.parameters import overridden
 from gwsat.repositories.incumbent import Listener
 from gwsat.runtime.budget import Budget
 from gwsat.solver.run import Run
@@ -88,7 +90,7 @@ def test_exit_codes_and_lines_follow_the_rules(write, text, code, ending):
         ("gwsat.exact.sdp_tree.node", "NodeSolver._separate", DENSE),
         ("gwsat.search.annealing", "_Search._offer_recombined", DENSE),
         ("gwsat.solver.presolve", "simplify", PARTIAL),
-        ("gwsat.search.clause_weighting", "styles_for", PARTIAL),
+        ("gwsat.search.weighting", "styles_for", PARTIAL),
         ("gwsat.sat.oracle", "Oracle.add_constraints", PARTIAL),
         ("gwsat.search.lns", "settings", PARTIAL),
         ("gwsat.exact.cores.oll", "_Reasons.state", PARTIAL),
@@ -151,7 +153,8 @@ def test_hard_families_get_a_true_answer_and_leave_no_thread(family):
 
 def test_the_output_says_why_the_relaxation_was_skipped():
     for instance, why in ((SMALL_COST, "three or more"), (timetable(0), "cores bound")):
-        result = gwsat.solve(instance, gap=1)
+        with overridden({"WALK.early_size": math.inf}):  # or its answer would end the run
+            result = gwsat.solve(instance, gap=1)
         assert result.relaxation is None
         assert any("skipped" in note and why in note for note in result.notes)
     stages = gwsat.solve(independent_set(0, 200), time_limit=1).stages

@@ -17,8 +17,8 @@ from gwsat.parameters import LP, MUS
 from gwsat.runtime.budget import PASS_SECONDS, Budget
 from gwsat.runtime.forking import cached_property
 from gwsat.sat import oracle
-from gwsat.search.clause_weighting import SumStyle
 from gwsat.search.lp_settings import BYTES_PER_ENTRY, STEP_SECONDS, TreeSettings
+from gwsat.search.weighting import SumStyle
 
 _WEIGHTING_STEP_SECONDS = 5e-9
 _ASSUMPTION_SECONDS = 3e-8

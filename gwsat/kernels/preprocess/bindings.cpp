@@ -1,4 +1,5 @@
 // Gives Python the preprocessing kernels.
+#include "preprocess/counters.hpp"
 #include "preprocess/elimination.hpp"
 #include "preprocess/normalise.hpp"
 #include "preprocess/simplify.hpp"
@@ -26,6 +27,11 @@ void bind_preprocess(nb::module_& module) {
     GilRelease release;
     Eliminated result = eliminate(formula, most_steps, logs);
     return move_to_tuple(result.hard_clauses, result.stack, result.derived, result.steps);
+  });
+  module.def("find_counters", [](const Formula& formula) {
+    GilRelease release;
+    Counters found = find_counters(formula);
+    return move_to_tuple(found.sums, found.degrees, found.is_inner, found.is_end);
   });
   const auto reconstruct_in_place = [](const Clauses& stack, NumpyArray<bool> values) {
     GilRelease release;

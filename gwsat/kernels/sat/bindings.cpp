@@ -40,6 +40,13 @@ void bind_sat(nb::module_& module) {
              GilRelease release;
              return self.solve(checked_literals(assumptions), conflicts, steps);
            })
+      .def("root_literals",
+           [](const Engine& self) {
+             Array<int32_t> literals;
+             for (size_t place = 0; place < self.root_size(); ++place)
+               literals.push_back(dimacs_literal(self.trail()[place]));
+             return literals;
+           })
       .def("probe",
            [](Engine& self, List literals, int64_t steps, size_t most_pairs) {
              GilRelease release;

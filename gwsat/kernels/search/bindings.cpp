@@ -4,8 +4,11 @@
 #include "search/cluster_moves.hpp"
 #include "search/constraint_weighting.hpp"
 #include "search/decimation.hpp"
+#include "search/ejection_chains.hpp"
 #include "search/lns.hpp"
 #include "search/model_rotation.hpp"
+#include "search/probsat.hpp"
+#include "search/row_weighting.hpp"
 #include "shared/python.hpp"
 
 namespace gwsat {
@@ -44,6 +47,7 @@ void bind_search(nb::module_& module) {
     GilRelease release;
     return decimate(formula, preferred, seed);
   });
+  module.def("majority_assignment", majority_assignment, Release());
   module.attr("REPLICAS") = kReplicas;
   nb::class_<Annealer>(module, "Annealer")
       .def(nb::init<const SymmetricMatrix&, Input<double>, uint64_t, const SimdPath&>(), Release())
@@ -82,6 +86,32 @@ void bind_search(nb::module_& module) {
       .def("run", &ConstraintWeighting::run, Release())
       .def_prop_ro("best_cost", &ConstraintWeighting::best_cost)
       .def("best_values", &ConstraintWeighting::best_values);
+  nb::class_<RowWeighting>(module, "RowWeighting")
+      .def(nb::init<const Formula&, uint64_t>(), Release())
+      .def("restart",
+           [](RowWeighting& self, Input<bool> values, nb::handle given) {
+             const RowStyle style{int32_t(real(given, "first_weight")),
+                                  int32_t(real(given, "tabu")), float(real(given, "noise")),
+                                  int32_t(real(given, "sample_size"))};
+             GilRelease release;
+             self.restart(values, style);
+           })
+      .def("run", &RowWeighting::run, Release())
+      .def_prop_ro("best_cost", &RowWeighting::best_cost)
+      .def("best_values", &RowWeighting::best_values);
+  module.def("count_inputs", count_inputs, Release());
+  nb::class_<EjectionChains>(module, "EjectionChains")
+      .def(nb::init<const Formula&, int32_t, Input<bool>, uint64_t>(), Release())
+      .def("start_from", &EjectionChains::start_from, Release())
+      .def("anneal", &EjectionChains::anneal, Release())
+      .def("best_values", &EjectionChains::best_values, Release())
+      .def_prop_ro("counted_share", &EjectionChains::counted_share)
+      .def_prop_ro("best_cost", &EjectionChains::best_cost);
+  nb::class_<ProbSat>(module, "ProbSat")
+      .def(nb::init<const Formula&, Input<bool>, uint64_t>(), Release())
+      .def("run", &ProbSat::run, Release())
+      .def_prop_ro("falsified_count", &ProbSat::falsified_count)
+      .def("values", &ProbSat::values);
   nb::class_<ModelRotation>(module, "ModelRotation")
       .def(nb::init<const Formula&, Input<int32_t>>(), Release())
       .def("rotate", &ModelRotation::rotate, Release())

@@ -1,7 +1,11 @@
+// Starts for local search.
+//
 // Decimation by unit propagation (Cai, Luo and Zhang, 2017), which starts local search close to
 // feasibility. Hard units go first, then soft ones, and otherwise a random variable takes its
 // preferred value. It never backtracks, so clauses may stay falsified.
 #pragma once
+
+#include <cmath>
 
 #include "shared/arrays.hpp"
 #include "shared/occurrences.hpp"
@@ -17,6 +21,24 @@ inline int32_t swap_remove(Array<int32_t>& items, size_t at) {
   items[at] = items.back();
   items.pop_back();
   return item;
+}
+
+// Gives each variable the sign with the larger sum of weight / length^2 over its clauses. A hard
+// clause counts as the heaviest soft one.
+inline Array<uint8_t> majority_assignment(const Formula& formula) {
+  uint64_t heaviest = 1;
+  for (uint64_t weight : formula.weights) heaviest = std::max(heaviest, weight);
+  Array<double> sums(size_t(formula.variable_count));
+  for (size_t index = 0; index < formula.clauses.size(); ++index) {
+    const auto clause = formula.clauses[index];
+    const double weight = double(formula.hard[index] ? heaviest : formula.weights[index]);
+    const double pull = weight / double(clause.size * clause.size);
+    for (int32_t literal : clause) sums[std::abs(literal) - 1] += std::copysign(pull, literal);
+  }
+  Array<uint8_t> values(sums.size());
+  for (size_t variable = 0; variable < sums.size(); ++variable)
+    values[variable] = sums[variable] > 0;
+  return values;
 }
 
 // The formula must be normalised.

@@ -23,7 +23,7 @@ class Cadical(Subsolver):
         )
         return Plan(
             memory=30e6 + 3 * self.profile.sat_bytes,
-            delay=delay,
+            delay=delay + SAT.cadical_patience * self.profile.sat_seconds,
             share=SAT.cadical_share,
             boost=boost,
         )

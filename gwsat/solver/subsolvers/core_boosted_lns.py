@@ -10,10 +10,17 @@ class CoreBoostedLns(Subsolver):
     name = "boosted mending"
 
     def plan(self) -> Plan | None:
-        if not self.profile.hard_clauses or not self.shared.has_time_for_sat:
+        if (
+            not self.profile.hard_clauses
+            or self.profile.is_cover
+            or not self.shared.has_time_for_sat
+        ):
             return None
         memory, share = self.profile.bytes(80, 350), LNS.sum_factor if self.profile.sums else 1
-        return Plan(memory=memory, delay=LNS.core_delay, share=share, boost=self._boost)
+        setup = 2 * self.profile.sat_seconds
+        return Plan(
+            memory=memory, delay=LNS.core_delay, setup=setup, share=share, boost=self._boost
+        )
 
     def is_ready(self) -> bool:
         return bool(self.shared.pool.cores) and self.incumbent.cost is not None

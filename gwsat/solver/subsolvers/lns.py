@@ -10,11 +10,12 @@ class Lns(Subsolver):
     name = "mending"
 
     def plan(self) -> Plan | None:
-        if not self.profile.hard_clauses:
+        if not self.profile.hard_clauses or self.profile.is_cover:
             return None
         memory, copies = self.profile.bytes(60, 200), (self.options.threads + 1) // 2
         share = LNS.share * (LNS.sum_factor if self.profile.sums else 1)
-        return Plan(memory=memory, copies=copies, share=share, boost=LNS.boost)
+        setup = 1.5 * self.profile.sat_seconds
+        return Plan(memory=memory, copies=copies, setup=setup, share=share, boost=LNS.boost)
 
     def is_ready(self) -> bool:
         return self.incumbent.cost is not None

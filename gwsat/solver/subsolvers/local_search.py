@@ -7,7 +7,7 @@ from gwsat.formulations.choice import formulate
 from gwsat.parameters import SEARCH
 from gwsat.runtime.budget import Stage, for_a_while
 from gwsat.runtime.forking import NO_FORK, cached_property
-from gwsat.search.clause_weighting import improve_by_weighting
+from gwsat.search.weighting import improve_by_weighting
 from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 if TYPE_CHECKING:
@@ -21,6 +21,8 @@ class LocalSearch(Subsolver):
         profile, threads = self.profile, self.options.threads
         if profile.is_quadratic:
             return Plan(memory=profile.bytes(33 if profile.is_graph else 63, 150), copies=threads)
+        if profile.is_cover:  # row weighting is better
+            return None
         if not profile.hard_clauses:
             return Plan(memory=profile.bytes(30, 70), copies=threads)
         # Half of the threads are left to searches that keep the hard clauses satisfied.

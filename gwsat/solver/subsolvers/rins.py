@@ -29,4 +29,7 @@ class Rins(Subsolver):
 
         formula, solutions = self.view.instance.as_formula(), self.shared.lp_solutions
         arguments = formula, solutions, self.incumbent, self.budget, random
-        yield from SubMipSearch(*arguments).run() if formula.sums else improve_near_lp(*arguments)
+        if formula.sums:
+            yield from SubMipSearch(*arguments).run()
+        else:
+            yield from improve_near_lp(*arguments, by_rows=self.profile.is_cover)
