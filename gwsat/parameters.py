@@ -188,9 +188,9 @@ class WEIGHTING(_Section):
 
 
 class ROWS(_Section):
-    share = _(4, 0.001, inf, "of row weighting on a cover")
-    mixed_share = _(0.7, 0.001, inf, "where a hard clause has a literal that costs nothing")
-    boost = _(3, 0.01, inf, "of the same, which gains only after long pauses")
+    shares = _((10, 4), 0.001, inf, "of row weighting on a cover; the first for focus answer")
+    mixed_share = _(1.2, 0.001, inf, "where a hard clause has a literal that costs nothing")
+    boost = _(1.2, 0.01, inf, "of the same, which gains only after long pauses")
     idle_steps = _(30_000, 0, inf, "for each variable, before a round without a gain ends")
     styles = _(((1, 2, 0.2, 50), (300, 1, 0.1, 10)), 0, 1e6, "each is a `RowStyle`")
 
@@ -216,7 +216,7 @@ class CHAINS(_Section):
     component = _((0.125, 5000), 0, inf, "its most variables: a fraction of all, and a number")
     counted = _(0.8, 0, 1, "of the inputs must be in a component with a fixed count")
     long_clauses = _(5, 0, inf, "the most for each input, of those that have only inputs")
-    share = _(3, 0.001, inf, "of annealing by ejection chains")
+    share = _((3, 0.7), 0.001, inf, "of annealing by ejection chains")
     boosts = _((0.1, 8), 0.01, inf, "the second while its rounds keep up with the other stages")
     lag = _((0.2, 10), 0, inf, "its best may lag by this fraction, and by so many light weights")
     first_seconds = _(3e-5, 0, 1, "of the first round, for each input")
@@ -245,6 +245,7 @@ class WALK(_Section):
     patience = _(2, 0, inf, "its delay in the portfolio, in times that the engine takes to load")
     share = _(8, 0.001, inf, "of probSAT, while there is no answer")
     boost = _(0.4, 0.01, inf, "of the same")
+    plain_boost = _(0.2, 0.01, inf, "on plain CNF")
     bases = _((2.5, 4.0, 8.0, 20.0), 1, inf, "by turns; the first suits random 3-SAT")
     early_base = _(8.0, 1, inf, "before presolving")
     round_seconds = _(0.03, 0.001, inf, "with one base")

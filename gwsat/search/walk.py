@@ -4,14 +4,17 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
-from gwsat.model.clauses import FlatFormula
+from gwsat.model.clauses import FlatFormula, all_hard
 from gwsat.parameters import WALK
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import PASS_SECONDS, SLICE_SECONDS, Budget, Stage
 
 
 class RandomWalk:
-    """The formula must be normalised, and have no sums. A walk ends once there is an answer."""
+    """The formula must be normalised, and have no sums. A walk ends once there is an answer.
+
+    If it `takes_soft_clauses` as hard ones, it ends only at the cost 0, or once that is refuted.
+    """
 
     def __init__(
         self,
@@ -20,7 +23,11 @@ class RandomWalk:
         incumbent: Incumbent,
         budget: Budget,
         random: np.random.Generator,
+        takes_soft_clauses: bool = False,
     ) -> None:
+        self._takes_soft_clauses = takes_soft_clauses
+        if takes_soft_clauses:
+            formula = all_hard(formula.variable_count, formula.clauses, formula.sums)
         self._incumbent, self._budget, self._size = incumbent, budget, formula.size
         self._kernel = native.ProbSat(formula, start, int(random.integers(2**63)))
         self._step_seconds = 2.5e-9 if formula.size < 2**21 else 1e-8
@@ -45,7 +52,9 @@ class RandomWalk:
 
     @property
     def _goes_on(self) -> bool:
-        return self._incumbent.cost is None and not self._budget.exhausted
+        cost, bound = self._incumbent.cost, self._incumbent.bound
+        is_open = (cost != 0 and bound <= 0) if self._takes_soft_clauses else cost is None
+        return is_open and not self._budget.exhausted
 
     def _walk(self, steps: float, base: float) -> Stage:
         while steps > 0 and self._goes_on:

@@ -20,7 +20,7 @@ from gwsat.solver.subsolvers.rins import Rins
 from gwsat.solver.subsolvers.row_weighting import RowWeighting
 from gwsat.solver.subsolvers.sdp_tree import SdpTree
 from gwsat.solver.subsolvers.triangles import SparseTriangles
-from gwsat.solver.subsolvers.walk import EarlyWalk, Walk
+from gwsat.solver.subsolvers.walk import EarlyWalk, Walk, WalkOnPlainCnf
 
 NO_TURN_TO_RELAX = "the relaxation was skipped: the run ended before its turn"
 
@@ -31,6 +31,7 @@ SUBSOLVERS: list[type[Subsolver]] = [
     Cadical,
     CadicalOnPlainCnf,
     Walk,
+    WalkOnPlainCnf,
     EjectionChains,
     Lns,
     Oll,

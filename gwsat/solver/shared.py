@@ -14,7 +14,7 @@ from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import record
 from gwsat.model.weights import Exact
 from gwsat.options import Options
-from gwsat.parameters import CYCLES, PROFILE, RUN
+from gwsat.parameters import CYCLES, PROFILE, RUN, SAT
 from gwsat.preprocess.reduction import Reduction, normalise, unreduced
 from gwsat.proof.interface import NO_PROOF, Proof
 from gwsat.proof.log import BranchFile, ProofLog
@@ -161,6 +161,13 @@ class Shared:
         """Tells whether the run is long enough for SAT calls on the whole formula."""
         minutes = min(max(self.budget.remaining / 60, 1), PROFILE.sat_minutes)
         return self.options.exact or self.simplified.profile.size <= PROFILE.sat_size * minutes
+
+    @property
+    def is_nearly_satisfied(self) -> bool:
+        view = self.smallest
+        return (
+            view.incumbent.cost or math.inf
+        ) <= SAT.nearly_satisfied * view.instance.total_weight
 
     @property
     def has_tight_cut_lp(self) -> bool:

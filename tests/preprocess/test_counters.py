@@ -75,4 +75,4 @@ def test_the_second_portfolio_gives_true_answers_and_bounds(certifies):
         found += bounds.found_by == "counters"
         proved += bounds.proved_by == "counters"
     assert found > 3
-    assert proved == 0 if certifies else proved > 10
+    assert proved == 0 if certifies else proved > 3

@@ -135,3 +135,20 @@ def test_the_early_walk_gives_up_on_unsatisfiable_clauses():
     walk = RandomWalk(formula, np.zeros(50, bool), incumbent, Budget(), np.random.default_rng(0))
     assert len(list(islice(walk.while_it_converges(), 50))) < 10
     assert incumbent.cost is None
+
+
+def test_probsat_on_soft_clauses_goes_on_to_the_cost_0():
+    formula, incumbent = prepared(random_formula(0, 600, 2400, (3, 3)))
+    incumbent.offer(start := np.zeros(formula.variable_count, bool))
+    walk = RandomWalk(formula, start, incumbent, Budget(), np.random.default_rng(0), True)
+    assert len(list(islice(walk.with_the_best_base(), 200))) < 200
+    assert incumbent.cost == 0
+
+
+def test_probsat_with_batches_of_flips_reaches_a_model():
+    instance = Instance(9000, random_formula(0, 9000, 27_000, (3, 3)).soft)
+    formula, _ = prepared(instance)
+    walk = native.ProbSat(formula, np.zeros(formula.variable_count, bool), 0)
+    assert walk.falsified_count > 3000
+    walk.run(10**8, 4.0)
+    assert formula.cost(walk.values().view(bool)) == 0

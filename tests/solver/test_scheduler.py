@@ -103,3 +103,11 @@ def test_a_plan_without_its_auxiliary_variables_is_completed_at_its_best():
     assert {stage.name for stage in result.stages if stage.cost and stage.cost > best.cost} <= {
         "rc2"
     }
+
+
+@pytest.mark.parametrize(("setup", "starts"), [(0.5, True), (2, False)])
+def test_a_subsolver_that_would_take_too_long_to_start_is_left_out(setup, starts):
+    shared = shared_state()
+    slow = subsolver(shared, "slow", working(shared, "slow"), plan=lambda: Plan(setup=setup))
+    Scheduler(shared, [slow]).run()
+    assert ("slow" in shared.stages.accounts) == starts

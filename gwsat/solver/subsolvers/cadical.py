@@ -1,7 +1,5 @@
 """Runs CaDiCaL, in a child process, where satisfiability is the hard part."""
 
-import math
-
 from gwsat.parameters import SAT
 from gwsat.runtime.budget import Stage
 from gwsat.runtime.forking import NO_FORK
@@ -50,5 +48,4 @@ class CadicalOnPlainCnf(Cadical):
         return is_plain and self.shared.has_time_for_sat
 
     def is_ready(self) -> bool:
-        most = SAT.nearly_satisfied * self.view.instance.total_weight
-        return (self.incumbent.cost or math.inf) <= most
+        return self.shared.is_nearly_satisfied

@@ -22,7 +22,8 @@ class EjectionChains(Subsolver):
             return None
         if profile.size > CHAINS.size or view.instance.highest_cost >= 2**61:
             return None
-        return Plan(memory=2e7 + profile.bytes(60, 300), share=CHAINS.share, boost=self._boost)
+        memory, share = 2e7 + profile.bytes(60, 300), CHAINS.share[self.options.exact]
+        return Plan(memory=memory, share=share, boost=self._boost)
 
     def is_ready(self) -> bool:
         return self.incumbent.cost is not None

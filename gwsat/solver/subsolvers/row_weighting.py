@@ -13,7 +13,9 @@ class RowWeighting(Subsolver):
         profile = self.profile
         if not profile.is_like_a_cover:
             return None
-        share = ROWS.share if profile.is_cover else ROWS.mixed_share
+        share = (
+            ROWS.shares[self.options.focus != "answer"] if profile.is_cover else ROWS.mixed_share
+        )
         copies = self.options.threads if profile.is_cover else 1
         return Plan(memory=profile.bytes(30, 100), copies=copies, share=share, boost=ROWS.boost)
 

@@ -1,4 +1,4 @@
-"""Runs probSAT on the hard clauses while there is no answer."""
+"""Runs probSAT on the hard clauses while there is no answer, or on plain CNF that may have one."""
 
 from gwsat.parameters import WALK
 from gwsat.runtime.budget import Stage
@@ -8,6 +8,7 @@ from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 class Walk(Subsolver):
     name = "probsat"
+    _takes_soft_clauses = False
 
     def plan(self) -> Plan | None:
         profile = self.profile
@@ -21,12 +22,14 @@ class Walk(Subsolver):
         )
 
     def run(self, random: Random) -> Stage:
-        if self.incumbent.cost is None:
+        if self.incumbent.cost is None or self._takes_soft_clauses:
             yield from self._walk(random).with_the_best_base()
 
     def _walk(self, random: Random) -> RandomWalk:
         formula, start = self.view.instance.as_formula(), self.shared.starts(self.view)[0]
-        return RandomWalk(formula, start, self.incumbent, self.budget, random)
+        return RandomWalk(
+            formula, start, self.incumbent, self.budget, random, self._takes_soft_clauses
+        )
 
 
 class EarlyWalk(Walk):
@@ -37,3 +40,17 @@ class EarlyWalk(Walk):
 
     def run(self, random: Random) -> Stage:
         yield from self._walk(random).while_it_converges()
+
+
+class WalkOnPlainCnf(Walk):
+    """Looks for an answer of cost 0, once the best cost is nearly that."""
+
+    _takes_soft_clauses = True
+
+    def plan(self) -> Plan | None:
+        if not self.shared.normalised.profile.is_plain_cnf or self.profile.is_quadratic:
+            return None
+        return Plan(memory=self.profile.bytes(20, 20), share=WALK.share, boost=WALK.plain_boost)
+
+    def is_ready(self) -> bool:
+        return self.shared.is_nearly_satisfied
