@@ -191,8 +191,12 @@ class ROWS(_Section):
     shares = _((10, 4), 0.001, inf, "of row weighting on a cover; the first for focus answer")
     mixed_share = _(1.2, 0.001, inf, "where a hard clause has a literal that costs nothing")
     boost = _(1.2, 0.01, inf, "of the same, which gains only after long pauses")
-    idle_steps = _(30_000, 0, inf, "for each variable, before a round without a gain ends")
-    styles = _(((1, 2, 0.2, 50), (300, 1, 0.1, 10)), 0, 1e6, "each is a `RowStyle`")
+    idle_steps = _(10_000, 0, inf, "for each variable, before a round without a gain ends")
+    long_round = _(5, 1, inf, "in place of `WEIGHTING.long_round`")
+    styles = _(
+        ((1, 2, 0.2, 50), (300, 1, 0.1, 10), (1, 3, 0.03, 50), (1, 2, 0.7, 150)),
+        *(0, 1e6, "each is a `RowStyle` of search/weighting.py"),
+    )
 
 
 class ANNEALING(_Section):
@@ -254,7 +258,7 @@ class WALK(_Section):
 
 class SAT(_Section):
     cadical_share = _(12, 0.001, inf, "of CaDiCaL")
-    cadical_boosts = _((2, 1), 0.01, inf, "on the hard clauses, and on plain CNF")
+    cadical_boosts = _((5, 1), 0.01, inf, "on the hard clauses, and on plain CNF")
     cadical_delays = _((0.5, 0.2), 0, inf, "the same; easy formulas should not wait for a process")
     cadical_patience = _(4, 0, inf, "added to those, in times that our engine takes to load")
     nearly_satisfied = _(0.01, 0, 1, "an answer that falsifies less of plain CNF hints at cost 0")

@@ -113,14 +113,16 @@ def counted_formula(seed: int, inputs: int, counters: int, faults: int = 0) -> I
 
 
 def write_large_wcnf(path: Path, variables: int, clauses: int, length: int, heaviest: int) -> None:
-    """Millions of soft clauses in seconds. A clause may repeat a variable."""
+    """Millions of clauses in seconds, hard if `heaviest` is 0. A clause may repeat a variable."""
     random = np.random.default_rng(0)
     with path.open("w") as file:
         for start in range(0, clauses, 100_000):
             shape = (min(100_000, clauses - start), length)
             literals = random.integers(1, variables + 1, shape) * random.choice([-1, 1], shape)
-            rows = np.column_stack([random.integers(1, heaviest + 1, shape[0]), literals])
-            file.write(("%d " * (length + 1) + "0\n") * shape[0] % tuple(rows.ravel().tolist()))
+            weights = [random.integers(1, heaviest + 1, shape[0])] if heaviest else []
+            line = ("%d " if heaviest else "h ") + "%d " * length + "0\n"
+            rows = np.column_stack([*weights, literals])
+            file.write(line * shape[0] % tuple(rows.ravel().tolist()))
 
 
 def random_edges(

@@ -89,6 +89,7 @@ def improve_by_weighting(
     kernel = native.RowWeighting if by_rows else kernel
     search, styles = kernel(formula, int(random.integers(2**63))), styles_for(formula, by_rows)
     reached = [_NO_COST] * len(styles)  # in each style's last round from a fresh start
+    long_round = ROWS.long_round if by_rows else WEIGHTING.long_round
     is_huge = formula.variable_count > WEIGHTING.huge_variables
     for round_number in count():
         if (harder := _hardened_much(formula, incumbent.cost)) is not None:
@@ -104,7 +105,7 @@ def improve_by_weighting(
             start = native.decimate(formula, preferred, int(random.integers(2**63))).view(np.bool_)
             yield
         search.restart(start, styles[style])
-        length = (turn + 1) * (WEIGHTING.long_round if is_long else 1)
+        length = (turn + 1) * (long_round if is_long else 1)
         yield from _run_round(search, formula, length, incumbent, budget)
         if not from_best:
             reached[style] = search.best_cost

@@ -43,6 +43,11 @@ def shapes(path: Path) -> Iterator[str]:
             file.writelines(f"1 {(-1) ** each} {each // 2 + 2} 0\n" for each in range(count // 2))
             file.writelines(f"1 {(-1) ** each} -{each // 2 + 2} 0\n" for each in range(count // 2))
         yield f"one variable in {count:,} clauses"
+    for count in (1_000_000, 10_000_000):
+        write_large_wcnf(path, count // 3, count, 3, 0)
+        with path.open("a") as file:
+            file.writelines(f"{1 + each % 99} {each} 0\n" for each in range(1, count // 6))
+        yield f"{count:,} easy hard clauses"
     path.write_text(
         "h 249999998 249999999 0\n2 -249999998 0\n3 -249999999 250000000 0\n1 -250000000 0\n"
     )

@@ -25,7 +25,9 @@ class Lp(Subsolver):
         if profile.sums:
             share = max(LP.sum_share[self.options.exact], LP.sum_share[0] * focus / 2)
             return Plan(memory=memory, share=share, boost=self._sum_boost)
-        if profile.has_strong_lp:  # it also leads to answers, so no focus takes its time away
+        # A strong LP also leads to answers, but on a cover only by ruling out most of many columns.
+        is_tall = profile.is_cover and 2 * profile.hard_clauses > profile.variables
+        if profile.has_strong_lp and not (is_tall and self.options.focus == "answer"):
             share = max(LP.share[self.options.exact], LP.share[0] * focus / 2)
             return Plan(memory=memory, delay=LP.delay, share=share, boost=self._boost)
         if self.options.focus == "answer":
