@@ -141,6 +141,7 @@ def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
     if seed % 4 == 1:  # a cover, on which the LP is strong and leaves a gap
         formula = random_formula(seed, 16, 0, (1, min(longest, 3)), hard=random.randint(25, 70))
         formula.hard = [list(map(abs, clause)) for clause in formula.hard]
+        formula.hard += [[-1, -2, -3]] * (seed % 8 == 5)  # or LNS would leave it alone
         formula.soft = [[-variable] for variable in range(1, 17)]
         formula.wght = [random.randint(5, 9) for _ in formula.soft]
         return formula
