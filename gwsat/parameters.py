@@ -257,13 +257,15 @@ class WALK(_Section):
 
 
 class SAT(_Section):
+    early_size = _(1_000_000, 0, inf, "from here, the engine looks for a model before presolving")
+    early_patience = _(3, 0, inf, "for so many times as long as it takes to load")
     cadical_share = _(12, 0.001, inf, "of CaDiCaL")
     cadical_boosts = _((5, 1), 0.01, inf, "on the hard clauses, and on plain CNF")
     cadical_delays = _((0.5, 0.2), 0, inf, "the same; easy formulas should not wait for a process")
     cadical_patience = _(4, 0, inf, "added to those, in times that our engine takes to load")
     nearly_satisfied = _(0.01, 0, 1, "an answer that falsifies less of plain CNF hints at cost 0")
     nearly_satisfied_guess = _(0.05, 0, 1, "the same for the first guess; the SDP is then deferred")
-    slice_conflicts = _((500, 4000), 1, inf, "in CaDiCaL's first and longest slices; each restarts")
+    slice_conflicts = _((500, 16_000), 1, inf, "in CaDiCaL's first and longest slices; each restarts")
     mus_conflicts = _(1000, 1, inf, "for one question of `explain`, before the group MUS gets it")
     mus_seconds = _(10, 0, inf, "for that to minimise one explanation, without a time limit")
 

@@ -1,4 +1,4 @@
-"""Asks CaDiCaL for a model: of the hard clauses, or of all clauses if the cost may be 0.
+"""Asks a SAT solver for a model: of the hard clauses, or of all clauses if the cost may be 0.
 
 Local search seldom satisfies tight, structured hard clauses, and LNS needs a model to start from.
 """
@@ -13,10 +13,20 @@ from gwsat.proof.interface import Proof
 from gwsat.repositories.incumbent import Incumbent
 from gwsat.runtime.budget import Budget, Stage
 from gwsat.sat.cadical_process import CadicalProcess
+from gwsat.sat.oracle import Oracle
 from gwsat.sat.trace import lemmas_of_cadical
 
 _CLAUSES_AT_ONCE = 20_000
 _START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
+
+
+def model_by_engine(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
+    """Satisfies the hard clauses and the sums. It leaves a refutation to the provers."""
+    oracle = Oracle(budget)
+    oracle.engine.reserve(formula.variable_count)
+    yield from oracle.add_constraints(formula.clauses.select(formula.hard), formula.sums)
+    if (yield from oracle.solve()):
+        incumbent.offer(oracle.assignment(formula.variable_count))
 
 
 def any_model(formula: FlatFormula, incumbent: Incumbent, budget: Budget, proof: Proof) -> Stage:

@@ -9,6 +9,7 @@ from gwsat.solver.subsolvers.core_boosted_lns import CoreBoostedLns
 from gwsat.solver.subsolvers.counters import Counters
 from gwsat.solver.subsolvers.cycle_rens import CycleRens
 from gwsat.solver.subsolvers.ejection_chains import EjectionChains
+from gwsat.solver.subsolvers.first_model import EarlyModel
 from gwsat.solver.subsolvers.lns import Lns
 from gwsat.solver.subsolvers.local_search import EarlySearch, LocalSearch
 from gwsat.solver.subsolvers.lookahead import Lookahead, TinyLookahead
@@ -59,7 +60,8 @@ def find_first_answer(shared: Shared) -> bool:
         _run_alone(kind(shared))
     if shared.options.method == "auto":
         shared.offer_guess()
-    _run_alone(EarlyWalk(shared))
+    for early in (EarlyWalk, EarlyModel):
+        _run_alone(early(shared))
     options, profile = shared.options, shared.normalised.profile
     is_reported = options.insists_on_relaxation or (options.reports and profile.is_tiny)
     if profile.hard_clauses and shared.incumbent.settled and not is_reported:

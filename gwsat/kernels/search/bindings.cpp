@@ -108,7 +108,7 @@ void bind_search(nb::module_& module) {
       .def_prop_ro("counted_share", &EjectionChains::counted_share)
       .def_prop_ro("best_cost", &EjectionChains::best_cost);
   nb::class_<ProbSat>(module, "ProbSat")
-      .def(nb::init<const Formula&, Input<bool>, uint64_t>(), Release())
+      .def(nb::init<const Formula&, Input<bool>, uint64_t>(), nb::keep_alive<1, 2>(), Release())
       .def("run", &ProbSat::run, Release())
       .def_prop_ro("falsified_count", &ProbSat::falsified_count)
       .def("values", &ProbSat::values);

@@ -28,12 +28,12 @@ inline int32_t swap_remove(Array<int32_t>& items, size_t at) {
 inline Array<uint8_t> majority_assignment(const Formula& formula) {
   uint64_t heaviest = 1;
   for (uint64_t weight : formula.weights) heaviest = std::max(heaviest, weight);
-  Array<double> sums(size_t(formula.variable_count));
+  Array<float> sums(size_t(formula.variable_count));
   for (size_t index = 0; index < formula.clauses.size(); ++index) {
     const auto clause = formula.clauses[index];
-    const double weight = double(formula.hard[index] ? heaviest : formula.weights[index]);
-    const double pull = weight / double(clause.size * clause.size);
-    for (int32_t literal : clause) sums[std::abs(literal) - 1] += std::copysign(pull, literal);
+    const float weight = float(formula.hard[index] ? heaviest : formula.weights[index]);
+    const float pull = weight / float(clause.size * clause.size);
+    for (int32_t literal : clause) sums[std::abs(literal) - 1] += std::copysign(pull, float(literal));
   }
   Array<uint8_t> values(sums.size());
   for (size_t variable = 0; variable < sums.size(); ++variable)

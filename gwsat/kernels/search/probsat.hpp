@@ -5,7 +5,6 @@
 
 #include <cmath>
 
-#include "shared/index_set.hpp"
 #include "shared/occurrences.hpp"
 #include "shared/random.hpp"
 
@@ -13,27 +12,26 @@ namespace gwsat {
 
 class ProbSat {
  public:
-  // The formula must be normalised. Its hard clauses are copied.
+  // The formula must be normalised. Its clauses are borrowed.
   ProbSat(const Formula& formula, Span<const bool> values, uint64_t seed)
-      : values_(values.begin(), values.end()), random_(seed) {
+      : clauses_(formula.clauses),
+        true_counts_(clauses_.size()),
+        values_(values.begin(), values.end()),
+        random_(seed) {
     require_size(values.size, size_t(formula.variable_count));
-    literals_.items.reserve(formula.clauses.literals.size);
-    literals_.starts.reserve(formula.clauses.starts.size),
-        true_counts_.reserve(formula.clauses.size());
-    for (size_t clause = 0; clause < formula.clauses.size(); ++clause) {
+    for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
       if (!formula.hard[clause]) continue;
-      int32_t count = 0;
-      for (int32_t literal : formula.clauses[clause])
-        literals_.items.push_back(literal_index(literal)), count += holds(literals_.items.back());
-      literals_.close_row(), true_counts_.push_back(count);
+      uint8_t count = 0;
+      for (int32_t literal : literals_of(clause))
+        count += values_[std::abs(literal) - 1] == (literal > 0);
+      if (!(true_counts_[clause] = count)) note_falsified(clause);
     }
     occurrences_ = Rows<int32_t>::gather(2 * values_.size(), [&](auto put) {
-      for (size_t clause = 0; clause < literals_.size(); ++clause)
-        for (int32_t literal : literals_[clause]) put(size_t(literal), int32_t(clause));
+      for (int32_t clause = 0; size_t(clause) < clauses_.size(); ++clause) {
+        if (!formula.hard[clause]) continue;
+        for (int32_t literal : literals_of(clause)) put(size_t(literal_index(literal)), clause);
+      }
     });
-    falsified_.reset(literals_.size());
-    for (int32_t clause = 0; size_t(clause) < literals_.size(); ++clause)
-      if (!true_counts_[clause]) falsified_.insert(clause);
   }
 
   // Walks for about so many memory accesses, or to a model. Returns the steps taken.
@@ -42,33 +40,47 @@ class ProbSat {
       chances_[breaks] = std::pow(base, -double(breaks));
     for (steps_ = 0; steps_ < steps && falsified_count();) {
       if (falsified_count() < 16 * kBatch) {
-        make_true(pick_in(draw()));
+        repair(take_suspect());
       } else {
         walk_a_batch();
       }
     }
     return steps_;
   }
-  size_t falsified_count() const { return falsified_.members.size(); }
+  size_t falsified_count() const { return falsified_count_; }
   const Array<uint8_t>& values() const { return values_; }
 
  private:
   static constexpr size_t kMostBreaks = 63, kBatch = 32;
 
-  bool holds(int32_t literal) const { return values_[literal / 2] != (literal & 1); }
+  // A longer clause is cut, so that counts fit in bytes, and more of them in the cache.
+  Span<const int32_t> literals_of(int32_t clause) const {
+    return {clauses_[clause].data, std::min<size_t>(clauses_[clause].size, UINT8_MAX)};
+  }
 
-  int32_t draw() { return falsified_.members[random_.below(falsified_count())]; }
+  void note_falsified(int32_t clause) { suspects_.push_back(clause), ++falsified_count_; }
+
+  int32_t take_suspect() {
+    std::swap(suspects_[random_.below(suspects_.size())], suspects_.back());
+    const int32_t clause = suspects_.back();
+    suspects_.pop_back();
+    return clause;
+  }
+
+  void repair(int32_t clause) {
+    if (!true_counts_[clause]) make_true(pick_in(clause));
+  }
 
   // A flip is a chain of five cache misses on a large formula. Those of many flips can overlap.
   void walk_a_batch() {
     int32_t batch[kBatch];
     const auto for_each_literal = [&](auto visit) {
       for (int32_t clause : batch)
-        for (int32_t literal : literals_[clause]) visit(literal);
+        for (int32_t literal : literals_of(clause)) visit(literal_index(literal));
     };
-    for (int32_t& clause : batch) clause = draw();
-    for (int32_t clause : batch) __builtin_prefetch(&literals_.starts[clause]);
-    for (int32_t clause : batch) __builtin_prefetch(literals_[clause].data);
+    for (int32_t& clause : batch) clause = take_suspect();
+    for (int32_t clause : batch) __builtin_prefetch(&clauses_.starts[clause]);
+    for (int32_t clause : batch) __builtin_prefetch(clauses_[clause].data);
     for_each_literal([&](int32_t literal) { __builtin_prefetch(&occurrences_.starts[literal]); });
     for_each_literal([&](int32_t literal) {
       __builtin_prefetch(occurrences_[literal].data),
@@ -77,14 +89,14 @@ class ProbSat {
     for_each_literal([&](int32_t literal) {
       for (int32_t other : occurrences_[literal ^ 1]) __builtin_prefetch(&true_counts_[other]);
     });
-    for (int32_t clause : batch)
-      if (!true_counts_[clause]) make_true(pick_in(clause));
+    for (int32_t clause : batch) repair(clause);
   }
 
   int32_t pick_in(int32_t clause) {
-    int32_t picked = literals_[clause][0];
+    int32_t picked = literal_index(clauses_[clause][0]);
     double total = 0;
-    for (int32_t literal : literals_[clause]) {
+    for (int32_t given : literals_of(clause)) {
+      const int32_t literal = literal_index(given);
       size_t breaks = 0;
       for (int32_t other : occurrences_[literal ^ 1]) breaks += true_counts_[other] == 1;
       steps_ += 4 + int64_t(occurrences_[literal ^ 1].size);
@@ -96,17 +108,17 @@ class ProbSat {
 
   void make_true(int32_t literal) {
     values_[literal / 2] ^= 1;
-    for (int32_t clause : occurrences_[literal])
-      if (!true_counts_[clause]++) falsified_.remove(clause);
+    for (int32_t clause : occurrences_[literal]) falsified_count_ -= !true_counts_[clause]++;
     for (int32_t clause : occurrences_[literal ^ 1])
-      if (!--true_counts_[clause]) falsified_.insert(clause);
+      if (!--true_counts_[clause]) note_falsified(clause);
     steps_ += int64_t(occurrences_[literal].size + occurrences_[literal ^ 1].size);
   }
 
-  Rows<int32_t> literals_, occurrences_;
-  Array<int32_t> true_counts_;
-  Array<uint8_t> values_;
-  IndexSet falsified_;
+  const Clauses clauses_;
+  Rows<int32_t> occurrences_;
+  Array<uint8_t> true_counts_, values_;
+  Array<int32_t> suspects_;  // each falsified clause, and some that have been satisfied since
+  size_t falsified_count_ = 0;
   Random random_;
   double chances_[kMostBreaks + 1] = {};
   int64_t steps_ = 0;
