@@ -184,6 +184,9 @@ Literals Oll::last_core() {
 void Oll::add_core(Literals literals) {
   if (const int32_t unit = -literals[0]; literals.size() == 1 && premises_->empty())
     engine_.add_clause({&unit, 1});
+  // Encoders number related variables in a row, so this order gives a totalizer's nodes a meaning.
+  std::sort(literals.begin(), literals.end(),
+            [](int32_t one, int32_t other) { return std::abs(one) < std::abs(other); });
   const size_t core = objective.add({std::move(literals), premises_});
   report(OllEvent::Kind::kCore, core, objective.core(core).literals);
 }
