@@ -265,7 +265,9 @@ class SAT(_Section):
     cadical_patience = _(4, 0, inf, "added to those, in times that our engine takes to load")
     nearly_satisfied = _(0.01, 0, 1, "an answer that falsifies less of plain CNF hints at cost 0")
     nearly_satisfied_guess = _(0.05, 0, 1, "the same for the first guess; the SDP is then deferred")
-    slice_conflicts = _((500, 16_000), 1, inf, "in CaDiCaL's first and longest slices; each restarts")
+    slice_conflicts = _(
+        (500, 16_000), 1, inf, "in CaDiCaL's first and longest slices; each restarts"
+    )
     mus_conflicts = _(1000, 1, inf, "for one question of `explain`, before the group MUS gets it")
     mus_seconds = _(10, 0, inf, "for that to minimise one explanation, without a time limit")
 

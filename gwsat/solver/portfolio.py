@@ -9,13 +9,12 @@ from gwsat.solver.subsolvers.core_boosted_lns import CoreBoostedLns
 from gwsat.solver.subsolvers.counters import Counters
 from gwsat.solver.subsolvers.cycle_rens import CycleRens
 from gwsat.solver.subsolvers.ejection_chains import EjectionChains
-from gwsat.solver.subsolvers.first_model import EarlyModel
 from gwsat.solver.subsolvers.lns import Lns
 from gwsat.solver.subsolvers.local_search import EarlySearch, LocalSearch
 from gwsat.solver.subsolvers.lookahead import Lookahead, TinyLookahead
 from gwsat.solver.subsolvers.lp import Lp, RootLp
 from gwsat.solver.subsolvers.odd_cycles import OddCycles
-from gwsat.solver.subsolvers.oll import Oll, OpeningOll
+from gwsat.solver.subsolvers.oll import EarlyModel, Oll, OpeningOll
 from gwsat.solver.subsolvers.relaxation import DeferredRelaxation
 from gwsat.solver.subsolvers.rins import Rins
 from gwsat.solver.subsolvers.row_weighting import RowWeighting

@@ -50,6 +50,7 @@ PARTS: dict[str, tuple[str, dict[str, Any] | None]] = {
     "unweighted styles": ("local search", {"WEIGHTING.unweighted_styles": ()}),
     "hardening in local search": ("local search", {"WEIGHTING.hardening": 1}),
     "the early walk": ("probsat", {"WALK.early_size": inf}),
+    "the early SAT call": ("rc2", {"SAT.early_size": inf}),
     "contraction": ("local search", {"ANNEALING.sweeps_to_contract": inf}),
     "reheats": ("local search", {"ANNEALING.sweeps_to_reheat": inf, "ANNEALING.reheats": 0}),
 }

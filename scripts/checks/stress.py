@@ -47,6 +47,7 @@ _HURRIED: dict[str, Any] = {
     **dict.fromkeys(["PROFILE.tiny_variables", "PRESOLVE.blocks_fraction"], 0),
     **{"CYCLES.tight_gap": 1, "SEARCH.early_size": 50, "RUN.work_limit": 0.1},
     "REFINEMENT.opening_seconds": 0,
+    **dict.fromkeys(["WALK.early_size", "SAT.early_size"], 250),
     **{"WALK.patience": 0, "COUNTERS.largest": 9, "CHAINS.component": (0.5, 5000)},
 }
 # These would leave little for the others, so they are left out more often.
@@ -139,10 +140,13 @@ def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
     if seed % 10 == 2:
         return random_formula(seed, 20 + count, 80, (1, longest), hard=20, heaviest=5)
     if seed % 4 == 1:  # a cover, on which the LP is strong and leaves a gap
-        formula = random_formula(seed, 16, 0, (1, min(longest, 3)), hard=random.randint(25, 70))
+        count, shortest = (30, 2) if seed % 16 in _ALONE else (16, 1)  # or one turn would settle it
+        formula = random_formula(
+            seed, count, 0, (shortest, 3), hard=random.randint(2 * count, 4 * count)
+        )
         formula.hard = [list(map(abs, clause)) for clause in formula.hard]
         formula.hard += [[-1, -2, -3]] * (seed % 8 == 5)  # or LNS would leave it alone
-        formula.soft = [[-variable] for variable in range(1, 17)]
+        formula.soft = [[-variable] for variable in range(1, count + 1)]
         formula.wght = [random.randint(5, 9) for _ in formula.soft]
         return formula
     if seed % 8 == 3:  # tight hard clauses, which a first guess breaks

@@ -153,3 +153,13 @@ def test_probsat_with_batches_of_flips_reaches_a_model():
     assert walk.falsified_count > 3000
     walk.run(10**8, 4.0)
     assert formula.cost(walk.values().view(bool)) == 0
+
+
+def test_probsat_counts_no_more_true_literals_than_a_byte_holds():
+    hard = [list(range(1, 257)), [-1, -257], [257, 258], [-258, 1]]
+    formula, _ = prepared(Instance(258, hard, [[-2]], [1]))
+    walk = native.ProbSat(formula, np.ones(258, bool), 0)
+    assert walk.falsified_count == 1
+    walk.run(10**4, 4.0)
+    assert walk.falsified_count == 0
+    assert formula.cost(walk.values().view(bool)) is not None

@@ -159,3 +159,12 @@ def test_the_output_says_why_the_relaxation_was_skipped():
         assert any("skipped" in note and why in note for note in result.notes)
     stages = gwsat.solve(independent_set(0, 200), time_limit=1).stages
     assert "relaxation" in [stage.name for stage in stages]
+
+
+@pytest.mark.parametrize(("early_size", "is_presolved"), [(0, False), (math.inf, True)])
+def test_a_large_formula_gets_its_first_answer_before_presolving(early_size, is_presolved):
+    instance = timetable(0)
+    with overridden({"SAT.early_size": early_size, "WALK.early_size": math.inf}):
+        result = gwsat.solve(instance, gap=1)
+    assert result.cost == cost_of(instance, [literal > 0 for literal in result.model])
+    assert ("simplification" in [stage.name for stage in result.stages]) == is_presolved

@@ -33,7 +33,8 @@ inline Array<uint8_t> majority_assignment(const Formula& formula) {
     const auto clause = formula.clauses[index];
     const float weight = float(formula.hard[index] ? heaviest : formula.weights[index]);
     const float pull = weight / float(clause.size * clause.size);
-    for (int32_t literal : clause) sums[std::abs(literal) - 1] += std::copysign(pull, float(literal));
+    for (int32_t literal : clause)
+      sums[std::abs(literal) - 1] += std::copysign(pull, float(literal));
   }
   Array<uint8_t> values(sums.size());
   for (size_t variable = 0; variable < sums.size(); ++variable)

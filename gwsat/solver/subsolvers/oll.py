@@ -5,7 +5,7 @@ from contextlib import closing
 from gwsat.model.graph import is_undirected
 from gwsat.model.growing import GrowingFormula
 from gwsat.options import Options
-from gwsat.parameters import OLL, PROFILE
+from gwsat.parameters import OLL, PROFILE, SAT
 from gwsat.runtime.budget import Budget, Stage, for_a_while
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.shared import default_seconds
@@ -63,6 +63,28 @@ class Oll(Subsolver):
         with closing(prove_by_cores(self.shared.pool, self.budget)) as search:
             while (goes_on or self.incumbent.cost is None) and next(search, False) is None:
                 yield
+
+
+class EarlyModel(Subsolver):
+    """Makes OLL's first SAT call before presolving, which takes seconds on a large formula."""
+
+    name = "rc2"
+    is_third_party = True
+
+    def plan(self) -> Plan | None:
+        profile = self.profile
+        if self.incumbent.cost is not None or profile.is_graph or profile.size <= SAT.early_size:
+            return None
+        return Plan(memory=profile.sat_bytes)
+
+    def run(self, random: Random) -> Stage:
+        with NO_FORK:
+            from gwsat.search.first_model import model_by_engine
+
+        seconds = SAT.early_patience * self.profile.sat_seconds
+        search = model_by_engine(self.view.instance.as_formula(), self.incumbent, self.budget)
+        with closing(search):
+            yield from for_a_while(search, self.budget, seconds, lambda: self.shared.is_over)
 
 
 def opens_with_cores(options: Options) -> bool:
