@@ -140,7 +140,7 @@ def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
     if seed % 10 == 2:
         return random_formula(seed, 20 + count, 80, (1, longest), hard=20, heaviest=5)
     if seed % 4 == 1:  # a cover, on which the LP is strong and leaves a gap
-        count, shortest = (30, 2) if seed % 16 in _ALONE else (16, 1)  # or one turn would settle it
+        count, shortest = (24, 3) if seed % 16 in _ALONE else (16, 1)  # or one turn would settle it
         formula = random_formula(
             seed, count, 0, (shortest, 3), hard=random.randint(2 * count, 4 * count)
         )
