@@ -140,11 +140,10 @@ def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
     if seed % 10 == 2:
         return random_formula(seed, 20 + count, 80, (1, longest), hard=20, heaviest=5)
     if seed % 4 == 1:  # a cover, on which the LP is strong and leaves a gap
-        count, shortest = (24, 3) if seed % 16 in _ALONE else (16, 1)  # or one turn would settle it
-        formula = random_formula(
-            seed, count, 0, (shortest, 3), hard=random.randint(2 * count, 4 * count)
-        )
-        formula.hard = [list(map(abs, clause)) for clause in formula.hard]
+        # With no binary clause, cores are no at-most-ones, and one turn does not settle it.
+        count, shortest = (24, 3) if seed % 16 in _ALONE else (16, 2)
+        formula = random_formula(seed, count, random.randint(2 * count, 4 * count), (shortest, 3))
+        formula.hard = [list(map(abs, clause)) for clause in formula.soft]
         formula.hard += [[-1, -2, -3]] * (seed % 8 == 5)  # or LNS would leave it alone
         formula.soft = [[-variable] for variable in range(1, count + 1)]
         formula.wght = [random.randint(5, 9) for _ in formula.soft]
