@@ -1,4 +1,4 @@
-"""Asks a SAT solver for a model: of the hard clauses, or of all clauses if the cost may be 0.
+"""Runs a SAT solver on the hard clauses for a first model, or on all clauses for one of cost 0.
 
 Local search seldom satisfies tight, structured hard clauses, and LNS needs a model to start from.
 """
@@ -21,7 +21,7 @@ _START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
 
 
 def model_by_engine(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
-    """Satisfies the hard clauses and the sums. It leaves a refutation to the provers."""
+    """Runs CDCL on the hard clauses and linear constraints. It logs no proof, so ignores UNSAT."""
     oracle = Oracle(budget)
     oracle.engine.reserve(formula.variable_count)
     yield from oracle.add_constraints(formula.clauses.select(formula.hard), formula.sums)

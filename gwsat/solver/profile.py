@@ -142,5 +142,5 @@ def _has_only_costly_literals(formula: FlatFormula, soft_literals: Indices) -> b
         return False
     is_free = np.ones(2 * formula.variable_count + 1, np.bool_)  # by literal
     is_free[-soft_literals] = False
-    is_free[soft_literals] = True  # with units of both signs, one of them has the lower cost
+    is_free[soft_literals] = True  # soft units (x) and (not x) merge into one, on either sign
     return bool(np.count_nonzero(is_free[formula.clauses.literals]) == len(soft_literals))

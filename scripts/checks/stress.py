@@ -140,7 +140,7 @@ def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
     if seed % 10 == 2:
         return random_formula(seed, 20 + count, 80, (1, longest), hard=20, heaviest=5)
     if seed % 4 == 1:  # a cover, on which the LP is strong and leaves a gap
-        # With no binary clause, cores are no at-most-ones, and one turn does not settle it.
+        # OLL would relax binary clauses as at-most-ones, and leave core-boosted LNS no cores.
         count, shortest = (24, 3) if seed % 16 in _ALONE else (16, 2)
         formula = random_formula(seed, count, random.randint(2 * count, 4 * count), (shortest, 3))
         formula.hard = [list(map(abs, clause)) for clause in formula.soft]

@@ -184,7 +184,8 @@ Literals Oll::last_core() {
 void Oll::add_core(Literals literals) {
   if (const int32_t unit = -literals[0]; literals.size() == 1 && premises_->empty())
     engine_.add_clause({&unit, 1});
-  // Encoders number related variables in a row, so this order gives a totalizer's nodes a meaning.
+  // Encoders give related variables consecutive indices. Sorted by index, those share a subtree of
+  // the core's totalizer, so learnt clauses can use that subtree's count.
   std::sort(literals.begin(), literals.end(),
             [](int32_t one, int32_t other) { return std::abs(one) < std::abs(other); });
   const size_t core = objective.add({std::move(literals), premises_});

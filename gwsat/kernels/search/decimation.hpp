@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "shared/arrays.hpp"
+#include "shared/index_set.hpp"
 #include "shared/occurrences.hpp"
 #include "shared/random.hpp"
 
@@ -15,13 +16,6 @@ namespace gwsat {
 
 constexpr uint8_t kUnset = 2;
 constexpr int kSoftUnitsSampled = 8;
-
-inline int32_t swap_remove(Array<int32_t>& items, size_t at) {
-  const int32_t item = items[at];
-  items[at] = items.back();
-  items.pop_back();
-  return item;
-}
 
 // Gives each variable the sign with the larger sum of weight / length^2 over its clauses. A hard
 // clause counts as the heaviest soft one.

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "shared/index_set.hpp"
 #include "shared/occurrences.hpp"
 #include "shared/random.hpp"
 
@@ -12,7 +13,7 @@ namespace gwsat {
 
 class ProbSat {
  public:
-  // The formula must be normalised. Its clauses are borrowed.
+  // The formula must be normalised. Its clauses are not copied, so it must outlive the walk.
   ProbSat(const Formula& formula, Span<const bool> values, uint64_t seed)
       : clauses_(formula.clauses),
         true_counts_(clauses_.size()),
@@ -40,7 +41,7 @@ class ProbSat {
       chances_[breaks] = std::pow(base, -double(breaks));
     for (steps_ = 0; steps_ < steps && falsified_count();) {
       if (falsified_count() < 16 * kBatch) {
-        repair(take_suspect());
+        repair(pop_random());
       } else {
         walk_a_batch();
       }
@@ -53,19 +54,15 @@ class ProbSat {
  private:
   static constexpr size_t kMostBreaks = 63, kBatch = 32;
 
-  // A longer clause is cut, so that counts fit in bytes, and more of them in the cache.
+  // Only a clause's first 255 literals are used, so its true-literal count fits in one byte, which
+  // saves cache misses. A model of the truncated clause satisfies the whole one.
   Span<const int32_t> literals_of(int32_t clause) const {
     return {clauses_[clause].data, std::min<size_t>(clauses_[clause].size, UINT8_MAX)};
   }
 
-  void note_falsified(int32_t clause) { suspects_.push_back(clause), ++falsified_count_; }
+  void note_falsified(int32_t clause) { falsified_.push_back(clause), ++falsified_count_; }
 
-  int32_t take_suspect() {
-    std::swap(suspects_[random_.below(suspects_.size())], suspects_.back());
-    const int32_t clause = suspects_.back();
-    suspects_.pop_back();
-    return clause;
-  }
+  int32_t pop_random() { return swap_remove(falsified_, random_.below(falsified_.size())); }
 
   void repair(int32_t clause) {
     if (!true_counts_[clause]) make_true(pick_in(clause));
@@ -78,7 +75,7 @@ class ProbSat {
       for (int32_t clause : batch)
         for (int32_t literal : literals_of(clause)) visit(literal_index(literal));
     };
-    for (int32_t& clause : batch) clause = take_suspect();
+    for (int32_t& clause : batch) clause = pop_random();
     for (int32_t clause : batch) __builtin_prefetch(&clauses_.starts[clause]);
     for (int32_t clause : batch) __builtin_prefetch(clauses_[clause].data);
     for_each_literal([&](int32_t literal) { __builtin_prefetch(&occurrences_.starts[literal]); });
@@ -117,7 +114,7 @@ class ProbSat {
   const Clauses clauses_;
   Rows<int32_t> occurrences_;
   Array<uint8_t> true_counts_, values_;
-  Array<int32_t> suspects_;  // each falsified clause, and some that have been satisfied since
+  Array<int32_t> falsified_;  // with lazy deletion: an entry may be satisfied by now, or repeated
   size_t falsified_count_ = 0;
   Random random_;
   double chances_[kMostBreaks + 1] = {};

@@ -5,6 +5,14 @@
 
 namespace gwsat {
 
+// Removes and returns items[at] in O(1). The last item takes its place.
+inline int32_t swap_remove(Array<int32_t>& items, size_t at) {
+  const int32_t item = items[at];
+  items[at] = items.back();
+  items.pop_back();
+  return item;
+}
+
 struct IndexSet {
   Array<int32_t> members, place;
 

@@ -66,7 +66,7 @@ class Oll(Subsolver):
 
 
 class EarlyModel(Subsolver):
-    """Makes OLL's first SAT call before presolving, which takes seconds on a large formula."""
+    """Runs CDCL briefly for a first model, since preprocessing a large formula takes seconds."""
 
     name = "rc2"
     is_third_party = True
