@@ -4,7 +4,7 @@ KERNELS := $(wildcard gwsat/kernels/*.cpp gwsat/kernels/*/*.[ch]pp)
 # Modules are compiled as they are first used. Without a cache, every test process would do it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick sequences lint package oldest portability format clean
+.PHONY: demo test quick sequences veripb proofs lint package oldest portability format clean
 
 demo: .venv/installed
 	$(BIN)/gwsat solve cnf_examples/max2sat.cnf --time-limit 2
@@ -17,6 +17,13 @@ quick: .venv/installed
 
 sequences: .venv/installed
 	$(BIN)/python -m scripts.checks.sequences $(ARGS)
+
+# The checker is a development tool: nothing else needs it, or Rust.
+veripb:
+	cargo install --quiet --root build/veripb --version '^3' veripb
+
+proofs: .venv/installed
+	$(BIN)/python -m scripts.checks.veripb $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

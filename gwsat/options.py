@@ -33,6 +33,7 @@ class Options:
     must_relax: bool = False  # solve the relaxation, to report on it
     reports: bool = False  # the same if the instance is tiny, for the commands' summary
     certifies: bool = False  # log the proofs, and take no bound that has none
+    for_veripb: bool = False  # besides, leave out what a VeriPB proof cannot state
     skipped_stages: frozenset[str] = frozenset()  # for ablations and tests
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from scripts.bench.benchmarking import GWSAT
+from scripts.checks.veripb import CHECKER, NO_CHECKER
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150)
 settings.load_profile("seeded")
@@ -22,6 +23,11 @@ def cli():
         return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=100)
 
     return run
+
+
+@pytest.fixture
+def veripb():
+    return CHECKER or pytest.skip(NO_CHECKER)
 
 
 @pytest.fixture

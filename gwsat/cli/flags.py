@@ -111,6 +111,9 @@ _FLAGS = {
     "certificate": click.option(
         "--certificate", metavar="PATH", help="Store a proof of the bound, for gwsat verify."
     ),
+    "proof": click.option(
+        "--proof", metavar="PATH", help="Store a proof of the result, for the checker VeriPB."
+    ),
     "report": click.option(
         "--report", metavar="PATH.html", help="Write a page with charts of the run."
     ),

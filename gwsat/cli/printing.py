@@ -31,7 +31,7 @@ def solve_and_print(process: Process, file: str, problem: str, **values: Any) ->
     if result is None:
         return Status.UNKNOWN
     if session.as_json:
-        fields = result._fields()
+        fields = session.with_proof(result)._fields()
         if (conflict := _conflict(session, result, explain)) is not None:
             fields["conflict"] = conflict_fields(conflict)
         checked = {"check": check_with_rc2(session, result)} if check else {}
@@ -46,7 +46,7 @@ def solve_and_print(process: Process, file: str, problem: str, **values: Any) ->
         for line in check_lines(check_with_rc2(session, result), result) if check else ():
             session.print(f"c {line}")
     try:  # the answer is out first, and one file's fault does not cost the other
-        session.store_certificate()
+        session.store_files()
     finally:
         if report is not None:
             _write_report(report, os.path.basename(name_of(file)), session, result)
@@ -94,6 +94,9 @@ def _require_room_for_report(path: str, session: Session) -> None:
     require_writable(path, session.inputs)
     if session.certificate and os.path.realpath(session.certificate) == os.path.realpath(path):
         raise InputError(f"{path}: it cannot hold both the certificate and the report")
+    if session.proof and os.path.realpath(session.proof) == os.path.realpath(path):
+        raise InputError(f"{path}: it cannot hold both the proof and the report")
+    session.other_files.append(path)
 
 
 def _write_report(path: str, title: str, session: Session, result: Result | CutResult) -> None:

@@ -2,6 +2,7 @@
 
 import signal
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from gwsat.cli.flags import as_usage
@@ -39,6 +40,7 @@ class Session(Call):
         grace: float = 0.05,
         as_json: bool = False,
         certificate: str | None = None,
+        proof: str | None = None,
         initial: str | None = None,
         quiet: bool = False,
         strict: bool = False,
@@ -55,7 +57,8 @@ class Session(Call):
                 must_relax=must_relax,
                 certifies=certificate is not None,
             )
-        super().__init__(options, process.started, grace, certificate, (request.source, initial))
+        inputs = request.source, initial
+        super().__init__(options, process.started, grace, certificate, inputs, proof)
         self.as_json, self._quiet, self._is_reported = as_json, quiet, is_reported
         self._process, self._request, self._is_evaluation = process, request, is_evaluation
         self._terminal = Terminal(show_progress=not quiet)
@@ -64,6 +67,8 @@ class Session(Call):
         self.description, self.has_hard_clauses = "", False
         self._sense: Sense | None = None
         self.history: list[tuple[float, Number | None, Number, str | None]] = []  # for the report
+        if self.proof_fault:
+            self._terminal.warn(f"{self.proof_fault}; the run goes on without a proof")
 
     def perform(self, *steps: Callable[[], object]) -> Result | CutResult | None:
         """Reads the file and runs the steps. If stopped while reading, says so and gives None."""
@@ -124,10 +129,32 @@ class Session(Call):
         if crash := native.crash_signal():
             budget.stop("fault")
             self.note_crash(signal.Signals(crash).name)
-        has_files = self.certificate is not None or self._is_reported
+        has_files = self.options.certifies or self._is_reported
         if self._process.output.has_lost_its_reader and not has_files:
             budget.stop()
         return self._process.heed_signals(budget)
+
+    def may_write_on(self) -> bool:
+        return len(self._process.signals) < 2
+
+    def with_proof(self, result: Result | CutResult) -> Result | CutResult:
+        """Writes the proof before a result in JSON is printed, since its notes tell of it."""
+        notes: list[str] = []
+        try:
+            notes.extend(self.store_proof())
+        except InputError as error:
+            self.proof_fault = error
+            notes.append(str(error))
+        self.proof = None
+        return replace(result, notes=(*result.notes, *notes))
+
+    def store_files(self) -> None:
+        """Writes what is left to write. One file's fault does not cost the other."""
+        try:
+            self.store_certificate()
+        finally:
+            for note in self.store_proof():
+                self.print(f"c {note}")
 
     def may_explain(self) -> bool:
         """Is polled like `may_go_on`, once the verdict is final."""

@@ -90,7 +90,15 @@ class Campaign:
         except InputError as error:
             self._warn_once(str(error))
         else:
-            job = Job(entrant, *file, self._limits, seed, self._strict, self._keep_logs)
+            job = Job(
+                entrant,
+                *file,
+                self._limits,
+                seed,
+                self._strict,
+                self._keep_logs,
+                self._store.checker,
+            )
             self._running[workers.submit(job)] = run, time.monotonic()
 
     def _collect(self, future: Future[JobResult]) -> None:

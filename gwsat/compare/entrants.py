@@ -18,7 +18,7 @@ BUILT_IN = {
     "rc2": ("-P", "-m", "gwsat.sat.stock_rc2", "{wcnf}"),
 }
 DIALECTS = {"file": "2022", "wcnf": "2022", "old": "old"}
-_PLACEHOLDER = re.compile(r"\{(file|wcnf|old|timeout|seed)\}")
+_PLACEHOLDER = re.compile(r"\{(file|wcnf|old|timeout|seed|proof)\}")
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,31 @@ class Entrant:
         words = self.words or BUILT_IN[self.name]
         return [key for key in DIALECTS if any(f"{{{key}}}" in word for word in words)]
 
-    def command(self, values: dict[str, str]) -> list[str]:
-        """Fills the command's placeholders, word by word, so that no value becomes two words."""
-        words = self.words or (sys.executable, *BUILT_IN[self.name])
-        return [_PLACEHOLDER.sub(lambda found: values[found[1]], word) for word in words]
+    @property
+    def can_prove(self) -> bool:
+        return any("{proof}" in word for word in self.words) if self.words else self.name != "rc2"
+
+    def command(self, values: dict[str, str], proves: bool = False) -> list[str]:
+        flags = ("--proof", "{proof}") * (proves and self.can_prove)
+        return filled(self.words or (sys.executable, *BUILT_IN[self.name], *flags), values)
+
+
+def filled(words: tuple[str, ...], values: dict[str, str]) -> list[str]:
+    """Fills a command's placeholders, word by word, so that no value becomes two words."""
+    return [_PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), x) for x in words]
+
+
+def parse_checker(line: str) -> tuple[str, ...]:
+    """Parses a command. One that does not name the proof gets the instance and the proof."""
+    try:
+        words = tuple(shlex.split(line))
+    except ValueError as error:
+        raise InputError(f"the command cannot be split: {error}") from None
+    if not words:
+        raise InputError("expected a command, such as veripb")
+    if any("{proof}" in word for word in words):
+        return words
+    return (*words, *["{file}"] * all("{file}" not in word for word in words), "{proof}")
 
 
 def parse_entrant(text: str) -> Entrant:

@@ -36,7 +36,14 @@ class Ending:
     errors: bytes  # and of standard error
 
 
-def execute(command: list[str], limits: Limits, transcript: Transcript, keep_logs: bool) -> Ending:
+def execute(
+    command: list[str],
+    limits: Limits,
+    transcript: Transcript,
+    keep_logs: bool,
+    seconds_to_write: float = 0,
+) -> Ending:
+    """A solver that has given its verdict within the grace has `seconds_to_write` more."""
     with os_errors_as(f"{command[0]}: cannot be started"):
         process = subprocess.Popen(
             command,
@@ -48,7 +55,7 @@ def execute(command: list[str], limits: Limits, transcript: Transcript, keep_log
     with reaped_if_we_die(process.pid), process, selectors.DefaultSelector() as selector:
         monitor = _Monitor(process, selector, transcript, LOG_BYTES if keep_logs else _ERROR_BYTES)
         try:
-            return monitor.follow(limits)
+            return monitor.follow(limits, seconds_to_write)
         finally:
             monitor.kill()
 
@@ -74,14 +81,18 @@ class _Monitor:
             assert pipe is not None
             selector.register(pipe, selectors.EVENT_READ)
 
-    def follow(self, limits: Limits) -> Ending:
+    def follow(self, limits: Limits, seconds_to_write: float) -> Ending:
         fault = None
         was_stopped = not self._wait(limits.seconds, limits, for_pipes=False)
         if was_stopped and self._peak <= limits.megabytes:
             signal_group(self._process.pid, signal.SIGTERM)
             # A wrapping script dies at once, while its solver is still printing the answer.
-            if not self._wait(self._elapsed + limits.grace, limits, for_pipes=True):
-                fault = Verdict.HANG
+            has_ended = self._wait(self._elapsed + limits.grace, limits, for_pipes=True)
+            if not has_ended and seconds_to_write and self._transcript.status is not None:
+                self._transcript.close(self._elapsed, was_killed=True)
+                self._transcript = Transcript(0)  # what it prints now comes too late
+                has_ended = self._wait(self._elapsed + seconds_to_write, limits, for_pipes=True)
+            fault = None if has_ended else Verdict.HANG
         if self._peak > limits.megabytes:
             fault = Verdict.OUT_OF_MEMORY
         seconds = self._elapsed

@@ -1,7 +1,7 @@
 """Runs one solver on one instance, on any machine. The instance comes along as bytes."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gwsat.compare.entrants import DIALECTS, Entrant
@@ -9,8 +9,9 @@ from gwsat.compare.execution import execute
 from gwsat.compare.instances import stem
 from gwsat.compare.judging import judge
 from gwsat.compare.logs import safe_name
+from gwsat.compare.proof_check import check_proof
 from gwsat.compare.reaper import reaped_if_we_die
-from gwsat.compare.records import Limits, Record
+from gwsat.compare.records import Checker, Limits, Record
 from gwsat.compare.transcript import Transcript
 from gwsat.formats.formulas.dimacs import read_formula
 from gwsat.formats.formulas.writer import wcnf_text
@@ -29,6 +30,7 @@ class Job:
     seed: int
     strict: bool
     keep_logs: bool
+    checker: Checker | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ def run_job(job: Job) -> JobResult:
     warnings: list[str] = []
     warn = strict_warning if job.strict else warnings.append
     source, keys = source_of(job.path, job.content, warn), job.entrant.file_placeholders
+    if job.checker and keys == ["old"]:  # which a checker may not read
+        keys = ["wcnf", *keys]
     formula = read_formula(source).unrounded
     files, encoded, last_used = {}, formula, variable_counts(formula)[1]
     if formula.sense and "file" in keys:
@@ -68,5 +72,14 @@ def run_job(job: Job) -> JobResult:
             copy.parent.mkdir()
             copy.write_bytes(files.pop(key)[1])
             values[key] = str(copy)
-        ending = execute(job.entrant.command(values), job.limits, transcript, job.keep_logs)
-    return JobResult(judge(formula, transcript, ending), warnings, [ending.output, ending.errors])
+        values["proof"], checker = str(proof := Path(folder, "proof.pbp")), job.checker
+        command = job.entrant.command(values, proves=checker is not None)
+        to_write = checker.seconds if checker and job.entrant.can_prove else 0
+        ending = execute(command, job.limits, transcript, job.keep_logs, to_write)
+        record = judge(formula, transcript, ending)
+        if checker:
+            offset, scale = (0, 1) if opb else (formula.offset, formula.scale.denominator)
+            paths, megabytes = (Path(values[keys[0]]), proof), job.limits.megabytes
+            check = check_proof(checker, *paths, megabytes, record, lambda x: (x - offset) * scale)
+            record = replace(record, proof=check)
+    return JobResult(record, warnings, [ending.output, ending.errors])

@@ -16,6 +16,31 @@ class Limits:
         return f"{self.seconds:g} s, {self.megabytes} MB and {self.grace:g} s of grace"
 
 
+@dataclass(frozen=True)
+class Checker:
+    """Holds the command that checks each proof, and its time limit."""
+
+    words: tuple[str, ...]
+    seconds: float
+
+
+class ProofVerdict(StrEnum):
+    ACCEPTED = "accepted"
+    OTHER_INSTANCE = "other instance"  # accepted, but for an instance that the solver wrote
+    WEAKER = "weaker"  # valid, but it shows less than the solver said
+    UNFINISHED = "unfinished"
+    REJECTED = "rejected"
+    MISSING = "missing"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofCheck:
+    verdict: ProofVerdict
+    size: int = 0  # in bytes
+    seconds: float = 0.0
+    detail: str = ""
+
+
 class Verdict(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -56,3 +81,4 @@ class Record:
     trace: tuple[tuple[float, Exact], ...]  # (seconds, cost) of its improving o lines
     detail: str
     floor: Exact = 0  # the instance's bound that needs no proof; only OPB has another than 0
+    proof: ProofCheck | None = None  # if the comparison checks proofs

@@ -7,6 +7,7 @@ import fcntl
 import json
 import os
 import re
+import shlex
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
@@ -14,12 +15,13 @@ from typing import Any
 
 from gwsat.compare.entrants import Entrant
 from gwsat.compare.instances import InstanceFile
-from gwsat.compare.records import Limits, Record, Verdict
+from gwsat.compare.records import Checker, Limits, ProofCheck, ProofVerdict, Record, Verdict
 from gwsat.model.errors import InputError, os_errors_as
 from gwsat.model.number_text import number_text
 from gwsat.model.weights import Exact
 
-FORMAT, VERSION = "gwsat comparison", 2
+FORMAT, VERSION = "gwsat comparison", 3
+_VERSION_WITHOUT_PROOFS = 2  # a comparison without a checker keeps it, so older releases read that
 RunKey = tuple[str, str, str, int]
 _PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,200}(\.[0-9]{1,4000})?")
 _VERSION_1 = re.compile(rb'[^\n]*"version"\s*:\s*(1)')
@@ -34,7 +36,10 @@ def key_of(entrant: Entrant, instance: InstanceFile, seed: int) -> RunKey:
 class Store:
     """Loads and appends a comparison's runs, and holds the file's lock until it is closed."""
 
-    def __init__(self, folder: Path, limits: Limits, entrants: list[Entrant]) -> None:
+    def __init__(
+        self, folder: Path, limits: Limits, entrants: list[Entrant], checker: Checker | None = None
+    ) -> None:
+        self.checker = checker
         self.path = folder / "runs.jsonl"
         self.records: dict[RunKey, Record] = {}
         self._version_offset: int | None = None  # of the digit in a header of version 1
@@ -66,6 +71,7 @@ class Store:
                 "trace": [[seconds, number_text(cost)] for seconds, cost in record.trace],
                 "detail": record.detail,
                 **({"floor": number_text(record.floor)} if record.floor else {}),
+                **({"proof": asdict(record.proof)} if record.proof else {}),
             }
         )
         self.records[key] = record
@@ -101,13 +107,15 @@ class Store:
         self._file.seek(0)
         content = self._file.readall()
         *lines, last = content.split(b"\n")
-        header = {"format": FORMAT, "version": VERSION, "limits": asdict(limits)}
+        header = {"format": FORMAT, "version": _VERSION_WITHOUT_PROOFS, "limits": asdict(limits)}
+        if self.checker:
+            header |= {"version": VERSION, "checker": asdict(self.checker)}
         # A kill or a full disk leaves half a line; an editor may drop just the final newline.
         is_torn = not _is_json(last) and (bool(lines) or _may_begin(header, last))
         for number, line in enumerate(lines if is_torn else [*lines, last], start=1):
             try:
                 if number == 1:
-                    _check_header(json.loads(line), limits)
+                    _check_header(json.loads(line), limits, self.checker)
                 elif line.strip():
                     self._load_run(json.loads(line), commands)
             except InputError as error:
@@ -147,6 +155,7 @@ class Store:
             ),
             detail=str(fields["detail"]),
             floor=floor,
+            proof=_proof_check(fields["proof"]) if self.checker else None,
         )
         is_answer = record.verdict in (Verdict.OPTIMAL, Verdict.FEASIBLE)
         if (record.cost is None and (is_answer or record.trace)) or (
@@ -156,15 +165,34 @@ class Store:
         self.records[name, fields["file"], fields["sha256"], seed] = record
 
 
-def _check_header(header: dict[str, Any], limits: Limits) -> None:
+def _check_header(header: dict[str, Any], limits: Limits, checker: Checker | None) -> None:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError("this is not a gwsat comparison")
-    if header["version"] not in (1, VERSION):
+    if header["version"] not in range(1, VERSION + 1):
         raise InputError(f"format version {header['version']} needs a newer gwsat")
     if (stored := Limits(**header["limits"])) != limits:
         raise InputError(
             f"these runs had the limits {stored}, not {limits}: give the same, or a new --out"
         )
+    given = header.get("checker")
+    if (earlier := given and Checker(tuple(given["words"]), given["seconds"])) != checker:
+        how = (
+            f"by {shlex.join(earlier.words)!r} for {earlier.seconds:g} s"
+            if earlier
+            else "by nothing"
+        )
+        raise InputError(
+            f"these runs had their proofs checked {how}: give the same, or a new --out"
+        )
+
+
+def _proof_check(fields: dict[str, Any]) -> ProofCheck:
+    return ProofCheck(
+        verdict=ProofVerdict(fields["verdict"]),
+        size=int(_amount(fields["size"])),
+        seconds=_amount(fields["seconds"]),
+        detail=str(fields["detail"]),
+    )
 
 
 def _is_json(line: bytes) -> bool:

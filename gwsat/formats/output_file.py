@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from gwsat.model.errors import InputError
 
 
-def require_writable(path: str, inputs: list[str]) -> None:
+def require_writable(path: str, inputs: list[str], outputs: Iterable[str] = ()) -> None:
     """Raises InputError if the path cannot be written, so that a long run is not wasted on it."""
     try:
+        if os.path.realpath(path) in map(os.path.realpath, outputs):
+            raise OSError("another file of this command goes there")
         if obstacle := _obstacle(path, inputs):
             raise OSError(obstacle)
         if os.path.isfile(path) or not os.path.exists(path):
@@ -55,9 +57,10 @@ def write_atomically(path: str, content: str | Iterable[bytes]) -> None:
             os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
         os.replace(draft, os.path.realpath(path))
     except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:  # the content may be made as it is written, and fail or be interrupted
         if os.path.exists(draft):
             os.unlink(draft)
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _draft_of(path: str) -> str:

@@ -15,6 +15,7 @@ void bind_exact(nanobind::module_& module);
 void bind_lp(nanobind::module_& module);
 void bind_proof(nanobind::module_& module);
 void bind_check(nanobind::module_& module);
+void bind_veripb(nanobind::module_& module);
 }  // namespace gwsat
 
 NB_MODULE(_native, module) {
@@ -33,4 +34,5 @@ NB_MODULE(_native, module) {
   gwsat::bind_lp(module);
   gwsat::bind_proof(module);
   gwsat::bind_check(module);
+  gwsat::bind_veripb(module);
 }

@@ -2,8 +2,8 @@
 
 import os
 import weakref
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from gwsat.formats.output_file import require_writable, write_atomically
@@ -39,9 +39,13 @@ class Call(Listener):
         started: float,
         grace: float,
         certificate: PathLike | None = None,
-        inputs: Iterable[object] = (),
+        inputs: Sequence[object] = (),
+        proof: PathLike | None = None,
     ) -> None:
-        """Sets up a call whose clock began at `started`. No certificate may overwrite `inputs`."""
+        """Sets up a call whose clock began at `started`.
+
+        No file of its own may overwrite `inputs`, of which the first is the instance.
+        """
         self.options = options
         self.budget = Budget(options.time_limit, started=started, megabytes=options.memory_limit)
         self._grace = grace
@@ -50,6 +54,15 @@ class Call(Listener):
         self._inputs = inputs
         if self.certificate is not None:
             require_writable(self.certificate, self.inputs)
+        self.proof = None if proof is None else os.fspath(proof)
+        self.proof_fault: InputError | None = None  # it is raised once the answer is out
+        self.other_files = [self.certificate] if self.certificate else []
+        if self.proof is not None:
+            try:
+                require_writable(self.proof, self.inputs, self.other_files)
+                self.options = replace(options, certifies=True, for_veripb=True)
+            except InputError as error:
+                self.proof_fault = error
 
     @cached_property
     def inputs(self) -> list[str]:
@@ -141,8 +154,25 @@ class Call(Listener):
                 from gwsat.library.certifying import certificate_of
                 from gwsat.proof.certificate_file import certificate_text
 
-            with closing(self.run):
-                write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
+            write_atomically(self.certificate, certificate_text(certificate_of(self.run)))
+
+    def store_proof(self) -> Iterator[str]:
+        """Writes the VeriPB proof if one was asked for, and yields notes on it."""
+        if self.proof_fault:
+            raise self.proof_fault
+        if self.proof is not None:
+            with NO_FORK:
+                from gwsat.library.proving import ProofFiles, write_proof
+
+            source = self._inputs[0]
+            path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+            files = ProofFiles(
+                self.proof, None if path == "-" else path, self.inputs, self.other_files
+            )
+            yield from write_proof(self.run, files, self.may_write_on)
+
+    def may_write_on(self) -> bool:
+        return True
 
     def _start_in(self, initial: Any) -> Assignment:
         with NO_FORK:

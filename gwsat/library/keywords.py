@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
@@ -45,6 +46,7 @@ class _RunOptions(TypedDict, total=False):
     seed: int
     threads: int
     certificate: PathLike | None
+    proof: PathLike | None
     cancel: threading.Event | None
     progress: bool
 
@@ -112,9 +114,8 @@ class KeywordCall(Call):
         grace: float = _GRACE_SECONDS,
     ) -> None:
         inputs = source._path if isinstance(source, Formula) else source, given.get("initial")
-        super().__init__(
-            options_of(given, allowed), started, grace, given.get("certificate"), inputs
-        )
+        options, proof = options_of(given, allowed), given.get("proof")
+        super().__init__(options, started, grace, given.get("certificate"), inputs, proof)
         if (limit := self.budget.time_limit) is not None:
             self.budget.time_limit = limit - min(_MARGIN_SECONDS, limit / 10)
         self.outer_budget: Budget | None = None  # stopping it cancels this call too
@@ -147,12 +148,21 @@ class KeywordCall(Call):
                 self._bar.show(self.budget.elapsed, *self.numbers(), status)
                 self._bar.close()
         result: AnyResult = result_at(self.run)
-        try:
-            self.store_certificate()
-        except InputError as error:  # a full disk must not lose the answer
-            python_warning(str(error))
-            return replace(result, notes=(*result.notes, str(error)))
-        return result
+        if self.certificate is None and self.proof is None:
+            return result
+        with closing(self.run):
+            return replace(result, notes=(*result.notes, *self._store_files()))
+
+    def _store_files(self) -> list[str]:
+        """Returns notes on them. A full disk must lose neither the answer nor the other file."""
+        notes: list[str] = []
+        for store in (self.store_certificate, lambda: notes.extend(self.store_proof())):
+            try:
+                store()
+            except InputError as error:
+                python_warning(str(error))
+                notes.append(str(error))
+        return notes
 
     def on_answer(self, bounds: BestBounds) -> None:
         if callback := self._given.get("on_improve"):

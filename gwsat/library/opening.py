@@ -24,7 +24,7 @@ class Opening:
 
     def ends_the_solve(self, *, is_last: bool, prefers_cores: bool) -> bool:
         best, call, initial = self._best, self._call, self._initial
-        if not opens_with_cores(call.options):
+        if not opens_with_cores(call.options) or call.proof_fault:  # a run reports that
             return False
         best.recall()
         if best.conflict is not None:

@@ -28,6 +28,7 @@ from gwsat.model.weights import LARGEST_FLOAT, Exact, Number, Scale, Side
 from gwsat.repositories.incumbent import BestBounds
 from gwsat.rounding.guarantee import guarantee
 from gwsat.runtime.budget import Budget
+from gwsat.solver.paper import counted_bound
 from gwsat.solver.run import Run
 
 ROUNDED_WEIGHTS = "the answer is the best under rounded weights; their last digits are not settled"
@@ -132,9 +133,10 @@ def dual_bound_of(run: Run) -> tuple[str | None, DualBound | None, Indices | Non
     """Returns the name of a relaxation, its best dual bound, and the triangles that this needs."""
     if run.relaxation is None:
         return None, None, None
+    name, dual, triangles = run.relaxation.program.name, run.relaxation.dual, None
     if run.triangles and (best := run.triangles.best):
-        return best.relaxation, best.dual, best.triangles
-    return run.relaxation.program.name, run.relaxation.dual, None
+        name, dual, triangles = best.relaxation, best.dual, best.triangles
+    return name, dual and counted_bound(run, name)(dual), triangles
 
 
 def bound_without_steps(run: Run) -> int:
@@ -146,13 +148,16 @@ def _notes(run: Run, bounds: BestBounds) -> tuple[str, ...]:
     notes, claim = list(run.notes), run.proof_log.best
     if run.incumbent.bounds.status == Status.OPTIMAL and not run.best.settled:
         notes.append(ROUNDED_WEIGHTS)
+    if left_out := "; ".join(list(run.left_out)):
+        notes.append(f"left out, as a VeriPB proof cannot state it: {left_out}")
     faults = [each.run.proof_log.fault for each in run.rounds]
     if run.proof_log.fault:
         certified = max(claim.bound if claim else 0, bound_without_steps(run))
         due = run.reduction.original.highest_cost + 1 if bounds.infeasible else bounds.bound
         faults += [run.proof_log.fault] * (certified < due)
     if fault := next(filter(None, faults), None):
-        notes.append(f"the certificate falls short of the result: a proof was cut off: {fault}")
+        noun = "proof" if run.options.for_veripb else "certificate"
+        notes.append(f"the {noun} falls short of the result: a proof was cut off: {fault}")
     return tuple(notes)
 
 

@@ -76,8 +76,9 @@ class Solver(Formula):
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"count must be a whole number, at least 1, not {count!r}")
         whole = Budget(options_of(options, SolveOptions).time_limit)
-        if options.get("certificate") is not None:
-            raise InputError("a certificate is for one solve, so best takes none")
+        for name in ("certificate", "proof"):
+            if options.get(name) is not None:
+                raise InputError(f"a {name} is for one solve, so best takes none")
         options["assumptions"] = self._assumed(options.get("assumptions", ()))
         options["without"] = self._rules.names_of(self._rules.numbers_of(options.get("without")))
         rankings = self._rankings

@@ -34,7 +34,7 @@ class GwsatSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         # These options would refer to the QUBO that the model is turned into, not to the model.
-        left_out = {"initial", "certificate", "on_improve", "on_progress", "gap"}
+        left_out = {"initial", "certificate", "proof", "on_improve", "on_progress", "gap"}
         return {name: [] for name in QuboOptions.__annotations__ if name not in left_out}
 
     @property

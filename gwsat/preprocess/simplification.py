@@ -26,9 +26,13 @@ def simplify(
     budget: Budget,
     seconds_to_eliminate: float,
     proof: Proof = NO_PROOF,
+    dominates: tuple[bool, bool] = (True, True),
 ) -> Reduction:
-    """Simplifies a normalised working formula. `known_cost` is that of some answer to it."""
-    reduction = _propagated(reduction, known_cost, budget, proof)
+    """Simplifies a normalised working formula. `known_cost` is that of some answer to it.
+
+    `dominates` says whether to fix pure and dominated literals before BVE, and after it.
+    """
+    reduction = _propagated(reduction, known_cost, budget, proof, dominates[0])
     formula = reduction.working.as_formula()
     setup_seconds = _PASSES_TO_ELIMINATE * PASS_SECONDS * formula.size
     if reduction.infeasible or not formula.hard_count or seconds_to_eliminate <= setup_seconds:
@@ -40,7 +44,8 @@ def simplify(
         return reduction
     proof.lemmas(np.insert(derived[0], derived[1][1:], 0))
     proof.simplify(rest := normalise(_with_hard(formula, Clauses(*hard))))
-    return _propagated(_step(reduction, rest, Clauses(*reconstruction_stack)), None, budget, proof)
+    reduction = _step(reduction, rest, Clauses(*reconstruction_stack))
+    return _propagated(reduction, None, budget, proof, dominates[1])
 
 
 def propagation_seconds(size: int) -> float:
@@ -56,13 +61,13 @@ def hardened(formula: FlatFormula, known_cost: int) -> FlatFormula:
 
 
 def _propagated(
-    reduction: Reduction, known_cost: int | None, budget: Budget, proof: Proof
+    reduction: Reduction, known_cost: int | None, budget: Budget, proof: Proof, dominates: bool
 ) -> Reduction:
     formula = reduction.working.as_formula()
     if known_cost is not None:
         formula = hardened(formula, known_cost)
     budget.charge(propagation_seconds(formula.size))
-    literals, starts, weights, hard, fixed, terms, *numbers = native.simplify(formula)
+    literals, starts, weights, hard, fixed, terms, *numbers = native.simplify(formula, dominates)
     parts = Clauses(literals, starts), weights, hard.view(np.bool_)
     sums = Sums(Clauses(*terms), *numbers)
     rest = normalise(FlatFormula(formula.variable_count, *parts, sums=sums))

@@ -13,9 +13,11 @@ from gwsat.compare.records import Record, Verdict
 from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, ScoreRow
 from gwsat.compare.tables import (
     DIFFERENCE_TITLES,
+    PROOF_TITLES,
     RANKING_TITLES,
     difference_cells,
     exact_text,
+    proof_cells,
     ranking_cells,
 )
 from gwsat.formats.names import printable
@@ -48,6 +50,8 @@ def comparison_page(comparison: Comparison, baseline: str | None) -> str:
         baseline=baseline,
         difference_titles=DIFFERENCE_TITLES,
         differences=difference_cells(comparison, baseline),
+        proof_titles=PROOF_TITLES,
+        proofs=proof_cells(comparison),
         cactus=lines(_draw_cactus),
         scores=lines(_draw_scores),
         scatters=[chart(partial(_draw_pair, comparison, *pair), 2.8, 2.8) for pair in pairs],

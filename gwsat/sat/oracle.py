@@ -12,7 +12,7 @@ import numpy as np
 
 from gwsat.kernels import native
 from gwsat.model.arrays import Assignment
-from gwsat.model.clauses import Clauses, Sums
+from gwsat.model.clauses import Clauses, FlatFormula, Sums
 from gwsat.runtime.budget import SLICE_SECONDS, Budget, Stage
 
 _Answer = TypeVar("_Answer")
@@ -42,6 +42,10 @@ class Oracle:
             if self._charge():
                 yield
         self.engine.add_sums(sums)
+
+    def add_hard_constraints(self, formula: FlatFormula) -> Stage:
+        self.engine.reserve(formula.variable_count)
+        return self.add_constraints(formula.clauses.select(formula.hard), formula.sums)
 
     def solve(
         self, assumptions: Sequence[int] = (), conflicts: float = math.inf

@@ -23,8 +23,7 @@ _START_SECONDS, _CLAUSE_SECONDS = 0.1, 2e-6
 def model_by_engine(formula: FlatFormula, incumbent: Incumbent, budget: Budget) -> Stage:
     """Runs CDCL on the hard clauses and linear constraints. It logs no proof, so ignores UNSAT."""
     oracle = Oracle(budget)
-    oracle.engine.reserve(formula.variable_count)
-    yield from oracle.add_constraints(formula.clauses.select(formula.hard), formula.sums)
+    yield from oracle.add_hard_constraints(formula)
     if (yield from oracle.solve()):
         incumbent.offer(oracle.assignment(formula.variable_count))
 

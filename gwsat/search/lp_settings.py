@@ -1,5 +1,6 @@
 """Holds the settings of the kernel's branch and cut, for the whole problem and for sub-MIPs."""
 
+import math
 from typing import NamedTuple
 
 STEP_SECONDS = 2e-9
@@ -17,3 +18,4 @@ class TreeSettings(NamedTuple):
     most_entries: float = 2.0**40  # of the LP's matrix
     most_node_bytes: float = 2.0**25
     logs: bool = False
+    most_cover_cases: float = math.inf  # see proof/veripb/limits.py

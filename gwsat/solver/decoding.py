@@ -33,8 +33,8 @@ def solve_decoded(shared: Shared, portfolio: Callable[[Shared], Stage]) -> Stage
         return
     yield
     oracle = Oracle(shared.budget)
-    oracle.engine.reserve(formula.variable_count)
-    yield from oracle.add_constraints(formula.clauses.select(formula.hard), formula.sums)
+    yield from oracle.add_hard_constraints(formula)
+    shared.leaves_out("bounds from recognised counters")
     inner, outer = _inner_run(shared, found), shared.normalised.incumbent
     impossible = formula.highest_cost + 1
     given = taken = None  # the last answer that has gone each way
@@ -58,7 +58,9 @@ def solve_decoded(shared: Shared, portfolio: Callable[[Shared], Stage]) -> Stage
 
 def _inner_run(shared: Shared, found: Decoded) -> Shared:
     skipped = shared.options.skipped_stages | {NAME}
-    options = replace(shared.options, threads=1, certifies=False, gap=0, skipped_stages=skipped)
+    options = replace(
+        shared.options, threads=1, certifies=False, for_veripb=False, gap=0, skipped_stages=skipped
+    )
     return Shared(found.formula, options, BudgetPart(shared.budget, math.inf), Listener())
 
 

@@ -5,14 +5,17 @@ A step that is handed None does nothing: the one before it lacked memory or foun
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from gwsat.bounds.prover import DualBound
 from gwsat.bounds.relaxation import Relaxation
 from gwsat.formulations import choice
 from gwsat.formulations.program import VectorProgram
 from gwsat.formulations.triangles import MAX_ORDER
 from gwsat.parameters import ROUNDING, SDP, TRIANGLES
+from gwsat.proof.veripb.limits import MOST_SDP_VARIABLES, reachable_bound
 from gwsat.rounding.choice import schemes_for
 from gwsat.rounding.sampling import Sampling
 from gwsat.runtime.budget import Stage
@@ -24,6 +27,7 @@ from gwsat.solver.relaxation_rules import (
     bytes_to_relax,
     seconds_to_relax,
     strongest_relaxation,
+    takes_its_bound,
 )
 from gwsat.solver.shared import Shared
 
@@ -75,6 +79,16 @@ def usable_relaxation(shared: Shared) -> Relaxation | None:
     return shared.relaxation if is_usable else None
 
 
+def counted_bound(shared: Shared, name: str) -> Callable[[DualBound], DualBound | None]:
+    """Returns what gives the part of a dual bound that the run may report, if there is any."""
+    if not takes_its_bound(shared, name):
+        return lambda _: None
+    if not shared.options.for_veripb:
+        return lambda dual: dual
+    highest = shared.normalised.instance.highest_cost
+    return lambda dual: replace(dual, bound=reachable_bound(dual.bound, dual.duals, highest))
+
+
 def program_named(shared: Shared, name: str) -> VectorProgram:
     program = choice.formulate(shared.normalised.instance, name)
     shared.budget.charge(shared.normalised.profile.formulation_seconds)
@@ -85,7 +99,7 @@ def relaxation_stage(shared: Shared, program: VectorProgram, seconds: float) -> 
     end, known = shared.budget.spent + seconds, shared.warm_start.vectors
     rows = np.append(0, shared.reduction.kept_variables + 1)
     start = None if known is None else Start(known[rows])
-    shared.relaxation = relaxation = _factory(shared, NAME, seconds)(program, start)
+    shared.relaxation = relaxation = _factory(shared, NAME, program.name, seconds)(program, start)
     try:
         yield from relaxation.run(end)
         shared.notes.extend(relaxation.notes())
@@ -99,7 +113,7 @@ def triangle_stage(shared: Shared, base: Relaxation, seconds: float, is_sparse: 
         from gwsat.bounds.sparse_rounds import SparseRounds
         from gwsat.bounds.triangle_rounds import TriangleRounds
 
-    factory, budget = _factory(shared, "triangles", seconds), shared.budget
+    factory, budget = _factory(shared, "triangles", base.program.name, seconds), shared.budget
     if is_sparse:
         program, random = choice.formulate(shared.normalised.instance), shared.random("separation")
         shared.triangles = SparseRounds(base, program, factory, budget, random)
@@ -112,7 +126,7 @@ def triangle_stage(shared: Shared, base: Relaxation, seconds: float, is_sparse: 
 
 
 def _wants_triangles(shared: Shared) -> bool:
-    """Unasked, only small runs that are made for their bound get them."""
+    """Unasked, only small runs get them that are made for their bound, or have no SDP tree."""
     profile, options = shared.normalised.profile, shared.options
     if options.triangles is not None:
         return options.triangles
@@ -122,7 +136,8 @@ def _wants_triangles(shared: Shared) -> bool:
         "auto",
     )
     is_small = profile.longest_clause <= 2 and profile.variables <= TRIANGLES.variables
-    return (options.must_relax or shared.only_bounds) and is_small and is_default
+    lacks_tree = options.for_veripb and profile.variables <= MOST_SDP_VARIABLES
+    return (options.must_relax or shared.only_bounds or lacks_tree) and is_small and is_default
 
 
 def _rounding_stage(shared: Shared, relaxation: Relaxation) -> Stage:
@@ -144,11 +159,16 @@ def _rounding_stage(shared: Shared, relaxation: Relaxation) -> Stage:
 
 
 def _factory(
-    shared: Shared, stage: str, seconds: float
+    shared: Shared, stage: str, name: str, seconds: float
 ) -> Callable[[VectorProgram, Start | None], Relaxation]:
     """Returns a maker of relaxations. `shared` will hold it, so it must not refer to `shared`."""
     options, budget, incumbent = shared.options, shared.budget, shared.incumbent
     random, most = shared.random(stage), shared.reduction.value(0)
+    counted = counted_bound(shared, name)
+
+    def offer(dual: DualBound) -> None:
+        if taken := counted(dual):
+            incumbent.offer_bound(math.ceil(taken.bound), stage)
 
     def solver_of(program: VectorProgram, start: Start | None) -> VectorSolver:
         if options.backend == "lowrank":
@@ -162,5 +182,5 @@ def _factory(
     return lambda program, start: Relaxation(
         *(program, solver_of(program, start), min(most, program.highest_cost)),
         *(options, budget, random),
-        on_bound=lambda dual: incumbent.offer_bound(math.ceil(dual.bound), stage),
+        on_bound=offer,
     )

@@ -28,7 +28,12 @@ def simplify_formula(shared: Shared) -> None:
     ):
         seconds = PRESOLVE.elimination_fraction * min(budget.remaining, 6 * shared.default_seconds)
     proof = view.proof.branch()
-    reduction = simplify(view.reduction, view.incumbent.cost, budget, seconds, proof)
+    # VeriPB keeps the instance's own clauses and exact weights, and dominance must hold for those.
+    for_veripb = shared.options.for_veripb
+    compares_weights = not (for_veripb and view.reduction.original.is_rounded)
+    known_cost = view.incumbent.cost if compares_weights else None
+    dominates = compares_weights, not for_veripb
+    reduction = simplify(view.reduction, known_cost, budget, seconds, proof, dominates)
     shared.simplified = shared.smallest = view = shared.view_of(reduction, proof)
     if not reduction.infeasible:
         view.incumbent.offer(shared.starts(view)[0])
@@ -43,7 +48,8 @@ def reduce_graph(shared: Shared) -> Stage:
     form, proof = cut_form(base.reduction), base.proof.branch()
     proof.reduce_to_graph(form.eliminated)
     budget.charge(3e-4 + _REDUCTION_SECONDS * base.profile.size)
-    form = yield from without_small_blocks(form, seconds, budget, random, proof)
+    if not shared.leaves_out("solving a graph block by block"):
+        form = yield from without_small_blocks(form, seconds, budget, random, proof)
     shared.graph = view = shared.view_of(form, proof)
     view.incumbent.offer(shared.starts(view)[0])
     if view.profile.variables < (1 - PRESOLVE.least_reduction) * base.profile.variables:

@@ -54,6 +54,7 @@ def solve_and_refine(run: Run, solve_rounded: Callable[[], None]) -> None:
     assert isinstance(best, ExactIncumbent)
     refines = run.options.method == "auto" and NAME not in run.options.skipped_stages
     is_formula = not isinstance(original, Graph | Qubo)
+    refines = refines and (is_formula or not run.leaves_out("the refinement of rounded weights"))
     has_lost_weights = refines and is_formula and _has_lost_weights(original.as_formula())
     if has_lost_weights:
         budget.reserve = lambda: REFINEMENT.reserve * (best.bounds.cost is not None)
@@ -160,7 +161,9 @@ class _Refinement:
 
     def _rounds(self, form: ExactForm) -> Stage:
         """Runs all stages under narrow weights, and yields after each run."""
-        if not self._is_over and not self._solve_equivalent(form):
+        if self._is_over or self._run.leaves_out("rounds under other weights"):
+            return
+        if not self._solve_equivalent(form):
             cost = self._best.bounds.cost
             yield from self._improve_light_terms(form)
             is_better = self._best.bounds.cost != cost  # so more of the weights can be capped

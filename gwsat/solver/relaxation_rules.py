@@ -3,6 +3,7 @@
 import math
 
 from gwsat.parameters import SAT, SDP
+from gwsat.proof.veripb.limits import MOST_SDP_VARIABLES, RELAXATIONS
 from gwsat.solver.shared import Shared
 
 NAME = "relaxation"
@@ -19,6 +20,14 @@ def relaxes_first(shared: Shared) -> bool:
         return False
     shared.relaxation_is_deferred = _can_wait(shared)
     return not shared.relaxation_is_deferred
+
+
+def takes_its_bound(shared: Shared, name: str) -> bool:
+    """Tells whether the named relaxation's bound counts. For VeriPB, only some do."""
+    if name not in RELAXATIONS:
+        return not shared.leaves_out(f"the bound of the relaxation {name}")
+    is_small = shared.normalised.profile.variables <= MOST_SDP_VARIABLES
+    return is_small or not shared.leaves_out(f"SDP bounds beyond {MOST_SDP_VARIABLES} variables")
 
 
 def seconds_to_relax(shared: Shared) -> float:
@@ -74,6 +83,9 @@ def _skip_reason(shared: Shared) -> str | None:
         return "there is no soft clause to bound"
     if profile.sums and profile.has_linear_cost:
         return "it leaves out sums, and the LP bounds a linear cost better"
+    is_stated = profile.longest_clause <= 2 and profile.variables <= MOST_SDP_VARIABLES
+    if shared.options.for_veripb and not is_stated and not profile.has_strong_sdp:
+        return "a VeriPB proof cannot state its bound"
     if not profile.is_tiny:
         if profile.has_strong_sdp:
             if 3 * profile.formulation_seconds > seconds_to_relax(shared):

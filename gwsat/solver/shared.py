@@ -79,6 +79,7 @@ class Shared:
         self.stages = StageRunner(budget, listener, self.best, options.skipped_stages)
         self.notes = self.stages.notes
         self.proof_log = ProofLog()
+        self.left_out: dict[str, None] = {}  # what a VeriPB proof cannot state
 
         # The paper's steps keep to the first view. Presolving replaces or adds the others.
         profile = Profile.of(reduction.working)
@@ -107,6 +108,12 @@ class Shared:
         (proof := proof.branch(reduction)).conclude(0)
         incumbent = self.incumbent.through(reduction)
         return View(reduction, Profile.of(reduction.working), incumbent, proof)
+
+    def leaves_out(self, technique: str) -> bool:
+        """Tells whether the run is for VeriPB. If so, the result will say that it did without."""
+        if self.options.for_veripb:
+            self.left_out[technique] = None
+        return self.options.for_veripb
 
     def random(self, name: str, copy: int = 0) -> np.random.Generator:
         """Returns a stage's own generator, so that no stage's draws depend on which others ran."""

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
+from gwsat.solver.run import Run
+
+Judge = Callable[[Run], None]  # checks the proof of a run for VeriPB, and raises if it fails
 LEAST_RUNS = 50  # of each stage, in a long check
 
 

@@ -30,7 +30,7 @@ from gwsat.solver.subsolvers.lookahead import Lookahead
 from gwsat.solver.subsolvers.odd_cycles import OddCycles
 from gwsat.solver.subsolvers.sdp_tree import SdpTree
 from scripts.checks import oracles
-from scripts.checks.coverage import Tally, check_many, report
+from scripts.checks.coverage import Judge, Tally, check_many, report
 from scripts.generators import Instance, cut_as_formula, glued_edges, random_formula, random_sums
 
 # A weight is the first number and a random one below the second.
@@ -137,11 +137,17 @@ def least_cost(instance: Instance | FlatFormula) -> int | None:
 
 
 def proved(
-    prover: str, instance: Instance | FlatFormula, seed: int, tally: Tally | None = None
+    prover: str,
+    instance: Instance | FlatFormula,
+    seed: int,
+    tally: Tally | None = None,
+    judge: Judge | None = None,
 ) -> tuple[BestBounds, int, list[Step]]:
     """What the prover reaches, with or without help, and the bound and steps that it logs."""
     random, coins, flat = Random(seed), np.random.default_rng(seed), flat_of(instance)
-    run = Run(flat, Options(certifies=True, seed=seed), Budget(), Listener())
+    run = Run(
+        flat, Options(certifies=True, for_veripb=judge is not None, seed=seed), Budget(), Listener()
+    )
     with closing(run.proof_log):
         for _ in range(random.choice([0, 1, 200])):
             run.incumbent.offer(coins.random(run.normalised.profile.variables) < 0.5)
@@ -157,23 +163,29 @@ def proved(
             if tally is not None:
                 tally.ran[prover] += 1
                 tally.contributed[prover] += run.incumbent.bounds is not before
+        if judge:
+            judge(run)
         claim = run.proof_log.best
         steps = list(steps_in(claim.text())) if claim else []
         return run.incumbent.bounds, claim.bound if claim else 0, steps
 
 
-def check(prover: str, seed: int) -> Tally:
+def check(prover: str, seed: int, judge: Judge | None = None) -> Tally:
     tally = Tally()
-    tally.statuses[check_on(prover, formula_for(prover, seed), seed, tally)] += 1
+    tally.statuses[check_on(prover, formula_for(prover, seed), seed, tally, judge)] += 1
     return tally
 
 
 def check_on(
-    prover: str, instance: Instance | FlatFormula, seed: int, tally: Tally | None = None
+    prover: str,
+    instance: Instance | FlatFormula,
+    seed: int,
+    tally: Tally | None = None,
+    judge: Judge | None = None,
 ) -> str:
     """The status. It raises if anything is false, or if a bound has no valid certificate."""
     try:
-        bounds, bound, steps = proved(prover, instance, seed, tally)
+        bounds, bound, steps = proved(prover, instance, seed, tally, judge)
         check_steps(steps, flat := flat_of(instance), bound)
         best = least_cost(instance) if flat.variable_count < 18 else bounds.cost
         assert bounds.infeasible <= (best is None), "it is feasible"

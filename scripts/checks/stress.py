@@ -35,7 +35,7 @@ from gwsat.solver.run import Run
 from gwsat.solver.warm_start import WarmStart
 from scripts import generators
 from scripts.checks import oracles
-from scripts.checks.coverage import Tally, check_many, report
+from scripts.checks.coverage import Judge, Tally, check_many, report
 from scripts.generators import WIDE_WEIGHTS, random_edges, random_formula, rudy_text
 from scripts.timetables import timetable
 
@@ -101,6 +101,7 @@ class _Counter(Listener):
 
 
 def _run(instance: Instance, settings: dict[str, Any], tally: Tally, partial: Any = ()) -> Run:
+    judge = settings.pop("judge", None)
     options, counter = Options(**settings), _Counter()
     run = Run(instance, options, Budget(options.time_limit), counter)
     run.start(WarmStart(partial=partial))
@@ -108,6 +109,8 @@ def _run(instance: Instance, settings: dict[str, Any], tally: Tally, partial: An
     assert not run.stages.dropped, run.notes
     with closing(run):
         check_certificate(certificate := certificate_of(run), instance)
+        if judge:
+            judge(run)
     if options.certifies and not run.reduction.infeasible:
         bounds, certified = run.best.bounds, claimed_cost(certificate, instance)
         due = instance.highest_cost + 1 if bounds.infeasible else bounds.bound
@@ -243,11 +246,13 @@ def _hurried_settings(problem: str, seed: int, random: Random) -> dict[str, Any]
     return {"skipped_stages": frozenset(without), "threads": threads, "processes": processes}
 
 
-def check(problem: str, seed: int) -> Tally:
+def check(problem: str, seed: int, judge: Judge | None = None) -> Tally:
     """It raises if anything is false."""
     random, tally, is_hurried = Random(f"{problem} {seed}"), Tally(), seed % 2
     settings = _hurried_settings(problem, seed, random) if is_hurried else random.choice(_SETTINGS)
     settings = settings | {"seed": seed, "certifies": random.random() < 0.6}
+    if judge:
+        settings |= {"certifies": True, "for_veripb": True, "judge": judge}
     try:
         # Every second plain run does without the lookahead, which would settle most at once.
         plain = overridden({"PROFILE.tiny_variables": 0} if seed % 4 else {})

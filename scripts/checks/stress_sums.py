@@ -14,6 +14,7 @@ import time
 import traceback
 import warnings
 from collections import Counter
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
@@ -90,8 +91,14 @@ def _is_shown_as(number: Any, expected: Any) -> bool:
     return bool(number == (float(expected) if isinstance(number, float) else expected))
 
 
+_NotesJudge = Callable[
+    [Iterable[str]], object
+]  # checks the VeriPB proof that a result's notes name
+
+
 class _Case:
-    def __init__(self, seed: int, folder: str) -> None:
+    def __init__(self, seed: int, folder: str, judge: _NotesJudge | None) -> None:
+        self.folder, self.judge = Path(folder), judge
         self.random = random = Random(f"sums {seed}")
         self.tally, self.skipped = Tally(), frozenset[str]()
         self.certificate = Path(folder, "proof.json") if random.random() < 0.5 else None
@@ -108,6 +115,7 @@ class _Case:
         """Returns each better answer, and then the result."""
         results: list[gwsat.Result] = []
         options: Any = {**self.options, "certificate": self.certificate, **more}
+        options["proof"] = self.folder / "proof.pbp" if self.judge else None
         options["on_improve"] = results.append
         call = KeywordCall(options, SolveOptions, time.monotonic(), solver)
         call.options = replace(call.options, skipped_stages=self.skipped)
@@ -116,6 +124,8 @@ class _Case:
         with hurried() if self.skipped else plain:
             result = solver._solve(call, options)
         assert not any(note.startswith("the stage") for note in result.notes), result.notes
+        if self.judge:
+            self.judge(result.notes)
         if not self.skipped and options.keys().isdisjoint(["time_limit", "gap"]):
             assert result.status in ("optimal", "infeasible"), f"it gave up: {result}"
         self.tally.ran += Counter(stage.name for stage in result.stages)
@@ -181,9 +191,10 @@ def _check_file(case: _Case) -> None:
     sense = case.random.choice(["min", "max", "soft"])
     whole = small_problem(case.random, _variable_count(case.random), is_plain=True)
     problem, text = opb_form(whole, sense)
+    (path := case.folder / ("problem.wbo" if sense == "soft" else "problem.opb")).write_text(text)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gwsat.InputWarning)
-        solver = gwsat.Solver(text, format="wbo" if sense == "soft" else "opb")
+        solver = gwsat.Solver(path)
     _judge(results := case.solve(solver), solver, problem, problem.optimum())
     if (cost := results[-1].cost) is not None:
         assert results[-1].objective == (-cost if sense == "max" else cost)
@@ -229,10 +240,10 @@ def _check_larger(case: _Case, python: str) -> None:
     _judge(results, solver, problem, best, is_proved=verdict["is_proved"])
 
 
-def check(seed: int, ortools: str | None = None) -> Tally:
+def check(seed: int, ortools: str | None = None, judge: _NotesJudge | None = None) -> Tally:
     """It raises if anything is false."""
     with TemporaryDirectory() as folder:
-        case = _Case(seed, folder)
+        case = _Case(seed, folder, judge)
         try:
             if ortools and seed % 50 == 49:
                 _check_larger(case, ortools)

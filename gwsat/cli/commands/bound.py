@@ -17,7 +17,7 @@ from gwsat.report.summary import stage_lines
 @click.argument("file")
 @flags("problem", "together", "apart", "tolerance", "time-limit", "memory-limit")
 @flags("relaxation", "triangles", "backend", "seed", "threads")
-@flags("format", "header", "weight", "strict", "certificate", "json")
+@flags("format", "header", "weight", "strict", "certificate", "proof", "json")
 @click.pass_obj
 def bound(process: Process, /, file: str, problem: str, **values: Any) -> None:
     """Solve only the relaxation, and with sums the LP, and print the proved bound."""
@@ -28,7 +28,7 @@ def bound(process: Process, /, file: str, problem: str, **values: Any) -> None:
     for line in stage_lines(result, session.has_hard_clauses):
         session.comment(line)
     if session.as_json:
-        session.print(result.to_json())
+        session.print(session.with_proof(result).to_json())
     elif result.status == Status.INFEASIBLE:
         session.print("the hard constraints cannot all be met")
     elif isinstance(result, Result):
@@ -36,4 +36,4 @@ def bound(process: Process, /, file: str, problem: str, **values: Any) -> None:
         session.print(f"{side} bound {number_text(result.objective_bound)}")
     else:
         session.print(f"upper bound {number_text(result.upper_bound)}")
-    session.store_certificate()
+    session.store_files()

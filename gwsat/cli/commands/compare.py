@@ -20,15 +20,17 @@ from gwsat.cli.flags import flags, megabytes
 from gwsat.cli.process import Process
 from gwsat.cli.terminal import Terminal
 from gwsat.compare.campaign import Campaign
-from gwsat.compare.entrants import Entrant, parse_entrant
+from gwsat.compare.entrants import Entrant, parse_checker, parse_entrant
 from gwsat.compare.instances import best_known_of, find_instances
-from gwsat.compare.records import Limits
+from gwsat.compare.records import Checker, Limits, ProofVerdict
 from gwsat.compare.scoring import VIRTUAL_BEST, Comparison, score_rows
 from gwsat.compare.store import Store, key_of
 from gwsat.compare.tables import (
     DIFFERENCE_TITLES,
+    PROOF_TITLES,
     RANKING_TITLES,
     difference_cells,
+    proof_cells,
     ranking_cells,
     results_csv,
 )
@@ -71,6 +73,12 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, seconds: floa
     "--seeds", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Run seeds 0 to N-1."
 )
 @click.option("--baseline", metavar="NAME", help="Show each solver's difference from this one.")
+@click.option(
+    "--check-proofs", metavar="COMMAND", help="Check each proof with this, such as veripb."
+)
+@click.option(
+    "--check-limit", default=600.0, callback=_seconds, metavar="S", help="For each proof."
+)
 @click.option("--keep-logs", is_flag=True, help="Keep each run's output in DIR/logs.")
 @click.option("--out", default="comparison", metavar="DIR", help="Where the results go.")
 @click.option("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Runs at once, locally.")
@@ -89,6 +97,8 @@ def compare(
     tables: tuple[str, ...],
     seeds: int,
     baseline: str | None,
+    check_proofs: str | None,
+    check_limit: float,
     keep_logs: bool,
     out: str,
     jobs: int | None,
@@ -100,7 +110,7 @@ def compare(
 
     A COMMAND runs without a shell. In it, {wcnf} is the instance in the WCNF of 2022, {old} is the
     same in the older WCNF, {file} is an OPB or WBO file as it is and else {wcnf}, {timeout} is the
-    time limit, and {seed} is the run's seed:
+    time limit, {seed} is the run's seed, and {proof} is where to write a proof:
 
     \b
         gwsat compare instances/ --solver gwsat --solver mine='./mine {file} {timeout}'
@@ -114,6 +124,7 @@ def compare(
         raise click.UsageError("--jobs and --scheduler exclude each other")
     terminal, limits = Terminal(not quiet), Limits(time_limit, memory_limit, grace)
     entrants, instances = _entrants(solvers, is_local=not scheduler), find_instances(paths)
+    checker = _checker(check_proofs, check_limit, is_local=not scheduler)
     names = [entrant.name for entrant in entrants]
     if baseline is not None and baseline not in names:
         message = f"{baseline!r} is none of the solvers: {', '.join(names)}"
@@ -124,7 +135,7 @@ def compare(
     if jobs and jobs > (os.cpu_count() or jobs):
         terminal.warn(f"{jobs} jobs share {os.cpu_count()} cores, so each gets less than its time")
     table_path, page_path = (str(Path(out, name)) for name in ("results.csv", "report.html"))
-    with closing(Store(Path(out), limits, entrants)) as store, closing(terminal):
+    with closing(Store(Path(out), limits, entrants, checker)) as store, closing(terminal):
         require_writable(table_path, list(tables))
         writes_page = _can_write_page(page_path, terminal)
         campaign = Campaign(
@@ -169,6 +180,18 @@ def _entrants(solvers: tuple[str, ...], is_local: bool) -> list[Entrant]:
         if is_local and entrant.words and not shutil.which(entrant.words[0]):
             raise InputError(f"solver {entrant.name!r}: there is no program {entrant.words[0]!r}")
     return entrants
+
+
+def _checker(command: str | None, seconds: float, is_local: bool) -> Checker | None:
+    if command is None:
+        return None
+    try:
+        words = parse_checker(command)
+    except InputError as error:
+        raise click.BadParameter(str(error), param_hint="--check-proofs") from None
+    if is_local and not shutil.which(words[0]):
+        raise InputError(f"--check-proofs: there is no program {words[0]!r}")
+    return Checker(words, seconds)
 
 
 def _can_write_page(path: str, terminal: Terminal) -> bool:
@@ -221,7 +244,14 @@ def _print_summary(comparison: Comparison, baseline: str | None) -> None:
     if cells := difference_cells(comparison, baseline):
         print("\n" + printable(f"differences from {baseline}, paired by file:"))
         _print_table(DIFFERENCE_TITLES, cells)
+    if cells := proof_cells(comparison):
+        print("\nchecked proofs:")
+        _print_table(PROOF_TITLES, cells)
     for solver in comparison.solvers:
+        for row in comparison.rows:
+            if (check := row.runs[solver].proof) and check.verdict == ProofVerdict.REJECTED:
+                print(printable(f"{solver}: a rejected proof, on {row.instance}: {check.detail}"))
+                break
         faulty = [row for row in comparison.rows if row.runs[solver].verdict.is_fault]
         for verdict, count in Counter(row.runs[solver].verdict for row in faulty).items():
             row = next(row for row in faulty if row.runs[solver].verdict == verdict)

@@ -16,7 +16,7 @@ _GRAPH = (
 _shared_flags = flags(
     *("time-limit", "memory-limit", "exact", "gap", "method", "triangles", "backend"),
     *("focus", "seed", "threads", "initial", "format", "header", "weight", "strict"),
-    *("check", "certificate", "report", "json", "quiet"),
+    *("check", "certificate", "proof", "report", "json", "quiet"),
 )
 
 

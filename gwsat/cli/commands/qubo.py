@@ -16,7 +16,7 @@ from gwsat.cli.process import Process
 @click.argument("file")
 @flags("time-limit", "memory-limit", "exact", "gap", "method", "triangles", "backend", "focus")
 @flags("seed", "threads", "initial", "format", "header", "weight", "strict")
-@flags("certificate", "report", "json", "quiet")
+@flags("certificate", "proof", "report", "json", "quiet")
 @click.pass_obj
 def qubo(process: Process, /, file: str, **values: Any) -> None:
     """Minimise x^T Q x over 0 and 1, with a proved bound."""

@@ -13,7 +13,7 @@ from gwsat.cli.process import Process
 @click.argument("file")
 @flags("time-limit", "memory-limit", "exact", "gap", "method", "relaxation", "triangles", "backend")
 @flags("focus", "seed", "threads", "initial", "format", "strict")
-@flags("explain", "check", "certificate", "report", "json", "quiet")
+@flags("explain", "check", "certificate", "proof", "report", "json", "quiet")
 @click.pass_obj
 def solve(process: Process, /, file: str, **values: Any) -> None:
     """Solve MaxSAT or a pseudo-Boolean problem, with a proved bound.

@@ -5,6 +5,7 @@ the pool has many new constraints. Reduced-cost fixing adds to the pool, and the
 goes to RINS and RENS.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -32,6 +33,7 @@ class BranchAndCut:
         only_bounds: bool = False,
         names: Indices | None = None,
         basis: native.KeptBasis | None = None,
+        most_cover_cases: float = math.inf,
     ) -> None:
         """`on_full` is called when the memory limit keeps a row out of the LP.
 
@@ -45,6 +47,7 @@ class BranchAndCut:
             most_entries=min(room / BYTES_PER_ENTRY, 2.0**40),
             most_node_bytes=min(room, RUN.frontier_megabytes * MEGABYTE),
             logs=pool.proof.is_on,
+            most_cover_cases=most_cover_cases,
         )
         self._tree = native.BranchAndCut(pool.formula, pool.cutoff, settings, names, basis)
         self.first_basis = self._tree.first_basis

@@ -86,8 +86,8 @@ class _Builder:
         """Adds the hard ones. Returns a clause and a weight for each soft one, in their order."""
         read, is_soft = self._read, self._read.weights != NO_NUMBER
         raw = Sums(Clauses(self._literals, read.terms.starts), read.coefficients, read.right_sides)
-        arrays, of_clauses, terms, coefficients, degrees, of_sums, left_over = native.normal_rows(
-            raw, read.kinds, is_soft, MAX_SUM
+        arrays, of_clauses, terms, coefficients, degrees, of_sums, _, left_over = (
+            native.normal_rows(raw, read.kinds, is_soft, MAX_SUM)
         )
         clauses, is_hard = Clauses(*arrays), ~is_soft[of_clauses]
         lines = Lines(read.lines[of_clauses[is_hard]], read.lines[of_sums])

@@ -17,8 +17,8 @@ nb::class_<Checker> checker_class(nb::module_& module, const char* name) {
 }
 
 // Wraps a method that checks one proof step, and requires it to read all of the step's varints.
-template <class Checker>
-auto step(void (Checker::*method)(VarintReader&)) {
+template <class Checker, class Outcome>
+auto step(Outcome (Checker::*method)(VarintReader&)) {
   return [method](Checker& self, Input<uint8_t> bytes) {
     GilRelease release;
     VarintReader numbers(bytes);

@@ -1,9 +1,14 @@
 #include "check/clause_base.hpp"
 
 namespace gwsat::check {
-namespace {
 
-// Sorts the clause, drops its repeats, and returns its hash.
+Row sum_at(const Sums& sums, size_t index) {
+  const auto literals = sums.terms[index];
+  const auto factors = sums.coefficients_of(index);
+  return {
+      {literals.begin(), literals.end()}, {factors.begin(), factors.end()}, sums.degrees[index]};
+}
+
 uint64_t canonicalise(Literals& clause) {
   std::sort(clause.begin(), clause.end());
   clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
@@ -11,8 +16,6 @@ uint64_t canonicalise(Literals& clause) {
   for (int32_t literal : clause) hash = (hash ^ (hash >> 29) ^ uint32_t(literal)) * 0x100000001b3;
   return hash;
 }
-
-}  // namespace
 
 int32_t ClauseBase::add_variables(size_t count) {
   require(values_.size() / 2 + count < INT32_MAX, "there are too many variables");

@@ -22,6 +22,11 @@ struct Row {
   }
 };
 
+Row sum_at(const Sums& sums, size_t index);
+
+// Sorts the clause, drops its repeats, and returns its hash.
+uint64_t canonicalise(Literals& clause);
+
 class ClauseBase {
  public:
   int32_t variable_count() const { return int32_t(values_.size() / 2) - 1; }
@@ -34,6 +39,7 @@ class ClauseBase {
 
   // 1 for true, -1 for false, 0 for neither.
   int value(int32_t literal) const { return values_[slot(literal)]; }
+  Span<const int32_t> root() const { return {trail_.data(), root_size_}; }
   // Returns false on a conflict, after which only `retract` may be called.
   bool assume(const Literals& literals);
   void retract();

@@ -1,8 +1,5 @@
 #include "check/cut_step.hpp"
 
-#include <map>
-#include <set>
-
 namespace gwsat::check {
 namespace {
 
@@ -10,34 +7,6 @@ namespace {
 constexpr size_t kMostRows = 1 << 20, kMostSteps = 1 << 20;
 constexpr int64_t kLargest = int64_t(1) << 40;
 constexpr int64_t kLargestCover = 4096;  // for the time that its table takes
-
-// sum(slope * variable) >= least, or the same as an equation.
-struct Linear {
-  std::map<int32_t, Wide> slopes;
-  Wide least = 0;
-
-  void add(int32_t literal, Wide coefficient) {
-    slopes[std::abs(literal)] += literal > 0 ? coefficient : -coefficient;
-    if (literal < 0) least -= coefficient;
-  }
-  void add(const Row& row, Wide factor) {
-    least += factor * row.least;
-    for (size_t at = 0; at < row.literals.size(); ++at)
-      add(row.literals[at], factor * row.coefficient(at));
-  }
-};
-
-// The MIR function g of docs/proofs.md. It is subadditive and non-decreasing, with g(0) = 0, so it
-// turns an equation over integers >= 0 into a valid inequality.
-struct Rounding {
-  Wide divisor, steps, remainder;  // the last is from 1 to the divisor
-
-  Wide operator()(Wide number) const {
-    const Wide rest = (number % divisor + divisor) % divisor;
-    const Wide part = std::min(steps, (steps * rest + remainder - 1) / remainder);
-    return steps * ((number - rest) / divisor) + part;
-  }
-};
 
 Row read_row(VarintReader& numbers, int32_t variable_count) {
   Row row{numbers.next_literals(variable_count), {}, int64_t(numbers.next_below(kLargest))};
@@ -71,7 +40,7 @@ bool implies(const Linear& derived, const Row& stated, const ClauseBase& root) {
 
 }  // namespace
 
-Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const ClauseBase& root) {
+Cut checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const ClauseBase& root) {
   const Wide divisor = numbers.next_below(size_t(INT64_MAX)),
              steps = numbers.next_below(kMostSteps);
   require(divisor > 0 && steps > 0, "a cut's divisor or scale is 0");
@@ -100,7 +69,8 @@ Row checked_cut(VarintReader& numbers, const std::vector<Row>& rows, const Claus
   for (auto [row, multiplier] : parts) derived.add(rows[row], round(-multiplier));
   Row stated = read_row(numbers, root.variable_count());
   require(implies(derived, stated, root), "a cut does not follow by rounding");
-  return stated;
+  return {std::move(parts),    complemented,       round,
+          std::move(equation), std::move(derived), std::move(stated)};
 }
 
 // Making a literal false has a weight in the source and a value in the stated row. No choice within

@@ -5,15 +5,9 @@
 namespace gwsat::check {
 namespace {
 
-constexpr int64_t kDrop = int64_t(1) << 31;
 // So that no sum leaves 128 bits.
 constexpr size_t kLargestShift = 60;
 constexpr Wide kLargestTotal = Wide(1) << 125;
-
-Literals negated(Literals literals) {
-  for (int32_t& literal : literals) literal = -literal;
-  return literals;
-}
 
 }  // namespace
 
@@ -31,11 +25,7 @@ RowChecker::RowChecker(const Formula& formula, uint64_t ceiling) : ceiling_(ceil
     add_row(literals, 1);
   }
   for (size_t index = 0; index < formula.sums.size(); ++index) {
-    const auto literals = formula.sums.terms[index];
-    const auto factors = formula.sums.coefficients_of(index);
-    rows_.push_back({{literals.begin(), literals.end()},
-                     {factors.begin(), factors.end()},
-                     formula.sums.degrees[index]});
+    rows_.push_back(sum_at(formula.sums, index));
     clauses_.add_sum(rows_.back());
   }
 }
@@ -74,19 +64,21 @@ void RowChecker::clause(VarintReader& numbers) {
   add_row(literals, 1);
 }
 
-void RowChecker::group(VarintReader& numbers) {
+std::vector<std::pair<int32_t, int32_t>> RowChecker::group(VarintReader& numbers) {
   const Literals members = read(numbers);
+  std::vector<std::pair<int32_t, int32_t>> unresolved;
   for (size_t place = 0; place < members.size(); ++place) {
-    Literals unresolved;
     if (clauses_.assume({members[place]})) {
       for (size_t later = place + 1; later < members.size(); ++later)
-        if (clauses_.value(members[later]) >= 0) unresolved.push_back(members[later]);
+        if (clauses_.value(members[later]) >= 0)
+          unresolved.emplace_back(members[place], members[later]);
     }
     clauses_.retract();
-    for (int32_t other : unresolved)
-      require(clauses_.is_rup({-members[place], -other}), "two of a group can hold together");
   }
+  for (auto [one, other] : unresolved)
+    require(clauses_.is_rup({-one, -other}), "two of a group can hold together");
   add_row(negated(members), int64_t(members.size()) - 1);
+  return unresolved;
 }
 
 void RowChecker::any(VarintReader& numbers) { define_or(read(numbers)); }
@@ -141,7 +133,7 @@ void RowChecker::extend(size_t index, size_t count) {
 }
 
 void RowChecker::cut(VarintReader& numbers) {
-  rows_.push_back(checked_cut(numbers, rows_, clauses_));
+  rows_.push_back(checked_cut(numbers, rows_, clauses_).stated);
 }
 
 void RowChecker::cover(VarintReader& numbers) {
@@ -150,19 +142,19 @@ void RowChecker::cover(VarintReader& numbers) {
 
 // A Lagrangian bound: cost >= cost - the sum of multiplier * (sum(terms) - least) over the rows.
 // Its minimum under the path either exceeds the ceiling, or fixes literals by their reduced costs.
-void RowChecker::bound(VarintReader& numbers) {
+RowChecker::Bound RowChecker::bound(VarintReader& numbers) {
   const size_t shift = numbers.next_below(kLargestShift + 1);
   const Literals path = read(numbers), implied = read(numbers);
-  std::vector<size_t> used;
+  std::vector<std::pair<size_t, uint64_t>> summands;
   for (size_t count = numbers.next_below(rows_.size() + 1); count > 0; --count)
-    used.push_back(numbers.next_below(rows_.size()));
+    summands.emplace_back(numbers.next_below(rows_.size()), 0);
   std::vector<Wide> prices(slot(-clauses_.variable_count()) + 2);  // of each literal, while true
   Wide excess = -(Wide(ceiling_) << shift);
   Wide total = 0;
   for (auto [soft, weight] : costs_) prices[slot(-soft)] += Wide(weight) << shift;
-  for (size_t index : used) {
+  for (auto& [index, factor] : summands) {
     const Row& row = rows_[index];
-    const Wide multiplier = uint64_t(numbers.next());
+    const Wide multiplier = factor = uint64_t(numbers.next());
     require(multiplier <= (kLargestTotal - total) / (row.size() + 1), "a sum is too large");
     total += multiplier * row.size(), excess += multiplier * row.least;
     for (size_t at = 0; at < row.literals.size(); ++at)
@@ -181,13 +173,14 @@ void RowChecker::bound(VarintReader& numbers) {
     return clauses_.value(literal) > 0 || excess - price_of(literal) + prices[slot(-literal)] > 0;
   });
   clauses_.retract();
-  if (is_closed) return close(path);
+  if (is_closed) return {shift, path, implied, std::move(summands), close(path)};
   require(all_follow, "a literal does not follow from the sum");
   for (int32_t literal : implied) {
     Literals clause = negated(path);
     clause.push_back(literal);
     clauses_.add(clause);
   }
+  return {shift, path, implied, std::move(summands), {}};
 }
 
 std::pair<Literals, int64_t> RowChecker::row(size_t index) const {
@@ -210,8 +203,9 @@ void RowChecker::add_implied(const Literals& clause) {
   clauses_.add(clause);
 }
 
-// Adds the nogood of a refuted path. Two refuted siblings refute their parent.
-void RowChecker::close(Literals path) {
+// Adds the nogood of a refuted path. Two refuted siblings refute their parent. Returns the
+// length of the shortest prefix that is now closed.
+size_t RowChecker::close(Literals path) {
   while (!path.empty()) {
     path.back() = -path.back();
     const bool has_sibling = closed_.erase(path);
@@ -221,6 +215,7 @@ void RowChecker::close(Literals path) {
   }
   closed_.insert(path);
   clauses_.add(negated(path));
+  return path.size();
 }
 
 }  // namespace gwsat::check

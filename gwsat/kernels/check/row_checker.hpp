@@ -4,6 +4,7 @@
 // ceiling, extended to the auxiliary variables by their definitions.
 #pragma once
 
+#include <optional>
 #include <set>
 
 #include "check/clause_base.hpp"
@@ -12,6 +13,20 @@ namespace gwsat::check {
 
 class RowChecker {
  public:
+  struct TotalizerNode {
+    size_t inputs, left, right;
+    Literals outputs;  // outputs[k] is true exactly if more than k inputs are
+  };
+  struct Totalizer {
+    size_t row, node;
+  };
+  struct Bound {
+    size_t shift;
+    Literals path, implied;
+    std::vector<std::pair<size_t, uint64_t>> summands;  // rows and their multipliers
+    std::optional<size_t> closed_depth;  // the path is closed up to this length, if at all
+  };
+
   RowChecker(const Formula& formula, uint64_t ceiling);
   bool is_refuted() const { return clauses_.is_refuted(); }
   // Whether all are RUP. Each clause ends with a 0, and has only variables of the formula.
@@ -22,28 +37,27 @@ class RowChecker {
   // `cut` and `cover` a cutting plane, and `bound` a linear combination of rows.
   void lemmas(VarintReader& numbers);
   void clause(VarintReader& numbers);
-  void group(VarintReader& numbers);
+  // Returns the pairs for which assuming the first member was not enough.
+  std::vector<std::pair<int32_t, int32_t>> group(VarintReader& numbers);
   void any(VarintReader& numbers);
   void counter(VarintReader& numbers);
   void count(VarintReader& numbers);
   void cut(VarintReader& numbers);
   void cover(VarintReader& numbers);
-  void bound(VarintReader& numbers);
+  Bound bound(VarintReader& numbers);
 
   // For combinations that overflow 128 bits, which proof/check/wide_sums.py adds up.
   std::pair<Literals, int64_t> row(size_t index) const;
   Array<int8_t> truths() const;  // of each variable, from 1
   void add_implied(const Literals& clause);
 
- private:
-  struct TotalizerNode {
-    size_t inputs, left, right;
-    Literals outputs;  // outputs[k] is true exactly if more than k inputs are
-  };
-  struct Totalizer {
-    size_t row, node;
-  };
+  // For kernels/veripb, which writes down what a step has done.
+  ClauseBase& clauses() { return clauses_; }
+  const std::vector<Row>& rows() const { return rows_; }
+  const std::vector<TotalizerNode>& nodes() const { return nodes_; }
+  const std::vector<Totalizer>& totalizers() const { return totalizers_; }
 
+ private:
   Literals read(VarintReader& numbers) { return numbers.next_literals(clauses_.variable_count()); }
   void add_row(Literals literals, int64_t least) {
     rows_.push_back({std::move(literals), {}, least});
@@ -51,7 +65,7 @@ class RowChecker {
   int32_t define_or(Literals literals);
   size_t make_tree(Span<const int32_t> inputs);
   void extend(size_t node, size_t count);
-  void close(Literals path);
+  size_t close(Literals path);
 
   const uint64_t ceiling_;
   ClauseBase clauses_;

@@ -4,19 +4,23 @@
 
 namespace gwsat::check {
 
-TreeChecker::TreeChecker(const Formula& formula, uint64_t ceiling)
-    : ceiling_(ceiling), literal_count_(2 * size_t(formula.variable_count)), nodes_(1) {
+TreeChecker::TreeChecker(const Formula& formula, uint64_t ceiling, Observer* observer)
+    : observer_(observer),
+      ceiling_(ceiling),
+      literal_count_(2 * size_t(formula.variable_count)),
+      nodes_(1) {
   require(literal_count_ < 1 << 16, "the formula has too many variables for a tree");
   is_true_.resize(literal_count_);
   const Wide hard_weight = std::accumulate(formula.weights.begin(), formula.weights.end(), Wide(1));
   const Wide hard_count = std::count(formula.hard.begin(), formula.hard.end(), true);
   // No weight can grow past the highest cost, since no move raises any assignment's.
   require((hard_count + 1) * hard_weight < Wide(1) << 62, "the weights are too large for a tree");
+  hard_weight_ = int64_t(hard_weight);
   for (size_t literal = 0; literal < literal_count_; ++literal)
-    node().clauses.push_back({0, 0, 1, {uint16_t(literal)}});
+    node().clauses.push_back({0, 0, 0, 1, {uint16_t(literal)}});
   for (size_t index = 0; index < formula.clauses.size(); ++index) {
     const auto weight = int64_t(formula.hard[index] ? hard_weight : formula.weights[index]);
-    Clause clause{weight, weight, 0, {}};
+    Clause clause{weight, weight, uint32_t(index), 0, {}};
     require(formula.clauses[index].size - 1 < 7, "a tree needs clauses of one to seven literals");
     for (int32_t literal : formula.clauses[index]) {
       for (size_t earlier : clause.all())
@@ -69,17 +73,19 @@ void TreeChecker::enter_branch() {
   nodes_.resize(std::max(nodes_.size(), ++depth_ + 1));
   const Node& parent = nodes_[depth_ - 1];
   Node& child = node();
+  if (observer_) observer_->on_branch(parent.branch);
   child.cost = parent.cost;
   child.clauses.assign(parent.clauses.begin(), parent.clauses.begin() + literal_count_);
   for (Clause& unit : child.clauses) unit.inherited = unit.residual = 0;
   for (const Clause& clause : parent.clauses) {
-    Clause rest{clause.inherited, clause.inherited, 0, {}};
+    Clause rest{clause.inherited, clause.inherited, clause.tag, 0, {}};
     bool is_satisfied = false;
     for (size_t literal : clause.all()) {
       is_satisfied |= literal == parent.branch;
       if (literal != (parent.branch ^ 1)) rest.append(literal);
     }
     if (is_satisfied || !rest.inherited) continue;
+    if (observer_ && rest.size == 1 && clause.size > 1) observer_->on_unit(rest);
     rest.size ? put(child, rest) : void(child.cost += rest.inherited);
   }
   child.bound = child.cost;
@@ -87,6 +93,7 @@ void TreeChecker::enter_branch() {
 
 void TreeChecker::prune() {
   require(uint64_t(node().bound) > ceiling_, "a node is pruned below the bound");
+  if (observer_) observer_->on_prune();
   while (depth_ > 0) {
     --depth_;
     if (node().is_on_second_branch) continue;
@@ -102,11 +109,12 @@ void TreeChecker::merge(VarintReader& numbers) {
   const int64_t weight = numbers.next();
   take(first, weight, true), take(second, weight, true);
   const Clause one = node().clauses[first], other = node().clauses[second];
+  if (observer_) observer_->on_merge(one, other, weight);
   for (int here = 0; here < 2 && one.size == 2 && other.size == 2; ++here) {
     for (int there = 0; there < 2; ++there) {
       if (one.literals[here] == other.literals[there] &&
           one.literals[1 - here] == (other.literals[1 - there] ^ 1))
-        return put(node(), {weight, weight, 1, {one.literals[here]}});
+        return put(node(), {weight, weight, 0, 1, {one.literals[here]}});
     }
   }
   require(false, "two clauses do not merge");
@@ -128,17 +136,19 @@ void TreeChecker::resolve(VarintReader& numbers, bool is_inherited) {
     return;
   }
   std::iter_swap(place, end - 1);
+  if (observer_) observer_->on_resolution(premise, weight, is_inherited);
   for (auto pivot = premise.literals.begin(); pivot + 1 < end; ++pivot) {
     take(*pivot ^ 1, weight, is_inherited);
     for (auto first_true = pivot + 1; first_true < end; ++first_true) {
-      Clause rest{inherited, weight, 0, {}};
+      Clause rest{inherited, weight, 0, 0, {}};
       rest.append(*pivot ^ 1);
       for (auto before = pivot + 1; before < first_true; ++before) rest.append(*before);
       rest.append(*first_true ^ 1);
+      if (observer_) rest.tag = observer_->tag_of(rest.all());
       put(node(), rest);
     }
   }
-  put(node(), {inherited, weight, 1, {uint16_t(last)}});
+  put(node(), {inherited, weight, 0, 1, {uint16_t(last)}});
 }
 
 // Checks a core by unit propagation: each clause in turn must be unit or falsified. A negative
@@ -153,14 +163,14 @@ void TreeChecker::core(VarintReader& numbers) {
   auto cut_trail = [&](size_t size) {
     for (; trail_.size() > size; trail_.pop_back()) is_true_[trail_.back()] = 0;
   };
-  used_.clear();
+  used_.clear(), probes_.clear();
   for (size_t probed_at = kNone;;) {
     const int64_t number = numbers.next();
     if (number < 0) {
       require(probed_at == kNone && size_t(~number) < literal_count_,
               "a core has an invalid probe");
       probed_at = trail_.size();
-      set(size_t(~number));
+      set(size_t(~number)), probes_.push_back(uint16_t(~number));
       continue;
     }
     require(size_t(number) < node().clauses.size(), "a number is out of range");
@@ -179,6 +189,11 @@ void TreeChecker::core(VarintReader& numbers) {
     set(open);
   }
   cut_trail(0);
+  if (observer_) {
+    std::vector<const Clause*> clauses;
+    for (size_t index : used_) clauses.push_back(&node().clauses[index]);
+    observer_->on_core(clauses, probes_, weight);
+  }
   std::sort(used_.begin(), used_.end());
   used_.erase(std::unique(used_.begin(), used_.end()), used_.end());
   for (size_t index : used_) take(index, weight, false);

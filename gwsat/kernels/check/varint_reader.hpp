@@ -9,6 +9,13 @@ namespace gwsat::check {
 using Wide = __int128;
 using Literals = std::vector<int32_t>;
 
+constexpr int64_t kDrop = int64_t(1) << 31;  // it comes before a lemma that is deleted
+
+inline Literals negated(Literals literals) {
+  for (int32_t& literal : literals) literal = -literal;
+  return literals;
+}
+
 inline void require(bool holds, const char* complaint) {
   if (!holds) throw std::invalid_argument(complaint);
 }
@@ -21,6 +28,7 @@ class VarintReader {
   explicit VarintReader(Span<const uint8_t> bytes) : next_(bytes.begin()), end_(bytes.end()) {}
 
   bool are_left() const { return next_ < end_; }
+  std::vector<uint8_t> rest() const { return {next_, end_}; }
 
   int64_t next() {
     uint64_t bits = 0;

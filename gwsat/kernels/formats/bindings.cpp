@@ -35,7 +35,7 @@ void bind_formats(nb::module_& module) {
         require_size(kinds.size, statements.size()), require_size(is_soft.size, kinds.size);
         NormalRows rows = normal_rows(statements, kinds, is_soft, widest);
         return move_to_tuple(rows.clauses, rows.clause_statements, rows.terms, rows.coefficients,
-                             rows.degrees, rows.sum_statements, rows.left_over);
+                             rows.degrees, rows.sum_statements, rows.sum_divisors, rows.left_over);
       },
       Release());
   module.def("scan_cells", [](nb::bytes text, size_t offset, const std::string& comments,

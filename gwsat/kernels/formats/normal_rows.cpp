@@ -44,7 +44,7 @@ class Row {
       if (!as_clause) rows.coefficients.push_back(std::min(std::abs(slope) / unit_, degree));
     }
     literals.close_row();
-    if (!as_clause) rows.degrees.push_back(degree);
+    if (!as_clause) rows.degrees.push_back(degree), rows.sum_divisors.push_back(sign * unit_);
     (as_clause ? rows.clause_statements : rows.sum_statements).push_back(int64_t(index));
   }
 

@@ -9,7 +9,8 @@ static TreeSettings settings_of(nb::handle given) {
   return {int64_t(real(given, "probing_steps")),  int64_t(real(given, "clique_steps")),
           int64_t(real(given, "cut_steps")),      real(given, "cut_effort"),
           real(given, "strong_effort"),           size_t(real(given, "most_entries")),
-          size_t(real(given, "most_node_bytes")), nb::cast<bool>(given.attr("logs"))};
+          size_t(real(given, "most_node_bytes")), nb::cast<bool>(given.attr("logs")),
+          real(given, "most_cover_cases")};
 }
 
 void bind_lp(nb::module_& module) {

@@ -21,7 +21,7 @@ BranchAndCut::BranchAndCut(const Formula& formula, uint64_t cutoff, const TreeSe
       own_count_(size_t(formula.variable_count)),
       lp_(formula, trail_, trail_.load(formula)),
       decided_count_(trail_.variable_count()),
-      separator_(lp_, trail_, settings.logs ? &reasons_ : nullptr),
+      separator_(lp_, trail_, settings.logs ? &reasons_ : nullptr, settings.most_cover_cases),
       cutoff_(cutoff),
       own_rows_(lp_.rows().size()),
       keeps_basis_(names.size),

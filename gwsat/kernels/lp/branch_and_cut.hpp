@@ -17,6 +17,7 @@ struct TreeSettings {
   double cut_effort, strong_effort;
   size_t most_entries, most_node_bytes;
   bool logs;
+  double most_cover_cases;
 };
 
 class BranchAndCut {

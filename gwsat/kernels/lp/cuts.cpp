@@ -2,6 +2,7 @@
 #include "lp/cuts.hpp"
 
 #include <cmath>
+#include <map>
 
 namespace gwsat {
 namespace {
@@ -13,6 +14,18 @@ Array<int64_t> literals_of(const Array<Term>& terms) {
   Array<int64_t> literals;
   for (const Term& term : terms) literals.push_back(dimacs_literal(term.literal));
   return literals;
+}
+
+// In how many ways a cover's items can be counted by value, the most frequent value aside.
+double cases_of(const Array<Term>& terms, int64_t most_value) {
+  std::map<int64_t, int64_t> counts;
+  for (const Term& term : terms) ++counts[term.coefficient];
+  double product = 1, largest = 1;
+  for (auto [value, count] : counts) {
+    const auto ways = double(1 + std::min(count, most_value / value + 1));
+    product *= ways, largest = std::max(largest, ways);
+  }
+  return product / largest;
 }
 
 }  // namespace
@@ -211,6 +224,7 @@ void CutSeparator::separate_cover(int32_t row) {
   for (const Term& item : rest)
     include(item, most - best_within(capacity - item.coefficient), size_t(most) + 1);
   cut.degree -= most;
+  if (std::isfinite(most_cover_cases_) && cases_of(cut.terms, most) > most_cover_cases_) return;
   offer({{}, row, std::move(cut), 0});
 }
 

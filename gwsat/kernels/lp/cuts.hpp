@@ -3,6 +3,7 @@
 // rows (MIR; Marchand and Wolsey, 2001), and of rows of the tableau, which gives Gomory's cuts.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "exact/cliques.hpp"
@@ -19,8 +20,9 @@ struct LpReason {
 class CutSeparator {
  public:
   // Each row that it adds to `lp` has a reason in `reasons`, unless that is null.
-  CutSeparator(LpRelaxation& lp, const Cdcl& values, std::vector<LpReason>* reasons)
-      : lp_(lp), values_(values), reasons_(reasons) {}
+  CutSeparator(LpRelaxation& lp, const Cdcl& values, std::vector<LpReason>* reasons,
+               double most_cover_cases = INFINITY)
+      : lp_(lp), values_(values), reasons_(reasons), most_cover_cases_(most_cover_cases) {}
 
   // Each pair of literals must conflict by propagation.
   void set_conflicts(const Array<Literal>& first, const Array<Literal>& second);
@@ -67,6 +69,7 @@ class CutSeparator {
   LpRelaxation& lp_;
   const Cdcl& values_;
   std::vector<LpReason>* const reasons_;
+  const double most_cover_cases_;
   std::optional<ConflictGraph> graph_;
   std::vector<Cut> candidates_;
   Array<Wide> slopes_;  // by variable; 0 between calls

@@ -16,9 +16,9 @@ void bind_preprocess(nb::module_& module) {
                          result.kept_variables, result.sum_literals, result.empty_weight,
                          result.has_empty_hard);
   });
-  module.def("simplify", [](const Formula& formula) {
+  module.def("simplify", [](const Formula& formula, bool dominates) {
     GilRelease release;
-    Simplified result = simplify(formula);
+    Simplified result = simplify(formula, dominates);
     return move_to_tuple(result.clauses.items, result.clauses.starts, result.weights, result.hard,
                          result.fixed, result.sum_terms, result.sum_coefficients,
                          result.sum_degrees);

@@ -43,8 +43,8 @@ class Fixer {
   }
 
   // A conflict leaves a hard clause with only false literals, which the caller finds empty.
-  void run() {
-    while (!forced_.empty() || !to_examine_.empty()) {
+  void run(bool dominates) {
+    while (!forced_.empty() || (dominates && !to_examine_.empty())) {
       auto& queue = forced_.empty() ? to_examine_ : forced_;
       const int32_t next = queue.back();
       queue.pop_back();
@@ -187,9 +187,9 @@ class Collector {
 
 }  // namespace
 
-Simplified simplify(const Formula& formula) {
+Simplified simplify(const Formula& formula, bool dominates) {
   Fixer fixer(formula);
-  fixer.run();
+  fixer.run(dominates);
   Simplified result;
   result.clauses.items.reserve(formula.clauses.literals.size);
   Collector collector(result, formula.clauses.size() + formula.sums.size());

@@ -15,7 +15,7 @@ struct Simplified {
   Array<int32_t> fixed;  // the literals that were made true, in their order
 };
 
-// The formula must be normalised.
-Simplified simplify(const Formula& formula);
+// The formula must be normalised. Without `dominates`, only forced literals are fixed.
+Simplified simplify(const Formula& formula, bool dominates);
 
 }  // namespace gwsat

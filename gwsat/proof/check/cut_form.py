@@ -11,8 +11,10 @@ import numpy as np
 from gwsat.model.clauses import FlatFormula
 from gwsat.model.graph import Graph
 
+Star = tuple[int, dict[int, int]]  # an eliminated vertex, and the weight to each neighbour
 
-def as_reduced_graph(formula: FlatFormula, eliminated: list[int]) -> tuple[Graph, int]:
+
+def as_reduced_graph(formula: FlatFormula, eliminated: list[int]) -> tuple[Graph, int, list[Star]]:
     """Returns a graph and a constant: 4 * the least cost = the constant + 2 * the graph's."""
     if formula.hard_count or not np.isin(formula.clauses.lengths, (1, 2)).all():
         raise ValueError("a graph needs soft clauses of one or two literals")
@@ -20,8 +22,7 @@ def as_reduced_graph(formula: FlatFormula, eliminated: list[int]) -> tuple[Graph
     for clause, weight in zip(formula.clauses, formula.weights.tolist(), strict=True):
         for one, other in product((true_vertex, -clause[0]), (true_vertex, -clause[-1])):
             model.add(abs(one), abs(other), weight if one * other > 0 else -weight)
-    for vertex in eliminated:
-        model.eliminate(vertex)
+    stars: list[Star] = [(vertex, model.eliminate(vertex)) for vertex in eliminated]
     edges = sorted((u, v, w) for u, row in model.rows.items() for v, w in row.items() if u < v)
     if (total := sum(abs(weight) for _, _, weight in edges)) >= 2**63:
         raise ValueError("the graph's weights pass the limit of 2^63 - 1")
@@ -33,7 +34,7 @@ def as_reduced_graph(formula: FlatFormula, eliminated: list[int]) -> tuple[Graph
         weights=weights.copy(),
         directed=False,
     )
-    return graph, model.constant - total
+    return graph, model.constant - total, stars
 
 
 class _IsingModel:
@@ -50,8 +51,8 @@ class _IsingModel:
             if not row[column]:
                 del row[column]
 
-    def eliminate(self, vertex: int) -> None:
-        """Replaces the vertex's edges by the least that they can add: -|the sum of w s|."""
+    def eliminate(self, vertex: int) -> Counter[int]:
+        """Replaces the vertex's edges, which it returns, by their least sum: -|the sum of w s|."""
         if not (weights := self.rows.pop(vertex, None)):
             raise ValueError("an eliminated vertex has no edge")
         for neighbour in weights:
@@ -64,6 +65,7 @@ class _IsingModel:
             self._star_to_triangle(weights)
         else:
             raise ValueError("an eliminated vertex has many edges, and none outweighs the others")
+        return weights
 
     def _star_to_triangle(self, weights: Counter[int]) -> None:
         """An even function of three spins is a constant plus a multiple of each pair's product."""

@@ -6,15 +6,29 @@ inequality of Barahona and Mahjoub (1986).
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from gwsat.model.arrays import Indices, Offsets
+from gwsat.model.clauses import Clauses, starts_of
 from gwsat.model.graph import Graph
+from gwsat.model.records import record
 from gwsat.proof.check.varints import Varints
 from gwsat.runtime.forking import NO_FORK
 
 _MOST_SHIFT = 64
+
+
+@record
+class CycleNode:
+    shift: int
+    path: tuple[int, ...]
+    implied: Indices
+    cycles: Clauses
+    multipliers: list[int]
+    fixed: Indices  # the path, and what was implied above it
+    closed_depth: int | None = None  # the path is closed up to this length, if at all
 
 
 class CycleChecker:
@@ -27,7 +41,7 @@ class CycleChecker:
         objective_step = (
             math.gcd(int(np.gcd.reduce(degrees)), 2 * int(np.gcd.reduce(graph.weights))) or 1
         )
-        self._ceiling = ceiling - (ceiling - graph.total_weight) % objective_step
+        self.ceiling = ceiling - (ceiling - graph.total_weight) % objective_step
         self._implied: dict[tuple[int, ...], Indices] = {}
         self._closed: set[tuple[int, ...]] = set()
 
@@ -35,7 +49,8 @@ class CycleChecker:
     def is_refuted(self) -> bool:
         return () in self._closed
 
-    def check(self, varints: Varints) -> None:
+    def check(self, varints: Varints) -> CycleNode | None:
+        """Returns the step, unless its node was closed before."""
         edge_count = len(self._graph.weights)
         shift, path = varints.unsigned(), tuple(varints.literals(edge_count).tolist())
         implied, lengths = varints.literals(edge_count), varints.counted(1, len(varints))
@@ -51,8 +66,10 @@ class CycleChecker:
             np.array(path, np.int32),
             *(self._implied.get(each, implied[:0]) for each in ancestors),
         ]
-        if (values := self._values_after(np.concatenate(fixed))) is None:
-            return self._close(path)
+        cycles = Clauses(literals, starts_of(lengths))
+        node = CycleNode(shift, path, implied, cycles, multipliers.tolist(), np.concatenate(fixed))
+        if (values := self._values_after(node.fixed)) is None:
+            return replace(node, closed_depth=self._close(path))
         self._require_odd_cycles(lengths, literals)
 
         # Minimises the Lagrangian, cost - sum(multiplier * (the cycle's true literals - 1)).
@@ -67,8 +84,8 @@ class CycleChecker:
             (self._graph.total_weight << shift) + multipliers.sum() - factors[literals < 0].sum()
         )
         least += reduced_costs[np.where(values == 0, reduced_costs < 0, values > 0)].sum()
-        if (slack := (self._ceiling << shift) - least) < 0:
-            return self._close(path)
+        if (slack := (self.ceiling << shift) - least) < 0:
+            return replace(node, closed_depth=self._close(path))
         edges = np.abs(implied) - 1
         if (
             values[edges].any()
@@ -76,7 +93,7 @@ class CycleChecker:
         ):
             raise ValueError("an implied literal does not follow")
         self._implied[path] = implied
-        return None
+        return node
 
     def _values_after(self, fixed: Indices) -> Offsets | None:
         """Returns 1 or -1 for each edge that the literals decide, or None if they conflict."""
@@ -109,7 +126,8 @@ class CycleChecker:
         if not (np.bincount(owners[literals < 0], minlength=len(lengths)) % 2).all():
             raise ValueError("a cycle has an even number of negative literals")
 
-    def _close(self, path: tuple[int, ...]) -> None:
+    def _close(self, path: tuple[int, ...]) -> int:
         while path and (*path[:-1], -path[-1]) in self._closed:
             path = path[:-1]
         self._closed.add(path)
+        return len(path)

@@ -187,7 +187,7 @@ def _dualised(formula: FlatFormula, name: str) -> list[tuple[Flags, list[_Violat
     return [units, (lengths == 2, both), (lengths > 2, ternary if name == "kz" else both)]
 
 
-def _llz_triangles(formula: FlatFormula) -> Indices:
+def llz_triangles(formula: FlatFormula) -> Indices:
     """Returns x_0 ± x_i ± x_j for each pair i < j that shares a clause."""
     rows = np.abs(formula.clauses.of_length(2, formula.clauses.lengths == 2)) + 1
     pairs = np.sort(rows[np.unique(pair_keys(*rows.T), return_index=True)[1]], axis=1)
@@ -204,7 +204,7 @@ def lagrangian_of(certificate: Certificate, instance: Instance) -> Lagrangian:
         applies = name == ("dicut" if instance.directed else "cut")
     elif applies := instance.longest_clause <= _LONGEST_CLAUSE.get(name, -1):
         count = sum(int(chosen.sum()) * len(each) for chosen, each in _dualised(instance, name))
-        built_in = _llz_triangles(instance) if name == "llz" else built_in
+        built_in = llz_triangles(instance) if name == "llz" else built_in
     if not applies:
         raise InputError(f"the relaxation {name!r} does not apply to this problem")
     listed, multipliers = certificate.triangles, certificate.multipliers

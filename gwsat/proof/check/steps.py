@@ -1,18 +1,17 @@
 """Checks a proof that no model costs less than a bound. docs/proofs.md defines its steps."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gwsat.kernels import native
-from gwsat.model.arrays import Indices
-from gwsat.model.clauses import Clauses, FlatFormula, Sums, WideFormula
+from gwsat.model.clauses import FlatFormula, WideFormula
 from gwsat.model.errors import InputError
 from gwsat.proof.check.cut_form import as_reduced_graph
 from gwsat.proof.check.graph_steps import GraphClaim
 from gwsat.proof.check.quadratic import QuadraticChecker
+from gwsat.proof.check.restating import restated
 from gwsat.proof.check.varints import Varints
 from gwsat.proof.check.wide_sums import WEIGHTLESS_STEPS, WideClaim
 from gwsat.runtime.forking import cached_property
@@ -81,39 +80,14 @@ class _Claim:
     def _as_graph(self, varints: Varints) -> GraphClaim:
         eliminated = varints.counted().tolist()
         varints.finish()
-        graph, constant = as_reduced_graph(self._formula, eliminated)
+        graph, constant, _ = as_reduced_graph(self._formula, eliminated)
         return GraphClaim(graph, -1 if self.is_refuted else (4 * self._ceiling - constant) // 2)
 
     def _preprocessed(self, varints: Varints) -> "_Claim":
-        old_count = self._formula.variable_count
-        if (heaviest := varints.unsigned()) < self._ceiling:
+        step = restated(self._formula, varints)
+        if step.heaviest < self._ceiling:
             raise ValueError("it makes clauses hard that an answer below the bound may falsify")
-        fixed, old_names = varints.literals(old_count), varints.literals(old_count)
-        lengths = varints.counted(0, len(varints))
-        literals = varints.literals(len(old_names))
-        weights = varints.take(len(lengths)).view(np.uint64)
-        varints.finish()
-        if lengths.sum() != len(literals):
-            raise ValueError("its clauses' lengths do not add up to its literals")
-        starts = np.append(0, np.cumsum(lengths))
-        formula = FlatFormula(len(old_names), Clauses(literals, starts), weights, weights == 0)
-        renamed = Clauses(old_names[np.abs(literals) - 1] * np.sign(literals), starts)
-        is_refuted, fixed_cost, unmatched, terms, *numbers = native.check_preprocessing(
-            self._formula, heaviest, fixed, FlatFormula(old_count, renamed, weights, formula.hard)
-        )
-        if len(unmatched) and not self._constraints.implies_all(unmatched):
+        if len(step.unmatched) and not self._constraints.implies_all(step.unmatched):
             raise ValueError("a hard clause does not follow by propagation")
-        is_done = is_refuted or self.is_refuted
-        if len(terms[0]):
-            sums = Sums(Clauses(_renamed(terms[0], old_names, old_count), terms[1]), *numbers)
-            formula = replace(formula, sums=sums)
-        return _Claim(formula, -1 if is_done else self._ceiling - fixed_cost)
-
-
-def _renamed(literals: Indices, old_names: Indices, old_count: int) -> Indices:
-    new_names = np.zeros(old_count + 1, np.int32)
-    new_names[np.abs(old_names)] = np.arange(1, len(old_names) + 1) * np.sign(old_names)
-    renamed: Indices = new_names[np.abs(literals)] * np.sign(literals)
-    if not renamed.all():
-        raise ValueError("it drops a variable of a sum")
-    return renamed
+        is_done = step.is_refuted or self.is_refuted
+        return _Claim(step.formula, -1 if is_done else self._ceiling - step.fixed_cost)

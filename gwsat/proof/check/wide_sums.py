@@ -13,6 +13,15 @@ from gwsat.proof.check.varints import Varints
 WEIGHTLESS_STEPS = ("lemmas", "clause", "group", "any", "counter", "count")
 
 
+def read_sum(varints: Varints, variable_count: int) -> tuple[list[int], list[tuple[int, int]]]:
+    """Returns a `sum` step's implied literals, and its rows with their multipliers."""
+    implied, rows = varints.literals(variable_count).tolist(), varints.counted(0).tolist()
+    width = varints.unsigned()
+    limbs = [varints.take(width).astype("<i8").tobytes() for _ in rows]
+    varints.finish()
+    return implied, [(row, int.from_bytes(x, "little")) for row, x in zip(rows, limbs, strict=True)]
+
+
 class WideClaim:
     """The claim to refute: some model of the formula costs at most `ceiling`."""
 
@@ -39,18 +48,15 @@ class WideClaim:
     def _check_sum(self, varints: Varints) -> None:
         """Minimises cost - sum(multiplier * (true literals - k)) over constraints 'at least k'."""
         values = [0, *self._constraints.truths().tolist()]
-        implied, rows = varints.literals(len(values) - 1).tolist(), varints.counted(0).tolist()
-        width, excess = varints.unsigned(), -self._ceiling
+        (implied, multipliers), excess = read_sum(varints, len(values) - 1), -self._ceiling
         reduced_costs: defaultdict[int, int] = defaultdict(int)  # of each literal, while it is true
         for literal, weight in self._costs:
             reduced_costs[-literal] += weight
-        for row in rows:
-            multiplier = int.from_bytes(varints.take(width).astype("<i8").tobytes(), "little")
+        for row, multiplier in multipliers:
             literals, least = self._constraints.row(row)
             excess += multiplier * least
             for literal in literals:
                 reduced_costs[literal] -= multiplier
-        varints.finish()
 
         def least_cost(variable: int) -> int:
             if value := values[variable]:

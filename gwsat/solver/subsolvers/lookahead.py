@@ -1,14 +1,20 @@
-"""Runs the lookahead tree on small formulas that are not quadratic."""
+"""Runs the lookahead tree on small formulas that have no SDP tree."""
 
 from gwsat.exact.lookahead import can_look_ahead, prove_by_lookahead
 from gwsat.parameters import LOOKAHEAD
 from gwsat.runtime.budget import Stage, for_a_while
+from gwsat.solver.shared import Shared
 from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
 class Lookahead(Subsolver):
     name = "lookahead"
     is_complete = True
+
+    def __init__(self, shared: Shared) -> None:
+        super().__init__(shared)
+        self.view = view = shared.simplified  # its moves are on clauses, never on a reduced graph
+        self.profile, self.incumbent = view.profile, view.incumbent
 
     def plan(self) -> Plan | None:
         profile, has_hard = self.profile, self.profile.hard_clauses > 0
@@ -29,7 +35,7 @@ class Lookahead(Subsolver):
         return LOOKAHEAD.hard_boost if self.profile.hard_clauses else 1
 
     def _is_suited(self) -> bool:
-        return self.profile.is_small and not self.profile.is_quadratic
+        return self.profile.is_small and (self.options.for_veripb or not self.profile.is_quadratic)
 
     def run(self, random: Random) -> Stage:
         formula = self.view.instance.as_formula()

@@ -3,10 +3,12 @@
 Without those, setting every variable to 1/2 would nearly solve that LP.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import closing
 
 from gwsat.parameters import LP
+from gwsat.proof.veripb.limits import MOST_COVER_CASES
 from gwsat.runtime.budget import Stage, for_a_while
 from gwsat.runtime.forking import NO_FORK
 from gwsat.solver.subsolver import Plan, Random, Subsolver
@@ -57,7 +59,8 @@ class Lp(Subsolver):
 
         start = shared.simplified.reduction.kept_variables, shared.warm_start.lp_basis
         search = BranchAndCut(
-            shared.pool, self.budget, shared.lp_solutions, on_full, shared.only_bounds, *start
+            *(shared.pool, self.budget, shared.lp_solutions, on_full, shared.only_bounds, *start),
+            most_cover_cases=MOST_COVER_CASES if self.options.for_veripb else math.inf,
         )
         self._has_work = search.has_work
         for _ in search.run():

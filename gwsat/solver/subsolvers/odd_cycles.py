@@ -44,5 +44,6 @@ class OddCycles(Subsolver):
 
     @property
     def _must_finish(self) -> bool:
-        """On a graph too large for a dense SDP, it is an exact run's only way to end."""
-        return self.options.exact and not self.profile.fits_dense_sdp(exact=True)
+        """Without a tree of dense SDPs, it is an exact run's only way to end."""
+        has_sdp_tree = self.profile.fits_dense_sdp(exact=True) and not self.options.for_veripb
+        return self.options.exact and not has_sdp_tree

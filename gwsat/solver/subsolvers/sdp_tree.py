@@ -24,7 +24,7 @@ class SdpTree(Subsolver):
 
     def plan(self) -> Plan | None:
         profile, exact = self.profile, self.options.exact
-        if not profile.fits_dense_sdp(exact):
+        if not profile.fits_dense_sdp(exact) or self.shared.leaves_out("branching on the SDP"):
             return None
         is_easy = profile.variables <= TREE.easy_variables
         # The delay lets the search find a good answer, which prunes most of the tree.

@@ -3,6 +3,7 @@
 from gwsat.parameters import TRIANGLES
 from gwsat.runtime.budget import Stage
 from gwsat.solver.paper import triangle_stage, usable_relaxation
+from gwsat.solver.relaxation_rules import takes_its_bound
 from gwsat.solver.subsolver import Plan, Random, Subsolver
 
 
@@ -15,6 +16,8 @@ class SparseTriangles(Subsolver):
             return None
         relaxation = usable_relaxation(shared)
         if not (relaxation and relaxation.dual and relaxation.dual.factored and shared.graph):
+            return None
+        if not takes_its_bound(shared, relaxation.program.name):
             return None
         is_sparse = whole.is_quadratic and (shared.graph.profile.is_sparse or options.exact)
         is_large = not self.profile.fits_dense_sdp(options.exact)
