@@ -1,5 +1,6 @@
 """Writes a run's VeriPB proof, and the instance beside it if VeriPB cannot read the user's."""
 
+import errno
 import math
 import os
 import shlex
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from gwsat.formats.output_file import require_writable, write_atomically
 from gwsat.library.certifying import certificate_of
-from gwsat.model.errors import InputError
+from gwsat.model.errors import InputError, InternalError
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.number_text import number_text
 from gwsat.model.qubo import Qubo
@@ -56,7 +57,7 @@ def write_proof(run: Run, files: ProofFiles, may_go_on: Callable[[], bool]) -> I
         None if answer is None else answer[instance.numbers - 1],
     )
     text = proof_text(instance, certificate, _premise(run, certificate, unit), conclusion)
-    write_atomically(path, _while(may_go_on, text))
+    write_atomically(path, _watched(text, may_go_on))
     if instance.text is not None:
         write_atomically(checked, [instance.text])
         yield f"VeriPB cannot read this input as it is, so the proof is for {checked}"
@@ -86,11 +87,17 @@ def _premise(run: Run, certificate: Certificate, unit: Fraction) -> Premise:
     return Premise(source=source, bound=bound, kept_variables=cores.form.kept)
 
 
-def _while(may_go_on: Callable[[], bool], pieces: Iterable[bytes]) -> Iterator[bytes]:
-    for piece in pieces:
-        if not may_go_on():
-            raise InterruptedError(0, "it was stopped")
-        yield piece
+def _watched(pieces: Iterable[bytes], may_go_on: Callable[[], bool]) -> Iterator[bytes]:
+    """Ends the writing as a full disk would, if it is stopped or lacks memory."""
+    try:
+        for piece in pieces:
+            if not may_go_on():
+                raise OSError(errno.EINTR, "it was stopped")
+            yield piece
+    except MemoryError:
+        raise OSError(errno.ENOMEM, "there is not enough memory") from None
+    except ValueError as error:  # our own checker replays the steps
+        raise InternalError(f"a step of the proof does not hold: {error}") from error
 
 
 def _meaning(weighted: Instance, instance: VeripbInstance) -> Iterator[str]:
@@ -101,12 +108,12 @@ def _meaning(weighted: Instance, instance: VeripbInstance) -> Iterator[str]:
     if isinstance(weighted, Graph):
         noun, sign, shift = "cut", -1, scale.exact(weighted.total_weight)
     else:
-        noun, sign = "objective" if weighted.sense == "max" else "cost", weighted.sign
+        noun, sign = "file's objective" if weighted.sense == "max" else "cost", weighted.sign
         shift = sign * (weighted.offset - scale.exact(instance.constant))
     if (sign, shift, scale.denominator) != (1, 0, 1):
         head = f"{number_text(shift)} {'+' if sign > 0 else '-'} " if shift else "-" * (sign < 0)
         tail = f" / {scale.denominator}" * (scale.denominator != 1)
-        yield f"with VeriPB's objective obj, the {noun} is {head}obj{tail}"
+        yield f"where VeriPB says obj, the {noun} is {head}obj{tail}"
 
 
 def _command(instance: VeripbInstance, checked: str, path: str) -> str:

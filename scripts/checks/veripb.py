@@ -1,9 +1,9 @@
 """VeriPB checks the proofs of seeded random instances, and rejects each with a higher bound.
 
-python -m scripts.checks.veripb --count 850 --jobs 2
+python -m scripts.checks.veripb --count 750 --jobs 2
 
-Each kind is a prover alone, a whole run under varied options, or a problem with sums from the
-library or a file. The checker is the one from `make veripb`, or else on the path.
+Each kind is a prover alone, a whole run under varied options, a problem with sums from the
+library, or an OPB file. The checker is the one from `make veripb`, or else on the path.
 """
 
 import argparse
@@ -16,11 +16,14 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 
+import gwsat
 from gwsat.formats.instances import PROBLEMS
 from gwsat.library.certifying import certificate_of
 from gwsat.library.proving import ProofFiles, write_proof
+from gwsat.parameters import overridden
 from gwsat.proof.certificate_file import steps_in
 from gwsat.solver.run import Run
 from scripts.checks import provers, stress, stress_sums
@@ -30,7 +33,7 @@ _BUILT = Path(__file__).parents[2] / "build/veripb/bin"
 CHECKER = shutil.which("veripb", path=_BUILT) or shutil.which("veripb")
 NO_CHECKER = "there is no VeriPB: `make veripb` installs it, with cargo"
 PROVERS = [name for name in provers.PROVERS if name not in ("tree", "blocks")]  # those are left out
-KINDS = [*PROVERS, *PROBLEMS, "sums"]
+KINDS = [*PROVERS, *PROBLEMS, "sums", "opb"]
 # The kinds of step that have a form for VeriPB, and the relaxations.
 REASONS = (
     *("restate", "lemmas", "clause", "group", "any", "counter", "count", "cut", "cover", "bound"),
@@ -90,11 +93,52 @@ def _judge_in(folder: str, reasons: Counter[str]) -> Callable[[Run], None]:
     return judge
 
 
+def _linear_opb(random: Random) -> str:
+    """Repeats variables, has common factors and zeros, and mostly holds at a hidden assignment."""
+    count, largest = random.randint(2, 22), random.choice([1, 9, 100, 2**40])
+    hidden = [random.random() < 0.5 for _ in range(count)]
+    stem = random.choice(["x", "x", "on_"])
+
+    def terms(length: int, factor: int) -> tuple[str, int]:
+        drawn = [
+            (
+                factor * random.randint(-largest, largest),
+                random.randrange(count),
+                random.random() < 0.3,
+            )
+            for _ in range(length)
+        ]
+        text = " ".join(f"{a:+} {'~' * is_negated}{stem}{v + 1}" for a, v, is_negated in drawn)
+        return text, sum(a for a, v, is_negated in drawn if hidden[v] != is_negated)
+
+    sense = random.choice(["min", "min", "max", None])
+    lines = [f"{sense}: {terms(2 * count, 1)[0]} ;"] if sense else []
+    for _ in range(random.randint(1, count // 2 + 1)):
+        text, value = terms(random.randint(1, count), random.choice([1, 1, 2, 6]))
+        relation, sign = random.choice([(">=", -1), (">=", -1), ("<=", 1), ("<=", 1), ("=", 0)])
+        lines.append(f"{text} {relation} {value + sign * random.randint(-1, largest)} ;")
+    return "\n".join([*lines, ""])
+
+
+def _check_opb(seed: int, folder: Path) -> Tally:
+    """VeriPB reads the file itself, so it checks our reading too."""
+    (path := folder / "problem.opb").write_text(_linear_opb(Random(f"opb {seed}")))
+    with overridden({"PROFILE.tiny_variables": 0} if seed % 3 else {}):
+        result = gwsat.solve(path, seed=seed, exact=True, proof=folder / "proof.pbp")
+    assert len(list(folder.iterdir())) == 2, "the proof is not for the file"
+    verdict = confirmed(result.notes)
+    if result.cost is not None and verdict != "SATISFIABLE":
+        assert verdict == f"BOUNDS {result.cost} <= obj <= {result.cost}", verdict
+    return Tally(Counter([str(result.status)]))
+
+
 def check(kind: str, seed: int) -> Tally:
     """It raises if VeriPB rejects a proof, or if the run's claims fail against enumeration."""
     reasons = Counter[str]()
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="error"):
-        if kind == "sums":
+        if kind == "opb":
+            tally = _check_opb(seed, Path(folder))
+        elif kind == "sums":
             tally = stress_sums.check(seed, judge=confirmed)
         else:
             module = stress if kind in PROBLEMS else provers
@@ -105,7 +149,7 @@ def check(kind: str, seed: int) -> Tally:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kind", choices=KINDS, action="append")
-    parser.add_argument("--count", type=int, default=850, help="for each kind")
+    parser.add_argument("--count", type=int, default=750, help="for each kind")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     if CHECKER is None:

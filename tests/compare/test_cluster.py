@@ -2,8 +2,12 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+from contextlib import nullcontext
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -80,3 +84,18 @@ def test_a_missing_extra_names_its_install_command(write, tmp_path, flags, extra
     assert f'pip install ".[{extra}]"' in done.stderr
     assert done.returncode == code
     assert os.path.exists(tmp_path / "comparison/results.csv") == (code == 0)
+
+
+def test_the_example_for_slurm_runs_with_a_local_cluster_in_its_place(
+    cluster, tmp_path, monkeypatch
+):
+    started = SimpleNamespace(scale=lambda jobs: None, scheduler_address=cluster[0])
+    stand_in = SimpleNamespace(SLURMCluster=lambda **_: nullcontext(started))
+    monkeypatch.setitem(sys.modules, "dask_jobqueue", stand_in)
+    monkeypatch.setenv("PATH", os.path.dirname(GWSAT), prepend=os.pathsep)
+    monkeypatch.chdir(tmp_path)
+    Path("instances").mkdir()
+    Path("instances/free.wcnf").write_text("h 1 2 0\n3 -1 0\n")  # `gw` ends only at the cost 0
+    page = (Path(__file__).parents[2] / "docs/compare.md").read_text()
+    exec(re.search("```python\n(.*?)```", page, re.S)[1], {})
+    assert [row["status"] for row in results(tmp_path / "comparison")] == ["optimal"] * 3

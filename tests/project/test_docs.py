@@ -9,7 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 
+import gwsat
 from scripts.bench.benchmarking import GWSAT
+from scripts.checks.veripb import CHECKER
 
 ROOT = Path(__file__).parents[2]
 
@@ -40,7 +42,9 @@ def test_the_roster_prints_the_same_under_other_seeds_and_keeps_its_rules(seed):
 @pytest.fixture
 def shell(tmp_path):
     (tmp_path / "cnf_examples").symlink_to(ROOT / "cnf_examples")
-    environment = {**os.environ, "PATH": f"{Path(GWSAT).parent}:{os.environ['PATH']}"}
+    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
+    folders = [os.path.dirname(program) for program in (GWSAT, CHECKER) if program]
+    environment = {**os.environ, "PATH": os.pathsep.join([*folders, os.environ["PATH"]])}
     return lambda script: subprocess.check_output(
         ["sh", "-ec", script], cwd=tmp_path, env=environment, text=True
     )
@@ -48,10 +52,20 @@ def shell(tmp_path):
 
 @pytest.mark.parametrize(
     ("page", "expected"),
-    [("certificates", "certificate: valid.*solution: valid"), ("compare", "mse.*virtual best")],
+    [
+        ("certificates", "certificate: valid.*solution: valid"),
+        ("compare", "mse.*virtual best"),
+        ("planning", "cost 28, validated"),
+        (
+            "veripb",
+            "s VERIFIED BOUNDS 126 <= obj <= 126.*s VERIFIED BOUNDS [1-9][0-9]* <= obj <= INF",
+        ),
+    ],
 )
 @pytest.mark.slow
-def test_the_shell_examples_run(shell, page, expected):
+def test_the_shell_examples_run(shell, page, expected, request):
+    if page == "veripb":
+        request.getfixturevalue("veripb")
     script = re.search("```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)[1]
     assert re.search(expected, shell(script), re.S)
 
@@ -65,6 +79,18 @@ def test_the_readme_shows_real_output(shell):
     lasting = [line for line in shown if line.startswith(("c 100 ", "s ", "c cost", "c satisfies"))]
     assert len(lasting) == 4
     assert all(line.partition(" (")[0] in output for line in lasting)
+
+
+def test_the_readme_shows_a_real_proof(shell, veripb):
+    (block,) = re.findall(r"```\n(\$ [^\n]*--proof.*?)```", (ROOT / "README.md").read_text(), re.S)
+    commands, shown = block.splitlines()[::2], block.splitlines()[1::2]
+    assert [shell(command[2:]).strip() for command in commands] == shown
+
+
+def test_the_example_of_opb_is_read():
+    text = re.search("```\n(.*?)```", (ROOT / "docs/formats.md").read_text(), re.S)[1]
+    result = gwsat.solve(text, format="opb")
+    assert (result.cost, result.model) == (2, [1, -2, 3])  # the only other model, x1 x2, costs 3
 
 
 def test_every_flag_is_documented(cli):

@@ -6,13 +6,14 @@ import math
 import re
 import signal
 import subprocess
-import warnings
+from contextlib import suppress
 from pathlib import Path
 from random import Random
 
 import pytest
 
 import gwsat
+from gwsat.library.call import Call
 from gwsat.parameters import overridden
 from gwsat.proof import log
 from scripts.bench.benchmarking import GWSAT
@@ -108,17 +109,17 @@ def test_a_formula_that_was_changed_is_not_taken_for_its_file(veripb, write, pro
     assert files_beside(proof) == ["proof.pbp", "proof.pbp.wcnf"]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/[if]*/*cnf")), ids=lambda x: x.name)
-def test_files_as_people_have_them(veripb, proof, path):
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            plain = gwsat.solve(path)
-        except gwsat.InputError:
-            return
+@pytest.mark.filterwarnings("ignore::gwsat.InputWarning")
+def test_files_as_people_have_them(veripb, proof):
+    plain = {}
+    for path in ROOT.glob("tests/[if]*/*cnf"):
+        with suppress(gwsat.InputError):
+            plain[path] = gwsat.solve(path)
+    assert len(plain) > 30
+    for path, expected in plain.items():
         result = gwsat.solve(path, proof=proof)
-    assert (result.status, result.cost) == (plain.status, plain.cost)
-    low, high = re.fullmatch(r"BOUNDS (\S+) <= obj <= (\S+)", confirmed(result.notes)).groups()
-    assert low == high
+        assert (result.status, result.cost) == (expected.status, expected.cost), path
+        assert re.fullmatch(r"BOUNDS (\S+) <= obj <= \1", confirmed(result.notes)), path
 
 
 def test_the_notes_say_how_the_objective_gives_the_result(veripb, proof):
@@ -231,6 +232,13 @@ def test_the_instance_beside_a_proof_overwrites_no_other_file(cli, write):
     assert (done.returncode, "is an input" in done.stderr, path.read_text()) == (1, True, text)
     done = cli("solve", path, "--proof", same := path.with_name("b"), "--certificate", same)
     assert (done.returncode, json.loads(same.read_text())["bound"]) == (1, "1")
+
+
+def test_a_second_signal_gives_the_proof_up_and_leaves_no_draft(write, proof, monkeypatch):
+    monkeypatch.setattr(Call, "may_write_on", lambda _: False)
+    with pytest.warns(gwsat.InputWarning, match="it was stopped"):
+        assert gwsat.solve(write(FORMULA), proof=proof).cost == 3
+    assert files_beside(proof) == []
 
 
 def test_a_log_that_is_cut_off_proves_less_and_says_so(veripb, write, proof, monkeypatch):
