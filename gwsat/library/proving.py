@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from gwsat.model.errors import InputError, InternalError
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.number_text import number_text
 from gwsat.model.qubo import Qubo
+from gwsat.model.weights import Scale
 from gwsat.proof.certificate import Certificate, claimed_cost
 from gwsat.proof.veripb.instance import VeripbInstance, veripb_instance
 from gwsat.proof.veripb.refutation import Premise
@@ -72,9 +74,15 @@ def write_proof(run: Run, files: ProofFiles, may_go_on: Callable[[], bool]) -> I
 def _with_whole_weights(run: Run) -> Instance:
     """Returns a formula with its exact weights if there are such, and else the rounded instance."""
     original = run.reduction.original
-    if isinstance(original, Graph | Qubo) or not isinstance(run.best, ExactIncumbent):
+    if isinstance(original, Graph | Qubo):
         return original
-    return original.unrounded if run.best.costs.has_forms else original
+    if isinstance(run.best, ExactIncumbent):
+        return original.unrounded if run.best.costs.has_forms else original
+    denominator, factor = original.scale.denominator.as_integer_ratio()
+    if factor == 1:
+        return original
+    weights = original.weights[~original.hard].astype(object) * factor  # it was taken out to fit
+    return replace(original.with_wide_weights(weights), scale=Scale(denominator))
 
 
 def _premise(run: Run, certificate: Certificate, unit: Fraction) -> Premise:
@@ -112,7 +120,8 @@ def _meaning(weighted: Instance, instance: VeripbInstance) -> Iterator[str]:
         shift = sign * (weighted.offset - scale.exact(instance.constant))
     if (sign, shift, scale.denominator) != (1, 0, 1):
         head = f"{number_text(shift)} {'+' if sign > 0 else '-'} " if shift else "-" * (sign < 0)
-        tail = f" / {scale.denominator}" * (scale.denominator != 1)
+        divisor, factor = scale.denominator.as_integer_ratio()
+        tail = f" * {factor}" * (factor > 1) + f" / {divisor}" * (divisor > 1)
         yield f"where VeriPB says obj, the {noun} is {head}obj{tail}"
 
 

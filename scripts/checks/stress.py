@@ -162,8 +162,8 @@ def _formula(seed: int, random: Random, longest: int) -> generators.Instance:
 
 def _wide(random: Random, weights: list[int]) -> list[int]:
     """Now and then puts weights beyond 64 bits in place of these, with the same signs."""
-    if random.random() > 0.15:
-        return weights
+    if (chance := random.random()) > 0.15:
+        return [weight << 70 for weight in weights] if chance > 0.98 else weights
     draw = WIDE_WEIGHTS[random.choice(["integers", "tiers", "nearly equal", "musts"])]
     return [draw(random) * ((weight > 0) - (weight < 0)) for weight in weights]
 

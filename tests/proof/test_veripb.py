@@ -65,6 +65,7 @@ def test_cores_on_weights_beyond_64_bits(veripb, write, proof):
         ("untidy.wcnf", "7 0\n0 -1 4 0\n2 1 1 0\n9 -1 2 -2 0\n4 -1 0\n", optimum(9)),
         ("sparse.wcnf", "h 5 9000000 0\n2 -5 0\n3 -9000000 0\n", optimum(2)),
         ("wide.wcnf", f"h 1 2 0\n{2**70 + 1} -1 0\n{2**70 + 2} -2 0\n", optimum(2**70 + 1)),
+        ("common factor.wcnf", f"h 1 2 0\n{3 << 70} -1 0\n{5 << 70} -2 0\n", optimum(3 << 70)),
         ("conflict.wcnf", "h 1 0\nh -1 2 0\nh -2 0\n1 3 0\n", "BOUNDS INF <= obj <= INF"),
         ("empty clause.wcnf", "h 0\n1 3 0\n", "BOUNDS INF <= obj <= INF"),
         ("max.opb", "max: +3 x1 +4 x2 -2 ~x3 ;\n+4 x1 +6 x2 +2 x3 <= 9 ;\n", optimum(-4)),
