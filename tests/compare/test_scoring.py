@@ -182,7 +182,7 @@ def test_costs_go_to_the_right_files_or_to_none(write, tmp_path):
     ("content", "cause"),
     [
         ("my notes", "line 1: it is damaged"),
-        ('{"format": "gwsat comparison", "version": 3}\n', "version 3 needs a newer gwsat"),
+        ('{"format": "gwsat comparison", "version": 4}\n', "version 4 needs a newer gwsat"),
         ("HEADER{]\n{}\n", "line 2: it is damaged"),
     ],
 )
