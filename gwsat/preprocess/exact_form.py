@@ -126,7 +126,7 @@ class ExactCosts:
         if isinstance(instance, Qubo) or is_undirected(instance):
             cut = self.cut_form
             assert isinstance(cut.terms, Graph)
-            formula, unit, kept = _with_pairs(cut.terms), cut.unit, cut.kept
+            formula, unit, kept = with_pairs(cut.terms), cut.unit, cut.kept
             sizes = np.append(cut.sizes.repeat(2), np.zeros(formula.hard_count, object))
         elif isinstance(instance, Graph):
             signs = np.where(self._numerators > 0, 1, -1)
@@ -200,7 +200,7 @@ def _as_cut(count: int, first: Indices, second: Indices, costs: WideWeights) -> 
     return merged_graph(count + 1, np.abs(tails[is_edge]), np.abs(heads[is_edge]), weights[is_edge])
 
 
-def _with_pairs(graph: Graph) -> FlatFormula:
+def with_pairs(graph: Graph) -> FlatFormula:
     """Returns two soft clauses for each edge, and then two hard ones for each forced pair."""
     pairs = np.concatenate([graph.together * [1, -1], graph.apart]).tolist()
     return graph.as_formula().with_hard([row for u, v in pairs for row in ([u, v], [-u, -v])])

@@ -80,7 +80,10 @@ def usable_relaxation(shared: Shared) -> Relaxation | None:
 
 
 def counted_bound(shared: Shared, name: str) -> Callable[[DualBound], DualBound | None]:
-    """Returns what gives the part of a dual bound that the run may report, if there is any."""
+    """Returns a function from a dual bound to the bound to report, or to None if there is none.
+
+    For VeriPB, the bound is lowered to what a proof with integer coefficients reaches.
+    """
     if not takes_its_bound(shared, name):
         return lambda _: None
     if not shared.options.for_veripb:

@@ -24,7 +24,7 @@ class TreeChecker {
     Span<const uint16_t> all() const { return {literals.data(), size}; }
   };
 
-  // Hears of each move, for kernels/veripb.
+  // Callbacks for each branching, inference and pruning, from which kernels/veripb writes a proof.
   class Observer {
    public:
     virtual uint32_t tag_of(Span<const uint16_t> compensation_clause) = 0;

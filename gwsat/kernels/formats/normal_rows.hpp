@@ -10,8 +10,8 @@ struct NormalRows {
   Rows<int32_t> clauses, terms;
   Array<int64_t> coefficients, degrees;
   Array<int64_t> clause_statements, sum_statements;  // where each came from
-  Array<int64_t>
-      sum_divisors;  // what its statement was divided by: below 0 if that turned it round
+  // What each sum's statement was divided by. It is negative if that reversed the inequality.
+  Array<int64_t> sum_divisors;
   Array<int64_t> left_over;
 };
 

@@ -25,7 +25,7 @@ int32_t image_of(int32_t literal, Span<const int32_t> images) {
   return literal > 0 ? images[literal - 1] : -images[-literal - 1];
 }
 
-// The clause's distinct literals in order, or nothing if it is satisfied.
+// The clause under the substitution `images`, sorted and without repeats, or nullopt if satisfied.
 std::optional<std::u32string> image_of(Span<const int32_t> clause, Span<const int32_t> images) {
   std::u32string key;
   for (int32_t literal : clause) {

@@ -75,8 +75,8 @@ void RowWriter::clause(VarintReader& numbers) {
   add_row(out_.rup(named(constraint_of(checker_.rows().back()))));
 }
 
-// Each member excludes the r later ones. Of those, r - 1 are known to be false, and
-// (r - 1) * that + the exclusion, divided by r, adds the member.
+// At-most-one by induction. With N = the sum of the r later members' negations, and x the next:
+// ((r - 1) * (N >= r - 1) + (r ~x + N >= r)) / r gives ~x + N >= r.
 void RowWriter::group(VarintReader& numbers) {
   const auto probed_pairs = checker_.group(numbers);
   const Literals others = names(checker_.rows().back().literals);

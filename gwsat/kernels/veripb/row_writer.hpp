@@ -1,5 +1,5 @@
-// Writes the steps of core-guided search and the LP as VeriPB rules. Our own checker replays them
-// alongside, since it knows the rows, the root's values and which paths are closed.
+// Translates a certificate's OLL and LP branch-and-bound steps into VeriPB rules. A RowChecker
+// replays each step, and supplies the constraints, the level-0 assignment and the refuted nodes.
 #pragma once
 
 #include <map>
@@ -70,7 +70,8 @@ class RowWriter {
   Ids ids_;  // of each row, or 0 until it is derived
   std::unordered_map<size_t, Postponed> postponed_;
   std::unordered_multimap<uint64_t, Id> lemmas_;  // by hash
-  // The root before the latest `bound` step, whose own consequences its cuts must not rest on.
+  // The unit clause's id (0 until derived) of each literal at level 0 before the latest `bound`
+  // step. Later units may follow from that step, so its cuts must not use them.
   std::unordered_map<int32_t, Id> units_;
   std::unordered_map<int32_t, Id> at_least_;  // what each totalizer output implies of its inputs
   std::vector<size_t> last_rows_;             // of each totalizer

@@ -8,7 +8,7 @@ TreeWriter::TreeWriter(RowWriter& rows, const Formula& formula, uint64_t ceiling
   for (size_t index = 0; index < formula.clauses.size(); ++index) {
     Moves literals;
     for (int32_t literal : formula.clauses[index])
-      literals.push_back(uint16_t(check::slot(literal) - 2));
+      literals.push_back(uint16_t(literal_index(literal)));
     const int32_t falsified = formula.hard[index] ? 0 : rows.name(rows.row(index).literals.back());
     wholes_.push_back({literals, falsified, 0});
     if (formula.hard[index] && literals.size() == 1)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "check/tree_checker.hpp"
+#include "shared/occurrences.hpp"
 #include "veripb/row_writer.hpp"
 
 namespace gwsat::veripb {
@@ -42,9 +43,7 @@ class TreeWriter : check::TreeChecker::Observer {
                int64_t weight) override;
   void on_prune() override;
 
-  int32_t name(size_t literal) const {
-    return rows_.name(int32_t(literal / 2 + 1) * (literal & 1 ? -1 : 1));
-  }
+  int32_t name(size_t literal) const { return rows_.name(dimacs_literal(int32_t(literal))); }
   Literals negated_names(const Moves& literals) const;
   Id id_of(uint32_t tag);
   void add(const std::string& expression, int64_t weight, bool is_inherited);

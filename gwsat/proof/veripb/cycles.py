@@ -19,7 +19,7 @@ from gwsat.proof.check.cycles import CycleChecker, CycleNode
 from gwsat.proof.check.varints import Varints
 from gwsat.proof.veripb.refutation import Refutation
 
-_Side = tuple[int, int, bool]  # says that the edge between two vertices is cut, or that it is not
+_Side = tuple[int, int, bool]  # an edge literal (u, v, is_cut): x_u xor x_v = is_cut
 
 
 def refute_by_cycles(
@@ -27,7 +27,7 @@ def refute_by_cycles(
     reduction: NDArray[np.uint8],
     steps: Iterable[tuple[str, NDArray[np.uint8]]],
 ) -> Iterator[None]:
-    """Takes the content of the `graph` step, and the steps after it."""
+    """`reduction` is the certificate's `graph` step, and `steps` are the `cycles` after it."""
     eliminated = Varints(reduction).counted().tolist()
     graph, constant, stars = as_reduced_graph(refutation.formula, eliminated)
     ceiling, edges = (4 * refutation.ceiling - constant) // 2, _Edges(refutation)
@@ -43,7 +43,7 @@ def refute_by_cycles(
 
 
 class _Edges:
-    """Defines the edges' variables, and derives odd cycles, each when it is first needed."""
+    """Lazily derives y_uv = x_u xor x_v for each edge, and the odd-cycle inequalities over y."""
 
     def __init__(self, refutation: Refutation) -> None:
         self._out = refutation.out
@@ -62,7 +62,7 @@ class _Edges:
         return self.gate(u, v)[0] * (1 if is_cut else -1)
 
     def cycle(self, sides: Iterable[_Side]) -> int:
-        """With all its sides false, a value of one vertex propagates round to a conflict."""
+        """Derives the clause of an odd cycle's edge literals, by RUP on both values of a vertex."""
         if (key := tuple(sides)) not in self._cycles:
             terms = [(1, self.literal(*side)) for side in key]
             hints = [id for u, v, _ in key for id in self.gate(u, v)[1]]
@@ -78,7 +78,7 @@ class _Edges:
 
 
 def _sides_of(graph: Graph) -> list[_Side]:
-    """Returns what each edge is if it costs nothing."""
+    """Returns each edge's soft literal: cut if its weight is positive, and else uncut."""
     columns = graph.tails, graph.heads, graph.weights > 0
     return list(zip(*(column.tolist() for column in columns), strict=True))
 

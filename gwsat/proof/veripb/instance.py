@@ -19,6 +19,7 @@ from gwsat.model.clauses import MAX_SUM, FlatFormula, Sums, without_gaps
 from gwsat.model.errors import InputError
 from gwsat.model.graph import Graph, Instance
 from gwsat.model.records import keyword_record
+from gwsat.preprocess.exact_form import with_pairs
 from gwsat.proof.certificate import digest_of
 
 # VeriPB's readers are stricter than ours. Where both accept a line, they read the same.
@@ -59,7 +60,7 @@ class VeripbInstance:
 
 def veripb_instance(original: Instance, weighted: Instance, path: str | None) -> VeripbInstance:
     """`weighted` is the original with the whole weights to use. `path` is where it was read."""
-    formula = _with_pairs(weighted) if isinstance(weighted, Graph) else weighted
+    formula = with_pairs(weighted) if isinstance(weighted, Graph) else weighted
     offset = Fraction(formula.offset) * formula.scale.denominator
     constant = int(offset) if offset.denominator == 1 else 0
     instance = _described(formula, "opb" if formula.sums or constant else "wcnf", constant)
@@ -70,11 +71,6 @@ def veripb_instance(original: Instance, weighted: Instance, path: str | None) ->
                 return own
     is_wcnf = instance.kind == "wcnf"
     return replace(instance, text=wcnf_text(formula, "2022") if is_wcnf else _opb_text(instance))
-
-
-def _with_pairs(graph: Graph) -> FlatFormula:
-    pairs = [*(graph.together * [1, -1]).tolist(), *graph.apart.tolist()]
-    return graph.as_formula().with_hard([*pairs, *([-u, -v] for u, v in pairs)])
 
 
 def _described(formula: FlatFormula, kind: str, constant: int) -> VeripbInstance:

@@ -98,7 +98,7 @@ class _Lagrangian:
             self._note(self._by_cases(slack, clause[:1], terms, [row_id]), factor)
 
     def _add_hypermetric(self, members: list[int], multiplier: Fraction) -> None:
-        """Proves B (B - 1) / 2 >= 0, where 2 B - 1 is the sum of the spins."""
+        """Derives the hypermetric inequality (s^2 - 1) / 8 >= 0, for s an odd sum of +-1 terms."""
         literals = [each - 1 if each > 0 else each + 1 for each in members if abs(each) > 1]
         offset = (1 in members) - len(members) // 2
         count = _count_of(literals, offset)
